@@ -1,0 +1,1 @@
+"""Market data: events to ITCH, fan-out, retransmission and snapshots."""

@@ -1,0 +1,1 @@
+"""Order entry: logins, wire messages to commands, events to replies."""

@@ -1,0 +1,1 @@
+"""A US stock exchange on your own machine."""

@@ -1,0 +1,1 @@
+"""Each binary message's layout, written once in construct fields."""

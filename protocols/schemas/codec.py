@@ -1,0 +1,140 @@
+"""Fast `struct` codecs, derived from the construct schemas.
+
+`encode` and `Decoder` deal in message objects. The server's hot path uses `packer` and
+`unpacker`, which deal in bare values: text is bytes, already padded.
+"""
+
+import struct
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import construct
+import msgspec
+
+from protocols.errors import ProtocolError
+from protocols.schemas.layout import Field, Message, Text, schema
+
+M = TypeVar("M", bound=Message, covariant=True)
+
+
+class Slot(NamedTuple):
+    """One field as `struct` sees it."""
+
+    name: str
+    format: str
+    read: Callable[[Any], Any]
+    write: Callable[[Any], Any]
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _slot(name: str, field: Field) -> Slot:
+    size = field.sizeof()
+    raw = "c" if size == 1 else f"{size}s"
+    if isinstance(field, construct.FormatField):
+        return Slot(name, field.fmtstr.lstrip(">"), _same, _same)
+    if isinstance(field, construct.BytesInteger):
+        return Slot(name, raw, int.from_bytes, lambda value: value.to_bytes(size))
+    if isinstance(field, Text):
+        return Slot(name, raw, field.read, field.write)
+    if isinstance(field, construct.Const):
+        return Slot(name, raw, _same, _same)
+    raise ValueError(f"no struct format can be derived for the field {name}")
+
+
+@cache
+def slots(cls: type[Message]) -> tuple[Slot, ...]:
+    named: list[Any] = schema(cls).subcons
+    return tuple(_slot(field.name, field.subcon) for field in named)
+
+
+@cache
+def _whole(cls: type[Message]) -> struct.Struct:
+    return struct.Struct(">" + "".join(slot.format for slot in slots(cls)))
+
+
+def size(cls: type[Message]) -> int:
+    return _whole(cls).size
+
+
+def offset(cls: type[Message], name: str) -> int:
+    index = [slot.name for slot in slots(cls)].index(name)
+    return struct.calcsize(">" + "".join(slot.format for slot in slots(cls)[:index]))
+
+
+def packer(cls: type[Message], header: bytes = b"") -> Callable[..., bytes]:
+    """A function of every field but the type. It puts `header` before the message.
+
+    Where the type byte is not first, it takes the type too, in its place.
+    """
+    leading = cls.TYPE if cls.TYPE_INDEX == 0 else b""
+    formats = "".join(slot.format for slot in slots(cls)[len(leading) :])
+    head = header + leading
+    return partial(struct.Struct(f">{len(head)}s{formats}").pack, head)
+
+
+def unpacker(cls: type[Message], *names: str) -> Callable[[bytes, int], tuple[Any, ...]]:
+    """A function of a buffer and an offset that gives the named fields, in wire order."""
+    if list(names) != [slot.name for slot in slots(cls) if slot.name in names]:
+        raise ValueError(f"{names} are not fields of {cls.__name__} in wire order")
+    formats = (
+        slot.format if slot.name in names else f"{struct.calcsize('>' + slot.format)}x"
+        for slot in slots(cls)
+    )
+    return struct.Struct(">" + "".join(formats)).unpack_from
+
+
+def encode(message: Message) -> bytes:
+    cls = type(message)
+    values = list(msgspec.structs.astuple(message))
+    if cls.TYPE:
+        values.insert(cls.TYPE_INDEX, cls.TYPE)
+    parts = []
+    for slot, value in zip(slots(cls), values, strict=True):
+        try:
+            parts.append(struct.pack(">" + slot.format, slot.write(value)))
+        except (ValueError, OverflowError, struct.error) as error:
+            raise ValueError(f"{cls.__name__} {slot.name}={value!r}: {error}") from None
+    return b"".join(parts)
+
+
+def decode(cls: type[M], data: bytes) -> M:
+    if len(data) != size(cls):
+        raise ProtocolError(f"{cls.__name__} has {len(data)} bytes, not {size(cls)}")
+    raw = _whole(cls).unpack(data)
+    try:
+        values = [slot.read(value) for slot, value in zip(slots(cls), raw, strict=True)]
+    except ValueError as error:
+        raise ProtocolError(f"{cls.__name__}: {error}") from None
+    if cls.TYPE and (found := values.pop(cls.TYPE_INDEX)) != cls.TYPE:
+        raise ProtocolError(f"{cls.__name__} has type {found!r}, not {cls.TYPE!r}")
+    return cls(*values)
+
+
+class Decoder(Generic[M]):
+    """Decodes any message of one protocol and direction, by its type and length."""
+
+    def __init__(self, name: str, *classes: type[M]) -> None:
+        self.name = name
+        self.classes = classes
+        self._type_offset = offset(classes[0], "type")
+        self._by_shape = {(cls.TYPE, size(cls)): cls for cls in classes}
+
+    def __call__(self, data: bytes) -> M:
+        kind = data[self._type_offset : self._type_offset + 1]
+        cls = self._by_shape.get((kind, len(data)))
+        if cls is None:
+            raise self.fault(data)
+        return decode(cls, data)
+
+    def fault(self, data: bytes) -> ProtocolError:
+        """Why `data` is none of these messages."""
+        kind = data[self._type_offset : self._type_offset + 1]
+        sizes = " or ".join(str(size(cls)) for cls in self.classes if kind == cls.TYPE)
+        what = f"{self.name} message type {kind.decode('latin-1')!r}"
+        if sizes:
+            return ProtocolError(f"{what} has {len(data)} bytes, not {sizes}")
+        return ProtocolError(f"unknown {what}")

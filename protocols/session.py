@@ -1,0 +1,53 @@
+"""What the server's socket shell needs of any TCP protocol."""
+
+from collections.abc import Callable
+from typing import Final
+
+SECOND_NS: Final = 1_000_000_000
+BATCH_MESSAGES: Final = 1024  # handled in one turn, so that a busy client cannot starve the rest
+
+
+def _nobody() -> None:
+    pass
+
+
+class Session:
+    """The server's end of one connection, with no socket. It is told the real time, in UTC."""
+
+    def __init__(self) -> None:
+        self.user = ""  # once logged in
+        self.close_reason = ""  # once set, input is ignored
+        # The shell sets this. A session calls it when `send` has something new.
+        self.wake: Callable[[], None] = _nobody
+
+    def receive(self, data: bytes, now_ns: int) -> bool:
+        """Handle one batch. True asks for another turn, with no new data."""
+        raise NotImplementedError
+
+    def send(self, now_ns: int) -> bytes:
+        """The next bytes to write, heartbeats included."""
+        raise NotImplementedError
+
+    def has_output(self) -> bool:
+        """Whether `send` has more at once. A closed session with none can be hung up."""
+        raise NotImplementedError
+
+    def tick(self, now_ns: int) -> None:
+        """Enforce time-outs. Called several times a second, even when the peer is not reading."""
+        raise NotImplementedError
+
+    def close(self, reason: str) -> None:
+        """Take no more input. Output that is already due is still sent."""
+        if not self.close_reason:
+            self.close_reason = reason
+            self.closed()
+
+    def closed(self) -> None:
+        """Runs once, when the session closes for any reason."""
+
+    def shut_down(self, now_ns: int) -> None:
+        """The server is stopping: say goodbye as the protocol does."""
+        self.close("the server is stopping")
+
+    def release(self) -> None:
+        """The socket is gone, so nothing more will be sent."""

@@ -1,0 +1,199 @@
+"""SoupBinTCP 3.0 to 4.1: packets, and the server's side of a session."""
+
+from collections.abc import Callable
+from typing import Final
+
+from protocols.errors import LoginRefusedError, ProtocolError
+from protocols.schemas import codec
+from protocols.schemas.layout import Message
+from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, decode_login
+from protocols.session import BATCH_MESSAGES, SECOND_NS, Session
+from protocols.stream import Reader, Stream, record
+
+CLIENT_HEARTBEAT: Final = b"\x00\x01R"
+SERVER_HEARTBEAT: Final = b"\x00\x01H"
+LOGOUT_REQUEST: Final = b"\x00\x01O"
+END_OF_SESSION: Final = b"\x00\x01Z"
+
+HEARTBEAT_NS: Final = SECOND_NS
+MAX_MESSAGE_BYTES: Final = 1024
+
+_UNSEQUENCED: Final = ord("U")
+_LOGIN: Final = ord("L")
+_HEARTBEAT: Final = ord("R")
+_LOGOUT: Final = ord("O")
+_DEBUG: Final = ord("+")
+
+
+def sequenced(message: bytes) -> bytes:
+    return record(b"S" + message)
+
+
+def unsequenced(message: bytes) -> bytes:
+    return record(b"U" + message)
+
+
+def packet_packer(kind: bytes, cls: type[Message]) -> Callable[..., bytes]:
+    """Like `codec.packer`, for a whole data packet of type `S` or `U`."""
+    return codec.packer(cls, (1 + codec.size(cls)).to_bytes(2, "big") + kind)
+
+
+class Timeouts:
+    def __init__(self, login_ns: int = 30 * SECOND_NS, idle_ns: int = 15 * SECOND_NS) -> None:
+        self.login_ns = login_ns
+        self.idle_ns = idle_ns
+
+
+class ServerSession(Session):
+    """A port subclasses this with who may log in and what their messages mean."""
+
+    def __init__(self, timeouts: Timeouts, now_ns: int) -> None:
+        super().__init__()
+        self._timeouts = timeouts
+        self._input = b""
+        self._at = 0  # how far into the input we are
+        self._reply = b""  # the answer to the login
+        self._reader: Reader | None = None
+        self._last_due = 0  # once closed, the last sequence number still to be sent
+        self._heard_ns = now_ns
+        self._spoke_ns = now_ns
+
+    def authenticate(self, username: str, password: str) -> str:
+        """Return the current session's name, or raise LoginRefusedError."""
+        raise NotImplementedError
+
+    def attach(self, username: str) -> Stream:
+        """The stream for a login that has passed. ProtocolError closes without an answer."""
+        raise NotImplementedError
+
+    def message(self, data: bytes, start: int, end: int) -> None:
+        """Handle the Unsequenced Data in `data[start:end]`, or raise ProtocolError."""
+        raise ProtocolError("this port takes no messages")
+
+    def packets(self, records: bytes) -> bytes:
+        """Stream records as Sequenced Data packets, which is how most streams keep them."""
+        return records
+
+    def receive(self, data: bytes, now_ns: int) -> bool:
+        if self.close_reason:
+            return False
+        if self.user:
+            self._heard_ns = now_ns
+        if data:
+            self._input = self._input[self._at :] + data
+            self._at = 0
+        try:
+            return self._batch(now_ns)
+        except ProtocolError as error:
+            self.close(str(error))
+            return False
+
+    def _batch(self, now_ns: int) -> bool:
+        data = self._input
+        size = len(data)
+        at = self._at
+        for _ in range(BATCH_MESSAGES):
+            if at + 2 > size:
+                return False
+            length = data[at] << 8 | data[at + 1]
+            if length == 0:
+                raise ProtocolError("a SoupBinTCP packet has length 0")
+            if at + 3 > size:
+                return False
+            kind = data[at + 2]
+            is_message = kind == _UNSEQUENCED and 1 < length <= MAX_MESSAGE_BYTES
+            if not is_message or self._reader is None:
+                self._check_header(kind, length)
+            end = at + 2 + length
+            if end > size:
+                return False
+            self._at = end
+            if is_message:
+                self.message(data, at + 3, end)
+            elif kind == _LOGIN:
+                self._login(data[at + 2 : end], now_ns)
+            elif kind == _LOGOUT:
+                self.close("the client logged out")
+            if not is_message and self.close_reason:
+                return False
+            at = end
+        return at < size
+
+    def _check_header(self, kind: int, length: int) -> None:
+        """Refuse a packet by its first three bytes, since the rest may never come."""
+        if kind == _DEBUG:
+            return
+        if kind not in (_UNSEQUENCED, _LOGIN, _HEARTBEAT, _LOGOUT):
+            raise ProtocolError(f"unknown SoupBinTCP packet type {chr(kind)!r}")
+        if kind == _LOGIN and self.user:
+            raise ProtocolError("a second Login Request on one connection")
+        if kind != _LOGIN and not self.user:
+            raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!r} before a Login Request")
+        if kind == _UNSEQUENCED or length not in ((47, 52) if kind == _LOGIN else (1, 1)):
+            raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!r} cannot have length {length}")
+
+    def _login(self, packet: bytes, now_ns: int) -> None:
+        request = decode_login(packet)
+        username = request.username.upper()
+        try:
+            current = self.authenticate(username, request.password)
+        except LoginRefusedError as error:
+            self._reject("A", username, str(error))
+            return
+        if request.session not in ("", current):
+            self._reject("S", username, f"asked for session {request.session!r}, not {current!r}")
+            return
+        stream = self.attach(username)
+        sequence = request.sequence if 0 < request.sequence <= stream.count else stream.count + 1
+        self.user = username
+        self._heard_ns = now_ns
+        self._reader = Reader(stream, sequence, self.wake)
+        self._reply = record(codec.encode(LoginAccepted(current, sequence)))
+
+    def _reject(self, code: str, username: str, why: str) -> None:
+        self._reply = record(codec.encode(LoginRejected(code)))
+        self.close(f"login refused for {username!r}: {why}")
+
+    def send(self, now_ns: int) -> bytes:
+        data, self._reply = self._reply, b""
+        reader = self._reader
+        if reader is not None:
+            if self._records_due(reader):
+                data += self.packets(reader.read())
+            if self._end_due(reader):
+                data += END_OF_SESSION
+                self.close("end of session")
+                self.release()
+            elif not data and not self.close_reason and now_ns - self._spoke_ns >= HEARTBEAT_NS:
+                data = SERVER_HEARTBEAT
+        if data:
+            self._spoke_ns = now_ns
+        return data
+
+    def _records_due(self, reader: Reader) -> bool:
+        return reader.behind and (not self.close_reason or reader.sequence <= self._last_due)
+
+    def _end_due(self, reader: Reader) -> bool:
+        return reader.stream.ended and reader.sequence > reader.stream.count
+
+    def has_output(self) -> bool:
+        reader = self._reader
+        if reader is not None and (self._records_due(reader) or self._end_due(reader)):
+            return True
+        return bool(self._reply)
+
+    def tick(self, now_ns: int) -> None:
+        limit_ns = self._timeouts.idle_ns if self.user else self._timeouts.login_ns
+        if now_ns - self._heard_ns > limit_ns:
+            missing = "nothing heard" if self.user else "no Login Request"
+            self.close(f"{missing} for {limit_ns / SECOND_NS:g} s")
+
+    def close(self, reason: str) -> None:
+        if not self.close_reason and self._reader is not None:
+            self._last_due = self._reader.stream.count
+        super().close(reason)
+
+    def release(self) -> None:
+        if self._reader is not None:
+            self._reader.close()
+            self._reader = None

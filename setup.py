@@ -1,0 +1,53 @@
+"""Compile the hot modules with mypyc when a wheel is built and a C compiler works."""
+
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from setuptools import setup
+
+HOT = [
+    "protocols/**/*.py",
+    "exchange/**/*.py",
+    "gateways/**/*.py",
+    "feeds/**/*.py",
+    "openbell/load/flow.py",
+    "openbell/load/trader.py",
+]
+
+
+def hot_modules() -> list[str]:
+    paths = sorted(path for pattern in HOT for path in Path().glob(pattern))
+    # The schemas are msgspec classes, which mypyc cannot compile.
+    return [str(p) for p in paths if p.name != "__init__.py" and "schemas" not in p.parts]
+
+
+def compiler_works() -> bool:
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text("#include <Python.h>\n")
+        command = [*shlex.split(compiler), "-I", sysconfig.get_path("include"), "-c", "probe.c"]
+        try:
+            return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
+        except OSError:
+            return False
+
+
+def extensions() -> list[Any]:
+    if "bdist_wheel" not in sys.argv or os.environ.get("OPENBELL_INTERPRETED"):
+        return []
+    if not compiler_works():
+        print("openbell: no working C compiler, so this is the slow build", file=sys.stderr)
+        return []
+    from mypyc.build import mypycify
+
+    arguments = ["--config-file=", "--follow-imports=silent", *hot_modules()]
+    return mypycify(arguments, opt_level="2", debug_level="0", group_name="openbell._compiled")
+
+
+setup(ext_modules=extensions())
