@@ -1,0 +1,129 @@
+"""The acceptor's side of a FIX 4.2 or 4.4 connection."""
+
+from typing import Final
+
+from protocols.errors import LoginRefusedError, ProtocolError
+from protocols.fix.conversation import Conversation
+from protocols.fix.framing import GarbledError, Parser
+from protocols.fix.message import Message
+from protocols.fix.port import Account, Port
+from protocols.session import BATCH_MESSAGES, SECOND_NS, Session
+
+_SHOWN_CHARACTERS: Final = 32  # of a CompID in a close reason
+
+
+class AcceptorSession(Session):
+    """Reads messages and decides who may log on. A `Conversation` does the rest."""
+
+    def __init__(self, port: Port, now_ns: int) -> None:
+        super().__init__()
+        self._port = port
+        self._parser = Parser(port.max_message_bytes)
+        self._conversation: Conversation | None = None
+        self._opened_ns = now_ns
+        self._now_ns = now_ns  # the latest time we were told, since `close` is told none
+
+    def receive(self, data: bytes, now_ns: int) -> bool:
+        if self.close_reason:
+            return False
+        self._now_ns = now_ns
+        if data:
+            self._parser.feed(data)
+        try:
+            for _ in range(BATCH_MESSAGES):
+                if not self._step(now_ns) or self.close_reason:
+                    return False
+        except ProtocolError as error:
+            self.log_out(str(error), now_ns)
+            return False
+        return True
+
+    def _step(self, now_ns: int) -> bool:
+        """Handle one message, kept or new. False if there is none."""
+        conversation = self._conversation
+        if conversation is not None and conversation.catch_up(now_ns):
+            return True
+        try:
+            message = self._parser.read()
+        except GarbledError as error:
+            if conversation is None:
+                self.close(f"logon refused: the first message is garbled: {error}")
+            return True
+        if message is None:
+            return False
+        if conversation is None:
+            self._log_on(message, now_ns)
+        else:
+            conversation.receive(message, now_ns)
+        return True
+
+    def _log_on(self, logon: Message, now_ns: int) -> None:
+        sender = logon.get(49)
+        try:
+            account = self._admit(logon, now_ns)
+            self._conversation = Conversation(self._port, account, logon, self.wake, now_ns)
+            self._conversation.begin(logon, now_ns)
+        except LoginRefusedError as error:
+            self.close(f"logon refused for {sender[:_SHOWN_CHARACTERS]!r}: {error}")
+        else:
+            self.user = sender
+
+    def _admit(self, logon: Message, now_ns: int) -> Account:
+        """The account for a Logon. A refusal here sends nothing and leaves the store as it was."""
+        problem = self._port.logon_problem(logon, now_ns)
+        if problem:
+            raise LoginRefusedError(problem)
+        password = logon.get(554) or logon.get(96)
+        account = self._port.authenticate(logon.get(49), logon.version, password)
+        store = account.store
+        if store.connected:
+            raise LoginRefusedError("it is already logged on")
+        unused = store.sent.count == 0 and store.expected == 1
+        resets = logon.get(141) == "Y" or account.reset_on_logon
+        if logon.version != store.version and not (resets or unused):
+            # The kept messages could not be resent in the other version.
+            raise LoginRefusedError(
+                f"its session is {store.version}; changing to {logon.version} needs "
+                "ResetSeqNumFlag (141=Y)"
+            )
+        if resets or logon.version != store.version:
+            store.reset(logon.version)
+        return account
+
+    def send(self, now_ns: int) -> bytes:
+        return b"" if self._conversation is None else self._conversation.send(now_ns)
+
+    def has_output(self) -> bool:
+        return self._conversation is not None and self._conversation.output.ready()
+
+    def tick(self, now_ns: int) -> None:
+        if self.close_reason:
+            return
+        self._now_ns = now_ns
+        if self._conversation is not None:
+            try:
+                self._conversation.tick(now_ns)
+            except ProtocolError as error:
+                self.log_out(str(error), now_ns)
+        elif now_ns - self._opened_ns > self._port.logon_timeout_ns:
+            self.close(f"no Logon for {self._port.logon_timeout_ns / SECOND_NS:g} s")
+
+    def log_out(self, reason: str, now_ns: int) -> None:
+        """Tell the client why in a Logout, and close without waiting for its answer."""
+        self._now_ns = now_ns
+        if self._conversation is not None and not self.close_reason:
+            self._conversation.log_out(reason, now_ns)
+        self.close(reason)
+
+    def shut_down(self, now_ns: int) -> None:
+        self.log_out("the server is stopping", now_ns)
+
+    def closed(self) -> None:
+        if self._conversation is not None:
+            self._conversation.end(self._now_ns)
+
+    def release(self) -> None:
+        self.close("the connection was lost")
+        if self._conversation is not None:
+            self._conversation.output.close()
+            self._conversation = None

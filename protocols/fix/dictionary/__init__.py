@@ -1,0 +1,1 @@
+"""Which tags exist, what they hold, and which messages they belong to."""

@@ -1,0 +1,61 @@
+"""The tag lists and layouts, put together for each version."""
+
+import re
+from collections.abc import Iterator
+from typing import Final
+
+from protocols.fix.dictionary.layouts import BODIES, HEADERS, MESSAGE_TYPES, TRAILER
+from protocols.fix.dictionary.standard_tags import DEFINED_TAGS, STANDARD_FIELDS
+from protocols.fix.dictionary.venue_tags import VENUE_FIELDS
+from protocols.fix.values import VERSIONS
+
+FIELDS: Final = {field.tag: field for field in STANDARD_FIELDS + VENUE_FIELDS}
+
+
+class Layout:
+    """The tags of a header, a body, a trailer, or one entry of a repeating group."""
+
+    def __init__(self) -> None:
+        self.tags: list[int] = []
+        self.required: list[int] = []
+        self.groups: dict[int, Layout] = {}  # by the tag that counts the entries
+
+
+def _layout(text: str) -> Layout:
+    return _read_layout(iter(re.findall(r"\d+|\S", text)))
+
+
+def _read_layout(tokens: Iterator[str]) -> Layout:
+    layout = Layout()
+    for token in tokens:
+        if token == "]":
+            break
+        if token == "[":
+            layout.groups[layout.tags[-1]] = _read_layout(tokens)
+        elif token == "!":
+            layout.required.append(layout.tags[-1])
+        else:
+            layout.tags.append(int(token))
+    return layout
+
+
+class Dictionary:
+    def __init__(self, version: str) -> None:
+        self.version = version
+        self.defined_tags = DEFINED_TAGS[version]
+        self.header = _layout(HEADERS[version])
+        self.trailer = _layout(TRAILER)
+        self.bodies = {kind: _layout(text) for kind, text in BODIES[version].items()}
+        for kind, body in self.bodies.items():
+            body.tags += [field.tag for field in VENUE_FIELDS if kind in field.on]
+
+    def is_message_type(self, kind: str) -> bool:
+        return kind in MESSAGE_TYPES[self.version] or kind in self.bodies or kind.startswith("U")
+
+
+DICTIONARIES: Final = {version: Dictionary(version) for version in VERSIONS}
+
+
+def tag_name(tag: int) -> str:
+    """A tag as an error message shows it."""
+    return f"{FIELDS[tag].name} ({tag})" if tag in FIELDS else f"tag {tag}"

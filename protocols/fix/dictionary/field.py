@@ -1,0 +1,74 @@
+"""What the dictionary knows about one tag."""
+
+from typing import Final
+
+from protocols.fix.values import FIX44, digits, is_decimal, parse_timestamp, whole_number
+
+# FIX's data types, as data dictionary files spell them.
+AMT: Final = "AMT"
+BOOLEAN: Final = "BOOLEAN"
+CHAR: Final = "CHAR"
+DATA: Final = "DATA"
+DATE: Final = "LOCALMKTDATE"
+FLOAT: Final = "FLOAT"
+INT: Final = "INT"
+LENGTH: Final = "LENGTH"
+MULTIPLE: Final = "MULTIPLEVALUESTRING"
+NUMINGROUP: Final = "NUMINGROUP"
+PRICE: Final = "PRICE"
+QTY: Final = "QTY"
+SEQNUM: Final = "SEQNUM"
+STRING: Final = "STRING"
+TIMESTAMP: Final = "UTCTIMESTAMP"
+
+FREE_TEXT: Final = (STRING, MULTIPLE, DATA)
+FIRST_USER_TAG: Final = 5000
+
+
+class Field:
+    """A tag, its type and its values.
+
+    `values` are separated by spaces; `values_44` replaces them in FIX 4.4. The session rejects
+    any other value only if the field is `closed`: the rest are for the application to judge.
+    `on` names the message types that a user-defined tag belongs to.
+    """
+
+    def __init__(
+        self,
+        tag: int,
+        name: str,
+        kind: str = STRING,
+        values: str = "",
+        values_44: str = "",
+        *,
+        closed: bool = False,
+        on: str = "",
+    ) -> None:
+        self.tag = tag
+        self.name = name
+        self.kind = kind
+        self.closed = closed
+        self.on = on.split()
+        self._values = values.split()
+        self._values_44 = values_44.split() or self._values
+
+    def values(self, version: str) -> list[str]:
+        return self._values_44 if version == FIX44 else self._values
+
+    def well_formed(self, value: str) -> bool:
+        kind = self.kind
+        if kind in (SEQNUM, LENGTH, NUMINGROUP):
+            return whole_number(value) >= 0
+        if kind in (QTY, PRICE, AMT, FLOAT):
+            return is_decimal(value)
+        if kind == CHAR:
+            return len(value) == 1
+        if kind == TIMESTAMP:
+            return parse_timestamp(value) is not None
+        if kind == BOOLEAN:
+            return value in ("Y", "N")
+        if kind == INT:
+            return digits(value, 1 if value.startswith("-") else 0, len(value)) >= 0
+        if kind == DATE:
+            return len(value) == 8 and parse_timestamp(f"{value}-00:00:00") is not None
+        return True

@@ -1,0 +1,150 @@
+"""Bytes to messages and back: BeginString, BodyLength, CheckSum and recovery from garbled input."""
+
+from collections.abc import Iterable
+from typing import Final
+from zlib import adler32
+
+from protocols.errors import ProtocolError
+from protocols.fix.message import Message, shape_of
+from protocols.fix.values import SOH, digits, whole_number
+
+MAX_MESSAGE_BYTES: Final = 16_384
+
+# A data field may hold any byte, so the field before it gives its length.
+_LENGTH_TAGS: Final = {
+    89: 93,
+    **{tag: tag - 1 for tag in (91, 96, 213, *range(349, 366, 2), 446, 619, 622)},
+}
+_FIRST_DATA_TAG: Final = 89
+_LEAD_BYTES: Final = 48  # room for BeginString and BodyLength
+_TRAILER_BYTES: Final = 7
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+
+
+class GarbledError(ProtocolError):
+    """Some input was no message. It has been skipped, and reading can go on."""
+
+
+def checksum(data: bytes) -> int:
+    # Adler-32's low half is 1 + the sum of the bytes until it wraps, and far quicker than sum().
+    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
+        return (adler32(data) - 1) & 255
+    return sum(data) & 255
+
+
+def join_fields(fields: Iterable[tuple[int, object]]) -> str:
+    """Fields as text. A hot path does better with one f-string."""
+    return "".join([f"{tag}={value}\x01" for tag, value in fields])
+
+
+def frame(version: str, fields: str) -> bytes:
+    """A whole message around `fields`, which run from `35=` to the SOH before CheckSum."""
+    text = f"8={version}\x019={len(fields)}\x01{fields}"
+    try:
+        data = text.encode("latin-1")
+    except UnicodeEncodeError:
+        data = text.encode("latin-1", "replace")
+    return data + _TRAILERS[checksum(data)]
+
+
+class Parser:
+    """Finds the same messages however the bytes are split.
+
+    It walks the fields instead of trusting BodyLength, so a length that is too great does not
+    hold up the messages behind it.
+    """
+
+    def __init__(self, max_message_bytes: int = MAX_MESSAGE_BYTES) -> None:
+        self._max_bytes = max_message_bytes
+        self._data = b""
+        self._text = ""  # the same input, which values are cut from
+        self._start = 0  # of the next message
+
+    def feed(self, data: bytes) -> None:
+        self._data = self._data[self._start :] + data
+        self._text = self._data.decode("latin-1")
+        self._start = 0
+
+    def read(self) -> Message | None:
+        """The next message, or None until more is fed.
+
+        After GarbledError, read on. Any other ProtocolError means a message is over the limit.
+        """
+        text, start = self._text, self._start
+        if start + 2 > len(text):
+            return None
+        if ord(text[start]) != ord("8") or ord(text[start + 1]) != ord("="):
+            raise self._garbled("it does not begin with BeginString (8)")
+        version_end = text.find(SOH, start, start + _LEAD_BYTES)
+        length_end = text.find(SOH, version_end + 1, start + _LEAD_BYTES)
+        if version_end < 0 or length_end < 0:
+            if len(text) < start + _LEAD_BYTES:
+                return None
+            raise self._garbled("BodyLength (9) is not the second field")
+        version = text[start + 2 : version_end]
+        length = digits(text, version_end + 3, length_end)
+        if length < 0 or text[version_end + 1 : version_end + 3] != "9=" or "=" in version:
+            raise self._garbled("BodyLength (9) is not the second field")
+        values = [version, text[version_end + 3 : length_end]]
+        return self._read_body(values, length_end + 1, length_end + 1 + length)
+
+    def _read_body(self, values: list[str], at: int, body_end: int) -> Message | None:
+        text = self._text
+        limit = min(body_end, self._start + self._max_bytes - _TRAILER_BYTES)
+        tags = [8, 9]
+        while at < body_end:
+            end = text.find(SOH, at, limit)
+            if end < 0:
+                break
+            equals = at
+            while equals < end and ord(text[equals]) != ord("="):
+                equals += 1
+            tag = digits(text, at, equals)
+            if tag <= 10 or equals == end:
+                tag = self._unusual_tag(at, equals, end)
+            elif tag >= _FIRST_DATA_TAG and _LENGTH_TAGS.get(tag) == tags[-1]:
+                # A length that is malformed or too small for the first SOH changes nothing.
+                end = max(end, equals + 1 + whole_number(values[-1]))
+                if end >= limit or end >= len(text):
+                    break
+                if text[end] != SOH:
+                    raise self._garbled(f"tag {tag} is not as long as tag {tags[-1]} says")
+            tags.append(tag)
+            values.append(text[equals + 1 : end])
+            at = end + 1
+        if at == body_end:
+            return self._finish(tags, values, body_end)
+        if len(text) < limit:
+            return None
+        if limit == body_end:
+            raise self._garbled("BodyLength (9) is wrong")
+        raise ProtocolError(f"a message is longer than {self._max_bytes} bytes")
+
+    def _unusual_tag(self, at: int, equals: int, end: int) -> int:
+        """A tag that may show the framing is wrong. 0 and -1 do not: they earn a Reject."""
+        negative = ord(self._text[at]) == ord("-")
+        tag = digits(self._text, at + 1 if negative else at, equals)
+        if tag < 0 or equals == end:
+            raise self._garbled("a tag is not a number")
+        if tag in (8, 9, 10) and not negative:
+            raise self._garbled("BodyLength (9) is wrong")
+        return -tag if negative else tag
+
+    def _finish(self, tags: list[int], values: list[str], body_end: int) -> Message | None:
+        data, start, end = self._data, self._start, body_end + _TRAILER_BYTES
+        if end > len(data):
+            return None
+        if len(tags) < 3 or tags[2] != 35:
+            raise self._garbled("MsgType (35) is not the third field")
+        trailer = data[body_end:end]
+        if trailer != _TRAILERS[checksum(data[start:body_end])]:
+            wrong = "CheckSum (10)" if trailer.startswith(b"10=") else "BodyLength (9)"
+            raise self._garbled(f"{wrong} is wrong")
+        self._start = end
+        return Message(shape_of(tuple(tags)), values, end - start)
+
+    def _garbled(self, why: str) -> GarbledError:
+        """Skip to the next `8=`, or else to the last byte, which may begin one."""
+        found = self._text.find("8=", self._start + 1)
+        self._start = found if found >= 0 else len(self._text) - 1
+        return GarbledError(why)

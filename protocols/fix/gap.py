@@ -1,0 +1,42 @@
+"""Inbound messages that came before their turn."""
+
+from protocols.errors import ProtocolError
+from protocols.fix.message import Message
+
+
+class Gap:
+    def __init__(self, max_messages: int, max_bytes: int) -> None:
+        self.kept: dict[int, Message] = {}
+        self._max_messages = max_messages
+        self._max_bytes = max_bytes
+        self._size_bytes = 0
+        self._asked_before = 0  # our ResendRequest is open until this number is expected
+
+    def keep(self, number: int, message: Message, expected: int) -> bool:
+        """Keep a message, or raise ProtocolError. True if a ResendRequest should go out."""
+        if number not in self.kept:
+            self.kept[number] = message
+            self._size_bytes += message.size_bytes
+        if len(self.kept) > self._max_messages or self._size_bytes > self._max_bytes:
+            limits = f"{self._max_messages} messages or {self._max_bytes} bytes"
+            raise ProtocolError(f"more than {limits} are waiting for MsgSeqNum {expected}")
+        if expected < self._asked_before:
+            return False
+        self._asked_before = number
+        return True
+
+    def take(self, number: int) -> Message | None:
+        message = self.kept.pop(number, None)
+        if message is not None:
+            self._size_bytes -= message.size_bytes
+        return message
+
+    def skip(self, first: int, after: int) -> None:
+        """Drop the messages that a SequenceReset has passed over."""
+        for number in range(first, after) if after - first < len(self.kept) else list(self.kept):
+            if number < after:
+                self.take(number)
+
+    def clear(self) -> None:
+        self.kept.clear()
+        self._size_bytes = self._asked_before = 0

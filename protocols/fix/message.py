@@ -1,0 +1,72 @@
+"""A message as it was read: tags and their text, in order."""
+
+from typing import Final
+
+HEARTBEAT: Final = "0"
+TEST_REQUEST: Final = "1"
+RESEND_REQUEST: Final = "2"
+REJECT: Final = "3"
+SEQUENCE_RESET: Final = "4"
+LOGOUT: Final = "5"
+LOGON: Final = "A"
+BUSINESS_REJECT: Final = "j"
+SESSION_TYPES: Final = frozenset(
+    (HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RESET, LOGOUT, LOGON)
+)
+
+# Bounds on any cache of shapes. A full cache starts again.
+MAX_SHAPES: Final = 1024
+MAX_SHAPE_TAGS: Final = 100
+
+
+class Shape:
+    """A sequence of tags. Clients use only a few, so what follows from one is worked out once."""
+
+    def __init__(self, tags: tuple[int, ...]) -> None:
+        self.tags = tags
+        self.positions: dict[int, int] = {}
+        for position, tag in enumerate(tags):
+            self.positions.setdefault(tag, position)
+
+
+_shapes: Final[dict[tuple[int, ...], Shape]] = {}
+
+
+def shape_of(tags: tuple[int, ...]) -> Shape:
+    shape = _shapes.get(tags)
+    if shape is None:
+        shape = Shape(tags)
+        if len(_shapes) >= MAX_SHAPES:
+            _shapes.clear()
+        if len(tags) <= MAX_SHAPE_TAGS:
+            _shapes[tags] = shape
+    return shape
+
+
+class Message:
+    """Every field from BeginString up to, but not including, CheckSum."""
+
+    def __init__(self, shape: Shape, values: list[str], size_bytes: int) -> None:
+        self.shape = shape
+        self.values = values
+        self.size_bytes = size_bytes
+        self.version = values[0]
+        self.type = values[2]
+
+    def get(self, tag: int) -> str:
+        """The tag's first value, or "" if it is absent: a valid message has no empty value."""
+        position = self.shape.positions.get(tag)
+        return "" if position is None else self.values[position]
+
+    def fields(self) -> list[tuple[int, str]]:
+        return list(zip(self.shape.tags, self.values, strict=True))
+
+    def group(self, first: int, *others: int) -> list[dict[int, str]]:
+        """The entries of the repeating group whose entries begin with tag `first`."""
+        entries: list[dict[int, str]] = []
+        for tag, value in self.fields():
+            if tag == first:
+                entries.append({tag: value})
+            elif entries and tag in others:
+                entries[-1][tag] = value
+        return entries

@@ -1,0 +1,126 @@
+"""What one connection still has to write: new messages and resends, in the order they fell due."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from protocols.fix.framing import frame
+from protocols.fix.message import SESSION_TYPES
+from protocols.fix.values import SOH, TimestampWriter
+from protocols.stream import Reader, Stream, payloads
+
+PIECE_MESSAGES: Final = 512  # of a backlog in one turn, so that a long resend takes turns
+
+
+class _Span:
+    """A run of stored messages, to be sent as they are."""
+
+    def __init__(self, stream: Stream, first: int, last: int) -> None:
+        self.stream = stream
+        self.next = first
+        self.last = last
+
+    def ready(self) -> bool:
+        return self.next <= self.stream.released
+
+    def take(self) -> list[bytes]:
+        count = min(PIECE_MESSAGES, self.last + 1 - self.next)
+        messages = payloads(self.stream.records(self.next, count))
+        self.next += len(messages)
+        return messages
+
+    def piece(self, time: str) -> bytes:
+        return b"".join(self.take())
+
+
+class _Resend(_Span):
+    """A run to be sent again, with one gap fill for each unbroken run of session messages."""
+
+    def __init__(self, stream: Stream, first: int, last: int) -> None:
+        super().__init__(stream, first, last)
+        self._skipped: _Stored | None = None  # the first session message not yet covered
+
+    def piece(self, time: str) -> bytes:
+        parts: list[bytes] = []
+        for data in self.take():
+            stored = _Stored(data)
+            if stored.kind not in SESSION_TYPES:
+                parts.append(self._gap_fill(stored.number, time))
+                parts.append(stored.again(stored.kind, stored.body, time))
+            elif self._skipped is None:
+                self._skipped = stored
+        if self.next > self.last:
+            parts.append(self._gap_fill(self.next, time))
+        return b"".join(parts)
+
+    def _gap_fill(self, up_to: int, time: str) -> bytes:
+        first, self._skipped = self._skipped, None
+        return b"" if first is None else first.again("4", f"123=Y\x0136={up_to}\x01", time)
+
+
+class _Stored:
+    """A message taken apart again, relying on the header order that `Store.append` writes."""
+
+    def __init__(self, data: bytes) -> None:
+        version, _, kind, number, sender, target, time, rest = data.decode("latin-1").split(SOH, 7)
+        self.version = version.removeprefix("8=")
+        self.kind = kind.removeprefix("35=")
+        self.number = int(number.removeprefix("34="))
+        self.addressing = f"{number}\x01{sender}\x01{target}\x01"
+        self.time = time.removeprefix("52=")
+        self.body = rest[: rest.rfind("10=")]
+
+    def again(self, kind: str, body: str, time: str) -> bytes:
+        header = f"35={kind}\x01{self.addressing}52={time}\x0143=Y\x01122={self.time}\x01"
+        return frame(self.version, header + body)
+
+
+class Output:
+    """Holds only places in the store's stream, so a client that stops reading costs no copy."""
+
+    def __init__(self, stream: Stream, wake: Callable[[], None]) -> None:
+        self._reader = Reader(stream, stream.count + 1, wake)
+        self._backlog: deque[_Span] = deque()  # all of it goes before the reader's messages
+        self._finished = False
+        self._time = TimestampWriter()
+
+    def backlog(self) -> int:
+        return len(self._backlog)
+
+    def resend(self, first: int, last: int) -> None:
+        stream = self._reader.stream
+        self.follow(stream)
+        self._backlog.append(_Resend(stream, first, last))
+
+    def follow(self, stream: Stream) -> None:
+        """Set aside what is due so far, and go on with whatever `stream` gets from now on."""
+        old = self._reader
+        if old.sequence <= old.stream.count:
+            self._backlog.append(_Span(old.stream, old.sequence, old.stream.count))
+        old.close()
+        self._reader = Reader(stream, stream.count + 1, old.wake)
+
+    def finish(self) -> None:
+        """Send what is due so far. Later messages are for the account's next connection."""
+        self.follow(self._reader.stream)
+        self._finished = True
+
+    def ready(self) -> bool:
+        if self._backlog:
+            return self._backlog[0].ready()
+        return self._reader.behind and not self._finished
+
+    def piece(self, now_ns: int) -> bytes:
+        """Some of what is ready. It can be empty while a long gap fill is being measured."""
+        if not self.ready():
+            return b""
+        if not self._backlog:
+            return b"".join(payloads(self._reader.read()))
+        span = self._backlog[0]
+        data = span.piece(self._time.text(now_ns))
+        if span.next > span.last:
+            self._backlog.popleft()
+        return data
+
+    def close(self) -> None:
+        self._reader.close()

@@ -1,0 +1,114 @@
+"""What an application tells the session layer: a port's settings, and its accounts."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Final, Protocol
+
+from protocols.fix import rejects
+from protocols.fix.dictionary.catalog import DICTIONARIES
+from protocols.fix.framing import MAX_MESSAGE_BYTES
+from protocols.fix.message import LOGON, Message
+from protocols.fix.rejects import Fault
+from protocols.fix.store import Store
+from protocols.fix.validation import Validator
+from protocols.fix.values import VERSIONS, parse_timestamp, whole_number
+from protocols.session import SECOND_NS
+
+MAX_CLOCK_SKEW_NS: Final = 120 * SECOND_NS
+
+
+class Account(Protocol):
+    """The application's side of one SenderCompID. It answers by appending to its store."""
+
+    @property
+    def store(self) -> Store: ...
+
+    @property
+    def reset_on_logon(self) -> bool: ...
+
+    def logged_on(self, now_ns: int) -> None:
+        """Our Logon is in the store, so anything appended now follows it."""
+
+    def message(self, message: Message, now_ns: int) -> None:
+        """A valid application message, in sequence. ProtocolError logs the client out."""
+
+    def logged_off(self, now_ns: int) -> None:
+        """Follows each `logged_on` once, however the connection ends."""
+
+
+class Port:
+    """What all connections to one listener share.
+
+    `authenticate(sender_comp_id, version, password)` returns the account or raises
+    LoginRefusedError. `takes` names the application message types that accounts handle, and
+    `optional` the required tags of each that they can do without.
+
+    A client is logged out if it sends a message over `max_message_bytes`, or more than
+    `max_kept_messages` or `max_kept_bytes` behind a gap. The kept messages' numbers stay unused,
+    so its next logon asks for them again.
+    """
+
+    def __init__(
+        self,
+        comp_id: str,
+        authenticate: Callable[[str, str, str], Account],
+        takes: Collection[str],
+        *,
+        optional: Mapping[str, Collection[int]] | None = None,
+        versions: Collection[str] = VERSIONS,
+        logon_timeout_ns: int = 10 * SECOND_NS,
+        max_message_bytes: int = MAX_MESSAGE_BYTES,
+        max_kept_messages: int = 10_000,
+        max_kept_bytes: int = 2_000_000,
+    ) -> None:
+        for kind in takes:
+            if not any(kind in DICTIONARIES[version].bodies for version in versions):
+                raise ValueError(f"the dictionary has no layout for message type {kind!r}")
+        if max_message_bytes > MAX_MESSAGE_BYTES:
+            # A reply quotes its request, and has to fit a stream's record.
+            raise ValueError(f"max_message_bytes can be at most {MAX_MESSAGE_BYTES}")
+        self.comp_id = comp_id
+        self.authenticate = authenticate
+        self.validators = {
+            version: Validator(DICTIONARIES[version], takes, optional or {}) for version in versions
+        }
+        self.logon_timeout_ns = logon_timeout_ns
+        self.max_message_bytes = max_message_bytes
+        self.max_kept_messages = max_kept_messages
+        self.max_kept_bytes = max_kept_bytes
+
+    def logon_problem(self, message: Message, now_ns: int) -> str:
+        """Why a connection's first message will not do, whoever sent it; or else ""."""
+        validator = self.validators.get(message.version)
+        if validator is None:
+            return f"BeginString (8) is {message.version!r}, not {' or '.join(self.validators)}"
+        if message.type != LOGON:
+            return f"the first message is 35={message.type[:8]!r}, not a Logon"
+        fault = (
+            validator.fault(message)
+            or logon_fault(message)
+            or self.identity_fault(message, message.get(49), now_ns)
+        )
+        return "" if fault is None else fault.text
+
+    def identity_fault(self, message: Message, client_id: str, now_ns: int) -> Fault | None:
+        """The faults that end a session. Absent and malformed values are the validator's."""
+        sender, target = message.get(49), message.get(56)
+        if sender and sender != client_id:
+            return Fault(rejects.COMP_ID_PROBLEM, 49, f"is {sender[:32]!r}, not {client_id!r}")
+        if target and target != self.comp_id:
+            return Fault(rejects.COMP_ID_PROBLEM, 56, f"is {target[:32]!r}, not {self.comp_id!r}")
+        sent_ns = parse_timestamp(message.get(52))
+        if sent_ns is not None and abs(sent_ns - now_ns) > MAX_CLOCK_SKEW_NS:
+            problem = f"is more than {MAX_CLOCK_SKEW_NS // SECOND_NS} s from the present UTC time"
+            return Fault(rejects.SENDING_TIME_PROBLEM, 52, problem)
+        return None
+
+
+def logon_fault(message: Message) -> Fault | None:
+    """What the dictionary cannot see in a Logon that it has passed."""
+    number = whole_number(message.get(34))
+    if whole_number(message.get(108)) < 0:
+        return Fault(rejects.VALUE_OUT_OF_RANGE, 108, "is negative")
+    if message.get(141) == "Y" and number != 1:
+        return Fault(rejects.VALUE_OUT_OF_RANGE, 141, "needs MsgSeqNum (34) to be 1")
+    return None

@@ -1,0 +1,56 @@
+"""What can be wrong with a message, and the bodies of the replies that say so."""
+
+from typing import Final
+
+from protocols.fix.dictionary.catalog import tag_name
+from protocols.fix.message import Message
+from protocols.fix.values import FIX44, whole_number
+
+# SessionRejectReason (373)
+INVALID_TAG: Final = 0
+REQUIRED_TAG_MISSING: Final = 1
+TAG_NOT_FOR_MESSAGE: Final = 2
+EMPTY_VALUE: Final = 4
+VALUE_OUT_OF_RANGE: Final = 5
+BAD_FORMAT: Final = 6
+COMP_ID_PROBLEM: Final = 9
+SENDING_TIME_PROBLEM: Final = 10
+INVALID_MESSAGE_TYPE: Final = 11
+TAG_REPEATED: Final = 13
+TAG_OUT_OF_ORDER: Final = 14
+GROUP_OUT_OF_ORDER: Final = 15
+WRONG_GROUP_COUNT: Final = 16
+OTHER: Final = 99
+_LAST_IN_FIX42: Final = 11
+
+# BusinessRejectReason (380)
+UNSUPPORTED_MESSAGE_TYPE: Final = 3
+
+
+class Fault:
+    """Grounds for a Reject. `problem` follows the tag's name, and never quotes a password."""
+
+    def __init__(self, reason: int, tag: int | None, problem: str) -> None:
+        self.reason = reason
+        self.tag = tag
+        self.text = problem if tag is None else f"{tag_name(tag)} {problem}"
+
+
+def _reference(message: Message) -> str:
+    number = max(whole_number(message.get(34)), 0)
+    return f"45={number}\x01372={message.type}\x01" if message.type else f"45={number}\x01"
+
+
+def reject_body(message: Message, fault: Fault) -> str:
+    """The body of a Reject (35=3)."""
+    body = _reference(message)
+    if fault.tag is not None:
+        body += f"371={fault.tag}\x01"
+    if fault.reason <= _LAST_IN_FIX42 or message.version == FIX44:
+        body += f"373={fault.reason}\x01"
+    return f"{body}58={fault.text}\x01"
+
+
+def business_reject_body(message: Message, reason: int, text: str) -> str:
+    """The body of a BusinessMessageReject (35=j)."""
+    return f"{_reference(message)}380={reason}\x0158={text}\x01"

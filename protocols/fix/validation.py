@@ -1,0 +1,187 @@
+"""Checks a message against the dictionary.
+
+Most faults depend only on a message's type and its sequence of tags. Those are looked for once,
+leaving a plan: the few values to look at in each further message of that shape.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Final
+
+from protocols.fix import rejects
+from protocols.fix.dictionary.catalog import FIELDS, Dictionary, Layout
+from protocols.fix.dictionary.field import FIRST_USER_TAG, FREE_TEXT, INT, Field
+from protocols.fix.message import MAX_SHAPE_TAGS, MAX_SHAPES, SESSION_TYPES, Message, Shape
+from protocols.fix.rejects import Fault
+from protocols.fix.values import whole_number
+
+_AFTER_MSG_TYPE: Final = 3  # the parser has checked the fields before this position
+
+
+class _ValueCheck:
+    def __init__(self, position: int, field: Field, version: str) -> None:
+        self.position = position
+        self.field = field
+        self.allowed = frozenset(field.values(version)) if field.closed else None
+        self.passed = ""  # the last good value, which often comes again
+
+    def fault(self, value: str) -> Fault | None:
+        field = self.field
+        if not field.well_formed(value):
+            return Fault(rejects.BAD_FORMAT, field.tag, f"is not in the format of {field.kind}")
+        allowed = self.allowed
+        if allowed is not None and (str(int(value)) if field.kind == INT else value) not in allowed:
+            choices = " ".join(sorted(allowed))
+            return Fault(rejects.VALUE_OUT_OF_RANGE, field.tag, f"must be one of: {choices}")
+        self.passed = value
+        return None
+
+
+class _Plan:
+    """One walk over a shape's tags. With no `body`, only the header is judged."""
+
+    def __init__(
+        self, dictionary: Dictionary, kind: str, body: Layout | None, tags: tuple[int, ...]
+    ) -> None:
+        self.fault: Fault | None = None
+        self.checks: list[_ValueCheck] = []
+        self.counts: list[tuple[int, int]] = []  # a group's position, and the entries it has
+        self._dictionary = dictionary
+        self._kind = kind
+        self._tags = tags
+        self._seen = set(tags[:_AFTER_MSG_TYPE])
+        at = _AFTER_MSG_TYPE
+        while at < len(tags) and tags[at] in dictionary.header.tags:
+            at = self._take(at, dictionary.header, self._seen)
+        self._walk_body(at, body)
+
+    def require(self, tags: list[int]) -> None:
+        for tag in tags:
+            if tag not in self._seen:
+                self._fail(rejects.REQUIRED_TAG_MISSING, tag, "is required")
+
+    def _fail(self, reason: int, tag: int, problem: str) -> None:
+        if self.fault is None:
+            self.fault = Fault(reason, tag, problem)
+
+    def _walk_body(self, at: int, body: Layout | None) -> None:
+        header, trailer = self._dictionary.header, self._dictionary.trailer
+        in_trailer = False
+        while at < len(self._tags) and self.fault is None:
+            tag = self._tags[at]
+            if tag in trailer.tags:
+                in_trailer = True
+                at = self._take(at, trailer, self._seen)
+            elif in_trailer:
+                self._fail(rejects.TAG_OUT_OF_ORDER, tag, "comes after the trailer has begun")
+            elif body is not None and tag in body.tags:
+                at = self._take(at, body, self._seen)
+            elif tag in header.tags:
+                self._once(tag, self._seen)
+                self._fail(rejects.TAG_OUT_OF_ORDER, tag, "is a header tag after a body tag")
+            else:
+                if body is not None:
+                    self._stranger(tag)
+                at += 1
+
+    def _stranger(self, tag: int) -> None:
+        if tag >= FIRST_USER_TAG and self._kind not in SESSION_TYPES:
+            self._once(tag, self._seen)
+        elif tag in self._dictionary.defined_tags:
+            self._fail(rejects.TAG_NOT_FOR_MESSAGE, tag, f"has no place here in 35={self._kind}")
+        else:
+            self._fail(rejects.INVALID_TAG, tag, f"is not defined in {self._dictionary.version}")
+
+    def _once(self, tag: int, seen: set[int]) -> None:
+        if tag in seen:
+            self._fail(rejects.TAG_REPEATED, tag, "appears more than once")
+        seen.add(tag)
+
+    def _take(self, at: int, layout: Layout, seen: set[int]) -> int:
+        """Plan for the field at `at` and any group it counts. Return the position after them."""
+        tag = self._tags[at]
+        self._once(tag, seen)
+        field = FIELDS.get(tag)
+        if field is not None and (field.closed or field.kind not in FREE_TEXT):
+            self.checks.append(_ValueCheck(at, field, self._dictionary.version))
+        group = layout.groups.get(tag)
+        return at + 1 if group is None else self._take_entries(at, group)
+
+    def _take_entries(self, count_at: int, group: Layout) -> int:
+        tags, first = self._tags, group.tags[0]
+        seen: set[int] = set()
+        entries = 0
+        at = count_at + 1
+        while at < len(tags) and tags[at] in group.tags:
+            if tags[at] == first:
+                entries += 1
+                seen = set()
+            elif entries == 0 or tags[at] in seen:
+                problem = f"is in a group entry that does not begin with tag {first}"
+                self._fail(rejects.GROUP_OUT_OF_ORDER, tags[at], problem)
+            at = self._take(at, group, seen)
+        self.counts.append((count_at, entries))
+        return at
+
+
+class Validator:
+    """One port's checks in one version.
+
+    `takes` names the application message types that it handles, and `optional` the tags of each
+    that it can do without. Of any other type only the header is checked.
+    """
+
+    def __init__(
+        self,
+        dictionary: Dictionary,
+        takes: Collection[str],
+        optional: Mapping[str, Collection[int]],
+    ) -> None:
+        self._dictionary = dictionary
+        self._optional = optional
+        self._plans: dict[str, dict[Shape, _Plan]] = {
+            kind: {} for kind in dictionary.bodies if kind in SESSION_TYPES or kind in takes
+        }
+
+    def takes(self, kind: str) -> bool:
+        return kind in self._plans
+
+    def fault(self, message: Message) -> Fault | None:
+        """The first thing wrong with a message, if anything is."""
+        values = message.values
+        for position in range(len(values)):
+            if not values[position]:
+                return Fault(rejects.EMPTY_VALUE, message.shape.tags[position], "has no value")
+        plans = self._plans.get(message.type)
+        if plans is None and not self._dictionary.is_message_type(message.type):
+            problem = f"MsgType (35) is not a message type of {self._dictionary.version}"
+            return Fault(rejects.INVALID_MESSAGE_TYPE, None, problem)
+        plan = None if plans is None else plans.get(message.shape)
+        if plan is None:
+            plan = self._plan(message.type, message.shape)
+        if plan.fault is not None:
+            return plan.fault
+        for check in plan.checks:
+            value = values[check.position]
+            if value != check.passed:
+                fault = check.fault(value)
+                if fault is not None:
+                    return fault
+        for position, entries in plan.counts:
+            if whole_number(values[position]) != entries:
+                problem = f"does not match the {entries} entries that follow it"
+                return Fault(rejects.WRONG_GROUP_COUNT, message.shape.tags[position], problem)
+        return None
+
+    def _plan(self, kind: str, shape: Shape) -> _Plan:
+        dictionary = self._dictionary
+        body = dictionary.bodies[kind] if self.takes(kind) else None
+        plan = _Plan(dictionary, kind, body, shape.tags)
+        plan.require(dictionary.header.required)
+        if body is not None:
+            plan.require([tag for tag in body.required if tag not in self._optional.get(kind, ())])
+            plans = self._plans[kind]
+            if len(plans) >= MAX_SHAPES:
+                plans.clear()
+            if len(shape.tags) <= MAX_SHAPE_TAGS:
+                plans[shape] = plan
+        return plan

@@ -1,0 +1,107 @@
+"""The text forms of FIX values. Text is Latin-1 throughout, so one character is one byte."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Final
+
+from protocols.session import SECOND_NS
+
+SOH: Final = "\x01"
+FIX42: Final = "FIX.4.2"
+FIX44: Final = "FIX.4.4"
+VERSIONS: Final = (FIX42, FIX44)
+
+_MAX_DIGITS: Final = 18  # so that a whole number fits 64 bits
+_MAX_DECIMAL_CHARACTERS: Final = 64
+_MILLISECOND_NS: Final = 1_000_000
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_TO_THE_SECOND: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)")
+_REMEMBERED_SECONDS: Final = 256
+_seconds: Final[dict[str, int]] = {}
+
+
+def digits(text: str, start: int, end: int) -> int:
+    """The whole number in `text[start:end]`, or -1 if that is not all digits."""
+    if not 0 < end - start <= _MAX_DIGITS:
+        return -1
+    total = 0
+    for at in range(start, end):
+        digit = ord(text[at]) - 48
+        if not 0 <= digit <= 9:
+            return -1
+        total = total * 10 + digit
+    return total
+
+
+def whole_number(text: str) -> int:
+    """The value of unsigned digits, or -1 for anything else."""
+    return digits(text, 0, len(text))
+
+
+def is_decimal(text: str) -> bool:
+    """Digits with at most one point, after an optional minus. FIX has no plus and no exponent."""
+    figures = points = 0
+    for at in range(len(text)):
+        code = ord(text[at])
+        if 48 <= code <= 57:
+            figures += 1
+        elif code == ord("."):
+            points += 1
+        elif code != ord("-") or at > 0:
+            return False
+    return figures > 0 and points <= 1 and len(text) <= _MAX_DECIMAL_CHARACTERS
+
+
+def parse_timestamp(text: str) -> int | None:
+    """Nanoseconds since 1970 for `YYYYMMDD-HH:MM:SS`, with 0, 3, 6 or 9 decimals."""
+    size = len(text)
+    fraction_ns = 0
+    if size != 17:
+        if size not in (21, 24, 27) or ord(text[17]) != ord("."):
+            return None
+        unit_ns = _MILLISECOND_NS if size == 21 else 1000 if size == 24 else 1
+        fraction_ns = digits(text, 18, size) * unit_ns
+        if fraction_ns < 0:
+            return None
+    second = text[:17]
+    second_ns = _seconds.get(second)
+    if second_ns is None:
+        second_ns = _parse_second(second)
+    return None if second_ns is None else second_ns + fraction_ns
+
+
+def _parse_second(text: str) -> int | None:
+    match = _TO_THE_SECOND.fullmatch(text)
+    if match is None:
+        return None
+    year, month, day, hour, minute, second = [int(part) for part in match.groups()]
+    try:
+        moment = datetime(year, month, day, hour, minute, tzinfo=UTC)
+    except ValueError:
+        return None
+    if len(_seconds) >= _REMEMBERED_SECONDS:
+        _seconds.clear()
+    # Added afterwards, since FIX allows a leap second and datetime does not.
+    _seconds[text] = ((moment - _EPOCH) // timedelta(seconds=1) + second) * SECOND_NS
+    return _seconds[text]
+
+
+class TimestampWriter:
+    """Writes one clock's UTC timestamps to the millisecond, redoing only the part that moved."""
+
+    def __init__(self) -> None:
+        self._second = -1
+        self._second_text = ""
+        self._millisecond = -1
+        self._text = ""
+
+    def text(self, now_ns: int) -> str:
+        millisecond = now_ns // _MILLISECOND_NS
+        if millisecond != self._millisecond:
+            second = millisecond // 1000
+            if second != self._second:
+                self._second = second
+                self._second_text = (_EPOCH + timedelta(seconds=second)).strftime("%Y%m%d-%H:%M:%S")
+            self._millisecond = millisecond
+            self._text = f"{self._second_text}.{millisecond % 1000:03}"
+        return self._text
