@@ -16,6 +16,7 @@ _LENGTH_TAGS: Final = {
     **{tag: tag - 1 for tag in (91, 96, 213, *range(349, 366, 2), 446, 619, 622)},
 }
 _FIRST_DATA_TAG: Final = 89
+_MAX_TAG_DIGITS: Final = 9
 _LEAD_BYTES: Final = 48  # room for BeginString and BodyLength
 _TRAILER_BYTES: Final = 7
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
@@ -89,19 +90,20 @@ class Parser:
         return self._read_body(values, length_end + 1, length_end + 1 + length)
 
     def _read_body(self, values: list[str], at: int, body_end: int) -> Message | None:
-        text = self._text
+        data, text = self._data, self._text
         limit = min(body_end, self._start + self._max_bytes - _TRAILER_BYTES)
         tags = [8, 9]
         while at < body_end:
             end = text.find(SOH, at, limit)
             if end < 0:
                 break
-            equals = at
-            while equals < end and ord(text[equals]) != ord("="):
+            tag, equals = 0, at
+            while equals - at < _MAX_TAG_DIGITS and 48 <= data[equals] <= 57:
+                tag = tag * 10 + data[equals] - 48
                 equals += 1
-            tag = digits(text, at, equals)
-            if tag <= 10 or equals == end:
-                tag = self._unusual_tag(at, equals, end)
+            if tag <= 10 or data[equals] != ord("="):
+                equals = text.find("=", at, end)
+                tag = self._unusual_tag(at, equals)
             elif tag >= _FIRST_DATA_TAG and _LENGTH_TAGS.get(tag) == tags[-1]:
                 # A length that is malformed or too small for the first SOH changes nothing.
                 end = max(end, equals + 1 + whole_number(values[-1]))
@@ -120,11 +122,11 @@ class Parser:
             raise self._garbled("BodyLength (9) is wrong")
         raise ProtocolError(f"a message is longer than {self._max_bytes} bytes")
 
-    def _unusual_tag(self, at: int, equals: int, end: int) -> int:
+    def _unusual_tag(self, at: int, equals: int) -> int:
         """A tag that may show the framing is wrong. 0 and -1 do not: they earn a Reject."""
         negative = ord(self._text[at]) == ord("-")
         tag = digits(self._text, at + 1 if negative else at, equals)
-        if tag < 0 or equals == end:
+        if tag < 0:
             raise self._garbled("a tag is not a number")
         if tag in (8, 9, 10) and not negative:
             raise self._garbled("BodyLength (9) is wrong")
