@@ -77,7 +77,7 @@ _PURGE: Final = "1! 11! 109! 55 54"
 _BODIES_42: Final = {
     "A": _LOGON,
     "D": f"{_ORDER_42} {_NEW_ONLY}",
-    "F": f"{_CANCEL} {_SUBJECT_42}",
+    "F": f"{_CANCEL} {_SUBJECT_42} 377",
     "G": f"41! 37 66 {_ORDER_42}",
     "H": f"11! 55! 54! 37 1 {_SUBJECT_42}",
     "8": f"20! {_REPORT} {_FIRM_42} 47",
