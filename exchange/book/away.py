@@ -1,0 +1,42 @@
+"""The other markets' protected quotes on one side. Prices are signed."""
+
+from exchange.prices import NO_BID
+
+
+class Quote:
+    def __init__(self, market: str, price: int, shares: int) -> None:
+        self.market = market
+        self.price = price
+        self.shares = shares
+        self.protected = price  # where it counts for locks and trade-throughs
+
+
+class AwayQuotes:
+    def __init__(self) -> None:
+        self.quotes: dict[str, Quote] = {}  # in the order in which the markets first quoted
+        self.best = NO_BID
+        self.protected = NO_BID
+
+    def set(self, market: str, price: int, shares: int) -> None:
+        self.quotes[market] = Quote(market, price if shares else NO_BID, shares)
+        self.refresh()
+
+    def use(self, quote: Quote, shares: int) -> None:
+        quote.shares -= shares
+        if not quote.shares:
+            self.set(quote.market, NO_BID, 0)
+
+    def sweep(self, price: int) -> None:
+        """An ISO has cleared every quote above this price, until its market quotes again."""
+        for quote in self.quotes.values():
+            quote.protected = min(quote.protected, price)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.best = self.protected = NO_BID
+        for quote in self.quotes.values():
+            self.best = max(self.best, quote.price)
+            self.protected = max(self.protected, quote.protected)
+
+    def at_best(self) -> list[Quote]:
+        return [q for q in self.quotes.values() if q.shares and q.price == self.best]

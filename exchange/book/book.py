@@ -1,0 +1,48 @@
+"""One symbol."""
+
+from exchange.book.ladder import Ladder
+from exchange.book.order import Order, oldest_first
+from exchange.book.watch import Watchlist
+from exchange.commands import Dividend
+from exchange.day import Day
+from exchange.prices import NO_BID
+
+
+class Book:
+    def __init__(self, symbol: str, locate: int, day: Day) -> None:
+        self.symbol = symbol
+        self.stock = symbol.ljust(8).encode("latin-1", "replace")  # as fixed-width messages have it
+        self.locate = locate  # its number, from 1; 0 for a symbol that is not listed
+        self.day = day
+        self.bids = Ladder(1)
+        self.offers = Ladder(-1)
+        self.held: dict[Order, None] = {}  # live, but not on a ladder
+        self.watchlist = Watchlist()
+        self.halted = False
+        self.halt_reason = ""
+        self.price_test = False
+        self.dividend: Dividend | None = None  # takes effect when the next day starts
+        self.last_sale = 0  # here or away
+        self.away_updates = 0  # these two only count, for gauges to watch
+        self.changes = 0
+        self.retail_bids = False  # the retail indicator, as last announced
+        self.retail_offers = False
+        self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+        self.bids.book = self.offers.book = self
+        self.bids.contra = self.offers
+        self.offers.contra = self.bids
+
+    def resting(self) -> list[Order]:
+        return oldest_first(self.bids.orders_above(NO_BID) + self.offers.orders_above(NO_BID))
+
+    def waiting(self) -> list[Order]:
+        return oldest_first(list(self.held))
+
+    def orders(self) -> list[Order]:
+        """Every live order, oldest first."""
+        return oldest_first(self.resting() + list(self.held))
+
+    def wake_beyond_bands(self, stage: int) -> None:
+        for ladder in (self.bids, self.offers):
+            for order in ladder.orders_above(ladder.band):
+                self.watchlist.wake(order, stage)

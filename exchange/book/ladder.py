@@ -1,0 +1,182 @@
+"""One side of a book. Its prices are signed, so the code speaks of bids and serves for offers."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from typing import TYPE_CHECKING, Final
+
+from exchange.book.away import AwayQuotes
+from exchange.book.order import Order, Part
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED
+
+if TYPE_CHECKING:
+    from exchange.book.book import Book
+
+PRIORITY_CLASSES: Final = 8
+
+
+class Level:
+    """One price: a queue of the parts ranked there, by class and then time."""
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.first: Part | None = None
+        self.shown = 0  # shares displayed at this price, wherever they are ranked
+        self.shown_by_pegs = 0
+        self._last: list[Part | None] = [None] * PRIORITY_CLASSES
+
+    def link(self, part: Part) -> None:
+        priority = part.priority
+        ahead = self._last[priority]
+        if ahead is None or ahead.time <= part.time:
+            self._last[priority] = part
+        while ahead is None and priority:
+            priority -= 1
+            ahead = self._last[priority]
+        # Only a part that keeps an earlier time has to walk.
+        while ahead is not None and ahead.priority == part.priority and ahead.time > part.time:
+            ahead = ahead.ahead
+        behind = self.first if ahead is None else ahead.behind
+        self._join(ahead, part)
+        self._join(part, behind)
+
+    def unlink(self, part: Part) -> None:
+        ahead = part.ahead
+        if self._last[part.priority] is part:
+            same_class = ahead is not None and ahead.priority == part.priority
+            self._last[part.priority] = ahead if same_class else None
+        self._join(ahead, part.behind)
+        part.ahead = part.behind = None
+
+    def _join(self, ahead: Part | None, behind: Part | None) -> None:
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is not None:
+            behind.ahead = ahead
+
+    def parts(self) -> list[Part]:
+        found = []
+        part = self.first
+        while part is not None:
+            found.append(part)
+            part = part.behind
+        return found
+
+
+class Ladder:
+    book: Book
+    contra: Ladder
+
+    def __init__(self, sign: int) -> None:
+        self.sign = sign
+        self.levels: list[Level] = []  # best last
+        self.away = AwayQuotes()
+        self.band = UNBOUNDED  # no bid may pass it in market hours
+        self.retail_interest = 0  # parts that the feed's retail indicator stands for
+        self._round_lots: list[int] = []  # prices that show a round lot, best last
+
+    def _index(self, price: int) -> int:
+        """Of the first level at or above a price."""
+        levels = self.levels
+        low, high = 0, len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].price < price:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def find(self, price: int) -> Level | None:
+        index = self._index(price)
+        if index < len(self.levels) and self.levels[index].price == price:
+            return self.levels[index]
+        return None
+
+    def level(self, price: int) -> Level:
+        """The level at a price, made if need be."""
+        index = self._index(price)
+        if index == len(self.levels) or self.levels[index].price != price:
+            self.levels.insert(index, Level(price))
+        return self.levels[index]
+
+    def top(self) -> Level | None:
+        return self.levels[-1] if self.levels else None
+
+    def under(self, price: int) -> Level | None:
+        index = self._index(price)
+        return self.levels[index - 1] if index else None
+
+    def add(self, part: Part) -> None:
+        part.level.link(part)
+        part.order.part = part
+        self._show(part, part.shares)
+
+    def take(self, part: Part, shares: int) -> None:
+        """Take shares off a part, which leaves the book with its last one."""
+        part.shares -= shares
+        self._show(part, -shares)
+        if part.shares:
+            return
+        part.level.unlink(part)
+        self._prune(part.level)
+        newer = part.order.part
+        if newer is part:
+            part.order.part = part.older
+        else:
+            while newer is not None and newer.older is not part:
+                newer = newer.older
+            assert newer is not None
+            newer.older = part.older
+        part.older = None
+
+    def _show(self, part: Part, shares: int) -> None:
+        if not part.displayed:
+            return
+        level = part.level if part.displayed == part.level.price else self.level(part.displayed)
+        was_round_lot = level.shown >= ROUND_LOT
+        level.shown += shares
+        if part.order.type.pegged:
+            level.shown_by_pegs += shares
+        if level.shown >= ROUND_LOT:
+            if not was_round_lot:
+                insort(self._round_lots, level.price)
+        elif was_round_lot:
+            del self._round_lots[bisect_left(self._round_lots, level.price)]
+        if level is not part.level:
+            self._prune(level)
+
+    def _prune(self, level: Level) -> None:
+        if level.first is None and not level.shown:
+            del self.levels[self._index(level.price)]
+
+    def best_round_lot(self) -> int:
+        return self._round_lots[-1] if self._round_lots else NO_BID
+
+    def best_round_lot_without_pegs(self) -> int:
+        for price in reversed(self._round_lots):
+            level = self.level(price)
+            if level.shown - level.shown_by_pegs >= ROUND_LOT:
+                return price
+        return NO_BID
+
+    def best_displayed(self) -> int:
+        """Odd lots included."""
+        for level in reversed(self.levels):
+            if level.shown:
+                return level.price
+        return NO_BID
+
+    def national(self) -> int:
+        """This side of the NBBO."""
+        return max(self.away.best, self.best_round_lot())
+
+    def orders_above(self, price: int) -> list[Order]:
+        """Each order with a part ranked above a price, once."""
+        found: dict[Order, None] = {}
+        for level in self.levels[self._index(price + 1) :]:
+            for part in level.parts():
+                found[part.order] = None
+        return list(found)

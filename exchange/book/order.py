@@ -1,0 +1,156 @@
+"""An order, and the parts in which it stands on the book. Prices here are signed."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, cast
+
+from exchange.instructions import Instructions, Side
+from exchange.prices import UNBOUNDED, exists
+
+if TYPE_CHECKING:
+    from exchange.book.book import Book
+    from exchange.book.ladder import Ladder, Level
+    from exchange.book.watch import Alarm
+    from exchange.reasons import Reason
+    from exchange.rules.order_type import OrderType
+
+
+class State(StrEnum):
+    NEW = "new"
+    RESTING = "resting"
+    HELD = "held"  # accepted, but not executable now
+    AWAY = "away"  # posted on another market
+    FILLED = "filled"
+    CANCELLED = "cancelled"
+    REJECTED = "rejected"
+
+
+class Liquidity(StrEnum):
+    """How a fill came about. Each gateway maps these to its protocol's flags."""
+
+    ADDED = "added"
+    IMPROVED = "added, improving the NBBO"
+    JOINED = "added, setting this venue's best and joining the NBBO"
+    HIDDEN = "added, non-displayed"
+    RESERVE = "added from reserve"
+    MIDPOINT = "added at the midpoint"
+    RPI = "added as retail price improvement"
+    REMOVED = "removed"
+    REMOVED_MIDPOINT = "removed at the midpoint"
+    RETAIL_RPI = "retail, took price improvement"
+    RETAIL_HIDDEN = "retail, took improving hidden interest"
+    RETAIL_MIDPOINT = "retail, took midpoint interest"
+    ROUTED = "routed"
+    OPENING = "opening auction"
+    REOPENING = "re-opening auction"
+    CLOSING = "closing auction"
+
+
+class Memo:
+    """What only some orders need remembered, kept apart so that a plain order stays small."""
+
+    def __init__(self) -> None:
+        self.alarms: list[Alarm] = []
+        self.expiry: Alarm | None = None
+        self.adjustment: Reason | None = None  # why it is not at its limit
+        self.pegged = 0  # the price that its peg last gave it
+        self.discretion = 0  # the far end of its range
+        self.moves = 0  # times the system has re-entered it
+        self.prevented = 0  # shares taken off by self-trade prevention
+        self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+
+
+class Order:
+    """One order, through all its replacements. A `price` of 0 is a market order."""
+
+    def __init__(
+        self, book: Book, side: Side, shares: int, price: int, instructions: Instructions
+    ) -> None:
+        ladder = book.bids if side is Side.BUY else book.offers
+        self.ladder: Ladder = ladder
+        self.side = side
+        self.instructions = instructions
+        self.limit: int = price * ladder.sign if price else UNBOUNDED
+        self.open = shares
+        self.loose = shares  # open, but in no part: what can trade as the incoming order
+        self.filled = 0
+        self.ref = 0
+        self.time = 0  # lower is older
+        self.state = State.NEW
+        self.part: Part | None = None  # the newest; the others follow through `older`
+        self.kept: Memo | None = None
+
+    @property
+    def type(self) -> OrderType:
+        return cast("OrderType", self.instructions.studied)
+
+    @property
+    def book(self) -> Book:
+        return self.ladder.book
+
+    @property
+    def price(self) -> int:
+        """The limit, unsigned; 0 for a market order."""
+        return self.limit * self.ladder.sign if exists(self.limit) else 0
+
+    @property
+    def memo(self) -> Memo:
+        if self.kept is None:
+            self.kept = Memo()
+        return self.kept
+
+    @property
+    def spent(self) -> int:
+        """The shares that a new total size for the order has to cover first."""
+        return self.filled if self.kept is None else self.filled + self.kept.prevented
+
+    def note(self, name: str) -> int:
+        return 0 if self.kept is None else self.kept.notes.get(name, 0)
+
+    def parts(self) -> list[Part]:
+        """Newest first."""
+        found = []
+        part = self.part
+        while part is not None:
+            found.append(part)
+            part = part.older
+        return found
+
+    def front(self) -> Part | None:
+        """The part that speaks for the order: the newest displayed one, if there is one."""
+        part = self.part
+        while part is not None and not part.displayed:
+            part = part.older
+        return part or self.part
+
+
+class Part:
+    """Shares of one order at one place in a queue. `displayed` is 0 if the feed omits them."""
+
+    def __init__(
+        self, order: Order, level: Level, shares: int, displayed: int, priority: int, time: int
+    ) -> None:
+        self.order = order
+        self.level = level
+        self.shares = shares
+        self.displayed = displayed
+        self.priority = priority  # its class: lower is served first
+        self.time = time
+        self.ref = 0
+        self.liquidity = Liquidity.ADDED
+        self.ahead: Part | None = None
+        self.behind: Part | None = None
+        self.older: Part | None = order.part
+
+    @property
+    def ranked(self) -> int:
+        return self.level.price
+
+
+def age(order: Order) -> int:
+    return order.time
+
+
+def oldest_first(orders: list[Order]) -> list[Order]:
+    return sorted(orders, key=age)

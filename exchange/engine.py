@@ -1,0 +1,283 @@
+"""The matching loop, and the few moves that a rulebook can make on a book.
+
+Only this module changes an order's shares or place, and each change leaves an event.
+"""
+
+from __future__ import annotations
+
+from random import Random
+
+from exchange import events
+from exchange.book.away import Quote
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, Order, Part, State
+from exchange.book.watch import Thresholds
+from exchange.day import Day
+from exchange.events import Event, Placed
+from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT
+from exchange.reasons import NO_VALID_PRICE, Reason
+
+
+class Move:
+    """Parts of an order that are due a new place."""
+
+    def __init__(self, order: Order, reason: Reason, parts: list[Part]) -> None:
+        self.order = order
+        self.reason = reason
+        self.parts = parts
+        self.sizes = [part.shares for part in parts]
+
+
+class Engine:
+    def __init__(self, day: Day, seed: int) -> None:
+        self.day = day
+        self.random = Random(seed)
+        self.events: list[Event] = []
+        self.expiries = Thresholds()
+        self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
+        self.refs = 0
+        self.times = 0
+        self.matches = 0
+        self._placing: Placed | None = None
+
+    def next_ref(self) -> int:
+        self.refs += 1
+        return self.refs
+
+    def next_time(self) -> int:
+        self.times += 1
+        return self.times
+
+    def next_match(self) -> int:
+        self.matches += 1
+        return self.matches
+
+    # Matching
+
+    def match(self, order: Order, reach: int) -> None:
+        """Trade an order's loose shares with the book, best price first, as far as `reach`."""
+        contra = order.ladder.contra
+        level = contra.top()
+        while level is not None and order.loose and -level.price <= reach:
+            order.type.share(order, level, reach)
+            level = contra.under(level.price)
+
+    def available(self, order: Order, reach: int, shares: int) -> int:
+        """How many of `shares` would trade if they came in now."""
+        contra = order.ladder.contra
+        left = shares
+        level = contra.top()
+        while level is not None and left and -level.price <= reach:
+            part = level.first
+            while part is not None and left:
+                if -part.order.type.price_for(part, order, left) <= reach:
+                    left -= min(left, part.shares)
+                part = part.behind
+            level = contra.under(level.price)
+        return shares - left
+
+    def trade(self, order: Order, part: Part, shares: int, price: int) -> None:
+        """Loose shares of `order` trade with a resting part, at a price signed either way."""
+        maker = part.order
+        traded = events.Traded(order, maker, shares, abs(price), self.next_match())
+        if part.displayed:
+            traded.ref = part.ref
+            traded.displayed = abs(part.displayed)
+        self._take(part, shares)
+        self.events.append(traded)
+        self.fill(maker, shares, traded.price, traded.match, part.liquidity)
+        self.fill(order, shares, traded.price, traded.match, order.type.took(part))
+        if maker.open:
+            maker.type.was_hit(maker)
+        order.book.last_sale = traded.price
+
+    def route(self, order: Order, quote: Quote) -> None:
+        """Fill loose shares against another market's quote, at once and at its price."""
+        shares = min(order.loose, quote.shares)
+        price = abs(quote.price)
+        order.ladder.contra.away.use(quote, shares)
+        self.fill(order, shares, price, self.next_match(), Liquidity.ROUTED, quote.market)
+
+    def fill(
+        self, order: Order, shares: int, price: int, match: int, how: Liquidity, market: str = ""
+    ) -> None:
+        order.loose -= shares
+        order.open -= shares
+        order.filled += shares
+        if not order.open:
+            self._finish(order, State.FILLED)
+        self.events.append(events.Executed(order, shares, price, match, how, market))
+
+    # Taking a place
+
+    def announce(self, event: Placed) -> None:
+        """The order's next part takes this event's reference, and the event learns its price."""
+        self._placing = event
+        self.events.append(event)
+
+    def explain(self, order: Order, adjustment: Reason | None) -> None:
+        """Record why the order is about to rest away from its limit."""
+        if adjustment is not None or order.kept is not None:
+            order.memo.adjustment = adjustment
+            if self._placing is not None and self._placing.order is order:
+                self._placing.adjustment = adjustment
+
+    def post(
+        self, order: Order, shares: int, ranked: int, displayed: int, priority: int, time: int = 0
+    ) -> Part:
+        """Rest loose shares at the back of their class, or at an earlier `time`."""
+        ladder = order.ladder
+        level = ladder.level(ranked)
+        part = Part(order, level, shares, displayed, priority, time or self.next_time())
+        national = 0
+        if not displayed:
+            part.liquidity = order.type.hidden_liquidity
+        elif ladder.away.best != NO_BID:
+            national = ladder.national()
+            if shares >= ROUND_LOT and displayed >= national > ladder.best_round_lot():
+                part.liquidity = Liquidity.JOINED
+            if shares >= ROUND_LOT and displayed > national:
+                part.liquidity = Liquidity.IMPROVED
+        order.loose -= shares
+        order.state = State.RESTING
+        ladder.add(part)
+        ladder.book.changes += 1
+        self._count_retail(order, 1)
+        event = self._placing
+        if event is not None and event.order is order:
+            self._placing = None
+            part.ref = event.ref
+            event.ranked = abs(ranked)
+            event.displayed = abs(displayed)
+            event.shown = shares if displayed else 0
+            event.liquidity = part.liquidity
+            event.national = abs(national)
+        if displayed:
+            part.ref = part.ref or self.next_ref()
+            self.events.append(events.Added(part, order.type.attribution))
+        return part
+
+    def can_rest(self, order: Order, price: int) -> bool:
+        """Whether a worked-out price is a real one. If not, the order is cancelled."""
+        if 0 < price * order.ladder.sign <= MAX_PRICE:
+            return True
+        self.cancel(order, NO_VALID_PRICE)
+        return False
+
+    def reenter(self, order: Order, reason: Reason) -> None:
+        """Give an order a new time and handle it as if it had just arrived."""
+        self.renew(order, reason)
+        order.type.work(order)
+
+    def renew(self, order: Order, reason: Reason) -> None:
+        """The first half of `reenter`: the order is left loose."""
+        self.withdraw(order)
+        order.ref = self.next_ref()
+        order.time = self.next_time()
+        self.announce(events.Repriced(order, order.ref, reason))
+
+    def activate(self, order: Order, reason: Reason, keep_time: bool = False) -> None:
+        self.withdraw(order)
+        if not keep_time:
+            order.time = self.next_time()
+        self.announce(events.Activated(order, order.ref, reason))
+        order.type.work(order)
+
+    # Leaving it
+
+    def lift(self, part: Part, shares: int) -> None:
+        """Take shares off the book, leaving them loose."""
+        self._take(part, shares)
+        if part.displayed:
+            self.events.append(events.Removed(part, shares, part.order.type.attribution))
+
+    def withdraw(self, order: Order) -> None:
+        """Make all of an order loose, wherever it is."""
+        while order.part is not None:
+            self.lift(order.part, order.part.shares)
+        book = order.book
+        book.watchlist.forget(order)
+        if order.state is State.HELD or order.state is State.AWAY:
+            del book.held[order]
+        order.state = State.NEW
+
+    def hold(self, order: Order, reason: Reason, market: str = "") -> None:
+        self.withdraw(order)
+        order.state = State.AWAY if market else State.HELD
+        order.book.held[order] = None
+        self.events.append(events.Held(order, reason, market))
+
+    def loosen(self, order: Order, shares: int) -> None:
+        """Have at least this many shares loose. Hidden ones come off first, then the newest."""
+        if shares > order.loose:
+            parts = order.parts()
+            for part in [p for p in parts if not p.displayed] + [p for p in parts if p.displayed]:
+                if shares > order.loose:
+                    self.lift(part, min(part.shares, shares - order.loose))
+
+    def shrink(self, order: Order, shares: int) -> None:
+        """Lower the open size in place."""
+        self.loosen(order, shares)
+        order.loose -= shares
+        order.open -= shares
+
+    def cancel(self, order: Order, reason: Reason, leave: int = 0) -> None:
+        shares = order.open - leave
+        if leave:
+            self.shrink(order, shares)
+        else:
+            self.withdraw(order)
+            order.open = order.loose = 0
+            self._finish(order, State.CANCELLED)
+        self.events.append(events.Canceled(order, shares, reason))
+
+    def _take(self, part: Part, shares: int) -> None:
+        order = part.order
+        order.ladder.take(part, shares)
+        order.loose += shares
+        if not part.shares:
+            self._count_retail(order, -1)
+
+    def _count_retail(self, order: Order, parts: int) -> None:
+        if order.type.retail_interest:
+            order.ladder.retail_interest += parts
+
+    def _finish(self, order: Order, state: State) -> None:
+        if order.kept is not None or order.state is State.HELD or order.state is State.AWAY:
+            self.withdraw(order)
+            self.expire_at(order, 0)
+        order.state = state
+
+    def expire_at(self, order: Order, time_ns: int) -> None:
+        """Set the order's own expiry time, or with 0 clear it."""
+        memo = order.memo
+        if memo.expiry is not None:
+            memo.expiry.stop()
+        memo.expiry = self.expiries.add(order, 0, time_ns) if time_ns else None
+
+    # After each command
+
+    def settle(self, book: Book) -> None:
+        """Let the orders that a change has woken react, until none is left."""
+        self._placing = None
+        book.changes += 1
+        watchlist = book.watchlist
+        while watchlist.busy and not book.halted and (stage := watchlist.next_stage()) >= 0:
+            moves = []
+            for order in watchlist.due(stage):
+                if watchlist.claim(order, stage):
+                    move = order.type.react(order, stage)
+                    if move is not None:
+                        moves.append(move)
+            # Orders that move together all leave first, so none trades with another's old price.
+            for move in moves:
+                for part in move.parts:
+                    if part.shares:
+                        self.lift(part, part.shares)
+            for move in moves:
+                if move.order.loose:
+                    move.order.type.move(move)
+        bids, offers = book.bids.retail_interest > 0, book.offers.retail_interest > 0
+        if bids != book.retail_bids or offers != book.retail_offers:
+            book.retail_bids, book.retail_offers = bids, offers
+            self.events.append(events.RetailInterestChanged(book))

@@ -1,0 +1,225 @@
+"""What the exchange says. Prices are unsigned, and each event keeps the values of its moment."""
+
+from __future__ import annotations
+
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, Order, Part
+from exchange.day import Phase
+from exchange.reasons import Reason
+
+
+class Event:
+    pass
+
+
+class TimePassed(Event):
+    """The time of the events that follow."""
+
+    def __init__(self, now_ns: int) -> None:
+        self.now_ns = now_ns
+
+
+# For an order's owner
+
+
+class OrderEvent(Event):
+    def __init__(self, order: Order) -> None:
+        self.order = order
+        self.open = order.open
+        self.filled = order.filled
+
+
+class Placed(OrderEvent):
+    """An order takes a new place. This comes before its trades, yet tells where the rest went."""
+
+    def __init__(self, order: Order, ref: int, reason: Reason | None = None) -> None:
+        super().__init__(order)
+        self.ref = ref
+        self.reason = reason  # what moved it, if not its owner
+        self.ranked = 0  # stays 0 if nothing came to rest
+        self.displayed = 0
+        self.shown = 0
+        self.adjustment: Reason | None = None  # why it is not at its limit
+        self.liquidity = Liquidity.ADDED
+        self.national = 0  # its side of the NBBO before it posted, if another market is quoting
+        self.dead = False  # the next event cancels all of it
+
+
+class Accepted(Placed):
+    pass
+
+
+class Replaced(Placed):
+    pass
+
+
+class Repriced(Placed):
+    pass
+
+
+class Activated(Placed):
+    """A held order has become executable."""
+
+
+class Refilled(Placed):
+    """A reserve order shows a new part."""
+
+
+class Held(OrderEvent):
+    """The order is live but off this book: waiting, or posted on another `market`."""
+
+    def __init__(self, order: Order, reason: Reason, market: str) -> None:
+        super().__init__(order)
+        self.reason = reason
+        self.market = market
+
+
+class Rejected(OrderEvent):
+    def __init__(self, order: Order, reason: Reason) -> None:
+        super().__init__(order)
+        self.reason = reason
+
+
+class Refused(OrderEvent):
+    """A cancel, replace or modify was not carried out. The order is as it was."""
+
+    def __init__(self, order: Order, reason: Reason) -> None:
+        super().__init__(order)
+        self.reason = reason
+
+
+class Modified(OrderEvent):
+    """A new marking or size, at its owner's request."""
+
+
+class Restated(OrderEvent):
+    """The venue changed the order's limit or size."""
+
+    def __init__(self, order: Order, reason: Reason) -> None:
+        super().__init__(order)
+        self.price = order.price
+        self.reason = reason
+
+
+class Canceled(OrderEvent):
+    """`shares` were taken off. The order lives on if any are still `open`."""
+
+    def __init__(self, order: Order, shares: int, reason: Reason) -> None:
+        super().__init__(order)
+        self.shares = shares
+        self.reason = reason
+
+
+class Executed(OrderEvent):
+    def __init__(
+        self, order: Order, shares: int, price: int, match: int, liquidity: Liquidity, market: str
+    ) -> None:
+        super().__init__(order)
+        self.shares = shares
+        self.price = price
+        self.match = match
+        self.liquidity = liquidity
+        self.market = market  # where a routed fill happened
+
+
+# For everyone
+
+
+class BookEvent(Event):
+    def __init__(self, book: Book) -> None:
+        self.book = book
+
+
+class Added(BookEvent):
+    def __init__(self, part: Part, mpid: str) -> None:
+        super().__init__(part.order.book)
+        self.order = part.order
+        self.ref = part.ref
+        self.shares = part.shares
+        self.price = abs(part.displayed)
+        self.mpid = mpid  # empty if anonymous
+
+
+class Removed(BookEvent):
+    """Displayed shares left the book without trading."""
+
+    def __init__(self, part: Part, shares: int, mpid: str) -> None:
+        super().__init__(part.order.book)
+        self.order = part.order
+        self.ref = part.ref
+        self.shares = shares
+        self.left = part.shares
+        self.mpid = mpid
+
+
+class Traded(BookEvent):
+    """`ref` and `displayed` are those of the resting part, and 0 if the feed did not show it."""
+
+    def __init__(self, taker: Order, maker: Order, shares: int, price: int, match: int) -> None:
+        super().__init__(taker.book)
+        self.taker = taker
+        self.maker = maker
+        self.shares = shares
+        self.price = price
+        self.match = match
+        self.ref = 0
+        self.displayed = 0
+        self.in_auction = False  # the feed prints the auction as a whole instead
+
+
+class Crossed(BookEvent):
+    """An auction's one print."""
+
+    def __init__(self, book: Book, auction: Liquidity, shares: int, price: int, match: int) -> None:
+        super().__init__(book)
+        self.auction = auction
+        self.shares = shares
+        self.price = price
+        self.match = match
+
+
+class HaltChanged(BookEvent):
+    def __init__(self, book: Book) -> None:
+        super().__init__(book)
+        self.halted = book.halted
+        self.reason = book.halt_reason
+
+
+class PriceTestChanged(BookEvent):
+    def __init__(self, book: Book) -> None:
+        super().__init__(book)
+        self.on = book.price_test
+
+
+class RetailInterestChanged(BookEvent):
+    def __init__(self, book: Book) -> None:
+        super().__init__(book)
+        self.bids = book.retail_bids
+        self.offers = book.retail_offers
+
+
+class DayEvent(Event):
+    pass
+
+
+class DayStarted(DayEvent):
+    """Each day's messages are a session of their own, with a 10-character name."""
+
+    def __init__(self, session: str) -> None:
+        self.session = session
+
+
+class Listed(DayEvent):
+    """Symbols that trade today."""
+
+    def __init__(self, books: list[Book]) -> None:
+        self.books = books
+
+
+class PhaseChanged(DayEvent):
+    def __init__(self, phase: Phase) -> None:
+        self.phase = phase
+
+
+class DayEnded(DayEvent):
+    pass

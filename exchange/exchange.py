@@ -1,0 +1,362 @@
+"""The exchange's commands. Each runs to completion and leaves its events in `take_events`."""
+
+from heapq import heappop
+from typing import Final
+
+from exchange import commands, events, reasons
+from exchange.book.book import Book
+from exchange.book.order import Order, State, oldest_first
+from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
+from exchange.engine import Engine
+from exchange.events import Event, Placed
+from exchange.instructions import Side
+from exchange.prices import MAX_PRICE, MAX_SHARES, NO_BID, UNBOUNDED, dollars, to_tick
+from exchange.reasons import Reason
+from exchange.rules.rulebook import Fees, Venue
+
+MAX_SYMBOLS: Final = 0xFFFF  # the feed numbers them in two bytes
+_DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+
+class Exchange:
+    """With no calendar, the market is open whatever the time."""
+
+    def __init__(
+        self,
+        venue: Venue,
+        symbols: list[str],
+        now_ns: int,
+        calendar: Calendar | None = None,
+        fees: Fees | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.venue = venue
+        self.day = Day(venue.hours, calendar, now_ns)
+        self.engine = Engine(self.day, seed)
+        self.rules = venue.open(self.engine, fees or venue.fees)
+        self.books: dict[str, Book] = {}
+        self.session = ""
+        self.engine.events.append(events.TimePassed(now_ns))
+        for symbol in symbols:
+            self._list(symbol)
+        self._start_day()
+        while self.day.end_of(self.day.phase) <= now_ns:
+            self._next_phase(catching_up=True)
+        for book in self.books.values():
+            self.rules.listed(book)
+
+    def take_events(self) -> list[Event]:
+        taken, self.engine.events = self.engine.events, []
+        return taken
+
+    # Symbols
+
+    def add_symbol(self, symbol: str) -> None:
+        book = self._list(symbol)
+        self.engine.events.append(events.Listed([book]))
+        self.rules.listed(book)
+
+    def _list(self, symbol: str) -> Book:
+        if symbol in self.books:
+            raise ValueError(f"{symbol} is listed already")
+        if len(self.books) == MAX_SYMBOLS:
+            raise ValueError(f"no more than {MAX_SYMBOLS:,} symbols can be listed")
+        book = self.books[symbol] = self.rules.new_book(symbol, len(self.books) + 1)
+        return book
+
+    def book(self, symbol: str) -> Book:
+        """For a symbol that is not listed, a book on which every order is rejected."""
+        return self.books.get(symbol) or Book(symbol, 0, self.day)
+
+    # Orders
+
+    def _check(self, order: Order) -> Reason | None:
+        order_type = self.rules.study(order.instructions)
+        if order.limit == UNBOUNDED:
+            order.instructions = order_type.without_limit()
+            order_type = self.rules.study(order.instructions)
+        return order_type.check(order)
+
+    def enter(self, order: Order) -> None:
+        book = order.book
+        reason = self._check(order) if book.locate else reasons.UNKNOWN_SYMBOL.of(book.symbol)
+        if reason is not None:
+            self.reject(order, reason)
+            return
+        self._start(order, events.Accepted(order, self.engine.next_ref()))
+
+    def reject(self, order: Order, reason: Reason) -> None:
+        """Turn a new order away. Gateways call this for faults that only they can see."""
+        order.state = State.REJECTED
+        order.open = order.loose = 0
+        self.engine.events.append(events.Rejected(order, reason))
+
+    def refuse(self, order: Order, reason: Reason) -> None:
+        """Turn down a change to an order. Gateways call this too."""
+        self.engine.events.append(events.Refused(order, reason))
+
+    def _start(self, order: Order, event: Placed) -> None:
+        engine = self.engine
+        order.ref = event.ref
+        order.time = engine.next_time()
+        engine.announce(event)
+        announced = len(engine.events)
+        expiry_ns = order.type.expiry_ns()
+        if expiry_ns:
+            engine.expire_at(order, expiry_ns)
+        order.type.enter(order)
+        event.dead = order.state is State.CANCELLED and len(engine.events) == announced + 1
+        engine.settle(order.book)
+
+    def cancel(self, order: Order, leave: int = 0, reason: Reason = reasons.BY_USER) -> None:
+        """Cancel an order, or all but `leave` of its open shares."""
+        if leave >= order.open:
+            self.refuse(order, reasons.NOT_SMALLER if order.open else reasons.NOT_LIVE)
+            return
+        refusal = order.type.check_cancel(order, leave)
+        if refusal is not None:
+            self.refuse(order, refusal)
+            return
+        self.engine.cancel(order, reason, leave)
+        if leave:
+            order.type.was_amended(order, False)
+        self.engine.settle(order.book)
+
+    def replace(self, order: Order, new: Order, requeue: bool = False) -> None:
+        """Give an order the terms of `new`, whose size counts the shares already traded.
+
+        The rulebook says whether it keeps its place, unless the protocol insists on `requeue`.
+        """
+        refusal = self._check_replace(order, new)
+        if refusal is not None:
+            self.refuse(order, refusal)
+            return
+        engine = self.engine
+        new.open = max(0, new.open - order.spent)
+        if not new.open:
+            event = events.Replaced(order, engine.next_ref() if requeue else order.ref)
+            event.open, event.dead = 0, True
+            engine.events.append(event)
+            engine.cancel(order, reasons.NOTHING_LEFT)
+        elif not requeue and order.type.keeps_place(order, new):
+            self._amend(order, new)
+        else:
+            self._requeue(order, new)
+            return
+        engine.settle(order.book)
+
+    def _check_replace(self, order: Order, new: Order) -> Reason | None:
+        if not order.open:
+            return reasons.NOT_LIVE
+        if new.ladder is not order.ladder:
+            return reasons.SIDE_CHANGE
+        return self._check(new) or order.type.check_replace(order, new)
+
+    def _amend(self, order: Order, new: Order) -> None:
+        self.engine.shrink(order, order.open - new.open)
+        marked = new.side is not order.side
+        order.side = new.side
+        order.instructions = new.instructions
+        event = events.Replaced(order, order.ref)
+        part = order.front()
+        if part is not None:
+            event.ranked, event.displayed = abs(part.ranked), abs(part.displayed)
+        self.engine.events.append(event)
+        order.type.was_amended(order, marked)
+
+    def _requeue(self, order: Order, new: Order) -> None:
+        engine = self.engine
+        engine.withdraw(order)
+        if order.kept is not None:
+            engine.expire_at(order, 0)
+            prevented, order.kept = order.kept.prevented, None
+            if prevented:
+                order.memo.prevented = prevented
+        order.side, order.limit, order.instructions = new.side, new.limit, new.instructions
+        order.open = order.loose = new.open
+        self._start(order, events.Replaced(order, engine.next_ref()))
+
+    def modify(self, order: Order, side: Side, shares: int) -> None:
+        """Change a sale's marking, or an order's size, which counts the shares already traded."""
+        leave = max(0, shares - order.spent)
+        refusal = self._check_modify(order, side, shares, leave)
+        if refusal is not None:
+            self.refuse(order, refusal)
+            return
+        if not leave:
+            self.cancel(order, 0, reasons.NOTHING_LEFT)
+            return
+        engine = self.engine
+        larger, marked = leave > order.open, side is not order.side
+        order.side = side
+        engine.shrink(order, order.open - leave)
+        engine.events.append(events.Modified(order))
+        if not larger:
+            order.type.was_amended(order, marked)
+        elif order.state is not State.RESTING:
+            order.time = engine.next_time()
+        elif order.book.halted:
+            engine.hold(order, self.rules.citations.halted)
+            order.ref, order.time = engine.next_ref(), engine.next_time()
+        else:
+            engine.reenter(order, reasons.ENLARGED)
+        engine.settle(order.book)
+
+    def _check_modify(self, order: Order, side: Side, shares: int, leave: int) -> Reason | None:
+        if not order.open:
+            return reasons.NOT_LIVE
+        if (side is Side.BUY) != (order.side is Side.BUY):
+            return reasons.SIDE_CHANGE
+        if shares > MAX_SHARES:
+            return self.rules.citations.bad_size.of(str(shares))
+        if leave != order.open and (refusal := order.type.check_cancel(order, leave)):
+            return refusal
+        return None if side is order.side else order.type.check_mark(order)
+
+    def trade_now(self, order: Order) -> None:
+        """Have a resting order take the orders that lock it, without losing its place."""
+        part = order.front()
+        if part is not None and not order.book.halted:
+            order.type.take_in_place(order, order.type.reach(order, part.ranked))
+            self.engine.settle(order.book)
+
+    # The rest of the market
+
+    def apply(self, command: commands.Command) -> None:
+        """Raises ValueError, changing nothing, if the command makes no sense."""
+        book = self.books.get(command.symbol)
+        if book is None:
+            raise ValueError(str(reasons.UNKNOWN_SYMBOL.of(command.symbol)))
+        if isinstance(command, commands.AwayQuote):
+            self._quote(book, command)
+        elif isinstance(command, commands.AwaySale):
+            _check_size(command.shares)
+            if not 0 < command.price <= MAX_PRICE:
+                raise ValueError("a sale's price must be from 0.0001 to 199,999.99")
+            book.last_sale = command.price
+            self.rules.sold_away(book, command)
+        elif isinstance(command, commands.Halt):
+            self._halt(book, True, command.reason)
+        elif isinstance(command, commands.Resume):
+            self._halt(book, False, "")
+        elif isinstance(command, commands.PriceTest):
+            if book.price_test != command.on:
+                book.price_test = command.on
+                self.engine.events.append(events.PriceTestChanged(book))
+        elif isinstance(command, commands.Bands):
+            self._set_bands(book, command.low, command.high)
+        elif isinstance(command, commands.Dividend):
+            if command.cash < 0 or command.stock_basis_points < 0:
+                raise ValueError("a dividend cannot be negative")
+            book.dividend = command
+        self.engine.settle(book)
+
+    def _quote(self, book: Book, quote: commands.AwayQuote) -> None:
+        _check_prices(quote.bid, quote.offer)
+        for price, shares in ((quote.bid, quote.bid_size), (quote.offer, quote.offer_size)):
+            if price:
+                _check_size(shares)
+        book.bids.away.set(quote.market, quote.bid or NO_BID, quote.bid and quote.bid_size)
+        book.offers.away.set(quote.market, -quote.offer or NO_BID, quote.offer and quote.offer_size)
+        book.away_updates += 1
+        self.rules.quoted(book, quote)
+
+    def _set_bands(self, book: Book, low: int, high: int) -> None:
+        _check_prices(low, high)
+        if high and low >= high:
+            raise ValueError("the lower band must be under the upper band")
+        book.bids.band = high or UNBOUNDED
+        book.offers.band = -low or UNBOUNDED
+        if self.day.market_hours:
+            self.rules.bands_changed(book)
+
+    def _halt(self, book: Book, halted: bool, reason: str) -> None:
+        if book.halted == halted:
+            return
+        book.halted, book.halt_reason = halted, reason
+        self.engine.events.append(events.HaltChanged(book))
+        if halted:
+            self.rules.halted(book)
+        else:
+            self.rules.resumed(book)
+
+    # Time
+
+    def next_deadline_ns(self) -> int:
+        """When time alone will next cause an event."""
+        engine = self.engine
+        appointment_ns = engine.appointments[0][0] if engine.appointments else NEVER
+        return min(self.day.end_of(self.day.phase), engine.expiries.lowest(), appointment_ns)
+
+    def advance(self, now_ns: int) -> None:
+        """Move time forward, through everything that falls due. An earlier time is ignored."""
+        engine = self.engine
+        while (due_ns := self.next_deadline_ns()) <= now_ns:
+            if self.day.phase is Phase.AFTER and due_ns == self.day.end_of(Phase.AFTER):
+                self._next_day(due_ns)
+                continue
+            self._set_time(due_ns)
+            if engine.expiries.lowest() == due_ns:
+                self._expire([alarm.order for alarm in engine.expiries.reached(due_ns)])
+            elif self.day.end_of(self.day.phase) == due_ns:
+                self._next_phase(catching_up=False)
+            else:
+                book = list(self.books.values())[heappop(engine.appointments)[1] - 1]
+                self.rules.appointment(book)
+                engine.settle(book)
+        self._set_time(now_ns)
+
+    def _set_time(self, now_ns: int) -> None:
+        if now_ns > self.day.now_ns:
+            self.day.now_ns = now_ns
+            self.engine.events.append(events.TimePassed(now_ns))
+
+    def _expire(self, orders: list[Order]) -> None:
+        for order in oldest_first(orders):
+            self.engine.cancel(order, self.rules.citations.expired)
+        for order in orders:
+            self.engine.settle(order.book)
+
+    def _next_phase(self, catching_up: bool) -> None:
+        phase = Phase(self.day.phase + 1)
+        self.day.enter(phase)
+        # The end of system hours is announced after the cancels that it brings.
+        if phase is not Phase.AFTER:
+            self.engine.events.append(events.PhaseChanged(phase))
+        if not catching_up:
+            for book in self.books.values():
+                self.rules.phase_changed(book)
+                self.engine.settle(book)
+        if phase is Phase.AFTER:
+            self.engine.events.append(events.PhaseChanged(phase))
+
+    def _next_day(self, midnight_ns: int) -> None:
+        self._set_time(midnight_ns - 1)
+        self.engine.events.append(events.DayEnded())
+        self._set_time(midnight_ns)
+        self.day.begin()
+        self._start_day()
+        for book in self.books.values():
+            self.rules.day_started(book)
+            book.dividend = None
+
+    def _start_day(self) -> None:
+        # The date, then when the session began, so that a restart is not taken for the same one.
+        tenths = self.day.now_ns % DAY_NS // 100_000_000
+        began = "".join(_DIGITS[tenths // 36**place % 36] for place in (3, 2, 1, 0))
+        self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + began
+        self.engine.events.append(events.DayStarted(self.session))
+        self.engine.events.append(events.Listed(list(self.books.values())))
+
+
+def _check_prices(*prices: int) -> None:
+    for price in prices:
+        if not 0 <= price <= MAX_PRICE:
+            raise ValueError("a price must be from 0.0001 to 199,999.99")
+        if to_tick(price) != price:
+            raise ValueError(f"{dollars(price)} is not on a tick")
+
+
+def _check_size(shares: int) -> None:
+    if shares < 1:
+        raise ValueError("a size must be at least 1 share")

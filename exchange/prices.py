@@ -1,0 +1,52 @@
+"""Prices, in integers of $0.0001.
+
+Inside the exchange a price is *signed*: a sell at 10.00 is a bid at -10.00. Higher is then more
+aggressive on both sides, and each rule is written once, for bids. Commands and events carry
+ordinary prices.
+"""
+
+from typing import Final
+
+DOLLAR: Final = 10_000
+CENT: Final = 100
+MAX_PRICE: Final = 1_999_999_900
+ROUND_LOT: Final = 100
+MAX_SHARES: Final = 999_999
+
+# Above every price: a market order's limit, or the offer when nobody is offering.
+UNBOUNDED: Final = 1 << 40
+NO_BID: Final = -(1 << 40)
+
+
+def exists(price: int) -> bool:
+    return NO_BID < price < UNBOUNDED
+
+
+def to_tick(price: int) -> int:
+    """The nearest valid price that is no more aggressive (Regulation NMS Rule 612)."""
+    if -DOLLAR < price < DOLLAR or not exists(price):
+        return price
+    return price - price % CENT
+
+
+def tick_under(price: int) -> int:
+    return to_tick(price - 1) if exists(price) else price
+
+
+def tick_over(price: int) -> int:
+    return -tick_under(-price)
+
+
+def midpoint(bid: int, offer: int) -> int:
+    """Rounded passively to $0.0001; NO_BID unless both sides exist."""
+    return (bid + offer) // 2 if exists(bid) and exists(offer) else NO_BID
+
+
+def round_lots(shares: int) -> int:
+    return shares - shares % ROUND_LOT
+
+
+def dollars(price: int) -> str:
+    """10.00, 10.025 or 0.9499, whatever the sign."""
+    whole, fraction = divmod(abs(price), DOLLAR)
+    return f"{whole}." + f"{fraction:04d}".rstrip("0").ljust(2, "0")

@@ -1,0 +1,98 @@
+"""Why an order was rejected, cancelled or re-priced. The words are made only when asked for."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Final
+
+from exchange.prices import dollars, exists
+
+
+class Cause(StrEnum):
+    """The kind of reason. Each gateway maps these to its protocol's codes."""
+
+    # Rejects
+    CLOSED = "closed"
+    HALTED = "halted"
+    SYMBOL = "symbol"
+    SIDE = "side"
+    SHARES = "shares"
+    PRICE = "price"
+    TYPE = "type"
+    TIME_IN_FORCE = "time-in-force"
+    MINIMUM = "minimum"
+    RESERVE = "reserve"
+    PEG = "peg"
+    NO_REFERENCE = "no-reference"
+    CROSSED = "crossed"
+    ROUTING = "routing"
+    ISO = "iso"
+    AUCTION = "auction"
+    ROLE = "role"
+    FIRM = "firm"
+    SIZE_LIMIT = "size-limit"
+    NOTIONAL_LIMIT = "notional-limit"
+    UNSUPPORTED = "unsupported"
+    TOO_LATE = "too-late"
+    # Cancels and re-pricings
+    USER = "user"
+    IMMEDIATE = "immediate"
+    EXPIRED = "expired"
+    AFTER_CLOSE = "after-close"
+    AWAY = "away"
+    BOOK = "book"
+    BAND = "band"
+    PRICE_TEST = "price-test"
+    COLLAR = "collar"
+    SELF_MATCH = "self-match"
+    SYSTEM = "system"
+
+
+class Reason:
+    """A cause, the rule behind it, and a sentence.
+
+    In the sentence `{0}`, `{1}`... stand for the values. An integer is a signed price; the first
+    one also turns `{bid}` and `{offer}` round for a sell.
+    """
+
+    def __init__(
+        self, cause: Cause, rule: str, template: str, values: tuple[int | str, ...] = ()
+    ) -> None:
+        self.cause = cause
+        self.rule = rule
+        self.template = template
+        self.values = values
+
+    def of(self, *values: int | str) -> Reason:
+        return Reason(self.cause, self.rule, self.template, values)
+
+    def under(self, rule: str) -> Reason:
+        """The same reason, citing a venue's own rule."""
+        return Reason(self.cause, rule, self.template, self.values)
+
+    def __str__(self) -> str:
+        prices = [value for value in self.values if isinstance(value, int)]
+        bid, offer = ("offer", "bid") if prices and prices[0] < 0 else ("bid", "offer")
+        text = self.template.format(*[_word(value) for value in self.values], bid=bid, offer=offer)
+        return f"{text}, {self.rule}" if self.rule else text
+
+    def __repr__(self) -> str:
+        return f"Reason({self.cause.value}: {self})"
+
+
+def _word(value: int | str) -> str:
+    if isinstance(value, str):
+        return value
+    return dollars(value) if exists(value) else "the market"
+
+
+UNKNOWN_SYMBOL: Final = Reason(Cause.SYMBOL, "", "{0!r} is not a listed symbol")
+NOT_LIVE: Final = Reason(Cause.TOO_LATE, "", "the order is no longer live")
+NOT_SMALLER: Final = Reason(Cause.SHARES, "", "a cancel must leave fewer shares than are open")
+SIDE_CHANGE: Final = Reason(Cause.SIDE, "", "an order cannot change between buy and sell")
+BY_USER: Final = Reason(Cause.USER, "", "cancelled at its owner's request")
+NOTHING_LEFT: Final = Reason(Cause.USER, "", "the new size is no more than has already traded")
+ENLARGED: Final = Reason(Cause.USER, "", "a larger size loses time priority")
+NO_VALID_PRICE: Final = Reason(
+    Cause.SYSTEM, "Regulation NMS 612", "no valid price is left at which it could rest"
+)

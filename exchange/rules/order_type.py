@@ -1,0 +1,196 @@
+"""How orders with one set of instructions behave.
+
+As it stands this is a plain limit order, with price, display and time priority. A venue's order
+types subclass it and answer differently where their rules do. Prices are signed.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from exchange.book.ladder import Level
+from exchange.book.order import Liquidity, Order, Part
+from exchange.day import DAY_NS, Phase
+from exchange.engine import Engine, Move
+from exchange.instructions import Instructions, Tif
+from exchange.prices import CENT, MAX_PRICE, MAX_SHARES, NO_BID, UNBOUNDED, to_tick
+from exchange.reasons import Reason
+
+if TYPE_CHECKING:
+    from exchange.rules.rulebook import Rulebook
+
+# Priority classes, for venues that need only these two.
+DISPLAYED: Final = 0
+NON_DISPLAYED: Final = 1
+
+# What `price_for` answers when the resting order will not trade with this incoming one.
+PASS: Final = NO_BID
+
+
+class OrderType:
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        self.rules = rules
+        self.engine: Engine = rules.engine
+        self.instructions = instructions
+        self.fault: Reason | None = None  # set if no order may have these instructions
+        self.tif = rules.default_tif if instructions.tif is Tif.DEFAULT else instructions.tif
+        self.hidden = instructions.hidden
+        self.attribution = instructions.mpid if instructions.attributable else ""
+        self.minimum = instructions.minimum
+        self.pegged = False  # its displayed shares follow the NBBO rather than make it
+        self.retail_interest = False  # the feed's retail indicator announces it
+        self.exclusive = False  # only certain incoming orders can trade with it
+        self.hidden_liquidity = Liquidity.HIDDEN
+
+    # Is it valid?
+
+    def check(self, order: Order) -> Reason | None:
+        """Why this order cannot be taken now. `order.open` is its whole size."""
+        said = self.rules.citations
+        if not self.engine.day.takes_orders:
+            return said.closed
+        if not 0 < order.open <= MAX_SHARES:
+            return said.bad_size.of(str(order.open))
+        if order.limit != UNBOUNDED and not self.is_valid_price(order.price):
+            return said.bad_price.of(order.price)
+        if self.tif is Tif.UNTIL_TIME and self.expiry_ns() <= self.engine.day.now_ns:
+            return said.bad_expiry
+        return self.fault
+
+    def without_limit(self) -> Instructions:
+        """What these instructions amount to on an order with no limit."""
+        return self.instructions
+
+    def is_valid_price(self, price: int) -> bool:
+        return 0 < price <= MAX_PRICE and (price % CENT == 0 or to_tick(price) == price)
+
+    def check_cancel(self, order: Order, leave: int) -> Reason | None:
+        return None
+
+    def check_mark(self, order: Order) -> Reason | None:
+        return None
+
+    def check_replace(self, order: Order, new: Order) -> Reason | None:
+        """Beyond the new terms being valid in themselves."""
+        return None
+
+    def keeps_place(self, order: Order, new: Order) -> bool:
+        """Whether a replacement is only an amendment. `new.open` is what would be open."""
+        same = new.limit == order.limit and new.instructions == order.instructions
+        return same and new.side is order.side and new.open < order.open
+
+    # When is it live?
+
+    def expiry_ns(self) -> int:
+        """When an order entered now runs out, or 0 if only the day's phases end it."""
+        now_ns = self.engine.day.now_ns
+        if self.tif is Tif.UNTIL_TIME:
+            return self.instructions.expire_ns or now_ns + self.instructions.lifetime_ns
+        if self.tif is Tif.SYSTEM_GTC or self.tif is Tif.MARKET_GTC:
+            return self.rules.good_till_cancelled_ns(now_ns - now_ns % DAY_NS) + now_ns % DAY_NS
+        return 0
+
+    def is_immediate(self) -> bool:
+        return self.tif is Tif.IOC or self.tif is Tif.LOCAL_IOC or self.tif is Tif.FOK
+
+    def is_active(self, order: Order) -> bool:
+        """Whether the time of day lets it trade."""
+        day = self.engine.day
+        if day.market_hours:
+            return True
+        if self.tif is Tif.MARKET_DAY or self.tif is Tif.MARKET_GTC:
+            return False
+        return day.phase is Phase.PRE_MARKET or day.phase is Phase.POST_MARKET
+
+    def ending(self, order: Order, phase: Phase) -> Reason | None:
+        """Why the order ends as this phase begins, if it does."""
+        if self.tif is Tif.SYSTEM_GTC or self.tif is Tif.MARKET_GTC:
+            return None
+        at_close = self.tif is Tif.MARKET_DAY or self.tif is Tif.UNTIL_CLOSE
+        last = Phase.POST_MARKET if at_close else Phase.AFTER
+        return self.rules.citations.expired if phase is last else None
+
+    # What does it do on arrival?
+
+    def enter(self, order: Order) -> None:
+        """A new order, or a replacement."""
+        said = self.rules.citations
+        if not order.book.halted and self.is_active(order):
+            self.work(order)
+        elif self.is_immediate():
+            self.engine.cancel(order, said.immediate)
+        else:
+            self.engine.hold(order, said.halted if order.book.halted else said.inactive)
+
+    def work(self, order: Order) -> None:
+        """Match, then post or cancel what is left. A re-entered order comes here too."""
+        engine = self.engine
+        engine.match(order, order.limit)
+        if not order.loose:
+            return
+        if self.is_immediate():
+            engine.cancel(order, self.rules.citations.immediate)
+        elif self.hidden:
+            engine.post(order, order.loose, order.limit, 0, NON_DISPLAYED)
+        else:
+            engine.post(order, order.loose, order.limit, order.limit, DISPLAYED)
+
+    def reach(self, order: Order, limit: int) -> int:
+        """How far into the book an order with this limit may trade."""
+        return limit
+
+    def can_trade(self, order: Order, reach: int) -> bool:
+        """Whether the resting orders in reach, counted together, meet its minimum."""
+        needed = max(1, min(self.minimum, order.open))
+        return self.engine.available(order, reach, order.open) >= needed
+
+    def take_in_place(self, order: Order, reach: int) -> None:
+        """Let a resting order take what it can. The rest of it keeps its place."""
+        if self.can_trade(order, reach):
+            self.engine.loosen(order, self.engine.available(order, reach, order.open))
+            self.engine.match(order, reach)
+            if order.part is not None:
+                self.was_hit(order)
+
+    def take_before_routing(self, order: Order, price: int) -> None:
+        self.engine.match(order, price)
+
+    # Who trades next?
+
+    def share(self, order: Order, level: Level, reach: int) -> None:
+        """Share an incoming order among the parts at one price: here, in queue order."""
+        part = level.first
+        while part is not None and order.loose:
+            behind = part.behind
+            price = part.order.type.price_for(part, order, order.loose)
+            if -price <= reach:
+                self.meet(order, part, price)
+            # Meeting one part can cancel its neighbour too.
+            part = behind if behind is None or behind.shares else level.first
+
+    def meet(self, order: Order, part: Part, price: int) -> None:
+        self.engine.trade(order, part, min(order.loose, part.shares), price)
+
+    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+        """The price at which a resting part of this type trades with `shares` incoming, or PASS."""
+        return part.ranked
+
+    def took(self, part: Part) -> Liquidity:
+        at_midpoint = part.liquidity is Liquidity.MIDPOINT
+        return Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
+
+    # What follows a change?
+
+    def was_hit(self, order: Order) -> None:
+        """A resting order traded and lives on."""
+
+    def was_amended(self, order: Order, marked: bool) -> None:
+        """Its size, terms or (if `marked`) sale marking changed in place."""
+
+    def react(self, order: Order, stage: int) -> Move | None:
+        """An alarm went off. Act now, or name the parts that move with the others that are due."""
+        return None
+
+    def move(self, move: Move) -> None:
+        """The parts are off the book: give them their new place."""
+        self.engine.reenter(move.order, move.reason)

@@ -1,0 +1,36 @@
+"""A price that follows a gauge. Prices are signed."""
+
+from exchange.book.order import Order
+from exchange.book.watch import Gauge
+from exchange.prices import NO_BID, UNBOUNDED, exists, to_tick
+
+
+class Pegging:
+    """`step` is the price grid, where it is finer than the tick."""
+
+    def __init__(self, gauge: Gauge, offset: int = 0, step: int = 0) -> None:
+        self.gauge = gauge
+        self.offset = offset
+        self.step = step
+
+    def price(self, order: Order, cap: int) -> int:
+        """Where the peg is now; NO_BID if there is nothing to peg to."""
+        reference = self.gauge(order.ladder)
+        if not exists(reference):
+            return NO_BID
+        price = reference + self.offset
+        return min(cap, price - price % self.step if self.step else to_tick(price))
+
+    def is_capped(self, order: Order, cap: int) -> bool:
+        return self.price(order, UNBOUNDED) > cap
+
+    def watch(self, order: Order, stage: int, cap: int, price: int) -> None:
+        """Wake the order when the peg leaves `price`, or now if it has already."""
+        watchlist = order.book.watchlist
+        if self.price(order, cap) != price:
+            watchlist.wake(order, stage)
+        elif self.is_capped(order, cap):
+            # A capped peg sleeps through every move until it would come off its cap or vanish.
+            watchlist.watch(order, stage, self.gauge, cap - self.offset, UNBOUNDED - 1)
+        else:
+            watchlist.watch_for_change(order, stage, self.gauge)

@@ -1,0 +1,32 @@
+"""Routing to other markets' quotes. Prices are signed."""
+
+from collections.abc import Callable
+
+from exchange.book.away import Quote
+from exchange.book.order import Order
+from exchange.rules.gauges import upper_band
+
+# Chooses among the quotes at the best away price, which are in the order first quoted.
+Table = Callable[[list[Quote]], Quote | None]
+
+
+def first_quoted(quotes: list[Quote]) -> Quote | None:
+    return quotes[0]
+
+
+def destination(order: Order, reach: int, table: Table = first_quoted) -> Quote | None:
+    """The away quote to take next. Only the best price will do, and never one outside the bands."""
+    contra = order.ladder.contra
+    best = contra.away.best
+    if -best > reach or best > upper_band(contra):
+        return None
+    quotes = contra.away.at_best()
+    return table(quotes) if quotes else None
+
+
+def sweep(order: Order, reach: int, table: Table = first_quoted) -> None:
+    """Take each away quote in reach, after all that this book has at its price or better."""
+    while order.loose and (quote := destination(order, reach, table)) is not None:
+        order.type.take_before_routing(order, -quote.price)
+        if order.loose:
+            order.type.engine.route(order, quote)

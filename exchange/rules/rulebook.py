@@ -1,0 +1,149 @@
+"""A venue: its hours, its words, its order types, and what follows news from the market."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from exchange.book.book import Book
+from exchange.book.order import State
+from exchange.commands import AwayQuote, AwaySale
+from exchange.day import Hours, Phase, date_of, midnight_of
+from exchange.engine import Engine
+from exchange.instructions import Instructions, Port, Tif
+from exchange.reasons import Cause, Reason
+from exchange.rules.order_type import OrderType
+
+
+@dataclass(frozen=True)
+class Fees:
+    """In $0.0001 a share. Either may be negative."""
+
+    take: int
+    rebate: int
+
+
+@dataclass(frozen=True)
+class Words:
+    """A venue's vocabulary, for scenarios and configs. The last four are `Instructions.options`."""
+
+    types: tuple[str, ...]
+    tifs: dict[str, Tif]
+    port_settings: dict[str, tuple[str, ...]]
+    routes: tuple[str, ...] = ()
+    stps: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    prices: tuple[str, ...] = ()
+    counts: tuple[str, ...] = ()
+
+
+class Citations:
+    """The reasons that every venue gives, each under that venue's own rule."""
+
+    def __init__(self, *, hours: str, size: str, price: str, tif: str, halt: str) -> None:
+        self.closed = Reason(Cause.CLOSED, hours, "the exchange is not taking orders now")
+        self.bad_size = Reason(Cause.SHARES, size, "{0} shares is not from 1 to 999,999")
+        self.bad_price = Reason(Cause.PRICE, price, "{0} is off the tick or over 199,999.99")
+        self.bad_expiry = Reason(Cause.TIME_IN_FORCE, tif, "it needs an expiry time in the future")
+        self.immediate = Reason(Cause.IMMEDIATE, tif, "an immediate order cannot rest")
+        self.expired = Reason(Cause.EXPIRED, tif, "its time-in-force ran out")
+        self.inactive = Reason(Cause.CLOSED, tif, "it is outside its active hours")
+        self.active = Reason(Cause.SYSTEM, tif, "its active hours began")
+        self.halted = Reason(Cause.HALTED, halt, "trading is halted")
+        self.resumed = Reason(Cause.SYSTEM, halt, "trading resumed")
+
+
+class Rulebook:
+    """The hooks' defaults suit a venue with no auctions. The exchange settles after each."""
+
+    def __init__(self, engine: Engine, fees: Fees, citations: Citations, default_tif: Tif) -> None:
+        self.engine = engine
+        self.fees = fees
+        self.citations = citations
+        self.default_tif = default_tif
+
+    def new_book(self, symbol: str, locate: int) -> Book:
+        return Book(symbol, locate, self.engine.day)
+
+    def order_type(self, instructions: Instructions) -> OrderType:
+        raise NotImplementedError
+
+    def study(self, instructions: Instructions) -> OrderType:
+        """`order_type`, worked out once for all the orders that share these instructions."""
+        studied = instructions.studied
+        if not isinstance(studied, OrderType):
+            studied = instructions.studied = self.order_type(instructions)
+        return studied
+
+    def good_till_cancelled_ns(self, midnight_ns: int) -> int:
+        """The midnight on which a GTC order entered on this date ends: a year on."""
+        day = date_of(midnight_ns)
+        leap_day = (day.month, day.day) == (2, 29)
+        return midnight_of(day.replace(year=day.year + 1, day=28 if leap_day else day.day))
+
+    def port_opened(self, port: Port) -> None:
+        """A port exists. Most settings matter only to its own orders."""
+
+    def listed(self, book: Book) -> None:
+        """A symbol was added, perhaps in the middle of the day."""
+
+    def day_started(self, book: Book) -> None:
+        """Before anything trades. `book.dividend` is set on an ex-dividend day."""
+
+    def phase_changed(self, book: Book) -> None:
+        self.end_orders(book)
+        self.release_orders(book, self.citations.active)
+
+    def end_orders(self, book: Book) -> None:
+        """Cancel the orders that end as this phase begins, and hold those that only pause."""
+        engine = self.engine
+        for order in book.orders():
+            ending = order.type.ending(order, engine.day.phase)
+            if ending is not None:
+                engine.cancel(order, ending)
+            elif order.state is State.RESTING and not order.type.is_active(order):
+                engine.hold(order, self.citations.inactive)
+
+    def release_orders(self, book: Book, reason: Reason) -> None:
+        """Bring the resting orders up to date, then let in the held ones, oldest first."""
+        if book.halted:
+            return
+        engine = self.engine
+        if engine.day.phase is Phase.MARKET:
+            self.bands_changed(book)
+        engine.settle(book)
+        for order in book.waiting():
+            if order.state is State.HELD and order.type.is_active(order):
+                engine.activate(order, reason)
+                engine.settle(book)
+
+    def halted(self, book: Book) -> None:
+        """Nothing trades or reacts until the halt ends."""
+
+    def resumed(self, book: Book) -> None:
+        self.release_orders(book, self.citations.resumed)
+
+    def bands_changed(self, book: Book) -> None:
+        """Plain orders set no alarms, so those now beyond a band are woken from here."""
+
+    def quoted(self, book: Book, quote: AwayQuote) -> None:
+        pass
+
+    def sold_away(self, book: Book, sale: AwaySale) -> None:
+        pass
+
+    def appointment(self, book: Book) -> None:
+        """A time that the rulebook put in `engine.appointments` has come."""
+
+
+class Venue:
+    """What a folder under `venues/` offers. `open` makes the rulebook for one exchange."""
+
+    def __init__(self, name: str, hours: Hours, words: Words, fees: Fees) -> None:
+        self.name = name
+        self.hours = hours
+        self.words = words
+        self.fees = fees
+
+    def open(self, engine: Engine, fees: Fees) -> Rulebook:
+        raise NotImplementedError

@@ -1,0 +1,90 @@
+"""Resting orders that go looking for a trade: discretion (4703(g)) and reactive routing (4703(f)).
+
+Prices are signed.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exchange.book.order import Order
+from exchange.book.watch import Gauge
+from exchange.prices import NO_BID, UNBOUNDED
+from exchange.reasons import Reason
+from exchange.rules import gauges, routing
+from exchange.venues.bx import market, repricing, validity, why
+from exchange.venues.bx.market import SEEK
+
+if TYPE_CHECKING:
+    from exchange.venues.bx.order import BxOrder
+
+
+def check(kind: BxOrder, order: Order) -> Reason | None:
+    asked = kind.instructions
+    price = asked.discretion or asked.discretion_limit
+    behind = asked.discretion and kind.peg is None and price * order.ladder.sign < order.limit
+    if price and (behind or not kind.is_valid_price(price)):
+        return why.BAD_DISCRETION.of(price)
+    return None
+
+
+def range_cap(kind: BxOrder, order: Order) -> int:
+    return kind.instructions.discretion_limit * order.ladder.sign or UNBOUNDED
+
+
+def far_end(kind: BxOrder, order: Order) -> int:
+    if kind.range_peg is None:
+        return kind.instructions.discretion * order.ladder.sign
+    return kind.range_peg.price(order, range_cap(kind, order))
+
+
+def take_up_range(kind: BxOrder, order: Order) -> int:
+    far = far_end(kind, order)
+    if far != NO_BID:
+        order.memo.discretion = far
+    return order.memo.discretion
+
+
+def _furthest(kind: BxOrder, order: Order) -> int:
+    limit = kind.limit_held(order)
+    return max(limit, order.memo.discretion) if kind.has_discretion else limit
+
+
+def _book_gauge(kind: BxOrder) -> Gauge | None:
+    """What the order watches on this book."""
+    route = kind.instructions.route
+    if not kind.has_discretion:
+        return None
+    if kind.range_peg is None or not route:
+        return market.takeable_offer
+    return gauges.displayed_offer if route == validity.REACTIVE_ROUTE else None
+
+
+def arm(kind: BxOrder, order: Order) -> None:
+    far, watchlist = _furthest(kind, order), order.book.watchlist
+    watched: list[Gauge | None] = [_book_gauge(kind)]
+    if kind.instructions.route == validity.REACTIVE_ROUTE:
+        watched.append(gauges.away_offer)
+    for gauge in watched:
+        if gauge is not None and gauge(order.ladder) > far:
+            watchlist.watch(order, SEEK, gauge, far + 1, UNBOUNDED)
+        elif gauge is not None:
+            # Something is in range that it cannot have yet, such as an order with a minimum.
+            watchlist.watch_for_change(order, SEEK, gauges.any_change)
+
+
+def seek(kind: BxOrder, order: Order) -> None:
+    far = _furthest(kind, order)
+    reactive = kind.instructions.route == validity.REACTIVE_ROUTE
+    quote = routing.destination(order, kind.allowed(order, far)) if reactive else None
+    gauge = _book_gauge(kind)
+    if quote is not None:
+        reason = why.ROUTED_AGAIN.of(-quote.price)
+    elif gauge and gauge(order.ladder) <= far and kind.can_trade(order, kind.reach(order, far)):
+        reason = why.DISCRETION_USED.of(far)
+    else:
+        arm(kind, order)
+        return
+    if repricing.count_move(kind, order):
+        kind.engine.renew(order, reason)
+        kind.process(order, reactive)

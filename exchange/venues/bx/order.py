@@ -1,0 +1,286 @@
+"""What all BX orders share: the way from arrival to the book (4702(a)). Prices are signed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from exchange.book.order import Liquidity, Order, Part, State
+from exchange.book.watch import Gauge
+from exchange.day import Phase
+from exchange.engine import Move
+from exchange.instructions import Instructions, Peg, Side, Tif
+from exchange.prices import NO_BID, UNBOUNDED, round_lots, to_tick
+from exchange.reasons import Reason
+from exchange.rules import gauges, routing
+from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, PASS, OrderType
+from exchange.rules.reserve import post_reserve
+from exchange.rules.rulebook import Rulebook
+from exchange.venues.bx import discretion, market, repricing, reserve, validity, why
+from exchange.venues.bx.market import REFILL, REPRICE, SEEK, Place
+
+
+class BxOrder(OrderType):
+    """Each order type adds its own `comply`: where it rests, given the away offer."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
+        super().__init__(rules, asked)
+        self.amended = amended  # by the 2016 filing
+        self.name = validity.type_of(asked)
+        self.fault = validity.fault(asked, amended)
+        self.follows = validity.follows_market(asked)
+        self.choice = asked.port.settings.get("adjusted", "remain")
+        self.later_rule = ""  # the type's rule on adjustment after entry
+        shown = (validity.PRICE_TO_COMPLY, validity.PRICE_TO_DISPLAY, validity.POST_ONLY)
+        self.hidden = self.name not in shown
+        self.minimum = round_lots(asked.minimum) if self.follows else asked.minimum
+        if self.minimum and not self.hidden:
+            self.tif = Tif.IOC  # 4703(e)
+        self.show = 0 if self.hidden else round_lots(asked.show)
+        self.waits_for_close = "activate" in asked.options
+        displayed = not self.hidden and self.tif is not Tif.IOC
+        step = validity.RPI_STEP if self.name == validity.RPI else 0
+        self.peg = market.pegging(asked.peg, asked.offset, displayed, amended, step)
+        self.range_peg = market.pegging(
+            asked.discretion_peg, asked.discretion_offset, displayed, amended, step
+        )
+        self.pegged = self.peg is not None or self.range_peg is not None
+        # 4703(d), 2016: with nothing to peg to, these are accepted at their limit.
+        self.waits_at_limit = amended and (
+            asked.peg is Peg.MARKET or (asked.peg is Peg.PRIMARY and not displayed)
+        )
+        self.has_discretion = asked.discretion != 0 or self.range_peg is not None
+        self.seeks = self.has_discretion or asked.route == validity.REACTIVE_ROUTE
+        self.sweeping = False  # true only while an ISO is arriving
+        self._market_peg: Instructions | None = None
+
+    # Is it valid?
+
+    def without_limit(self) -> Instructions:
+        """4703(c): BX's market order is a market peg."""
+        asked = self.instructions
+        if asked.peg is Peg.NONE and self.follows and validity.takes(self.name, "peg=market"):
+            if self._market_peg is None:
+                self._market_peg = replace(asked, peg=Peg.MARKET)
+            return self._market_peg
+        return asked
+
+    def check(self, order: Order) -> Reason | None:
+        fault = super().check(order)
+        if fault is not None:
+            return fault
+        if order.limit == UNBOUNDED and self.peg is None:
+            return why.NEEDS_LIMIT
+        if self.minimum > order.open:
+            return why.BAD_MINIMUM
+        if self.has_discretion and (fault := discretion.check(self, order)):
+            return fault
+        if self.pegged and not self.engine.day.market_hours:
+            return why.PEG_HOURS
+        return self.lost_reference(order) if self.pegged else None
+
+    def lost_reference(self, order: Order) -> Reason | None:
+        """Why a peg has no price now, if it has none."""
+        lost = self.peg is not None and self.limit_now(order) == NO_BID
+        if not lost and (self.range_peg is None or discretion.far_end(self, order) != NO_BID):
+            return None
+        midpoint = Peg.MIDPOINT in (self.instructions.peg, self.instructions.discretion_peg)
+        crossed = midpoint and gauges.national_midpoint(order.ladder) != NO_BID
+        return why.CROSSED if crossed else why.NO_REFERENCE
+
+    def check_cancel(self, order: Order, leave: int) -> Reason | None:
+        return why.PEG_PART_CANCEL if leave and self.pegged else None
+
+    def check_mark(self, order: Order) -> Reason | None:
+        return why.MARK_PROTOCOL if self.follows else None
+
+    def check_replace(self, order: Order, new: Order) -> Reason | None:
+        return None if new.side is order.side else self.check_mark(order)
+
+    def keeps_place(self, order: Order, new: Order) -> bool:
+        same = new.limit == order.limit and new.instructions == order.instructions
+        smaller = new.open < order.open and not self.pegged
+        return same and (smaller or (new.open == order.open and new.side is not order.side))
+
+    # When is it live?
+
+    def _is_late(self) -> bool:
+        """4703(a)(5), (6): a market-hours order that comes after the close is an IOC."""
+        for_market_hours = self.tif is Tif.MARKET_DAY or self.tif is Tif.UNTIL_CLOSE
+        return for_market_hours and self.engine.day.phase is Phase.POST_MARKET
+
+    def is_immediate(self) -> bool:
+        return self.tif is Tif.IOC or self._is_late()
+
+    def is_active(self, order: Order) -> bool:
+        if self.waits_for_close:
+            return self.engine.day.phase is Phase.POST_MARKET
+        return super().is_active(order) or self._is_late()
+
+    def ending(self, order: Order, phase: Phase) -> Reason | None:
+        if self.pegged and phase is Phase.POST_MARKET:
+            return why.PEG_CLOSE
+        return super().ending(order, phase)
+
+    # Where is it priced?
+
+    def limit_now(self, order: Order) -> int:
+        """The price to which the type's rules apply; NO_BID for a peg with nothing to follow."""
+        if self.peg is None:
+            return order.limit
+        price = self.peg.price(order, order.limit)
+        may_wait = self.waits_at_limit and order.limit != UNBOUNDED and not order.note("has pegged")
+        return order.limit if price == NO_BID and may_wait else price
+
+    def limit_held(self, order: Order) -> int:
+        """The same, as it was when the order was last priced."""
+        return order.limit if self.peg is None else order.memo.pegged
+
+    def away(self, order: Order) -> int:
+        """The away offer that binds this order."""
+        if self.sweeping:
+            return UNBOUNDED
+        ladder = order.ladder
+        if self.instructions.peg is Peg.MIDPOINT and not self.amended:
+            crossed = gauges.national_bid(ladder) > gauges.national_offer(ladder)
+            return UNBOUNDED if crossed else market.protected_offer(ladder)
+        return market.protected_offer(ladder)
+
+    def allowed(self, order: Order, price: int) -> int:
+        """How much of a price the bands and the short-sale price test leave."""
+        price = min(price, gauges.upper_band(order.ladder))
+        return min(price, gauges.price_test(order.ladder)) if order.side is Side.SHORT else price
+
+    def reach(self, order: Order, limit: int) -> int:
+        return min(self.allowed(order, limit), self.away(order))
+
+    def place(self, order: Order, limit: int, hidden: bool) -> Place:
+        allowed = self.allowed(order, limit)
+        place = Place(limit, 0 if hidden else limit, None)
+        if allowed < limit:
+            price = to_tick(allowed)
+            reason = why.AT_BAND if allowed == gauges.upper_band(order.ladder) else why.ABOVE_BID
+            place = Place(price, 0 if hidden else price, reason.of(price, limit))
+        away = self.away(order)
+        if not hidden:
+            return self.comply(place, away) if place.ranked >= away else place
+        return Place(away, 0, why.HIDDEN_CUT.of(away, limit)) if place.ranked > away else place
+
+    def comply(self, place: Place, away: int) -> Place:
+        """Where it rests instead of locking or crossing the away offer."""
+        raise NotImplementedError
+
+    def hoped_place(self, order: Order, limit: int, hidden: bool) -> Place:
+        """Where a resting part could go if it were re-entered now."""
+        return self.place(order, limit, hidden)
+
+    def limiters(self, order: Order) -> list[Gauge]:
+        """What can keep it from its limit."""
+        found: list[Gauge] = [market.protected_offer, gauges.upper_band]
+        return [*found, gauges.price_test] if order.side is Side.SHORT else found
+
+    # What does it do on arrival?
+
+    def enter(self, order: Order) -> None:
+        # 4703(j): an ISO speaks for the quotes at its sending, so a later re-entry is no ISO.
+        self.sweeping = self.instructions.iso
+        super().enter(order)
+        self.sweeping = False
+
+    def work(self, order: Order) -> None:
+        self.process(order, self.instructions.route != "")
+
+    def process(self, order: Order, route: bool) -> None:
+        if self.pegged and not repricing.take_up_peg(self, order):
+            return
+        limit = self.limit_held(order)
+        far = limit
+        if self.has_discretion:
+            far = max(limit, discretion.take_up_range(self, order))
+        if route:
+            routing.sweep(order, self.allowed(order, far))
+        self.take(order, far)
+        if not order.loose:
+            return
+        if not self.is_immediate():
+            self.rest(order, limit)
+        elif self.tif is Tif.IOC:
+            self.engine.cancel(order, self.rules.citations.immediate)
+        else:
+            self.engine.cancel(order, why.AFTER_CLOSE)
+
+    def take(self, order: Order, limit: int) -> None:
+        reach = self.reach(order, limit)
+        if not self.minimum or self.can_trade(order, reach):
+            self.engine.match(order, reach)
+
+    def rest(self, order: Order, limit: int) -> None:
+        place = self.place(order, limit, self.hidden)
+        shares = min(order.loose, reserve.display_size(self)) if self.show else order.loose
+        if not self.post(order, shares, place):
+            return
+        if order.loose:
+            post_reserve(order, reserve.price_on_entry(self, order, limit, place), NON_DISPLAYED)
+        if self.sweeping and self.engine.day.market_hours:
+            repricing.swept(order, place)
+        if order.kept is not None or self.hidden or self.show:
+            repricing.arm(self, order)
+        if self.seeks:
+            discretion.arm(self, order)
+
+    def post(self, order: Order, shares: int, place: Place) -> bool:
+        engine = self.engine
+        if place.why is not None or self.pegged:
+            if not engine.can_rest(order, place.ranked):
+                return False
+            if not self.hidden and not engine.can_rest(order, place.displayed):
+                return False
+        engine.explain(order, place.why)
+        # 4757(a): ranked at a better price than it shows, it queues there as non-displayed.
+        priority = DISPLAYED if place.displayed == place.ranked else NON_DISPLAYED
+        part = engine.post(order, shares, place.ranked, place.displayed, priority)
+        midpoint_peg = self.instructions.peg is Peg.MIDPOINT and not self.exclusive
+        if midpoint_peg and place.ranked == gauges.national_midpoint(order.ladder):
+            part.liquidity = Liquidity.MIDPOINT
+        return True
+
+    # Who trades next?
+
+    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+        order, price = part.order, part.ranked
+        if self.minimum and shares < min(self.minimum, order.open):
+            return PASS
+        if price == part.displayed:
+            return price
+        if order.side is Side.SHORT and price > gauges.price_test(order.ladder):
+            return part.displayed or PASS
+        # 4702(b)(1)(B): the away offer has fallen under its ranked price.
+        if part.displayed and price > market.protected_offer(order.ladder):
+            return part.displayed
+        return price
+
+    # What follows a change?
+
+    def was_hit(self, order: Order) -> None:
+        if self.show:
+            order.book.watchlist.wake(order, REFILL)
+
+    def was_amended(self, order: Order, marked: bool) -> None:
+        if order.state is not State.RESTING:
+            return
+        ranked = max([part.ranked for part in order.parts()]) if marked else NO_BID
+        if order.side is Side.SHORT and ranked > gauges.price_test(order.ladder):
+            self.engine.cancel(order, why.MARKED_AT_BID.of(ranked))
+        elif marked:
+            order.book.watchlist.wake(order, REPRICE)
+
+    def react(self, order: Order, stage: int) -> Move | None:
+        if stage == REPRICE:
+            return repricing.review(self, order)
+        if stage == SEEK:
+            discretion.seek(self, order)
+        else:
+            reserve.refill(self, order)
+        return None
+
+    def move(self, move: Move) -> None:
+        repricing.move(self, move)
