@@ -1,5 +1,6 @@
 """SoupBinTCP 3.0 to 4.1: packets, and the server's side of a session."""
 
+import sys
 from collections.abc import Callable
 from typing import Final
 
@@ -192,6 +193,11 @@ class ServerSession(Session):
         if not self.close_reason and self._reader is not None:
             self._last_due = self._reader.stream.count
         super().close(reason)
+
+    def shut_down(self, now_ns: int) -> None:
+        if not self.close_reason:
+            super().shut_down(now_ns)
+            self._last_due = sys.maxsize  # the stream's own ending is still to come
 
     def release(self) -> None:
         if self._reader is not None:

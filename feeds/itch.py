@@ -1,0 +1,191 @@
+"""Events to TotalView-ITCH 5.0. The stream holds each message as a MoldUDP64 block."""
+
+from collections.abc import Callable
+from typing import Final
+
+from exchange import events
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, Order
+from exchange.day import DAY_NS, Phase
+from exchange.instructions import Side
+from exchange.prices import ROUND_LOT
+from protocols.schemas import codec, itch50
+from protocols.schemas.layout import Message
+from protocols.stream import Outbox, Stream
+
+
+def _block_packer(cls: type[Message]) -> Callable[..., bytes]:
+    return codec.packer(cls, codec.size(cls).to_bytes(2, "big"))
+
+
+_system_event: Final = _block_packer(itch50.SystemEvent)
+_directory: Final = _block_packer(itch50.StockDirectory)
+_trading_action: Final = _block_packer(itch50.TradingAction)
+_reg_sho: Final = _block_packer(itch50.RegSho)
+_retail_interest: Final = _block_packer(itch50.RetailPriceImprovement)
+_add: Final = _block_packer(itch50.AddOrder)
+_add_with_mpid: Final = _block_packer(itch50.AddOrderWithMpid)
+_executed: Final = _block_packer(itch50.OrderExecuted)
+_executed_at: Final = _block_packer(itch50.OrderExecutedWithPrice)
+_cancel: Final = _block_packer(itch50.OrderCancel)
+_delete: Final = _block_packer(itch50.OrderDelete)
+_replace: Final = _block_packer(itch50.OrderReplace)
+_trade: Final = _block_packer(itch50.Trade)
+_cross: Final = _block_packer(itch50.CrossTrade)
+
+# A day's System Events, in order.
+_DAY: Final = [b"O", b"S", b"Q", b"M", b"E", b"C"]
+_PHASE_CODES: Final = {
+    Phase.PRE_MARKET: b"S",
+    Phase.MARKET: b"Q",
+    Phase.POST_MARKET: b"M",
+    Phase.AFTER: b"E",
+}
+_CROSS_TYPES: Final = {Liquidity.OPENING: b"O", Liquidity.REOPENING: b"H", Liquidity.CLOSING: b"C"}
+_TEST_SYMBOLS: Final = ("ZVZZT", "ZWZZT", "ZXZZT")
+
+
+class ItchWriter:
+    """Writes messages to a stream, all with the current `timestamp`."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.timestamp = bytes(6)
+
+    def system_event(self, code: bytes) -> None:
+        self.stream.append(_system_event(0, 0, self.timestamp, code))
+
+    def directory(self, books: list[Book], price_test_action: bytes) -> None:
+        for book in books:
+            authenticity = b"T" if book.symbol in _TEST_SYMBOLS else b"P"
+            listing = (b"Q", b"N", ROUND_LOT, b"N", b"C", b"Z ", authenticity)
+            flags = (b"N", b"N", b"1", b"N", 0, b"N")
+            self.stream.append(
+                _directory(book.locate, 0, self.timestamp, book.stock, *listing, *flags)
+            )
+        for book in books:
+            self.trading_action(book, book.halted, book.halt_reason)
+            self.reg_sho(book, price_test_action if book.price_test else b"0")
+
+    def trading_action(self, book: Book, halted: bool, reason: str) -> None:
+        state, code = b"H" if halted else b"T", reason.ljust(4).encode()
+        self.stream.append(
+            _trading_action(book.locate, 0, self.timestamp, book.stock, state, b" ", code)
+        )
+
+    def reg_sho(self, book: Book, action: bytes) -> None:
+        self.stream.append(_reg_sho(book.locate, 0, self.timestamp, book.stock, action))
+
+    def retail_interest(self, book: Book, bids: bool, offers: bool) -> None:
+        interest = (b"A" if offers else b"B") if bids else (b"S" if offers else b"N")
+        self.stream.append(_retail_interest(book.locate, 0, self.timestamp, book.stock, interest))
+
+    def add(self, order: Order, ref: int, shares: int, price: int, mpid: str) -> None:
+        book, now = order.book, self.timestamp
+        side = b"B" if order.side is Side.BUY else b"S"
+        if mpid:
+            firm = mpid.ljust(4).encode()
+            block = _add_with_mpid(book.locate, 0, now, ref, side, shares, book.stock, price, firm)
+        else:
+            block = _add(book.locate, 0, now, ref, side, shares, book.stock, price)
+        self.stream.append(block)
+
+
+class ItchFeed(ItchWriter):
+    """The live feed. Each day has a new `stream`."""
+
+    def __init__(self, outbox: Outbox) -> None:
+        super().__init__(Stream("", outbox))
+        self._outbox = outbox
+        self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
+
+    def publish(self, batch: list[events.Event]) -> None:
+        removed: events.Removed | None = None  # held back, in case the next event replaces it
+        for event in batch:
+            if removed is not None:
+                earlier, removed = removed, None
+                if isinstance(event, events.Added) and _is_replacement(earlier, event):
+                    self._replace(earlier, event)
+                    continue
+                if isinstance(event, events.Placed) and event.order is earlier.order:
+                    removed = earlier
+                    continue
+                self._remove(earlier)
+            if isinstance(event, events.OrderEvent):
+                continue
+            if isinstance(event, events.Added):
+                self.add(event.order, event.ref, event.shares, event.price, event.mpid)
+            elif isinstance(event, events.Removed):
+                removed = event
+            elif isinstance(event, events.Traded):
+                self._trade(event)
+            elif isinstance(event, events.TimePassed):
+                self.timestamp = (event.now_ns % DAY_NS).to_bytes(6, "big")
+            elif isinstance(event, events.BookEvent):
+                self._symbol_news(event)
+            else:
+                self._day_news(event)
+        if removed is not None:
+            self._remove(removed)
+
+    def _remove(self, event: events.Removed) -> None:
+        locate = event.book.locate
+        if event.left:
+            self.stream.append(_cancel(locate, 0, self.timestamp, event.ref, event.shares))
+        else:
+            self.stream.append(_delete(locate, 0, self.timestamp, event.ref))
+
+    def _replace(self, old: events.Removed, new: events.Added) -> None:
+        self.stream.append(
+            _replace(new.book.locate, 0, self.timestamp, old.ref, new.ref, new.shares, new.price)
+        )
+
+    def _trade(self, event: events.Traded) -> None:
+        if event.in_auction:
+            return
+        book, now = event.book, self.timestamp
+        shares, price, match = event.shares, event.price, event.match
+        if not event.ref:
+            block = _trade(book.locate, 0, now, 0, b"B", shares, book.stock, price, match)
+        elif price == event.displayed:
+            block = _executed(book.locate, 0, now, event.ref, shares, match)
+        else:
+            block = _executed_at(book.locate, 0, now, event.ref, shares, match, b"Y", price)
+        self.stream.append(block)
+
+    def _symbol_news(self, event: events.BookEvent) -> None:
+        book = event.book
+        if isinstance(event, events.HaltChanged):
+            self.trading_action(book, event.halted, event.reason)
+        elif isinstance(event, events.PriceTestChanged):
+            self.reg_sho(book, b"1" if event.on else b"0")
+        elif isinstance(event, events.RetailInterestChanged):
+            self.retail_interest(book, event.bids, event.offers)
+        elif isinstance(event, events.Crossed):
+            head, kind = (book.locate, 0, self.timestamp), _CROSS_TYPES[event.auction]
+            self.stream.append(
+                _cross(*head, event.shares, book.stock, event.price, event.match, kind)
+            )
+
+    def _day_news(self, event: events.Event) -> None:
+        if isinstance(event, events.DayStarted):
+            self.stream = Stream(event.session, self._outbox)
+            self.system_events = []
+            self._reach(b"O")
+        elif isinstance(event, events.Listed):
+            self.directory(event.books, b"2")
+        elif isinstance(event, events.PhaseChanged) and event.phase in _PHASE_CODES:
+            self._reach(_PHASE_CODES[event.phase])
+        elif isinstance(event, events.DayEnded):
+            self._reach(b"C")
+            self.stream.end()
+
+    def _reach(self, code: bytes) -> None:
+        """Send the day's System Events up to this one, so that a day cut short lacks none."""
+        for due in _DAY[len(self.system_events) : _DAY.index(code) + 1]:
+            self.system_events.append((self.timestamp, due))
+            self.system_event(due)
+
+
+def _is_replacement(old: events.Removed, new: events.Added) -> bool:
+    return new.order is old.order and not old.left and new.mpid == old.mpid and new.ref != old.ref

@@ -1,0 +1,61 @@
+"""The feed over MoldUDP64: downstream packets, heartbeats and answers to re-requests."""
+
+from collections.abc import Callable
+from typing import Final
+
+from feeds.itch import ItchFeed
+from protocols import moldudp64
+from protocols.schemas import codec
+from protocols.schemas.moldudp64 import Header
+from protocols.session import SECOND_NS
+from protocols.stream import Reader, Stream
+
+_END_REPEATS: Final = 3  # UDP may lose one
+_MOST_IN_A_PACKET: Final = 128  # more messages than fit, however short they are
+
+
+class MoldPublisher:
+    """`send` takes a packet to every destination. `wake` asks for a call of `publish`."""
+
+    def __init__(
+        self, feed: ItchFeed, send: Callable[[bytes], None], wake: Callable[[], None]
+    ) -> None:
+        self._feed = feed
+        self._send = send
+        self._wake = wake
+        self._reader = Reader(feed.stream, 1, wake)
+        self._previous: Stream | None = None  # the session that ended last
+        self._sent_ns = 0
+
+    def publish(self, now_ns: int) -> None:
+        """Send what is new, or a heartbeat if one is due."""
+        reader = self._reader
+        stream = reader.stream
+        while reader.behind:
+            first = reader.sequence
+            for packet in moldudp64.packets(stream.session, first, reader.read()):
+                self._send(packet)
+            self._sent_ns = now_ns
+        if stream.ended:
+            end = moldudp64.header(stream.session, reader.sequence, moldudp64.END_OF_SESSION)
+            for _ in range(1 if stream is self._previous else _END_REPEATS):
+                self._send(end)
+            self._previous = stream
+            if self._feed.stream is not stream:
+                self._reader = Reader(self._feed.stream, 1, self._wake)
+                self.publish(now_ns)
+        elif now_ns - self._sent_ns >= SECOND_NS:
+            self._send(moldudp64.header(stream.session, reader.sequence, 0))
+            self._sent_ns = now_ns
+
+    def answer(self, request: bytes) -> bytes:
+        """The one packet that answers a re-request; nothing if the request makes no sense."""
+        if len(request) != moldudp64.HEADER_BYTES:
+            return b""
+        wanted = codec.decode(Header, request)
+        for stream in (self._feed.stream, self._previous):
+            if stream is not None and stream.session == wanted.session and wanted.sequence:
+                blocks = stream.records(wanted.sequence, min(wanted.count, _MOST_IN_A_PACKET))
+                if blocks:
+                    return moldudp64.packets(stream.session, wanted.sequence, blocks)[0]
+        return b""

@@ -1,0 +1,120 @@
+"""What every order-entry protocol keeps for an account: its order chains and used tokens."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.events import DayEvent, DayStarted, OrderEvent
+from exchange.instructions import Instructions, Side
+from exchange.prices import dollars, exists
+from exchange.reasons import Cause, Reason
+from gateways.directory import Profile
+
+if TYPE_CHECKING:
+    from gateways.switchboard import Switchboard
+
+DISCONNECTED: Final = Reason(Cause.SYSTEM, "", "its account cancels on disconnect")
+_OVER_SIZE: Final = Reason(Cause.SIZE_LIMIT, "", "over the account's limit of {0} shares")
+_OVER_NOTIONAL: Final = Reason(Cause.NOTIONAL_LIMIT, "", "over the account's limit of ${0}")
+_OTHER_FIRM: Final = Reason(Cause.FIRM, "", "the account may not trade as firm {0!r}")
+
+
+class Terms:
+    """An order's instructions, as a gateway read them. A protocol adds the fields that it echoes.
+
+    `fault` is set if they could not be put to the exchange at all.
+    """
+
+    def __init__(self, instructions: Instructions, fault: Reason | None, capacity: bytes) -> None:
+        self.instructions = instructions
+        self.fault = fault
+        self.capacity = capacity
+
+
+class Chain(Order):
+    """An order and its replacements. `token` is the client's name for the newest."""
+
+    def __init__(
+        self,
+        account: Account,
+        token: bytes,
+        book: Book,
+        side: Side,
+        shares: int,
+        price: int,
+        terms: Terms,
+    ) -> None:
+        super().__init__(book, side, shares, price, terms.instructions)
+        self.account = account
+        self.token = token
+        self.terms = terms
+        self.notional = 0  # of its fills, in $0.0001
+
+
+class Account:
+    """A protocol subclasses this with its translation: messages in, `report` out."""
+
+    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
+        self.switchboard = switchboard
+        self.profile = profile
+        self.port = profile.port()
+        self.connected = False
+        self.live: dict[bytes, Chain] = {}
+        self.previous_token = b""  # of the chain just replaced
+        self._retired: set[bytes] = set()
+        switchboard.exchange.rules.port_opened(self.port)
+
+    def report(self, chain: Chain, event: OrderEvent) -> None:
+        """Tell the client what happened to one of its orders."""
+        raise NotImplementedError
+
+    def announce(self, event: DayEvent) -> None:
+        if isinstance(event, DayStarted):
+            self._retired.clear()
+
+    def is_used(self, token: bytes) -> bool:
+        return token in self.live or token in self._retired
+
+    def use_up(self, token: bytes) -> None:
+        self._retired.add(token)
+
+    def retire(self, chain: Chain) -> None:
+        """The chain is finished, or is about to take a new token."""
+        if self.live.pop(chain.token, None) is not None:
+            self.use_up(chain.token)
+
+    def rename(self, chain: Chain, token: bytes) -> None:
+        self.retire(chain)
+        self.previous_token, chain.token = chain.token, token
+        self.live[token] = chain
+
+    def screen(self, chain: Chain) -> Reason | None:
+        """Why a new order or a replacement must not reach the exchange."""
+        profile = self.profile
+        if chain.terms.fault is not None:
+            return chain.terms.fault
+        if 0 < profile.max_shares < chain.open:
+            return _OVER_SIZE.of(f"{profile.max_shares:,}")
+        if profile.max_notional and chain.open * _worth(chain) > profile.max_notional:
+            return _OVER_NOTIONAL.of(dollars(profile.max_notional))
+        return None
+
+    def firm_fault(self, firm: str) -> Reason | None:
+        if not firm or firm == self.port.mpid:
+            return None
+        is_mpid = len(firm) <= 4 and firm.isascii() and firm.isalnum() and firm == firm.upper()
+        return None if is_mpid and not self.profile.mpid else _OTHER_FIRM.of(firm)
+
+    def disconnected(self) -> None:
+        self.connected = False
+        if self.profile.cancel_on_disconnect:
+            for chain in list(self.live.values()):
+                self.switchboard.cancel(chain, 0, DISCONNECTED)
+
+
+def _worth(order: Order) -> int:
+    """A share's price for the notional limit. With no limit, it is the market's."""
+    offer = order.ladder.contra.national()
+    return order.price or (abs(offer) if exists(offer) else order.book.last_sale)

@@ -1,0 +1,103 @@
+"""The letters that Nasdaq's protocols have in common."""
+
+from typing import Final
+
+from exchange.book.order import Liquidity
+from exchange.events import Placed
+from exchange.instructions import Instructions, Peg, Side, Tif
+from exchange.reasons import Cause, Reason
+from protocols.session import SECOND_NS
+
+SIDES: Final = {b"B": Side.BUY, b"S": Side.SELL, b"T": Side.SHORT, b"E": Side.SHORT_EXEMPT}
+SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+
+LIQUIDITY_FLAGS: Final = {
+    Liquidity.ADDED: b"A",
+    Liquidity.IMPROVED: b"7",
+    Liquidity.JOINED: b"8",
+    Liquidity.HIDDEN: b"J",
+    Liquidity.RESERVE: b"u",
+    Liquidity.MIDPOINT: b"k",
+    Liquidity.RPI: b"j",
+    Liquidity.REMOVED: b"R",
+    Liquidity.REMOVED_MIDPOINT: b"m",
+    Liquidity.RETAIL_RPI: b"r",
+    Liquidity.RETAIL_HIDDEN: b"t",
+    Liquidity.RETAIL_MIDPOINT: b"q",
+    Liquidity.ROUTED: b"X",
+    Liquidity.OPENING: b"O",
+    Liquidity.REOPENING: b"K",
+    Liquidity.CLOSING: b"C",
+}
+
+_CANCEL_LETTERS: Final = {
+    Cause.USER: b"U",
+    Cause.IMMEDIATE: b"I",
+    Cause.EXPIRED: b"T",
+    Cause.AFTER_CLOSE: b"E",
+    Cause.AWAY: b"D",
+    Cause.BAND: b"D",
+    Cause.PRICE_TEST: b"D",
+    Cause.SELF_MATCH: b"Q",
+    Cause.COLLAR: b"K",
+}
+
+_DISPLAY_TYPES: Final = {
+    b"A": "price-to-display",
+    b"P": "post-only",
+    b"O": "retail-1",
+    b"T": "retail-2",
+    b"Q": "rpi",
+}
+RETAIL_DISPLAYS: Final = (b"O", b"T", b"Q")
+
+BAD_SIDE: Final = Reason(Cause.SIDE, "", "{0!r} is not a side")
+BAD_DISPLAY: Final = Reason(Cause.TYPE, "", "Display {0!r} is not offered")
+BAD_CROSS: Final = Reason(Cause.AUCTION, "", "Cross Type {0!r} is not offered for this order")
+BAD_ISO: Final = Reason(Cause.ISO, "", "ISO {0!r} is not offered")
+ZERO_PRICE: Final = Reason(Cause.PRICE, "", "the price is 0")
+
+
+def cancel_letter(reason: Reason) -> bytes:
+    return _CANCEL_LETTERS.get(reason.cause, b"Z")
+
+
+def capacity(letter: bytes) -> bytes:
+    return letter if letter in (b"A", b"P", b"R") else b"O"
+
+
+def set_display(asked: Instructions, letter: bytes) -> Reason | None:
+    """Fill in what a Display letter stands for."""
+    asked.type = _DISPLAY_TYPES.get(letter, "")
+    asked.hidden = letter == b"N"
+    if letter == b"M":
+        asked.peg = Peg.MIDPOINT
+    known = letter in _DISPLAY_TYPES or letter in (b"Y", b"N", b"M")
+    return None if known else BAD_DISPLAY.of(letter.decode("latin-1"))
+
+
+def set_seconds_to_live(asked: Instructions, seconds: int) -> None:
+    """Time in Force as OUCH 4.2 and RASH write it."""
+    if seconds == 0:
+        asked.tif = Tif.IOC
+    elif seconds == 99_998:
+        asked.tif = Tif.UNTIL_CLOSE
+    elif seconds >= 99_999:
+        asked.tif = Tif.SYSTEM_DAY
+    else:
+        asked.tif, asked.lifetime_ns = Tif.UNTIL_TIME, seconds * SECOND_NS
+
+
+def bbo_weight(event: Placed) -> bytes:
+    """How a displayed order stands to the NBBO. Blank while no other market quotes its side."""
+    if not event.national:
+        return b" "
+    if event.liquidity is Liquidity.IMPROVED:
+        return b"N"
+    if event.liquidity is Liquidity.JOINED:
+        return b"S"
+    behind = (event.national - event.displayed) * event.order.ladder.sign
+    for code, tenths_of_percent in ((b"0", 2), (b"1", 10), (b"2", 20)):
+        if behind * 1000 <= event.national * tenths_of_percent:
+            return code
+    return b"3"

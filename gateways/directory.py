@@ -1,0 +1,58 @@
+"""Who may log in, and with what settings."""
+
+from dataclasses import dataclass, field
+from hmac import compare_digest
+from typing import Final
+
+from exchange.instructions import Port, Role
+from protocols.errors import LoginRefusedError
+
+DEFAULT_PASSWORD: Final = "openbell"
+SOUP_PROTOCOLS: Final = ("ouch", "rash", "feed")
+
+
+@dataclass
+class Profile:
+    """An account's settings. A limit of 0 is no limit."""
+
+    name: str
+    protocol: str
+    password: str = ""
+    mpid: str = ""  # if given, the only firm that the account may name
+    role: Role = Role.NONE
+    cancel_on_disconnect: bool = False
+    reset_on_logon: bool = False
+    max_shares: int = 0
+    max_notional: int = 0  # in $0.0001
+    settings: dict[str, str] = field(default_factory=dict)
+
+    def port(self) -> Port:
+        letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
+        mpid = self.mpid or letters[:4].ljust(4, "X")
+        return Port(self.name, self.protocol, mpid, self.role, self.settings)
+
+
+class Directory:
+    """Until some accounts are listed, every name gets one."""
+
+    def __init__(self, listed: list[Profile]) -> None:
+        self.listed = {(profile.protocol, profile.name): profile for profile in listed}
+        self.open = not listed
+
+    def find(self, protocol: str, name: str) -> Profile | None:
+        profile = self.listed.get((protocol, name))
+        if profile is None and self.open and name:
+            # A market maker, so that attributable orders work with no config.
+            return Profile(name, protocol, role=Role.MARKET_MAKER)
+        return profile
+
+    def authenticate(self, protocol: str, name: str, password: str) -> Profile:
+        profile = self.find(protocol, name)
+        if profile is None:
+            raise LoginRefusedError(f"no {protocol} account has that name")
+        expected = profile.password
+        if protocol in SOUP_PROTOCOLS:
+            expected, password = (expected or DEFAULT_PASSWORD).upper(), password.upper()
+        if expected and not compare_digest(expected.encode(), password.encode()):
+            raise LoginRefusedError("wrong password")
+        return profile

@@ -1,0 +1,240 @@
+"""OUCH 4.2: messages to commands, events to replies."""
+
+from typing import Final, cast
+
+from exchange import events
+from exchange.book.order import Liquidity
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Port
+from exchange.reasons import Cause, Reason
+from gateways import codes
+from gateways.account import Chain, Terms
+from gateways.directory import Profile
+from gateways.soup import SoupAccount
+from gateways.switchboard import Switchboard
+from protocols.schemas import codec, ouch42
+from protocols.soupbintcp import packet_packer
+
+_read_enter: Final = codec.unpacker(ouch42.EnterOrder, "token", "side", "shares", "stock", "price")
+_read_terms: Final = codec.unpacker(
+    ouch42.EnterOrder,
+    "time_in_force",
+    "firm",
+    "display",
+    "capacity",
+    "iso",
+    "min_qty",
+    "cross_type",
+)
+_read_replace: Final = codec.unpacker(ouch42.ReplaceOrder, *ouch42.ReplaceOrder.__struct_fields__)
+_read_cancel: Final = codec.unpacker(ouch42.CancelOrder, "token", "shares")
+_read_modify: Final = codec.unpacker(ouch42.ModifyOrder, "token", "side", "shares")
+_read_trade_now: Final = codec.unpacker(ouch42.TradeNow, "token")
+
+_system_event: Final = packet_packer(b"S", ouch42.SystemEvent)
+_accepted: Final = packet_packer(b"S", ouch42.Accepted)
+_replaced: Final = packet_packer(b"S", ouch42.Replaced)
+_canceled: Final = packet_packer(b"S", ouch42.Canceled)
+_executed: Final = packet_packer(b"S", ouch42.Executed)
+_rejected: Final = packet_packer(b"S", ouch42.Rejected)
+_modified: Final = packet_packer(b"S", ouch42.Modified)
+_priority_update: Final = packet_packer(b"S", ouch42.PriorityUpdate)
+_trade_now: Final = packet_packer(b"S", ouch42.TradeNowAccepted)
+
+_ENTER_BYTES: Final = codec.size(ouch42.EnterOrder)
+_REPLACE_BYTES: Final = codec.size(ouch42.ReplaceOrder)
+_CANCEL_BYTES: Final = codec.size(ouch42.CancelOrder)
+_MODIFY_BYTES: Final = codec.size(ouch42.ModifyOrder)
+_TRADE_NOW_BYTES: Final = codec.size(ouch42.TradeNow)
+_TERMS_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
+_MARKET_PRICE: Final = ouch42.MARKET_PRICE
+_KNOWN_TERMS: Final = 256  # for each account
+
+_REJECT_LETTERS: Final = {
+    Cause.CLOSED: b"C",
+    Cause.HALTED: b"H",
+    Cause.SYMBOL: b"S",
+    Cause.SHARES: b"Z",
+    Cause.SIZE_LIMIT: b"Z",
+    Cause.NOTIONAL_LIMIT: b"n",
+    Cause.PRICE: b"X",
+    Cause.NO_REFERENCE: b"X",
+    Cause.TYPE: b"D",
+    Cause.PEG: b"D",
+    Cause.ROLE: b"D",
+    Cause.MINIMUM: b"N",
+    Cause.CROSSED: b"q",
+    Cause.AUCTION: b"R",
+    Cause.FIRM: b"L",
+    Cause.ISO: b"d",
+}
+
+
+class OuchTerms(Terms):
+    def __init__(
+        self,
+        port: Port,
+        time_in_force: int,
+        firm: bytes,
+        display: bytes,
+        capacity: bytes,
+        iso: bytes,
+        min_qty: int,
+        cross_type: bytes,
+    ) -> None:
+        asked = Instructions(port, firm=firm.decode("latin-1").rstrip(" "))
+        asked.iso = iso == b"Y"
+        asked.minimum = min_qty
+        codes.set_seconds_to_live(asked, time_in_force)
+        fault = codes.set_display(asked, display)
+        if iso not in b"YN ":
+            fault = codes.BAD_ISO.of(iso.decode("latin-1"))
+        if cross_type in b"OC" and not asked.type:
+            asked.type = ON_OPEN if cross_type == b"O" else ON_CLOSE
+        elif cross_type != b"N" and (cross_type != b"R" or display not in codes.RETAIL_DISPLAYS):
+            fault = codes.BAD_CROSS.of(cross_type.decode("latin-1"))
+        super().__init__(asked, fault, codes.capacity(capacity))
+        self.time_in_force = min(time_in_force, ouch42.SYSTEM_HOURS)
+        self.firm = asked.mpid.ljust(4).encode("latin-1")
+        self.display = display
+        self.iso = iso
+        self.min_qty = min_qty
+        self.cross_type = cross_type
+
+
+class Ouch42Account(SoupAccount):
+    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
+        super().__init__(switchboard, profile)
+        # A client varies its terms little, so each set is read and studied once.
+        self._known: dict[object, OuchTerms] = {}
+        self._silenced: Chain | None = None
+
+    def handle(self, data: bytes, start: int, end: int) -> None:
+        kind, size = data[start], end - start
+        if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
+            self._enter(data, start)
+        elif kind == ord("X") and size == _CANCEL_BYTES:
+            self._cancel(data, start)
+        elif kind == ord("U") and size == _REPLACE_BYTES:
+            self._replace(data, start)
+        elif kind == ord("M") and size == _MODIFY_BYTES:
+            self._modify(data, start)
+        elif kind == ord("N") and size == _TRADE_NOW_BYTES:
+            self._trade_now(data, start)
+        else:
+            raise ouch42.decode_inbound.fault(data[start:end])
+
+    def _enter(self, data: bytes, start: int) -> None:
+        token, letter, shares, stock, price = _read_enter(data, start)
+        if self.is_used(token):
+            return
+        key = data[start + _TERMS_AT : start + _ENTER_BYTES]
+        terms = self._known.get(key)
+        if terms is None:
+            terms = self._learn(key, OuchTerms(self.port, *_read_terms(data, start)))
+        side = codes.SIDES.get(letter)
+        fault = None if price else codes.ZERO_PRICE
+        if side is None:
+            side, fault = codes.SIDES[b"B"], codes.BAD_SIDE.of(letter.decode("latin-1"))
+        chain = Chain(self, token, self.book(stock), side, shares, _limit(price), terms)
+        self.switchboard.enter(chain, fault)
+
+    def _learn(self, key: object, terms: OuchTerms) -> OuchTerms:
+        terms.fault = terms.fault or self.firm_fault(terms.instructions.firm)
+        if len(self._known) == _KNOWN_TERMS:
+            self._known.clear()
+        self._known[key] = terms
+        return terms
+
+    def _cancel(self, data: bytes, start: int) -> None:
+        token, shares = _read_cancel(data, start)
+        chain = self.live.get(token)
+        if chain is not None:
+            self.switchboard.cancel(chain, max(0, cast(int, shares) - chain.spent))
+
+    def _replace(self, data: bytes, start: int) -> None:
+        existing, token, shares, price, seconds, display, iso, min_qty = _read_replace(data, start)
+        chain = self.live.get(existing)
+        if chain is None or self.is_used(token):
+            return
+        old = cast(OuchTerms, chain.terms)
+        key = (seconds, old.firm, display, old.capacity, iso, min_qty, old.cross_type)
+        terms = self._known.get(key) or self._learn(key, OuchTerms(self.port, *key))
+        new = Chain(self, token, chain.book, chain.side, shares, _limit(price), terms)
+        refusal = self.switchboard.replace(chain, new, True) if price else codes.ZERO_PRICE
+        # An invalid replacement cancels the order. One that cannot be cancelled now stands.
+        if refusal is not None and self.switchboard.cancel(chain) is not None:
+            self.use_up(token)
+            self._reject(token, refusal)
+
+    def _modify(self, data: bytes, start: int) -> None:
+        token, letter, shares = _read_modify(data, start)
+        chain, side = self.live.get(token), codes.SIDES.get(letter)
+        if chain is not None and side is not None:
+            self.switchboard.modify(chain, side, shares)
+
+    def _trade_now(self, data: bytes, start: int) -> None:
+        chain = self.live.get(_read_trade_now(data, start)[0])
+        if chain is not None:
+            self.stream.append(_trade_now(self.switchboard.timestamp_ns, chain.token))
+            self.switchboard.trade_now(chain)
+
+    def system_event(self, code: bytes) -> None:
+        self.stream.append(_system_event(self.switchboard.timestamp_ns, code))
+
+    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+        now, token, send = self.switchboard.timestamp_ns, chain.token, self.stream
+        if isinstance(event, events.Accepted | events.Replaced):
+            self._acknowledge(chain, event)
+        elif isinstance(event, events.Canceled):
+            if chain is not self._silenced:
+                send.append(_canceled(now, token, event.shares, codes.cancel_letter(event.reason)))
+        elif isinstance(event, events.Executed):
+            reserve = event.liquidity is Liquidity.RESERVE
+            flag = codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if reserve else event.liquidity]
+            send.append(_executed(now, token, event.shares, event.price, flag, event.match))
+        elif isinstance(event, events.Rejected):
+            self._reject(token, event.reason)
+        elif isinstance(event, events.Modified):
+            send.append(_modified(now, token, codes.SIDE_LETTERS[chain.side], event.open))
+        elif isinstance(event, events.Placed) and event.ranked:
+            display = _display(event, b"Y" if event.displayed else b"N")
+            send.append(_priority_update(now, token, event.ranked, display, event.ref))
+
+    def _reject(self, token: bytes, reason: Reason) -> None:
+        letter = _REJECT_LETTERS.get(reason.cause, b"O")
+        self.stream.append(_rejected(self.switchboard.timestamp_ns, token, letter))
+
+    def _acknowledge(self, chain: Chain, event: events.Placed) -> None:
+        terms = cast(OuchTerms, chain.terms)
+        if event.dead:
+            self._silenced = chain  # nothing follows a dead order, not even Canceled
+        fields = (
+            self.switchboard.timestamp_ns,
+            chain.token,
+            codes.SIDE_LETTERS[chain.side],
+            event.open,
+            chain.book.stock,
+            event.ranked or chain.price or _MARKET_PRICE,
+            0 if chain.type.is_immediate() else terms.time_in_force,
+            terms.firm,
+            _display(event, terms.display),
+            event.ref,
+            terms.capacity,
+            terms.iso,
+            terms.min_qty,
+            terms.cross_type,
+            b"D" if event.dead else b"L",
+        )
+        if isinstance(event, events.Accepted):
+            self.stream.append(_accepted(*fields, codes.bbo_weight(event)))
+        else:
+            self.stream.append(_replaced(*fields, self.previous_token, codes.bbo_weight(event)))
+
+
+def _limit(price: int) -> int:
+    return 0 if price == _MARKET_PRICE else price
+
+
+def _display(event: events.Placed, entered: bytes) -> bytes:
+    """Z: ranked at a price that it may not show."""
+    return b"Z" if event.displayed and event.displayed != event.ranked else entered

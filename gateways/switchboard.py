@@ -1,0 +1,137 @@
+"""Puts commands to the exchange one at a time, and hands each event to those it concerns."""
+
+from collections.abc import Callable
+
+from exchange import reasons
+from exchange.commands import Command
+from exchange.day import DAY_NS
+from exchange.events import (
+    DayEnded,
+    DayEvent,
+    Event,
+    Executed,
+    OrderEvent,
+    Refused,
+    Replaced,
+    TimePassed,
+)
+from exchange.exchange import Exchange
+from exchange.instructions import Side
+from exchange.reasons import Reason
+from gateways.account import Account, Chain
+from gateways.directory import Directory
+from protocols.stream import Outbox
+
+
+class Switchboard:
+    """The methods that change an order return why they did not, if they did not."""
+
+    def __init__(self, exchange: Exchange, directory: Directory, outbox: Outbox) -> None:
+        self.exchange = exchange
+        self.directory = directory
+        self.outbox = outbox
+        self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
+        # Each is given all the events of a batch, before any of its output is released.
+        self.observers: list[Callable[[list[Event]], None]] = []
+        self.now_ns = 0  # market time, as of the event being handed out
+        self.timestamp_ns = 0  # the same, from midnight
+        self.real_ns = 0  # UTC, as of the batch
+        self._batch: list[Event] = []
+        self._replacement: Chain | None = None
+        self._deliver()
+
+    def begin(self, now_ns: int, real_ns: int) -> None:
+        """Start a batch. All its commands happen at this time."""
+        self.real_ns = real_ns
+        self.exchange.advance(now_ns)
+        self._deliver()
+
+    def flush(self) -> None:
+        """End a batch, and let its output go."""
+        batch = self._batch
+        if batch:
+            self._batch = []
+            for observer in self.observers:
+                observer(batch)
+        self.outbox.release()
+
+    def enter(self, chain: Chain, fault: Reason | None = None) -> None:
+        account = chain.account
+        account.live[chain.token] = chain
+        fault = fault or account.screen(chain)
+        if fault is None:
+            self.exchange.enter(chain)
+        else:
+            self.exchange.reject(chain, fault)
+        self._deliver()
+
+    def cancel(
+        self, chain: Chain, leave: int = 0, reason: Reason = reasons.BY_USER
+    ) -> Reason | None:
+        self.exchange.cancel(chain, leave, reason)
+        return self._deliver()
+
+    def replace(self, chain: Chain, new: Chain, requeue: bool) -> Reason | None:
+        """If it succeeds, `chain` takes the token and terms of `new`."""
+        fault = chain.account.screen(new)
+        if fault is None:
+            self._replacement = new
+            self.exchange.replace(chain, new, requeue)
+        else:
+            self.exchange.refuse(chain, fault)
+        return self._deliver()
+
+    def modify(self, chain: Chain, side: Side, shares: int) -> Reason | None:
+        account = chain.account
+        new = Chain(account, chain.token, chain.book, side, shares, chain.price, chain.terms)
+        fault = account.screen(new) if shares > chain.open + chain.spent else None
+        if fault is None:
+            self.exchange.modify(chain, side, shares)
+        else:
+            self.exchange.refuse(chain, fault)
+        return self._deliver()
+
+    def trade_now(self, chain: Chain) -> None:
+        self.exchange.trade_now(chain)
+        self._deliver()
+
+    def apply(self, command: Command) -> None:
+        self.exchange.apply(command)
+        self._deliver()
+
+    def end_day(self) -> None:
+        """End every session now, as if the day were over."""
+        self.exchange.engine.events.append(DayEnded())
+        self._deliver()
+
+    def _deliver(self) -> Reason | None:
+        refusal = None
+        for event in self.exchange.take_events():
+            self._batch.append(event)
+            if isinstance(event, OrderEvent):
+                if isinstance(event, Refused):
+                    refusal = event.reason
+                self._report(event)
+            elif isinstance(event, TimePassed):
+                self.now_ns = event.now_ns
+                self.timestamp_ns = event.now_ns % DAY_NS
+            elif isinstance(event, DayEvent):
+                for account in self.accounts.values():
+                    account.announce(event)
+        return refusal
+
+    def _report(self, event: OrderEvent) -> None:
+        chain = event.order
+        if not isinstance(chain, Chain):
+            return
+        account = chain.account
+        if isinstance(event, Executed):
+            chain.notional += event.shares * event.price
+        elif isinstance(event, Replaced):
+            new = self._replacement
+            assert new is not None
+            account.rename(chain, new.token)
+            chain.terms = new.terms
+        account.report(chain, event)
+        if not event.open:
+            account.retire(chain)
