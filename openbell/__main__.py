@@ -1,0 +1,5 @@
+import sys
+
+from openbell.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The running exchange: wiring, sockets and the clock."""

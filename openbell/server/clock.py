@@ -1,0 +1,66 @@
+"""Market time, and the calendar of trading days."""
+
+import time
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from exchange.day import MARKET_CLOSE_NS, SECOND_NS, Calendar, date_of, time_of_day
+from openbell.settings.values import parse_market_time
+
+DEFAULT_START = "2015-07-13 10:00:00"  # of a manual clock, so that runs can be repeated
+_EARLY_CLOSE_NS = time_of_day(13)
+_EASTERN = ZoneInfo("America/New_York")
+
+
+@cache
+def _closures(year: int) -> tuple[frozenset[date], frozenset[date]]:
+    import holidays  # only a clock that keeps market hours pays for loading it
+
+    shut = holidays.financial_holidays("XNYS", years=year)
+    early = holidays.financial_holidays("XNYS", years=year, categories=("half_day",))
+    return frozenset(shut), frozenset(early)
+
+
+def us_equities_calendar(day: date) -> int | None:
+    shut, early = _closures(day.year)
+    if day.weekday() >= 5 or day in shut:
+        return None
+    return _EARLY_CLOSE_NS if day in early else MARKET_CLOSE_NS
+
+
+@cache
+def _eastern_offset_ns(utc_hour: int) -> int:
+    offset = datetime.fromtimestamp(utc_hour * 3600, _EASTERN).utcoffset()
+    assert offset is not None
+    return int(offset.total_seconds()) * SECOND_NS
+
+
+def eastern_ns(real_ns: int) -> int:
+    return real_ns + _eastern_offset_ns(real_ns // (3600 * SECOND_NS))
+
+
+class Clock:
+    """`open` and `real` run with real time, and `manual` only when moved. `open` never closes."""
+
+    def __init__(self, mode: str, start: str | None, speed: float) -> None:
+        self.mode = mode
+        self.calendar: Calendar | None = None if mode == "open" else us_equities_calendar
+        self._real_start_ns = time.time_ns()
+        self._speed = 0.0 if mode == "manual" else speed
+        self._follows_wall = mode != "manual" and start is None and speed == 1
+        self.start_ns = eastern_ns(self._real_start_ns)
+        if mode == "manual":
+            self.start_ns = parse_market_time(DEFAULT_START, date.min)
+        if start is not None:
+            self.start_ns = parse_market_time(start, date_of(self.start_ns))
+
+    def market_ns(self, real_ns: int) -> int:
+        if self._follows_wall:
+            return eastern_ns(real_ns)
+        return self.start_ns + int((real_ns - self._real_start_ns) * self._speed)
+
+    def set(self, market_ns: int, real_ns: int) -> None:
+        """Make it read `market_ns` now, and run on from there if it runs."""
+        self._follows_wall = False
+        self.start_ns, self._real_start_ns = market_ns, real_ns

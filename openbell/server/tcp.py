@@ -1,0 +1,136 @@
+"""The socket shell: moves bytes between a TCP connection and its session."""
+
+import asyncio
+import logging
+from time import time_ns
+from typing import cast
+
+from openbell.server.core import Core, Service
+from protocols.session import SECOND_NS
+
+log = logging.getLogger("openbell")
+
+# How long a closed session's peer may take to read its last messages, and to hang up.
+LINGER_NS = 5 * SECOND_NS
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, core: Core, service: Service, connections: dict["Connection", None]) -> None:
+        self.core = core
+        self.service = service
+        self.session = service.connect(time_ns())
+        self.session.wake = self.pump
+        self.peer = ""
+        self._connections = connections
+        self._loop = asyncio.get_running_loop()
+        self._transport: asyncio.Transport
+        self._writable = False
+        self._pump_due = False
+        self._backlog = False  # input is waiting for another turn
+        self._greeted = False
+        self._logged_close = False
+        self._peer_done = False
+        self._closed_ns = 0  # when the session closed, or last made progress after that
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        host, port = (transport.get_extra_info("peername") or ("?", 0))[:2]
+        self.peer = f"{host}:{port}"
+        self._writable = True
+        self._connections[self] = None
+
+    def data_received(self, data: bytes) -> None:
+        now_ns = time_ns()
+        session = self.session
+        self.core.begin(now_ns)
+        more = session.receive(data, now_ns)
+        self.core.flush()
+        if not self._greeted or session.close_reason or session.has_output():
+            self._after_news()
+        if more:
+            # Let the other connections have their turn first.
+            self._loop.call_soon(self.data_received, b"")
+        if more != self._backlog and not self._transport.is_closing():
+            self._backlog = more
+            self._transport.pause_reading() if more else self._transport.resume_reading()
+
+    def _after_news(self) -> None:
+        if self.session.user and not self._greeted:
+            self._greeted = True
+            log.info("%s %s logged in as %r", self.service.title, self.peer, self.session.user)
+        self.pump()
+
+    def pump(self) -> None:
+        """Write what the session has. A peer that is not reading leaves it in the stream."""
+        if not self._writable:
+            return
+        session = self.session
+        data = session.send(time_ns())
+        if data:
+            self._transport.write(data)
+        if session.has_output():
+            self._closed_ns = 0
+            if not self._pump_due:
+                self._pump_due = True
+                self._loop.call_soon(self._pump_again)
+        elif session.close_reason:
+            self._hang_up()
+
+    def _pump_again(self) -> None:
+        self._pump_due = False
+        self.pump()
+
+    def _log_close(self) -> None:
+        if not self._logged_close:
+            self._logged_close = True
+            user = f" ({self.session.user!r})" if self.session.user else ""
+            reason = self.session.close_reason
+            log.info("%s %s%s closed: %s", self.service.title, self.peer, user, reason)
+
+    def _hang_up(self) -> None:
+        # Closing with input unread would reset the connection and could lose our last words.
+        self._writable = False
+        self._log_close()
+        self.session.release()
+        if self._peer_done:
+            self._transport.close()
+        elif not self._transport.is_closing():
+            self._transport.write_eof()
+
+    def after_tick(self, now_ns: int) -> None:
+        self.pump()
+        if self.session.close_reason:
+            self._closed_ns = self._closed_ns or now_ns
+            if now_ns - self._closed_ns > LINGER_NS:
+                self.abort()
+
+    def owes_output(self) -> bool:
+        return self.session.has_output() or self._transport.get_write_buffer_size() > 0
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def pause_writing(self) -> None:
+        self._writable = False
+
+    def resume_writing(self) -> None:
+        self._writable = True
+        self.pump()
+
+    def eof_received(self) -> bool:
+        self._peer_done = True
+        self._close("the client hung up")
+        self.pump()
+        return self.session.has_output()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._writable = False
+        self._connections.pop(self, None)
+        self._close(f"connection lost: {exc}" if exc else "the client hung up")
+        self._log_close()
+        self.session.release()
+
+    def _close(self, reason: str) -> None:
+        self.core.begin(time_ns())
+        self.session.close(reason)
+        self.core.flush()

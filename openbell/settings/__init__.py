@@ -1,0 +1,1 @@
+"""What users write: configs, symbol lists, prices and times."""

@@ -1,0 +1,139 @@
+"""A config, checked and turned into the things that the server is made of."""
+
+import ipaddress
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+
+from exchange.instructions import Role
+from exchange.rules.rulebook import Fees, Venue
+from exchange.venues import venues
+from gateways.directory import SOUP_PROTOCOLS, Profile
+from openbell.server.clock import Clock
+from openbell.settings.config import AccountConfig, Config, Dollars, Source
+from openbell.settings.symbols import load_symbols
+from openbell.settings.text import did_you_mean
+from openbell.settings.values import parse_address, parse_dollars
+
+MOLD_OFFSET = 12
+
+
+class Plan:
+    """Raises OpenbellError, naming the key or flag, for anything that cannot work."""
+
+    def __init__(self, config: Config, source: Source | None = None) -> None:
+        self.config = config
+        self.source = source or Source()
+        with self.blame("venue"):
+            self.venue = find_venue(config.venue)
+        with self.blame("symbols"):
+            self.symbols = load_symbols(config.symbols, self.source.folder("symbols"))
+        with self.blame("speed"):
+            if config.clock == "manual" and config.speed != 1:
+                raise ValueError("a manual clock has no speed")
+        with self.blame("start"):
+            mode = config.clock or ("real" if config.start else "open")
+            self.clock = Clock(mode, config.start, config.speed)
+        with self.blame("fees"):
+            fees = config.fees
+            self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
+        with self.blame("feed"):
+            self.destinations = self._destinations()
+        self.profiles = self._profiles()
+        with self.blame("host"):
+            self.host = _resolve(config.host)
+            if not ipaddress.ip_address(self.host).is_loopback and not self.profiles:
+                raise ValueError("listening beyond loopback needs accounts listed in a config")
+        with self.blame("feed_interface"):
+            self.feed_interface = _resolve(config.feed_interface or self.host)
+
+    @contextmanager
+    def blame(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise self.source.error(key, error) from None
+
+    def _destinations(self) -> list[tuple[str, int]]:
+        feed, base_port = self.config.feed, self.config.base_port
+        if feed is None:
+            return [("127.0.0.1", base_port + MOLD_OFFSET)] if base_port else []
+        addresses = map(parse_address, [feed] if isinstance(feed, str) else feed)
+        return list(dict.fromkeys((_resolve(host), port) for host, port in addresses))
+
+    def _profiles(self) -> list[Profile]:
+        found: dict[tuple[str, str], Profile] = {}
+        for index, account in enumerate(self.config.account):
+            profile = self.profile(account, f"account[{index}]")
+            if found.setdefault((profile.protocol, profile.name), profile) is not profile:
+                raise self.source.error(f"account[{index}].name", f"{profile.name} is listed twice")
+        return list(found.values())
+
+    def profile(self, account: AccountConfig, key: str) -> Profile:
+        soup = account.protocol in SOUP_PROTOCOLS
+        name = account.name.upper() if soup else account.name
+        with self.blame(f"{key}.name"):
+            _check_word(name, 6 if soup else 64)
+        with self.blame(f"{key}.password"):
+            if account.password:
+                _check_word(account.password, 10 if soup else 64)
+        with self.blame(f"{key}.mpid"):
+            if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
+                raise ValueError(f"{account.mpid!r} is not four letters")
+        with self.blame(f"{key}.max_notional"):
+            max_notional = _dollars(account.max_notional)
+            if max_notional < 0:
+                raise ValueError("a limit cannot be negative")
+        settings = {}
+        for setting, value in account.settings.items():
+            with self.blame(f"{key}.{setting}"):
+                settings[setting] = _port_setting(self.venue, setting, value)
+        return Profile(
+            name=name,
+            protocol=account.protocol,
+            password=account.password,
+            mpid=account.mpid.upper(),
+            role=Role(account.role),
+            cancel_on_disconnect=account.cancel_on_disconnect,
+            reset_on_logon=account.reset_on_logon,
+            max_shares=account.max_shares,
+            max_notional=max_notional,
+            settings=settings,
+        )
+
+
+def find_venue(name: str) -> Venue:
+    known = venues()
+    if name.lower() not in known:
+        raise ValueError(f"no venue is called {name!r}; use one of {', '.join(known)}")
+    return known[name.lower()]
+
+
+def _dollars(amount: Dollars) -> int:
+    return parse_dollars(amount if isinstance(amount, str) else format(Decimal(str(amount)), "f"))
+
+
+def _resolve(host: str) -> str:
+    try:
+        return socket.gethostbyname(host)
+    except (OSError, UnicodeError):
+        raise ValueError(f"{host!r} is not an IPv4 address or a known host") from None
+
+
+def _check_word(text: str, longest: int) -> None:
+    # The value is not repeated: it may be a password.
+    if not re.fullmatch(rf"[!-~]{{1,{longest}}}", text):
+        raise ValueError(f"must be 1 to {longest} ASCII characters, with no spaces")
+
+
+def _port_setting(venue: Venue, name: str, value: str | bool) -> str:
+    known = venue.words.port_settings
+    if name not in known:
+        keys = [*known, *AccountConfig.__struct_fields__]
+        raise ValueError(f"no such key on venue {venue.name}" + did_you_mean(name, keys))
+    word = ("yes" if value else "no") if isinstance(value, bool) else value.lower()
+    if word not in known[name]:
+        raise ValueError(f"{word!r} is not one of {', '.join(known[name])}")
+    return word

@@ -1,0 +1,50 @@
+"""The one place where a file that a person saved becomes text."""
+
+import codecs
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+from openbell.errors import OpenbellError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, or UTF-16 or UTF-32 as Windows saves them, with every line ending a line feed."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise OpenbellError(f"{path}: {error.strerror}") from None
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise OpenbellError(
+            f"{path}:{line}: byte 0x{data[error.start]:02X} is not {encoding.upper()} text; "
+            "save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 gives itself away by the zero half of its first character.
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to an error, or nothing."""
+    nearest = difflib.get_close_matches(word.lower(), list(known), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,55 @@
+"""Prices, times and addresses as people type them. Each parser raises ValueError with the cause."""
+
+import re
+from datetime import date, datetime
+
+from exchange.day import SECOND_NS, midnight_of, time_of_day
+from exchange.prices import DOLLAR
+
+_DOLLARS = re.compile(r"([+-]?)\$?([0-9]*)(?:\.([0-9]*))?")
+_TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.([0-9]{1,9}))?)?")
+
+
+def parse_dollars(text: str) -> int:
+    """An amount such as 10.25 or -0.02, in $0.0001."""
+    match = _DOLLARS.fullmatch(text.strip())
+    if match is None or not (match[2] or match[3]):
+        raise ValueError(f"{text!r} is not an amount in dollars, such as 10.25")
+    fraction = (match[3] or "").rstrip("0")
+    if len(fraction) > 4:
+        raise ValueError(f"{text} has more than four decimals")
+    units = int(match[2] or 0) * DOLLAR + int(fraction.ljust(4, "0"))
+    return -units if match[1] == "-" else units
+
+
+def parse_time_of_day(text: str) -> int:
+    match = _TIME.fullmatch(text)
+    if match is None or int(match[1]) > 23 or int(match[2]) > 59 or int(match[3] or 0) > 59:
+        raise ValueError(f"{text!r} is not a time of day, such as 09:30:00")
+    seconds = time_of_day(int(match[1]), int(match[2]), int(match[3] or 0))
+    return seconds + int((match[4] or "").ljust(9, "0"))
+
+
+def parse_market_time(text: str, default_day: date) -> int:
+    """`[YYYY-MM-DD] HH:MM[:SS[.fff]]`, in Eastern Time."""
+    *day_text, time_text = re.split(r"[ T]+", text.strip(), maxsplit=1)
+    try:
+        day = datetime.strptime(day_text[0], "%Y-%m-%d").date() if day_text else default_day
+    except ValueError:
+        raise ValueError(f"{day_text[0]!r} is not a date, such as 2015-07-13") from None
+    if not 1971 <= day.year <= 2100:
+        raise ValueError(f"{day} is not between 1971 and 2100")
+    return midnight_of(day) + parse_time_of_day(time_text)
+
+
+def format_time_of_day(time_ns: int, decimals: int = 6) -> str:
+    seconds, fraction = divmod(time_ns, SECOND_NS)
+    text = f"{seconds // 3600 % 24:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+    return f"{text}.{fraction:09d}"[: 9 + decimals] if decimals else text
+
+
+def parse_address(text: str) -> tuple[str, int]:
+    host, _, port = text.strip().rpartition(":")
+    if not host or not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
+        raise ValueError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:15012")
+    return host.strip("[]"), int(port)

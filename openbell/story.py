@@ -1,0 +1,65 @@
+"""Events in a trader's words, each with the rule behind it."""
+
+from collections.abc import Callable
+
+from exchange import events
+from exchange.book.order import Order
+from exchange.prices import dollars
+
+_PLACINGS: dict[type, str] = {
+    events.Accepted: "accepted",
+    events.Replaced: "replaced",
+    events.Repriced: "re-entered",
+    events.Activated: "activated",
+    events.Refilled: "refilled",
+}
+
+
+def tell(event: events.Event, name: Callable[[Order], str]) -> str | None:
+    """One line, or None for an event that adds nothing to the story."""
+    if isinstance(event, events.OrderEvent):
+        return f"{name(event.order)} {what_happened(event)}"
+    if isinstance(event, events.PhaseChanged):
+        return f"phase: {event.phase.name.lower().replace('_', '-')}"
+    if isinstance(event, events.DayStarted):
+        return f"session {event.session} starts"
+    if isinstance(event, events.HaltChanged):
+        return f"{event.book.symbol} {'is halted' if event.halted else 'resumes'}"
+    if isinstance(event, events.PriceTestChanged):
+        return f"{event.book.symbol} short-sale price test {'on' if event.on else 'off'}"
+    if isinstance(event, events.Crossed):
+        return f"{event.book.symbol} {event.auction}: {event.shares} @ {dollars(event.price)}"
+    return None
+
+
+def what_happened(event: events.OrderEvent) -> str:
+    if isinstance(event, events.Placed):
+        return _placing(event)
+    if isinstance(event, events.Executed):
+        where = f" to {event.market}" if event.market else ""
+        fill = f"{event.shares} @ {dollars(event.price)}"
+        return f"executed {fill} ({event.liquidity}{where}), {event.open} open"
+    if isinstance(event, events.Canceled):
+        return f"cancelled {event.shares}, {event.open} open: {event.reason}"
+    if isinstance(event, events.Held):
+        return f"{f'posted on {event.market}' if event.market else 'held'}: {event.reason}"
+    if isinstance(event, events.Rejected):
+        return f"rejected: {event.reason}"
+    if isinstance(event, events.Refused):
+        return f"not changed: {event.reason}"
+    if isinstance(event, events.Restated):
+        return f"restated to {event.open} open: {event.reason}"
+    return f"modified, {event.open} open"
+
+
+def _placing(event: events.Placed) -> str:
+    text = _PLACINGS[type(event)]
+    if event.reason is not None:
+        text += f": {event.reason}"
+    else:
+        text += f", {event.open} open"
+    if event.adjustment is not None:
+        return f"{text}; {event.adjustment}"
+    if event.ranked:
+        return f"{text}; {'displayed' if event.displayed else 'hidden'} at {dollars(event.ranked)}"
+    return text

@@ -1,0 +1,88 @@
+"""Fixtures for all the tests."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import AsyncExitStack
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from openbell.server.server import Server
+from openbell.settings.config import Config
+from openbell.settings.plan import Plan
+
+# -P: run the installed build, not the source in the current folder.
+OPENBELL = [sys.executable, "-P", "-m", "openbell"]
+
+
+@pytest.fixture
+async def start_server():
+    """Starts exchanges on free ports in the test's own event loop. Keywords are config keys."""
+    async with AsyncExitStack() as running:
+
+        async def start(**settings):
+            config = msgspec.convert({"base_port": 0, **settings}, Config)
+            return await running.enter_async_context(Server(Plan(config)))
+
+        yield start
+
+
+@pytest.fixture
+async def server(start_server):
+    return await start_server()
+
+
+class Served:
+    """`openbell serve` in a process of its own, once it is ready."""
+
+    def __init__(self, arguments, log_path):
+        self.log_path = log_path
+        with log_path.open("w") as log:
+            self.process = subprocess.Popen(
+                [*OPENBELL, "serve", "--base-port", "0", *map(str, arguments)],
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            )
+        self.banner = ""
+        while not self.banner.endswith("openbell ready\n"):
+            line = self.process.stdout.readline()
+            assert line, f"the server did not start:\n{self.log}"
+            self.banner += line
+        found = re.findall(r"^  (\S+) +\w+://\S+:(\d+)", self.banner, re.MULTILINE)
+        self.ports = {name: int(port) for name, port in found}
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts `openbell serve` with the given flags."""
+    started = []
+
+    def start(*arguments):
+        started.append(Served(arguments, tmp_path / f"serve-{len(started)}.log"))
+        return started[-1]
+
+    yield start
+    for served in started:
+        served.stop()
+
+
+@pytest.fixture
+def test_data():
+    """The folder with other people's captures and transcripts."""
+    folder = os.environ.get("OPENBELL_TEST_DATA")
+    if not folder:
+        pytest.skip("OPENBELL_TEST_DATA is not set")
+    return Path(folder)
