@@ -33,6 +33,8 @@ class Switchboard:
         self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
         # Each is given all the events of a batch, before any of its output is released.
         self.observers: list[Callable[[list[Event]], None]] = []
+        # Each is given every event at once, while its chain still has the token of that moment.
+        self.listeners: list[Callable[[Event], None]] = []
         self.now_ns = 0  # market time, as of the event being handed out
         self.timestamp_ns = 0  # the same, from midnight
         self.real_ns = 0  # UTC, as of the batch
@@ -118,6 +120,8 @@ class Switchboard:
             elif isinstance(event, DayEvent):
                 for account in self.accounts.values():
                     account.announce(event)
+            for listener in self.listeners:
+                listener(event)
         return refusal
 
     def _report(self, event: OrderEvent) -> None:

@@ -49,7 +49,7 @@ class Core:
         self.feed = ItchFeed(outbox)
         self.switchboard.observers.append(self.feed.publish)
         if config.trace:
-            self.switchboard.observers.append(_log_story)
+            self.switchboard.listeners.append(_log_story)
         self.flush = self.switchboard.flush
         self._timeouts = Timeouts(
             int(config.login_timeout_s * SECOND_NS), int(config.idle_timeout_s * SECOND_NS)
@@ -74,11 +74,10 @@ class Core:
         return glimpse.snapshot(self.feed, list(self.exchange.books.values()))
 
 
-def _log_story(batch: list[Event]) -> None:
-    for event in batch:
-        line = story.tell(event, _order_name)
-        if line is not None:
-            trace.info("%s", line)
+def _log_story(event: Event) -> None:
+    line = story.tell(event, _order_name)
+    if line is not None:
+        trace.info("%s", line)
 
 
 def _order_name(order: Order) -> str:
