@@ -164,6 +164,7 @@ class Traded(BookEvent):
         self.match = match
         self.ref = 0
         self.displayed = 0
+        self.allocation = 0  # the same for all the trades of one auction or parity allocation
         self.in_auction = False  # the feed prints the auction as a whole instead
 
 
