@@ -42,6 +42,30 @@ _CANCEL_LETTERS: Final = {
     Cause.COLLAR: b"K",
 }
 
+_RASH_REJECT_LETTERS: Final = {
+    Cause.CLOSED: b"C",
+    Cause.HALTED: b"H",
+    Cause.SYMBOL: b"S",
+    Cause.SIDE: b"I",
+    Cause.SHARES: b"Q",
+    Cause.PRICE: b"X",
+    Cause.TYPE: b"D",
+    Cause.TIME_IN_FORCE: b"V",
+    Cause.MINIMUM: b"K",
+    Cause.RESERVE: b"A",
+    Cause.PEG: b"E",
+    Cause.NO_REFERENCE: b"B",
+    Cause.CROSSED: b"q",
+    Cause.ROUTING: b"R",
+    Cause.ISO: b"F",
+    Cause.AUCTION: b"F",
+    Cause.ROLE: b"o",
+    Cause.FIRM: b"L",
+    Cause.SIZE_LIMIT: b"Z",
+    Cause.NOTIONAL_LIMIT: b"n",
+    Cause.UNSUPPORTED: b"A",
+}
+
 _DISPLAY_TYPES: Final = {
     b"A": "price-to-display",
     b"P": "post-only",
@@ -60,6 +84,10 @@ ZERO_PRICE: Final = Reason(Cause.PRICE, "", "the price is 0")
 
 def cancel_letter(reason: Reason) -> bytes:
     return _CANCEL_LETTERS.get(reason.cause, b"Z")
+
+
+def rash_reject_letter(reason: Reason) -> bytes:
+    return _RASH_REJECT_LETTERS.get(reason.cause, b"O")
 
 
 def capacity(letter: bytes) -> bytes:
