@@ -1,1 +1,51 @@
-"""A US stock exchange on your own machine."""
+"""A US stock exchange on your own machine. This is the only public import."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from openbell.clients.errors import AccountInUseError as AccountInUseError
+    from openbell.clients.errors import ConnectError as ConnectError
+    from openbell.clients.errors import ConnectionLostError as ConnectionLostError
+    from openbell.clients.errors import FeedError as FeedError
+    from openbell.clients.errors import LoginRejectedError as LoginRejectedError
+    from openbell.clients.errors import NoAnswerError as NoAnswerError
+    from openbell.clients.order_entry import Ticket as Ticket
+    from openbell.clients.ouch42 import OuchClient as OuchClient
+    from openbell.clients.prices import dollars as dollars
+    from openbell.clients.prices import to_price as to_price
+    from openbell.errors import OpenbellError as OpenbellError
+    from protocols.schemas import itch50 as itch50
+    from protocols.schemas import ouch42 as ouch42
+
+# Where each name comes from. It is imported on first use, so that `import openbell` is quick.
+# A new name needs a line here and, for type checkers, one above; a test holds the two equal.
+_HOMES = {
+    "AccountInUseError": "openbell.clients.errors",
+    "ConnectError": "openbell.clients.errors",
+    "ConnectionLostError": "openbell.clients.errors",
+    "FeedError": "openbell.clients.errors",
+    "LoginRejectedError": "openbell.clients.errors",
+    "NoAnswerError": "openbell.clients.errors",
+    "OpenbellError": "openbell.errors",
+    "OuchClient": "openbell.clients.ouch42",
+    "Ticket": "openbell.clients.order_entry",
+    "dollars": "openbell.clients.prices",
+    "itch50": "protocols.schemas",
+    "ouch42": "protocols.schemas",
+    "to_price": "openbell.clients.prices",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name at all
+    __all__ = list(_HOMES)
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'openbell' has no attribute {name!r}")
+        home = import_module(_HOMES[name])
+        found = getattr(home, name, None) or import_module(f"{home.__name__}.{name}")
+        globals()[name] = found
+        return found
+
+    def __dir__():
+        return sorted({*globals(), *_HOMES})

@@ -1,0 +1,1 @@
+"""Async clients for order entry and market data. Import them from `openbell`."""

@@ -1,0 +1,129 @@
+"""What every order-entry client over SoupBinTCP shares: tokens, tickets and resending.
+
+A protocol subclasses `OrderEntryClient`, sends each request with `_request`, and says in
+`_answer_key` which request a reply answers. `ouch42.py` is the example.
+"""
+
+import asyncio
+import secrets
+import string
+from collections import deque
+from collections.abc import Generator, Hashable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from openbell.clients.errors import NoAnswerError
+from openbell.clients.soup import SoupConnection
+
+Token = TypeVar("Token")
+Reply = TypeVar("Reply")
+
+SIDES = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
+
+_TOKEN_CHARACTERS = string.ascii_letters + string.digits
+
+
+def side_letter(side: str) -> str:
+    """The wire's letter, from the letter itself or a word such as "buy"."""
+    letter = SIDES.get(side.lower(), side)
+    if len(letter) != 1:
+        raise ValueError(f"{side!r} is not a side; use one of {', '.join(SIDES)}")
+    return letter
+
+
+def new_token() -> str:
+    """14 random characters, or 83 bits: an account's used tokens outlive any counter of ours."""
+    number = secrets.randbits(128)
+    characters = []
+    for _ in range(14):
+        number, index = divmod(number, len(_TOKEN_CHARACTERS))
+        characters.append(_TOKEN_CHARACTERS[index])
+    return "".join(characters)
+
+
+class Ticket(Generic[Token, Reply]):
+    """A request that has been sent. Await it for the exchange's answer, or let it go."""
+
+    def __init__(
+        self,
+        client: "OrderEntryClient[Token, Reply]",
+        token: Token,
+        message: bytes,
+        keys: tuple[Hashable, ...],
+    ) -> None:
+        self.token = token
+        self.answer: Reply | None = None
+        self._client = client
+        self._message = message
+        self._keys = keys
+        self._given_up = ""  # why no answer is expected any more
+        self._news = asyncio.Event()
+
+    def __await__(self) -> Generator[Any, None, Reply]:
+        return self._client._answer(self).__await__()
+
+
+class OrderEntryClient(SoupConnection[Reply], Generic[Token, Reply]):
+    """Iterating gives every reply, whether or not a ticket has given it too."""
+
+    backlog_limit = None  # an answer must get through even if nobody iterates
+
+    @cached_property
+    def _unanswered(self) -> deque[Ticket[Token, Reply]]:
+        return deque()
+
+    def _answer_key(self, reply: Reply) -> Hashable | None:
+        """What a reply answers, in the terms of `_request`'s keys. None if it comes unasked."""
+        raise NotImplementedError
+
+    def _request(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
+        """Send a request. Its answer is the first reply that has one of these keys."""
+        self.send_bytes(message)
+        ticket = Ticket(self, token, message, keys)
+        if keys:
+            self._unanswered.append(ticket)
+        else:
+            ticket._given_up = "such a request has none"
+        return ticket
+
+    async def connect(self) -> None:
+        """Log in, or resume. Unanswered requests are sent again: the exchange ignores repeats."""
+        await super().connect()
+        for ticket in self._unanswered:
+            self.send_bytes(ticket._message)
+
+    def _arrived(self, message: Reply) -> None:
+        if (key := self._answer_key(message)) is None:
+            return
+        answered = next((ticket for ticket in self._unanswered if key in ticket._keys), None)
+        if answered is None:
+            return
+        # A port handles requests in order, so those before this one were passed over.
+        while (ticket := self._unanswered.popleft()) is not answered:
+            ticket._given_up = "the exchange has answered a later request"
+            ticket._news.set()
+        answered.answer = message
+        answered._news.set()
+
+    def _disconnected(self) -> None:
+        for ticket in self._unanswered:
+            ticket._news.set()
+
+    async def _answer(self, ticket: Ticket[Token, Reply]) -> Reply:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self.timeout_s):
+                while ticket.answer is None and not ticket._given_up:
+                    if self._writer is None:
+                        raise self._down()
+                    ticket._news.clear()
+                    await ticket._news.wait()
+        if ticket.answer is not None:
+            return ticket.answer
+        if not ticket._given_up:
+            ticket._given_up = f"waited {self.timeout_s:g} s"
+            self._unanswered.remove(ticket)
+        raise NoAnswerError(
+            f"no answer for {ticket.token!r} ({ticket._given_up}); a token that is used already,"
+            " or a change to an order that is finished, gets none"
+        )

@@ -1,0 +1,126 @@
+"""An OUCH 4.2 client."""
+
+from collections.abc import Hashable
+
+from openbell.clients.order_entry import OrderEntryClient, Ticket, new_token, side_letter
+from openbell.clients.prices import PriceLike, to_price
+from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
+from protocols.schemas import codec, ouch42
+
+OuchTicket = Ticket[str, ouch42.Outbound]
+
+
+class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
+    """Use as `async with OuchClient(user="ALICE") as client`.
+
+    Each request is sent at once and gives a ticket, which can be awaited for the answer.
+    `sequence=1` replays the account's replies from the start of the day.
+    """
+
+    def __init__(
+        self,
+        host: str = HOST,
+        port: int = BASE_PORT,
+        *,
+        user: str,
+        password: str = PASSWORD,
+        session: str = "",
+        sequence: int = 0,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        super().__init__(
+            ouch42.decode_outbound,
+            host,
+            port,
+            user=user,
+            password=password,
+            session=session,
+            sequence=sequence,
+            timeout_s=timeout_s,
+        )
+
+    def enter(
+        self,
+        side: str,
+        shares: int,
+        stock: str,
+        price: PriceLike,
+        *,
+        token: str | None = None,
+        time_in_force: int = ouch42.SYSTEM_HOURS,
+        firm: str = "",
+        display: str = "Y",
+        capacity: str = "A",
+        iso: bool = False,
+        min_qty: int = 0,
+        cross_type: str = "N",
+    ) -> OuchTicket:
+        """The answer is Accepted or Rejected."""
+        order = (token or new_token(), side_letter(side), shares, stock, to_price(price))
+        terms = (time_in_force, firm, display, capacity, "Y" if iso else "N", min_qty, cross_type)
+        return self.send(ouch42.EnterOrder(*order, *terms))
+
+    def replace(
+        self,
+        existing_token: str,
+        shares: int,
+        price: PriceLike,
+        *,
+        token: str | None = None,
+        time_in_force: int = ouch42.SYSTEM_HOURS,
+        display: str = "Y",
+        iso: bool = False,
+        min_qty: int = 0,
+    ) -> OuchTicket:
+        """`shares` counts those already executed. As on the wire, the old terms do not carry over.
+
+        The answer is Replaced, Rejected, or Canceled if the new terms are invalid.
+        """
+        order = (existing_token, token or new_token(), shares, to_price(price))
+        terms = (time_in_force, display, "Y" if iso else "N", min_qty)
+        return self.send(ouch42.ReplaceOrder(*order, *terms))
+
+    def cancel(self, token: str, shares: int = 0) -> OuchTicket:
+        """`shares` is the new size, counting those already executed. The answer is Canceled."""
+        return self.send(ouch42.CancelOrder(token, shares))
+
+    def modify(self, token: str, side: str, shares: int) -> OuchTicket:
+        """Change the size, or one kind of sale to another. The answer is Modified."""
+        return self.send(ouch42.ModifyOrder(token, side_letter(side), shares))
+
+    def trade_now(self, token: str) -> OuchTicket:
+        """Take the orders that lock this one. The answer is TradeNowAccepted."""
+        return self.send(ouch42.TradeNow(token))
+
+    def send(self, request: ouch42.Inbound) -> OuchTicket:
+        """Send any inbound message as it stands."""
+        data = codec.encode(request)
+        if isinstance(request, ouch42.ReplaceOrder):
+            new, old = request.replacement_token.rstrip(" "), request.existing_token.rstrip(" ")
+            keys = (ouch42.EnterOrder.TYPE, new), (ouch42.CancelOrder.TYPE, old)
+            return self._request(new, data, *keys)
+        assert isinstance(
+            request, ouch42.EnterOrder | ouch42.CancelOrder | ouch42.ModifyOrder | ouch42.TradeNow
+        )
+        token = request.token.rstrip(" ")
+        return self._request(token, data, (request.TYPE, token))
+
+    def _answer_key(self, reply: ouch42.Outbound) -> Hashable | None:
+        match reply:
+            case (
+                ouch42.Accepted(token=token)
+                | ouch42.Rejected(token=token)
+                | ouch42.Replaced(replacement_token=token)
+            ):
+                return ouch42.EnterOrder.TYPE, token
+            case (
+                ouch42.Canceled(token=token, reason="U")
+                | ouch42.CancelPending(token=token)
+                | ouch42.CancelReject(token=token)
+            ):
+                return ouch42.CancelOrder.TYPE, token
+            case ouch42.Modified(token=token):
+                return ouch42.ModifyOrder.TYPE, token
+            case ouch42.TradeNowAccepted(token=token):
+                return ouch42.TradeNow.TYPE, token
+        return None

@@ -1,0 +1,285 @@
+"""The client's side of SoupBinTCP. `order_entry.py` builds typed clients on it."""
+
+import asyncio
+import os
+import socket
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, Self, TypeVar
+
+from openbell.clients.errors import (
+    AccountInUseError,
+    ConnectError,
+    ConnectionLostError,
+    LoginRejectedError,
+)
+from protocols.errors import ProtocolError
+from protocols.schemas import codec
+from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, LoginRequest
+from protocols.soupbintcp import CLIENT_HEARTBEAT, LOGOUT_REQUEST, unsequenced
+from protocols.stream import record
+
+M = TypeVar("M")
+
+HOST = "127.0.0.1"
+BASE_PORT = 15000
+PASSWORD = "openbell"
+TIMEOUT_S = 15.0
+
+_TICK_S = 0.25
+_HEARTBEAT_TICKS = 4
+_READ_BYTES = 1 << 16
+
+
+class SoupConnection(Generic[M]):
+    """A login, and the Sequenced Data that follows it, each message passed through `decode`.
+
+    `sequence` is the first message wanted: 1 replays the session, 0 takes only what is new.
+    The socket is read, and heartbeats are sent, whether or not anyone is iterating.
+    """
+
+    # Reading pauses while this many messages wait to be taken. None is no limit.
+    backlog_limit: int | None = 100_000
+
+    def __init__(
+        self,
+        decode: Callable[[bytes], M],
+        host: str,
+        port: int,
+        *,
+        user: str,
+        password: str = PASSWORD,
+        session: str = "",
+        sequence: int = 0,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        for name, text, longest in (("user name", user, 6), ("password", password, 10)):
+            if len(text) > longest or not text.isascii():
+                raise ValueError(f"a SoupBinTCP {name} is at most {longest} ASCII characters")
+        if not 0 < port < 65536:
+            raise ValueError(f"{port} is not a port number")
+        self.host, self.port, self.user = host, port, user
+        self.session = session
+        self.sequence = sequence  # of the next message that `receive` gives
+        self.timeout_s = timeout_s
+        self.ended = False  # the server has sent End of Session
+        self._decode = decode
+        self._password = password
+        self._where = f"{host}:{port}"
+        self._inbox: deque[M] = deque()
+        self._arrival = asyncio.Event()
+        self._room = asyncio.Event()
+        self._writer: asyncio.StreamWriter | None = None
+        self._reading: asyncio.Task[None] | None = None
+        self._fault = ""  # why the connection is down, unless we or End of Session closed it
+        self._leaving = False
+        self._ticks_unheard = self._ticks_unspoken = 0
+
+    @property
+    def connected(self) -> bool:
+        return self._writer is not None and not self._leaving
+
+    async def connect(self) -> None:
+        """Log in. A later call resumes the session at the first message not yet received."""
+        await self.abort()
+        wanted = self.sequence + len(self._inbox)
+        try:
+            async with asyncio.timeout(self.timeout_s):
+                reader, writer = await self._open()
+                try:
+                    accepted = await self._login(reader, writer, wanted)
+                except BaseException:
+                    writer.transport.abort()
+                    raise
+        except TimeoutError:
+            cause = f"{self._where} did not answer a login in {self.timeout_s:g} s"
+            raise ConnectError(cause) from None
+        self.session, self.sequence = accepted.session, accepted.sequence - len(self._inbox)
+        self._writer, self._fault, self._leaving, self.ended = writer, "", False, False
+        self._ticks_unheard = self._ticks_unspoken = 0
+        self._reading = asyncio.create_task(self._run(reader, writer))
+
+    async def _open(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+        try:
+            return await asyncio.open_connection(self.host, self.port, family=socket.AF_INET)
+        except ConnectionRefusedError:
+            cause = f"nothing is listening on {self._where}; is `openbell serve` running?"
+        except (socket.gaierror, UnicodeError):
+            cause = f"{self.host!r} is not an IPv4 address or a known host"
+        except OSError as error:
+            cause = f"cannot reach {self._where}: {os.strerror(error.errno or 0)}"
+        raise ConnectError(cause)
+
+    async def _login(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, wanted: int
+    ) -> LoginAccepted:
+        request = LoginRequest(self.user, self._password, self.session, wanted)
+        writer.write(record(codec.encode(request)))
+        try:
+            answer = await _login_answer(reader)
+        except (asyncio.IncompleteReadError, OSError):
+            raise AccountInUseError(
+                f"{self._where} hung up without answering the login;"
+                f" is {self.user} logged in already?"
+            ) from None
+        except ProtocolError as error:
+            raise ConnectError(f"{self._where} is not a SoupBinTCP server: {error}") from None
+        if isinstance(answer, LoginRejected):
+            cause = {
+                "A": "wrong user name or password",
+                "S": f"session {self.session!r} is not available",
+            }.get(answer.reason, f"code {answer.reason!r}")
+            message = f"{self._where} refused the login of {self.user}: {cause}"
+            raise LoginRejectedError(message, answer.reason)
+        if wanted and answer.sequence != wanted:
+            raise ConnectError(
+                f"{self._where} offers session {answer.session} from message {answer.sequence},"
+                f" not {wanted}; has it been restarted?"
+            )
+        return answer
+
+    async def _run(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        beating = asyncio.create_task(self._beat(writer))
+        try:
+            await self._read(reader)
+        except (OSError, ProtocolError) as error:
+            self._fault = self._fault or str(error)
+        finally:
+            beating.cancel()
+            writer.transport.abort()
+            self._writer = None
+            if self.ended or self._leaving:
+                self._fault = ""
+            self._arrival.set()
+            self._disconnected()
+
+    async def _read(self, reader: asyncio.StreamReader) -> None:
+        rest = b""
+        while not self.ended:
+            self._room.set()
+            if not (data := await reader.read(_READ_BYTES)):
+                raise ConnectionError("the server closed it")
+            self._ticks_unheard = 0
+            rest = self._packets(rest + data)
+            self._arrival.set()
+            if self.backlog_limit and len(self._inbox) >= self.backlog_limit and not self._leaving:
+                self._room.clear()
+                await self._room.wait()
+
+    def _packets(self, data: bytes) -> bytes:
+        """Handle the whole packets, and return what is left."""
+        at, size = 0, len(data)
+        while at + 2 <= size and (end := at + 2 + (data[at] << 8 | data[at + 1])) <= size:
+            kind = data[at + 2 : min(at + 3, end)]
+            if kind == b"S":
+                message = self._decode(data[at + 3 : end])
+                self._inbox.append(message)
+                self._arrived(message)
+            elif kind == b"Z":
+                self.ended = True
+            elif kind not in (b"H", b"+", b"U"):
+                raise ProtocolError(f"unexpected SoupBinTCP packet type {kind.decode('latin-1')!r}")
+            at = end
+        return data[at:]
+
+    async def _beat(self, writer: asyncio.StreamWriter) -> None:
+        # Ticks, not the clock: time for which our own loop was held up is not the server's silence.
+        while self._ticks_unheard * _TICK_S <= self.timeout_s:
+            await asyncio.sleep(_TICK_S)
+            self._ticks_unheard += self._room.is_set()
+            self._ticks_unspoken += 1
+            if self._ticks_unspoken >= _HEARTBEAT_TICKS and not self._leaving:
+                self._write(CLIENT_HEARTBEAT)
+        self._fault = f"nothing heard for {self.timeout_s:g} s"
+        writer.transport.abort()
+
+    def _arrived(self, message: M) -> None:
+        """For subclasses: called as each message comes off the wire."""
+
+    def _disconnected(self) -> None:
+        """For subclasses: called when the connection goes down, for any reason."""
+
+    def _down(self) -> ConnectionLostError:
+        if self._fault:
+            return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
+        cause = f"session {self.session} has ended" if self.ended else "not logged in"
+        return ConnectionLostError(f"no connection to {self._where}: {cause}")
+
+    def _write(self, packet: bytes) -> None:
+        if self._writer is not None and not self._writer.is_closing():
+            self._writer.write(packet)
+            self._ticks_unspoken = 0
+
+    def send_bytes(self, message: bytes) -> None:
+        """Send one message as Unsequenced Data. This never waits: see `drain`."""
+        if not self.connected:
+            raise self._down()
+        self._write(unsequenced(message))
+
+    async def drain(self) -> None:
+        """Wait while the server is slower to read than we have been to send."""
+        if self._writer is not None:
+            with suppress(OSError):  # the reading task reports it
+                await self._writer.drain()
+
+    async def receive(self) -> M | None:
+        """The next message; None after End of Session or our own logout.
+
+        If the connection is lost, what had arrived is given first, then ConnectionLostError.
+        """
+        while not self._inbox:
+            if self._fault or self._reading is None:
+                raise self._down()
+            if self._writer is None:
+                return None
+            self._room.set()
+            self._arrival.clear()
+            await self._arrival.wait()
+        self.sequence += 1
+        return self._inbox.popleft()
+
+    async def logout(self) -> None:
+        """Log out and wait for the server to hang up. Its last messages can still be received."""
+        if self.connected and self._reading is not None:
+            self._write(LOGOUT_REQUEST)
+            self._leaving = True
+            self._room.set()
+            await asyncio.wait([self._reading], timeout=self.timeout_s)
+        await self.abort()
+
+    async def abort(self) -> None:
+        """Drop the connection at once, with no Logout Request."""
+        if self._writer is not None and self._reading is not None:
+            self._leaving = True
+            self._writer.transport.abort()
+            self._room.set()
+            await asyncio.wait([self._reading])
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> M:
+        if (message := await self.receive()) is None:
+            raise StopAsyncIteration
+        return message
+
+    async def __aenter__(self) -> Self:
+        await self.connect()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.logout()
+
+
+async def _login_answer(reader: asyncio.StreamReader) -> LoginAccepted | LoginRejected:
+    while True:
+        head = await reader.readexactly(3)
+        length, kind = int.from_bytes(head[:2]), head[2:]
+        if not length or kind not in b"AJ+H":
+            raise ProtocolError(f"its answer begins {head!r}")
+        packet = kind + await reader.readexactly(length - 1)
+        if kind == b"A":
+            return codec.decode(LoginAccepted, packet)
+        if kind == b"J":
+            return codec.decode(LoginRejected, packet)
