@@ -9,6 +9,7 @@ from openbell.errors import OpenbellError
 
 COMMANDS = {
     "serve": "run the exchange",
+    "check": "run scenario files against a venue's rules",
 }
 
 

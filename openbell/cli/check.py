@@ -1,0 +1,66 @@
+"""Run scenario files, each scenario on a fresh exchange.
+
+A folder stands for every .scn file under it. The exit status is 1 if anything failed.
+
+examples:
+  openbell check tests/scenarios
+  openbell check --trace my-order.scn
+"""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+
+from openbell.errors import OpenbellError
+from openbell.scenarios import runner
+from openbell.scenarios.parser import parse
+from openbell.scenarios.script import Scenario
+from openbell.settings.text import read_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", type=Path, metavar="FILE|DIR", help="scenario files, or folders")
+    add("--trace", action="store_true", help="tell what each step does, and why")
+
+
+def run(options: argparse.Namespace) -> int:
+    tally: Counter[str] = Counter()
+    for path in _files(options.paths):
+        try:
+            scenarios = _load(path)
+        except OpenbellError as error:
+            print(error)
+            tally["failed"] += 1
+            continue
+        tally.update(_check(path, scenario, options) for scenario in scenarios)
+    print(f"{tally['passed']} passed, {tally['failed']} failed")
+    return 1 if tally["failed"] else 0
+
+
+def _files(paths: list[Path]) -> list[Path]:
+    """A folder with no scenario files stands for itself, to be reported in its turn."""
+    files = []
+    for path in paths:
+        inside = sorted(path.rglob("*.[sS][cC][nN]"))
+        # Names that start with a dot are editors' locks and macOS's resource forks.
+        files += [file for file in inside if not file.name.startswith(".")] or [path]
+    return list(dict.fromkeys(files))
+
+
+def _load(path: Path) -> list[Scenario]:
+    if path.is_dir():
+        raise OpenbellError(f"{path}: no .scn files in this folder")
+    scenarios = parse(read_text(path))
+    if not scenarios:
+        raise OpenbellError(f"{path}: no scenarios in this file")
+    return scenarios
+
+
+def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
+    if options.trace:
+        print(f"{path}:{scenario.line}: scenario {scenario.title}")
+    failures = runner.run(scenario, trace=print if options.trace else None)
+    for line, message in failures:
+        print(f"{path}:{line}: {message}")
+    return "failed" if failures else "passed"
