@@ -9,6 +9,7 @@ from pathlib import Path
 
 import msgspec
 import pytest
+from raw_wire import RawClient, RawListener, login
 
 from openbell.server.server import Server
 from openbell.settings.config import Config
@@ -33,6 +34,33 @@ async def start_server():
 @pytest.fixture
 async def server(start_server):
     return await start_server()
+
+
+@pytest.fixture
+async def raw():
+    """Opens bare connections to a server's port, and logs in unless `user` is None."""
+    clients = []
+
+    async def connect(server, user="ALICE", service="ouch", **fields):
+        client = await RawClient.connect(server.ports[service])
+        clients.append(client)
+        if user is not None:
+            client.send(login(user, **fields))
+            client.accepted = await client.packet()
+        return client
+
+    yield connect
+    for client in clients:
+        client.writer.transport.abort()
+
+
+@pytest.fixture
+def listen():
+    """Opens bare UDP sockets."""
+    listeners = []
+    yield lambda: listeners.append(RawListener()) or listeners[-1]
+    for listener in listeners:
+        listener.socket.close()
 
 
 class Served:
