@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Final
+from typing import Any, Final
 
 # Order types that a protocol can ask for on any venue. A venue without them rejects the order.
 ON_OPEN: Final = "on-open"
@@ -90,7 +90,11 @@ class Instructions:
     stop: int = 0
     stp: str = ""
     options: dict[str, str | int] = field(default_factory=dict)  # the venue's own; a flag is "yes"
-    studied: object = field(default=None, init=False, compare=False, repr=False)
+    # In a dataclass, mypyc cannot import a field of type `object` and loses an init=False default.
+    studied: Any = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.studied = None
 
     @property
     def mpid(self) -> str:
