@@ -4,12 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from openbell.clients.book import Book as Book
+    from openbell.clients.book import Market as Market
     from openbell.clients.errors import AccountInUseError as AccountInUseError
     from openbell.clients.errors import ConnectError as ConnectError
     from openbell.clients.errors import ConnectionLostError as ConnectionLostError
     from openbell.clients.errors import FeedError as FeedError
     from openbell.clients.errors import LoginRejectedError as LoginRejectedError
     from openbell.clients.errors import NoAnswerError as NoAnswerError
+    from openbell.clients.feed import SoupFeed as SoupFeed
+    from openbell.clients.mold import MoldFeed as MoldFeed
     from openbell.clients.order_entry import Ticket as Ticket
     from openbell.clients.ouch42 import OuchClient as OuchClient
     from openbell.clients.prices import dollars as dollars
@@ -22,13 +26,17 @@ if TYPE_CHECKING:
 # A new name needs a line here and, for type checkers, one above; a test holds the two equal.
 _HOMES = {
     "AccountInUseError": "openbell.clients.errors",
+    "Book": "openbell.clients.book",
     "ConnectError": "openbell.clients.errors",
     "ConnectionLostError": "openbell.clients.errors",
     "FeedError": "openbell.clients.errors",
     "LoginRejectedError": "openbell.clients.errors",
+    "Market": "openbell.clients.book",
+    "MoldFeed": "openbell.clients.mold",
     "NoAnswerError": "openbell.clients.errors",
     "OpenbellError": "openbell.errors",
     "OuchClient": "openbell.clients.ouch42",
+    "SoupFeed": "openbell.clients.feed",
     "Ticket": "openbell.clients.order_entry",
     "dollars": "openbell.clients.prices",
     "itch50": "protocols.schemas",

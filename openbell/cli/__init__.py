@@ -9,6 +9,8 @@ from openbell.errors import OpenbellError
 
 COMMANDS = {
     "serve": "run the exchange",
+    "order": "send an order and print the replies",
+    "watch": "show a live ladder and trades",
     "check": "run scenario files against a venue's rules",
 }
 

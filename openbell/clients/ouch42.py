@@ -56,9 +56,22 @@ class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
         cross_type: str = "N",
     ) -> OuchTicket:
         """The answer is Accepted or Rejected."""
-        order = (token or new_token(), side_letter(side), shares, stock, to_price(price))
-        terms = (time_in_force, firm, display, capacity, "Y" if iso else "N", min_qty, cross_type)
-        return self.send(ouch42.EnterOrder(*order, *terms))
+        return self.send(
+            ouch42.EnterOrder(
+                token or new_token(),
+                side_letter(side),
+                shares,
+                stock,
+                to_price(price),
+                time_in_force,
+                firm,
+                display,
+                capacity,
+                "Y" if iso else "N",
+                min_qty,
+                cross_type,
+            )
+        )
 
     def replace(
         self,
@@ -77,8 +90,8 @@ class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
         The answer is Replaced, Rejected, or Canceled if the new terms are invalid.
         """
         order = (existing_token, token or new_token(), shares, to_price(price))
-        terms = (time_in_force, display, "Y" if iso else "N", min_qty)
-        return self.send(ouch42.ReplaceOrder(*order, *terms))
+        flag = "Y" if iso else "N"
+        return self.send(ouch42.ReplaceOrder(*order, time_in_force, display, flag, min_qty))
 
     def cancel(self, token: str, shares: int = 0) -> OuchTicket:
         """`shares` is the new size, counting those already executed. The answer is Canceled."""

@@ -80,6 +80,11 @@ class SoupConnection(Generic[M]):
     def connected(self) -> bool:
         return self._writer is not None and not self._leaving
 
+    @property
+    def backlog(self) -> int:
+        """How many messages have arrived and are yet to be taken."""
+        return len(self._inbox)
+
     async def connect(self) -> None:
         """Log in. A later call resumes the session at the first message not yet received."""
         await self.abort()

@@ -1,0 +1,137 @@
+"""Show a symbol's live ladder and trades, from the ITCH feed. Ctrl-C stops it.
+
+When the output is not a terminal, the ladder is printed once, and then a line for each trade and
+each change of the best prices.
+
+examples:
+  openbell watch ZVZZT
+  openbell watch AAPL --depth 5 --once
+"""
+
+import argparse
+import asyncio
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+from rich.console import Console, RenderableType
+from rich.live import Live
+
+from exchange.prices import dollars
+from openbell.cli import ladder
+from openbell.cli.options import add_login_flags, login, port_number
+from openbell.clients.book import Book, Level
+from openbell.clients.feed import GLIMPSE_OFFSET, ITCH_OFFSET, USER, SoupFeed
+from openbell.clients.soup import SoupConnection
+from openbell.errors import OpenbellError
+from openbell.settings.text import did_you_mean
+from openbell.settings.values import format_time_of_day
+
+# A day this short is replayed, for its trades. A longer one is joined by a snapshot.
+REPLAY_MESSAGES = 100_000
+_FRAME_S = 0.1
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("symbol", type=str.upper, metavar="SYMBOL")
+    add("--depth", type=int, default=10, metavar="N", help="prices on each side (default: 10)")
+    add("--once", action="store_true", help="print the book as it stands, and exit")
+    add("--glimpse-port", type=port_number, metavar="PORT", help="with --port: for a snapshot")
+    add_login_flags(parser, "ITCH", USER)
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.depth < 1:
+        raise OpenbellError("--depth: must be at least 1")
+    # A terminal that cannot show the bars gets question marks, not a traceback.
+    getattr(sys.stdout, "reconfigure", dict)(errors="replace")
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(_watch(options))
+    except ValueError as error:
+        raise OpenbellError(str(error)) from None
+    return 0
+
+
+async def _watch(options: argparse.Namespace) -> None:
+    host, port, user, password = login(options, ITCH_OFFSET, USER)
+    # Logging in for new messages only tells us how many there have been.
+    async with SoupConnection(bytes, host, port, user=user, password=password) as probe:
+        present = probe.sequence
+    glimpse = options.glimpse_port or (not options.port and options.base_port + GLIMPSE_OFFSET)
+    snapshot = (host, glimpse) if glimpse and present > REPLAY_MESSAGES else None
+    async with SoupFeed((host, port), snapshot=snapshot, user=user, password=password) as feed:
+        while feed.sequence < present and await feed.receive():
+            pass
+        market = feed.market
+        book = _find(options.symbol, market.books, f"{host}:{port}")
+        console = Console(highlight=False)
+
+        def draw(depth: int) -> RenderableType:
+            return ladder.draw(market, book, depth, console.width, whole_day=snapshot is None)
+
+        if console.is_terminal and not console.is_dumb_terminal and not options.once:
+            await _animate(feed, console, draw, options.depth)
+        else:
+            levels = max(len(book.bids(options.depth)), len(book.offers(options.depth)), 2)
+            console.print(draw(min(levels, options.depth)))
+            if not options.once:
+                await _narrate(feed, book)
+
+
+def _find(symbol: str, books: dict[str, Book], where: str) -> Book:
+    if symbol in books:
+        return books[symbol]
+    if not books:
+        raise OpenbellError(f"{where} lists no symbols; is it the ITCH port?")
+    listed = " ".join(list(books)[:8]) + (f" and {len(books) - 8:,} more" if len(books) > 8 else "")
+    hint = did_you_mean(symbol, map(str.lower, books)).rpartition(" ")[2].upper()
+    more = f"; did you mean {hint}" if hint else f"; it has {listed}"
+    raise OpenbellError(f"the exchange does not list {symbol!r}{more}")
+
+
+async def _animate(
+    feed: SoupFeed, console: Console, draw: Callable[[int], RenderableType], depth: int
+) -> None:
+    async def follow() -> None:
+        async for _ in feed:
+            pass
+
+    following = asyncio.create_task(follow())
+    drawn = None
+    try:
+        with Live(console=console, auto_refresh=False) as live:
+            while True:
+                # However busy the feed is, we draw only so often.
+                if drawn != (now := (feed.sequence, console.size)):
+                    fitting = max(1, (console.height - ladder.FRAME_LINES) // 2)
+                    live.update(draw(min(depth, fitting)), refresh=True)
+                    drawn = now
+                if following.done():
+                    return following.result()
+                await asyncio.wait([following], timeout=_FRAME_S)
+    finally:
+        following.cancel()
+
+
+async def _narrate(feed: SoupFeed, book: Book) -> None:
+    def lines() -> tuple[str, str]:
+        quote = f"bid {_quote(book.best_bid)}, offer {_quote(book.best_offer)}"
+        return f"quote   {quote}", f"status  {ladder.status(feed.market, book)}"
+
+    told, volume = lines(), book.volume
+    async for message in feed:
+        news = []
+        if book.volume > volume:
+            trade = book.trades[-1]
+            news.append(f"trade   {trade.shares:,} @ {dollars(trade.price)}")
+        now = lines()
+        news += [line for line in now if line not in told]
+        told, volume = now, book.volume
+        for line in news:
+            print(format_time_of_day(message.timestamp), book.symbol, line, flush=True)
+
+
+def _quote(level: Level | None) -> str:
+    return "none" if level is None else f"{level.shares:,} @ {dollars(level.price)}"

@@ -1,0 +1,170 @@
+"""Subscribing to ITCH 5.0: what both transports share, and the one over SoupBinTCP."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Self
+
+from openbell.clients.book import Market
+from openbell.clients.errors import ConnectionLostError, FeedError
+from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
+from protocols.errors import ProtocolError
+from protocols.schemas import itch50
+
+ITCH_OFFSET, GLIMPSE_OFFSET = 10, 11
+USER = "FEED"
+
+Address = tuple[str, int]
+
+_MESSAGES_A_TURN = 256  # then the event loop runs, however much is waiting
+_KNOWN_TYPES = {cls.TYPE for cls in itch50.decode_itch.classes}
+
+
+class Feed:
+    """Iterating gives a session's messages in order, each once and already applied to `market`.
+
+    It stops at the end of the session. Iterating again follows the next, with a new `market`.
+    """
+
+    def __init__(self, snapshot: Address | None, user: str, password: str, timeout_s: float):
+        self.market = Market()
+        self.sequence = 1  # of the next message
+        self.timeout_s = timeout_s
+        self._snapshot = snapshot
+        self._user, self._password = user, password
+        self._finished = False
+
+    async def connect(self) -> None:
+        raise NotImplementedError
+
+    async def close(self) -> None:
+        raise NotImplementedError
+
+    async def _next(self) -> bytes | None:
+        """The next message, or None at the end of the session."""
+        raise NotImplementedError
+
+    async def _next_session(self) -> None:
+        raise NotImplementedError
+
+    def _soup(self, address: Address, session: str, sequence: int) -> SoupConnection[bytes]:
+        return SoupConnection(
+            bytes,
+            *address,
+            user=self._user,
+            password=self._password,
+            session=session,
+            sequence=sequence,
+            timeout_s=self.timeout_s,
+        )
+
+    async def _load_snapshot(self) -> str:
+        """Start from GLIMPSE, if that was asked for. Gives the snapshot's session, or nothing."""
+        if self._snapshot is None:
+            return ""
+        market = Market()
+        glimpse = self._soup(self._snapshot, "", 1)
+        fault = f"{glimpse.host}:{glimpse.port} sent no End of Snapshot; is it a GLIMPSE port?"
+        async with glimpse:
+            # A live feed would never end, but it would fall quiet.
+            with suppress(TimeoutError):
+                while data := await _within(self.timeout_s, glimpse):
+                    if data[:1] == itch50.EndOfSnapshot.TYPE:
+                        end = itch50.decode_glimpse(data)
+                        assert isinstance(end, itch50.EndOfSnapshot)
+                        self.market, self.sequence = market, end.sequence
+                        return glimpse.session
+                    if message := _decode(data):
+                        market.apply(message)
+        raise FeedError(fault)
+
+    async def receive(self) -> itch50.Itch | None:
+        """The next message, or None at the end of the session. Safe to cancel."""
+        if self._finished:
+            await self._next_session()
+            self.market, self.sequence, self._finished = Market(), 1, False
+        while True:
+            if self.sequence % _MESSAGES_A_TURN == 0:
+                await asyncio.sleep(0)
+            data = await self._next()
+            if data is None:
+                self._finished = True
+                return None
+            self.sequence += 1
+            if (message := _decode(data)) is not None:
+                self.market.apply(message)
+                return message
+
+    def __aiter__(self) -> AsyncIterator[itch50.Itch]:
+        return self
+
+    async def __anext__(self) -> itch50.Itch:
+        if (message := await self.receive()) is None:
+            raise StopAsyncIteration
+        return message
+
+    async def __aenter__(self) -> Self:
+        await self.connect()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+
+class SoupFeed(Feed):
+    """ITCH over SoupBinTCP, from the session's start or from the GLIMPSE port at `snapshot`."""
+
+    def __init__(
+        self,
+        address: Address = (HOST, BASE_PORT + ITCH_OFFSET),
+        *,
+        snapshot: Address | None = None,
+        user: str = USER,
+        password: str = PASSWORD,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        super().__init__(snapshot, user, password, timeout_s)
+        self.address = address
+        self._connection = self._soup(address, "", 1)
+
+    @property
+    def session(self) -> str:
+        return self._connection.session
+
+    async def connect(self) -> None:
+        """Log in. After ConnectionLostError, call this again to resume with nothing missed."""
+        if not self.session:
+            session = await self._load_snapshot()
+            self._connection = self._soup(self.address, session, self.sequence)
+        await self._connection.connect()
+
+    async def close(self) -> None:
+        # The server would answer a logout only after all that it owes us, which may be the day.
+        await self._connection.abort()
+
+    async def _next(self) -> bytes | None:
+        data = await self._connection.receive()
+        if data is None and not self._connection.ended:
+            raise ConnectionLostError("the feed is closed")
+        return data
+
+    async def _next_session(self) -> None:
+        connection = self._soup(self.address, "", 1)
+        await connection.connect()
+        self._connection = connection
+
+
+async def _within(timeout_s: float, connection: SoupConnection[bytes]) -> bytes | None:
+    if connection.backlog:
+        return await connection.receive()
+    return await asyncio.wait_for(connection.receive(), timeout_s)
+
+
+def _decode(data: bytes) -> itch50.Itch | None:
+    """None for a type that ITCH has gained since: feed handlers are expected to skip those."""
+    if data[:1] not in _KNOWN_TYPES:
+        return None
+    try:
+        return itch50.decode_itch(data)
+    except ProtocolError as error:
+        raise FeedError(f"the feed is not ITCH 5.0: {error}") from None

@@ -1,0 +1,131 @@
+"""MoldUDP64 packets in any order, to messages in order, each once. No sockets and no clock.
+
+The owner gives `receive` every packet and calls `take`. When that has nothing, it sends what
+`request` gives to the re-request server, and tries again on a packet or after RETRY_S.
+"""
+
+from heapq import heappop, heappush
+
+from openbell.clients.errors import FeedError
+from protocols import moldudp64
+from protocols.moldudp64 import END_OF_SESSION
+
+RETRY_S = 0.05
+# Past this, packets are dropped and asked for again later, so a slow reader costs no more memory.
+HELD_PACKETS = 10_000
+# Longer than the time between heartbeats: what goes on for this long is not a stray packet.
+SETTLE_S = 1.5
+
+
+class _Session:
+    def __init__(self, name: str, sequence: int = 1) -> None:
+        self.name = name
+        self.next = sequence  # the first message not yet taken
+        self.known = sequence  # the first message not known to exist
+        self.ended = False
+        self.held: list[tuple[int, list[bytes]]] = []  # a heap, by first sequence number
+
+
+class Sequencer:
+    """Follows one session from `sequence`, then the next ones from their start.
+
+    With no `session`, it follows that of the first packet.
+    """
+
+    def __init__(self, session: str = "", sequence: int = 1, timeout_s: float = 15.0) -> None:
+        self.requests = 0
+        self._timeout_s = timeout_s
+        self._current = _Session(session, sequence)
+        self._successor: _Session | None = None
+        self._past: set[str] = set()
+        self._asked = 0  # the sequence number in the open request
+        self._first_asked_s = self._last_asked_s = 0.0
+        self._behind_since_s: float | None = None  # since when heartbeats have gone backwards
+        self._restarted = False
+
+    @property
+    def session(self) -> str:
+        return self._current.name
+
+    @property
+    def finished(self) -> bool:
+        """The session has ended, and all of it has been taken."""
+        return self._current.ended and self._current.next >= self._current.known
+
+    def receive(self, packet: bytes, now_s: float) -> None:
+        """Raises ProtocolError, and changes nothing, if this is not a MoldUDP64 packet."""
+        head, messages = moldudp64.parse(packet)
+        if head.session in self._past:
+            return
+        session = self._session_named(head.session)
+        after = head.sequence + len(messages)
+        if session is self._current:
+            if head.count == 0:
+                self._successor = None  # this session is alive, so the other was a stray
+            self._watch_for_restart(head.count == 0, after, now_s)
+        session.known = max(session.known, after)
+        session.ended |= head.count == END_OF_SESSION
+        has_room = len(session.held) < HELD_PACKETS or head.sequence <= session.next
+        if messages and after > session.next and has_room:
+            heappush(session.held, (head.sequence, messages))
+
+    def _session_named(self, name: str) -> _Session:
+        self._current.name = self._current.name or name
+        if name == self._current.name:
+            return self._current
+        if self._successor is None or self._successor.name != name:
+            self._successor = _Session(name)
+        return self._successor
+
+    def _watch_for_restart(self, is_heartbeat: bool, after: int, now_s: float) -> None:
+        if after >= self._current.known:
+            self._behind_since_s = None
+        elif is_heartbeat:
+            if self._behind_since_s is None:
+                self._behind_since_s = now_s
+            self._restarted |= now_s - self._behind_since_s > SETTLE_S
+
+    def take(self) -> list[bytes]:
+        """The next messages; nothing at a gap, or when there are no more yet."""
+        session = self._current
+        if self._restarted:
+            raise FeedError(f"session {session.name} has gone backwards; was the server restarted?")
+        while session.held and session.held[0][0] <= session.next:
+            first, messages = heappop(session.held)
+            if fresh := messages[session.next - first :]:
+                session.next += len(fresh)
+                return fresh
+        return []
+
+    def request(self, now_s: float) -> bytes:
+        """The request that is due, if any. Raises FeedError if a gap outlasts the time-out."""
+        session = self._current
+        gap = (session.held[0][0] if session.held else session.known) - session.next
+        # Another session has begun and we missed this one's end, so it may have a tail.
+        probing = gap <= 0 and not session.held and not session.ended and bool(self._successor)
+        if gap <= 0 and not probing:
+            self._asked = 0
+            return b""
+        if self._asked != session.next:
+            self._asked, self._first_asked_s = session.next, now_s
+        elif now_s - self._last_asked_s < RETRY_S:
+            return b""
+        elif probing and now_s - self._first_asked_s > SETTLE_S:
+            session.ended = True
+            return b""
+        elif now_s - self._first_asked_s > self._timeout_s and not probing:
+            self._asked = 0
+            raise FeedError(
+                f"messages {session.next} to {session.next + gap - 1} of session {session.name}"
+                f" are missing, and re-requests have had no answer for {self._timeout_s:g} s"
+            )
+        self._last_asked_s = now_s
+        self.requests += 1
+        most = END_OF_SESSION - 1
+        return moldudp64.header(session.name, session.next, most if probing else min(gap, most))
+
+    def next_session(self) -> None:
+        """Leave a finished session for the one after it, which need not have begun."""
+        self._past.add(self._current.name)
+        self._current, self._successor = self._successor or _Session(""), None
+        self._asked, self._behind_since_s = 0, None

@@ -1,0 +1,146 @@
+"""Subscribing to ITCH 5.0 over MoldUDP64: the sockets around `gaps.Sequencer`."""
+
+import asyncio
+import errno
+import ipaddress
+import socket
+from collections import deque
+from contextlib import ExitStack, suppress
+from time import monotonic
+
+from openbell.clients.errors import ConnectError, ConnectionLostError
+from openbell.clients.feed import USER, Address, Feed
+from openbell.clients.gaps import RETRY_S, Sequencer
+from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
+from protocols.errors import ProtocolError
+
+_RECEIVE_BUFFER_BYTES = 8 << 20  # the system may grant less
+_PACKETS_A_TURN = 256
+
+
+class MoldFeed(Feed):
+    """Listens on `address`, unicast or multicast, and fills gaps from the server at `requests`.
+
+    It starts from the session's first message, or from the GLIMPSE port at `snapshot`.
+    `interface` is the local address on which to join a multicast group.
+    """
+
+    def __init__(
+        self,
+        address: Address = (HOST, BASE_PORT + 12),
+        requests: Address = (HOST, BASE_PORT + 13),
+        *,
+        interface: str = HOST,
+        snapshot: Address | None = None,
+        user: str = USER,
+        password: str = PASSWORD,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        super().__init__(snapshot, user, password, timeout_s)
+        self.address = address
+        self.requests = requests
+        self._interface = interface
+        self._sequencer = Sequencer(timeout_s=timeout_s)
+        self._ready: deque[bytes] = deque()
+        self._arrival = asyncio.Event()
+        self._open = ExitStack()
+        self._asking: socket.socket | None = None
+        self._heard_s = 0.0
+
+    @property
+    def session(self) -> str:
+        return self._sequencer.session
+
+    @property
+    def requests_sent(self) -> int:
+        return self._sequencer.requests
+
+    async def connect(self) -> None:
+        """Start listening. After `close`, this resumes with nothing missed."""
+        await self.close()
+        with ExitStack() as opened:
+            # Replies have a socket of their own: several subscribers may share a group's port.
+            feed, asking = (opened.enter_context(_udp_socket()) for _ in range(2))
+            try:
+                self.requests = (socket.gethostbyname(self.requests[0]), self.requests[1])
+            except (OSError, UnicodeError):
+                raise ConnectError(f"{self.requests[0]!r} is not a known host") from None
+            self._listen(feed)
+            if not self.session:
+                session = await self._load_snapshot()
+                self._sequencer = Sequencer(session, self.sequence, self.timeout_s)
+            loop = asyncio.get_running_loop()
+            for each in (feed, asking):
+                loop.add_reader(each, self._read, each)
+                opened.callback(loop.remove_reader, each)
+            self._open, self._asking, self._heard_s = opened.pop_all(), asking, monotonic()
+
+    def _listen(self, feed: socket.socket) -> None:
+        host, port = self.address
+        try:
+            host = socket.gethostbyname(host)
+            if ipaddress.ip_address(host).is_multicast:
+                feed.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                membership = socket.inet_aton(host) + socket.inet_aton(self._interface)
+                feed.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+            feed.bind((host, port))
+        except (OSError, UnicodeError, OverflowError) as error:
+            in_use = getattr(error, "errno", 0) == errno.EADDRINUSE
+            cause = "a unicast address has room for one subscriber" if in_use else error
+            raise ConnectError(f"cannot listen on {host}:{port}: {cause}") from None
+        self.address = feed.getsockname()
+
+    async def close(self) -> None:
+        self._open.close()
+        self._asking = None
+        self._arrival.set()
+
+    def _read(self, source: socket.socket) -> None:
+        now_s = monotonic()
+        with suppress(OSError):
+            for _ in range(_PACKETS_A_TURN):
+                # Anyone can send us a datagram. If this one was ours, it will show as a gap.
+                with suppress(ProtocolError):
+                    self._sequencer.receive(source.recv(65536), now_s)
+                    self._heard_s = now_s
+        self._arrival.set()
+
+    async def _next(self) -> bytes | None:
+        while not self._ready:
+            self._ready.extend(self._sequencer.take())
+            if not self._ready:
+                if self._sequencer.finished:
+                    return None
+                await self._wait()
+        return self._ready.popleft()
+
+    async def _wait(self) -> None:
+        if self._asking is None:
+            raise ConnectionLostError("the feed is closed")
+        if request := self._sequencer.request(monotonic()):
+            with suppress(OSError):  # the same as a lost request
+                self._asking.sendto(request, self.requests)
+        self._arrival.clear()
+        retry = asyncio.get_running_loop().call_later(RETRY_S, self._arrival.set)
+        try:
+            await self._arrival.wait()
+        finally:
+            retry.cancel()
+        if monotonic() - self._heard_s > self.timeout_s:
+            self._heard_s = monotonic()
+            host, port = self.address
+            raise ConnectionLostError(
+                f"no MoldUDP64 packet has come to {host}:{port} for {self.timeout_s:g} s;"
+                " is the server running, and is this one of its --feed addresses?"
+            )
+
+    async def _next_session(self) -> None:
+        self._sequencer.next_session()
+
+
+def _udp_socket() -> socket.socket:
+    opened = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    opened.setblocking(False)
+    with suppress(OSError):
+        opened.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
+    return opened
