@@ -5,17 +5,21 @@ Only this module changes an order's shares or place, and each change leaves an e
 
 from __future__ import annotations
 
+from heapq import heappush
 from random import Random
 
 from exchange import events
 from exchange.book.away import Quote
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
-from exchange.book.watch import Thresholds
-from exchange.day import Day
+from exchange.book.thresholds import Thresholds
+from exchange.day import DAY_NS, NEVER, Day
 from exchange.events import Event, Placed
 from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT
 from exchange.reasons import NO_VALID_PRICE, Reason
+
+# In an auction: the buy, the sell, and the shares that they trade.
+Pair = tuple[Order, Order, int]
 
 
 class Move:
@@ -76,20 +80,38 @@ class Engine:
             level = contra.under(level.price)
         return shares - left
 
-    def trade(self, order: Order, part: Part, shares: int, price: int) -> None:
+    def trade(self, order: Order, part: Part, shares: int, price: int) -> events.Traded:
         """Loose shares of `order` trade with a resting part, at a price signed either way."""
         maker = part.order
         traded = events.Traded(order, maker, shares, abs(price), self.next_match())
         if part.displayed:
             traded.ref = part.ref
             traded.displayed = abs(part.displayed)
-        self._take(part, shares)
+        self._take(part, shares, True)
         self.events.append(traded)
-        self.fill(maker, shares, traded.price, traded.match, part.liquidity)
+        self.fill(maker, shares, traded.price, traded.match, order.type.gave(part))
         self.fill(order, shares, traded.price, traded.match, order.type.took(part))
         if maker.open:
             maker.type.was_hit(maker)
         order.book.last_sale = traded.price
+        return traded
+
+    def cross(self, book: Book, pairs: list[Pair], price: int, auction: Liquidity) -> int:
+        """Carry out an auction, which the feed prints as one trade. Returns its size."""
+        allocation = self.next_time()
+        for buy, sell, shares in pairs:
+            self.loosen(buy, shares)
+            self.loosen(sell, shares)
+            traded = events.Traded(buy, sell, shares, price, self.next_match())
+            traded.allocation, traded.in_auction = allocation, True
+            self.events.append(traded)
+            self.fill(buy, shares, price, traded.match, auction)
+            self.fill(sell, shares, price, traded.match, auction)
+        total = sum([shares for _, _, shares in pairs])
+        if total:
+            book.last_sale = price
+            self.events.append(events.Crossed(book, auction, total, price, self.next_match()))
+        return total
 
     def route(self, order: Order, quote: Quote) -> None:
         """Fill loose shares against another market's quote, at once and at its price."""
@@ -142,7 +164,7 @@ class Engine:
         order.state = State.RESTING
         ladder.add(part)
         ladder.book.changes += 1
-        self._count_retail(order, 1)
+        order.type.arrived(part)
         event = self._placing
         if event is not None and event.order is order:
             self._placing = None
@@ -169,17 +191,21 @@ class Engine:
         self.renew(order, reason)
         order.type.work(order)
 
-    def renew(self, order: Order, reason: Reason) -> None:
+    def renew(self, order: Order, reason: Reason, keep_time: bool = False) -> None:
         """The first half of `reenter`: the order is left loose."""
         self.withdraw(order)
         order.ref = self.next_ref()
-        order.time = self.next_time()
+        if not keep_time:
+            order.time = self.next_time()
         self.announce(events.Repriced(order, order.ref, reason))
 
     def activate(self, order: Order, reason: Reason, keep_time: bool = False) -> None:
+        """A held order becomes executable."""
         self.withdraw(order)
         if not keep_time:
             order.time = self.next_time()
+        if order.note("shown"):
+            order.ref = self.next_ref()  # the feed never uses a reference twice
         self.announce(events.Activated(order, order.ref, reason))
         order.type.work(order)
 
@@ -187,25 +213,33 @@ class Engine:
 
     def lift(self, part: Part, shares: int) -> None:
         """Take shares off the book, leaving them loose."""
-        self._take(part, shares)
+        self._take(part, shares, False)
         if part.displayed:
             self.events.append(events.Removed(part, shares, part.order.type.attribution))
 
     def withdraw(self, order: Order) -> None:
         """Make all of an order loose, wherever it is."""
+        book = order.book
+        if order.part is None and order.state is not State.NEW:
+            book.held.pop(order, None)
         while order.part is not None:
             self.lift(order.part, order.part.shares)
-        book = order.book
         book.watchlist.forget(order)
-        if order.state is State.HELD or order.state is State.AWAY:
-            del book.held[order]
         order.state = State.NEW
 
     def hold(self, order: Order, reason: Reason, market: str = "") -> None:
-        self.withdraw(order)
+        """Keep an order off the book: waiting here, or posted on another market."""
+        if order.part is not None:
+            order.memo.notes["shown"] = 1
+        self.park(order)
         order.state = State.AWAY if market else State.HELD
-        order.book.held[order] = None
         self.events.append(events.Held(order, reason, market))
+
+    def park(self, order: Order) -> None:
+        """The order counts as resting, but has no price for now."""
+        self.withdraw(order)
+        order.state = State.RESTING
+        order.book.held[order] = None
 
     def loosen(self, order: Order, shares: int) -> None:
         """Have at least this many shares loose. Hidden ones come off first, then the newest."""
@@ -231,16 +265,11 @@ class Engine:
             self._finish(order, State.CANCELLED)
         self.events.append(events.Canceled(order, shares, reason))
 
-    def _take(self, part: Part, shares: int) -> None:
+    def _take(self, part: Part, shares: int, traded: bool) -> None:
         order = part.order
         order.ladder.take(part, shares)
         order.loose += shares
-        if not part.shares:
-            self._count_retail(order, -1)
-
-    def _count_retail(self, order: Order, parts: int) -> None:
-        if order.type.retail_interest:
-            order.ladder.retail_interest += parts
+        order.type.shrank(part, shares, traded)
 
     def _finish(self, order: Order, state: State) -> None:
         if order.kept is not None or order.state is State.HELD or order.state is State.AWAY:
@@ -255,6 +284,11 @@ class Engine:
             memo.expiry.stop()
         memo.expiry = self.expiries.add(order, 0, time_ns) if time_ns else None
 
+    def appoint(self, book: Book, time_ns: int) -> None:
+        """Have the rulebook's `appointment` called at a later time."""
+        if self.day.now_ns < time_ns < NEVER - DAY_NS:
+            heappush(self.appointments, (time_ns, book.locate))
+
     # After each command
 
     def settle(self, book: Book) -> None:
@@ -262,22 +296,30 @@ class Engine:
         self._placing = None
         book.changes += 1
         watchlist = book.watchlist
-        while watchlist.busy and not book.halted and (stage := watchlist.next_stage()) >= 0:
-            moves = []
-            for order in watchlist.due(stage):
-                if watchlist.claim(order, stage):
-                    move = order.type.react(order, stage)
-                    if move is not None:
-                        moves.append(move)
-            # Orders that move together all leave first, so none trades with another's old price.
-            for move in moves:
-                for part in move.parts:
-                    if part.shares:
-                        self.lift(part, part.shares)
-            for move in moves:
-                if move.order.loose:
-                    move.order.type.move(move)
+        while book.trading:
+            stage = watchlist.next_stage() if watchlist.busy else -1
+            if stage != 0:
+                book.observe()
+            if stage < 0:
+                break
+            self.run_stage(book, stage)
         bids, offers = book.bids.retail_interest > 0, book.offers.retail_interest > 0
         if bids != book.retail_bids or offers != book.retail_offers:
             book.retail_bids, book.retail_offers = bids, offers
             self.events.append(events.RetailInterestChanged(book))
+
+    def run_stage(self, book: Book, stage: int) -> None:
+        moves = []
+        for order in book.watchlist.due(stage):
+            if book.watchlist.claim(order, stage):
+                move = order.type.react(order, stage)
+                if move is not None:
+                    moves.append(move)
+        # Orders that move together all leave first, so none trades with another's old price.
+        for move in moves:
+            for part in move.parts:
+                if part.shares:
+                    self.lift(part, part.shares)
+        for move in moves:
+            if move.order.loose:
+                move.order.type.move(move)

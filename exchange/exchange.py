@@ -10,7 +10,7 @@ from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
 from exchange.engine import Engine
 from exchange.events import Event, Placed
 from exchange.instructions import Side
-from exchange.prices import MAX_PRICE, MAX_SHARES, NO_BID, UNBOUNDED, dollars, to_tick
+from exchange.prices import MAX_PRICE, MAX_SHARES, UNBOUNDED, dollars, to_tick
 from exchange.reasons import Reason
 from exchange.rules.rulebook import Fees, Venue
 
@@ -80,6 +80,7 @@ class Exchange:
     def enter(self, order: Order) -> None:
         book = order.book
         reason = self._check(order) if book.locate else reasons.UNKNOWN_SYMBOL.of(book.symbol)
+        reason = reason or order.type.check_arrival(order)
         if reason is not None:
             self.reject(order, reason)
             return
@@ -140,6 +141,8 @@ class Exchange:
             engine.cancel(order, reasons.NOTHING_LEFT)
         elif not requeue and order.type.keeps_place(order, new):
             self._amend(order, new)
+        elif (refusal := new.type.check_arrival(new)) is not None:
+            self.refuse(order, refusal)
         else:
             self._requeue(order, new)
             return
@@ -169,9 +172,7 @@ class Exchange:
         engine.withdraw(order)
         if order.kept is not None:
             engine.expire_at(order, 0)
-            prevented, order.kept = order.kept.prevented, None
-            if prevented:
-                order.memo.prevented = prevented
+            order.start_afresh()
         order.side, order.limit, order.instructions = new.side, new.limit, new.instructions
         order.open = order.loose = new.open
         self._start(order, events.Replaced(order, engine.next_ref()))
@@ -195,7 +196,7 @@ class Exchange:
             order.type.was_amended(order, marked)
         elif order.state is not State.RESTING:
             order.time = engine.next_time()
-        elif order.book.halted:
+        elif not order.book.trading:
             engine.hold(order, self.rules.citations.halted)
             order.ref, order.time = engine.next_ref(), engine.next_time()
         else:
@@ -216,7 +217,7 @@ class Exchange:
     def trade_now(self, order: Order) -> None:
         """Have a resting order take the orders that lock it, without losing its place."""
         part = order.front()
-        if part is not None and not order.book.halted:
+        if part is not None and order.book.trading:
             order.type.take_in_place(order, order.type.reach(order, part.ranked))
             self.engine.settle(order.book)
 
@@ -246,9 +247,7 @@ class Exchange:
         elif isinstance(command, commands.Bands):
             self._set_bands(book, command.low, command.high)
         elif isinstance(command, commands.Dividend):
-            if command.cash < 0 or command.stock_basis_points < 0:
-                raise ValueError("a dividend cannot be negative")
-            book.dividend = command
+            _declare(book, command)
         self.engine.settle(book)
 
     def _quote(self, book: Book, quote: commands.AwayQuote) -> None:
@@ -256,9 +255,9 @@ class Exchange:
         for price, shares in ((quote.bid, quote.bid_size), (quote.offer, quote.offer_size)):
             if price:
                 _check_size(shares)
-        book.bids.away.set(quote.market, quote.bid or NO_BID, quote.bid and quote.bid_size)
-        book.offers.away.set(quote.market, -quote.offer or NO_BID, quote.offer and quote.offer_size)
-        book.away_updates += 1
+        update = book.away_updates = book.away_updates + 1
+        book.bids.away.set(quote.market, quote.bid, quote.bid and quote.bid_size, update)
+        book.offers.away.set(quote.market, -quote.offer, quote.offer and quote.offer_size, update)
         self.rules.quoted(book, quote)
 
     def _set_bands(self, book: Book, low: int, high: int) -> None:
@@ -313,7 +312,7 @@ class Exchange:
 
     def _expire(self, orders: list[Order]) -> None:
         for order in oldest_first(orders):
-            self.engine.cancel(order, self.rules.citations.expired)
+            order.type.expire(order)
         for order in orders:
             self.engine.settle(order.book)
 
@@ -337,6 +336,8 @@ class Exchange:
         self.day.begin()
         self._start_day()
         for book in self.books.values():
+            for part in book.displayed_parts():  # a new session knows nothing of yesterday's
+                self.engine.events.append(events.Added(part, part.order.type.attribution))
             self.rules.day_started(book)
             book.dividend = None
 
@@ -347,6 +348,14 @@ class Exchange:
         self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + began
         self.engine.events.append(events.DayStarted(self.session))
         self.engine.events.append(events.Listed(list(self.books.values())))
+
+
+def _declare(book: Book, dividend: commands.Dividend) -> None:
+    if dividend.cash < 0 or dividend.stock_basis_points < 0:
+        raise ValueError("a dividend cannot be negative")
+    earlier = book.dividend or dividend
+    stock = dividend.stock_basis_points or earlier.stock_basis_points
+    book.dividend = commands.Dividend(book.symbol, dividend.cash or earlier.cash, stock)
 
 
 def _check_prices(*prices: int) -> None:

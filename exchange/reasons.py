@@ -93,6 +93,7 @@ SIDE_CHANGE: Final = Reason(Cause.SIDE, "", "an order cannot change between buy 
 BY_USER: Final = Reason(Cause.USER, "", "cancelled at its owner's request")
 NOTHING_LEFT: Final = Reason(Cause.USER, "", "the new size is no more than has already traded")
 ENLARGED: Final = Reason(Cause.USER, "", "a larger size loses time priority")
+PREVENTED: Final = Reason(Cause.SELF_MATCH, "", "self-trade prevention stopped a trade")
 NO_VALID_PRICE: Final = Reason(
     Cause.SYSTEM, "Regulation NMS 612", "no valid price is left at which it could rest"
 )

@@ -1,7 +1,6 @@
 """GLIMPSE 5.0: the state of the feed at one moment, in ITCH's own messages."""
 
 from exchange.book.book import Book
-from exchange.book.order import Part
 from feeds.itch import ItchFeed, ItchWriter
 from protocols.schemas import codec
 from protocols.schemas.itch50 import EndOfSnapshot
@@ -15,26 +14,15 @@ def snapshot(feed: ItchFeed, books: list[Book]) -> Stream:
     for writer.timestamp, code in feed.system_events:
         writer.system_event(code)
     writer.timestamp = feed.timestamp
-    writer.directory(books, b"1")
+    writer.directory(books, feed.reg_sho_actions)
     for book in books:
         if book.retail_bids or book.retail_offers:
             writer.retail_interest(book, book.retail_bids, book.retail_offers)
     for book in books:
-        for part in _displayed(book):
+        for part in book.displayed_parts():
             order = part.order
             writer.add(order, part.ref, part.shares, abs(part.displayed), order.type.attribution)
     stream.append(record(codec.encode(EndOfSnapshot(feed.stream.count + 1))))
     stream.end()
     stream.release()
     return stream
-
-
-def _displayed(book: Book) -> list[Part]:
-    """Oldest first, so that adding them in turn rebuilds each queue."""
-    levels = book.bids.levels + book.offers.levels
-    parts = [part for level in levels for part in level.parts() if part.displayed]
-    return sorted(parts, key=_time)
-
-
-def _time(part: Part) -> int:
-    return part.time

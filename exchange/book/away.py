@@ -4,7 +4,8 @@ from exchange.prices import NO_BID
 
 
 class Quote:
-    def __init__(self, market: str, price: int, shares: int) -> None:
+    def __init__(self, market: str, price: int, shares: int, update: int) -> None:
+        self.update = update  # which of the book's away updates set it
         self.market = market
         self.price = price
         self.shares = shares
@@ -17,14 +18,14 @@ class AwayQuotes:
         self.best = NO_BID
         self.protected = NO_BID
 
-    def set(self, market: str, price: int, shares: int) -> None:
-        self.quotes[market] = Quote(market, price if shares else NO_BID, shares)
+    def set(self, market: str, price: int, shares: int, update: int) -> None:
+        self.quotes[market] = Quote(market, price if shares else NO_BID, shares, update)
         self.refresh()
 
     def use(self, quote: Quote, shares: int) -> None:
         quote.shares -= shares
         if not quote.shares:
-            self.set(quote.market, NO_BID, 0)
+            self.set(quote.market, NO_BID, 0, quote.update)
 
     def sweep(self, price: int) -> None:
         """An ISO has cleared every quote above this price, until its market quotes again."""
@@ -37,6 +38,10 @@ class AwayQuotes:
         for quote in self.quotes.values():
             self.best = max(self.best, quote.price)
             self.protected = max(self.protected, quote.protected)
+
+    def shares_from(self, price: int) -> int:
+        """Quoted at this price or better."""
+        return sum([quote.shares for quote in self.quotes.values() if quote.price >= price])
 
     def at_best(self) -> list[Quote]:
         return [q for q in self.quotes.values() if q.shares and q.price == self.best]

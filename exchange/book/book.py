@@ -1,7 +1,7 @@
 """One symbol."""
 
 from exchange.book.ladder import Ladder
-from exchange.book.order import Order, oldest_first
+from exchange.book.order import Order, Part, oldest_first
 from exchange.book.watch import Watchlist
 from exchange.commands import Dividend
 from exchange.day import Day
@@ -19,6 +19,7 @@ class Book:
         self.held: dict[Order, None] = {}  # live, but not on a ladder
         self.watchlist = Watchlist()
         self.halted = False
+        self.closed = False  # on a venue with auctions: not opened yet, or closed again
         self.halt_reason = ""
         self.price_test = False
         self.dividend: Dividend | None = None  # takes effect when the next day starts
@@ -31,6 +32,19 @@ class Book:
         self.bids.book = self.offers.book = self
         self.bids.contra = self.offers
         self.offers.contra = self.bids
+
+    @property
+    def trading(self) -> bool:
+        """While it is not, resting orders keep their places whatever the market does."""
+        return not self.halted and not self.closed
+
+    def observe(self) -> None:
+        """Called whenever matching and refills have come to rest, for a venue that must see it."""
+
+    def displayed_parts(self) -> list[Part]:
+        """Oldest first, so that adding them in turn rebuilds each queue."""
+        levels = self.bids.levels + self.offers.levels
+        return sorted([p for level in levels for p in level.parts() if p.displayed], key=_time)
 
     def resting(self) -> list[Order]:
         return oldest_first(self.bids.orders_above(NO_BID) + self.offers.orders_above(NO_BID))
@@ -46,3 +60,7 @@ class Book:
         for ladder in (self.bids, self.offers):
             for order in ladder.orders_above(ladder.band):
                 self.watchlist.wake(order, stage)
+
+
+def _time(part: Part) -> int:
+    return part.time

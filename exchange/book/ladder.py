@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.book.away import AwayQuotes
 from exchange.book.order import Order, Part
+from exchange.book.thresholds import Thresholds
 from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class Level:
         self.first: Part | None = None
         self.shown = 0  # shares displayed at this price, wherever they are ranked
         self.shown_by_pegs = 0
+        self.sharing: object = None  # what a venue remembers of how fills here are shared
         self._last: list[Part | None] = [None] * PRIORITY_CLASSES
 
     def link(self, part: Part) -> None:
@@ -75,6 +77,8 @@ class Ladder:
         self.away = AwayQuotes()
         self.band = UNBOUNDED  # no bid may pass it in market hours
         self.retail_interest = 0  # parts that the feed's retail indicator stands for
+        self.stops = Thresholds()  # unelected stop orders, by stop price
+        self.ranges = Thresholds()  # orders with discretion, by its far end as the contra sees it
         self._round_lots: list[int] = []  # prices that show a round lot, best last
 
     def _index(self, price: int) -> int:
@@ -172,6 +176,9 @@ class Ladder:
     def national(self) -> int:
         """This side of the NBBO."""
         return max(self.away.best, self.best_round_lot())
+
+    def national_without_pegs(self) -> int:
+        return max(self.away.best, self.best_round_lot_without_pegs())
 
     def orders_above(self, price: int) -> list[Order]:
         """Each order with a part ranked above a price, once."""

@@ -11,7 +11,7 @@ from exchange.prices import UNBOUNDED, exists
 if TYPE_CHECKING:
     from exchange.book.book import Book
     from exchange.book.ladder import Ladder, Level
-    from exchange.book.watch import Alarm
+    from exchange.book.thresholds import Alarm
     from exchange.reasons import Reason
     from exchange.rules.order_type import OrderType
 
@@ -58,6 +58,7 @@ class Memo:
         self.discretion = 0  # the far end of its range
         self.moves = 0  # times the system has re-entered it
         self.prevented = 0  # shares taken off by self-trade prevention
+        self.elected = False  # a stop order whose price has been reached
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
 
 
@@ -104,6 +105,12 @@ class Order:
     def spent(self) -> int:
         """The shares that a new total size for the order has to cover first."""
         return self.filled if self.kept is None else self.filled + self.kept.prevented
+
+    def start_afresh(self) -> None:
+        """Forget all but what follows an order through a replacement."""
+        old, self.kept = self.kept, None
+        if old is not None and (old.prevented or old.elected):
+            self.memo.prevented, self.memo.elected = old.prevented, old.elected
 
     def note(self, name: str) -> int:
         return 0 if self.kept is None else self.kept.notes.get(name, 0)

@@ -7,69 +7,24 @@ for it. So a quote change costs time for the orders that it moves, whatever the 
 from __future__ import annotations
 
 from collections.abc import Callable
-from heapq import heappop, heappush
 from typing import Final
 
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, oldest_first
-from exchange.day import NEVER
+from exchange.book.thresholds import Thresholds
 from exchange.prices import NO_BID, UNBOUNDED
 
 # A reading, as the orders on that ladder see it.
 Gauge = Callable[[Ladder], int]
 
 # A rulebook numbers the steps that follow a change; all of a lower stage is done first.
+# Stage 0 is for refills.
 STAGES: Final = 8
 
 
-class Alarm:
-    def __init__(self, order: Order, stage: int, thresholds: Thresholds, threshold: int) -> None:
-        self.order = order
-        self.stage = stage
-        self.thresholds = thresholds
-        self.threshold = threshold
-
-    def stop(self) -> None:
-        self.thresholds.remove(self)
-
-
-class Thresholds:
-    """Alarms that go off when a reading reaches their threshold."""
-
-    def __init__(self) -> None:
-        self.alarms: dict[int, dict[Alarm, None]] = {}
-        self._heap: list[int] = []  # may hold thresholds that nobody waits for any more
-
-    def add(self, order: Order, stage: int, threshold: int) -> Alarm:
-        alarm = Alarm(order, stage, self, threshold)
-        waiting = self.alarms.get(threshold)
-        if waiting is None:
-            if len(self._heap) > 2 * len(self.alarms) + 64:
-                self._heap = sorted(self.alarms)
-            waiting = self.alarms[threshold] = {}
-            heappush(self._heap, threshold)
-        waiting[alarm] = None
-        return alarm
-
-    def remove(self, alarm: Alarm) -> None:
-        waiting = self.alarms.get(alarm.threshold)
-        if waiting is not None and alarm in waiting:
-            del waiting[alarm]
-            if not waiting:
-                del self.alarms[alarm.threshold]
-
-    def lowest(self) -> int:
-        heap = self._heap
-        while heap and heap[0] not in self.alarms:
-            heappop(heap)
-        return heap[0] if heap else NEVER
-
-    def reached(self, reading: int) -> list[Alarm]:
-        """Remove and return the alarms that go off."""
-        found: list[Alarm] = []
-        while self.lowest() <= reading:
-            found.extend(self.alarms.pop(heappop(self._heap)))
-        return found
+def any_change(ladder: Ladder) -> int:
+    """A gauge for the rare order whose wait cannot be put as a price."""
+    return ladder.book.changes
 
 
 class _Tripwire:
@@ -101,6 +56,14 @@ class Watchlist:
     def watch_for_change(self, order: Order, stage: int, gauge: Gauge) -> None:
         reading = gauge(order.ladder)
         self.watch(order, stage, gauge, reading, reading)
+
+    def watch_for_offer(self, order: Order, stage: int, gauge: Gauge, reach: int) -> None:
+        """Wake the order when an offer comes within reach."""
+        if gauge(order.ladder) > reach:
+            self.watch(order, stage, gauge, reach + 1, UNBOUNDED)
+        else:
+            # One is there that it cannot have yet, such as an order with a minimum.
+            self.watch_for_change(order, stage, any_change)
 
     def _tripwire(self, ladder: Ladder, gauge: Gauge) -> _Tripwire:
         for wire in self._tripwires:
@@ -151,7 +114,7 @@ class Watchlist:
         return -1
 
     def due(self, stage: int) -> list[Order]:
-        return oldest_first(list(self._due[stage]))
+        return oldest_first(list(self._due[stage])) if self._due else []
 
     def claim(self, order: Order, stage: int) -> bool:
         """Take an order off the work list. False if it has left it already."""

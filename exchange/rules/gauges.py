@@ -28,6 +28,15 @@ def national_offer(ladder: Ladder) -> int:
     return -ladder.contra.national()
 
 
+def unpegged_bid(ladder: Ladder) -> int:
+    """The national best bid, were it not for the pegs resting here."""
+    return ladder.national_without_pegs()
+
+
+def unpegged_offer(ladder: Ladder) -> int:
+    return -ladder.contra.national_without_pegs()
+
+
 def national_midpoint(ladder: Ladder) -> int:
     return midpoint(ladder.national(), national_offer(ladder))
 

@@ -12,9 +12,10 @@ from exchange.book.ladder import Level
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import DAY_NS, Phase
 from exchange.engine import Engine, Move
-from exchange.instructions import Instructions, Tif
+from exchange.instructions import Instructions, Side, Tif
 from exchange.prices import CENT, MAX_PRICE, MAX_SHARES, NO_BID, UNBOUNDED, to_tick
-from exchange.reasons import Reason
+from exchange.reasons import PREVENTED, Reason
+from exchange.rules import gauges
 
 if TYPE_CHECKING:
     from exchange.rules.rulebook import Rulebook
@@ -64,6 +65,10 @@ class OrderType:
     def is_valid_price(self, price: int) -> bool:
         return 0 < price <= MAX_PRICE and (price % CENT == 0 or to_tick(price) == price)
 
+    def check_arrival(self, order: Order) -> Reason | None:
+        """What bars a new order now, but not the amendment of one that is already here."""
+        return None
+
     def check_cancel(self, order: Order, leave: int) -> Reason | None:
         return None
 
@@ -110,6 +115,10 @@ class OrderType:
         last = Phase.POST_MARKET if at_close else Phase.AFTER
         return self.rules.citations.expired if phase is last else None
 
+    def expire(self, order: Order) -> None:
+        """Its own expiry time has come."""
+        self.engine.cancel(order, self.rules.citations.expired)
+
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
@@ -135,6 +144,11 @@ class OrderType:
         else:
             engine.post(order, order.loose, order.limit, order.limit, DISPLAYED)
 
+    def allowed(self, order: Order, price: int) -> int:
+        """How much of a price the bands and the short-sale price test leave."""
+        price = min(price, gauges.upper_band(order.ladder))
+        return min(price, gauges.price_test(order.ladder)) if order.side is Side.SHORT else price
+
     def reach(self, order: Order, limit: int) -> int:
         """How far into the book an order with this limit may trade."""
         return limit
@@ -149,11 +163,15 @@ class OrderType:
         if self.can_trade(order, reach):
             self.engine.loosen(order, self.engine.available(order, reach, order.open))
             self.engine.match(order, reach)
-            if order.part is not None:
+            if order.loose:  # self-trade prevention took away what it had counted on
+                self.engine.reenter(order, PREVENTED)
+            elif order.open:
                 self.was_hit(order)
 
-    def take_before_routing(self, order: Order, price: int) -> None:
+    def take_before_routing(self, order: Order, price: int) -> bool:
+        """Take this book as far as an away quote's price. False if it may then not route there."""
         self.engine.match(order, price)
+        return True
 
     # Who trades next?
 
@@ -175,11 +193,25 @@ class OrderType:
         """The price at which a resting part of this type trades with `shares` incoming, or PASS."""
         return part.ranked
 
+    def gave(self, part: Part) -> Liquidity:
+        """What a fill counts as for the resting part that an order of this type has met."""
+        return part.liquidity
+
     def took(self, part: Part) -> Liquidity:
         at_midpoint = part.liquidity is Liquidity.MIDPOINT
         return Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
 
     # What follows a change?
+
+    def arrived(self, part: Part) -> None:
+        """A part has joined its level."""
+        if self.retail_interest:
+            part.order.ladder.retail_interest += 1
+
+    def shrank(self, part: Part, shares: int, traded: bool) -> None:
+        """A part has lost shares, and has left its level if they were its last."""
+        if self.retail_interest and not part.shares:
+            part.order.ladder.retail_interest -= 1
 
     def was_hit(self, order: Order) -> None:
         """A resting order traded and lives on."""

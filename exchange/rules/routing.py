@@ -27,6 +27,6 @@ def destination(order: Order, reach: int, table: Table = first_quoted) -> Quote 
 def sweep(order: Order, reach: int, table: Table = first_quoted) -> None:
     """Take each away quote in reach, after all that this book has at its price or better."""
     while order.loose and (quote := destination(order, reach, table)) is not None:
-        order.type.take_before_routing(order, -quote.price)
-        if order.loose:
-            order.type.engine.route(order, quote)
+        if not order.type.take_before_routing(order, -quote.price) or not order.loose:
+            return
+        order.type.engine.route(order, quote)

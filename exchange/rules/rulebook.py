@@ -133,7 +133,7 @@ class Rulebook:
         pass
 
     def appointment(self, book: Book) -> None:
-        """A time that the rulebook put in `engine.appointments` has come."""
+        """A time that the rulebook gave to `engine.appoint` has come."""
 
 
 class Venue:

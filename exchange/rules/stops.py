@@ -1,0 +1,31 @@
+"""Stop orders: held until a sale reaches their price."""
+
+from exchange.book.book import Book
+from exchange.book.order import Order, oldest_first
+
+
+def is_waiting(order: Order) -> bool:
+    return order.instructions.stop != 0 and not order.memo.elected
+
+
+def stop_price(order: Order) -> int:
+    """Unsigned. A dividend can take it from what the instructions say."""
+    return order.note("stop") or order.instructions.stop
+
+
+def await_sale(order: Order, stage: int) -> None:
+    order.book.watchlist.forget_stage(order, stage)
+    ladder = order.ladder
+    order.memo.alarms.append(ladder.stops.add(order, stage, stop_price(order) * ladder.sign))
+
+
+def electable(book: Book, price: int) -> list[Order]:
+    return oldest_first(book.bids.stops.within(price) + book.offers.stops.within(-price))
+
+
+def elect(book: Book, price: int, stage: int) -> None:
+    """The elected orders go in at their stage, once the order that made the sale is done."""
+    if book.bids.stops.alarms or book.offers.stops.alarms:
+        for order in electable(book, price):
+            order.memo.elected = True
+            book.watchlist.wake(order, stage)
