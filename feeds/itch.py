@@ -51,11 +51,13 @@ class ItchWriter:
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.timestamp = bytes(6)
+        self.reg_sho_actions: dict[int, bytes] = {}  # the last sent, by locate
 
     def system_event(self, code: bytes) -> None:
         self.stream.append(_system_event(0, 0, self.timestamp, code))
 
-    def directory(self, books: list[Book], price_test_action: bytes) -> None:
+    def directory(self, books: list[Book], reg_sho_actions: dict[int, bytes]) -> None:
+        """A price test that has no action given is one carried over from an earlier day."""
         for book in books:
             authenticity = b"T" if book.symbol in _TEST_SYMBOLS else b"P"
             listing = (b"Q", b"N", ROUND_LOT, b"N", b"C", b"Z ", authenticity)
@@ -65,7 +67,7 @@ class ItchWriter:
             )
         for book in books:
             self.trading_action(book, book.halted, book.halt_reason)
-            self.reg_sho(book, price_test_action if book.price_test else b"0")
+            self.reg_sho(book, reg_sho_actions.get(book.locate, b"2" if book.price_test else b"0"))
 
     def trading_action(self, book: Book, halted: bool, reason: str) -> None:
         state, code = b"H" if halted else b"T", reason.ljust(4).encode()
@@ -74,6 +76,7 @@ class ItchWriter:
         )
 
     def reg_sho(self, book: Book, action: bytes) -> None:
+        self.reg_sho_actions[book.locate] = action
         self.stream.append(_reg_sho(book.locate, 0, self.timestamp, book.stock, action))
 
     def retail_interest(self, book: Book, bids: bool, offers: bool) -> None:
@@ -173,7 +176,7 @@ class ItchFeed(ItchWriter):
             self.system_events = []
             self._reach(b"O")
         elif isinstance(event, events.Listed):
-            self.directory(event.books, b"2")
+            self.directory(event.books, {})
         elif isinstance(event, events.PhaseChanged) and event.phase in _PHASE_CODES:
             self._reach(_PHASE_CODES[event.phase])
         elif isinstance(event, events.DayEnded):
