@@ -1,7 +1,11 @@
 """The socket shell: moves bytes between a TCP connection and its session."""
 
 import asyncio
+import fcntl
 import logging
+import sys
+import termios
+from contextlib import suppress
 from time import time_ns
 from typing import cast
 
@@ -62,7 +66,8 @@ class Connection(asyncio.Protocol):
 
     def pump(self) -> None:
         """Write what the session has. A peer that is not reading leaves it in the stream."""
-        if not self._writable:
+        # A transport that is reset closes a turn before it tells us.
+        if not self._writable or self._transport.is_closing():
             return
         session = self.session
         data = session.send(time_ns())
@@ -95,7 +100,8 @@ class Connection(asyncio.Protocol):
         if self._peer_done:
             self._transport.close()
         elif not self._transport.is_closing():
-            self._transport.write_eof()
+            with suppress(OSError):  # the peer has reset it, which the next read reports
+                self._transport.write_eof()
 
     def after_tick(self, now_ns: int) -> None:
         self.pump()
@@ -105,7 +111,17 @@ class Connection(asyncio.Protocol):
                 self.abort()
 
     def owes_output(self) -> bool:
-        return self.session.has_output() or self._transport.get_write_buffer_size() > 0
+        unsent = self.session.has_output() or self._transport.get_write_buffer_size() > 0
+        return unsent or (not self._transport.is_closing() and self._kernel_holds_output())
+
+    def _kernel_holds_output(self) -> bool:
+        """It would be lost if we closed and the peer then sent so much as a heartbeat."""
+        try:
+            descriptor = self._transport.get_extra_info("socket").fileno()
+            unacknowledged = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))
+        except OSError:  # only Linux tells
+            return False
+        return int.from_bytes(unacknowledged, sys.byteorder) > 1  # our FIN counts as one
 
     def abort(self) -> None:
         self._transport.abort()
