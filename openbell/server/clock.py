@@ -5,11 +5,12 @@ from datetime import date, datetime
 from functools import cache
 from zoneinfo import ZoneInfo
 
-from exchange.day import MARKET_CLOSE_NS, SECOND_NS, Calendar, date_of, time_of_day
+from exchange.day import MARKET_CLOSE_NS, SECOND_NS, Calendar, date_of, midnight_of, time_of_day
 from openbell.settings.values import parse_market_time
 
 DEFAULT_START = "2015-07-13 10:00:00"  # of a manual clock, so that runs can be repeated
 _EARLY_CLOSE_NS = time_of_day(13)
+_LAST_NS = midnight_of(date(2101, 1, 1)) - 1  # a fast clock stops here, short of `NEVER`
 _EASTERN = ZoneInfo("America/New_York")
 
 
@@ -58,7 +59,7 @@ class Clock:
     def market_ns(self, real_ns: int) -> int:
         if self._follows_wall:
             return eastern_ns(real_ns)
-        return self.start_ns + int((real_ns - self._real_start_ns) * self._speed)
+        return min(self.start_ns + int((real_ns - self._real_start_ns) * self._speed), _LAST_NS)
 
     def set(self, market_ns: int, real_ns: int) -> None:
         """Make it read `market_ns` now, and run on from there if it runs."""
