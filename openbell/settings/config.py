@@ -118,6 +118,8 @@ def _explain(message: str) -> tuple[str, str]:
         return f"{key}.{unknown[1]}".lstrip("."), "no such key" + did_you_mean(unknown[1], names)
     if isinstance(kind, msgspec.inspect.LiteralType):
         cause += "; use one of " + ", ".join(map(str, kind.values))
+    if key == "account" and cause.endswith("got `object`"):
+        return key, "head each account with [[account]], in double brackets"
     return key, cause[0].lower() + cause[1:].replace(" | null", "")
 
 

@@ -27,6 +27,8 @@ def load_symbols(value: str | list[str], folder: Path) -> list[str]:
         symbols = [check_symbol(text) for text in value]
     elif _names_a_file(value, folder):
         symbols = _read_file(folder / value)
+        if not symbols:
+            raise ValueError(f"{folder / value} holds no symbols")
     else:
         symbols = [check_symbol(text) for text in re.split(r"[,;\s]+", value) if text]
     symbols = list(dict.fromkeys(symbols))
@@ -45,7 +47,7 @@ def _names_a_file(value: str, folder: Path) -> bool:
 
 
 def _read_file(path: Path) -> list[str]:
-    rows = _rows(read_text(path))
+    rows = _rows(path)
     for index, (_, cells) in enumerate(rows):
         headings = [cell.lower() for cell in cells]
         column = next((headings.index(name) for name in _HEADINGS if name in headings), None)
@@ -56,7 +58,7 @@ def _read_file(path: Path) -> list[str]:
         del rows[0]
     if len(rows) == 1:
         return [_cell(path, rows[0][0], [cell]) for cell in rows[0][1] if cell]
-    wide = next((line for line, row in rows if sum(map(_is_capitals, row)) > 1), None)
+    wide = next((line for line, row in rows if sum(map(_could_be_symbol, row)) > 1), None)
     if wide is not None:
         raise OpenbellError(
             f"{path}:{wide}: several cells could be the symbol; "
@@ -65,24 +67,48 @@ def _read_file(path: Path) -> list[str]:
     return [_cell(path, line, [cell for cell in row if cell]) for line, row in rows]
 
 
-def _rows(text: str) -> list[tuple[int, list[str]]]:
+def _rows(path: Path) -> list[tuple[int, list[str]]]:
     """The rows that hold anything, each with its line number."""
+    text = read_text(path)
     separator = max(_SEPARATORS, key=text.count)
-    reader = csv.reader(text.split("\n"), delimiter=separator, skipinitialspace=True)
-    rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    skipped = ("#", "sep=", "File Creation Time")
-    return [(line, row) for line, row in rows if any(row) and not row[0].startswith(skipped)]
+    reader = csv.reader(
+        text.split("\n"),
+        delimiter=separator,
+        skipinitialspace=True,
+        # Nasdaq's directory has no quoting, and a name in it may hold any quotation marks.
+        quoting=csv.QUOTE_NONE if separator == "|" else csv.QUOTE_MINIMAL,
+        strict=True,  # or an unclosed quote would swallow the rows after it
+    )
+    rows = []
+    line = 1
+    try:
+        for row in reader:
+            rows.append((line, [cell.strip().strip('"') for cell in row]))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise OpenbellError(f"{path}:{line}: a quotation mark is not closed properly") from None
+    return [(line, row) for line, row in rows if any(row) and not _is_remark(row)]
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, a spreadsheet's separator line or total, or the directory's trailer."""
+    trailer = any(cell.lower().startswith("file creation time") for cell in cells)
+    return trailer or cells[0] == "Total" or cells[0].startswith(("#", "sep="))
 
 
 def _is_title(cells: list[str]) -> bool:
-    return " " in cells[0] and not any(cells[1:])
+    words = cells[0].split()
+    typed_symbols = cells[0].isupper() and all(_could_be_symbol(w) and len(w) < 6 for w in words)
+    return len(words) > 1 and not any(cells[1:]) and not typed_symbols
 
 
-def _is_capitals(cell: str) -> bool:
-    return _SYMBOL.fullmatch(cell) is not None
+def _could_be_symbol(cell: str) -> bool:
+    return (cell.isupper() or cell.islower()) and _SYMBOL.fullmatch(cell.upper()) is not None
 
 
 def _cell(path: Path, line: int, cells: list[str]) -> str:
+    if not cells[0]:
+        raise OpenbellError(f"{path}:{line}: the symbol's cell is empty")
     try:
         return check_symbol(cells[0])
     except ValueError as error:
