@@ -100,7 +100,7 @@ STANDARD_FIELDS: Final = [
     Field(56, "TargetCompID"),
     Field(57, "TargetSubID"),
     Field(58, "Text"),
-    Field(59, "TimeInForce", CHAR, "0 1 2 3 4 5 6 7 A C E M R"),
+    Field(59, "TimeInForce", CHAR, "0 1 2 3 4 5 6 7 A C E G M R"),
     Field(60, "TransactTime", TIMESTAMP),
     Field(63, "SettlType", CHAR, _up_to(9), closed=True),
     Field(64, "SettlDate", DATE),

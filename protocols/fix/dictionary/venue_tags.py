@@ -2,7 +2,17 @@
 
 from typing import Final
 
-from protocols.fix.dictionary.field import BOOLEAN, CHAR, FLOAT, PRICE, QTY, STRING, Field
+from protocols.fix.dictionary.field import (
+    BOOLEAN,
+    CHAR,
+    FLOAT,
+    INT,
+    MULTIPLE,
+    PRICE,
+    QTY,
+    STRING,
+    Field,
+)
 
 ORDERS: Final = "D G 8"  # new orders, replaces, and the reports that echo them
 
@@ -35,7 +45,7 @@ VENUE_FIELDS: Final = [
     Field(9732, "AttributedQuote", CHAR, "N Y", on=ORDERS),
     Field(20101, "Remainder", CHAR, "A B C", on=ORDERS),
     # NYSE MKT. Tags 9801 to 9809 are ours.
-    Field(9487, "RoutingInstruction", STRING, "CO DNS ISO SOC", on=ORDERS),
+    Field(9487, "RoutingInstruction", MULTIPLE, "CO DNS ISO SOC", on=ORDERS),
     Field(9578, "BillingIndicator", STRING, on="8"),
     Field(9801, "InterestType", CHAR, "C D E G", on=ORDERS),
     Field(9802, "PegBound", PRICE, on=ORDERS),
@@ -46,4 +56,15 @@ VENUE_FIELDS: Final = [
     Field(9807, "AuctionOnly", CHAR, "C O", on=ORDERS),
     Field(9808, "ExcludeDMM", BOOLEAN, on=ORDERS),
     Field(9809, "RetailModifier", BOOLEAN, on=ORDERS),
+    # Ours, on every venue
+    Field(20201, "MatchNumber", INT, on="8"),
+    Field(20202, "RankedPrice", PRICE, on="8"),
+    Field(20203, "DisplayedPrice", PRICE, on="8"),
+    Field(20204, "ReasonCode", CHAR, on="8 9"),
+    Field(20205, "ActivateAt", CHAR, "C", on=ORDERS),
+    Field(20206, "OffBook", CHAR, "A H", on="8"),
+    Field(20207, "LeaveQty", QTY, on="F"),
 ]
+
+# Those that change how an order trades. A retail designation (20006) only changes its fee.
+FEATURE_TAGS: Final = [f.tag for f in VENUE_FIELDS if "G" in f.on and f.tag not in (9395, 20006)]

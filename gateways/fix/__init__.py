@@ -1,0 +1,1 @@
+"""FIX order entry, FLITE and drop copy."""

@@ -1,0 +1,1 @@
+"""What the tags of an order mean on each venue."""

@@ -1,0 +1,77 @@
+"""Drop copy: a firm's orders from every protocol, as Execution Reports."""
+
+from typing import Final
+
+from exchange import events
+from exchange.instructions import Peg
+from gateways.account import Chain
+from gateways.fix.dialects.standard import PEGGED, SIDES
+from gateways.fix.history import FixChain
+from gateways.fix.reports import Reporter, price_tag
+from gateways.fix.session_account import SessionAccount
+from gateways.fix.terms import parties
+from gateways.switchboard import Switchboard
+
+_SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+
+
+class DropCopy:
+    """Costs nothing until it has an account to tell."""
+
+    def __init__(self, switchboard: Switchboard, reporter: Reporter) -> None:
+        self._switchboard = switchboard
+        self._reporter = reporter
+        self._accounts: dict[str, list[SessionAccount]] = {}  # by firm
+        self._order_ids: dict[Chain, int] = {}  # of live orders from protocols that have none
+
+    def subscribe(self, account: SessionAccount) -> None:
+        if not self._accounts:
+            self._switchboard.listeners.append(self.copy)
+        self._accounts.setdefault(account.port.mpid, []).append(account)
+
+    def copy(self, event: events.Event) -> None:
+        if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):
+            return
+        chain, firm = event.order, event.order.instructions.mpid
+        if not isinstance(chain, Chain) or firm not in self._accounts:
+            return
+        source = _printable(chain.instructions.port.name.encode("latin-1", "replace"))
+        header = f"50={source}\x0157={firm}\x01128={firm}\x01"
+        names = self._names(chain, event)
+        for account in self._accounts[firm]:
+            fix44 = account.fix44
+            who = parties(fix44, firm, "", chain.terms.capacity)
+            body = self._reporter.body(chain, event, names + who, fix44)
+            if body:
+                account.send("8", header + body)
+
+    def _names(self, chain: Chain, event: events.OrderEvent) -> str:
+        if isinstance(chain, FixChain):
+            order_id = chain.order_id
+        else:
+            ref = event.ref if isinstance(event, events.Placed) else chain.ref
+            order_id = self._order_ids.setdefault(chain, ref)
+            if not event.open:
+                del self._order_ids[chain]
+        names = f"37={order_id}\x0111={_printable(chain.token)}\x01"
+        renamed = isinstance(chain, FixChain) and isinstance(event, events.Modified)
+        if renamed or isinstance(event, events.Replaced):
+            names += f"41={_printable(chain.account.previous_token)}\x01"
+        return (
+            f"{names}55={chain.book.symbol}\x0154={_SIDE_CODES[chain.side]}\x01"
+            f"40={_ord_type(chain)}\x01{price_tag(chain, event)}"
+        )
+
+
+def _ord_type(chain: Chain) -> str:
+    asked = chain.terms.instructions
+    if asked.peg is not Peg.NONE:
+        return PEGGED
+    if asked.stop:
+        return "4" if chain.price else "3"
+    return "2" if chain.price else "1"
+
+
+def _printable(name: bytes) -> str:
+    """A binary protocol's name for something may be blank, or hold FIX's separator."""
+    return name.rstrip(b" ").replace(b"\x01", b"?").decode("latin-1") or "?"

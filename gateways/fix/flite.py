@@ -1,0 +1,94 @@
+"""FIX Lite: OUCH's features in FIX 4.2 messages."""
+
+from typing import Final
+
+from exchange import events
+from exchange.day import Phase
+from exchange.reasons import Cause, Reason
+from gateways import codes
+from gateways.account import Chain
+from gateways.directory import Profile
+from gateways.fix.dialects.nasdaq import Flite
+from gateways.fix.history import FixChain
+from gateways.fix.order_entry import FixAccount
+from gateways.fix.reports import Reporter
+from gateways.fix.terms import FixTerms, tags_of
+from gateways.switchboard import Switchboard
+from protocols.fix.message import Message
+from protocols.stream import Stream
+
+# TradSesStatus (340)
+_OPEN: Final = "2"
+_CLOSED: Final = "3"
+
+_DIALECT: Final = Flite()
+_NOT_ALONE: Final = Reason(Cause.UNSUPPORTED, "", "trade now (18=B) must change nothing else")
+
+
+class FliteAccount(FixAccount):
+    def __init__(
+        self, switchboard: Switchboard, profile: Profile, comp_id: str, reporter: Reporter
+    ) -> None:
+        super().__init__(switchboard, profile, comp_id, _DIALECT, reporter)
+        self._greeted: Stream | None = None  # the numbering that has had the day's first message
+        self._day_over = False
+        self._modified: FixChain | None = None  # what the order being modified is to become
+
+    def logged_on(self, now_ns: int) -> None:
+        super().logged_on(now_ns)
+        if self._greeted is not self.store.sent:
+            self._start_day()
+            if self.switchboard.exchange.day.phase is Phase.AFTER:
+                self._end_day()
+
+    def announce(self, event: events.DayEvent) -> None:
+        super().announce(event)
+        after = isinstance(event, events.PhaseChanged) and event.phase is Phase.AFTER
+        if isinstance(event, events.DayStarted):
+            self._start_day()
+        elif after or isinstance(event, events.DayEnded):
+            self._end_day()
+
+    def _start_day(self) -> None:
+        self._greeted, self._day_over = self.store.sent, False
+        self._session_status(_OPEN)
+
+    def _end_day(self) -> None:
+        if not self._day_over:
+            self._day_over = True
+            self._session_status(_CLOSED)
+
+    def _session_status(self, status: str) -> None:
+        self.send("h", f"336={self.switchboard.exchange.session}\x01340={status}\x01")
+
+    def replace(self, chain: FixChain, message: Message, token: bytes) -> Reason | None:
+        old, trade_now = chain.fix_terms, message.get(18) == "B"
+        if trade_now:
+            tags = {tag: text for tag, text in tags_of(message, old).items() if tag != 18}
+            terms = FixTerms(self, _DIALECT, old.tags | tags, message)
+        else:
+            terms = self.cache.read(message, old)
+        new = self.replacement(chain, message, token, terms)
+        marked = new.side is not chain.side
+        if not marked and not trade_now:
+            return self.switchboard.replace(chain, new, False)
+        same = new.limit == chain.limit and new.instructions == old.instructions
+        if trade_now and (marked or not same or new.open != chain.open + chain.spent):
+            return _NOT_ALONE
+        if not same or new.open <= chain.spent:
+            return self.switchboard.replace(chain, new, False)
+        self._modified = new
+        refusal = self.switchboard.modify(chain, new.side, new.open)
+        if trade_now and refusal is None:
+            self.switchboard.trade_now(chain)
+        return refusal
+
+    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+        if isinstance(event, events.Modified) and self._modified is not None:
+            self.rename(chain, self._modified.token)
+            chain.terms, self._modified = self._modified.terms, None
+        super().report(chain, event)
+
+    def extra_tags(self, event: events.OrderEvent) -> str:
+        weight = codes.bbo_weight(event) if isinstance(event, events.Placed) else b" "
+        return "" if weight == b" " else f"9883={weight.decode()}\x01"

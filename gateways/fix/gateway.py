@@ -1,0 +1,78 @@
+"""The three FIX ports, and the accounts behind them."""
+
+from typing import Final, cast
+
+from gateways.directory import Profile
+from gateways.fix.dialects.edga import Edga
+from gateways.fix.dialects.nasdaq import Nasdaq
+from gateways.fix.dialects.nyse_mkt import NyseMkt
+from gateways.fix.dialects.standard import Dialect
+from gateways.fix.drop import DropCopy
+from gateways.fix.flite import FliteAccount
+from gateways.fix.order_entry import FixAccount
+from gateways.fix.reports import Reporter
+from gateways.fix.session_account import SessionAccount
+from gateways.switchboard import Switchboard
+from protocols.fix.port import Account, Port
+from protocols.fix.values import FIX42
+
+_DIALECTS: Final[dict[str, Dialect]] = {
+    "bx": Nasdaq(),
+    "bx-2015": Nasdaq(),
+    "edga": Edga(),
+    "nyse-mkt": NyseMkt(),
+}
+# An account for order entry may also read its firm's drop copy.
+_DROP_PROTOCOLS: Final = ("drop", "fix", "flite")
+
+
+def dialect_of(venue: str) -> Dialect:
+    return _DIALECTS.get(venue) or Dialect()
+
+
+class FixGateway:
+    def __init__(self, switchboard: Switchboard, comp_id: str, logon_timeout_ns: int) -> None:
+        self._switchboard = switchboard
+        self._comp_id = comp_id
+        self._dialect = dialect_of(switchboard.exchange.venue.name)
+        self._reporter = Reporter(switchboard, self._dialect)
+        self._drop_copy = DropCopy(switchboard, self._reporter)
+        self.fix = Port(comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns)
+        self.flite = Port(
+            comp_id,
+            self._flite_logon,
+            "DFGH",
+            optional={"F": [11]},
+            versions=[FIX42],
+            logon_timeout_ns=logon_timeout_ns,
+        )
+        self.drop = Port(comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns)
+
+    def _fix_logon(self, name: str, version: str, password: str) -> Account:
+        return self.account("fix", self._switchboard.directory.authenticate("fix", name, password))
+
+    def _flite_logon(self, name: str, version: str, password: str) -> Account:
+        profile = self._switchboard.directory.authenticate("flite", name, password)
+        return self.account("flite", profile)
+
+    def _drop_logon(self, name: str, version: str, password: str) -> Account:
+        directory = self._switchboard.directory
+        listed = [protocol for protocol in _DROP_PROTOCOLS if (protocol, name) in directory.listed]
+        profile = directory.authenticate(listed[0] if listed else "drop", name, password)
+        return self.account("drop", profile)
+
+    def account(self, service: str, profile: Profile) -> SessionAccount:
+        accounts = self._switchboard.accounts
+        if (service, profile.name) not in accounts:
+            accounts[service, profile.name] = self._open(service, profile)
+        return cast(SessionAccount, accounts[service, profile.name])
+
+    def _open(self, service: str, profile: Profile) -> SessionAccount:
+        switchboard, comp_id = self._switchboard, self._comp_id
+        if service == "fix":
+            return FixAccount(switchboard, profile, comp_id, self._dialect, self._reporter)
+        if service == "flite":
+            return FliteAccount(switchboard, profile, comp_id, self._reporter)
+        account = SessionAccount(switchboard, profile, comp_id)
+        self._drop_copy.subscribe(account)
+        return account

@@ -1,0 +1,209 @@
+"""FIX order entry: messages to commands, events to replies."""
+
+from typing import Final, cast
+
+from exchange import events, reasons
+from exchange.instructions import Side
+from exchange.reasons import Cause, Reason
+from gateways.account import Chain
+from gateways.directory import Profile
+from gateways.fix import answers, reports
+from gateways.fix.amounts import OrderError, read_shares
+from gateways.fix.dialects.standard import Dialect
+from gateways.fix.history import FixChain, History
+from gateways.fix.session_account import SessionAccount
+from gateways.fix.terms import MAX_VALUE_CHARACTERS, TOO_LONG, FixTerms, TermsCache
+from gateways.switchboard import Switchboard
+from protocols.fix.message import Message
+
+_BUYS: Final = ("1", "3")
+_NO_SIZE: Final = Reason(Cause.SHARES, "", "OrderQty (38) is missing")
+_LONG_NAME: Final = TOO_LONG.of("ClOrdID (11)")
+_SUPERSEDED: Final = Reason(Cause.TOO_LATE, "", "the order has been replaced, and is now {0!r}")
+_OTHER_SYMBOL: Final = Reason(Cause.SYMBOL, "", "the order is for {0}, not {1!r}")
+_OTHER_SIDE: Final = Reason(Cause.SIDE, "", "Side (54) is not the order's")
+_OTHER_FIRM: Final = Reason(Cause.FIRM, "", "an order cannot change its firm")
+_MASS_CANCEL: Final = Reason(Cause.USER, "", "cancelled by its owner's mass cancel")
+_BAD_SCOPE: Final = Reason(Cause.UNSUPPORTED, "", "a mass cancel is for one symbol (1) or all (7)")
+
+
+class FixAccount(SessionAccount):
+    def __init__(
+        self,
+        switchboard: Switchboard,
+        profile: Profile,
+        comp_id: str,
+        dialect: Dialect,
+        reporter: reports.Reporter,
+    ) -> None:
+        super().__init__(switchboard, profile, comp_id)
+        self.history = History(self.live)
+        self.cache = TermsCache(self, dialect)
+        self._reporter = reporter
+        self._request: Message | None = None  # the one being carried out
+
+    def message(self, message: Message, now_ns: int) -> None:
+        self._request, kind = message, message.type
+        token = message.get(11).encode("latin-1")
+        if kind == "H":
+            self._status(message, token)
+        elif self.is_used(token):
+            # An order sent twice is dropped, and so is any request that admits to being a repeat.
+            if kind in ("F", "G") and "Y" not in (message.get(97), message.get(43)):
+                self._refuse(message, answers.DUPLICATE)
+        elif kind == "D":
+            self._enter(message, token)
+        else:
+            if kind == "q":
+                self._mass_cancel(message)
+            else:
+                self._change(message, token)
+            if token:
+                self.use_up(token)
+        self._request = None
+
+    def _enter(self, message: Message, token: bytes) -> None:
+        terms = self.cache.read(message, None)
+        book = self.switchboard.exchange.book(message.get(55))
+        shares = price = 0
+        fault = terms.fault if len(token) <= MAX_VALUE_CHARACTERS else _LONG_NAME
+        try:
+            shares, price = _order_qty(message), terms.limit_in(message)
+        except OrderError as error:
+            fault = fault or error.reason
+        self.switchboard.enter(FixChain(self, token, book, shares, price, terms), fault)
+
+    def _change(self, message: Message, token: bytes) -> None:
+        try:
+            chain = self._named(message)
+            if len(token) > MAX_VALUE_CHARACTERS:
+                refusal: Reason | None = _LONG_NAME
+            elif message.type == "G":
+                refusal = self.replace(chain, message, token)
+            else:
+                leave = read_shares(20207, message.get(20207) or "0")
+                refusal = self.switchboard.cancel(chain, leave)
+                if refusal is None and token:
+                    self.history.link(token, chain.token)
+        except OrderError as error:
+            refusal = error.reason
+        if refusal is not None:
+            self._refuse(message, refusal)
+
+    def _named(self, message: Message) -> FixChain:
+        """The live order that a cancel or replace is for."""
+        token = message.get(41).encode("latin-1")
+        chain = self.live.get(token)
+        if not isinstance(chain, FixChain):
+            latest = self.history.latest(token)
+            if latest in self.live:
+                raise OrderError(_SUPERSEDED.of(latest.decode("latin-1")))
+            known = self.history.find(latest) is not None
+            raise OrderError(
+                reasons.NOT_LIVE if known else answers.UNKNOWN_ORDER.of(message.get(41))
+            )
+        if message.get(55) != chain.book.symbol:
+            raise OrderError(_OTHER_SYMBOL.of(chain.book.symbol, message.get(55)))
+        if (message.get(54) in _BUYS) != (chain.side is Side.BUY):
+            raise OrderError(_OTHER_SIDE)
+        return chain
+
+    def replacement(
+        self, chain: FixChain, message: Message, token: bytes, terms: FixTerms
+    ) -> FixChain:
+        if terms.fault is not None:
+            raise OrderError(terms.fault)
+        if terms.instructions.firm != chain.instructions.firm:
+            raise OrderError(_OTHER_FIRM)
+        shares = _order_qty(message)
+        if shares:
+            # Self-trade prevention has restated OrderQty, so its shares are not counted again.
+            shares += chain.spent - chain.filled
+        return FixChain(self, token, chain.book, shares, terms.limit_in(message), terms)
+
+    def replace(self, chain: FixChain, message: Message, token: bytes) -> Reason | None:
+        new = self.replacement(chain, message, token, self.cache.read(message, chain.fix_terms))
+        return self.switchboard.replace(chain, new, False)
+
+    def _refuse(self, request: Message, reason: Reason) -> None:
+        order = self.history.find(self.history.latest(request.get(41).encode("latin-1")))
+        self.send("9", answers.cancel_reject(request, order, reason))
+
+    def _status(self, request: Message, token: bytes) -> None:
+        token = self.history.latest(token)
+        body = answers.order_status(request, token.decode("latin-1"), self.history.find(token))
+        chain = self.live.get(token)
+        self.send("8", body + chain.place_tags() if isinstance(chain, FixChain) else body)
+
+    def _mass_cancel(self, request: Message) -> None:
+        scope, symbol, side = request.get(530), request.get(55), request.get(54)
+        if scope not in ("1", "7"):
+            scope, details = "0", f"532=0\x01{reports.text_tag(_BAD_SCOPE)}"
+        elif scope == "1" and symbol not in self.switchboard.exchange.books:
+            scope, details = "0", f"532=1\x01{reports.text_tag(reasons.UNKNOWN_SYMBOL.of(symbol))}"
+        else:
+            count = 0
+            for chain in list(self.live.values()):
+                in_scope = scope == "7" or chain.book.symbol == symbol
+                if in_scope and (not side or (side in _BUYS) == (chain.side is Side.BUY)):
+                    count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None
+            details = f"533={count}\x01"
+        self.send("r", answers.mass_cancel_report(request, scope, details))
+
+    def announce(self, event: events.DayEvent) -> None:
+        super().announce(event)
+        if isinstance(event, events.DayStarted):
+            self.history.clear()
+
+    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+        order = cast(FixChain, chain)
+        if isinstance(event, events.Rejected):
+            self._reject(order, event)
+            return
+        if isinstance(event, events.Accepted):
+            order.order_id = event.ref
+        terms, fix44 = order.fix_terms, self.fix44
+        names = (
+            f"37={order.order_id}\x0111={self._cl_ord_ids(order, event)}\x0155={order.book.symbol}"
+            f"\x01{terms.echo_44 if fix44 else terms.echo_42}"
+            f"{reports.price_tag(order, event) if terms.limit is None else ''}"
+        )
+        body = self._reporter.body(order, event, names, fix44)
+        if not body:
+            return
+        self.send("8", body + self.extra_tags(event))
+        if not event.open and isinstance(event, events.Canceled):
+            self.history.finish(order, reports.CANCELED, event.filled + event.shares)
+        elif not event.open:
+            self.history.finish(order, reports.FILLED, event.filled)
+
+    def extra_tags(self, event: events.OrderEvent) -> str:
+        return ""
+
+    def _cl_ord_ids(self, chain: FixChain, event: events.OrderEvent) -> str:
+        """Only the answer to a cancel carries the cancel's ClOrdID. Fills keep the order's."""
+        name, request = chain.token.decode("latin-1"), self._request
+        if isinstance(event, events.Canceled):
+            if event.reason is reasons.BY_USER and request is not None and request.type == "F":
+                return f"{request.get(11) or name}\x0141={name}"
+        elif isinstance(event, events.Replaced | events.Modified):
+            self.history.link(self.previous_token, chain.token)
+            return f"{name}\x0141={self.previous_token.decode('latin-1')}"
+        return name
+
+    def _reject(self, chain: FixChain, event: events.Rejected) -> None:
+        request, terms = self._request, chain.fix_terms
+        assert request is not None
+        names = f"37=NONE\x0111={request.get(11)}\x0155={request.get(55)}\x01"
+        names += f"38={request.get(38) or '0'}\x01{terms.echo_44 if self.fix44 else terms.echo_42}"
+        if request.get(44) and terms.limit is None:
+            names += f"44={request.get(44)}\x01"
+        self.send("8", self._reporter.rejection(event, names, self.fix44))
+        self.history.finish(chain, reports.REJECTED, 0)
+
+
+def _order_qty(message: Message) -> int:
+    text = message.get(38)
+    if not text:
+        raise OrderError(_NO_SIZE)
+    return read_shares(38, text)
