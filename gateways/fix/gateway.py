@@ -47,6 +47,9 @@ class FixGateway:
             logon_timeout_ns=logon_timeout_ns,
         )
         self.drop = Port(comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns)
+        for profile in switchboard.directory.listed.values():
+            if profile.protocol == "drop":
+                self.account("drop", profile)  # its reports are kept from now, not from its logon
 
     def _fix_logon(self, name: str, version: str, password: str) -> Account:
         return self.account("fix", self._switchboard.directory.authenticate("fix", name, password))
