@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--symbols", metavar="LIST|FILE", help="comma-separated, or a file of them")
     add("--host", help="the address to listen on (default: 127.0.0.1)")
     add("--base-port", type=int, metavar="PORT", help="default: 15000; 0 picks free ports")
+    add("--comp-id", metavar="NAME", help="our CompID on the FIX ports (default: OPENBELL)")
     add("--feed", action="append", metavar="HOST:PORT", help="send MoldUDP64 here; repeatable")
     add("--feed-interface", metavar="ADDRESS", help="send multicast from here (default: --host)")
     add("--clock", choices=["open", "real", "manual"], help="default: open, which never closes")

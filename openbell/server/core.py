@@ -13,11 +13,13 @@ from feeds.itch import ItchFeed
 from feeds.soup import FeedSession
 from gateways.account import Chain
 from gateways.directory import Directory
+from gateways.fix.gateway import FixGateway
 from gateways.ouch42 import Ouch42Account
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
 from openbell.settings.plan import Plan
+from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
 from protocols.soupbintcp import Timeouts
 from protocols.stream import Outbox, Stream
@@ -55,8 +57,12 @@ class Core:
             int(config.login_timeout_s * SECOND_NS), int(config.idle_timeout_s * SECOND_NS)
         )
         ouch42 = SoupGateway("ouch", "ouch", Ouch42Account, self.switchboard)
+        self.fix = fix = FixGateway(self.switchboard, config.comp_id, self._timeouts.login_ns)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._timeouts)),
+            Service("fix", "FIX 4.2 and 4.4", 3, partial(AcceptorSession, fix.fix)),
+            Service("flite", "FLITE", 4, partial(AcceptorSession, fix.flite)),
+            Service("drop", "FIX drop copy", 5, partial(AcceptorSession, fix.drop)),
             Service("itch", "ITCH 5.0", 10, self._feed_port(lambda: self.feed.stream)),
             Service("glimpse", "GLIMPSE 5.0", 11, self._feed_port(self._snapshot)),
         ]

@@ -23,7 +23,7 @@ class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
 
 class AccountConfig(Table):
     name: str
-    protocol: Literal["ouch", "rash", "flite", "fix", "feed"]
+    protocol: Literal["ouch", "rash", "flite", "fix", "drop", "feed"]
     password: str = ""
     mpid: str = ""
     role: Literal["none", "market-maker", "retail", "floor-broker", "dmm"] = "none"
@@ -43,6 +43,7 @@ class Config(Table):
     venue: str = "bx"
     host: str = "127.0.0.1"
     base_port: Annotated[int, Meta(ge=0, le=65_455)] = 15_000
+    comp_id: str = "OPENBELL"
     symbols: str | list[str] = "ZVZZT,ZWZZT,ZXZZT,AAPL,MSFT"
     feed: str | list[str] | None = None
     feed_interface: str | None = None

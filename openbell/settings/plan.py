@@ -41,6 +41,8 @@ class Plan:
             self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
         with self.blame("feed"):
             self.destinations = self._destinations()
+        with self.blame("comp_id"):
+            _check_word(config.comp_id, 64)
         self.profiles = self._profiles()
         with self.blame("host"):
             self.host = _resolve(config.host)
