@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.book.order import Liquidity
 from exchange.events import Placed
-from exchange.instructions import Instructions, Peg, Side, Tif
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Side, Tif
 from exchange.reasons import Cause, Reason
 from protocols.session import SECOND_NS
 
@@ -69,16 +69,21 @@ _RASH_REJECT_LETTERS: Final = {
 _DISPLAY_TYPES: Final = {
     b"A": "price-to-display",
     b"P": "post-only",
+    b"L": "post-only",
     b"O": "retail-1",
     b"T": "retail-2",
     b"Q": "rpi",
 }
 RETAIL_DISPLAYS: Final = (b"O", b"T", b"Q")
+MARKET_MAKER_PEG: Final = "market-maker-peg"
+PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY}
 
 BAD_SIDE: Final = Reason(Cause.SIDE, "", "{0!r} is not a side")
 BAD_DISPLAY: Final = Reason(Cause.TYPE, "", "Display {0!r} is not offered")
 BAD_CROSS: Final = Reason(Cause.AUCTION, "", "Cross Type {0!r} is not offered for this order")
 BAD_ISO: Final = Reason(Cause.ISO, "", "ISO {0!r} is not offered")
+BAD_PEG: Final = Reason(Cause.PEG, "", "peg type {0!r} is not offered for this order")
+NOT_OFFERED: Final = Reason(Cause.UNSUPPORTED, "", "{0} is not offered")
 ZERO_PRICE: Final = Reason(Cause.PRICE, "", "the price is 0")
 
 
@@ -98,10 +103,51 @@ def set_display(asked: Instructions, letter: bytes) -> Reason | None:
     """Fill in what a Display letter stands for."""
     asked.type = _DISPLAY_TYPES.get(letter, "")
     asked.hidden = letter == b"N"
+    asked.attributable = letter == b"L"
     if letter == b"M":
         asked.peg = Peg.MIDPOINT
     known = letter in _DISPLAY_TYPES or letter in (b"Y", b"N", b"M")
     return None if known else BAD_DISPLAY.of(letter.decode("latin-1"))
+
+
+def set_iso(asked: Instructions, letter: bytes) -> Reason | None:
+    asked.iso = letter == b"Y"
+    return None if letter in (b"Y", b"N", b" ") else BAD_ISO.of(letter.decode("latin-1"))
+
+
+def set_cross(asked: Instructions, letter: bytes, retail: bool) -> Reason | None:
+    """After the order's type is set. Only a retail or RPI order may say R."""
+    if letter in (b"O", b"C") and not asked.type:
+        asked.type = ON_OPEN if letter == b"O" else ON_CLOSE
+    elif letter != b"N" and not (letter == b"R" and retail):
+        return BAD_CROSS.of(letter.decode("latin-1"))
+    return None
+
+
+def set_peg(asked: Instructions, letter: str, difference: int, side: Side) -> Reason | None:
+    """The wire adds `difference` to the reference price, whichever the side."""
+    asked.offset = difference if side is Side.BUY else -difference
+    if letter == "Q" and not asked.type:
+        asked.type = MARKET_MAKER_PEG
+    elif letter in PEGS and asked.peg in (Peg.NONE, PEGS[letter]):
+        asked.peg = PEGS[letter]
+    elif letter:
+        return BAD_PEG.of(letter)
+    return None
+
+
+def set_discretion(
+    asked: Instructions, price: int, letter: str, difference: int, side: Side
+) -> Reason | None:
+    """The price is the far end of the range or, if that is pegged, its cap."""
+    asked.discretion_offset = difference if side is Side.BUY else -difference
+    if not letter:
+        asked.discretion = price
+    elif letter in PEGS:
+        asked.discretion_peg, asked.discretion_limit = PEGS[letter], price
+    else:
+        return BAD_PEG.of(letter)
+    return None
 
 
 def set_seconds_to_live(asked: Instructions, seconds: int) -> None:
@@ -114,6 +160,11 @@ def set_seconds_to_live(asked: Instructions, seconds: int) -> None:
         asked.tif = Tif.SYSTEM_DAY
     else:
         asked.tif, asked.lifetime_ns = Tif.UNTIL_TIME, seconds * SECOND_NS
+
+
+def display_letter(event: Placed, entered: bytes) -> bytes:
+    """Z: ranked at a price that it may not show."""
+    return b"Z" if event.displayed and event.displayed != event.ranked else entered
 
 
 def bbo_weight(event: Placed) -> bytes:

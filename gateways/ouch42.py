@@ -4,13 +4,11 @@ from typing import Final, cast
 
 from exchange import events
 from exchange.book.order import Liquidity
-from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Port
+from exchange.instructions import Instructions, Port
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain, Terms
-from gateways.directory import Profile
 from gateways.soup import SoupAccount
-from gateways.switchboard import Switchboard
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
 
@@ -36,6 +34,7 @@ _replaced: Final = packet_packer(b"S", ouch42.Replaced)
 _canceled: Final = packet_packer(b"S", ouch42.Canceled)
 _executed: Final = packet_packer(b"S", ouch42.Executed)
 _rejected: Final = packet_packer(b"S", ouch42.Rejected)
+_cancel_reject: Final = packet_packer(b"S", ouch42.CancelReject)
 _modified: Final = packet_packer(b"S", ouch42.Modified)
 _priority_update: Final = packet_packer(b"S", ouch42.PriorityUpdate)
 _trade_now: Final = packet_packer(b"S", ouch42.TradeNowAccepted)
@@ -47,7 +46,6 @@ _MODIFY_BYTES: Final = codec.size(ouch42.ModifyOrder)
 _TRADE_NOW_BYTES: Final = codec.size(ouch42.TradeNow)
 _TERMS_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
 _MARKET_PRICE: Final = ouch42.MARKET_PRICE
-_KNOWN_TERMS: Final = 256  # for each account
 
 _REJECT_LETTERS: Final = {
     Cause.CLOSED: b"C",
@@ -82,16 +80,11 @@ class OuchTerms(Terms):
         cross_type: bytes,
     ) -> None:
         asked = Instructions(port, firm=firm.decode("latin-1").rstrip(" "))
-        asked.iso = iso == b"Y"
         asked.minimum = min_qty
         codes.set_seconds_to_live(asked, time_in_force)
         fault = codes.set_display(asked, display)
-        if iso not in b"YN ":
-            fault = codes.BAD_ISO.of(iso.decode("latin-1"))
-        if cross_type in b"OC" and not asked.type:
-            asked.type = ON_OPEN if cross_type == b"O" else ON_CLOSE
-        elif cross_type != b"N" and (cross_type != b"R" or display not in codes.RETAIL_DISPLAYS):
-            fault = codes.BAD_CROSS.of(cross_type.decode("latin-1"))
+        fault = codes.set_iso(asked, iso) or fault
+        fault = codes.set_cross(asked, cross_type, display in codes.RETAIL_DISPLAYS) or fault
         super().__init__(asked, fault, codes.capacity(capacity))
         self.time_in_force = min(time_in_force, ouch42.SYSTEM_HOURS)
         self.firm = asked.mpid.ljust(4).encode("latin-1")
@@ -102,22 +95,18 @@ class OuchTerms(Terms):
 
 
 class Ouch42Account(SoupAccount):
-    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
-        super().__init__(switchboard, profile)
-        # A client varies its terms little, so each set is read and studied once.
-        self._known: dict[object, OuchTerms] = {}
-        self._silenced: Chain | None = None
-
     def handle(self, data: bytes, start: int, end: int) -> None:
         kind, size = data[start], end - start
         if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
             self._enter(data, start)
         elif kind == ord("X") and size == _CANCEL_BYTES:
-            self._cancel(data, start)
+            token, shares = _read_cancel(data, start)
+            self.cancel(token, shares)
         elif kind == ord("U") and size == _REPLACE_BYTES:
             self._replace(data, start)
         elif kind == ord("M") and size == _MODIFY_BYTES:
-            self._modify(data, start)
+            token, letter, shares = _read_modify(data, start)
+            self.modify(token, letter, shares, may_grow=True)
         elif kind == ord("N") and size == _TRADE_NOW_BYTES:
             self._trade_now(data, start)
         else:
@@ -128,28 +117,15 @@ class Ouch42Account(SoupAccount):
         if self.is_used(token):
             return
         key = data[start + _TERMS_AT : start + _ENTER_BYTES]
-        terms = self._known.get(key)
+        terms = self.known.get(key)
         if terms is None:
-            terms = self._learn(key, OuchTerms(self.port, *_read_terms(data, start)))
+            terms = self.learn(key, OuchTerms(self.port, *_read_terms(data, start)))
         side = codes.SIDES.get(letter)
         fault = None if price else codes.ZERO_PRICE
         if side is None:
             side, fault = codes.SIDES[b"B"], codes.BAD_SIDE.of(letter.decode("latin-1"))
         chain = Chain(self, token, self.book(stock), side, shares, _limit(price), terms)
         self.switchboard.enter(chain, fault)
-
-    def _learn(self, key: object, terms: OuchTerms) -> OuchTerms:
-        terms.fault = terms.fault or self.firm_fault(terms.instructions.firm)
-        if len(self._known) == _KNOWN_TERMS:
-            self._known.clear()
-        self._known[key] = terms
-        return terms
-
-    def _cancel(self, data: bytes, start: int) -> None:
-        token, shares = _read_cancel(data, start)
-        chain = self.live.get(token)
-        if chain is not None:
-            self.switchboard.cancel(chain, max(0, cast(int, shares) - chain.spent))
 
     def _replace(self, data: bytes, start: int) -> None:
         existing, token, shares, price, seconds, display, iso, min_qty = _read_replace(data, start)
@@ -158,19 +134,9 @@ class Ouch42Account(SoupAccount):
             return
         old = cast(OuchTerms, chain.terms)
         key = (seconds, old.firm, display, old.capacity, iso, min_qty, old.cross_type)
-        terms = self._known.get(key) or self._learn(key, OuchTerms(self.port, *key))
+        terms = self.known.get(key) or self.learn(key, OuchTerms(self.port, *key))
         new = Chain(self, token, chain.book, chain.side, shares, _limit(price), terms)
-        refusal = self.switchboard.replace(chain, new, True) if price else codes.ZERO_PRICE
-        # An invalid replacement cancels the order. One that cannot be cancelled now stands.
-        if refusal is not None and self.switchboard.cancel(chain) is not None:
-            self.use_up(token)
-            self._reject(token, refusal)
-
-    def _modify(self, data: bytes, start: int) -> None:
-        token, letter, shares = _read_modify(data, start)
-        chain, side = self.live.get(token), codes.SIDES.get(letter)
-        if chain is not None and side is not None:
-            self.switchboard.modify(chain, side, shares)
+        self.replace(chain, new, None if price else codes.ZERO_PRICE)
 
     def _trade_now(self, data: bytes, start: int) -> None:
         chain = self.live.get(_read_trade_now(data, start)[0])
@@ -181,33 +147,35 @@ class Ouch42Account(SoupAccount):
     def system_event(self, code: bytes) -> None:
         self.stream.append(_system_event(self.switchboard.timestamp_ns, code))
 
-    def report(self, chain: Chain, event: events.OrderEvent) -> None:
-        now, token, send = self.switchboard.timestamp_ns, chain.token, self.stream
-        if isinstance(event, events.Accepted | events.Replaced):
-            self._acknowledge(chain, event)
-        elif isinstance(event, events.Canceled):
-            if chain is not self._silenced:
-                send.append(_canceled(now, token, event.shares, codes.cancel_letter(event.reason)))
-        elif isinstance(event, events.Executed):
-            reserve = event.liquidity is Liquidity.RESERVE
-            flag = codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if reserve else event.liquidity]
-            send.append(_executed(now, token, event.shares, event.price, flag, event.match))
-        elif isinstance(event, events.Rejected):
-            self._reject(token, event.reason)
-        elif isinstance(event, events.Modified):
-            send.append(_modified(now, token, codes.SIDE_LETTERS[chain.side], event.open))
-        elif isinstance(event, events.Placed) and event.ranked:
-            display = _display(event, b"Y" if event.displayed else b"N")
-            send.append(_priority_update(now, token, event.ranked, display, event.ref))
-
-    def _reject(self, token: bytes, reason: Reason) -> None:
+    def rejected(self, chain: Chain, reason: Reason) -> None:
         letter = _REJECT_LETTERS.get(reason.cause, b"O")
-        self.stream.append(_rejected(self.switchboard.timestamp_ns, token, letter))
+        self.stream.append(_rejected(self.switchboard.timestamp_ns, chain.token, letter))
 
-    def _acknowledge(self, chain: Chain, event: events.Placed) -> None:
+    def canceled(self, chain: Chain, event: events.Canceled) -> None:
+        now, letter = self.switchboard.timestamp_ns, codes.cancel_letter(event.reason)
+        self.stream.append(_canceled(now, chain.token, event.shares, letter))
+
+    def executed(self, chain: Chain, event: events.Executed) -> None:
+        now, reserve = self.switchboard.timestamp_ns, event.liquidity is Liquidity.RESERVE
+        flag = codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if reserve else event.liquidity]
+        self.stream.append(
+            _executed(now, chain.token, event.shares, event.price, flag, event.match)
+        )
+
+    def cancel_rejected(self, chain: Chain) -> None:
+        self.stream.append(_cancel_reject(self.switchboard.timestamp_ns, chain.token))
+
+    def modified(self, chain: Chain, event: events.Modified) -> None:
+        now, letter = self.switchboard.timestamp_ns, codes.SIDE_LETTERS[chain.side]
+        self.stream.append(_modified(now, chain.token, letter, event.open))
+
+    def moved(self, chain: Chain, event: events.Placed) -> None:
+        now = self.switchboard.timestamp_ns
+        display = codes.display_letter(event, b"Y" if event.displayed else b"N")
+        self.stream.append(_priority_update(now, chain.token, event.ranked, display, event.ref))
+
+    def acknowledge(self, chain: Chain, event: events.Placed) -> None:
         terms = cast(OuchTerms, chain.terms)
-        if event.dead:
-            self._silenced = chain  # nothing follows a dead order, not even Canceled
         fields = (
             self.switchboard.timestamp_ns,
             chain.token,
@@ -217,13 +185,13 @@ class Ouch42Account(SoupAccount):
             event.ranked or chain.price or _MARKET_PRICE,
             0 if chain.type.is_immediate() else terms.time_in_force,
             terms.firm,
-            _display(event, terms.display),
+            codes.display_letter(event, terms.display),
             event.ref,
             terms.capacity,
             terms.iso,
             terms.min_qty,
             terms.cross_type,
-            b"D" if event.dead else b"L",
+            self.order_state(chain, event),
         )
         if isinstance(event, events.Accepted):
             self.stream.append(_accepted(*fields, codes.bbo_weight(event)))
@@ -233,8 +201,3 @@ class Ouch42Account(SoupAccount):
 
 def _limit(price: int) -> int:
     return 0 if price == _MARKET_PRICE else price
-
-
-def _display(event: events.Placed, entered: bytes) -> bytes:
-    """Z: ranked at a price that it may not show."""
-    return b"Z" if event.displayed and event.displayed != event.ranked else entered

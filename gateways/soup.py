@@ -1,22 +1,34 @@
 """Order entry over SoupBinTCP: an account with a stream, and the connection that serves it."""
 
 from collections.abc import Callable
+from typing import Final
 
+from exchange import events
 from exchange.book.book import Book
 from exchange.day import Phase
 from exchange.events import DayEnded, DayEvent, DayStarted, PhaseChanged
-from gateways.account import Account
+from exchange.instructions import ON_CLOSE, ON_OPEN
+from exchange.reasons import Reason
+from gateways import codes
+from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
 from gateways.switchboard import Switchboard
 from protocols.errors import ProtocolError
 from protocols.soupbintcp import ServerSession, Timeouts
 from protocols.stream import Stream
 
+_KNOWN_TERMS: Final = 256  # for each account
+
 
 class SoupAccount(Account):
+    """What OUCH and RASH do alike. Each adds `handle`, and the replies that it has."""
+
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
         self.stream = Stream(switchboard.exchange.session, switchboard.outbox)
+        # A client varies its terms little, so each set is read and studied once.
+        self.known: dict[object, Terms] = {}
+        self.silenced: Chain | None = None  # reported dead, so nothing follows, not even Canceled
         self._books: dict[bytes, Book] = {}
         self._day_over = False
         self.system_event(b"S")
@@ -27,8 +39,93 @@ class SoupAccount(Account):
         """Act on the message in `data[start:end]`, or raise ProtocolError."""
         raise NotImplementedError
 
+    def learn(self, key: object, terms: Terms) -> Terms:
+        """Keep new terms in `known`, under whatever on the wire decides them."""
+        asked = terms.instructions
+        terms.fault = terms.fault or self.firm_fault(asked.firm)
+        offered = self.switchboard.exchange.venue.words.types
+        if asked.type == codes.MARKET_MAKER_PEG and asked.type not in offered:
+            terms.fault = codes.BAD_PEG.of("Q")
+        if len(self.known) >= _KNOWN_TERMS:
+            self.known.clear()
+        self.known[key] = terms
+        return terms
+
+    def cancel(self, token: bytes, size: int) -> None:
+        """`size` is the order's new size, counting the shares already traded."""
+        chain = self.live.get(token)
+        if chain is None:
+            return
+        leave = max(0, size - chain.spent)
+        refusal = self.switchboard.cancel(chain, leave)
+        if refusal and leave < chain.open and chain.instructions.type in (ON_OPEN, ON_CLOSE):
+            self.cancel_rejected(chain)
+
+    def replace(self, chain: Chain, new: Chain, fault: Reason | None) -> None:
+        """An invalid replacement cancels the order. One that cannot be cancelled now stands."""
+        refusal = fault or self.switchboard.replace(chain, new, True)
+        if refusal is not None and self.switchboard.cancel(chain) is not None:
+            self.use_up(new.token)
+            self.rejected(new, refusal)
+
+    def modify(self, token: bytes, letter: bytes, shares: int, may_grow: bool) -> None:
+        chain, side = self.live.get(token), codes.SIDES.get(letter)
+        if chain is None or side is None:
+            return
+        if may_grow or shares <= chain.open + chain.spent:
+            self.switchboard.modify(chain, side, shares)
+        elif side is not chain.side:
+            self.switchboard.modify(chain, side, chain.open + chain.spent)
+
+    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+        if isinstance(event, (events.Accepted, events.Replaced)):
+            self.acknowledge(chain, event)
+        elif isinstance(event, events.Canceled):
+            if chain is not self.silenced:
+                self.canceled(chain, event)
+        elif isinstance(event, events.Executed):
+            self.executed(chain, event)
+        elif isinstance(event, events.Rejected):
+            self.rejected(chain, event.reason)
+        elif isinstance(event, events.Modified):
+            self.modified(chain, event)
+        elif isinstance(event, events.Placed) and event.ranked:
+            self.moved(chain, event)
+
+    def order_state(self, chain: Chain, event: events.Placed) -> bytes:
+        """For a protocol whose acknowledgement can say that the order is over."""
+        if event.dead:
+            self.silenced = chain
+            return b"D"
+        return b"L"
+
+    # The replies
+
     def system_event(self, code: bytes) -> None:
         raise NotImplementedError
+
+    def acknowledge(self, chain: Chain, event: events.Placed) -> None:
+        raise NotImplementedError
+
+    def rejected(self, chain: Chain, reason: Reason) -> None:
+        raise NotImplementedError
+
+    def canceled(self, chain: Chain, event: events.Canceled) -> None:
+        raise NotImplementedError
+
+    def executed(self, chain: Chain, event: events.Executed) -> None:
+        raise NotImplementedError
+
+    def cancel_rejected(self, chain: Chain) -> None:
+        """It is too near its auction to be cancelled."""
+
+    def modified(self, chain: Chain, event: events.Modified) -> None:
+        """Its marking or size changed, as its owner asked."""
+
+    def moved(self, chain: Chain, event: events.Placed) -> None:
+        """The exchange gave it, or a part of it, a new place on the book."""
+
+    # Symbols and the day
 
     def book(self, stock: bytes) -> Book:
         """By the symbol as the wire pads it."""

@@ -15,6 +15,8 @@ from gateways.account import Chain
 from gateways.directory import Directory
 from gateways.fix.gateway import FixGateway
 from gateways.ouch42 import Ouch42Account
+from gateways.ouch50 import Ouch50Account
+from gateways.rash import RashAccount
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
@@ -58,8 +60,12 @@ class Core:
         )
         ouch42 = SoupGateway("ouch", "ouch", Ouch42Account, self.switchboard)
         self.fix = fix = FixGateway(self.switchboard, config.comp_id, self._timeouts.login_ns)
+        ouch50 = SoupGateway("ouch5", "ouch", Ouch50Account, self.switchboard)
+        rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._timeouts)),
+            Service("ouch5", "OUCH 5.0", 1, partial(OrderEntrySession, ouch50, self._timeouts)),
+            Service("rash", "RASH 1.1", 2, partial(OrderEntrySession, rash, self._timeouts)),
             Service("fix", "FIX 4.2 and 4.4", 3, partial(AcceptorSession, fix.fix)),
             Service("flite", "FLITE", 4, partial(AcceptorSession, fix.flite)),
             Service("drop", "FIX drop copy", 5, partial(AcceptorSession, fix.drop)),

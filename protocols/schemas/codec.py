@@ -1,7 +1,7 @@
 """Fast `struct` codecs, derived from the construct schemas.
 
-`encode` and `Decoder` deal in message objects. The server's hot path uses `packer` and
-`unpacker`, which deal in bare values: text is bytes, already padded.
+`encode` and `Decoder` deal in message objects. The server's hot path uses `packer`, `template`
+and `unpacker`, which deal in the bare values of the fixed part: text is bytes, already padded.
 """
 
 import struct
@@ -13,7 +13,7 @@ import construct
 import msgspec
 
 from protocols.errors import ProtocolError
-from protocols.schemas.layout import Field, Message, Text, schema
+from protocols.schemas.layout import Digits, Field, Message, Tail, Text, schema
 
 M = TypeVar("M", bound=Message, covariant=True)
 
@@ -31,7 +31,7 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _slot(name: str, field: Field) -> Slot:
+def slot_for(name: str, field: Field) -> Slot:
     size = field.sizeof()
     raw = "c" if size == 1 else f"{size}s"
     if isinstance(field, construct.FormatField):
@@ -47,8 +47,15 @@ def _slot(name: str, field: Field) -> Slot:
 
 @cache
 def slots(cls: type[Message]) -> tuple[Slot, ...]:
+    """The fixed part."""
     named: list[Any] = schema(cls).subcons
-    return tuple(_slot(field.name, field.subcon) for field in named)
+    return tuple(slot_for(f.name, f.subcon) for f in named if not isinstance(f.subcon, Tail))
+
+
+@cache
+def tails(cls: type[Message]) -> dict[str, Tail]:
+    named: list[Any] = schema(cls).subcons
+    return {field.name: field.subcon for field in named if isinstance(field.subcon, Tail)}
 
 
 @cache
@@ -57,6 +64,7 @@ def _whole(cls: type[Message]) -> struct.Struct:
 
 
 def size(cls: type[Message]) -> int:
+    """Of the fixed part."""
     return _whole(cls).size
 
 
@@ -76,6 +84,22 @@ def packer(cls: type[Message], header: bytes = b"") -> Callable[..., bytes]:
     return partial(struct.Struct(f">{len(head)}s{formats}").pack, head)
 
 
+def template(cls: type[Message], header: bytes = b"", **constants: Any) -> bytes:
+    """For a message that is all text: a `%` format of every field but the type and `constants`.
+
+    Unlike `packer` it takes Digits as integers, and trusts each value to fit.
+    """
+    named: list[Any] = schema(cls).subcons
+    constants["type"] = cls.TYPE
+    parts = [header.replace(b"%", b"%%")]
+    for slot, field in zip(slots(cls), named, strict=False):
+        if slot.name in constants:
+            parts.append(slot.write(constants[slot.name]).replace(b"%", b"%%"))
+        else:
+            parts.append(b"%%0%dd" % field.sizeof() if isinstance(field.subcon, Digits) else b"%b")
+    return b"".join(parts)
+
+
 def unpacker(cls: type[Message], *names: str) -> Callable[[bytes, int], tuple[Any, ...]]:
     """A function of a buffer and an offset that gives the named fields, in wire order."""
     if list(names) != [slot.name for slot in slots(cls) if slot.name in names]:
@@ -93,22 +117,37 @@ def encode(message: Message) -> bytes:
     if cls.TYPE:
         values.insert(cls.TYPE_INDEX, cls.TYPE)
     parts = []
-    for slot, value in zip(slots(cls), values, strict=True):
+    for slot, value in zip(slots(cls), values, strict=False):
         try:
             parts.append(struct.pack(">" + slot.format, slot.write(value)))
         except (ValueError, OverflowError, struct.error) as error:
             raise ValueError(f"{cls.__name__} {slot.name}={value!r}: {error}") from None
+    for name, tail in tails(cls).items():
+        try:
+            written = tail.write(getattr(message, name))
+            if written and not parts[-1]:
+                raise ValueError("the optional field before it is missing")
+        except ValueError as error:
+            raise ValueError(f"{cls.__name__} {name}: {error}") from None
+        parts.append(written)
     return b"".join(parts)
 
 
 def decode(cls: type[M], data: bytes) -> M:
-    if len(data) != size(cls):
-        raise ProtocolError(f"{cls.__name__} has {len(data)} bytes, not {size(cls)}")
-    raw = _whole(cls).unpack(data)
+    end = size(cls)
+    if len(data) < end:
+        least = "at least " if tails(cls) else ""
+        raise ProtocolError(f"{cls.__name__} has {len(data)} bytes, not {least}{end}")
+    raw = _whole(cls).unpack_from(data)
     try:
         values = [slot.read(value) for slot, value in zip(slots(cls), raw, strict=True)]
+        for tail in tails(cls).values():
+            value, end = tail.read(data, end)
+            values.append(value)
     except ValueError as error:
         raise ProtocolError(f"{cls.__name__}: {error}") from None
+    if len(data) != end:
+        raise ProtocolError(f"{cls.__name__} has {len(data)} bytes, not {end}")
     if cls.TYPE and (found := values.pop(cls.TYPE_INDEX)) != cls.TYPE:
         raise ProtocolError(f"{cls.__name__} has type {found!r}, not {cls.TYPE!r}")
     return cls(*values)
@@ -122,10 +161,11 @@ class Decoder(Generic[M]):
         self.classes = classes
         self._type_offset = offset(classes[0], "type")
         self._by_shape = {(cls.TYPE, size(cls)): cls for cls in classes}
+        self._with_tails = {cls.TYPE: cls for cls in classes if tails(cls)}
 
     def __call__(self, data: bytes) -> M:
         kind = data[self._type_offset : self._type_offset + 1]
-        cls = self._by_shape.get((kind, len(data)))
+        cls = self._by_shape.get((kind, len(data))) or self._with_tails.get(kind)
         if cls is None:
             raise self.fault(data)
         return decode(cls, data)
@@ -135,6 +175,11 @@ class Decoder(Generic[M]):
         kind = data[self._type_offset : self._type_offset + 1]
         sizes = " or ".join(str(size(cls)) for cls in self.classes if kind == cls.TYPE)
         what = f"{self.name} message type {kind.decode('latin-1')!r}"
+        if kind in self._with_tails:
+            try:
+                decode(self._with_tails[kind], data)
+            except ProtocolError as error:
+                return ProtocolError(f"{what}: {error}")
         if sizes:
             return ProtocolError(f"{what} has {len(data)} bytes, not {sizes}")
         return ProtocolError(f"unknown {what}")

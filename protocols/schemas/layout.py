@@ -14,7 +14,7 @@ import msgspec
 
 if TYPE_CHECKING:
     Field = construct.Construct[Any, Any]
-    Adapter = construct.Adapter[bytes, bytes, Any, Any]
+    Adapter = construct.Adapter[Any, Any, Any, Any]
 else:
     Field = construct.Construct
     Adapter = construct.Adapter
@@ -88,6 +88,50 @@ class Numeric(Text):
         return self._fit(str(value).rjust(self.width, self.fill))
 
 
+class Digits(Numeric):
+    """RASH's numbers: filled with zeros, though leading spaces are read too."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(width, "0")
+
+    def read(self, raw: bytes) -> int:
+        if raw.lstrip(b" ").endswith(b" "):
+            raise ValueError(f"{raw!r} is not right-justified")
+        return super().read(raw)
+
+
+class Tail(Adapter):
+    """A field that follows a message's fixed part and has no one length."""
+
+    def read(self, data: bytes, at: int) -> tuple[Any, int]:
+        """The value that starts at this offset, and where it ends. Raises ValueError."""
+        raise NotImplementedError
+
+    def write(self, value: Any) -> bytes:
+        raise NotImplementedError
+
+
+class OptionalText(Tail):
+    """None where the message ends before it."""
+
+    def __init__(self, text: Text) -> None:
+        super().__init__(construct.Optional(construct.Bytes(text.width)))
+        self.text = text
+
+    def read(self, data: bytes, at: int) -> tuple[Any, int]:
+        end = at + self.text.width
+        return (self.text.read(data[at:end]), end) if end <= len(data) else (None, at)
+
+    def write(self, value: Any) -> bytes:
+        return b"" if value is None else self.text.write(value)
+
+    def _decode(self, obj: bytes | None, context: Any, path: str) -> Any:
+        return None if obj is None else self.text.read(obj)
+
+    def _encode(self, obj: Any, context: Any, path: str) -> Any:
+        return None if obj is None else self.text.write(obj)
+
+
 Char = Annotated[str, Alpha(1)]
 Mpid = Annotated[str, Alpha(4)]
 Stock = Annotated[str, Alpha(8)]
@@ -100,7 +144,7 @@ Price = Annotated[int, construct.Int32ub]  # units of $0.0001
 
 
 class Message(msgspec.Struct, frozen=True):
-    """A fixed-length message. Text has no trailing spaces; numbers are the wire's integers."""
+    """Fixed fields, then any tails. Text has no trailing spaces; numbers are the wire's own."""
 
     TYPE: ClassVar[bytes] = b""  # empty for a layout with no type byte
     TYPE_INDEX: ClassVar[int] = 0  # how many fields come before the type byte

@@ -1,0 +1,168 @@
+"""OUCH 5.0: orders known by their numbers, and events to replies."""
+
+from typing import Final, cast
+
+from exchange import events
+from exchange.book.book import Book
+from exchange.prices import MAX_PRICE
+from exchange.reasons import Reason
+from gateways import codes
+from gateways.account import Chain
+from gateways.directory import Profile
+from gateways.ouch50_terms import Ouch50Terms, Tags, appendage, meant, reject_code
+from gateways.soup import SoupAccount
+from gateways.switchboard import Switchboard
+from protocols.schemas import codec, ouch50
+from protocols.stream import record
+
+# Each makes a Sequenced Data packet, but for its length and its appendage.
+_system_event: Final = codec.packer(ouch50.SystemEvent, b"S")
+_accepted: Final = codec.packer(ouch50.Accepted, b"S")
+_replaced: Final = codec.packer(ouch50.Replaced, b"S")
+_canceled: Final = codec.packer(ouch50.Canceled, b"S")
+_executed: Final = codec.packer(ouch50.Executed, b"S")
+_rejected: Final = codec.packer(ouch50.Rejected, b"S")
+_cancel_reject: Final = codec.packer(ouch50.CancelReject, b"S")
+_modified: Final = codec.packer(ouch50.Modified, b"S")
+_priority_update: Final = codec.packer(ouch50.PriorityUpdate, b"S")
+_restated: Final = codec.packer(ouch50.Restated, b"S")
+
+_CHANNELS: Final = 256
+_MARKET_PRICE: Final = ouch50.MARKET_PRICE
+
+# By channel: an appendage that names it, and the same where an empty one is left out.
+_APPENDAGES: Final = [appendage(meant({"user_ref_idx": index})) for index in range(_CHANNELS)]
+TAILS: Final = [b"", *_APPENDAGES[1:]]
+
+
+def token_for(channel: int, number: int) -> bytes:
+    """An order's name wherever else it is shown: 7, or on channel 2, 2.7."""
+    return (f"{channel}.{number}" if channel else str(number)).encode()
+
+
+class NumberedChain(Chain):
+    def __init__(
+        self,
+        account: SoupAccount,
+        number: int,
+        book: Book,
+        shares: int,
+        price: int,
+        terms: Ouch50Terms,
+        cl_ord_id: bytes,
+    ) -> None:
+        token, limit = token_for(terms.channel, number), price if price <= MAX_PRICE else 0
+        super().__init__(account, token, book, terms.side, shares, limit, terms)
+        self.channel = terms.channel
+        self.number = number
+        self.cl_ord_id = cl_ord_id
+        # As its owner last heard.
+        self.told_ref = 0
+        self.told_displayed = 0
+
+
+class NumberedAccount(SoupAccount):
+    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
+        super().__init__(switchboard, profile)
+        self.last_numbers = [0] * _CHANNELS
+        self.replacement: NumberedChain | None = None  # the one being asked for
+
+    # UserRefNums only rise, so the last of each channel stands for all the used tokens.
+
+    def draw(self, channel: int, number: int) -> bool:
+        """Use a number up. False if it is not new, and so is taken for a resend."""
+        if number <= self.last_numbers[channel]:
+            return False
+        self.last_numbers[channel] = number
+        return True
+
+    def use_up(self, token: bytes) -> None:
+        pass
+
+    def announce(self, event: events.DayEvent) -> None:
+        super().announce(event)
+        if isinstance(event, events.DayStarted):
+            self.last_numbers = [0] * _CHANNELS
+
+    # Replies
+
+    def send(self, fixed: bytes, appended: bytes) -> None:
+        self.stream.append(record(fixed + appended))
+
+    def system_event(self, code: bytes) -> None:
+        self.send(_system_event(self.switchboard.timestamp_ns, code), b"")
+
+    def acknowledge(self, chain: Chain, event: events.Placed) -> None:
+        order, terms = cast(NumberedChain, chain), cast(Ouch50Terms, chain.terms)
+        now, original = self.switchboard.timestamp_ns, order.number
+        replaced = isinstance(event, events.Replaced)
+        if replaced:
+            new = cast(NumberedChain, self.replacement)
+            order.number, order.cl_ord_id = new.number, new.cl_ord_id
+            self.draw(order.channel, order.number)
+        order.told_ref, order.told_displayed = event.ref, event.displayed
+        fields = (
+            order.number,
+            codes.SIDE_LETTERS[order.side],
+            event.open,
+            order.book.stock,
+            event.ranked or order.price or _MARKET_PRICE,
+            b"3" if order.type.is_immediate() else terms.time_in_force,
+            codes.display_letter(event, terms.display),
+            event.ref,
+            terms.capacity,
+            terms.iso,
+            terms.cross_type,
+            self.order_state(order, event),
+            order.cl_ord_id,
+        )
+        fixed = _replaced(now, original, *fields) if replaced else _accepted(now, *fields)
+        self.send(fixed, terms.echo(replaced, codes.bbo_weight(event)))
+
+    def rejected(self, chain: Chain, reason: Reason) -> None:
+        order, code = cast(NumberedChain, chain), reject_code(reason, chain.instructions.type)
+        self.draw(order.channel, order.number)
+        fixed = _rejected(self.switchboard.timestamp_ns, order.number, code, order.cl_ord_id)
+        self.send(fixed, TAILS[order.channel])
+
+    def canceled(self, chain: Chain, event: events.Canceled) -> None:
+        order, letter = cast(NumberedChain, chain), codes.cancel_letter(event.reason)
+        fixed = _canceled(self.switchboard.timestamp_ns, order.number, event.shares, letter)
+        self.send(fixed, TAILS[order.channel])
+
+    def executed(self, chain: Chain, event: events.Executed) -> None:
+        order, flag = cast(NumberedChain, chain), codes.LIQUIDITY_FLAGS[event.liquidity]
+        now = self.switchboard.timestamp_ns
+        fixed = _executed(now, order.number, event.shares, event.price, flag, event.match)
+        self.send(fixed, _APPENDAGES[order.channel])
+
+    def cancel_rejected(self, chain: Chain) -> None:
+        order, now = cast(NumberedChain, chain), self.switchboard.timestamp_ns
+        self.send(_cancel_reject(now, order.number), TAILS[order.channel])
+
+    def modified(self, chain: Chain, event: events.Modified) -> None:
+        order, letter = cast(NumberedChain, chain), codes.SIDE_LETTERS[chain.side]
+        fixed = _modified(self.switchboard.timestamp_ns, order.number, letter, event.open)
+        self.send(fixed, TAILS[order.channel])
+
+    def moved(self, chain: Chain, event: events.Placed) -> None:
+        order = cast(NumberedChain, chain)
+        if isinstance(event, events.Refilled):
+            self._restate(
+                order, b"R", {"secondary_order_ref": event.ref, "display_quantity": event.shown}
+            )
+        elif event.ref != order.told_ref or not isinstance(event, events.Repriced):
+            now = self.switchboard.timestamp_ns
+            display = codes.display_letter(event, b"Y" if event.displayed else b"N")
+            fixed = _priority_update(now, order.number, event.ranked, display, event.ref)
+            self.send(fixed, TAILS[order.channel])
+            order.told_ref = event.ref
+            if display != b"Z":
+                order.told_displayed = event.displayed
+        if event.displayed != order.told_displayed:
+            order.told_displayed = event.displayed
+            self._restate(order, b"P", {"display_price": event.displayed})
+
+    def _restate(self, order: NumberedChain, reason: bytes, news: Tags) -> None:
+        news["user_ref_idx"] = order.channel or None
+        self.send(_restated(self.switchboard.timestamp_ns, order.number, reason), appendage(news))

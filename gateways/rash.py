@@ -1,0 +1,213 @@
+"""RASHport 1.1: messages to commands, events to replies."""
+
+from typing import Any, Final, cast
+
+from exchange import events
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side, Tif
+from exchange.reasons import Cause, Reason
+from gateways import codes
+from gateways.account import Chain, Terms
+from gateways.directory import Profile
+from gateways.soup import SoupAccount
+from gateways.switchboard import Switchboard
+from protocols.errors import ProtocolError
+from protocols.schemas import codec, rash
+from protocols.schemas.layout import Digits, Message
+
+
+def _template(cls: type[Message], **constants: Any) -> bytes:
+    return codec.template(cls, (1 + codec.size(cls)).to_bytes(2, "big") + b"S", **constants)
+
+
+_read_enter: Final = codec.unpacker(
+    rash.EnterOrder, "token", "shares", "stock", "price", "customer_id"
+)
+_read_cancel: Final = codec.unpacker(rash.CancelOrder, "token", "shares")
+
+_SYSTEM_EVENT: Final = _template(rash.SystemEvent)
+_CANCELED: Final = _template(rash.Canceled)
+_EXECUTED: Final = _template(rash.Executed)
+_REJECTED: Final = _template(rash.Rejected)
+
+_ENTER_BYTES: Final = codec.size(rash.EnterOrder)
+_CANCEL_BYTES: Final = codec.size(rash.CancelOrder)
+_SIDE_AT: Final = codec.offset(rash.EnterOrder, "side")
+_TERMS_AT: Final = codec.offset(rash.EnterOrder, "time_in_force")
+_CUSTOMER_AT: Final = codec.offset(rash.EnterOrder, "customer_id")
+
+_MILLISECOND_NS: Final = 1_000_000
+_NINE_DIGITS: Final = 1_000_000_000  # order references and match numbers wrap here
+_NO_ROUTE: Final = ("", "INET")
+_CROSS_BY_TIME_IN_FORCE: Final = {rash.ON_OPEN: b"O", rash.ON_CLOSE: b"C"}
+# Accepted's fields that differ between orders with the same terms.
+_VARYING: Final = ("token", "shares", "stock", "price", "time_in_force", "customer_id")
+
+_BAD_SIGN: Final = Reason(Cause.PEG, "", "a peg's sign must be + or -")
+
+
+class RashTerms(Terms):
+    """These include the side, on which the sense of a peg difference depends."""
+
+    def __init__(self, port: Port, order: rash.Entry) -> None:
+        asked = Instructions(port, firm=order.firm)
+        side = codes.SIDES.get(_raw(order.side))
+        self.side = side or Side.BUY
+        self.time_in_force = _time_in_force(order.time_in_force)
+        fault = (
+            (codes.BAD_SIDE.of(order.side) if side is None else None)
+            or _set_kind(asked, order, self.time_in_force)
+            or _set_prices(asked, order, self.side)
+            or _designation_fault(order)
+        )
+        asked.minimum, asked.show = order.min_qty, order.max_floor
+        asked.range = order.random_reserve
+        asked.route = "" if order.route in _NO_ROUTE else order.route
+        super().__init__(asked, fault, codes.capacity(_raw(order.capacity)))
+        self.pegged = order.peg_type not in ("", "N") or order.display == "M"
+        self.accepted = _accepted_template(order, asked.mpid, self.capacity)
+
+
+def _raw(letter: str) -> bytes:
+    return letter.encode("latin-1") or b" "
+
+
+def _time_in_force(seconds: int) -> int:
+    """As we take it: the special values that we do not know last the system day."""
+    known = seconds == rash.MARKET_HOURS or seconds in _CROSS_BY_TIME_IN_FORCE
+    return seconds if known or seconds < rash.FIRST_SPECIAL else rash.SYSTEM_HOURS
+
+
+def _set_kind(asked: Instructions, order: rash.Entry, seconds: int) -> Reason | None:
+    """Display, Time in Force, ISO and Cross Type."""
+    display, iso, cross = _raw(order.display), b"N", b"N"
+    if isinstance(order, rash.EnterOrderWithCross):
+        iso, cross = _raw(order.iso), _raw(order.cross_type)
+    implied = _CROSS_BY_TIME_IN_FORCE.get(seconds)
+    if implied is None:
+        codes.set_seconds_to_live(asked, seconds)
+    elif cross != b"N" and cross != implied:
+        return codes.BAD_CROSS.of(cross.decode("latin-1"))
+    return (
+        codes.set_display(asked, display)
+        or codes.set_iso(asked, iso)
+        or codes.set_cross(asked, implied or cross, display in codes.RETAIL_DISPLAYS)
+    )
+
+
+def _set_prices(asked: Instructions, order: rash.Entry, side: Side) -> Reason | None:
+    """The pegs, discretion, and what a price of 0 means."""
+    difference = _signed(order.peg_sign, order.peg_difference)
+    range_difference = _signed(order.discretion_peg_sign, order.discretion_peg_difference)
+    if difference is None or range_difference is None:
+        return _BAD_SIGN
+    peg, range_peg = order.peg_type.replace("N", ""), order.discretion_peg_type.replace("N", "")
+    fault = codes.set_peg(asked, peg, difference, side) or codes.set_discretion(
+        asked, order.discretion_price, range_peg, range_difference, side
+    )
+    if fault is not None or order.price:
+        return fault
+    if asked.peg is Peg.MARKET and asked.tif is Tif.IOC and not difference:
+        asked.peg = Peg.NONE  # a market order, which each venue handles in its own way
+    elif asked.peg is Peg.NONE and asked.type not in (ON_OPEN, ON_CLOSE, codes.MARKET_MAKER_PEG):
+        return codes.ZERO_PRICE
+    return None
+
+
+def _signed(sign: str, difference: int) -> int | None:
+    if sign == "-":
+        return -difference
+    return difference if sign == "+" or not (sign or difference) else None
+
+
+def _designation_fault(order: rash.Entry) -> Reason | None:
+    assert isinstance(order, (rash.EnterOrder, rash.EnterOrderWithCross))
+    if order.customer_type not in (None, "", "N", "R"):
+        return codes.NOT_OFFERED.of(f"Customer Type {order.customer_type!r}")
+    if order.trade_now not in (None, "", "N"):
+        return codes.NOT_OFFERED.of("Trade Now")
+    return None
+
+
+def _accepted_template(order: rash.Entry, firm: str, capacity: bytes) -> bytes:
+    crossing = isinstance(order, rash.EnterOrderWithCross)
+    cls = rash.AcceptedWithCross if crossing else rash.Accepted
+    names = [n for n in order.__struct_fields__ if n in cls.__struct_fields__ and n not in _VARYING]
+    echoed = {name: getattr(order, name) for name in names}
+    return _template(cls, **(echoed | {"firm": firm, "capacity": capacity.decode()}))
+
+
+def _number(raw: bytes) -> int:
+    if raw.isdigit():
+        return int(raw)
+    try:
+        return Digits(len(raw)).read(raw)
+    except ValueError as error:
+        raise ProtocolError(f"RASH: {error}") from None
+
+
+class RashAccount(SoupAccount):
+    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
+        super().__init__(switchboard, profile)
+        self._customer_id = b""  # of the order being entered
+
+    def handle(self, data: bytes, start: int, end: int) -> None:
+        kind, size = data[start], end - start
+        if (kind == ord("O") or kind == ord("Q")) and size >= _ENTER_BYTES:
+            self._enter(data, start, end)
+        elif kind == ord("X") and size == _CANCEL_BYTES:
+            token, shares = _read_cancel(data, start)
+            self.cancel(token, _number(shares))
+        else:
+            raise rash.decode_inbound.fault(data[start:end])
+
+    def _enter(self, data: bytes, start: int, end: int) -> None:
+        token, raw_shares, stock, raw_price, self._customer_id = _read_enter(data, start)
+        shares, price = _number(raw_shares), _number(raw_price)
+        key = (
+            data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0),
+            data[start + _TERMS_AT : start + _CUSTOMER_AT],
+            data[start + _ENTER_BYTES : end],
+        )
+        known = self.known.get(key)
+        if known is None:
+            # Only what the schema has read whole is ever known.
+            order = cast(rash.Entry, rash.decode_inbound(data[start:end]))
+            known = self.learn(key, RashTerms(self.port, order))
+        if not self.is_used(token):
+            side = cast(RashTerms, known).side
+            self.switchboard.enter(Chain(self, token, self.book(stock), side, shares, price, known))
+
+    def _now_ms(self) -> int:
+        return self.switchboard.timestamp_ns // _MILLISECOND_NS
+
+    def system_event(self, code: bytes) -> None:
+        self.stream.append(_SYSTEM_EVENT % (self._now_ms(), code))
+
+    def acknowledge(self, chain: Chain, event: events.Placed) -> None:
+        terms = cast(RashTerms, chain.terms)
+        fields = (
+            self._now_ms(),
+            chain.token,
+            event.open,
+            chain.book.stock,
+            chain.price if terms.pegged else event.ranked or chain.price,  # a peg's is its cap
+            0 if chain.type.is_immediate() else terms.time_in_force,
+            event.ref % _NINE_DIGITS,
+            self._customer_id,
+        )
+        self.stream.append(terms.accepted % fields)
+
+    def rejected(self, chain: Chain, reason: Reason) -> None:
+        letter = codes.rash_reject_letter(reason)
+        self.stream.append(_REJECTED % (self._now_ms(), chain.token, letter))
+
+    def canceled(self, chain: Chain, event: events.Canceled) -> None:
+        reason = event.reason
+        letter = b"J" if reason.cause is Cause.CROSSED else codes.cancel_letter(reason)
+        self.stream.append(_CANCELED % (self._now_ms(), chain.token, event.shares, letter))
+
+    def executed(self, chain: Chain, event: events.Executed) -> None:
+        flag, match = codes.LIQUIDITY_FLAGS[event.liquidity], event.match % _NINE_DIGITS
+        self.stream.append(
+            _EXECUTED % (self._now_ms(), chain.token, event.shares, event.price, flag, match)
+        )
