@@ -16,11 +16,15 @@ if TYPE_CHECKING:
     from openbell.clients.mold import MoldFeed as MoldFeed
     from openbell.clients.order_entry import Ticket as Ticket
     from openbell.clients.ouch42 import OuchClient as OuchClient
+    from openbell.clients.ouch50 import Ouch5Client as Ouch5Client
     from openbell.clients.prices import dollars as dollars
     from openbell.clients.prices import to_price as to_price
+    from openbell.clients.rash import RashClient as RashClient
     from openbell.errors import OpenbellError as OpenbellError
     from protocols.schemas import itch50 as itch50
     from protocols.schemas import ouch42 as ouch42
+    from protocols.schemas import ouch50 as ouch50
+    from protocols.schemas import rash as rash
 
 # Where each name comes from. It is imported on first use, so that `import openbell` is quick.
 # A new name needs a line here and, for type checkers, one above; a test holds the two equal.
@@ -35,12 +39,16 @@ _HOMES = {
     "MoldFeed": "openbell.clients.mold",
     "NoAnswerError": "openbell.clients.errors",
     "OpenbellError": "openbell.errors",
+    "Ouch5Client": "openbell.clients.ouch50",
     "OuchClient": "openbell.clients.ouch42",
+    "RashClient": "openbell.clients.rash",
     "SoupFeed": "openbell.clients.feed",
     "Ticket": "openbell.clients.order_entry",
     "dollars": "openbell.clients.prices",
     "itch50": "protocols.schemas",
     "ouch42": "protocols.schemas",
+    "ouch50": "protocols.schemas",
+    "rash": "protocols.schemas",
     "to_price": "openbell.clients.prices",
 }
 
