@@ -71,22 +71,21 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
     """The rows that hold anything, each with its line number."""
     text = read_text(path)
     separator = max(_SEPARATORS, key=text.count)
-    reader = csv.reader(
-        text.split("\n"),
-        delimiter=separator,
-        skipinitialspace=True,
-        # Nasdaq's directory has no quoting, and a name in it may hold any quotation marks.
-        quoting=csv.QUOTE_NONE if separator == "|" else csv.QUOTE_MINIMAL,
-        strict=True,  # or an unclosed quote would swallow the rows after it
-    )
-    rows = []
+    lines = text.split("\n")
+    # Strict, or an unclosed quote would swallow the rows after it.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    found = []
     line = 1
     try:
         for row in reader:
-            rows.append((line, [cell.strip().strip('"') for cell in row]))
+            found.append((line, row))
             line = reader.line_num + 1
     except csv.Error:
-        raise OpenbellError(f"{path}:{line}: a quotation mark is not closed properly") from None
+        if separator != "|":
+            raise OpenbellError(f"{path}:{line}: a quotation mark is not closed properly") from None
+        # Nasdaq's directory has no quoting, and a name in it may hold any quotation marks.
+        found = [(line, row.split("|")) for line, row in enumerate(lines, 1)]
+    rows = [(line, [cell.strip() for cell in row]) for line, row in found]
     return [(line, row) for line, row in rows if any(row) and not _is_remark(row)]
 
 

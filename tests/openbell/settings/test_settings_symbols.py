@@ -37,6 +37,7 @@ def test_a_typed_list(tmp_path, typed):
         'Name,Ticker\n"Apple, Inc.",AAPL\n"Two\nlines",BRK.A\n,\nNano,NA\n',
         "sep=;\nHoldings;\nsymbol;price\nAAPL;1,5\nBRK.A;2,5\nNA;3\nTotal;7\n",
         DIRECTORY,
+        'Symbol|Name\nAAPL|"Two\nlines"\nBRK.A|\nNA|\n',
         "ETF|Symbol\nN|AAPL\nN|BRK.A\nN|NA\n|File Creation Time: 0713201521:30\n",
     ],
 )
