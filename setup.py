@@ -16,8 +16,12 @@ HOT = [
     "exchange/**/*.py",
     "gateways/**/*.py",
     "feeds/**/*.py",
+    "openbell/load/blotter.py",
     "openbell/load/flow.py",
+    "openbell/load/ouch42.py",
+    "openbell/load/tally.py",
     "openbell/load/trader.py",
+    "openbell/load/wire.py",
 ]
 
 

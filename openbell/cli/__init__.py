@@ -11,6 +11,7 @@ COMMANDS = {
     "serve": "run the exchange",
     "order": "send an order and print the replies",
     "watch": "show a live ladder and trades",
+    "load": "load-test an order-entry port",
     "check": "run scenario files against a venue's rules",
 }
 

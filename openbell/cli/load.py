@@ -1,0 +1,211 @@
+"""Load-test an order-entry port, ours or another server's. It sends real orders.
+
+Each connection logs in under a name of its own: --user A,B,C names them, --user A:PASSWORD gives
+one its password, and a lone name is numbered (--user LT -c 2 is LT1 and LT2).
+
+Exit code: 0 passed, 1 a threshold was broken or a connection failed, 2 could not start,
+130 interrupted.
+
+examples:
+  openbell load
+  openbell load --rate 20000 -c 4 --duration 30 --warmup 2 --max-p99 5ms --html load.html
+  openbell load --port 9000 --user TEST01 --password secret --symbols AAPL --price 180 --json
+"""
+
+import argparse
+import math
+import os
+import re
+import signal
+from collections.abc import Callable
+from pathlib import Path
+
+import msgspec
+
+from exchange.prices import CENT, DOLLAR, MAX_PRICE, dollars
+from openbell.cli.options import add_login_flags, login
+from openbell.errors import OpenbellError
+from openbell.load import report, terminal
+from openbell.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
+from openbell.load.plan import Plan, Thresholds
+from openbell.load.results import gather
+from openbell.load.run import Run
+from openbell.settings.symbols import load_symbols
+from openbell.settings.text import did_you_mean
+from openbell.settings.values import parse_dollars
+
+_LIMITED = {"p50": "max_p50", "p99": "max_p99", "p99.9": "max_p999", "max": "max_latency"}
+_UNITS_NS = {"us": 1e3, "µs": 1e3, "ms": 1e6, "s": 1e9}
+_MAX_CONNECTIONS = 1000
+# In flight over all connections: enough to keep a server busy, and a bound on memory.
+_FLAT_OUT_WINDOW = 4096
+_FIXED_RATE_WINDOW = 1_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_login_flags(parser, "OUCH 4.2", "names made up for this run")
+    count, seconds = _number(int, 1, 10**12), _number(float, 0.001, 10**7)
+    add = parser.add_argument_group("the load").add_argument
+    add("-c", "--connections", type=_number(int, 1, _MAX_CONNECTIONS), metavar="N")
+    add("--rate", type=_number(float, 0.01, 10**8), help="requests a second (default: flat out)")
+    add("--window", type=count, metavar="N", help="most in flight on each connection")
+    add("--duration", type=seconds, metavar="SECONDS", help="default: 10, unless --messages")
+    add("--messages", type=count, metavar="N", help="stop after this many requests")
+    add("--warmup", type=_number(float, 0, 10**7), default=0, metavar="SECONDS", help="not counted")
+    add(
+        "--mix",
+        type=_mix,
+        default="realistic",
+        help="realistic (the default), standard, or weights such as "
+        "passive=42,cancel=36,replace=16,marketable=6",
+    )
+    add("--symbols", default="ZVZZT", metavar="LIST|FILE", help="default: ZVZZT")
+    add("--price", type=_price, default="10.00", help="trade around this (default: 10.00)")
+    add("--seed", type=int, default=0, help="default: 0")
+    add("--timeout", type=seconds, default=5, metavar="SECONDS", help="for an answer (default: 5)")
+    add("--leave-orders", action="store_true", help="do not cancel what still rests at the end")
+    add = parser.add_argument_group("the results").add_argument
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--html", type=Path, metavar="FILE", help="write a report with plots")
+    add = parser.add_argument_group("thresholds, where a TIME is like 500us or 2ms").add_argument
+    for option in _LIMITED.values():
+        add(f"--{option.replace('_', '-')}", type=_time_ns, metavar="TIME")
+    add("--min-rate", type=_number(float, 0, 10**9), metavar="RATE")
+    add("--max-rejects", type=_number(int, 0, 10**12), metavar="N")
+    add("--max-unanswered", type=_number(int, 0, 10**12), default=0, metavar="N", help="default: 0")
+
+
+def run(options: argparse.Namespace) -> int:
+    plan = _plan(options)
+    if options.html:
+        _check_writable(options.html)
+    progress = terminal.ProgressBar()
+    load = Run(plan, progress.draw)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: load.interrupt())
+    try:
+        load.execute()
+    finally:
+        progress.clear()
+    results = gather(load, _thresholds(options))
+    try:
+        if options.html:
+            options.html.write_text(report.render(results), "utf-8")
+    except OSError as error:
+        raise OpenbellError(f"--html: {options.html}: {error.strerror}") from None
+    finally:
+        print(msgspec.json.encode(results).decode() if options.json else terminal.describe(results))
+    if results.interrupted:
+        return 130
+    return 0 if results.passed else 1
+
+
+def _plan(options: argparse.Namespace) -> Plan:
+    try:
+        symbols = load_symbols(options.symbols, Path())
+    except ValueError as error:
+        raise OpenbellError(f"--symbols: {error}") from None
+    # From the process id, so that runs at the same time do not ask for the same accounts.
+    made_up = "".join(chr(ord("A") + os.getpid() // 26**place % 26) for place in range(3))
+    server = login(
+        options, 0, ",".join(f"{made_up}{n:03}" for n in range(options.connections or 1))
+    )
+    logins = _logins(server.user, server.password, options.connections)
+    window = _FIXED_RATE_WINDOW if options.rate else _FLAT_OUT_WINDOW
+    return Plan(
+        host=server.host,
+        port=server.port,
+        protocol="ouch",
+        logins=logins,
+        symbols=symbols,
+        price=options.price,
+        mix=options.mix,
+        seed=options.seed,
+        rate=options.rate,
+        window=options.window or math.ceil(window / len(logins)),
+        duration_s=options.duration or (None if options.messages else 10),
+        messages=options.messages,
+        warmup_s=options.warmup,
+        timeout_s=options.timeout,
+        leave_orders=options.leave_orders,
+    )
+
+
+def _logins(users: str, password: str, connections: int | None) -> list[tuple[str, str]]:
+    named = [entry.strip().partition(":") for entry in users.split(",")]
+    logins = [(name, own or password) for name, _, own in named]
+    if not all(name and (name + secret).isascii() for name, secret in logins):
+        raise OpenbellError("--user: names must not be empty, and logins must be ASCII")
+    if len({name.upper() for name, _ in logins}) < len(logins):
+        raise OpenbellError("--user: each connection needs a different name")
+    if connections is None or connections <= len(logins):
+        return logins[:connections]
+    if len(logins) > 1:
+        raise OpenbellError(
+            f"--user: {len(logins)} names are too few for {connections} connections"
+        )
+    return [(f"{logins[0][0]}{number + 1}", logins[0][1]) for number in range(connections)]
+
+
+def _thresholds(options: argparse.Namespace) -> Thresholds:
+    limits = {name: getattr(options, option) for name, option in _LIMITED.items()}
+    return Thresholds(
+        latency_ns={name: limit for name, limit in limits.items() if limit is not None},
+        min_rate=options.min_rate,
+        max_unanswered=options.max_unanswered,
+        max_rejects=options.max_rejects,
+    )
+
+
+def _check_writable(path: Path) -> None:
+    """Before the run, so that a mistyped path does not waste it."""
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise OpenbellError(f"--html: cannot write a file at {path}")
+
+
+def _number(kind: Callable[[str], float], low: float, high: int) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            what = "a whole number" if kind is int else "a number"
+            raise argparse.ArgumentTypeError(f"{text!r} is not {what} from {low} to {high:,}")
+        return value
+
+    return parse
+
+
+def _time_ns(text: str) -> float:
+    match = re.fullmatch(r"([0-9]*\.?[0-9]+) *(us|µs|ms|s)", text)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time with a unit: 500us, 2ms or 1s")
+    return float(match[1]) * _UNITS_NS[match[2]]
+
+
+def _price(text: str) -> int:
+    try:
+        price = parse_dollars(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    low, high = DOLLAR + TICKS * CENT, MAX_PRICE - TICKS * CENT
+    if price % CENT or not low <= price <= high:
+        cause = f"{text} is not in whole cents from {dollars(low)} to {dollars(high)}"
+        raise argparse.ArgumentTypeError(cause)
+    return price
+
+
+def _mix(text: str) -> list[int]:
+    if text in MIXES:
+        return MIXES[text]
+    mix = [0 for _ in KINDS]
+    for term in text.split(","):
+        kind, _, weight = term.strip().partition("=")
+        if kind not in KINDS:
+            cause = f"{kind!r} is none of {', '.join([*MIXES, *KINDS])}"
+            raise argparse.ArgumentTypeError(cause + did_you_mean(kind, [*MIXES, *KINDS]))
+        mix[KINDS.index(kind)] = int(_number(int, 0, 1000)(weight))
+    if not mix[PASSIVE] and not mix[MARKETABLE]:
+        raise argparse.ArgumentTypeError("the mix needs some passive or marketable orders")
+    return mix

@@ -1,0 +1,1 @@
+"""`openbell load`: a load generator for order-entry ports."""
