@@ -21,6 +21,7 @@ _PHASES = {
     "C": "session ended",
 }
 _WIDTH = 104
+_LADDER_COLUMNS, _TRADES_COLUMNS = 40, 32  # with no bars, which get what is left
 _BAR_CELLS = 12
 
 
@@ -37,11 +38,12 @@ def draw(market: Market, book: Book, depth: int, width: int, whole_day: bool) ->
     """Without `whole_day`, the trades are only those since we joined."""
     width = min(width, _WIDTH)
     body = Table.grid(padding=(0, 2), expand=True)
-    # The trades take 36 columns and the ladder's numbers 36; the bars get what is left.
-    with_trades = width >= 76
-    bar_cells = min(_BAR_CELLS, (width - (80 if with_trades else 42)) // 2)
-    ladder = _ladder(book, depth, bar_cells)
-    body.add_row(*([ladder, _trades(book, 2 * depth + 1)] if with_trades else [ladder]))
+    spare = width - _LADDER_COLUMNS
+    if spare < _TRADES_COLUMNS:
+        body.add_row(_ladder(book, depth, spare))
+    else:
+        trades = _trades(book, 2 * depth + 1, 3 if width == _WIDTH else 0)
+        body.add_row(_ladder(book, depth, spare - _TRADES_COLUMNS), trades)
     last = book.trades[-1] if book.trades else None
     summary = Text.assemble(
         ("last ", "dim"),
@@ -64,17 +66,20 @@ def _table(*headings: str) -> Table:
     return table
 
 
-def _ladder(book: Book, depth: int, bar_cells: int) -> Table:
+def _ladder(book: Book, depth: int, spare_columns: int) -> Table:
     bids, offers = book.bids(depth), book.offers(depth)
     most = max((level.shares for level in bids + offers), default=1)
-    table = _table("orders", "bid", "price", "offer", "orders")
+    size_columns = max(7, len(f" {most:,}"))
+    bar_cells = max(0, min(_BAR_CELLS, spare_columns // 2 - (size_columns - 7)))
+    table = _table("#", "bid", "price", "offer", "#")
     table.columns[3].justify = table.columns[4].justify = "left"
     # Steady widths and a steady middle row, so that the picture does not jump about.
-    table.columns[1].min_width = table.columns[3].min_width = 7 + max(0, bar_cells)
+    table.columns[1].min_width = table.columns[3].min_width = size_columns + bar_cells
     table.columns[2].min_width = 8
+    table.columns[0].min_width = table.columns[4].min_width = 3
 
     def bar(level: Level) -> str:
-        return "▇" * max(0, -(-level.shares * bar_cells // most))
+        return "▇" * -(-level.shares * bar_cells // most)
 
     for _ in range(depth - len(offers)):
         table.add_row("")
@@ -94,12 +99,11 @@ def _ladder(book: Book, depth: int, bar_cells: int) -> Table:
     return table
 
 
-def _trades(book: Book, count: int) -> Table:
+def _trades(book: Book, count: int, decimals: int) -> Table:
     table = _table("time", "shares", "price", "")
-    table.columns[0].min_width = 12
     for trade in list(book.trades)[: -count - 1 : -1]:
         colour, mark = {"B": (_BID, "▲"), "S": (_OFFER, "▼")}.get(trade.aggressor, ("", "·"))
-        time = Text(format_time_of_day(trade.timestamp, 3), "dim")
+        time = Text(format_time_of_day(trade.timestamp, decimals), "dim")
         cells = (f"{trade.shares:,}", dollars(trade.price), mark)
         table.add_row(time, *(Text(cell, colour) for cell in cells))
     return table

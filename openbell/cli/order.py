@@ -1,6 +1,7 @@
 """Send one order and print the replies. Whatever does not trade is left resting.
 
-The side is buy, sell, short or short-exempt; the price is in dollars, or "market".
+The side is buy, sell, short or short-exempt; the price is in dollars, or "market" where
+the venue and the protocol have market orders (on BX, OUCH has none).
 The exit status is 1 if the order is rejected, and 2 if it could not be sent.
 
 examples:

@@ -83,6 +83,9 @@ def _report(order: Order, reply: ouch42.Outbound, open_shares: int) -> Report:
             return Report(f"{_accepted(order, reply)}\n{text}", 0)
         case ouch42.Accepted():
             return Report(_accepted(order, reply), reply.shares)
+        case ouch42.Rejected(reason="X") if order.price is None:
+            text = "rejected  a market price is not allowed here (X); give a limit, with --ioc"
+            return Report(text, 0, rejected=True)
         case ouch42.Rejected():
             return Report(f"rejected  {explain(reply.reason, REJECT_REASONS)}", 0, rejected=True)
         case ouch42.Executed():
