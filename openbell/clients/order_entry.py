@@ -8,12 +8,12 @@ import asyncio
 import secrets
 import string
 from collections import deque
-from collections.abc import Generator, Hashable
+from collections.abc import Callable, Generator, Hashable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from openbell.clients.errors import NoAnswerError
+from openbell.clients.errors import ConnectionLostError, NoAnswerError
 from openbell.clients.soup import SoupConnection
 
 Token = TypeVar("Token")
@@ -47,7 +47,7 @@ class Ticket(Generic[Token, Reply]):
 
     def __init__(
         self,
-        client: "OrderEntryClient[Token, Reply]",
+        client: "Requester[Token, Reply]",
         token: Token,
         message: bytes,
         keys: tuple[Hashable, ...],
@@ -64,10 +64,12 @@ class Ticket(Generic[Token, Reply]):
         return self._client._answer(self).__await__()
 
 
-class OrderEntryClient(SoupConnection[Reply], Generic[Token, Reply]):
-    """Iterating gives every reply, whether or not a ticket has given it too."""
+class Requester(Generic[Token, Reply]):
+    """Gives each ticket its answer. It is mixed in ahead of a connection, which has these:"""
 
-    backlog_limit = None  # an answer must get through even if nobody iterates
+    timeout_s: float
+    _writer: asyncio.StreamWriter | None
+    _down: Callable[..., ConnectionLostError]
 
     @cached_property
     def _unanswered(self) -> deque[Ticket[Token, Reply]]:
@@ -77,21 +79,13 @@ class OrderEntryClient(SoupConnection[Reply], Generic[Token, Reply]):
         """What a reply answers, in the terms of `_request`'s keys. None if it comes unasked."""
         raise NotImplementedError
 
-    def _request(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
-        """Send a request. Its answer is the first reply that has one of these keys."""
-        self.send_bytes(message)
+    def _track(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
         ticket = Ticket(self, token, message, keys)
         if keys:
             self._unanswered.append(ticket)
         else:
             ticket._given_up = "such a request has none"
         return ticket
-
-    async def connect(self) -> None:
-        """Log in, or resume. Unanswered requests are sent again: the exchange ignores repeats."""
-        await super().connect()
-        for ticket in self._unanswered:
-            self.send_bytes(ticket._message)
 
     def _arrived(self, message: Reply) -> None:
         if (key := self._answer_key(message)) is None:
@@ -127,3 +121,20 @@ class OrderEntryClient(SoupConnection[Reply], Generic[Token, Reply]):
             f"no answer for {ticket.token!r} ({ticket._given_up}); a token that is used already,"
             " or a change to an order that is finished, gets none"
         )
+
+
+class OrderEntryClient(Requester[Token, Reply], SoupConnection[Reply]):
+    """Iterating gives every reply, whether or not a ticket has given it too."""
+
+    backlog_limit = None  # an answer must get through even if nobody iterates
+
+    def _request(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
+        """Send a request. Its answer is the first reply that has one of these keys."""
+        self.send_bytes(message)
+        return self._track(token, message, *keys)
+
+    async def connect(self) -> None:
+        """Log in, or resume. Unanswered requests are sent again: the exchange ignores repeats."""
+        await super().connect()
+        for ticket in self._unanswered:
+            self.send_bytes(ticket._message)

@@ -91,7 +91,7 @@ class SoupConnection(Generic[M]):
         wanted = self.sequence + len(self._inbox)
         try:
             async with asyncio.timeout(self.timeout_s):
-                reader, writer = await self._open()
+                reader, writer = await open_streams(self.host, self.port)
                 try:
                     accepted = await self._login(reader, writer, wanted)
                 except BaseException:
@@ -104,17 +104,6 @@ class SoupConnection(Generic[M]):
         self._writer, self._fault, self._leaving, self.ended = writer, "", False, False
         self._ticks_unheard = self._ticks_unspoken = 0
         self._reading = asyncio.create_task(self._run(reader, writer))
-
-    async def _open(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
-        try:
-            return await asyncio.open_connection(self.host, self.port, family=socket.AF_INET)
-        except ConnectionRefusedError:
-            cause = f"nothing is listening on {self._where}; is `openbell serve` running?"
-        except (socket.gaierror, UnicodeError):
-            cause = f"{self.host!r} is not an IPv4 address or a known host"
-        except OSError as error:
-            cause = f"cannot reach {self._where}: {os.strerror(error.errno or 0)}"
-        raise ConnectError(cause)
 
     async def _login(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, wanted: int
@@ -275,6 +264,18 @@ class SoupConnection(Generic[M]):
 
     async def __aexit__(self, *_: object) -> None:
         await self.logout()
+
+
+async def open_streams(host: str, port: int) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    try:
+        return await asyncio.open_connection(host, port, family=socket.AF_INET)
+    except ConnectionRefusedError:
+        cause = f"nothing is listening on {host}:{port}; is `openbell serve` running?"
+    except (socket.gaierror, UnicodeError):
+        cause = f"{host!r} is not an IPv4 address or a known host"
+    except OSError as error:
+        cause = f"cannot reach {host}:{port}: {os.strerror(error.errno or 0)}"
+    raise ConnectError(cause)
 
 
 async def _login_answer(reader: asyncio.StreamReader) -> LoginAccepted | LoginRejected:
