@@ -11,7 +11,7 @@ from exchange.engine import Engine
 from exchange.events import Event, Placed
 from exchange.instructions import Side
 from exchange.prices import MAX_PRICE, MAX_SHARES, UNBOUNDED, dollars, to_tick
-from exchange.reasons import Reason
+from exchange.reasons import Cause, Reason
 from exchange.rules.rulebook import Fees, Venue
 
 MAX_SYMBOLS: Final = 0xFFFF  # the feed numbers them in two bytes
@@ -128,7 +128,7 @@ class Exchange:
 
         The rulebook says whether it keeps its place, unless the protocol insists on `requeue`.
         """
-        refusal = self._check_replace(order, new)
+        refusal = self._check_replace(order, new, requeue)
         if refusal is not None:
             self.refuse(order, refusal)
             return
@@ -148,12 +148,16 @@ class Exchange:
             return
         engine.settle(order.book)
 
-    def _check_replace(self, order: Order, new: Order) -> Reason | None:
+    def _check_replace(self, order: Order, new: Order, requeue: bool) -> Reason | None:
         if not order.open:
             return reasons.NOT_LIVE
         if new.ladder is not order.ladder:
             return reasons.SIDE_CHANGE
-        return self._check(new) or order.type.check_replace(order, new)
+        fault = self._check(new)
+        same = new.limit == order.limit and new.instructions == order.instructions
+        if fault is not None and fault.cause is Cause.MINIMUM and same and not requeue:
+            fault = None  # only the size has changed, and a minimum shrinks with it
+        return fault or order.type.check_replace(order, new)
 
     def _amend(self, order: Order, new: Order) -> None:
         self.engine.shrink(order, order.open - new.open)

@@ -24,7 +24,11 @@ class Fees:
 
 @dataclass(frozen=True)
 class Words:
-    """A venue's vocabulary, for scenarios and configs. The last four are `Instructions.options`."""
+    """A venue's vocabulary, for scenarios and configs.
+
+    `flags`, `choices`, `prices` and `counts` are `Instructions.options`. A price whose name ends
+    in "offset" is a distance, and so is the same in a mirrored scenario.
+    """
 
     types: tuple[str, ...]
     tifs: dict[str, Tif]
@@ -35,6 +39,7 @@ class Words:
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
     prices: tuple[str, ...] = ()
     counts: tuple[str, ...] = ()
+    opposites: dict[str, str] = field(default_factory=dict)  # each flag's twin on the other side
 
 
 class Citations:
