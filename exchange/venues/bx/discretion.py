@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from exchange.book.order import Order
 from exchange.book.watch import Gauge
-from exchange.prices import NO_BID, UNBOUNDED
+from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
 from exchange.venues.bx import market, repricing, validity, why
-from exchange.venues.bx.market import SEEK
+from exchange.venues.bx.market import REPRICE, SEEK
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
@@ -36,13 +36,6 @@ def far_end(kind: BxOrder, order: Order) -> int:
     if kind.range_peg is None:
         return kind.instructions.discretion * order.ladder.sign
     return kind.range_peg.price(order, range_cap(kind, order))
-
-
-def take_up_range(kind: BxOrder, order: Order) -> int:
-    far = far_end(kind, order)
-    if far != NO_BID:
-        order.memo.discretion = far
-    return order.memo.discretion
 
 
 def _furthest(kind: BxOrder, order: Order) -> int:
@@ -74,6 +67,9 @@ def arm(kind: BxOrder, order: Order) -> None:
 
 
 def seek(kind: BxOrder, order: Order) -> None:
+    if kind.pegged and kind.lost_reference(order) is not None:
+        order.book.watchlist.wake(order, REPRICE)  # an older order has just taken its reference
+        return
     far = _furthest(kind, order)
     reactive = kind.instructions.route == validity.REACTIVE_ROUTE
     quote = routing.destination(order, kind.allowed(order, far)) if reactive else None
@@ -86,5 +82,4 @@ def seek(kind: BxOrder, order: Order) -> None:
         arm(kind, order)
         return
     if repricing.count_move(kind, order):
-        kind.engine.renew(order, reason)
-        kind.process(order, reactive)
+        repricing.reenter(kind, order, reason, reactive)

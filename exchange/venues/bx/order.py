@@ -180,22 +180,29 @@ class BxOrder(OrderType):
 
     # What does it do on arrival?
 
-    def enter(self, order: Order) -> None:
-        # 4703(j): an ISO speaks for the quotes at its sending, so a later re-entry is no ISO.
-        self.sweeping = self.instructions.iso
-        super().enter(order)
+    def work(self, order: Order) -> None:
+        if self.pegged and (lost := self.lost_reference(order)) is not None:
+            self.engine.cancel(order, lost)
+            return
+        if self.peg is not None:
+            repricing.take_up_peg(self, order)
+            order.memo.notes["capped"] = self.peg.is_capped(order, order.limit)
+        if self.has_discretion:
+            order.memo.discretion = discretion.far_end(self, order)
+        # 4703(j): an ISO speaks for the quotes that it first meets, so a re-entry is no ISO.
+        if self.instructions.iso and not order.note("arrived"):
+            order.memo.notes["arrived"] = 1
+            self.sweeping = True
+        self.process(order, self.instructions.route != "")
         self.sweeping = False
 
-    def work(self, order: Order) -> None:
-        self.process(order, self.instructions.route != "")
-
     def process(self, order: Order, route: bool) -> None:
-        if self.pegged and not repricing.take_up_peg(self, order):
-            return
-        limit = self.limit_held(order)
-        far = limit
+        limit = far = self.limit_held(order)
         if self.has_discretion:
-            far = max(limit, discretion.take_up_range(self, order))
+            far = max(limit, order.memo.discretion)
+        if self.sweeping:
+            # 4703(g): the IOC that uses the range is no ISO.
+            far = max(limit, min(far, market.protected_offer(order.ladder)))
         if route:
             routing.sweep(order, self.allowed(order, far))
         self.take(order, far)
@@ -212,6 +219,10 @@ class BxOrder(OrderType):
         reach = self.reach(order, limit)
         if not self.minimum or self.can_trade(order, reach):
             self.engine.match(order, reach)
+            # A short sale's own trades can lower the best bid that held it back.
+            while order.side is Side.SHORT and order.loose and self.reach(order, limit) > reach:
+                reach = self.reach(order, limit)
+                self.engine.match(order, reach)
 
     def rest(self, order: Order, limit: int) -> None:
         place = self.place(order, limit, self.hidden)
@@ -220,7 +231,7 @@ class BxOrder(OrderType):
             return
         if order.loose:
             post_reserve(order, reserve.price_on_entry(self, order, limit, place), NON_DISPLAYED)
-        if self.sweeping and self.engine.day.market_hours:
+        if self.sweeping:
             repricing.swept(order, place)
         if order.kept is not None or self.hidden or self.show:
             repricing.arm(self, order)

@@ -27,22 +27,7 @@ MAX_MOVES: Final = 10_000
 MAX_PRIMARY_PEG_UPDATES: Final = 1_000
 
 
-def take_up_peg(kind: BxOrder, order: Order) -> bool:
-    """Price an arriving peg. False if it had to be cancelled instead."""
-    lost = kind.lost_reference(order)
-    memo = order.memo
-    # A mover's reference may only be off the book for the moment: `review` will look again.
-    if lost is not None and not memo.notes.pop("moving", 0):
-        kind.engine.cancel(order, lost)
-        return False
-    memo.notes.pop("moving", 0)
-    if kind.peg is not None and lost is None:
-        _hold_peg(kind, order)
-        memo.notes["capped"] = kind.peg.is_capped(order, order.limit)
-    return True
-
-
-def _hold_peg(kind: BxOrder, order: Order) -> None:
+def take_up_peg(kind: BxOrder, order: Order) -> None:
     order.memo.pegged = kind.limit_now(order)
     if kind.peg is not None and kind.peg.price(order, order.limit) != NO_BID:
         order.memo.notes["has pegged"] = 1
@@ -52,7 +37,7 @@ def swept(order: Order, place: Place) -> None:
     """4703(j): a displayed ISO opens its price. A hidden one waits for the next away quote."""
     if place.displayed:
         order.ladder.contra.away.sweep(tick_under(-place.displayed))
-    else:
+    elif order.book.day.market_hours:
         order.memo.notes["swept"] = order.book.away_updates + 1
 
 
@@ -96,7 +81,7 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
         midpoint = gauges.national_midpoint(order.ladder)
         left = limit != held or (midpoint != held and not order.note("capped"))
         return why.MIDPOINT_LEFT.of(midpoint) if left else None
-    _hold_peg(kind, order)
+    take_up_peg(kind, order)
     reason = None
     if kind.range_peg is not None and (far := discretion.far_end(kind, order)) != memo.discretion:
         memo.discretion = far
@@ -105,7 +90,8 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
     if limit != held and front is not None:
         place = kind.hoped_place(order, limit, kind.hidden)
         routes = kind.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
-        if routes or place.ranked != front.ranked or place.displayed != front.displayed:
+        moved = place.ranked != front.ranked or place.displayed != front.displayed
+        if routes or moved or any(part.ranked > limit for part in order.parts()):
             reason = why.PEG_MOVED.of(limit)
     return reason
 
@@ -217,14 +203,26 @@ def count_move(kind: BxOrder, order: Order) -> bool:
     return order.open > 0
 
 
+def reenter(kind: BxOrder, order: Order, reason: Reason, route: bool) -> None:
+    """4702(a): a new timestamp, and the handling of a new order."""
+    kind.engine.renew(order, reason)
+    memo = order.memo
+    memo.notes.pop("swept", 0)
+    # A peg's reference may only be off the book for the moment: `review` will look again.
+    if kind.pegged and kind.lost_reference(order) is None:
+        take_up_peg(kind, order)
+        # A displayed order is itself part of the midpoint, which is not the same without it.
+        if kind.hidden or kind.instructions.discretion_peg is not Peg.MIDPOINT:
+            memo.discretion = discretion.far_end(kind, order)
+    kind.process(order, route)
+
+
 def move(kind: BxOrder, due: Move) -> None:
     order, engine = due.order, kind.engine
     if not count_move(kind, order):
         return
     if order.part is None:
-        order.memo.notes.pop("swept", 0)
-        order.memo.notes["moving"] = kind.pegged
-        engine.reenter(order, due.reason)
+        reenter(kind, order, due.reason, kind.instructions.route != "")
         return
     # The rest of a reserve order stays where it is.
     limit = kind.limit_held(order)
@@ -237,7 +235,8 @@ def move(kind: BxOrder, due: Move) -> None:
         return
     if order.loose:
         price = kind.place(order, limit, True).ranked
-        if engine.can_rest(order, price):
+        engine.match(order, price)  # it is a Non-Displayed order, whatever the displayed part is
+        if order.loose and engine.can_rest(order, price):
             post_reserve(order, price, NON_DISPLAYED)
     if order.open:
         order.book.watchlist.wake(order, REFILL)

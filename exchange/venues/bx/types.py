@@ -67,7 +67,7 @@ class PostOnly(BxOrder):
 
     def reach(self, order: Order, limit: int) -> int:
         reach = super().reach(order, limit)
-        if self.tif is Tif.IOC and not self.amended:
+        if self.is_immediate() and not self.amended:
             return min(reach, tick_under(limit))
         if self.attribution:
             reach = min(reach, tick_under(self.away(order)))
@@ -87,7 +87,8 @@ class PostOnly(BxOrder):
         return Place(price, price, why.STEPPED_BACK.of(price or offer, offer))
 
     def hoped_place(self, order: Order, limit: int, hidden: bool) -> Place:
-        if self.blocker(order.ladder) <= self.reach(order, limit):
+        reach = self.reach(order, limit)
+        if self.blocker(order.ladder) <= reach and self.can_trade(order, reach):
             return super().place(order, limit, hidden)  # it would take what is in its way
         return self.place(order, limit, hidden)
 
