@@ -5,6 +5,7 @@ A folder stands for every .scn file under it. The exit status is 1 if anything f
 examples:
   openbell check tests/scenarios
   openbell check --trace my-order.scn
+  openbell check --mirror tests/scenarios/bx
 """
 
 import argparse
@@ -13,8 +14,9 @@ from pathlib import Path
 
 from openbell.errors import OpenbellError
 from openbell.scenarios import runner
+from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
 from openbell.scenarios.parser import parse
-from openbell.scenarios.script import Scenario
+from openbell.scenarios.script import Failure, Scenario
 from openbell.settings.text import read_text
 
 
@@ -22,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="+", type=Path, metavar="FILE|DIR", help="scenario files, or folders")
     add("--trace", action="store_true", help="tell what each step does, and why")
+    add("--mirror", action="store_true", help="swap buys and sells, and reflect the prices")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -34,6 +37,8 @@ def run(options: argparse.Namespace) -> int:
             tally["failed"] += 1
             continue
         tally.update(_check(path, scenario, options) for scenario in scenarios)
+    if tally["skipped"]:
+        print(f"{tally['skipped']} skipped")
     print(f"{tally['passed']} passed, {tally['failed']} failed")
     return 1 if tally["failed"] else 0
 
@@ -60,7 +65,16 @@ def _load(path: Path) -> list[Scenario]:
 def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
     if options.trace:
         print(f"{path}:{scenario.line}: scenario {scenario.title}")
-    failures = runner.run(scenario, trace=print if options.trace else None)
+    trace = print if options.trace else None
+    try:
+        failures = (run_mirrored if options.mirror else runner.run)(scenario, trace=trace)
+    except NotSymmetricError as reason:
+        print(f"{path}:{scenario.line}: skipped: {reason}")
+        return "skipped"
+    except OSError:
+        raise  # the trace could not be written
+    except Exception as error:  # a fault of ours must not hide the other scenarios' results
+        failures = [Failure(scenario.line, f"internal error in openbell: {error!r}")]
     for line, message in failures:
         print(f"{path}:{line}: {message}")
     return "failed" if failures else "passed"

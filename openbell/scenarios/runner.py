@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from exchange.instructions import Instructions
+from exchange.instructions import Instructions, Tif
 from exchange.prices import dollars
 from openbell.scenarios import script
 from openbell.scenarios.direct import DirectDriver
@@ -58,7 +58,7 @@ class _Run:
                 for sentence in self.driver.take_story():
                     self.trace(f"{'':>9}{sentence}")
         self.end_action()
-        return self.failures
+        return sorted(self.failures, key=lambda failure: failure.line)
 
     def end_action(self) -> None:
         for fill in self.fills.unexpected():
@@ -83,6 +83,8 @@ class _Run:
 
     def replace(self, change: script.Replace) -> None:
         old, now = self.given[change.order], self.driver.view(change.order)
+        if change.fields.get("tif", Tif.UNTIL_TIME) is not Tif.UNTIL_TIME:
+            old = replace(old, expire_ns=0)  # it went with the old time-in-force
         new = replace(old, **change.fields, options=old.options | change.options)
         terms = replace(Terms(now.side, now.shares, now.price, new), **change.terms)
         if self.driver.replace(change.order, terms):
