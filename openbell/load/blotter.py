@@ -15,6 +15,7 @@ class Blotter:
         self.in_flight = 0
         self.now_ns = 0  # when the replies being read arrived
         self.progress_ns = 0  # the latest answer, or when the wait for one began
+        self.answering = False  # since the last write-off
         self._orders: dict[bytes, Order] = {}
 
     def expect(self, order: Order, request: int, due_ns: int, token: bytes) -> None:
@@ -91,6 +92,15 @@ class Blotter:
             self._settle(order)
         self._forget(order)
 
+    def write_off(self) -> None:
+        """Stop waiting for the requests in flight."""
+        for token, order in list(self._orders.items()):
+            if order.request != NO_REQUEST:
+                del self._orders[token]
+        self.tally.unanswered += self.in_flight
+        self.in_flight = 0
+        self.answering = False
+
     def _answered(self, order: Order) -> None:
         self.tally.count_answer(order.due_ns, self.now_ns)
         self._settle(order)
@@ -99,6 +109,7 @@ class Blotter:
         order.request = NO_REQUEST
         self.in_flight -= 1
         self.progress_ns = self.now_ns
+        self.answering = True
 
     def _rest(self, order: Order) -> None:
         order.slot = len(self.resting)

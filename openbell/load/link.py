@@ -71,7 +71,10 @@ class Link:
             return
         blotter = self.trader.blotter
         if blotter.in_flight and now_ns - blotter.progress_ns > timeout_ns:
-            self.fail(f"no answer for {timeout_ns / SECOND_NS:g} s")
+            # A server that loses some requests is still worth testing. A silent one is not.
+            if self._unsent or not blotter.answering:
+                self.fail(f"no answer for {timeout_ns / SECOND_NS:g} s")
+            blotter.write_off()
         elif not self._unsent and now_ns - self._spoke_ns > _HEARTBEAT_NS:
             self._write(self.trader.wire.heartbeat(), now_ns)
 

@@ -83,7 +83,7 @@ def gather(run: Run, thresholds: Thresholds) -> Results:
         sent_by_kind=dict(zip(KINDS, tally.sent, strict=True)),
         answered=tally.answered,
         too_late=tally.too_late,
-        unanswered=run.unanswered,
+        unanswered=tally.unanswered,
         executions=tally.executions,
         rejected=sum(tally.rejects.values()),
         rejects=dict(Counter(tally.rejects).most_common()),

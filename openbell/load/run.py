@@ -30,7 +30,6 @@ class Run:
         self.plan = plan
         self.tally = Tally(NEVER)
         self.interrupts = 0
-        self.unanswered = 0
         self.failures: Counter[str] = Counter()  # connections, by what became of them
         self.busy = 0.0  # the share of the time that was not spent waiting for the server
         self._on_tick = on_tick
@@ -112,7 +111,8 @@ class Run:
         for link in links:
             link.trader.schedule.quota = 0
         self._turn_until(is_done)
-        self.unanswered = sum(link.trader.blotter.in_flight for link in links)
+        for link in links:
+            link.trader.blotter.write_off()
         self.failures.update(link.failure for link in links if link.failure)
 
     def _clear_up(self) -> None:
@@ -138,6 +138,8 @@ class Run:
                 tick_ns = now_ns + _TICK_NS
                 for link in self._links:
                     link.tick(now_ns, self._timeout_ns)
+                    if link.trader.held:  # a write-off may have emptied its window
+                        self._ready.add(link)
                 self._on_tick(self, now_ns)
 
     def _turn(self, now_ns: int, wake_ns: int) -> None:

@@ -55,6 +55,7 @@ class Tally:
         self.sent = [0 for _ in KINDS]
         self.answered = 0
         self.too_late = 0
+        self.unanswered = 0  # the warm-up's too: a lost order is never excused
         self.executions = 0
         self.rejects: dict[str, int] = {}
         self.send_lag = Samples()
