@@ -1,0 +1,1 @@
+"""The benchmarks behind `scripts/bench`. run.py says how to add one."""
