@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from openbell.clients import fix as fix
     from openbell.clients.book import Book as Book
     from openbell.clients.book import Market as Market
     from openbell.clients.errors import AccountInUseError as AccountInUseError
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from openbell.clients.errors import LoginRejectedError as LoginRejectedError
     from openbell.clients.errors import NoAnswerError as NoAnswerError
     from openbell.clients.feed import SoupFeed as SoupFeed
+    from openbell.clients.fix import FixClient as FixClient
     from openbell.clients.mold import MoldFeed as MoldFeed
     from openbell.clients.order_entry import Ticket as Ticket
     from openbell.clients.ouch42 import OuchClient as OuchClient
@@ -34,6 +36,7 @@ _HOMES = {
     "ConnectError": "openbell.clients.errors",
     "ConnectionLostError": "openbell.clients.errors",
     "FeedError": "openbell.clients.errors",
+    "FixClient": "openbell.clients.fix",
     "LoginRejectedError": "openbell.clients.errors",
     "Market": "openbell.clients.book",
     "MoldFeed": "openbell.clients.mold",
@@ -45,6 +48,7 @@ _HOMES = {
     "SoupFeed": "openbell.clients.feed",
     "Ticket": "openbell.clients.order_entry",
     "dollars": "openbell.clients.prices",
+    "fix": "openbell.clients",
     "itch50": "protocols.schemas",
     "ouch42": "protocols.schemas",
     "ouch50": "protocols.schemas",

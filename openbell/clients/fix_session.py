@@ -1,0 +1,307 @@
+"""The initiator's side of a FIX session: logon, heartbeats, sequence numbers and resends."""
+
+import asyncio
+import re
+from collections import deque
+from contextlib import suppress
+from time import time_ns
+from typing import Self
+
+from openbell.clients.errors import ConnectError, ConnectionLostError, LoginRejectedError
+from openbell.clients.fix_replies import Reply, read_reply
+from openbell.clients.soup import open_streams
+from protocols.errors import ProtocolError
+from protocols.fix import message as kinds
+from protocols.fix.framing import GarbledError, Parser, frame
+from protocols.fix.gap import Gap
+from protocols.fix.message import Message
+from protocols.fix.values import TimestampWriter, whole_number
+
+_TICK_S = 0.25
+_READ_BYTES = 1 << 16
+_MAX_MESSAGE_BYTES = 1 << 16
+_TOO_LOW = re.compile(r"too low, expecting (\d+)")
+
+
+class FixConnection:
+    """The socket is read, and heartbeats are sent, whether or not anyone is iterating."""
+
+    def __init__(
+        self,
+        host: str,
+        port: int,
+        *,
+        user: str,
+        password: str,
+        comp_id: str,
+        version: str,
+        sequence: int,
+        heartbeat_s: int,
+        timeout_s: float,
+    ) -> None:
+        if not 0 < port < 65536:
+            raise ValueError(f"{port} is not a port number")
+        self.host, self.port, self.user, self.version = host, port, user, version
+        self.timeout_s = timeout_s
+        self.sequence = sequence  # of the next message wanted from the server
+        self._where = f"{host}:{port}"
+        self._names = f"49={check_value(user)}\x0156={check_value(comp_id)}\x01"
+        self._password = password and f"554={check_value(password)}\x01"
+        self._heartbeat_s = heartbeat_s
+        self._next = 1  # our own next number
+        self._kept: deque[tuple[int, str, str, str]] = deque()  # number, type, body and time
+        self._gap = Gap(max_messages=1_000_000, max_bytes=1 << 28)
+        self._clock = TimestampWriter()
+        self._inbox: deque[Reply] = deque()
+        self._arrival = asyncio.Event()
+        self._writer: asyncio.StreamWriter | None = None
+        self._reading: asyncio.Task[None] | None = None
+        self._fault = ""  # why the connection is down, unless we closed it
+        self._leaving = False
+        self._unheard_s = self._unspoken_s = 0.0
+
+    @property
+    def connected(self) -> bool:
+        return self._writer is not None and not self._leaving
+
+    async def connect(self, *, reset: bool = False) -> None:
+        """Log on. A later call resumes, and each side resends what the other missed.
+
+        `reset` starts both sides' numbers again instead, as a restarted server needs.
+        """
+        await self.abort()
+        if reset or not self.sequence:
+            reset, self.sequence, self._next = True, 1, 1
+            self._kept.clear()
+        try:
+            async with asyncio.timeout(self.timeout_s):
+                while not await self._log_on(reset):
+                    pass
+        except TimeoutError:
+            cause = f"{self._where} did not answer a Logon in {self.timeout_s:g} s"
+            raise ConnectError(cause) from None
+
+    async def _log_on(self, reset: bool) -> bool:
+        """False if it has only learnt which number the server expects."""
+        reader, writer = await open_streams(self.host, self.port)
+        parser, is_first = Parser(_MAX_MESSAGE_BYTES), self._next == 1
+        flag = "141=Y\x01" if reset else ""
+        try:
+            self._writer = writer
+            self._send(kinds.LOGON, f"98=0\x01108={self._heartbeat_s}\x01{flag}{self._password}")
+            answer = await self._logon_answer(reader, parser)
+            expected = _TOO_LOW.search(answer.get(58))
+            if answer.type != kinds.LOGON and not (expected and is_first):
+                raise LoginRejectedError(f"{self._where} refused the Logon: {answer.get(58)}")
+            if answer.type == kinds.LOGON and whole_number(answer.get(34)) < self.sequence:
+                raise ConnectError(
+                    f"{self._where} is at message {answer.get(34)}, not {self.sequence};"
+                    " if it has been restarted, connect with reset=True"
+                )
+        except BaseException:
+            self._hang_up(writer)
+            raise
+        if expected:
+            self._next = int(expected[1])
+            self._hang_up(writer)
+            return False
+        self._fault, self._leaving, self._unheard_s = "", False, 0.0
+        self._gap.clear()
+        self._receive(answer)
+        self._reading = asyncio.create_task(self._run(reader, writer, parser))
+        return True
+
+    async def _logon_answer(self, reader: asyncio.StreamReader, parser: Parser) -> Message:
+        try:
+            while (answer := parser.read()) is None:
+                if not (data := await reader.read(_READ_BYTES)):
+                    raise ConnectionResetError
+                parser.feed(data)
+        except ProtocolError as error:
+            raise ConnectError(f"{self._where} is not a FIX server: {error}") from None
+        except OSError:
+            # FIX gives no reason, so as to tell a stranger nothing.
+            raise LoginRejectedError(
+                f"{self._where} hung up on the Logon of {self.user}: the name, password, version or"
+                " CompID is wrong, or it is logged on already; the server's log says which"
+            ) from None
+        return answer
+
+    def _hang_up(self, writer: asyncio.StreamWriter) -> None:
+        writer.transport.abort()
+        self._writer = None
+
+    async def _run(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, parser: Parser
+    ) -> None:
+        beating = asyncio.create_task(self._beat(writer))
+        try:
+            while True:
+                self._read_all(parser)
+                if not (data := await reader.read(_READ_BYTES)):
+                    raise ConnectionError("the server closed it")
+                self._unheard_s = 0.0
+                parser.feed(data)
+        except (OSError, ProtocolError) as error:
+            self._fault = "" if self._leaving else self._fault or str(error)
+        finally:
+            beating.cancel()
+            self._hang_up(writer)
+            self._arrival.set()
+            self._disconnected()
+
+    def _read_all(self, parser: Parser) -> None:
+        while True:
+            with suppress(GarbledError):  # the next good message shows the gap
+                if (message := parser.read()) is None:
+                    return
+                self._receive(message)
+
+    def _receive(self, message: Message) -> None:
+        number = whole_number(message.get(34))
+        if message.type == kinds.LOGOUT:
+            self.sequence += number == self.sequence
+            raise ProtocolError(f"it logged us out: {message.get(58)}")
+        if message.type == kinds.RESEND_REQUEST:
+            self._resend(whole_number(message.get(7)))
+        if message.type == kinds.SEQUENCE_RESET and message.get(123) != "Y":
+            self._move_on(message)
+        elif number > self.sequence:
+            if self._gap.keep(number, message, self.sequence):
+                self._send(kinds.RESEND_REQUEST, f"7={self.sequence}\x0116=0\x01")
+        elif number == self.sequence:
+            self._in_turn(message)
+        elif message.get(43) != "Y":
+            raise ProtocolError(f"it sent MsgSeqNum {number} when {self.sequence} was due")
+        while (kept := self._gap.take(self.sequence)) is not None:
+            self._in_turn(kept)
+
+    def _in_turn(self, message: Message) -> None:
+        self.sequence += 1
+        if message.type == kinds.SEQUENCE_RESET:
+            self._move_on(message)
+        elif message.type == kinds.TEST_REQUEST:
+            self._send(kinds.HEARTBEAT, f"112={message.get(112)}\x01")
+        elif message.type == kinds.REJECT or message.type not in kinds.SESSION_TYPES:
+            reply = read_reply(message)
+            self._inbox.append(reply)
+            self._arrived(reply)
+            self._arrival.set()
+
+    def _move_on(self, reset: Message) -> None:
+        after = max(self.sequence, whole_number(reset.get(36)))
+        self._gap.skip(self.sequence - 1, after)
+        self.sequence = after
+
+    def _resend(self, first: int) -> None:
+        """Requests go again, and a gap fill stands for each run of anything else."""
+        now = self._clock.text(time_ns())
+        for number, kind, body, time in [*self._kept, (self._next, "", "", "")]:
+            if number > first:
+                fill = f"43=Y\x01122={now}\x01123=Y\x0136={number}\x01"
+                self._write(first, kinds.SEQUENCE_RESET, fill, now)
+            if number >= first and kind:
+                self._write(number, kind, f"43=Y\x01122={time}\x01{body}", now)
+            first = max(first, number + 1)
+
+    def _forget(self, last: int) -> None:
+        """The server has had our messages up to this one."""
+        while self._kept and self._kept[0][0] <= last:
+            self._kept.popleft()
+
+    async def _beat(self, writer: asyncio.StreamWriter) -> None:
+        # Ticks, not the clock: time for which our own loop was held up is not the server's silence.
+        interval_s, tested = self._heartbeat_s or float("inf"), False
+        while self._unheard_s <= 2.4 * interval_s:
+            await asyncio.sleep(_TICK_S)
+            self._unheard_s += _TICK_S
+            self._unspoken_s += _TICK_S
+            silent = self._unheard_s > 1.2 * interval_s
+            if silent and not tested:
+                self._send(kinds.TEST_REQUEST, f"112={self._next}\x01")
+            elif self._unspoken_s >= interval_s:
+                self._send(kinds.HEARTBEAT, "")
+            tested = silent
+        self._fault = f"nothing heard for {self._unheard_s:g} s"
+        writer.transport.abort()
+
+    def _send(self, kind: str, body: str) -> int:
+        number, time = self._next, self._clock.text(time_ns())
+        self._next += 1
+        if kind not in kinds.SESSION_TYPES:
+            self._kept.append((number, kind, body, time))
+        self._write(number, kind, body, time)
+        return number
+
+    def _write(self, number: int, kind: str, body: str, time: str) -> None:
+        if self._writer is not None and not self._writer.is_closing():
+            header = f"35={kind}\x0134={number}\x01{self._names}52={time}\x01"
+            self._writer.write(frame(self.version, header + body))
+            self._unspoken_s = 0.0
+
+    def _arrived(self, reply: Reply) -> None:
+        """For subclasses: called as each reply's turn comes."""
+
+    def _disconnected(self) -> None:
+        """For subclasses: called when the connection goes down, for any reason."""
+
+    def _down(self) -> ConnectionLostError:
+        if self._fault:
+            return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
+        return ConnectionLostError(f"no connection to {self._where}: not logged on")
+
+    async def drain(self) -> None:
+        """Wait while the server is slower to read than we have been to send."""
+        if self._writer is not None:
+            with suppress(OSError):  # the reading task reports it
+                await self._writer.drain()
+
+    async def receive(self) -> Reply | None:
+        """The next reply; None after our own logout.
+
+        If the connection is lost, what had arrived is given first, then ConnectionLostError.
+        """
+        while not self._inbox:
+            if self._fault or self._reading is None:
+                raise self._down()
+            if self._writer is None:
+                return None
+            self._arrival.clear()
+            await self._arrival.wait()
+        return self._inbox.popleft()
+
+    async def logout(self) -> None:
+        """Log out and wait for the server's answer. Its last replies can still be received."""
+        if self.connected and self._reading is not None:
+            self._send(kinds.LOGOUT, "")
+            self._leaving = True
+            await asyncio.wait([self._reading], timeout=self.timeout_s)
+        await self.abort()
+
+    async def abort(self) -> None:
+        """Drop the connection at once, with no Logout."""
+        if self._writer is not None and self._reading is not None:
+            self._leaving = True
+            self._writer.transport.abort()
+            await asyncio.wait([self._reading])
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Reply:
+        if (reply := await self.receive()) is None:
+            raise StopAsyncIteration
+        return reply
+
+    async def __aenter__(self) -> Self:
+        await self.connect()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.logout()
+
+
+def check_value(text: str) -> str:
+    if not re.fullmatch(r"[^\x01\u0100-\U0010ffff]+", text):
+        raise ValueError("a FIX value is one or more Latin-1 characters, none of them SOH")
+    return text

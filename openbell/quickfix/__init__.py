@@ -1,0 +1,1 @@
+"""Data dictionaries and an initiator config for QuickFIX. `openbell quickfix` copies them."""
