@@ -68,7 +68,7 @@ class Dialect:
         ticket.side = ticket.choice(54, SIDES, Side.BUY)
 
     def read_ord_type(self, ticket: Ticket, ord_type: str) -> None:
-        if ord_type not in (PEGGED, *WITH_LIMIT, *WITHOUT_LIMIT):
+        if ord_type != PEGGED and ord_type not in WITH_LIMIT and ord_type not in WITHOUT_LIMIT:
             raise not_offered(40, ord_type)
         if ord_type in _ON_CLOSE:
             ticket.set_type(ON_CLOSE)
