@@ -52,6 +52,7 @@ _CAUSES: Final = {
     "iso": Cause.ISO,
     "offset": Cause.PEG,
     "peg": Cause.PEG,
+    **dict.fromkeys(_DISCRETION.split(), Cause.UNSUPPORTED),
 }
 
 
