@@ -75,7 +75,7 @@ class Dialect:
         stop = ticket.asked.stop = ticket.price(99)
         if ord_type in STOPS and not stop:
             raise needs("a stop order", "StopPx (99)")
-        if stop and ord_type not in (PEGGED, *STOPS):
+        if stop and ord_type != PEGGED and ord_type not in STOPS:
             raise needs("StopPx (99)", "OrdType (40) 3 or 4")
 
     def read_time_in_force(self, ticket: Ticket) -> None:
