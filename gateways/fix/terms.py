@@ -115,7 +115,7 @@ def tags_of(message: Message, old: FixTerms | None) -> dict[int, str]:
     kept = dict(old.tags)
     if tags.get(59, "6") != "6":
         kept.pop(126, "")
-    if tags[40] not in (PEGGED, *STOPS):
+    if tags[40] != PEGGED and tags[40] not in STOPS:
         kept.pop(99, "")
     return kept | tags
 
