@@ -12,7 +12,7 @@ from openbell.load.terminal import summary
 
 def render(results: Results) -> str:
     latency = results.latency_us
-    tiles = [(f"{results.achieved_rate:,.0f}", "achieved, a second")]
+    tiles = [(f"{results.achieved_rate:,.0f}", "a second")]
     tiles += [(format_us(latency[name]), name) for name in ("p50", "p99", "p99.9") if latency]
     tiles.append((f"{results.unanswered:,}", "unanswered"))
     notes = [("failed", text) for text in results.failures]

@@ -64,9 +64,7 @@ def gather(run: Run, thresholds: Thresholds) -> Results:
     sent = sum(tally.sent)
     # At a fixed rate the last request has its share of the time too.
     seconds = max((tally.last_ns - tally.start_ns) / SECOND_NS, sent / (plan.rate or 1e9), 1e-9)
-    latencies: Counter[int] = Counter()
-    for part in tally.slices:
-        latencies.update(part.latency.counts())
+    latencies = _latencies(tally.slices)
     results = Results(
         server=plan.address,
         protocol=plan.protocol,
@@ -128,18 +126,30 @@ def _distribution(counts: dict[int, int]) -> list[tuple[float, float]]:
 
 
 def _timeline(tally: Tally) -> list[Moment]:
-    def moment(part: Slice) -> Moment:
-        end_ns = min(part.end_ns, tally.last_ns) if part.sent or part.settled else part.end_ns
-        # The floor keeps one batch in a sliver of a last slice from passing for a huge rate.
-        seconds = max(end_ns - part.start_ns, (part.end_ns - part.start_ns) / 2) / SECOND_NS
-        return Moment(
-            (end_ns - tally.start_ns) / SECOND_NS,
-            round(part.sent / seconds, 2),
-            round(part.settled / seconds, 2),
-            _summary(part.latency.counts(), digits=2),
+    groups = [[part] for part in tally.slices if part.start_ns < tally.last_ns]
+    if len(groups) > 1:
+        # The last slice may be a sliver, whose rates alone would mean nothing.
+        groups[-2:] = [groups[-2] + groups[-1]]
+    moments = []
+    for parts in groups:
+        end_ns = min(parts[-1].end_ns, tally.last_ns)
+        seconds = (end_ns - parts[0].start_ns) / SECOND_NS
+        moments.append(
+            Moment(
+                end_s=(end_ns - tally.start_ns) / SECOND_NS,
+                sent_rate=round(sum(part.sent for part in parts) / seconds, 2),
+                achieved_rate=round(sum(part.settled for part in parts) / seconds, 2),
+                latency_us=_summary(_latencies(parts), digits=2),
+            )
         )
+    return moments
 
-    return [moment(part) for part in tally.slices if part.start_ns < tally.last_ns]
+
+def _latencies(parts: list[Slice]) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for part in parts:
+        counts.update(part.latency.counts())
+    return counts
 
 
 def _own_bottleneck(results: Results) -> list[str]:
