@@ -28,6 +28,15 @@ NON_DISPLAYED: Final = 1
 PASS: Final = NO_BID
 
 
+class Place:
+    """Where shares would rest, and why not at their limit. `displayed` is 0 for hidden ones."""
+
+    def __init__(self, ranked: int, displayed: int, why: Reason | None) -> None:
+        self.ranked = ranked
+        self.displayed = displayed
+        self.why = why
+
+
 class OrderType:
     def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
         self.rules = rules

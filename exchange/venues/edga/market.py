@@ -1,0 +1,66 @@
+"""The market as EDGA's orders see it. Prices are signed."""
+
+from typing import Final
+
+from exchange.book.book import Book
+from exchange.book.ladder import Ladder
+from exchange.prices import CENT, NO_BID, UNBOUNDED, exists, midpoint, tick_over
+from exchange.rules import gauges
+
+# 11.9(a)(2)(A): the priority classes at one price. Discretion comes between the last two.
+DISPLAYED: Final = 0
+HIDDEN_LIMIT: Final = 1
+HIDDEN_PEG: Final = 2
+MIDPOINT_PEG: Final = 3
+RESERVE: Final = 4
+SUPPLEMENTAL: Final = 6
+
+# What follows each change, in order.
+TOP_UP: Final = 0
+ROUTE: Final = 1
+UNSLIDE: Final = 2
+REPRICE: Final = 3
+TRIGGER: Final = 4
+
+
+def is_queuing(book: Book) -> bool:
+    """11.7(e): from a halt until the re-opening, every order waits."""
+    return book.halted or "reopens by" in book.notes
+
+
+def is_open(book: Book) -> bool:
+    """11.7(a): whether today's opening has let the RHO orders in."""
+    return book.day.market_hours and "opened" in book.notes
+
+
+def is_crossed(ladder: Ladder) -> bool:
+    return gauges.national_bid(ladder) > gauges.national_offer(ladder)
+
+
+def trade_through_limit(ladder: Ladder) -> int:
+    """11.10(a)(2): the away offer, or in a crossed market 5 cents or 0.5% more."""
+    offer = gauges.protected_offer(ladder)
+    if offer == UNBOUNDED or gauges.national_bid(ladder) <= offer:
+        return offer
+    return offer + max(5 * CENT, abs(offer) // 200)
+
+
+def collar(ladder: Ladder) -> int:
+    """11.8(a): 50 cents or 5% beyond the national best offer."""
+    offer = gauges.national_offer(ladder)
+    return offer + max(50 * CENT, abs(offer) // 20) if exists(offer) else UNBOUNDED
+
+
+def pegged_midpoint(ladder: Ladder) -> int:
+    """Of the NBBO as pegs read it. A crossed one has none."""
+    bid, offer = gauges.unpegged_bid(ladder), gauges.unpegged_offer(ladder)
+    return midpoint(bid, offer) if bid <= offer else NO_BID
+
+
+def alternative_midpoint(ladder: Ladder) -> int:
+    """11.8(d): the midpoint or a tick inside, whichever is less aggressive."""
+    return min(pegged_midpoint(ladder), tick_over(gauges.unpegged_bid(ladder)))
+
+
+def last_sale(ladder: Ladder) -> int:
+    return ladder.book.last_sale * ladder.sign or NO_BID

@@ -1,0 +1,226 @@
+"""Orders that take their price from the market (11.6(j), 11.8(d) to (g)). Prices are signed."""
+
+from typing import Final
+
+from exchange.book.ladder import Ladder
+from exchange.book.order import Order, State
+from exchange.day import MARKET_OPEN_NS, MINUTE_NS, Day
+from exchange.engine import Move
+from exchange.instructions import Instructions, Peg
+from exchange.prices import DOLLAR, NO_BID, to_tick
+from exchange.reasons import Reason
+from exchange.rules import gauges, ranges
+from exchange.rules.pegs import Pegging
+from exchange.rules.rulebook import Rulebook
+from exchange.venues.edga import market, repricing, why
+from exchange.venues.edga.market import REPRICE
+from exchange.venues.edga.order import EdgaOrder
+
+
+class Pegged(EdgaOrder):
+    """A Primary or Market Peg. A peg never routes, and waits while it has nothing to follow."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
+        super().__init__(rules, asked)
+        self.follows = True
+        self.route = None
+        self.pegged = not self.hidden
+        self.priority = market.HIDDEN_PEG
+        far_side = asked.peg is Peg.MARKET
+        self.peg = Pegging(gauges.unpegged_offer if far_side else gauges.unpegged_bid, asked.offset)
+
+    def limit_now(self, order: Order) -> int:
+        return self.peg.price(order, order.limit)
+
+    def process(self, order: Order, may_route: bool) -> None:
+        memo = order.memo
+        memo.pegged = self.limit_now(order)
+        if memo.pegged != NO_BID:
+            super().process(order, False)
+        elif self.is_immediate():
+            self.engine.cancel(order, why.NO_REFERENCE)
+        else:
+            self.wait(order)
+        memo.notes.pop("crossed", 0)
+
+    def wait(self, order: Order) -> None:
+        self.engine.hold(order, why.NO_REFERENCE)
+        self.peg.watch(order, REPRICE, order.limit, NO_BID)
+
+    def watch(self, order: Order) -> None:
+        super().watch(order)
+        self.peg.watch(order, REPRICE, order.limit, order.memo.pegged)
+
+    def review(self, order: Order) -> Move | None:
+        limit, front = self.limit_now(order), order.front()
+        if limit == NO_BID:
+            if order.state is State.RESTING:
+                self.wait(order)
+            else:
+                self.peg.watch(order, REPRICE, order.limit, NO_BID)
+            return None
+        if front is None:
+            return Move(order, why.PEG_MOVED.of(limit), [])
+        away = self.away(order)
+        # 11.6(j)(2): displayed, it stays put when locked, and when crossed moves only to lock.
+        overtaken = front.displayed != 0 and min(limit, front.ranked) >= away
+        order.memo.notes["crossed"] = overtaken
+        spot = repricing.place(self, order, limit, True)
+        if spot.ranked != front.ranked:
+            return Move(order, why.PEG_MOVED.of(spot.ranked or limit), order.parts())
+        del order.memo.notes["crossed"]
+        order.memo.pegged = limit
+        repricing.retreat_reserve(self, order)
+        if order.open:
+            self.watch(order)
+        return None
+
+
+class MidpointPeg(Pegged):
+    """11.8(d)."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
+        super().__init__(rules, asked)
+        self.priority = market.MIDPOINT_PEG
+        meek = "alt-mid" in asked.options
+        self.peg = Pegging(market.alternative_midpoint if meek else market.pegged_midpoint, 0, 1)
+
+    def enter(self, order: Order) -> None:
+        order.memo.notes["received"] = order.time
+        super().enter(order)
+
+    def wait(self, order: Order) -> None:
+        order.time = order.note("received")  # they return in the order in which they first came
+        super().wait(order)
+
+
+class MidpointDiscretionary(Pegged):
+    """11.8(e): a displayed Primary Peg with discretion to the midpoint."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
+        super().__init__(rules, asked)
+        self.range = Pegging(market.pegged_midpoint, 0, 1)
+
+    def far_end(self, order: Order) -> int:
+        """None in a locked or crossed market."""
+        far, bid = self.range.price(order, order.limit), gauges.unpegged_bid(order.ladder)
+        return 0 if far == NO_BID or bid >= gauges.unpegged_offer(order.ladder) else far
+
+    def watch(self, order: Order) -> None:
+        super().watch(order)
+        front = order.front()
+        if front is not None:
+            ranges.set_range(order, max(self.far_end(order) or front.ranked, front.ranked))
+        self.range.watch(order, REPRICE, order.limit, self.range.price(order, order.limit))
+
+    def review(self, order: Order) -> Move | None:
+        before = order.memo.discretion
+        move = super().review(order)
+        far = order.memo.discretion
+        grew = move is None and order.part is not None and far > before
+        if grew and self.can_trade(order, self.reach(order, far)):
+            order.memo.notes["keeps time"] = 1
+            return Move(order, why.RANGE_MOVED.of(far), order.parts())
+        return move
+
+
+class SupplementalPeg(Pegged):
+    """11.8(g): hidden at the national best bid, for orders that are about to route."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
+        super().__init__(rules, asked)
+        self.priority = market.SUPPLEMENTAL
+        self.exclusive = True
+
+    def reach(self, order: Order, limit: int) -> int:
+        return NO_BID  # it never takes
+
+    def watch(self, order: Order) -> None:
+        front, bid = order.front(), gauges.unpegged_bid(order.ladder)
+        order.memo.notes["at reference"] = front is not None and front.ranked == bid
+        super().watch(order)
+        if bid > order.limit:  # capped, it would sleep through the bid's return to its limit
+            order.book.watchlist.watch_for_offer(order, REPRICE, gauges.unpegged_bid, order.limit)
+
+
+# 11.20(d)(2), in hundredths of a percent: the Designated Percentage and the Defined Limit.
+_USUAL: Final = (800, 950)
+_NEAR_THE_BELLS: Final = (2000, 2150)
+_UNDER_A_DOLLAR: Final = (2800, 2950)
+_TOO_NEAR: Final = 400
+
+
+def narrow_quoting_hours(day: Day) -> tuple[int, int]:
+    """From 9:45 until 25 minutes before the close."""
+    start_ns = day.midnight_ns + MARKET_OPEN_NS + 15 * MINUTE_NS if day.calendar else 0
+    return start_ns, day.close_ns - 25 * MINUTE_NS
+
+
+def _percentages(ladder: Ladder) -> tuple[int, int]:
+    book = ladder.book
+    if book.last_sale < DOLLAR:
+        return _UNDER_A_DOLLAR
+    start_ns, end_ns = narrow_quoting_hours(book.day)
+    return _USUAL if start_ns <= book.day.now_ns < end_ns else _NEAR_THE_BELLS
+
+
+def _designated_percentage(ladder: Ladder) -> int:
+    return _percentages(ladder)[0]
+
+
+class MarketMakerPeg(EdgaOrder):
+    """11.8(f): keeps a market maker's quote a set distance from the last sale."""
+
+    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
+        super().__init__(rules, asked)
+        self.follows = True
+        self.route = None
+
+    def _price(self, order: Order) -> int:
+        """Rounded toward the last sale."""
+        sale = market.last_sale(order.ladder)
+        return -to_tick(abs(sale) * _designated_percentage(order.ladder) // 10_000 - sale)
+
+    def _unpriced(self, order: Order) -> Reason | None:
+        if not order.book.last_sale:
+            return why.NO_LAST_SALE
+        price = self._price(order)
+        return why.BEYOND_LIMIT.of(price) if price > order.limit else None
+
+    def check_arrival(self, order: Order) -> Reason | None:
+        fault = super().check_arrival(order)
+        return fault or (self._unpriced(order) if self.engine.day.market_hours else None)
+
+    def is_active(self, order: Order) -> bool:
+        return self.engine.day.market_hours and super().is_active(order)
+
+    def limit_now(self, order: Order) -> int:
+        return order.memo.pegged or NO_BID
+
+    def process(self, order: Order, may_route: bool) -> None:
+        fault = self._unpriced(order)
+        if fault is not None:
+            self.engine.cancel(order, fault)
+            return
+        order.memo.pegged = self._price(order)
+        super().process(order, False)
+
+    def watch(self, order: Order) -> None:
+        super().watch(order)
+        order.book.watchlist.watch_for_change(order, REPRICE, market.last_sale)
+        order.book.watchlist.watch_for_change(order, REPRICE, _designated_percentage)
+
+    def review(self, order: Order) -> Move | None:
+        front, sale = order.front(), market.last_sale(order.ladder)
+        if front is None:
+            return None
+        distance, defined_limit = (sale - front.ranked) * 10_000, _percentages(order.ladder)[1]
+        drifted = not _TOO_NEAR * abs(sale) < distance < defined_limit * abs(sale)
+        reason = repricing.must_retreat(self, front)
+        if reason is None and drifted:
+            spot = repricing.place(self, order, self._price(order), True)
+            reason = why.RESET if spot.ranked != front.ranked else None
+        if reason is not None:
+            return Move(order, reason, order.parts())
+        self.watch(order)
+        return None

@@ -1,0 +1,99 @@
+"""The routing options (11.11(g)): where each goes, and what becomes of the remainder."""
+
+from typing import Final
+
+from exchange.book.away import Quote
+from exchange.instructions import Instructions
+from exchange.reasons import Cause, Reason
+
+LISTING_MARKET: Final = "NASDAQ"
+MARKETS: Final = ("NASDAQ", "NYSE", "ARCA", "AMEX", "BX", "BZX", "BYX", "EDGX", "LAVA")
+
+# Remainders, other than the name of a market to post on.
+BOOK: Final = "book"
+CANCEL: Final = "cancel"
+
+
+class Table:
+    """Some markets, or with `only` empty all of them. At one price they go by name, `last` last."""
+
+    def __init__(self, only: tuple[str, ...] = (), last: tuple[str, ...] = ()) -> None:
+        self.only = only
+        self.last = last
+
+    def choose(self, quotes: list[Quote]) -> Quote | None:
+        by_market = {q.market: q for q in quotes if not self.only or q.market in self.only}
+        names = [name for name in sorted(by_market) if name not in self.last]
+        names += [name for name in self.last if name in by_market]
+        return by_market[names[0]] if names else None
+
+
+class Route:
+    def __init__(self, tables: list[Table], remainder: str = BOOK) -> None:
+        self.tables = tables  # visited in turn
+        self.remainder = remainder
+
+
+_EVERYWHERE: Final = Route([Table()])
+_WITH_DELIVERY: Final = ("ROOC", "ROUE", "ROUT", "ROUX")  # Route To Improve, or To Fill
+_NO_POST_TO_AWAY: Final = ("ROUC", "DIRC", "SWPA", "SWPB", "ROOC")
+
+WITHDRAWN: Final = ("ROBA", "ROBX", "ROBY", "ROPA", "IOCX", "IOCT", "SWPC")
+OPTIONS: Final = {
+    "ROUT": _EVERYWHERE,
+    "ROUX": _EVERYWHERE,
+    "ROUE": _EVERYWHERE,
+    "ROUD": _EVERYWHERE,
+    "ROUZ": _EVERYWHERE,
+    "ROUQ": _EVERYWHERE,
+    "ROBB": _EVERYWHERE,
+    "ROCO": _EVERYWHERE,
+    "ICMT": _EVERYWHERE,
+    "SWPA": _EVERYWHERE,
+    "SWPB": _EVERYWHERE,
+    "ROOC": _EVERYWHERE,
+    "ROUC": Route([Table(last=("BX", "NYSE"))], "EDGX"),
+    "RDOT": Route([Table(last=("NYSE",))], "NYSE"),
+    "RDOX": Route([Table(only=("NYSE",))], "NYSE"),
+    "INET": Route([Table(only=("NASDAQ",))], "NASDAQ"),
+    "ROLF": Route([Table(only=("LAVA",))], CANCEL),
+    "IOCM": Route([]),  # to EDGX's midpoint orders, of which none are modelled
+    "DIRC": Route([]),  # to the markets that the order names
+}
+
+
+def route_of(asked: Instructions) -> Route:
+    route, markets = OPTIONS[asked.route], asked.to.split(",")
+    tables = [Table(only=(name,)) for name in markets] if asked.route == "DIRC" else route.tables
+    remainder = str(asked.options.get("remainder", route.remainder))
+    if remainder == "away" or "post-to-away" in asked.options:
+        remainder = markets[-1]
+    return Route(tables, remainder)
+
+
+def fault(asked: Instructions) -> Reason | None:
+    text = _fault(asked)
+    return Reason(Cause.ROUTING, "EDGA 11.11(g)", "{0}").of(text) if text else None
+
+
+def _fault(asked: Instructions) -> str:
+    name, options = asked.route, asked.options
+    posts_away = "post-to-away" in options
+    if not name:
+        words = ("super-aggressive", "post-to-away", "remainder", "rti", "rtf", "auction", "to")
+        given = [word for word in words if word in asked.attributes()]
+        return f"{given[0]} needs a routing option" if given else ""
+    if name not in OPTIONS:
+        return f"{name} has been withdrawn" if name in WITHDRAWN else f"{name} is no routing option"
+    if posts_away and (name in _NO_POST_TO_AWAY or "remainder" in options or "," in asked.to):
+        return f"{name} does not take Post to Away with these instructions"
+    if (name == "DIRC" or posts_away) != (asked.to != ""):
+        return "DIRC and Post to Away need a destination, and nothing else takes one"
+    if asked.to and not all(market in MARKETS for market in asked.to.split(",")):
+        return f"a destination is one of {', '.join(MARKETS)}"
+    if options.get("remainder") == "away" and name != "DIRC":
+        return "only DIRC can choose to post its remainder away"
+    deliveries = [word for word in ("rti", "rtf") if word in options]
+    if len(deliveries) > (1 if name in _WITH_DELIVERY else 0):
+        return f"only {', '.join(_WITH_DELIVERY)} choose between RTI and RTF"
+    return "only ROOC chooses its auctions" if "auction" in options and name != "ROOC" else ""

@@ -1,0 +1,121 @@
+"""An order's trips to other markets (11.6(n)(2), 11.11). Prices are signed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, Order, State
+from exchange.commands import AwaySale
+from exchange.day import MINUTE_NS, Phase
+from exchange.instructions import Side
+from exchange.prices import ROUND_LOT
+from exchange.rules import gauges
+from exchange.rules.routing import destination, sweep
+from exchange.venues.edga import market, routes, why
+
+if TYPE_CHECKING:
+    from exchange.venues.edga.order import EdgaOrder
+
+CLOSING_CALL_NS: Final = 5 * MINUTE_NS  # ROOC orders leave this long before the close
+
+
+def may_route(order: Order) -> bool:
+    """11.11(a): a short sale stays here while the price test is on."""
+    return order.side is not Side.SHORT or not order.book.price_test
+
+
+def go_out(kind: EdgaOrder, order: Order, limit: int) -> bool:
+    """Visit the markets of the order's routing option. False if it may not route."""
+    if kind.route is None or not may_route(order):
+        return False
+    reach = kind.allowed(order, limit)
+    quoted = order.ladder.contra.away.shares_from(-reach)
+    if kind.instructions.route == "SWPB" and not order.filled and order.open < quoted:
+        kind.engine.cancel(order, why.TOO_SMALL_TO_SWEEP)
+    for table in kind.route.tables:
+        sweep(order, reach, table.choose)
+    return True
+
+
+def leave_remainder(kind: EdgaOrder, order: Order) -> bool:
+    """Cancel what routing left, or post it away, as its option says. False if it rests here."""
+    remainder = routes.BOOK if kind.route is None else kind.route.remainder
+    if remainder == routes.CANCEL:
+        kind.engine.cancel(order, why.NOT_POSTED)
+    elif remainder != routes.BOOK:
+        kind.engine.hold(order, why.POSTED_AWAY, remainder)
+    return remainder != routes.BOOK
+
+
+# Super Aggressive
+
+
+def _is_aggressive(kind: EdgaOrder, order: Order) -> bool:
+    wish = kind.instructions.options.get("super-aggressive")
+    return wish is not None and (wish != "odd-lot" or order.open < ROUND_LOT)
+
+
+def watch(kind: EdgaOrder, order: Order) -> None:
+    if kind.route is not None and _is_aggressive(kind, order):
+        order.book.watchlist.wake(order, market.ROUTE)
+
+
+def route_again(kind: EdgaOrder, order: Order) -> None:
+    if kind.route is None or order.part is None:
+        return
+    reach = kind.allowed(order, order.limit)
+    for table in kind.route.tables if may_route(order) else []:
+        quote = destination(order, reach, table.choose)
+        if quote is not None:
+            kind.engine.renew(order, why.ROUTED_AGAIN.of(-quote.price))
+            order.memo.notes.pop("ceiling", 0)
+            kind.process(order, True)
+            return
+    order.book.watchlist.watch_for_offer(order, market.ROUTE, gauges.away_offer, order.limit)
+
+
+# ROOC
+
+
+def is_at_auction(order: Order) -> bool:
+    return order.state is State.AWAY and order.note("auction from") != 0
+
+
+def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
+    """Send a ROOC order to the listing market, if an auction that it joins is next there."""
+    asked, book, day = kind.instructions, order.book, kind.engine.day
+    if asked.route != "ROOC" or kind.route is None or kind.is_immediate() or not may_route(order):
+        return False
+    joins = asked.options.get("auction", "both")
+    halted = market.is_queuing(book) and "listing traded" not in book.notes
+    if joins != "open" and day.market_hours and day.close_ns - day.now_ns <= CLOSING_CALL_NS:
+        from_ns = day.close_ns
+    elif joins != "close" and halted:
+        from_ns = day.now_ns
+    elif joins != "close" and day.phase < Phase.MARKET:
+        from_ns = day.end_of(Phase.PRE_MARKET)
+    else:
+        return False
+    kind.engine.hold(order, why.FOR_AUCTION, routes.LISTING_MARKET)
+    order.memo.notes["auction from"] = from_ns
+    return True
+
+
+def auction_printed(book: Book, sale: AwaySale) -> list[Order]:
+    """Fill the ROOC orders that waited for this sale. Returns those with shares to bring back."""
+    left = {book.bids: sale.shares, book.offers: sale.shares}
+    returning = []
+    for order in book.waiting():
+        if not is_at_auction(order) or book.halted or book.day.now_ns < order.note("auction from"):
+            continue
+        engine, ladder = order.type.engine, order.ladder
+        del order.memo.notes["auction from"]
+        shares = min(order.open, left[ladder]) if sale.price * ladder.sign <= order.limit else 0
+        if shares:
+            left[ladder] -= shares
+            match = engine.next_match()
+            engine.fill(order, shares, sale.price, match, Liquidity.ROUTED, sale.market)
+        if order.open:
+            returning.append(order)
+    return returning
