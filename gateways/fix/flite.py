@@ -31,6 +31,7 @@ class FliteAccount(FixAccount):
     ) -> None:
         super().__init__(switchboard, profile, comp_id, _DIALECT, reporter)
         self._greeted: Stream | None = None  # the numbering that has had the day's first message
+        self._session = switchboard.exchange.session
         self._day_over = False
         self._modified: FixChain | None = None  # what the order being modified is to become
 
@@ -45,6 +46,7 @@ class FliteAccount(FixAccount):
         super().announce(event)
         after = isinstance(event, events.PhaseChanged) and event.phase is Phase.AFTER
         if isinstance(event, events.DayStarted):
+            self._session = event.session
             self._start_day()
         elif after or isinstance(event, events.DayEnded):
             self._end_day()
@@ -59,7 +61,7 @@ class FliteAccount(FixAccount):
             self._session_status(_CLOSED)
 
     def _session_status(self, status: str) -> None:
-        self.send("h", f"336={self.switchboard.exchange.session}\x01340={status}\x01")
+        self.send("h", f"336={self._session}\x01340={status}\x01")
 
     def replace(self, chain: FixChain, message: Message, token: bytes) -> Reason | None:
         old, trade_now = chain.fix_terms, message.get(18) == "B"

@@ -83,6 +83,9 @@ class Reporter:
         self._time_ns = -1
         self._time_tag = ""
         self._count = 0
+        # The first session's name keeps ExecIDs apart from those of an earlier run.
+        self._exec_id_44 = f"17={switchboard.exchange.session}-"
+        self._exec_id_42 = f"20=0\x01{self._exec_id_44}"
         self._event: events.OrderEvent | None = None
         self._emptied: Chain | None = None  # replaced with no more shares than it has traded
 
@@ -137,11 +140,7 @@ class Reporter:
         if event is not self._event:
             self._event = event
             self._count += 1
-        # The session's name keeps it apart from those of an earlier run.
-        session = self._switchboard.exchange.session
-        if fix44:
-            return f"17={session}-{self._count}\x01"
-        return f"17={session}-{self._count}\x0120=0\x01"
+        return f"{self._exec_id_44 if fix44 else self._exec_id_42}{self._count}\x01"
 
     def _fill(self, event: events.Executed, fix44: bool) -> str:
         tags = (self._fills_44 if fix44 else self._fills_42)[event.liquidity]
@@ -166,6 +165,8 @@ def price_tag(chain: Chain, event: events.OrderEvent) -> str:
     price = chain.price
     if isinstance(event, events.Placed) and event.reason is not None:
         price = event.ranked
+    elif isinstance(event, events.Restated):
+        price = event.price
     return f"44={price_text(price)}\x01" if price else ""
 
 

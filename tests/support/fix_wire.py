@@ -46,3 +46,12 @@ def messages(data):
         assert fields is not None, data
         found.append(fields)
     return found
+
+
+def expect(got, *wanted):
+    """Exactly these messages, with at least these fields. `373=` means that 373 is absent."""
+    wanted = [pairs(text) for text in wanted]
+    assert len(got) == len(wanted), got
+    for fields, want in zip(got, wanted, strict=True):
+        seen = {tag: fields.get(tag, "") for tag in want}
+        assert seen == want, (seen, fields)

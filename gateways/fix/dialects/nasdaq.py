@@ -67,11 +67,11 @@ class Nasdaq(Dialect):
     def read_display(self, ticket: Ticket) -> None:
         asked, auction = ticket.asked, ticket.asked.type
         letter = ticket.text(9140) or "Y"
-        asked.attributable = letter == "L"
         display = b"P" if letter == "L" else letter.encode("latin-1")
         fault = codes.set_display(asked, display)
         if fault is not None:
             raise OrderError(fault)
+        asked.attributable = letter == "L"
         ticket.set_type(auction)
         crosses = {**_CROSSES, "R": ""} if display in codes.RETAIL_DISPLAYS else _CROSSES
         ticket.set_type(ticket.choice(9355, crosses, ""))

@@ -1,6 +1,6 @@
 """A venue in memory that rejects every order, and a client for it. The clock is set by hand."""
 
-from fix_wire import SECOND, messages, pairs, stamp, wire
+from fix_wire import SECOND, expect, messages, stamp, wire
 
 from protocols.errors import LoginRefusedError
 from protocols.fix.acceptor import AcceptorSession
@@ -104,11 +104,3 @@ class Client:
     def again(self, earlier_s=1):
         """The header tags of a message that is being sent again."""
         return f"43=Y|122={stamp(self.venue.now - earlier_s * SECOND)}|"
-
-
-def expect(got, *wanted):
-    """Exactly these messages, with at least these fields. `373=` means that 373 is absent."""
-    wanted = [pairs(text) for text in wanted]
-    assert len(got) == len(wanted), got
-    for fields, want in zip(got, wanted, strict=True):
-        assert {tag: fields.get(tag, "") for tag in want} == want, fields
