@@ -43,6 +43,7 @@ class OrderType:
         self.engine: Engine = rules.engine
         self.instructions = instructions
         self.fault: Reason | None = None  # set if no order may have these instructions
+        self.market_fault: Reason | None = None  # the same, for an order with no limit
         self.tif = rules.default_tif if instructions.tif is Tif.DEFAULT else instructions.tif
         self.hidden = instructions.hidden
         self.attribution = instructions.mpid if instructions.attributable else ""
@@ -63,9 +64,10 @@ class OrderType:
             return said.bad_size.of(str(order.open))
         if order.limit != UNBOUNDED and not self.is_valid_price(order.price):
             return said.bad_price.of(order.price)
-        if self.tif is Tif.UNTIL_TIME and self.expiry_ns() <= self.engine.day.now_ns:
-            return said.bad_expiry
-        return self.fault
+        fault = self.market_fault if order.limit == UNBOUNDED else self.fault
+        if fault is None and self.tif is Tif.UNTIL_TIME:
+            return said.bad_expiry if self.expiry_ns() <= self.engine.day.now_ns else None
+        return fault
 
     def without_limit(self) -> Instructions:
         """What these instructions amount to on an order with no limit."""

@@ -66,6 +66,7 @@ class Rulebook:
         self.fees = fees
         self.citations = citations
         self.default_tif = default_tif
+        self.notes: dict[str, int] = {}  # what it keeps that belongs to no one book
 
     def new_book(self, symbol: str, locate: int) -> Book:
         return Book(symbol, locate, self.engine.day)

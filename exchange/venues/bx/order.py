@@ -27,6 +27,7 @@ class BxOrder(OrderType):
         self.amended = amended  # by the 2016 filing
         self.name = validity.type_of(asked)
         self.fault = validity.fault(asked, amended)
+        self.market_fault = self.fault
         self.follows = validity.follows_market(asked)
         self.choice = asked.port.settings.get("adjusted", "remain")
         self.later_rule = ""  # the type's rule on adjustment after entry

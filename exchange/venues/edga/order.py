@@ -8,7 +8,7 @@ from exchange.book.ladder import Level
 from exchange.book.order import Order, Part, State
 from exchange.day import Phase
 from exchange.engine import Move
-from exchange.instructions import Instructions, Side, Tif
+from exchange.instructions import Instructions, Peg, Side, Tif
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges, stops
@@ -26,7 +26,8 @@ class EdgaOrder(OrderType):
         asked = validity.translate(given)
         options = asked.options
         self.fault = validity.fault(asked)
-        self.market_fault = validity.market_fault(asked)
+        unpegged = validity.type_of(asked) == validity.LIMIT and asked.peg is Peg.NONE
+        self.market_fault = self.fault or (validity.market_fault(asked) if unpegged else None)
         self.hidden = validity.is_hidden(asked)
         self.priority = market.HIDDEN_LIMIT if self.hidden else market.DISPLAYED
         by_port = asked.port.settings.get("attributable") == "yes"
@@ -50,7 +51,7 @@ class EdgaOrder(OrderType):
 
     def check(self, order: Order) -> Reason | None:
         asked = self.instructions
-        fault = super().check(order) or (self.market_fault if self.is_market(order) else None)
+        fault = super().check(order)
         if fault is not None:
             return fault
         if asked.stop and not self.is_valid_price(asked.stop):

@@ -1,0 +1,187 @@
+"""Opening, re-opening and closing auctions (115A, 123C): one price, and who trades at it."""
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+from typing import Final
+
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, Order
+from exchange.engine import Engine, Pair
+from exchange.instructions import Side
+from exchange.prices import ROUND_LOT, UNBOUNDED, to_tick
+from exchange.rules import stops
+from exchange.rules.pairing import pair_off
+from exchange.venues.nyse_mkt import market, parity, validity
+from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.floor import FloorQuote
+from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim
+
+# How shares rank at the auction price itself.
+_DISPLAYED: Final = 0
+_UNDISPLAYED: Final = 1
+_G_QUOTE: Final = 2
+_ON_CLOSE: Final = 3
+
+
+class Bid(Claim):
+    """Shares of an order in an auction, with their signed limit."""
+
+    def __init__(self, order: Order, shares: int, limit: int, rank: int) -> None:
+        super().__init__(order, shares, order.time)
+        self.limit = limit
+        self.rank = rank
+
+
+def _takes_part(order: Order, closing: bool) -> bool:
+    kind = kind_of(order)
+    options = kind.asked.options
+    if kind.is_mpl or "ccs" in options or stops.is_waiting(order):
+        return False
+    if kind.hidden and (kind.participant == THE_BOOK or "exclude-dmm" in options):
+        return False
+    if kind.pegged and not order.memo.pegged:
+        return False
+    return not (kind.opening_only if closing else kind.closing_only)
+
+
+def _limit(order: Order, price: int) -> int:
+    """With its second limits. A market order stays one unless a tick or the price test binds."""
+    kind, ladder = kind_of(order), order.ladder
+    if price != UNBOUNDED:
+        price = min(price, ladder.band)
+    if order.side is Side.SHORT:
+        price = min(price, market.permitted_price(ladder))
+    return min(price, market.tick_bound(ladder)) if kind.ticked else price
+
+
+def _bids(order: Order) -> list[Bid]:
+    kind = kind_of(order)
+    limit, left = kind.limit_now(order), order.open
+    found = []
+    if isinstance(kind, FloorQuote) and kind.far_end(order) > limit:
+        far, shares = _limit(order, kind.far_end(order)), kind.discretionary_shares(order)
+        found.append(Bid(order, shares, far, _UNDISPLAYED))
+        left -= shares
+    limit = _limit(order, limit)
+    if kind.name == validity.G_QUOTE or kind.name in validity.CLOSING_TYPES:
+        found.append(
+            Bid(order, left, limit, _G_QUOTE if kind.name == validity.G_QUOTE else _ON_CLOSE)
+        )
+    else:
+        shown = 0 if kind.hidden else min(left, kind.asked.show or left)
+        found += [
+            Bid(order, shown, limit, _DISPLAYED),
+            Bid(order, left - shown, limit, _UNDISPLAYED),
+        ]
+    return [bid for bid in found if bid.shares]
+
+
+def _bid_limit(bid: Bid) -> int:
+    return bid.limit
+
+
+class Demand:
+    """One side's shares, by signed price."""
+
+    def __init__(self, bids: list[Bid]) -> None:
+        ascending = sorted(bids, key=_bid_limit)
+        self._limits = [bid.limit for bid in ascending]
+        self._below = [0, *accumulate([bid.shares for bid in ascending])]
+
+    def at(self, price: int) -> int:
+        return self._below[-1] - self._below[bisect_left(self._limits, price)]
+
+    def beyond(self, price: int) -> int:
+        return self._below[-1] - self._below[bisect_right(self._limits, price)]
+
+
+def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: int) -> tuple[int, int]:
+    """The price, and the shares that pair at it."""
+    demand, supply = Demand(buys), Demand(sells)
+    limits = [abs(bid.limit) for bid in buys + sells if bid.limit != UNBOUNDED]
+    low, high = -book.offers.band, book.bids.band
+    best = (0, 0, 0, 0)
+    for price in {max(low, min(high, price)) for price in [*limits, reference] if price}:
+        paired = min(demand.at(price), supply.at(-price))
+        short = max(0, demand.beyond(price) - paired) + max(0, supply.beyond(-price) - paired)
+        if paired:
+            best = min(best, (-paired, short, abs(price - reference) if reference else 0, price))
+    return best[3], -best[0]
+
+
+def _priority(bid: Bid) -> tuple[int, int]:
+    return -bid.limit, bid.time
+
+
+def _allocate(bids: list[Bid], price: int, shares: int) -> list[tuple[Order, int]]:
+    """Market and better-priced orders first; then parity at the price; then LOC orders."""
+    served: list[Claim] = []
+    better: list[Claim] = [bid for bid in sorted(bids, key=_priority) if bid.limit > price]
+    shares -= parity.Seat(THE_BOOK, iter(better)).take(shares, served)
+    at_price: list[Claim] = []
+    for rank in (_DISPLAYED, _UNDISPLAYED, _G_QUOTE, _ON_CLOSE):
+        claims: list[Claim] = [bid for bid in bids if bid.limit == price and bid.rank == rank]
+        wheel = parity.fresh_wheel(claims) if rank <= _UNDISPLAYED else parity.by_time(claims)
+        shares = parity.deal(wheel, shares, served if rank == _ON_CLOSE else at_price)
+        if rank == _G_QUOTE:
+            served += sorted(at_price, key=parity.claim_time)
+    fills: dict[Order, int] = {}
+    for claim in served:
+        fills[claim.order] = fills.get(claim.order, 0) + claim.given
+    return list(fills.items())
+
+
+def _offsets(orders: list[Order], price: int, shares: int) -> list[tuple[Order, int]]:
+    """13(c)(1): CO orders, by time, for the market and better-priced shares still unfilled."""
+    fills = []
+    for order in orders:
+        given = min(shares, order.open) if _limit(order, order.limit) >= price else 0
+        if given > 0:
+            fills.append((order, given))
+            shares -= given
+    return fills
+
+
+def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list[Pair]:
+    """104(b)(ii): with the DMM on both sides, its buys meet everyone else's sells first."""
+    own_buys = [fill for fill in buys if kind_of(fill[0]).participant == THE_DMM]
+    own_sells = [fill for fill in sells if kind_of(fill[0]).participant == THE_DMM]
+    if not own_buys or not own_sells:
+        return pair_off(buys, sells)
+    buys = own_buys + [fill for fill in buys if fill not in own_buys]
+    sells = [fill for fill in sells if fill not in own_sells] + own_sells
+    pairs = pair_off(buys, sells)
+    return [
+        p for p in pairs if not kind_of(p[0]).participant == kind_of(p[1]).participant == THE_DMM
+    ]
+
+
+def run(engine: Engine, book: Book, auction: Liquidity) -> None:
+    closing = auction is Liquidity.CLOSING
+    orders = [order for order in book.orders() if _takes_part(order, closing)]
+    offsets = [order for order in orders if kind_of(order).name == "co"]
+    bids = [bid for order in orders if kind_of(order).name != "co" for bid in _bids(order)]
+    reference = to_tick(book.notes.get("reference", 0))
+    while True:
+        buys = [bid for bid in bids if bid.order.ladder is book.bids]
+        sells = [bid for bid in bids if bid.order.ladder is book.offers]
+        price, paired = _choose(book, buys, sells, reference)
+        elected = stops.electable(book, price) if paired >= ROUND_LOT else []
+        if not elected:
+            break
+        for order in elected:
+            order.memo.elected = True
+            book.watchlist.forget(order)
+            bids += _bids(order)
+    if not paired and -book.offers.band <= reference <= book.bids.band:
+        price = reference
+    if not price:
+        return
+    bought, sold = Demand(buys).beyond(price), Demand(sells).beyond(-price)
+    co_sells = _offsets([o for o in offsets if o.ladder is book.offers], -price, bought - paired)
+    co_buys = _offsets([o for o in offsets if o.ladder is book.bids], price, sold - paired)
+    pairs = _pair(
+        _allocate(buys, price, paired + sum([shares for _, shares in co_sells])) + co_buys,
+        _allocate(sells, -price, paired + sum([shares for _, shares in co_buys])) + co_sells,
+    )
+    market.record_sale(book, engine.cross(book, pairs, price, auction), price)

@@ -1,0 +1,42 @@
+"""Ex-dividend adjustments to GTC limit buys and sell stops (13(f)(1), (2); 118)."""
+
+from exchange.book.order import Order
+from exchange.commands import Dividend
+from exchange.events import Restated
+from exchange.instructions import Side
+from exchange.prices import MAX_SHARES, to_tick
+from exchange.rules import stops
+from exchange.venues.nyse_mkt import why
+from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.market import STOPS
+
+_WHOLE = 10_000  # in basis points
+
+
+def adjust(order: Order, dividend: Dividend) -> None:
+    """The order keeps its time."""
+    kind = kind_of(order)
+    engine, options, is_stop = kind.engine, kind.asked.options, kind.asked.stop != 0
+    if (order.side is Side.BUY) == is_stop:
+        return
+    grown = _WHOLE + dividend.stock_basis_points
+    before = stops.stop_price(order) if is_stop else order.limit
+    price = to_tick((before - (0 if "dnr" in options else dividend.cash)) * _WHOLE // grown)
+    shares = order.open if "dni" in options else order.open * grown // _WHOLE
+    if price <= 0:
+        engine.cancel(order, why.EX_DIVIDEND)
+        return
+    if price == before and shares == order.open:
+        return
+    front = order.front()
+    ranked = 0 if front is None else front.ranked
+    engine.shrink(order, order.open - min(shares, MAX_SHARES - order.filled))
+    if is_stop:
+        order.memo.notes["stop"] = price
+        stops.await_sale(order, STOPS)
+    else:
+        order.limit = price
+    engine.events.append(Restated(order, why.EX_DIVIDEND))
+    if ranked:
+        engine.renew(order, why.EX_DIVIDEND, keep_time=True)
+        kind.post(order, min(price, ranked))

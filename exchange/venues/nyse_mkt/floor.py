@@ -1,0 +1,193 @@
+"""Floor brokers' interest: pegging (13(f)(3)) and d-Quotes (70.25). Prices are signed."""
+
+from exchange.book.order import Order, State
+from exchange.book.watch import any_change
+from exchange.instructions import Instructions, Peg
+from exchange.prices import NO_BID, UNBOUNDED, tick_under, to_tick
+from exchange.rules import gauges, ranges
+from exchange.rules.rulebook import Rulebook
+from exchange.venues.nyse_mkt import market, repricing, validity, why
+from exchange.venues.nyse_mkt.allocation import Sweep, interest
+from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
+from exchange.venues.nyse_mkt.order import NyseOrder, follow_up
+
+
+class FloorQuote(NyseOrder):
+    """An e-Quote or d-Quote that pegs, has discretion, or both."""
+
+    def __init__(self, rules: Rulebook, given: Instructions) -> None:
+        super().__init__(rules, given)
+        options = given.options
+        self.plain = False
+        self.pegged = given.peg is Peg.PRIMARY
+        self.peg_bound = int(options.get("peg-bound", 0))
+        self.peg_min = int(options.get("peg-min", 0))
+        self.disc_offset = int(options.get("disc-offset", 0))
+        self.disc_size = int(options.get("disc-size", 0))
+        self.disc_min = int(options.get("disc-min", 0))
+        self.has_discretion = self.name == validity.D_QUOTE
+
+    # Pegging
+
+    def limit_now(self, order: Order) -> int:
+        if not self.pegged:
+            return order.limit
+        return order.memo.pegged or self._peg_price(order)
+
+    def _peg_price(self, order: Order) -> int:
+        """NO_BID if there is nothing in its range to join."""
+        ladder, now = order.ladder, order.memo.pegged
+        top, bottom = order.limit, self.peg_bound * ladder.sign or NO_BID
+        best = gauges.unpegged_bid(ladder)
+        if (now == top and best > top) or (now == bottom and best < bottom):
+            return now
+        ceiling = min(top, -ladder.contra.best_round_lot() - 1)
+        if best == NO_BID or (bottom <= best <= ceiling and self._is_big_enough(order, best)):
+            return best
+        ceiling = min(ceiling, best - 1)
+        level = ladder.under(ceiling + 1)
+        while level is not None and level.shown == level.shown_by_pegs:
+            level = ladder.under(level.price)
+        away = [quote.price for quote in ladder.away.quotes.values() if quote.price <= ceiling]
+        price = max([NO_BID if level is None else level.price, *away])
+        return price if price >= bottom else NO_BID
+
+    def _is_big_enough(self, order: Order, best: int) -> bool:
+        level = order.ladder.find(best)
+        here = 0 if level is None else level.shown - level.shown_by_pegs
+        return here + order.ladder.away.shares_from(best) >= self.peg_min
+
+    def work(self, order: Order) -> None:
+        if self.pegged:
+            price = self.limit_now(order)
+            order.memo.pegged = 0 if price == NO_BID else price
+        if not self.pegged or order.memo.pegged:
+            super().work(order)
+        elif self.is_immediate():
+            self.engine.cancel(order, why.NO_PEG_PRICE)
+        else:
+            self._wait(order)
+
+    def _wait(self, order: Order) -> None:
+        order.memo.pegged = 0
+        if order.state is not State.HELD:
+            self.engine.hold(order, why.NO_PEG_PRICE)
+        order.book.watchlist.watch_for_change(order, PEGS, any_change)
+
+    def _review_peg(self, order: Order) -> None:
+        price, front = self._peg_price(order), order.front()
+        if price == NO_BID:
+            self._wait(order)
+            return
+        moved, order.memo.pegged = price != order.memo.pegged, price
+        if front is not None:
+            wanted = repricing.allowed_at_rest(self, order, price, front.ranked)
+            # Held short of sellers, it moves again only when its peg does.
+            if self.adds_only:
+                wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
+            if wanted == front.ranked or (
+                wanted > front.ranked and not moved and self._is_cut(order)
+            ):
+                self.watch(order)
+                return
+        self.engine.reenter(order, why.PEG_MOVED.of(price))
+
+    def _is_cut(self, order: Order) -> bool:
+        adjustment = order.memo.adjustment
+        return adjustment is not None and adjustment.cause is why.ADDS_ONLY.cause
+
+    def _watch_peg(self, order: Order) -> None:
+        watchlist, price = order.book.watchlist, order.memo.pegged
+        watchlist.forget_stage(order, PEGS)
+        best = gauges.unpegged_bid(order.ladder)
+        if self._peg_price(order) != price:
+            watchlist.wake(order, PEGS)
+        elif price == order.limit < best:
+            watchlist.watch(order, PEGS, gauges.unpegged_bid, price + 1, UNBOUNDED)
+        elif price == best and not self.peg_min:
+            watchlist.watch_for_change(order, PEGS, gauges.unpegged_bid)
+        else:
+            watchlist.watch_for_change(order, PEGS, any_change)
+        for gauge in repricing.limiters(self, order):
+            watchlist.watch_for_change(order, PEGS, gauge)
+
+    # Discretion
+
+    def far_end(self, order: Order) -> int:
+        limit = self.limit_now(order)
+        far = self.asked.discretion * order.ladder.sign or to_tick(limit + self.disc_offset)
+        return max(limit, min(far, order.limit)) if self.pegged else far
+
+    def discretionary_shares(self, order: Order) -> int:
+        if not self.has_discretion:
+            return 0
+        return (
+            min(order.open, self.disc_size - order.note("used")) if self.disc_size else order.open
+        )
+
+    def discretion_at(self, order: Order, price: int, incoming_shares: int) -> int:
+        if self.disc_min:
+            offered = incoming_shares + interest(order, price, price)
+            if "disc-away" in self.asked.options:
+                offered += order.ladder.contra.away.shares_from(-price)
+            if offered < self.disc_min:
+                return 0
+        return self.discretionary_shares(order)
+
+    def used_discretion(self, order: Order, shares: int, price: int) -> None:
+        order.memo.notes["used"] = order.note("used") + shares
+        order.memo.notes["met at"] = price
+
+    def was_triggered(self, order: Order) -> None:
+        """An arrival has met its minimum, so the orders resting at that price count too."""
+        self._take_with_discretion(order, order.note("met at"))
+
+    def take(self, order: Order, limit: int) -> None:
+        super().take(order, limit)
+        if self.has_discretion and order.loose:
+            self._take_with_discretion(order, 0)
+
+    def _take_with_discretion(self, order: Order, met_at: int) -> None:
+        """It takes resting orders in its range, at their prices."""
+        contra, limit = order.ladder.contra, self.limit_now(order)
+        level = contra.under(-limit)
+        while level is not None and order.open:
+            price = -level.price
+            if price > self.reach(order, self.far_end(order)):
+                break
+            met = price == met_at or self.discretion_at(order, price, 0) > 0
+            sweep = Sweep(order, self.discretionary_shares(order) if met else 0, arriving=True)
+            before = order.open
+            sweep.at(level, price, False)
+            sweep.finish()
+            if order.open < before:
+                self.used_discretion(order, before - order.open, 0)
+                if order.part is not None:
+                    self.was_hit(order)
+                follow_up(sweep)
+            level = contra.under(level.price)
+
+    # What follows a change?
+
+    def review(self, order: Order, stage: int) -> None:
+        if stage == RETRY_D_QUOTES:
+            self._take_with_discretion(order, 0)
+            self._watch_range(order)
+        elif self.pegged:
+            self._review_peg(order)
+        else:
+            super().review(order, stage)
+
+    def watch(self, order: Order) -> None:
+        if self.pegged:
+            self._watch_peg(order)
+        else:
+            super().watch(order)
+        if self.has_discretion:
+            ranges.set_range(order, self.far_end(order))
+            order.book.watchlist.wake(order, RETRY_D_QUOTES)
+
+    def _watch_range(self, order: Order) -> None:
+        if order.part is not None and self.discretionary_shares(order):
+            far = order.memo.discretion
+            order.book.watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)

@@ -1,0 +1,76 @@
+"""The market as NYSE MKT's orders see it. Prices are signed."""
+
+from typing import Final
+
+from exchange.book.book import Book
+from exchange.book.ladder import Ladder
+from exchange.prices import DOLLAR, NO_BID, ROUND_LOT, UNBOUNDED, exists, tick_under, to_tick
+from exchange.rules import gauges, stops
+
+# The priority classes at one price.
+DISPLAYED: Final = 0
+UNDISPLAYED: Final = 1
+G_QUOTES: Final = 2
+
+# What follows each change, in order. Setters are tested for after the top-ups.
+TOP_UP: Final = 0
+ALIGN: Final = 1  # MPLs move to the midpoint, without trading
+LIMITS: Final = 2  # tick, short-sale and band orders
+ALOS: Final = 3
+PEGS: Final = 4
+RETRY_MPLS: Final = 5
+RETRY_D_QUOTES: Final = 6
+STOPS: Final = 7
+
+
+def record_sale(book: Book, shares: int, price: int) -> None:
+    """13(f)(6), (7): an allocation or auction of a round lot or more is a last sale."""
+    if shares < ROUND_LOT:
+        return
+    notes = book.notes
+    last = notes.get("last sale", 0)
+    if price != last:
+        notes["tick"] = 1 if price > last else -1
+    notes["last sale"] = notes["reference"] = price
+    stops.elect(book, price, STOPS)
+
+
+def tick_bound(ladder: Ladder) -> int:
+    """13(f)(6): as far as a buy minus or sell plus order may go."""
+    notes = ladder.book.notes
+    last = to_tick(notes["last sale"] * ladder.sign)
+    return last if notes["tick"] != ladder.sign else tick_under(last)
+
+
+def permitted_price(ladder: Ladder) -> int:
+    """440B: for a short sale, a tick above the best bid."""
+    return to_tick(gauges.price_test(ladder))
+
+
+def passive_midpoint(ladder: Ladder) -> int:
+    """13(d)(1)(A): where MPLs trade, or NO_BID while they do not."""
+    bid, offer = gauges.national_bid(ladder), gauges.national_offer(ladder)
+    if not exists(bid) or not exists(offer) or bid >= offer or (bid + offer) % 2:
+        return NO_BID
+    price = (bid + offer) // 2
+    inside_bands = -gauges.upper_band(ladder.contra) <= price <= gauges.upper_band(ladder)
+    return price if abs(price) >= DOLLAR and inside_bands else NO_BID
+
+
+def exchange_bid(ladder: Ladder) -> int:
+    return ladder.best_round_lot()
+
+
+def offer_here(ladder: Ladder) -> int:
+    """13(e)(1)(B): the best sell interest on this book, but for MPLs and hidden pegs."""
+    for level in reversed(ladder.contra.levels):
+        part = level.first
+        while part is not None:
+            if part.displayed or not part.order.type.pegged:
+                return -level.price
+            part = part.behind
+    return UNBOUNDED
+
+
+def offer_anywhere(ladder: Ladder) -> int:
+    return min(offer_here(ladder), gauges.away_offer(ladder))

@@ -1,0 +1,181 @@
+"""Rule 72: participants take turns, a round lot at a time, after the setter's share."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from typing import Final, cast
+
+from exchange.book.book import Book
+from exchange.book.ladder import Ladder, Level
+from exchange.book.order import Order, Part
+from exchange.day import Day
+from exchange.instructions import Port, Role
+from exchange.prices import NO_BID, ROUND_LOT
+from exchange.venues.nyse_mkt.market import DISPLAYED
+
+THE_BOOK: Final = ""  # all off-floor orders are one participant
+THE_DMM: Final = "DMM"
+
+
+def participant(port: Port) -> str:
+    if port.role is Role.FLOOR_BROKER:
+        return f"broker {port.protocol} {port.name}"
+    return THE_DMM if port.role is Role.DMM else THE_BOOK
+
+
+class Claim:
+    """Shares of an order that may trade at one price, and how many it has been given."""
+
+    def __init__(self, order: Order, shares: int, time: int, part: Part | None = None) -> None:
+        self.order = order
+        self.shares = shares
+        self.time = time
+        self.part = part
+        self.given = 0
+
+
+class Seat:
+    """One participant's claims, oldest first. They are read only as far as the shares go."""
+
+    def __init__(self, name: str, claims: Iterator[Claim]) -> None:
+        self.name = name
+        self._claims = claims
+        self.claim = next(claims, None)
+
+    def take(self, shares: int, served: list[Claim]) -> int:
+        left = shares
+        while self.claim is not None and left:
+            claim = self.claim
+            if not claim.given:
+                served.append(claim)
+            given = min(left, claim.shares - claim.given)
+            claim.given += given
+            left -= given
+            if claim.given == claim.shares:
+                self.claim = next(self._claims, None)
+        return shares - left
+
+
+def deal(wheel: list[Seat], shares: int, served: list[Claim]) -> int:
+    """Go round the wheel, leaving it as the next order finds it. Returns the shares left over."""
+    while shares and wheel:
+        seat = wheel[0]
+        taken = seat.take(min(shares, ROUND_LOT) if len(wheel) > 1 else shares, served)
+        shares -= taken
+        if seat.claim is None:
+            del wheel[0]
+        elif taken >= ROUND_LOT:
+            wheel.append(wheel.pop(0))
+    return shares
+
+
+def claim_time(claim: Claim) -> int:
+    return claim.time
+
+
+def fresh_wheel(claims: list[Claim]) -> list[Seat]:
+    """Seats in the order of each participant's oldest claim."""
+    by_name: dict[str, list[Claim]] = {}
+    for claim in sorted(claims, key=claim_time):
+        by_name.setdefault(participant(claim.order.instructions.port), []).append(claim)
+    return [Seat(name, iter(theirs)) for name, theirs in by_name.items()]
+
+
+def by_time(claims: list[Claim]) -> list[Seat]:
+    return [Seat(THE_BOOK, iter(sorted(claims, key=claim_time)))]
+
+
+class Sharing:
+    """What one price remembers between orders: its setter, and whose turn it is."""
+
+    def __init__(self) -> None:
+        self.setter: Order | None = None
+        self.setter_shares = 0
+        # Each participant's displayed parts. None while only the Book has shown any here.
+        self.wheel: OrderedDict[str, OrderedDict[Part, None]] | None = None
+
+
+def sharing(level: Level) -> Sharing:
+    if level.sharing is None:
+        level.sharing = Sharing()
+    return cast(Sharing, level.sharing)
+
+
+def joined(part: Part, name: str) -> None:
+    """A displayed part has joined its level."""
+    level = part.level
+    if name == THE_BOOK and (level.sharing is None or sharing(level).wheel is None):
+        return
+    state = sharing(level)
+    if state.wheel is None:
+        state.wheel = OrderedDict()
+        earlier = [p for p in level.parts() if p.priority == DISPLAYED and p is not part]
+        if earlier:
+            state.wheel[THE_BOOK] = OrderedDict.fromkeys(earlier)
+    state.wheel.setdefault(name, OrderedDict())[part] = None
+
+
+def lost(part: Part, name: str, shares: int, traded: bool) -> None:
+    """A part at a level with something to remember has lost shares."""
+    state, order = sharing(part.level), part.order
+    if state.setter is order:
+        showing = sum([p.shares for p in order.parts() if p.displayed])
+        state.setter_shares = min(state.setter_shares - (shares if traded else 0), showing)
+        if state.setter_shares <= 0:
+            state.setter = None
+    if state.wheel is not None and not part.shares and part.priority == DISPLAYED:
+        del state.wheel[name][part]
+        if not state.wheel[name]:
+            del state.wheel[name]
+
+
+def find_setter(level: Level) -> None:
+    """One order shows a round lot or more, and all the others together show less."""
+    if level.sharing is not None and sharing(level).setter is not None:
+        return
+    seen = 0
+    part = level.first
+    # The setter's first part must come before a round lot of other orders' shares has gone by.
+    while part is not None and part.priority == DISPLAYED and seen < 2 * ROUND_LOT:
+        order = part.order
+        shown = sum([p.shares for p in order.parts() if p.displayed])
+        if shown >= ROUND_LOT:
+            if level.shown - shown < ROUND_LOT:
+                sharing(level).setter, sharing(level).setter_shares = order, shown
+            return
+        seen += part.shares
+        part = part.behind
+
+
+class ParityBook(Book):
+    """A book that notices when a price becomes the Exchange best, or sees a cancel there."""
+
+    def __init__(self, symbol: str, locate: int, day: Day) -> None:
+        super().__init__(symbol, locate, day)
+        self.closed = True
+        self._bid = NO_BID  # the Exchange best, as last tested for a setter
+        self._offer = NO_BID
+
+    def observe(self) -> None:
+        self._bid = _test(self.bids, self._bid)
+        self._offer = _test(self.offers, self._offer)
+
+    def cancelled_at(self, ladder: Ladder, price: int) -> None:
+        if ladder is self.bids and price == self._bid:
+            self._bid = NO_BID
+        elif ladder is self.offers and price == self._offer:
+            self._offer = NO_BID
+
+    def forget_setters(self) -> None:
+        self._bid = self._offer = NO_BID
+        for level in self.bids.levels + self.offers.levels:
+            if level.sharing is not None:
+                sharing(level).setter = None
+
+
+def _test(ladder: Ladder, tested: int) -> int:
+    best = ladder.best_round_lot()
+    if best != tested and best != NO_BID:
+        find_setter(ladder.level(best))
+    return best

@@ -1,0 +1,136 @@
+"""Where a limit order rests, and when it moves (13(e), 13(f)(6), 80C, 440B). Prices are signed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exchange.book.order import Order
+from exchange.book.watch import Gauge
+from exchange.instructions import Side
+from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
+from exchange.reasons import Reason
+from exchange.rules import gauges
+from exchange.venues.nyse_mkt import market, why
+from exchange.venues.nyse_mkt.market import ALOS, LIMITS
+
+if TYPE_CHECKING:
+    from exchange.venues.nyse_mkt.order import NyseOrder
+
+
+def second_limit(kind: NyseOrder, order: Order, price: int) -> Reason:
+    """Which restriction has put the order at this price."""
+    if price == gauges.upper_band(order.ladder):
+        return why.AT_BAND.of(price)
+    by_tick = kind.ticked and price == market.tick_bound(order.ladder)
+    return (why.AT_TICK if by_tick else why.ABOVE_BID).of(price)
+
+
+def _offer_to_avoid(kind: NyseOrder, order: Order) -> Gauge:
+    # 13(e)(3)(C)(ii): a Day ISO with ALO heeds only this book on arrival, as a peg always does.
+    arriving_iso = kind.asked.iso and not order.note("rested")
+    return market.offer_here if arriving_iso or kind.pegged else market.offer_anywhere
+
+
+def rest(kind: NyseOrder, order: Order, limit: int) -> None:
+    engine, ladder = kind.engine, order.ladder
+    price = kind.allowed(order, limit)
+    reason = second_limit(kind, order, price) if price < limit else None
+    if kind.is_alo(order) or kind.pegged:
+        gauge = _offer_to_avoid(kind, order) if kind.is_alo(order) else gauges.displayed_offer
+        if (offer := gauge(ladder)) <= price:
+            price = tick_under(offer)
+            reason = why.ADDS_ONLY.of(price or offer)
+    elif price >= gauges.away_offer(ladder) and not kind.asked.iso:
+        engine.cancel(order, why.WOULD_SHIP.of(price))
+        return
+    if reason is not None and not engine.can_rest(order, price):
+        return
+    engine.explain(order, reason)
+    kind.post(order, price)
+    if kind.asked.iso:
+        order.memo.notes["rested"] = 1
+    if order.kept is not None or not kind.plain:
+        kind.watch(order)
+
+
+def marked(kind: NyseOrder, order: Order) -> None:
+    """A sale newly marked short was not first displayed as one, so it faces the price test."""
+    front = order.front()
+    assert front is not None
+    if order.side is Side.SHORT and front.ranked > market.permitted_price(order.ladder):
+        _move(kind, order, market.permitted_price(order.ladder))
+    else:
+        order.book.watchlist.wake(order, LIMITS)
+
+
+def allowed_at_rest(kind: NyseOrder, order: Order, limit: int, price: int) -> int:
+    """440B: once displayed, a short sale is not pushed back up by the bid."""
+    allowed = kind.allowed(order, limit)
+    if order.side is Side.SHORT and not kind.hidden and allowed < price:
+        tick = market.tick_bound(order.ladder) if kind.ticked else UNBOUNDED
+        return min(price, limit, tick, gauges.upper_band(order.ladder))
+    return allowed
+
+
+def review(kind: NyseOrder, order: Order) -> None:
+    front = order.front()
+    if front is None:
+        return
+    price = front.ranked
+    wanted = allowed_at_rest(kind, order, order.limit, price)
+    if wanted > price and kind.is_alo(order):
+        # 13(e)(1)(B): an ALO follows the best offer up, and never down.
+        wanted = max(price, min(wanted, tick_under(market.offer_anywhere(order.ladder))))
+    if wanted != price:
+        _move(kind, order, wanted)
+    elif _is_overtaken_iso(kind, order, price):
+        order.memo.notes["alo"] = 1
+        kind.engine.reenter(order, why.ISO_OVERTAKEN.of(price))
+    else:
+        kind.watch(order)
+
+
+def _move(kind: NyseOrder, order: Order, price: int) -> None:
+    cause = order.memo.adjustment
+    if cause is None or price == kind.allowed(order, order.limit) < order.limit:
+        cause = second_limit(kind, order, price)
+    kind.engine.reenter(order, Reason(cause.cause, cause.rule, why.LIMIT_MOVED).of(price))
+
+
+def _is_overtaken_iso(kind: NyseOrder, order: Order, price: int) -> bool:
+    """13(e)(3)(C)(i): it has become the Exchange best, locking a quote newer than itself."""
+    if not order.note("outbid") or market.exchange_bid(order.ladder) != price:
+        return False
+    quotes, arrival = order.ladder.contra.away.quotes.values(), order.note("arrived at update")
+    return any(-quote.price <= price and quote.update > arrival for quote in quotes)
+
+
+def limiters(kind: NyseOrder, order: Order) -> list[Gauge]:
+    found: list[Gauge] = [gauges.upper_band]
+    if order.side is Side.SHORT:
+        found.append(market.permitted_price)
+    return [*found, market.tick_bound] if kind.ticked else found
+
+
+def arm(kind: NyseOrder, order: Order) -> None:
+    watchlist, ladder, front = order.book.watchlist, order.ladder, order.front()
+    if front is None:
+        return
+    price = front.ranked
+    watchlist.forget_stage(order, LIMITS)
+    watchlist.forget_stage(order, ALOS)
+    for gauge in limiters(kind, order):
+        reading = gauge(ladder)
+        # A fall of the band finds its orders on the ladder, so that plain ones need no alarm.
+        pushes = gauge is market.tick_bound or (gauge is market.permitted_price and kind.hidden)
+        high = max(reading, price) if price < order.limit and reading <= price else UNBOUNDED
+        if pushes or high != UNBOUNDED:
+            watchlist.watch(order, LIMITS, gauge, price if pushes else NO_BID, high)
+    if kind.is_alo(order) and price < order.limit:
+        offer = market.offer_anywhere(ladder)
+        if offer <= tick_over(price):
+            watchlist.watch(order, ALOS, market.offer_anywhere, NO_BID, tick_over(price))
+    if kind.asked.iso:
+        outbid = order.memo.notes["outbid"] = market.exchange_bid(ladder) > price
+        low, high = (price + 1, UNBOUNDED) if outbid else (NO_BID, price)
+        watchlist.watch(order, ALOS, market.exchange_bid, low, high)

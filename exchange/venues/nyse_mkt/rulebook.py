@@ -1,0 +1,106 @@
+"""The NYSE MKT venue."""
+
+from typing import Final, cast
+
+from exchange.book.book import Book
+from exchange.book.order import Liquidity, State
+from exchange.commands import AwaySale
+from exchange.day import MARKET_CLOSE_NS, MARKET_OPEN_NS, Hours, Phase, time_of_day
+from exchange.engine import Engine
+from exchange.instructions import Instructions, Peg, Port, Tif
+from exchange.prices import ROUND_LOT
+from exchange.rules.order_type import OrderType
+from exchange.rules.rulebook import Fees, Rulebook, Venue
+from exchange.venues.nyse_mkt import auction, dividends, market, validity, why
+from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.floor import FloorQuote
+from exchange.venues.nyse_mkt.mpl import Mpl
+from exchange.venues.nyse_mkt.order import NyseOrder
+from exchange.venues.nyse_mkt.parity import ParityBook
+
+
+class NyseRulebook(Rulebook):
+    def __init__(self, engine: Engine, fees: Fees) -> None:
+        super().__init__(engine, fees, why.CITATIONS, Tif.UNTIL_CLOSE)
+
+    def new_book(self, symbol: str, locate: int) -> Book:
+        return ParityBook(symbol, locate, self.engine.day)
+
+    def order_type(self, instructions: Instructions) -> OrderType:
+        name = validity.type_of(validity.translate(instructions))
+        if name == validity.MPL:
+            return Mpl(self, instructions)
+        if name == validity.D_QUOTE or instructions.peg is Peg.PRIMARY:
+            return FloorQuote(self, instructions)
+        return NyseOrder(self, instructions)
+
+    def port_opened(self, port: Port) -> None:
+        if port.settings.get("security") == "utp":
+            self.notes["utp"] = 1
+
+    def listed(self, book: Book) -> None:
+        book.closed = not book.day.market_hours
+
+    def day_started(self, book: Book) -> None:
+        if book.dividend is not None:
+            for order in book.orders():
+                dividends.adjust(order, book.dividend)
+
+    def phase_changed(self, book: Book) -> None:
+        if book.day.phase is Phase.MARKET and not book.halted:
+            self._open(book, Liquidity.OPENING)
+        elif book.day.phase is Phase.POST_MARKET:
+            self._close(book)
+
+    def halted(self, book: Book) -> None:
+        cast(ParityBook, book).forget_setters()
+
+    def resumed(self, book: Book) -> None:
+        if book.day.market_hours:
+            self._open(book, Liquidity.OPENING if book.closed else Liquidity.REOPENING)
+
+    def bands_changed(self, book: Book) -> None:
+        book.wake_beyond_bands(market.LIMITS)
+
+    def sold_away(self, book: Book, sale: AwaySale) -> None:
+        if sale.shares >= ROUND_LOT:
+            book.notes["reference"] = sale.price
+
+    def _open(self, book: Book, kind: Liquidity) -> None:
+        engine = self.engine
+        auction.run(engine, book, kind)
+        book.closed = False
+        for order in book.waiting():
+            waited_as_ioc = order.type.is_immediate() and order.type.is_active(order)
+            if kind_of(order).opening_only or waited_as_ioc:
+                engine.cancel(order, why.AUCTION_OVER)
+        # The rest come in again, oldest first, so that wheels and setters start afresh.
+        orders = [order for order in book.orders() if order.type.is_active(order)]
+        for order in orders:
+            if order.state is State.RESTING:
+                engine.hold(order, why.NOT_OPEN)
+            book.watchlist.forget(order)
+        for order in orders:
+            if order.open:
+                engine.activate(order, why.OPENED, keep_time=True)
+        cast(ParityBook, book).forget_setters()
+
+    def _close(self, book: Book) -> None:
+        if not book.halted and "utp" not in self.notes:
+            auction.run(self.engine, book, Liquidity.CLOSING)
+        book.closed = True
+        for order in book.orders():
+            ending = order.type.ending(order, Phase.POST_MARKET)
+            if ending is not None:
+                self.engine.cancel(order, ending)
+        cast(ParityBook, book).forget_setters()
+
+
+class NyseMkt(Venue):
+    def open(self, engine: Engine, fees: Fees) -> Rulebook:
+        return NyseRulebook(engine, fees)
+
+
+_HOURS: Final = Hours(time_of_day(7, 30), MARKET_OPEN_NS, MARKET_CLOSE_NS)
+
+VENUES: Final[list[Venue]] = [NyseMkt("nyse-mkt", _HOURS, validity.WORDS, Fees(take=0, rebate=0))]

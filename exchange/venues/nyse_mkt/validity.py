@@ -1,0 +1,187 @@
+"""NYSE MKT's words, and who may send what (Rules 13, 70(a), 104(b))."""
+
+from dataclasses import replace
+from typing import Final
+
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Role, Side, Tif
+from exchange.prices import MAX_PRICE, ROUND_LOT, to_tick
+from exchange.reasons import Cause, Reason
+from exchange.rules.rulebook import Words
+
+LIMIT: Final = "limit"
+MPL: Final = "mpl"
+E_QUOTE: Final = "e-quote"
+D_QUOTE: Final = "d-quote"
+G_QUOTE: Final = "g-quote"
+OPENING_TYPES: Final = ("moo", "loo", ON_OPEN)
+CLOSING_TYPES: Final = ("moc", "loc", "co", ON_CLOSE)
+
+WORDS: Final = Words(
+    types=(LIMIT, MPL, "moo", "loo", "moc", "loc", "co", E_QUOTE, D_QUOTE, G_QUOTE),
+    tifs={"day": Tif.UNTIL_CLOSE, "gtc": Tif.MARKET_GTC, "ioc": Tif.IOC, "nms-ioc": Tif.LOCAL_IOC},
+    port_settings={"security": ("listed", "utp")},
+    stps=("newest", "oldest"),
+    flags=(
+        "dns",
+        "alo",
+        "dnr",
+        "dni",
+        "plus",
+        "minus",
+        "disc-away",
+        "exclude-dmm",
+        "ccs",
+        "retail",
+    ),
+    choices={"only": ("open", "close")},
+    prices=("peg-bound", "disc-offset"),
+    counts=("peg-min", "disc-size", "disc-min"),
+)
+
+# Words stand for attributes, and also for the time-in-force and for having no limit.
+_ANY: Final = "day plus minus retail stp"
+_RESTING: Final = f"{_ANY} ioc min hidden show dns"
+_PEGGING: Final = "peg=primary peg-bound peg-min exclude-dmm"
+_DISCRETION: Final = "discretion disc-offset disc-size disc-min disc-away only"
+_TAKES: Final = {
+    LIMIT: ("13(a)", f"{_RESTING} market gtc iso alo stop dnr dni ccs"),
+    MPL: ("13(d)(1)(B)", f"{_ANY} ioc min hidden alo"),
+    E_QUOTE: ("70(a)(i)", f"{_RESTING} {_PEGGING} alo"),
+    D_QUOTE: ("70.25", f"{_RESTING} {_PEGGING} {_DISCRETION}"),
+    G_QUOTE: ("70(a)(i)", f"{_RESTING} alo exclude-dmm"),
+    "moo": ("13(c)(5)", f"{_ANY} market"),
+    "loo": ("13(c)(3)", _ANY),
+    "moc": ("13(c)(4)", f"{_ANY} market"),
+    "loc": ("13(c)(2)", _ANY),
+    "co": ("13(c)(1)", _ANY),
+    ON_OPEN: ("13(c)", f"{_ANY} market"),
+    ON_CLOSE: ("13(c)", f"{_ANY} market"),
+}
+
+# A word, the words that it cannot go with, and the rule.
+_CLASHES: Final = (
+    ("market", "iso dns alo show hidden ccs", "13(a)(1)"),
+    ("alo", "gtc ioc plus minus ccs", "13(e)(1)(A)"),
+    ("iso", "hidden plus minus gtc ccs", "13(e)(3)"),
+    ("show", "hidden ccs", "13(d)(2)"),
+    ("peg=primary", "plus minus", "13(f)(3)(A)"),
+    ("stp", "gtc min d-quote dmm", "13(f)(5)(A)"),
+    ("discretion", "disc-offset", "70.25"),
+    ("dmm", "market gtc moc loc co on-close dnr dni plus minus stop", "104(b)(vi)"),
+)
+
+# A word, and the words of which it needs one.
+_NEEDS: Final = (
+    ("moo", "market", "13(c)(5)"),
+    ("moc", "market", "13(c)(4)"),
+    ("stop", "market", "13(f)(7)"),
+    ("min", "ioc mpl", "13(b)(3)(C)"),
+    (E_QUOTE, "floor-broker", "70(a)(i)"),
+    (D_QUOTE, "floor-broker", "70.25"),
+    (G_QUOTE, "floor-broker", "70(a)(i)"),
+    ("ccs", "dmm", "1000(d)"),
+    ("retail", "retail-member", "13(f)(4)"),
+    ("peg-bound", "peg=primary", "13(f)(3)"),
+    ("peg-min", "peg=primary", "13(f)(3)"),
+    ("disc-offset", "peg=primary", "70.25"),
+)
+
+_TIF_WORDS: Final = {
+    Tif.DEFAULT: "day",
+    Tif.UNTIL_CLOSE: "day",
+    Tif.SYSTEM_DAY: "day",
+    Tif.MARKET_DAY: "day",
+    Tif.MARKET_GTC: "gtc",
+    Tif.SYSTEM_GTC: "gtc",
+    Tif.IOC: "ioc",
+    Tif.LOCAL_IOC: "ioc",
+}
+_CAUSES: Final = {
+    "min": Cause.MINIMUM,
+    "show": Cause.RESERVE,
+    "range": Cause.RESERVE,
+    "iso": Cause.ISO,
+    "route": Cause.ROUTING,
+    "market": Cause.PRICE,
+    "peg=primary": Cause.PEG,
+    "peg=market": Cause.PEG,
+    "fok": Cause.TIME_IN_FORCE,
+    "until-time": Cause.TIME_IN_FORCE,
+}
+
+
+def translate(asked: Instructions) -> Instructions:
+    """Nasdaq's protocols have other names for ALO and MPL."""
+    if asked.port.protocol != "fix" and asked.type == "post-only":
+        return replace(asked, type=LIMIT, options={**asked.options, "alo": "yes"})
+    if asked.port.protocol != "fix" and not asked.type and asked.peg is Peg.MIDPOINT:
+        return replace(asked, type=MPL, peg=Peg.NONE)
+    return asked
+
+
+def type_of(asked: Instructions) -> str:
+    name = asked.type or LIMIT
+    return E_QUOTE if name == LIMIT and asked.port.role is Role.FLOOR_BROKER else name
+
+
+def _reject(word: str, rule: str, text: str) -> Reason:
+    return Reason(_CAUSES.get(word, Cause.TYPE), f"NYSE MKT {rule}", "{0}").of(text)
+
+
+def fault(asked: Instructions, market: bool) -> Reason | None:
+    name, role = type_of(asked), asked.port.role
+    if name not in _TAKES:
+        return _reject(name, "13", f"NYSE MKT has no order type {name}")
+    words = [*asked.attributes(), _TIF_WORDS.get(asked.tif, asked.tif.value)]
+    words += ["market"] if market else []
+    words += ["expire"] if asked.expire_ns and asked.tif is not Tif.UNTIL_TIME else []
+    rule, takes = _TAKES[name]
+    for word in words:
+        if word not in takes.split():
+            return _reject(word, rule, f"a {name} order does not take {word}")
+    words += [name, "retail-member" if role is Role.RETAIL else role.value]
+    for word, others, rule in _CLASHES:
+        for other in others.split() if word in words else []:
+            if other in words:
+                return _reject(word, rule, f"{word} does not go with {other}")
+    for word, others, rule in _NEEDS:
+        if word in words and not any(other in words for other in others.split()):
+            return _reject(word, rule, f"{word} needs {' or '.join(others.split())}")
+    return _value_fault(asked, words)
+
+
+def _value_fault(asked: Instructions, words: list[str]) -> Reason | None:
+    if "market" in words and "gtc" in words and not asked.stop:
+        return _reject("market", "13(b)(2)", "only a stop order can be both market and GTC")
+    if "alo" in words and asked.hidden and MPL not in words:
+        return _reject("alo", "13(e)(1)(A)", "an ALO order cannot be hidden")
+    if asked.show and asked.show < ROUND_LOT:
+        return _reject("show", "13(d)(2)(C)", "a reserve order shows at least 100 shares")
+    if asked.stp and asked.stp not in WORDS.stps:
+        return _reject("stp", "13(f)(5)", "self-trade prevention is newest or oldest")
+    for price in (asked.stop, asked.discretion, int(asked.options.get("peg-bound", 0))):
+        if not 0 <= price <= MAX_PRICE or to_tick(price) != price:
+            return _reject("market", "62", "a stop, discretion or range price is off the tick")
+    for word in (*WORDS.counts, "disc-offset"):
+        if int(asked.options.get(word, 0)) < 0:
+            return _reject(word, "70.25", f"{word} cannot be negative")
+    return None
+
+
+def order_fault(asked: Instructions, side: Side, shares: int, limit: int) -> Reason | None:
+    """What depends on the order's side, size and signed limit."""
+    options, buy = asked.options, side is Side.BUY
+    day_iso = asked.iso and _TIF_WORDS.get(asked.tif) == "day"
+    sign = 1 if buy else -1
+    if shares < ROUND_LOT and ("alo" in options or day_iso):
+        return Reason(Cause.SHARES, "NYSE MKT 13(e)", "an ALO or Day ISO is at least 100 shares")
+    if ("plus" if buy else "minus") in options:
+        return Reason(Cause.SIDE, "NYSE MKT 13(f)(6)", "plus is for sells and minus for buys")
+    adjustable = asked.stop != 0 if not buy else not asked.stop and limit <= MAX_PRICE
+    if ("dnr" in options or "dni" in options) and not adjustable:
+        return _reject("dnr", "13(f)(1)", "DNR and DNI are for limit buys and sell stops")
+    if asked.discretion and asked.peg is Peg.NONE and asked.discretion * sign < limit:
+        return _reject("market", "70.25", "discretion is short of the limit")
+    if "peg-bound" in options and int(options["peg-bound"]) * sign > limit:
+        return _reject("market", "13(f)(3)", "the pegging range ends beyond the limit")
+    return None
