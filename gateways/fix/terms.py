@@ -50,7 +50,7 @@ class FixTerms(Terms):
         if self.limit is not None and message.get(44):
             echo += f"44={message.get(44)}\x01"
         firm = asked.mpid if fault is None else account.port.mpid
-        route = asked.route if fault is None else ""
+        route = asked.route if fault is None and 76 in tags else ""
         capacity = self.capacity if 47 in tags else b""
         self.echo_42 = echo + parties(False, firm, route or dialect.local_broker, capacity)
         self.echo_44 = echo + parties(True, firm, route, capacity)

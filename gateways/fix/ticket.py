@@ -21,7 +21,7 @@ _NO_VALUE: Final = "{0} {1!r} is not offered on this port"
 _NEEDS: Final = Reason(Cause.UNSUPPORTED, "", "{0} needs {1}")
 _CLASH: Final = Reason(Cause.TYPE, "", "an order cannot be both {0} and {1}")
 _FAR_OFF: Final = Reason(Cause.TIME_IN_FORCE, "", "{0} is not between 1971 and 2100")
-_CAUSES: Final = {54: Cause.SIDE, 59: Cause.TIME_IN_FORCE, 40: Cause.TYPE, 9355: Cause.AUCTION}
+_CAUSES: Final = {54: Cause.SIDE, 59: Cause.TIME_IN_FORCE, 40: Cause.TYPE}
 
 
 def not_offered(tag: int, value: str) -> OrderError:

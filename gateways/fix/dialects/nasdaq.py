@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.instructions import ON_CLOSE, ON_OPEN, Peg, Tif
+from exchange.instructions import Peg, Tif
 from gateways import codes
 from gateways.fix.amounts import OrderError
 from gateways.fix.dialects.standard import PEGS, Dialect
@@ -28,7 +28,6 @@ FLITE_TIFS: Final = {
     "6": Tif.UNTIL_TIME,
 }
 LOCAL: Final = "INET"
-_CROSSES: Final = {"N": "", "O": ON_OPEN, "C": ON_CLOSE}
 _OWN_NAMES: Final = ("BX", "NQBX", "XBOS", LOCAL)
 
 
@@ -66,15 +65,13 @@ class Nasdaq(Dialect):
 
     def read_display(self, ticket: Ticket) -> None:
         asked, auction = ticket.asked, ticket.asked.type
-        letter = ticket.text(9140) or "Y"
-        display = b"P" if letter == "L" else letter.encode("latin-1")
-        fault = codes.set_display(asked, display)
+        display = (ticket.text(9140) or "Y").encode("latin-1")
+        cross = (ticket.text(9355) or "N").encode("latin-1")
+        retail = display in codes.RETAIL_DISPLAYS
+        fault = codes.set_display(asked, display) or codes.set_cross(asked, cross, retail)
         if fault is not None:
             raise OrderError(fault)
-        asked.attributable = letter == "L"
         ticket.set_type(auction)
-        crosses = {**_CROSSES, "R": ""} if display in codes.RETAIL_DISPLAYS else _CROSSES
-        ticket.set_type(ticket.choice(9355, crosses, ""))
         # These only decline something: a peg, and trade now.
         ticket.exec_inst("N")
         ticket.exec_inst("b")

@@ -1,6 +1,6 @@
 """Runs ./openbell.cfg in QuickFIX: each session sends the same requests, for a symbol of its own.
 
-The argument is JSON: what to `send`, how many replies to `hear`, and whether to `end` with a logout.
+The argument is JSON: what to `send`, how many replies to `hear`, and how to `end`.
 """
 
 import json

@@ -135,3 +135,23 @@ def test_instructions_come_back_exactly(venue, fields, side):
 def test_what_tags_cannot_say_is_named(venue, fields, named):
     with pytest.raises(InexpressibleError, match=named):
         order_tags(venue, Instructions(PORT, **fields), Side.BUY, 100, 100000)
+
+
+def test_edga_restates_a_decremented_order_and_lets_a_replace_mark_it():
+    alice = FixLine(Wired(venue="edga"))
+    expect(alice.order("11=x|9140=Y"), "150=8|58=Display (9140) is not offered on this port")
+    alice.order("11=a|54=2|38=500|7928=DM")
+    reports = {(r[11], r[150]): r for r in alice.order("11=b|38=200|7928=DM")}
+    expect([reports["a", "D"], reports["b", "4"]], "378=5|38=300|151=300|39=0", "20204=Q|38=200")
+    expect(alice.request("G", "11=c|41=a|54=5|38=200"), "150=5|54=5|38=200|151=200")
+
+
+def test_nyse_mkt_flags_liquidity_and_restates_for_a_dividend():
+    wired = Wired(venue="nyse-mkt")
+    alice = FixLine(wired)
+    alice.order("11=a|38=300|59=1")
+    expect(alice.order("11=b|54=2"), "150=0", "11=a|9578=2", "11=b|9578=1")
+    wired.apply(Dividend("ZVZZT", cash=2500))
+    wired.at("2015-07-14 09:00:00")
+    restated = [report for report in alice.read() if report.get(378) == "0"]
+    expect(restated, "150=D|11=a|44=9.75|38=300|151=200|39=1")
