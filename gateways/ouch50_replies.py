@@ -5,7 +5,7 @@ from typing import Final, cast
 from exchange import events
 from exchange.book.book import Book
 from exchange.prices import MAX_PRICE
-from exchange.reasons import Reason
+from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain
 from gateways.directory import Profile
@@ -147,7 +147,9 @@ class NumberedAccount(SoupAccount):
 
     def moved(self, chain: Chain, event: events.Placed) -> None:
         order = cast(NumberedChain, chain)
-        if isinstance(event, events.Refilled):
+        # Where a refill gives the reserve a new time too, it comes as a move of the whole order.
+        for_reserve = event.reason is not None and event.reason.cause is Cause.RESERVE
+        if isinstance(event, events.Refilled) or (for_reserve and event.shown):
             self._restate(
                 order, b"R", {"secondary_order_ref": event.ref, "display_quantity": event.shown}
             )
