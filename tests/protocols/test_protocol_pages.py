@@ -1,0 +1,22 @@
+"""The pages on the binary protocols."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_field_tables_are_fresh():
+    script = [sys.executable, ROOT / "scripts/field_tables.py", "--check"]
+    result = subprocess.run(script, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_each_pages_example_runs(serve):
+    ports = serve().ports
+    for page, service in (("ouch42", "ouch"), ("ouch50", "ouch5"), ("rash", "rash")):
+        text = (ROOT / f"docs/protocols/{page}.md").read_text(encoding="utf-8")
+        (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+        exec(re.sub(r"\b1500\d\b", str(ports[service]), example), {})
