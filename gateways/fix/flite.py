@@ -12,7 +12,7 @@ from gateways.fix.dialects.nasdaq import Flite
 from gateways.fix.history import FixChain
 from gateways.fix.order_entry import FixAccount
 from gateways.fix.reports import Reporter
-from gateways.fix.terms import FixTerms, tags_of
+from gateways.fix.terms import tags_of
 from gateways.switchboard import Switchboard
 from protocols.fix.message import Message
 from protocols.stream import Stream
@@ -67,7 +67,7 @@ class FliteAccount(FixAccount):
         old, trade_now = chain.fix_terms, message.get(18) == "B"
         if trade_now:
             tags = {tag: text for tag, text in tags_of(message, old).items() if tag != 18}
-            terms = FixTerms(self, _DIALECT, old.tags | tags, message)
+            terms = self.cache.make(old.tags | tags, message.get(44), message.get(38))
         else:
             terms = self.cache.read(message, old)
         new = self.replacement(chain, message, token, terms)

@@ -5,10 +5,11 @@ from typing import Final, cast
 from exchange import events, reasons
 from exchange.instructions import Side
 from exchange.reasons import Cause, Reason
+from exchange.rules.stops import stop_price
 from gateways.account import Chain
 from gateways.directory import Profile
 from gateways.fix import answers, reports
-from gateways.fix.amounts import OrderError, read_shares
+from gateways.fix.amounts import OrderError, price_text, read_shares
 from gateways.fix.dialects.standard import Dialect
 from gateways.fix.history import FixChain, History
 from gateways.fix.session_account import SessionAccount
@@ -162,6 +163,9 @@ class FixAccount(SessionAccount):
             return
         if isinstance(event, events.Accepted):
             order.order_id = event.ref
+        elif isinstance(event, events.Restated) and order.instructions.stop:
+            tags = order.fix_terms.tags | {99: price_text(stop_price(order))}
+            order.terms = self.cache.make(tags, price_text(order.price), str(event.open))
         terms, fix44 = order.fix_terms, self.fix44
         names = (
             f"37={order.order_id}\x0111={self._cl_ord_ids(order, event)}\x0155={order.book.symbol}"

@@ -33,10 +33,10 @@ class FixTerms(Terms):
     """`tags` are in FIX 4.2's form, whichever version brought them."""
 
     def __init__(
-        self, account: Account, dialect: Dialect, tags: dict[int, str], message: Message
+        self, account: Account, dialect: Dialect, tags: dict[int, str], price: str, shares: str
     ) -> None:
         asked = Instructions(account.port)
-        ticket = Ticket(tags, message.get(44), message.get(38), asked)
+        ticket = Ticket(tags, price, shares, asked)
         fault = _read(account, dialect, tags, ticket)
         super().__init__(asked, fault, codes.capacity(tags.get(47, "A").encode("latin-1")))
         self.tags = tags
@@ -47,8 +47,8 @@ class FixTerms(Terms):
         self._needs_price = tags[40] in WITH_LIMIT
         self._needs_no_price = tags[40] in WITHOUT_LIMIT
         echo = join_fields([(tag, value) for tag, value in tags.items() if _echoes(tag, value)])
-        if self.limit is not None and message.get(44):
-            echo += f"44={message.get(44)}\x01"
+        if self.limit is not None and price:
+            echo += f"44={price}\x01"
         firm = asked.mpid if fault is None else account.port.mpid
         route = asked.route if fault is None and 76 in tags else ""
         capacity = self.capacity if 47 in tags else b""
@@ -128,13 +128,16 @@ class TermsCache:
         self._dialect = dialect
         self._known: dict[object, FixTerms] = {}
 
+    def make(self, tags: dict[int, str], price: str, shares: str) -> FixTerms:
+        return FixTerms(self._account, self._dialect, tags, price, shares)
+
     def read(self, message: Message, old: FixTerms | None) -> FixTerms:
         shape, values = message.shape, message.values
         positions = _positions.get(shape) or _find_positions(shape)
         key = (shape, old, SOH.join([values[at] for at in positions]))
         terms = self._known.get(key)
         if terms is None:
-            terms = FixTerms(self._account, self._dialect, tags_of(message, old), message)
+            terms = self.make(tags_of(message, old), message.get(44), message.get(38))
             if old is not None and terms.reusable and terms.tags == old.tags:
                 terms = old
             if len(self._known) == _KNOWN_TERMS:

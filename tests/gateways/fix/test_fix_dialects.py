@@ -151,7 +151,8 @@ def test_nyse_mkt_flags_liquidity_and_restates_for_a_dividend():
     alice = FixLine(wired)
     alice.order("11=a|38=300|59=1")
     expect(alice.order("11=b|54=2"), "150=0", "11=a|9578=2", "11=b|9578=1")
+    alice.order("11=stop|54=2|40=3|44=|99=9.00|59=1")
     wired.apply(Dividend("ZVZZT", cash=2500))
     wired.at("2015-07-14 09:00:00")
     restated = [report for report in alice.read() if report.get(378) == "0"]
-    expect(restated, "150=D|11=a|44=9.75|38=300|151=200|39=1")
+    expect(restated, "150=D|11=a|44=9.75|38=300|151=200|39=1", "11=stop|99=8.75")

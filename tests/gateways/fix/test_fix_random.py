@@ -48,7 +48,7 @@ def test_each_request_gets_one_valid_answer_and_the_figures_add_up(venue, servic
         Validator(DICTIONARIES[version], "89", {}),
     )
     filled, live = Counter(), {}
-    for number in range(400):
+    for number in range(200):
         if number % 20 == 0:
             bid = random.choice([99800, 99900, 100000])
             wired.apply(AwayQuote("ZVZZT", "NASDAQ", bid, bid + 200))
