@@ -38,29 +38,36 @@ class FixChain(Chain):
 
 
 class History:
+    """The day's used ClOrdIDs. Each leads to a Summary, to a later ClOrdID, or nowhere."""
+
     def __init__(self, live: dict[bytes, Chain]) -> None:
         self._live = live
-        self._finished: dict[bytes, object] = {}
-        self._successors: dict[bytes, bytes] = {}
+        self._used: dict[bytes, object] = {}
+
+    def has(self, token: bytes) -> bool:
+        return token in self._used
+
+    def note(self, token: bytes) -> None:
+        self._used.setdefault(token, None)
 
     def finish(self, chain: FixChain, status: str, shares: int) -> None:
-        self._finished[chain.token] = chain.summary(status, shares)
+        self._used[chain.token] = chain.summary(status, shares)
 
     def link(self, other: bytes, token: bytes) -> None:
         """`other` is an earlier ClOrdID of the order that is now `token`, or its cancel's."""
-        self._successors[other] = token
+        self._used[other] = token
 
     def latest(self, token: bytes) -> bytes:
-        while (successor := self._successors.get(token)) is not None:
+        while isinstance(successor := self._used.get(token), bytes):
             token = successor
         return token
 
     def find(self, token: bytes) -> Summary | None:
+        """By an order's latest ClOrdID."""
         chain = self._live.get(token)
         if isinstance(chain, FixChain):
             return chain.summary(status_of(chain.open, chain.filled), chain.open + chain.filled)
-        return cast("Summary | None", self._finished.get(token))
+        return cast("Summary | None", self._used.get(token))
 
     def clear(self) -> None:
-        self._finished.clear()
-        self._successors.clear()
+        self._used.clear()

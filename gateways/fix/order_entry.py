@@ -17,7 +17,6 @@ from gateways.fix.terms import MAX_VALUE_CHARACTERS, TOO_LONG, FixTerms, TermsCa
 from gateways.switchboard import Switchboard
 from protocols.fix.message import Message
 
-_BUYS: Final = ("1", "3")
 _NO_SIZE: Final = Reason(Cause.SHARES, "", "OrderQty (38) is missing")
 _LONG_NAME: Final = TOO_LONG.of("ClOrdID (11)")
 _SUPERSEDED: Final = Reason(Cause.TOO_LATE, "", "the order has been replaced, and is now {0!r}")
@@ -43,6 +42,12 @@ class FixAccount(SessionAccount):
         self._reporter = reporter
         self._request: Message | None = None  # the one being carried out
 
+    def is_used(self, token: bytes) -> bool:
+        return token in self.live or self.history.has(token)
+
+    def use_up(self, token: bytes) -> None:
+        self.history.note(token)
+
     def message(self, message: Message, now_ns: int) -> None:
         self._request, kind = message, message.type
         token = message.get(11).encode("latin-1")
@@ -57,8 +62,8 @@ class FixAccount(SessionAccount):
         else:
             if kind == "q":
                 self._mass_cancel(message)
-            else:
-                self._change(message, token)
+            elif (refusal := self._change(message, token)) is not None:
+                self._refuse(message, refusal)
             if token:
                 self.use_up(token)
         self._request = None
@@ -74,40 +79,36 @@ class FixAccount(SessionAccount):
             fault = fault or error.reason
         self.switchboard.enter(FixChain(self, token, book, shares, price, terms), fault)
 
-    def _change(self, message: Message, token: bytes) -> None:
-        try:
-            chain = self._named(message)
-            if len(token) > MAX_VALUE_CHARACTERS:
-                refusal: Reason | None = _LONG_NAME
-            elif message.type == "G":
-                refusal = self.replace(chain, message, token)
-            else:
-                leave = read_shares(20207, message.get(20207) or "0")
-                refusal = self.switchboard.cancel(chain, leave)
-                if refusal is None and token:
-                    self.history.link(token, chain.token)
-        except OrderError as error:
-            refusal = error.reason
-        if refusal is not None:
-            self._refuse(message, refusal)
-
-    def _named(self, message: Message) -> FixChain:
-        """The live order that a cancel or replace is for."""
-        token = message.get(41).encode("latin-1")
-        chain = self.live.get(token)
+    def _change(self, message: Message, token: bytes) -> Reason | None:
+        """Cancel or replace, or say why not."""
+        named = message.get(41).encode("latin-1")
+        chain = self.live.get(named)
         if not isinstance(chain, FixChain):
-            latest = self.history.latest(token)
-            if latest in self.live:
-                raise OrderError(_SUPERSEDED.of(latest.decode("latin-1")))
-            known = self.history.find(latest) is not None
-            raise OrderError(
-                reasons.NOT_LIVE if known else answers.UNKNOWN_ORDER.of(message.get(41))
-            )
+            return self._why_not_live(named)
         if message.get(55) != chain.book.symbol:
-            raise OrderError(_OTHER_SYMBOL.of(chain.book.symbol, message.get(55)))
-        if (message.get(54) in _BUYS) != (chain.side is Side.BUY):
-            raise OrderError(_OTHER_SIDE)
-        return chain
+            return _OTHER_SYMBOL.of(chain.book.symbol, message.get(55))
+        if _is_buy(message.get(54)) != (chain.side is Side.BUY):
+            return _OTHER_SIDE
+        if len(token) > MAX_VALUE_CHARACTERS:
+            return _LONG_NAME
+        try:
+            if message.type == "G":
+                return self.replace(chain, message, token)
+            leave = read_shares(20207, message.get(20207) or "0")
+        except OrderError as error:
+            return error.reason
+        refusal = self.switchboard.cancel(chain, leave)
+        if refusal is None and token:
+            self.history.link(token, chain.token)
+        return refusal
+
+    def _why_not_live(self, token: bytes) -> Reason:
+        latest = self.history.latest(token)
+        if latest in self.live:
+            return _SUPERSEDED.of(latest.decode("latin-1"))
+        if self.history.find(latest) is None:
+            return answers.UNKNOWN_ORDER.of(token.decode("latin-1"))
+        return reasons.NOT_LIVE
 
     def replacement(
         self, chain: FixChain, message: Message, token: bytes, terms: FixTerms
@@ -146,7 +147,7 @@ class FixAccount(SessionAccount):
             count = 0
             for chain in list(self.live.values()):
                 in_scope = scope == "7" or chain.book.symbol == symbol
-                if in_scope and (not side or (side in _BUYS) == (chain.side is Side.BUY)):
+                if in_scope and (not side or _is_buy(side) == (chain.side is Side.BUY)):
                     count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None
             details = f"533={count}\x01"
         self.send("r", answers.mass_cancel_report(request, scope, details))
@@ -190,7 +191,7 @@ class FixAccount(SessionAccount):
         if isinstance(event, events.Canceled):
             if event.reason is reasons.BY_USER and request is not None and request.type == "F":
                 return f"{request.get(11) or name}\x0141={name}"
-        elif isinstance(event, events.Replaced | events.Modified):
+        elif isinstance(event, (events.Replaced, events.Modified)):
             self.history.link(self.previous_token, chain.token)
             return f"{name}\x0141={self.previous_token.decode('latin-1')}"
         return name
@@ -211,3 +212,7 @@ def _order_qty(message: Message) -> int:
     if not text:
         raise OrderError(_NO_SIZE)
     return read_shares(38, text)
+
+
+def _is_buy(side: str) -> bool:
+    return side in ("1", "3")

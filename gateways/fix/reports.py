@@ -114,7 +114,7 @@ class Reporter:
             else:
                 kind = status = CANCELED
                 shares += event.shares
-        elif isinstance(event, events.Replaced | events.Modified):
+        elif isinstance(event, (events.Replaced, events.Modified)):
             kind, details = REPLACED, _replacement(event)
             if not event.open:
                 self._emptied = chain

@@ -17,6 +17,7 @@ SESSION_TYPES: Final = frozenset(
 # Bounds on any cache of shapes. A full cache starts again.
 MAX_SHAPES: Final = 1024
 MAX_SHAPE_TAGS: Final = 100
+_SMALL_TAGS: Final = 64
 
 
 class Shape:
@@ -27,6 +28,8 @@ class Shape:
         self.positions: dict[int, int] = {}
         for position, tag in enumerate(tags):
             self.positions.setdefault(tag, position)
+        # The busiest tags are small, and a list is quicker than a dict.
+        self.small_positions = [self.positions.get(tag, -1) for tag in range(_SMALL_TAGS)]
 
 
 _shapes: Final[dict[tuple[int, ...], Shape]] = {}
@@ -55,8 +58,9 @@ class Message:
 
     def get(self, tag: int) -> str:
         """The tag's first value, or "" if it is absent: a valid message has no empty value."""
-        position = self.shape.positions.get(tag)
-        return "" if position is None else self.values[position]
+        shape = self.shape
+        at = shape.small_positions[tag] if 0 <= tag < _SMALL_TAGS else shape.positions.get(tag, -1)
+        return "" if at < 0 else self.values[at]
 
     def fields(self) -> list[tuple[int, str]]:
         return list(zip(self.shape.tags, self.values, strict=True))
