@@ -5,11 +5,10 @@ import re
 from collections import deque
 from contextlib import suppress
 from time import time_ns
-from typing import Self
 
+from openbell.clients.connection import Connection, open_streams
 from openbell.clients.errors import ConnectError, ConnectionLostError, LoginRejectedError
 from openbell.clients.fix_replies import Reply, read_reply
-from openbell.clients.soup import open_streams
 from protocols.errors import ProtocolError
 from protocols.fix import message as kinds
 from protocols.fix.framing import GarbledError, Parser, frame
@@ -23,7 +22,7 @@ _MAX_MESSAGE_BYTES = 1 << 16
 _TOO_LOW = re.compile(r"too low, expecting (\d+)")
 
 
-class FixConnection:
+class FixConnection(Connection[Reply]):
     """The socket is read, and heartbeats are sent, whether or not anyone is iterating."""
 
     def __init__(
@@ -39,12 +38,9 @@ class FixConnection:
         heartbeat_s: int,
         timeout_s: float,
     ) -> None:
-        if not 0 < port < 65536:
-            raise ValueError(f"{port} is not a port number")
-        self.host, self.port, self.user, self.version = host, port, user, version
-        self.timeout_s = timeout_s
+        super().__init__(host, port, user, timeout_s)
+        self.version = version
         self.sequence = sequence  # of the next message wanted from the server
-        self._where = f"{host}:{port}"
         self._names = f"49={check_value(user)}\x0156={check_value(comp_id)}\x01"
         self._password = password and f"554={check_value(password)}\x01"
         self._heartbeat_s = heartbeat_s
@@ -52,17 +48,7 @@ class FixConnection:
         self._kept: deque[tuple[int, str, str, str]] = deque()  # number, type, body and time
         self._gap = Gap(max_messages=1_000_000, max_bytes=1 << 28)
         self._clock = TimestampWriter()
-        self._inbox: deque[Reply] = deque()
-        self._arrival = asyncio.Event()
-        self._writer: asyncio.StreamWriter | None = None
-        self._reading: asyncio.Task[None] | None = None
-        self._fault = ""  # why the connection is down, unless we closed it
-        self._leaving = False
         self._unheard_s = self._unspoken_s = 0.0
-
-    @property
-    def connected(self) -> bool:
-        return self._writer is not None and not self._leaving
 
     async def connect(self, *, reset: bool = False) -> None:
         """Log on. A later call resumes, and each side resends what the other missed.
@@ -239,22 +225,10 @@ class FixConnection:
             self._writer.write(frame(self.version, header + body))
             self._unspoken_s = 0.0
 
-    def _arrived(self, reply: Reply) -> None:
-        """For subclasses: called as each reply's turn comes."""
-
-    def _disconnected(self) -> None:
-        """For subclasses: called when the connection goes down, for any reason."""
-
     def _down(self) -> ConnectionLostError:
         if self._fault:
             return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
         return ConnectionLostError(f"no connection to {self._where}: not logged on")
-
-    async def drain(self) -> None:
-        """Wait while the server is slower to read than we have been to send."""
-        if self._writer is not None:
-            with suppress(OSError):  # the reading task reports it
-                await self._writer.drain()
 
     async def receive(self) -> Reply | None:
         """The next reply; None after our own logout.
@@ -284,21 +258,6 @@ class FixConnection:
             self._leaving = True
             self._writer.transport.abort()
             await asyncio.wait([self._reading])
-
-    def __aiter__(self) -> Self:
-        return self
-
-    async def __anext__(self) -> Reply:
-        if (reply := await self.receive()) is None:
-            raise StopAsyncIteration
-        return reply
-
-    async def __aenter__(self) -> Self:
-        await self.connect()
-        return self
-
-    async def __aexit__(self, *_: object) -> None:
-        await self.logout()
 
 
 def check_value(text: str) -> str:

@@ -1,13 +1,10 @@
 """The client's side of SoupBinTCP. `order_entry.py` builds typed clients on it."""
 
 import asyncio
-import os
-import socket
-from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Generic, Self, TypeVar
+from typing import TypeVar
 
+from openbell.clients.connection import Connection, open_streams
 from openbell.clients.errors import (
     AccountInUseError,
     ConnectError,
@@ -32,7 +29,7 @@ _HEARTBEAT_TICKS = 4
 _READ_BYTES = 1 << 16
 
 
-class SoupConnection(Generic[M]):
+class SoupConnection(Connection[M]):
     """A login, and the Sequenced Data that follows it, each message passed through `decode`.
 
     `sequence` is the first message wanted: 1 replays the session, 0 takes only what is new.
@@ -57,28 +54,14 @@ class SoupConnection(Generic[M]):
         for name, text, longest in (("user name", user, 6), ("password", password, 10)):
             if len(text) > longest or not text.isascii():
                 raise ValueError(f"a SoupBinTCP {name} is at most {longest} ASCII characters")
-        if not 0 < port < 65536:
-            raise ValueError(f"{port} is not a port number")
-        self.host, self.port, self.user = host, port, user
+        super().__init__(host, port, user, timeout_s)
         self.session = session
         self.sequence = sequence  # of the next message that `receive` gives
-        self.timeout_s = timeout_s
         self.ended = False  # the server has sent End of Session
         self._decode = decode
         self._password = password
-        self._where = f"{host}:{port}"
-        self._inbox: deque[M] = deque()
-        self._arrival = asyncio.Event()
         self._room = asyncio.Event()
-        self._writer: asyncio.StreamWriter | None = None
-        self._reading: asyncio.Task[None] | None = None
-        self._fault = ""  # why the connection is down, unless we or End of Session closed it
-        self._leaving = False
         self._ticks_unheard = self._ticks_unspoken = 0
-
-    @property
-    def connected(self) -> bool:
-        return self._writer is not None and not self._leaving
 
     @property
     def backlog(self) -> int:
@@ -188,12 +171,6 @@ class SoupConnection(Generic[M]):
         self._fault = f"nothing heard for {self.timeout_s:g} s"
         writer.transport.abort()
 
-    def _arrived(self, message: M) -> None:
-        """For subclasses: called as each message comes off the wire."""
-
-    def _disconnected(self) -> None:
-        """For subclasses: called when the connection goes down, for any reason."""
-
     def _down(self) -> ConnectionLostError:
         if self._fault:
             return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
@@ -210,12 +187,6 @@ class SoupConnection(Generic[M]):
         if not self.connected:
             raise self._down()
         self._write(unsequenced(message))
-
-    async def drain(self) -> None:
-        """Wait while the server is slower to read than we have been to send."""
-        if self._writer is not None:
-            with suppress(OSError):  # the reading task reports it
-                await self._writer.drain()
 
     async def receive(self) -> M | None:
         """The next message; None after End of Session or our own logout.
@@ -249,33 +220,6 @@ class SoupConnection(Generic[M]):
             self._writer.transport.abort()
             self._room.set()
             await asyncio.wait([self._reading])
-
-    def __aiter__(self) -> Self:
-        return self
-
-    async def __anext__(self) -> M:
-        if (message := await self.receive()) is None:
-            raise StopAsyncIteration
-        return message
-
-    async def __aenter__(self) -> Self:
-        await self.connect()
-        return self
-
-    async def __aexit__(self, *_: object) -> None:
-        await self.logout()
-
-
-async def open_streams(host: str, port: int) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
-    try:
-        return await asyncio.open_connection(host, port, family=socket.AF_INET)
-    except ConnectionRefusedError:
-        cause = f"nothing is listening on {host}:{port}; is `openbell serve` running?"
-    except (socket.gaierror, UnicodeError):
-        cause = f"{host!r} is not an IPv4 address or a known host"
-    except OSError as error:
-        cause = f"cannot reach {host}:{port}: {os.strerror(error.errno or 0)}"
-    raise ConnectError(cause)
 
 
 async def _login_answer(reader: asyncio.StreamReader) -> LoginAccepted | LoginRejected:
