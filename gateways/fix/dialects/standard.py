@@ -4,11 +4,10 @@ from typing import Final
 
 from exchange.book.order import Liquidity
 from exchange.instructions import ON_CLOSE, ON_OPEN, Peg, Side, Tif
-from gateways import codes
 from gateways.fix.ticket import Ticket, needs, not_offered
 
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
-PEGS: Final = codes.PEGS
+PEGS: Final = {"R": Peg.PRIMARY, "P": Peg.MARKET, "M": Peg.MIDPOINT}
 RANGE_PEGS: Final = {"1": Peg.MARKET, "2": Peg.PRIMARY, "4": Peg.MIDPOINT}  # DiscretionInst
 TIFS: Final = {
     "0": Tif.UNTIL_CLOSE,
