@@ -38,12 +38,13 @@ def midnight_of(day: date) -> int:
 
 
 class Phase(IntEnum):
-    BEFORE = 0
-    QUEUING = 1  # orders are taken, but nothing trades
-    PRE_MARKET = 2
-    MARKET = 3
-    POST_MARKET = 4
-    AFTER = 5
+    EVE = 0  # the weekend or holiday before a trading day
+    BEFORE = 1
+    QUEUING = 2  # orders are taken, but nothing trades
+    PRE_MARKET = 3
+    MARKET = 4
+    POST_MARKET = 5
+    AFTER = 6
 
 
 class Hours:
@@ -62,8 +63,9 @@ class Day:
         self.hours = hours
         self.calendar = calendar
         self.now_ns = now_ns
-        self.phase = Phase.BEFORE
+        self.phase = Phase.EVE
         self.market_hours = False
+        self.takes_orders = False
         self.midnight_ns = 0
         self.close_ns = NEVER
         self._ends_ns: list[int] = []  # of each phase
@@ -71,11 +73,11 @@ class Day:
 
     def begin(self) -> None:
         """Move to the first trading day that is not over."""
-        self.enter(Phase.BEFORE)
+        self.enter(Phase.EVE)
         midnight = self.now_ns - self.now_ns % DAY_NS
         if self.calendar is None:
             self.midnight_ns = midnight
-            self._ends_ns = [self.now_ns] * 3 + [NEVER] * 3
+            self._ends_ns = [self.now_ns] * 4 + [NEVER] * 3
             return
         while (close := self.calendar(date_of(midnight))) is None:
             midnight += DAY_NS
@@ -84,18 +86,22 @@ class Day:
         end = hours.end_ns
         if close < MARKET_CLOSE_NS:
             end = time_of_day(17) if end > MARKET_CLOSE_NS else close
-        times = [hours.entry_ns, hours.trading_ns, MARKET_OPEN_NS, close, end, DAY_NS]
+        times = [0, hours.entry_ns, hours.trading_ns, MARKET_OPEN_NS, close, end, DAY_NS]
         self.midnight_ns = midnight
         self.close_ns = midnight + close
         self._ends_ns = [midnight + time for time in times]
 
+    def resume(self, midnight_ns: int, phase: Phase, now_ns: int) -> None:
+        """Go back to a day that was under way."""
+        self.now_ns = midnight_ns
+        self.begin()
+        self.now_ns = now_ns
+        self.enter(phase)
+
     def enter(self, phase: Phase) -> None:
         self.phase = phase
         self.market_hours = phase is Phase.MARKET
+        self.takes_orders = Phase.BEFORE < phase < Phase.AFTER
 
     def end_of(self, phase: Phase) -> int:
         return self._ends_ns[phase]
-
-    @property
-    def takes_orders(self) -> bool:
-        return self.phase is not Phase.BEFORE and self.phase is not Phase.AFTER

@@ -12,6 +12,7 @@ from exchange.events import Event, Placed
 from exchange.instructions import Side
 from exchange.prices import MAX_PRICE, MAX_SHARES, UNBOUNDED, dollars, to_tick
 from exchange.reasons import Cause, Reason
+from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Venue
 
 MAX_SYMBOLS: Final = 0xFFFF  # the feed numbers them in two bytes
@@ -70,16 +71,20 @@ class Exchange:
 
     # Orders
 
-    def _check(self, order: Order) -> Reason | None:
+    def study(self, order: Order) -> OrderType:
         order_type = self.rules.study(order.instructions)
         if order.limit == UNBOUNDED:
             order.instructions = order_type.without_limit()
             order_type = self.rules.study(order.instructions)
-        return order_type.check(order)
+        return order_type
 
     def enter(self, order: Order) -> None:
         book = order.book
-        reason = self._check(order) if book.locate else reasons.UNKNOWN_SYMBOL.of(book.symbol)
+        reason = (
+            self.study(order).check(order)
+            if book.locate
+            else reasons.UNKNOWN_SYMBOL.of(book.symbol)
+        )
         reason = reason or order.type.check_arrival(order)
         if reason is not None:
             self.reject(order, reason)
@@ -153,7 +158,7 @@ class Exchange:
             return reasons.NOT_LIVE
         if new.ladder is not order.ladder:
             return reasons.SIDE_CHANGE
-        fault = self._check(new)
+        fault = self.study(new).check(new)
         same = new.limit == order.limit and new.instructions == order.instructions
         if fault is not None and fault.cause is Cause.MINIMUM and same and not requeue:
             fault = None  # only the size has changed, and a minimum shrinks with it
@@ -323,6 +328,11 @@ class Exchange:
     def _next_phase(self, catching_up: bool) -> None:
         phase = Phase(self.day.phase + 1)
         self.day.enter(phase)
+        if phase is Phase.BEFORE:
+            for book in self.books.values():
+                self.rules.day_started(book)
+                book.dividend = None
+            return
         # The end of system hours is announced after the cancels that it brings.
         if phase is not Phase.AFTER:
             self.engine.events.append(events.PhaseChanged(phase))
@@ -342,8 +352,6 @@ class Exchange:
         for book in self.books.values():
             for part in book.displayed_parts():  # a new session knows nothing of yesterday's
                 self.engine.events.append(events.Added(part, part.order.type.attribution))
-            self.rules.day_started(book)
-            book.dividend = None
 
     def _start_day(self) -> None:
         # The date, then when the session began, so that a restart is not taken for the same one.

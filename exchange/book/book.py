@@ -1,5 +1,7 @@
 """One symbol."""
 
+from typing import Any
+
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, Part, oldest_first
 from exchange.book.watch import Watchlist
@@ -40,6 +42,12 @@ class Book:
 
     def observe(self) -> None:
         """Called whenever matching and refills have come to rest, for a venue that must see it."""
+
+    def dump_extras(self) -> Any:
+        """For a snapshot: what a venue's book keeps beyond its `notes`, as plain data."""
+
+    def load_extras(self, saved: Any) -> None:
+        """Called once the orders are back in their places."""
 
     def displayed_parts(self) -> list[Part]:
         """Oldest first, so that adding them in turn rebuilds each queue."""

@@ -116,6 +116,9 @@ class Watchlist:
     def due(self, stage: int) -> list[Order]:
         return oldest_first(list(self._due[stage])) if self._due else []
 
+    def stages_due(self, order: Order) -> set[int]:
+        return {stage for stage, due in enumerate(self._due) if order in due}
+
     def claim(self, order: Order, stage: int) -> bool:
         """Take an order off the work list. False if it has left it already."""
         if order not in self._due[stage]:

@@ -74,8 +74,3 @@ def price_test(ladder: Ladder) -> int:
 
 def away_updates(ladder: Ladder) -> int:
     return ladder.book.away_updates
-
-
-def any_change(ladder: Ladder) -> int:
-    """For the rare order whose wait cannot be put as a price."""
-    return ladder.book.changes

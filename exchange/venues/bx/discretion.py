@@ -59,11 +59,8 @@ def arm(kind: BxOrder, order: Order) -> None:
     if kind.instructions.route == validity.REACTIVE_ROUTE:
         watched.append(gauges.away_offer)
     for gauge in watched:
-        if gauge is not None and gauge(order.ladder) > far:
-            watchlist.watch(order, SEEK, gauge, far + 1, UNBOUNDED)
-        elif gauge is not None:
-            # Something is in range that it cannot have yet, such as an order with a minimum.
-            watchlist.watch_for_change(order, SEEK, gauges.any_change)
+        if gauge is not None:
+            watchlist.watch_for_offer(order, SEEK, gauge, far)
 
 
 def seek(kind: BxOrder, order: Order) -> None:

@@ -6,7 +6,6 @@ from exchange.book.ladder import Ladder
 from exchange.book.watch import Gauge
 from exchange.instructions import Peg
 from exchange.prices import UNBOUNDED
-from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.pegs import Pegging
 
@@ -14,15 +13,6 @@ from exchange.rules.pegs import Pegging
 REFILL: Final = 0
 REPRICE: Final = 1
 SEEK: Final = 2  # discretion, and reactive routing
-
-
-class Place:
-    """Where shares would rest. `displayed` is 0 for hidden ones."""
-
-    def __init__(self, ranked: int, displayed: int, why: Reason | None) -> None:
-        self.ranked = ranked
-        self.displayed = displayed
-        self.why = why
 
 
 def protected_offer(ladder: Ladder) -> int:

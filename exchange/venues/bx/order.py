@@ -12,11 +12,11 @@ from exchange.instructions import Instructions, Peg, Side, Tif
 from exchange.prices import NO_BID, UNBOUNDED, round_lots, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
-from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, PASS, OrderType
+from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, PASS, OrderType, Place
 from exchange.rules.reserve import post_reserve
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.bx import discretion, market, repricing, reserve, validity, why
-from exchange.venues.bx.market import REFILL, REPRICE, SEEK, Place
+from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 
 class BxOrder(OrderType):
@@ -145,11 +145,6 @@ class BxOrder(OrderType):
             crossed = gauges.national_bid(ladder) > gauges.national_offer(ladder)
             return UNBOUNDED if crossed else market.protected_offer(ladder)
         return market.protected_offer(ladder)
-
-    def allowed(self, order: Order, price: int) -> int:
-        """How much of a price the bands and the short-sale price test leave."""
-        price = min(price, gauges.upper_band(order.ladder))
-        return min(price, gauges.price_test(order.ladder)) if order.side is Side.SHORT else price
 
     def reach(self, order: Order, limit: int) -> int:
         return min(self.allowed(order, limit), self.away(order))

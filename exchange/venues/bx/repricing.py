@@ -15,10 +15,10 @@ from exchange.instructions import Peg, Side
 from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
 from exchange.reasons import Cause, Reason
 from exchange.rules import gauges
-from exchange.rules.order_type import NON_DISPLAYED
+from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
 from exchange.venues.bx import discretion, market, why
-from exchange.venues.bx.market import REFILL, REPRICE, SEEK, Place
+from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder

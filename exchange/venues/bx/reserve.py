@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from exchange.book.order import Order
 from exchange.events import Refilled
 from exchange.prices import ROUND_LOT, round_lots
+from exchange.rules.order_type import Place
 from exchange.rules.reserve import reserve_of
 from exchange.venues.bx import why
-from exchange.venues.bx.market import REFILL, REPRICE, Place
+from exchange.venues.bx.market import REFILL, REPRICE
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder

@@ -1,6 +1,5 @@
 """The BX venue."""
 
-from heapq import heappush
 from typing import Final
 
 from exchange.book.book import Book
@@ -38,12 +37,8 @@ class BxRulebook(Rulebook):
 
     def day_started(self, book: Book) -> None:
         if book.dividend is not None:
-            # Before a weekend or a holiday, the next trading day is still some way off.
-            heappush(self.engine.appointments, (self.engine.day.midnight_ns, book.locate))
-
-    def appointment(self, book: Book) -> None:
-        for order in book.orders():
-            self.engine.cancel(order, why.EX_DIVIDEND)
+            for order in book.orders():
+                self.engine.cancel(order, why.EX_DIVIDEND)
 
 
 class Bx(Venue):

@@ -6,10 +6,9 @@ from exchange.instructions import Instructions, Tif
 from exchange.prices import DOLLAR, MAX_PRICE, NO_BID, UNBOUNDED, exists, tick_under
 from exchange.reasons import Reason
 from exchange.rules import gauges
-from exchange.rules.order_type import PASS
+from exchange.rules.order_type import PASS, Place
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.bx import market, validity, why
-from exchange.venues.bx.market import Place
 from exchange.venues.bx.order import BxOrder
 
 

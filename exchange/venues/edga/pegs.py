@@ -66,7 +66,8 @@ class Pegged(EdgaOrder):
         overtaken = front.displayed != 0 and min(limit, front.ranked) >= away
         order.memo.notes["crossed"] = overtaken
         spot = repricing.place(self, order, limit, True)
-        if spot.ranked != front.ranked:
+        pushed = min(limit, away) < front.ranked or repricing.must_retreat(self, front) is not None
+        if pushed or spot.ranked > front.ranked:
             return Move(order, why.PEG_MOVED.of(spot.ranked or limit), order.parts())
         del order.memo.notes["crossed"]
         order.memo.pegged = limit
@@ -203,12 +204,24 @@ class MarketMakerPeg(EdgaOrder):
             self.engine.cancel(order, fault)
             return
         order.memo.pegged = self._price(order)
+        self._has_news(order)
         super().process(order, False)
+
+    def _has_news(self, order: Order) -> bool:
+        """Whether the last sale or the percentages have changed since this was last asked."""
+        news = {
+            "sale": market.last_sale(order.ladder),
+            "band": _designated_percentage(order.ladder),
+        }
+        changed = any(order.note(name) != value for name, value in news.items())
+        order.memo.notes.update(news)
+        return changed
 
     def watch(self, order: Order) -> None:
         super().watch(order)
-        order.book.watchlist.watch_for_change(order, REPRICE, market.last_sale)
-        order.book.watchlist.watch_for_change(order, REPRICE, _designated_percentage)
+        watchlist, sale, band = order.book.watchlist, order.note("sale"), order.note("band")
+        watchlist.watch(order, REPRICE, market.last_sale, sale, sale)
+        watchlist.watch(order, REPRICE, _designated_percentage, band, band)
 
     def review(self, order: Order) -> Move | None:
         front, sale = order.front(), market.last_sale(order.ladder)
@@ -216,11 +229,6 @@ class MarketMakerPeg(EdgaOrder):
             return None
         distance, defined_limit = (sale - front.ranked) * 10_000, _percentages(order.ladder)[1]
         drifted = not _TOO_NEAR * abs(sale) < distance < defined_limit * abs(sale)
-        reason = repricing.must_retreat(self, front)
-        if reason is None and drifted:
-            spot = repricing.place(self, order, self._price(order), True)
-            reason = why.RESET if spot.ranked != front.ranked else None
-        if reason is not None:
-            return Move(order, reason, order.parts())
-        self.watch(order)
-        return None
+        if self._has_news(order) and drifted and self._price(order) != order.memo.pegged:
+            return Move(order, why.RESET, order.parts())
+        return super().review(order)

@@ -28,8 +28,8 @@ def locking_price(kind: EdgaOrder, order: Order, limit: int, hoping: bool) -> in
     away = kind.away(order)
     if not kind.post_only:
         return away
-    own = gauges.displayed_offer(order.ladder)
-    return away if hoping and own <= kind.reach(order, limit) else min(away, own)
+    own, reach = gauges.displayed_offer(order.ladder), kind.reach(order, limit)
+    return away if hoping and own <= reach and kind.can_trade(order, reach) else min(away, own)
 
 
 def place(kind: EdgaOrder, order: Order, limit: int, hoping: bool = False) -> Place:
@@ -173,7 +173,7 @@ def review(kind: EdgaOrder, order: Order) -> Move | None:
         return Move(order, why.FREED.of(spot.displayed or spot.ranked), order.parts())
     retreat_reserve(kind, order)
     if order.open:
-        arm(kind, order)
+        kind.watch(order)
     return None
 
 

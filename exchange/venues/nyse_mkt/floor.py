@@ -4,6 +4,7 @@ from exchange.book.order import Order, State
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
 from exchange.prices import NO_BID, UNBOUNDED, tick_under, to_tick
+from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, repricing, validity, why
@@ -74,32 +75,30 @@ class FloorQuote(NyseOrder):
             self.engine.hold(order, why.NO_PEG_PRICE)
         order.book.watchlist.watch_for_change(order, PEGS, any_change)
 
-    def _review_peg(self, order: Order) -> None:
+    def _review_peg(self, order: Order) -> Reason | None:
         price, front = self._peg_price(order), order.front()
         if price == NO_BID:
             self._wait(order)
-            return
+            return None
         moved, order.memo.pegged = price != order.memo.pegged, price
-        if front is not None:
-            wanted = repricing.allowed_at_rest(self, order, price, front.ranked)
-            # Held short of sellers, it moves again only when its peg does.
-            if self.adds_only:
-                wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
-            if wanted == front.ranked or (
-                wanted > front.ranked and not moved and self._is_cut(order)
-            ):
-                self.watch(order)
-                return
-        self.engine.reenter(order, why.PEG_MOVED.of(price))
-
-    def _is_cut(self, order: Order) -> bool:
-        adjustment = order.memo.adjustment
-        return adjustment is not None and adjustment.cause is why.ADDS_ONLY.cause
+        if front is None:
+            return why.PEG_MOVED.of(price)
+        wanted = repricing.allowed_at_rest(self, order, price, front.ranked)
+        if self.adds_only:
+            wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
+        # Held short of sellers, it moves again only when its peg does.
+        stays = wanted > front.ranked and not moved and not order.note("at second limit")
+        if wanted != front.ranked and not stays:
+            return why.PEG_MOVED.of(price)
+        self.watch(order)
+        return None
 
     def _watch_peg(self, order: Order) -> None:
         watchlist, price = order.book.watchlist, order.memo.pegged
         watchlist.forget_stage(order, PEGS)
-        best = gauges.unpegged_bid(order.ladder)
+        best, front = gauges.unpegged_bid(order.ladder), order.front()
+        limited = front is not None and self.allowed(order, price) <= front.ranked
+        order.memo.notes["at second limit"] = limited
         if self._peg_price(order) != price:
             watchlist.wake(order, PEGS)
         elif price == order.limit < best:
@@ -169,14 +168,12 @@ class FloorQuote(NyseOrder):
 
     # What follows a change?
 
-    def review(self, order: Order, stage: int) -> None:
-        if stage == RETRY_D_QUOTES:
-            self._take_with_discretion(order, 0)
-            self._watch_range(order)
-        elif self.pegged:
-            self._review_peg(order)
-        else:
-            super().review(order, stage)
+    def review(self, order: Order, stage: int) -> Reason | None:
+        if stage != RETRY_D_QUOTES:
+            return self._review_peg(order) if self.pegged else super().review(order, stage)
+        self._take_with_discretion(order, 0)
+        self._watch_range(order)
+        return None
 
     def watch(self, order: Order) -> None:
         if self.pegged:

@@ -3,6 +3,7 @@
 from exchange.book.order import Liquidity, Order, Part
 from exchange.instructions import Instructions
 from exchange.prices import NO_BID, UNBOUNDED
+from exchange.reasons import Reason
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, why
 from exchange.venues.nyse_mkt.allocation import Sweep, interest
@@ -32,7 +33,8 @@ class Mpl(NyseOrder):
     def work(self, order: Order) -> None:
         self.align_midpoint(order)
         midpoint = self.limit_now(order)
-        if midpoint != NO_BID and self._may_take(order, midpoint):
+        takes = midpoint != NO_BID and self._may_take(order, midpoint)
+        if takes and not self.yields_to_own_orders(order, midpoint):
             self._sweep_at(order, midpoint, arriving=True)
         if order.loose and self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
@@ -50,11 +52,15 @@ class Mpl(NyseOrder):
         follow_up(sweep)
 
     def _stand(self, order: Order, midpoint: int) -> None:
-        watchlist = order.book.watchlist
         if midpoint == NO_BID:
             self.engine.park(order)
         else:
             self.post(order, midpoint)
+        self._watch_midpoint(order, midpoint)
+
+    def _watch_midpoint(self, order: Order, midpoint: int) -> None:
+        watchlist = order.book.watchlist
+        watchlist.forget_stage(order, ALIGN)
         if self.limit_now(order) != midpoint:
             watchlist.wake(order, ALIGN)  # its own trades have moved the market
         elif market.passive_midpoint(order.ladder) > order.limit:
@@ -78,6 +84,7 @@ class Mpl(NyseOrder):
             self._sweep_at(order, order.part.ranked, arriving=False)
 
     def take_in_place(self, order: Order, reach: int) -> None:
+        self.align_midpoint(order)
         if order.part is not None and self._may_take(order, order.part.ranked):
             self._sweep_at(order, order.part.ranked, arriving=False)
 
@@ -88,15 +95,14 @@ class Mpl(NyseOrder):
         """13(d)(1)(E): an MPL-ALO is always the provider."""
         return Liquidity.MIDPOINT if self.adds_only else Liquidity.REMOVED_MIDPOINT
 
-    def review(self, order: Order, stage: int) -> None:
-        if stage == RETRY_MPLS:
-            self.take_in_place(order, 0)
-            return
+    def review(self, order: Order, stage: int) -> Reason | None:
         midpoint = self.limit_now(order)
-        if midpoint == (NO_BID if order.part is None else order.part.ranked):
-            self.engine.withdraw(order)
+        if stage == RETRY_MPLS:
+            self.take_in_place(order, midpoint)
+        elif midpoint == (NO_BID if order.part is None else order.part.ranked):
+            self._watch_midpoint(order, midpoint)
         else:
             self.engine.renew(order, why.MIDPOINT_MOVED, keep_time=True)
-        self._stand(order, midpoint)
-        if midpoint != NO_BID:
+            self._stand(order, midpoint)
             order.book.watchlist.wake(order, RETRY_MPLS)
+        return None

@@ -16,7 +16,15 @@ from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, parity, repricing, validity, why
 from exchange.venues.nyse_mkt.allocation import Sweep, kind_of
-from exchange.venues.nyse_mkt.market import ALIGN, DISPLAYED, G_QUOTES, STOPS, TOP_UP, UNDISPLAYED
+from exchange.venues.nyse_mkt.market import (
+    ALIGN,
+    DISPLAYED,
+    G_QUOTES,
+    LIMITS,
+    STOPS,
+    TOP_UP,
+    UNDISPLAYED,
+)
 from exchange.venues.nyse_mkt.parity import THE_DMM, ParityBook
 
 
@@ -171,8 +179,7 @@ class NyseOrder(OrderType):
         out_of_reach = (top is None or -top.price > reach) and -contra.away.best > reach
         if out_of_reach and not contra.ranges.alarms:
             return
-        if self.participant == THE_DMM and _meets_only_the_dmm(order, reach):
-            self.engine.cancel(order, why.DMM_SELF_TRADE)
+        if self.yields_to_own_orders(order, reach):
             return
         sweep = self._sweep = Sweep(order, order.loose, arriving=True)
         if self.routes:
@@ -185,6 +192,13 @@ class NyseOrder(OrderType):
                 break
         self._sweep = None
         follow_up(sweep)
+
+    def yields_to_own_orders(self, order: Order, reach: int) -> bool:
+        """104(b)(ii): a DMM order that would meet only the DMM's own is cancelled."""
+        met = order.ladder.contra.orders_above(-reach - 1) if self.participant == THE_DMM else []
+        if met and all(kind_of(other).participant == THE_DMM for other in met):
+            self.engine.cancel(order, why.DMM_SELF_TRADE)
+        return not order.open
 
     def take_before_routing(self, order: Order, price: int) -> bool:
         assert self._sweep is not None
@@ -255,8 +269,11 @@ class NyseOrder(OrderType):
             self._top_up(order)
         elif stage == STOPS:
             self.engine.activate(order, why.ELECTED)
-        else:
-            self.review(order, stage)
+        elif (reason := self.review(order, stage)) is not None:
+            if stage == LIMITS:
+                # These leave together, or one could trade with another at a price now forbidden.
+                return Move(order, reason, order.parts())
+            self.engine.reenter(order, reason)
         return None
 
     def _top_up(self, order: Order) -> None:
@@ -269,8 +286,9 @@ class NyseOrder(OrderType):
             priority = G_QUOTES if self.name == validity.G_QUOTE else DISPLAYED
             engine.post(order, shares, part.ranked, part.ranked, priority)
 
-    def review(self, order: Order, stage: int) -> None:
-        repricing.review(self, order)
+    def review(self, order: Order, stage: int) -> Reason | None:
+        """Why the order is to be re-entered, if it is."""
+        return repricing.review(self, order)
 
     def watch(self, order: Order) -> None:
         """Set the alarms of an order that is at rest."""
@@ -281,9 +299,3 @@ def follow_up(sweep: Sweep) -> None:
     for resting in sweep.triggered:
         if resting.part is not None:
             kind_of(resting).was_triggered(resting)
-
-
-def _meets_only_the_dmm(order: Order, reach: int) -> bool:
-    """104(b)(ii): there are orders within its limit, and all are the DMM's own."""
-    met = order.ladder.contra.orders_above(-reach - 1)
-    return bool(met) and all(kind_of(other).participant == THE_DMM for other in met)

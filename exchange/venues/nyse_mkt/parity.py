@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Iterator
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder, Level
@@ -166,6 +166,27 @@ class ParityBook(Book):
             self._bid = NO_BID
         elif ladder is self.offers and price == self._offer:
             self._offer = NO_BID
+
+    def dump_extras(self) -> Any:
+        levels = []
+        for level in self.bids.levels + self.offers.levels:
+            if level.sharing is not None:
+                state = sharing(level)
+                setter = [state.setter.ref, state.setter_shares] if state.setter else None
+                levels.append([level.price, setter, list(state.wheel or ())])
+        return {"tested": [self._bid, self._offer], "levels": levels}
+
+    def load_extras(self, saved: Any) -> None:
+        self._bid, self._offer = saved["tested"]
+        for price, setter, names in saved["levels"]:
+            level = (self.bids if price > 0 else self.offers).level(price)
+            state = sharing(level)
+            if setter is not None:
+                state.setter = next(p.order for p in level.parts() if p.order.ref == setter[0])
+                state.setter_shares = setter[1]
+            for name in names:
+                if state.wheel is not None and name in state.wheel:
+                    state.wheel.move_to_end(name)
 
     def forget_setters(self) -> None:
         self._bid = self._offer = NO_BID

@@ -58,7 +58,7 @@ def marked(kind: NyseOrder, order: Order) -> None:
     front = order.front()
     assert front is not None
     if order.side is Side.SHORT and front.ranked > market.permitted_price(order.ladder):
-        _move(kind, order, market.permitted_price(order.ladder))
+        kind.engine.reenter(order, _limit_moved(kind, order, market.permitted_price(order.ladder)))
     else:
         order.book.watchlist.wake(order, LIMITS)
 
@@ -72,29 +72,29 @@ def allowed_at_rest(kind: NyseOrder, order: Order, limit: int, price: int) -> in
     return allowed
 
 
-def review(kind: NyseOrder, order: Order) -> None:
+def review(kind: NyseOrder, order: Order) -> Reason | None:
     front = order.front()
     if front is None:
-        return
+        return None
     price = front.ranked
     wanted = allowed_at_rest(kind, order, order.limit, price)
     if wanted > price and kind.is_alo(order):
         # 13(e)(1)(B): an ALO follows the best offer up, and never down.
         wanted = max(price, min(wanted, tick_under(market.offer_anywhere(order.ladder))))
     if wanted != price:
-        _move(kind, order, wanted)
-    elif _is_overtaken_iso(kind, order, price):
+        return _limit_moved(kind, order, wanted)
+    if _is_overtaken_iso(kind, order, price):
         order.memo.notes["alo"] = 1
-        kind.engine.reenter(order, why.ISO_OVERTAKEN.of(price))
-    else:
-        kind.watch(order)
+        return why.ISO_OVERTAKEN.of(price)
+    kind.watch(order)
+    return None
 
 
-def _move(kind: NyseOrder, order: Order, price: int) -> None:
+def _limit_moved(kind: NyseOrder, order: Order, price: int) -> Reason:
     cause = order.memo.adjustment
     if cause is None or price == kind.allowed(order, order.limit) < order.limit:
         cause = second_limit(kind, order, price)
-    kind.engine.reenter(order, Reason(cause.cause, cause.rule, why.LIMIT_MOVED).of(price))
+    return Reason(cause.cause, cause.rule, why.LIMIT_MOVED).of(price)
 
 
 def _is_overtaken_iso(kind: NyseOrder, order: Order, price: int) -> bool:

@@ -35,6 +35,7 @@ WORDS: Final = Words(
     ),
     choices={"only": ("open", "close")},
     prices=("peg-bound", "disc-offset"),
+    opposites={"plus": "minus", "minus": "plus"},
     counts=("peg-min", "disc-size", "disc-min"),
 )
 

@@ -1,0 +1,195 @@
+"""An exchange's whole state as plain lists and dicts, and the way back.
+
+It records where orders stand, not how they got there, so a later release can read it whatever
+became of the rules. Alarms are not kept: each order that had any is woken, and sets its own.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, Final
+
+from exchange.book.away import Quote
+from exchange.book.book import Book
+from exchange.book.ladder import Ladder
+from exchange.book.order import Liquidity, Order, Part, State
+from exchange.commands import Dividend
+from exchange.day import Phase
+from exchange.exchange import Exchange
+from exchange.instructions import Instructions, Peg, Port, Side, Tif
+from exchange.reasons import Cause, Reason
+from exchange.rules import ranges, stops
+
+# Whoever made an order says what is to be kept of it, its instructions included, and makes it
+# again from that. Its size and limit are put back here.
+Describe = Callable[[Order], object]
+Remake = Callable[[Any, Book, Side], Order]
+
+_SIDES: Final = {side.value: side for side in Side}
+_STATES: Final = {state.value: state for state in State}
+_LIQUIDITIES: Final = {liquidity.name: liquidity for liquidity in Liquidity}
+_LIQUIDITY_NAMES: Final = {liquidity: name for name, liquidity in _LIQUIDITIES.items()}
+
+
+def dump_instructions(asked: Instructions) -> dict[str, Any]:
+    """All but the port, leaving out what is not given."""
+    plain = Instructions(asked.port)
+    names = [field.name for field in fields(asked) if field.init]
+    return {n: getattr(asked, n) for n in names if getattr(asked, n) != getattr(plain, n)}
+
+
+def load_instructions(port: Port, saved: dict[str, Any]) -> Instructions:
+    values = dict(saved)
+    for name, kind in (("tif", Tif), ("peg", Peg), ("discretion_peg", Peg)):
+        if name in values:
+            values[name] = kind(values[name])
+    return Instructions(port, **values)
+
+
+def dump(exchange: Exchange, describe: Describe) -> dict[str, Any]:
+    """Between commands, with no events waiting."""
+    engine, day = exchange.engine, exchange.day
+    return {
+        "session": exchange.session,
+        "now_ns": day.now_ns,
+        "midnight_ns": day.midnight_ns,
+        "phase": day.phase.name,
+        "counters": [engine.refs, engine.times, engine.matches],
+        "random": list(engine.random.getstate()[1]),
+        "appointments": list(engine.appointments),
+        "notes": dict(exchange.rules.notes),
+        "books": [_dump_book(book, describe) for book in exchange.books.values()],
+    }
+
+
+def _dump_book(book: Book, describe: Describe) -> dict[str, Any]:
+    dividend = book.dividend
+    return {
+        "symbol": book.symbol,
+        "halt": book.halt_reason if book.halted else None,
+        "closed": book.closed,
+        "price_test": book.price_test,
+        "dividend": dividend and [dividend.cash, dividend.stock_basis_points],
+        "last_sale": book.last_sale,
+        "away_updates": book.away_updates,
+        "retail": [book.retail_bids, book.retail_offers],
+        "notes": dict(book.notes),
+        "sides": [_dump_ladder(book.bids), _dump_ladder(book.offers)],
+        "orders": [_dump_order(order, describe) for order in book.orders()],
+        "venue": book.dump_extras(),
+    }
+
+
+def _dump_ladder(ladder: Ladder) -> dict[str, Any]:
+    quotes = ladder.away.quotes.values()
+    return {
+        "band": ladder.band,
+        "away": [[q.market, q.price, q.shares, q.update, q.protected] for q in quotes],
+    }
+
+
+def _dump_order(order: Order, describe: Describe) -> list[Any]:
+    parts = [
+        [p.ranked, p.shares, p.displayed, p.priority, p.time, p.ref, _LIQUIDITY_NAMES[p.liquidity]]
+        for p in reversed(order.parts())
+    ]
+    numbers = [order.limit, order.open, order.filled, order.ref, order.time]
+    memo = None if order.kept is None else _dump_memo(order)
+    return [describe(order), order.side, order.state, *numbers, parts, memo]
+
+
+def _dump_memo(order: Order) -> dict[str, Any]:
+    memo, ladder = order.memo, order.ladder
+    why = memo.adjustment
+    filed = (ladder.stops, ladder.ranges)
+    watching = {alarm.stage for alarm in memo.alarms if alarm.thresholds not in filed}
+    return {
+        "expiry_ns": 0 if memo.expiry is None else memo.expiry.threshold,
+        "adjustment": why and [why.cause, why.rule, why.template, list(why.values)],
+        "pegged": memo.pegged,
+        "discretion": memo.discretion,
+        "moves": memo.moves,
+        "prevented": memo.prevented,
+        "elected": memo.elected,
+        "notes": dict(memo.notes),
+        "stop": [alarm.stage for alarm in memo.alarms if alarm.thresholds is ladder.stops],
+        "range": any(alarm.thresholds is ladder.ranges for alarm in memo.alarms),
+        "stages": sorted(watching | order.book.watchlist.stages_due(order)),
+    }
+
+
+def load(exchange: Exchange, saved: dict[str, Any], remake: Remake) -> None:
+    """Into a new exchange of the same venue. It leaves no events, unless a rule has changed."""
+    engine = exchange.engine
+    exchange.session = saved["session"]
+    exchange.day.resume(saved["midnight_ns"], Phase[saved["phase"]], saved["now_ns"])
+    engine.events.clear()
+    engine.refs, engine.times, engine.matches = saved["counters"]
+    engine.random.setstate((3, tuple(saved["random"]), None))
+    engine.appointments = [(time_ns, locate) for time_ns, locate in saved["appointments"]]
+    exchange.rules.notes.update(saved["notes"])
+    exchange.books.clear()
+    for state in saved["books"]:
+        symbol = state["symbol"]
+        book = exchange.books[symbol] = exchange.rules.new_book(symbol, len(exchange.books) + 1)
+        _load_book(exchange, book, state, remake)
+        engine.settle(book)
+
+
+def _load_book(exchange: Exchange, book: Book, saved: dict[str, Any], remake: Remake) -> None:
+    book.halted, book.halt_reason = saved["halt"] is not None, saved["halt"] or ""
+    book.closed, book.price_test = saved["closed"], saved["price_test"]
+    book.dividend = Dividend(book.symbol, *saved["dividend"]) if saved["dividend"] else None
+    book.last_sale, book.away_updates = saved["last_sale"], saved["away_updates"]
+    book.retail_bids, book.retail_offers = saved["retail"]
+    book.notes.update(saved["notes"])
+    for ladder, side in zip((book.bids, book.offers), saved["sides"], strict=True):
+        ladder.band = side["band"]
+        for market, price, shares, update, protected in side["away"]:
+            quote = ladder.away.quotes[market] = Quote(market, price, shares, update)
+            quote.protected = protected
+        ladder.away.refresh()
+    parts: list[tuple[Order, list[Any]]] = []
+    for row in saved["orders"]:
+        order = _load_order(exchange, book, row, remake)
+        parts += [(order, part) for part in row[8]]
+    for order, (ranked, shares, displayed, priority, time, ref, how) in sorted(parts, key=_time):
+        part = Part(order, order.ladder.level(ranked), shares, displayed, priority, time)
+        part.ref, part.liquidity = ref, _LIQUIDITIES[how]
+        order.ladder.add(part)
+        order.type.arrived(part)
+    book.load_extras(saved["venue"])
+
+
+def _time(entry: tuple[Order, list[Any]]) -> int:
+    time: int = entry[1][4]
+    return time
+
+
+def _load_order(exchange: Exchange, book: Book, row: list[Any], remake: Remake) -> Order:
+    order = remake(row[0], book, _SIDES[row[1]])
+    order.state = _STATES[row[2]]
+    order.limit, order.open, order.filled, order.ref, order.time = row[3:8]
+    exchange.study(order)
+    order.loose = 0 if row[8] else order.open
+    if not row[8]:
+        book.held[order] = None
+    if row[9] is not None:
+        _load_memo(exchange, order, row[9])
+    return order
+
+
+def _load_memo(exchange: Exchange, order: Order, saved: dict[str, Any]) -> None:
+    memo = order.memo
+    exchange.engine.expire_at(order, saved["expiry_ns"])
+    if saved["adjustment"]:
+        cause, rule, template, values = saved["adjustment"]
+        memo.adjustment = Reason(Cause(cause), rule, template, tuple(values))
+    memo.pegged, memo.discretion, memo.moves = saved["pegged"], saved["discretion"], saved["moves"]
+    memo.prevented, memo.elected = saved["prevented"], saved["elected"]
+    memo.notes.update(saved["notes"])
+    for stage in saved["stop"]:
+        stops.await_sale(order, stage)
+    if saved["range"]:
+        ranges.set_range(order, memo.discretion)
+    for stage in saved["stages"]:
+        order.book.watchlist.wake(order, stage)

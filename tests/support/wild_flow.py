@@ -1,0 +1,199 @@
+"""Seeded commands over all of a venue's order types and attributes, with the market moving.
+
+It draws from `random` alone and never looks at the exchange, so one seed is one list of commands.
+"""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from random import Random
+
+from exchange import commands
+from exchange.day import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, midnight_of, time_of_day
+from exchange.instructions import Instructions, Peg, Port, Role, Side, Tif
+from exchange.prices import tick_over, tick_under
+
+SYMBOL = "ZVZZT"
+START_NS = midnight_of(date(2015, 7, 13)) + time_of_day(9, 28)
+
+# For each family of venues: a role, an order type, and attributes that tend to go with it.
+_BX_LIMIT = "show show range route iso primary market offset discretion pegged-range min activate"
+_EDGA_ANY = "reprice reprice multiple stp attributable"
+_NYSE_LIMIT = "show hidden dns iso alo stp tick min"
+RECIPES = {
+    "bx": [
+        *[(Role.NONE, "", _BX_LIMIT)] * 4,
+        (Role.MARKET_MAKER, "price-to-display", _BX_LIMIT),
+        *[(Role.NONE, "non-displayed", _BX_LIMIT + " midpoint midpoint")] * 2,
+        *[(Role.NONE, "post-only", "iso attributable")] * 2,
+        (Role.NONE, "rpi", "primary midpoint"),
+        (Role.RETAIL, "retail-1", "midpoint"),
+        (Role.RETAIL, "retail-2", "midpoint route"),
+    ],
+    "edga": [
+        *[(Role.NONE, "", f"{_EDGA_ANY} hidden show range iso post-only discretion min stop")] * 4,
+        *[(Role.NONE, "", f"{_EDGA_ANY} route route route super-aggressive hidden show")] * 2,
+        *[(Role.NONE, "", f"{_EDGA_ANY} primary primary market offset hidden post-only show")] * 2,
+        (Role.NONE, "midpoint-peg", f"{_EDGA_ANY} alt-mid post-only min"),
+        (Role.NONE, "midpoint-discretionary", _EDGA_ANY),
+        (Role.NONE, "supplemental-peg", "min"),
+        (Role.MARKET_MAKER, "market-maker-peg", "attributable"),
+    ],
+    "nyse-mkt": [
+        *[(Role.NONE, "", f"{_NYSE_LIMIT} stop")] * 4,
+        (Role.DMM, "", "show hidden ccs iso alo"),
+        *[(Role.FLOOR_BROKER, "", "show hidden primary primary peg-min alo stp")] * 2,
+        (Role.FLOOR_BROKER, "d-quote", "discretion discretion discretion disc-size disc-min only"),
+        (Role.FLOOR_BROKER, "d-quote", "pegged-d-quote pegged-d-quote show"),
+        (Role.FLOOR_BROKER, "g-quote", "show hidden"),
+        *[(role, "mpl", "min alo stp tick") for role in (Role.NONE, Role.NONE, Role.DMM)],
+        (Role.NONE, "auction", "tick"),
+    ],
+}
+
+
+@dataclass
+class NewOrder:
+    side: Side
+    shares: int
+    price: int
+    instructions: Instructions
+
+
+@dataclass
+class Change:
+    """To one of the live orders, which `pick` chooses."""
+
+    kind: str  # cancel, reduce, replace, mark or trade-now
+    pick: int
+    shares: int
+    price: int
+
+
+@dataclass
+class Clock:
+    now_ns: int
+
+
+class WildFlow:
+    def __init__(self, venue, seed):
+        self.random = Random(seed)
+        self.words = venue.words
+        self.recipes = RECIPES[venue.name.removesuffix("-2015")]
+        self.middle = self.random.choice([100_000, 100_000, 100_000, 5_000, 9_998, 4])
+        self.now_ns = START_NS
+        self.ports = {}
+
+    def price(self, spread=5):
+        price = self.middle
+        steps = self.random.randint(-spread, spread)
+        for _ in range(abs(steps)):
+            price = tick_over(price) if steps > 0 else max(1, tick_under(price))
+        return price
+
+    def __next__(self):
+        roll = self.random.random()
+        if roll < 0.52:
+            return self.order()
+        if roll < 0.75:
+            kind = self.random.choice(["cancel"] * 5 + ["reduce", "replace", "mark", "trade-now"])
+            return Change(kind, self.random.randrange(10**6), self.shares(), self.price())
+        if roll < 0.92:
+            return self.quote()
+        return self.news() if roll < 0.98 else self.clock()
+
+    def shares(self):
+        return self.random.choice([100, 100, 200, 300, 500, 1000, 30, 150])
+
+    def quote(self):
+        random = self.random
+        if random.random() < 0.2:
+            self.middle = self.price(2)
+        bid, offer = sorted([self.price(), self.price()])
+        bid, offer = (price * (random.random() > 0.06) for price in (bid, tick_over(offer)))
+        market = random.choice(["NASDAQ"] * 6 + ["NYSE"])
+        if market != "NASDAQ" and random.random() < 0.6:
+            bid = offer = 0
+        return commands.AwayQuote(SYMBOL, market, bid, offer, self.shares(), self.shares())
+
+    def news(self):
+        low, high = sorted([self.price(9), self.price(9)])
+        sale = commands.AwaySale(SYMBOL, "NASDAQ", self.shares(), self.price())
+        return self.random.choice(
+            [
+                *[sale] * 6,
+                commands.Halt(SYMBOL),
+                *[commands.Resume(SYMBOL)] * 5,
+                commands.PriceTest(SYMBOL, True),
+                commands.PriceTest(SYMBOL, False),
+                commands.Bands(SYMBOL, low, tick_over(high)),
+                commands.Bands(SYMBOL, 0, 0),
+                commands.Dividend(SYMBOL, cash=100, stock_basis_points=self.random.choice([0, 10])),
+            ]
+        )
+
+    def clock(self):
+        self.now_ns += self.random.choice(
+            [2 * SECOND_NS, 3 * MINUTE_NS, 20 * MINUTE_NS, 3 * HOUR_NS]
+        )
+        if self.now_ns % DAY_NS > time_of_day(17):
+            self.now_ns += DAY_NS - self.now_ns % DAY_NS + time_of_day(9, 25)
+        return Clock(self.now_ns)
+
+    def port(self, role):
+        random = self.random
+        protocol = random.choice(["fix", "fix", "fix", "rash", "ouch"])
+        known = self.words.port_settings
+        settings = {
+            k: random.choice(v) for k, v in known.items() if k in ("adjusted", "attributable")
+        }
+        name = f"{role} {protocol} {sorted(settings.items())}"
+        return self.ports.setdefault(name, Port(name, protocol, "AAAA", role, settings))
+
+    def order(self):
+        random = self.random
+        role, name, attributes = random.choice(self.recipes)
+        side = random.choice([Side.BUY] * 4 + [Side.SELL] * 2 + [Side.SHORT, Side.SHORT_EXEMPT])
+        price = self.price() if random.random() > 0.08 else 0
+        if name == "auction":
+            name = random.choice(["loo", "loc", "co"] if price else ["moo", "moc"])
+        tif = random.choice([Tif.DEFAULT] * 8 + list(self.words.tifs.values()))
+        asked = Instructions(self.port(role), name, tif)
+        if tif is Tif.UNTIL_TIME:
+            asked.lifetime_ns = random.choice([SECOND_NS, HOUR_NS])
+        words = attributes.split()
+        for word in random.sample(words, min(len(words), random.choice([0, 1, 1, 2, 3]))):
+            asked = self.with_attribute(asked, word, side, price)
+        if asked.stop and name == "" and "alo" in self.words.flags:
+            price = 0
+        return NewOrder(side, self.shares(), price, asked)
+
+    def with_attribute(self, asked, word, side, price):
+        random, words = self.random, self.words
+        tick = tick_over(self.middle) - self.middle
+        further = price + (3 if side is Side.BUY else -3) * tick
+        routes = [r for r in words.routes if r not in ("DIRC",)][:18] or [""]
+        fields = {
+            "show": {"show": random.choice([100, 200])},
+            "range": {"show": 300, "range": 200},
+            "route": {"route": random.choice(routes)},
+            "primary": {"peg": Peg.PRIMARY},
+            "market": {"peg": Peg.MARKET},
+            "midpoint": {"peg": Peg.MIDPOINT},
+            "offset": {"peg": Peg.PRIMARY, "offset": random.randint(-2, 1) * tick},
+            "discretion": {"discretion": max(0, further)},
+            "pegged-range": {"discretion_peg": random.choice(list(Peg))},
+            "pegged-d-quote": {"peg": Peg.PRIMARY, "options": {"disc-offset": 2 * tick}},
+            "min": {"minimum": random.choice([100, 200])},
+            "stop": {"stop": self.price()},
+            "stp": {"stp": random.choice(words.stps or [""])},
+        }
+        if word in fields:
+            return replace(asked, **fields[word])
+        if word in ("hidden", "iso", "attributable"):
+            return replace(asked, **{word: True})
+        if word == "tick":
+            word = "minus" if side is Side.BUY else "plus"
+        value = 200 if word in words.counts else "yes"
+        if word in words.choices and word not in words.flags:
+            value = random.choice(words.choices[word])
+        return replace(asked, options={**asked.options, word: value})
