@@ -25,6 +25,7 @@ from protocols.stream import Outbox
 
 SEEDS = range(int(os.environ.get("OPENBELL_SEEDS", 6)))
 STEPS = 1200
+RESIZINGS = (events.Accepted, events.Replaced, events.Modified, events.Restated, events.Rejected)
 
 
 class Referee:
@@ -84,7 +85,7 @@ class Referee:
             assert event.shares > 0
             if not (isinstance(event, events.Canceled) and self.open[order] == 0):
                 self.open[order] -= event.shares
-        elif isinstance(event, events.Accepted | events.Replaced | events.Modified) or isinstance(
+        elif isinstance(event, RESIZINGS):
             event, events.Restated | events.Rejected
         ):
             self.open[order] = event.open
