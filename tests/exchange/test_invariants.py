@@ -86,8 +86,6 @@ class Referee:
             if not (isinstance(event, events.Canceled) and self.open[order] == 0):
                 self.open[order] -= event.shares
         elif isinstance(event, RESIZINGS):
-            event, events.Restated | events.Rejected
-        ):
             self.open[order] = event.open
         assert self.open[order] == event.open
         if isinstance(event, events.Executed):
