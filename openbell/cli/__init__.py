@@ -13,6 +13,7 @@ COMMANDS = {
     "watch": "show a live ladder and trades",
     "load": "load-test an order-entry port",
     "check": "run scenario files against a venue's rules",
+    "decode": "print an ITCH day file, a FIX log or a packet capture",
     "quickfix": "write data dictionaries and a config for a QuickFIX client",
 }
 

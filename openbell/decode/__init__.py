@@ -1,0 +1,1 @@
+"""Reads day files, FIX logs and packet captures, for `openbell decode`."""
