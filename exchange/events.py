@@ -199,6 +199,14 @@ class RetailInterestChanged(BookEvent):
         self.offers = book.retail_offers
 
 
+class Broken(Event):
+    """A trade is void. `locate` is its symbol's, or 0 if the feed did not print it."""
+
+    def __init__(self, match: int, locate: int) -> None:
+        self.match = match
+        self.locate = locate
+
+
 class DayEvent(Event):
     pass
 

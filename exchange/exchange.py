@@ -37,11 +37,15 @@ class Exchange:
         self.rules = venue.open(self.engine, fees or venue.fees)
         self.books: dict[str, Book] = {}
         self.session = ""
-        self.engine.events.append(events.TimePassed(now_ns))
+        self.open(symbols)
+
+    def open(self, symbols: list[str], mark: str = "") -> None:
+        """With no books yet. `mark` ends the session's name, in place of the time."""
+        self.engine.events.append(events.TimePassed(self.day.now_ns))
         for symbol in symbols:
             self._list(symbol)
-        self._start_day()
-        while self.day.end_of(self.day.phase) <= now_ns:
+        self._start_day(mark)
+        while self.day.end_of(self.day.phase) <= self.day.now_ns:
             self._next_phase(catching_up=True)
         for book in self.books.values():
             self.rules.listed(book)
@@ -353,11 +357,11 @@ class Exchange:
             for part in book.displayed_parts():  # a new session knows nothing of yesterday's
                 self.engine.events.append(events.Added(part, part.order.type.attribution))
 
-    def _start_day(self) -> None:
+    def _start_day(self, mark: str = "") -> None:
         # The date, then when the session began, so that a restart is not taken for the same one.
         tenths = self.day.now_ns % DAY_NS // 100_000_000
         began = "".join(_DIGITS[tenths // 36**place % 36] for place in (3, 2, 1, 0))
-        self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + began
+        self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + (mark or began)
         self.engine.events.append(events.DayStarted(self.session))
         self.engine.events.append(events.Listed(list(self.books.values())))
 

@@ -1,7 +1,7 @@
 """Events to TotalView-ITCH 5.0. The stream holds each message as a MoldUDP64 block."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from exchange import events
 from exchange.book.book import Book
@@ -32,6 +32,7 @@ _delete: Final = _block_packer(itch50.OrderDelete)
 _replace: Final = _block_packer(itch50.OrderReplace)
 _trade: Final = _block_packer(itch50.Trade)
 _cross: Final = _block_packer(itch50.CrossTrade)
+_broken: Final = _block_packer(itch50.BrokenTrade)
 
 # A day's System Events, in order.
 _DAY: Final = [b"O", b"S", b"Q", b"M", b"E", b"C"]
@@ -126,10 +127,22 @@ class ItchFeed(ItchWriter):
                 self.timestamp = (event.now_ns % DAY_NS).to_bytes(6, "big")
             elif isinstance(event, events.BookEvent):
                 self._symbol_news(event)
+            elif isinstance(event, events.Broken):
+                if event.locate:
+                    self.stream.append(_broken(event.locate, 0, self.timestamp, event.match))
             else:
                 self._day_news(event)
         if removed is not None:
             self._remove(removed)
+
+    def printed(self, match: int) -> int:
+        """The locate of the symbol in which this session printed a trade, or 0."""
+        for block in self.stream.search(match.to_bytes(8, "big")):
+            if block[:1] in (b"E", b"C", b"P"):
+                trade: Any = itch50.decode_itch(block)
+                if trade.match_number == match:
+                    return int(trade.locate)
+        return 0
 
     def _remove(self, event: events.Removed) -> None:
         locate = event.book.locate

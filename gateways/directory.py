@@ -26,6 +26,10 @@ class Profile:
     max_notional: int = 0  # in $0.0001
     settings: dict[str, str] = field(default_factory=dict)
 
+    def is_called(self, name: str) -> bool:
+        """An empty name stands for anyone. SoupBinTCP's have no letter case."""
+        return self.name == (name.upper() if self.protocol in SOUP_PROTOCOLS else name) or not name
+
     def port(self) -> Port:
         letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
         mpid = self.mpid or letters[:4].ljust(4, "X")

@@ -140,6 +140,7 @@ class SoupAccount(Account):
         super().announce(event)
         if isinstance(event, DayStarted):
             self.stream = Stream(event.session, self.switchboard.outbox)
+            self._books.clear()  # a reset makes new ones
             self._day_over = False
             self.system_event(b"S")
         elif isinstance(event, PhaseChanged) and event.phase is Phase.AFTER:

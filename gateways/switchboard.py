@@ -23,6 +23,16 @@ from gateways.directory import Directory
 from protocols.stream import Outbox
 
 
+class Interceptor:
+    """What stands between clients and the exchange while a fault is set."""
+
+    def before_enter(self, chain: Chain) -> Reason | None:
+        raise NotImplementedError
+
+    def before_cancel(self, chain: Chain) -> None:
+        raise NotImplementedError
+
+
 class Switchboard:
     """The methods that change an order return why they did not, if they did not."""
 
@@ -35,6 +45,7 @@ class Switchboard:
         self.observers: list[Callable[[list[Event]], None]] = []
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
+        self.interceptor: Interceptor | None = None
         self.now_ns = 0  # market time, as of the event being handed out
         self.timestamp_ns = 0  # the same, from midnight
         self.real_ns = 0  # UTC, as of the batch
@@ -60,6 +71,8 @@ class Switchboard:
     def enter(self, chain: Chain, fault: Reason | None = None) -> None:
         account = chain.account
         account.live[chain.token] = chain
+        if self.interceptor is not None:
+            fault = self.interceptor.before_enter(chain) or fault
         fault = fault or account.screen(chain)
         if fault is None:
             self.exchange.enter(chain)
@@ -70,6 +83,9 @@ class Switchboard:
     def cancel(
         self, chain: Chain, leave: int = 0, reason: Reason = reasons.BY_USER
     ) -> Reason | None:
+        if self.interceptor is not None and reason is reasons.BY_USER:
+            self.interceptor.before_cancel(chain)
+            self._deliver()
         self.exchange.cancel(chain, leave, reason)
         return self._deliver()
 
@@ -104,6 +120,10 @@ class Switchboard:
     def end_day(self) -> None:
         """End every session now, as if the day were over."""
         self.exchange.engine.events.append(DayEnded())
+        self._deliver()
+
+    def deliver(self) -> None:
+        """Hand out what a change made directly to the exchange has left."""
         self._deliver()
 
     def _deliver(self) -> Reason | None:

@@ -27,6 +27,8 @@ def tell(event: events.Event, name: Callable[[Order], str]) -> str | None:
         return f"{event.book.symbol} {'is halted' if event.halted else 'resumes'}"
     if isinstance(event, events.PriceTestChanged):
         return f"{event.book.symbol} short-sale price test {'on' if event.on else 'off'}"
+    if isinstance(event, events.Broken):
+        return f"trade {event.match} is broken"
     if isinstance(event, events.Crossed):
         return f"{event.book.symbol} {event.auction}: {event.shares} @ {dollars(event.price)}"
     return None

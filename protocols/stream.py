@@ -4,7 +4,8 @@ A record is a 2-byte length and that many bytes, which is the shape of both a So
 and a MoldUDP64 block, so stored bytes go to the wire as they are.
 """
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from typing import Final
 
 _INDEX_EVERY: Final = 64  # records between stored offsets
@@ -73,6 +74,20 @@ class Stream:
         """Up to `count` released records, from number `first`."""
         after = min(first + count, self.released + 1)
         return self.between(self.offset(first), self.offset(after)) if first < after else b""
+
+    def search(self, needle: bytes) -> Iterator[bytes]:
+        """The payload of each record that holds these bytes, newest first."""
+        end = self._size
+        while (found := self._data.rfind(needle, 0, end)) >= 0:
+            start = self._offsets[bisect_right(self._offsets, found) - 1]
+            for payload in reversed(payloads(self.between(start, self._run_end(start)))):
+                if needle in payload:
+                    yield payload
+            end = start
+
+    def _run_end(self, start: int) -> int:
+        index = bisect_right(self._offsets, start)
+        return self._offsets[index] if index < len(self._offsets) else self._size
 
 
 class Reader:

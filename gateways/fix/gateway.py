@@ -70,6 +70,9 @@ class FixGateway:
             accounts[service, profile.name] = self._open(service, profile)
         return cast(SessionAccount, accounts[service, profile.name])
 
+    def transact_time(self) -> str:
+        return self._reporter.transact_time()[3:-1]
+
     def _open(self, service: str, profile: Profile) -> SessionAccount:
         switchboard, comp_id = self._switchboard, self._comp_id
         if service == "fix":

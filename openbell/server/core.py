@@ -8,6 +8,7 @@ from typing import NamedTuple
 from exchange.book.order import Order
 from exchange.events import Event
 from exchange.exchange import Exchange
+from exchange.reasons import Reason
 from feeds import glimpse
 from feeds.itch import ItchFeed
 from feeds.soup import FeedSession
@@ -20,6 +21,8 @@ from gateways.rash import RashAccount
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
+from openbell.control.commands import Command
+from openbell.control.executor import Executor
 from openbell.settings.plan import Plan
 from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
@@ -62,6 +65,7 @@ class Core:
         self.fix = fix = FixGateway(self.switchboard, config.comp_id, self._timeouts.login_ns)
         ouch50 = SoupGateway("ouch5", "ouch", Ouch50Account, self.switchboard)
         rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
+        self.executor = Executor(self)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._timeouts)),
             Service("ouch5", "OUCH 5.0", 1, partial(OrderEntrySession, ouch50, self._timeouts)),
@@ -76,6 +80,13 @@ class Core:
 
     def begin(self, real_ns: int) -> None:
         self.switchboard.begin(self.clock.market_ns(real_ns), real_ns)
+
+    def execute(self, command: Command) -> Reason | None:
+        """Raises OpenbellError, changing nothing, if the command makes no sense.
+
+        For a house order it returns why the venue rejected or refused it, if it did.
+        """
+        return self.executor.execute(command)
 
     def _feed_port(self, stream_for_login: Callable[[], Stream]) -> Callable[[int], Session]:
         check_login = partial(self.switchboard.directory.authenticate, "feed")

@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime
 
-from exchange.day import SECOND_NS, midnight_of, time_of_day
+from exchange.day import SECOND_NS, date_of, midnight_of, time_of_day
 from exchange.prices import DOLLAR
 
 _DOLLARS = re.compile(r"([+-]?)\$?([0-9]*)(?:\.([0-9]*))?")
@@ -46,6 +46,10 @@ def format_time_of_day(time_ns: int, decimals: int = 6) -> str:
     seconds, fraction = divmod(time_ns, SECOND_NS)
     text = f"{seconds // 3600 % 24:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
     return f"{text}.{fraction:09d}"[: 9 + decimals] if decimals else text
+
+
+def format_market_time(time_ns: int, decimals: int = 6) -> str:
+    return f"{date_of(time_ns)} {format_time_of_day(time_ns, decimals)}"
 
 
 def parse_address(text: str) -> tuple[str, int]:

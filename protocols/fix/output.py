@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Final
 
 from protocols.fix.framing import frame
-from protocols.fix.message import SESSION_TYPES
+from protocols.fix.message import HEARTBEAT, SESSION_TYPES
 from protocols.fix.values import SOH, TimestampWriter
 from protocols.stream import Reader, Stream, payloads
 
@@ -42,8 +42,9 @@ class _Resend(_Span):
 
     def piece(self, time: str) -> bytes:
         parts: list[bytes] = []
-        for data in self.take():
-            stored = _Stored(data)
+        first = self.next
+        for index, data in enumerate(self.take()):
+            stored = _Stored(data) if data else self._stand_in(first + index)
             if stored.kind not in SESSION_TYPES:
                 parts.append(self._gap_fill(stored.number, time))
                 parts.append(stored.again(stored.kind, stored.body, time))
@@ -52,6 +53,13 @@ class _Resend(_Span):
         if self.next > self.last:
             parts.append(self._gap_fill(self.next, time))
         return b"".join(parts)
+
+    def _stand_in(self, number: int) -> "_Stored":
+        """For a number that was skipped: a heartbeat, addressed as the first message is."""
+        stored = _Stored(payloads(self.stream.records(1, 1))[0])
+        stored.kind = HEARTBEAT
+        stored.addressing = f"34={number}{stored.addressing[stored.addressing.index(SOH) :]}"
+        return stored
 
     def _gap_fill(self, up_to: int, time: str) -> bytes:
         first, self._skipped = self._skipped, None

@@ -12,8 +12,8 @@ _MAX_RECORD_BYTES: Final = 0xFFFF
 class Store:
     """One account's version, its next inbound number, and every message sent to it.
 
-    These change only through `reset`, `expect` and `append`, so repeating those calls on a new
-    store rebuilds them exactly.
+    These change only through `reset`, `expect`, `skip` and `append`, so repeating those calls on a
+    new store rebuilds them exactly.
     """
 
     def __init__(self, comp_id: str, client_id: str, outbox: Outbox, version: str = FIX42) -> None:
@@ -33,6 +33,11 @@ class Store:
 
     def expect(self, number: int) -> None:
         self.expected = number
+
+    def skip(self, count: int) -> None:
+        """Use up sequence numbers, after the first message. A resend fills the gap."""
+        for _ in range(count):
+            self.sent.append(record(b""))
 
     def append(self, kind: str, body: str, now_ns: int) -> None:
         """Number and keep a message, which a connected client gets once the outbox is released.

@@ -1,0 +1,27 @@
+"""Starting again without stopping."""
+
+from typing import Final
+
+from exchange import events
+from exchange.exchange import Exchange
+from exchange.reasons import Cause, Reason
+
+_RESET: Final = Reason(Cause.SYSTEM, "", "the exchange was reset")
+
+
+def reset(exchange: Exchange, now_ns: int, mark: str) -> None:
+    """Cancel every order, end the session, and open one whose name ends in `mark`.
+
+    The symbols stay, and order and match numbers run on. The time may go back.
+    """
+    engine, day = exchange.engine, exchange.day
+    for book in exchange.books.values():
+        for order in book.orders():
+            engine.cancel(order, _RESET)  # with no settling, so that nothing trades on the way out
+    engine.events.append(events.DayEnded())
+    engine.appointments.clear()
+    symbols = list(exchange.books)
+    exchange.books.clear()
+    day.now_ns = now_ns
+    day.begin()
+    exchange.open(symbols, mark)

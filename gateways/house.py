@@ -1,0 +1,46 @@
+"""Orders that the exchange's operator places: a counterparty, a demo market, a replayed day."""
+
+from typing import Any, Final
+
+from exchange import events
+from exchange.instructions import Port, Role
+from exchange.reasons import Reason
+from exchange.snapshot import load_instructions
+from gateways.account import Account, Chain, Terms
+from gateways.directory import Profile
+from gateways.switchboard import Switchboard
+
+SERVICE: Final = "house"
+
+
+class HouseAccount(Account):
+    """An account with no connection and no stream. `live` has its orders, by token."""
+
+    def __init__(self, switchboard: Switchboard, name: str) -> None:
+        super().__init__(switchboard, Profile(name, "fix", role=Role.MARKET_MAKER))
+        self.known: dict[bytes, Terms] = {}  # under whatever its caller tells terms apart by
+        self.rejection: Reason | None = None  # of the order being entered
+
+    def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> Terms:
+        """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
+        asked = load_instructions(Port(self.port.name, protocol, self.port.mpid, role), given)
+        return Terms(asked, self.firm_fault(asked.firm), b"P")
+
+    def place(self, chain: Chain) -> Reason | None:
+        self.rejection = None
+        self.switchboard.enter(chain)
+        return self.rejection
+
+    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+        if isinstance(event, events.Rejected):
+            self.rejection = event.reason
+
+    def use_up(self, token: bytes) -> None:
+        pass  # a replayed day has millions
+
+
+def house_account(switchboard: Switchboard, name: str) -> HouseAccount:
+    account = switchboard.accounts.get((SERVICE, name))
+    if not isinstance(account, HouseAccount):
+        account = switchboard.accounts[SERVICE, name] = HouseAccount(switchboard, name)
+    return account

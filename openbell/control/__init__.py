@@ -1,0 +1,1 @@
+"""Putting the exchange into a situation: commands, the HTTP API, and its client."""
