@@ -9,7 +9,8 @@ from protocols.stream import Outbox, Stream, record
 
 def snapshot(feed: ItchFeed, books: list[Book]) -> Stream:
     """The feed must have published every event so far."""
-    stream = Stream(feed.stream.session, Outbox())
+    outbox = Outbox()
+    stream = Stream(feed.stream.session, outbox)
     writer = ItchWriter(stream)
     for writer.timestamp, code in feed.system_events:
         writer.system_event(code)
@@ -24,5 +25,5 @@ def snapshot(feed: ItchFeed, books: list[Book]) -> Stream:
             writer.add(order, part.ref, part.shares, abs(part.displayed), order.type.attribution)
     stream.append(record(codec.encode(EndOfSnapshot(feed.stream.count + 1))))
     stream.end()
-    stream.release()
+    outbox.release()
     return stream

@@ -102,6 +102,20 @@ class ItchFeed(ItchWriter):
         super().__init__(Stream("", outbox))
         self._outbox = outbox
         self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
+        self.inherited = 0  # how many of the stream's messages an earlier run sent
+
+    def dump(self) -> dict[str, Any]:
+        return {
+            "stream": self.stream.dump(),
+            "timestamp": self.timestamp,
+            "system_events": self.system_events,
+            "reg_sho": self.reg_sho_actions,
+        }
+
+    def load(self, saved: dict[str, Any]) -> None:
+        self.stream.load(saved["stream"])
+        self.timestamp, self.reg_sho_actions = saved["timestamp"], saved["reg_sho"]
+        self.system_events = [(timestamp, code) for timestamp, code in saved["system_events"]]
 
     def publish(self, batch: list[events.Event]) -> None:
         removed: events.Removed | None = None  # held back, in case the next event replaces it
@@ -186,7 +200,7 @@ class ItchFeed(ItchWriter):
     def _day_news(self, event: events.Event) -> None:
         if isinstance(event, events.DayStarted):
             self.stream = Stream(event.session, self._outbox)
-            self.system_events = []
+            self.system_events, self.inherited = [], 0
             self._reach(b"O")
         elif isinstance(event, events.Listed):
             self.directory(event.books, {})

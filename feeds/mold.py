@@ -23,7 +23,7 @@ class MoldPublisher:
         self._feed = feed
         self._send = send
         self._wake = wake
-        self._reader = Reader(feed.stream, 1, wake)
+        self._reader = Reader(feed.stream, feed.inherited + 1, wake)
         self._previous: Stream | None = None  # the session that ended last
         self._sent_ns = 0
 
@@ -36,7 +36,7 @@ class MoldPublisher:
             for packet in moldudp64.packets(stream.session, first, reader.read()):
                 self._send(packet)
             self._sent_ns = now_ns
-        if stream.ended:
+        if reader.finished:
             end = moldudp64.header(stream.session, reader.sequence, moldudp64.END_OF_SESSION)
             for _ in range(1 if stream is self._previous else _END_REPEATS):
                 self._send(end)

@@ -161,7 +161,7 @@ class ServerSession(Session):
         if reader is not None:
             if self._records_due(reader):
                 data += self.packets(reader.read())
-            if self._end_due(reader):
+            if reader.finished:
                 data += END_OF_SESSION
                 self.close("end of session")
                 self.release()
@@ -174,12 +174,9 @@ class ServerSession(Session):
     def _records_due(self, reader: Reader) -> bool:
         return reader.behind and (not self.close_reason or reader.sequence <= self._last_due)
 
-    def _end_due(self, reader: Reader) -> bool:
-        return reader.stream.ended and reader.sequence > reader.stream.count
-
     def has_output(self) -> bool:
         reader = self._reader
-        if reader is not None and (self._records_due(reader) or self._end_due(reader)):
+        if reader is not None and (self._records_due(reader) or reader.finished):
             return True
         return bool(self._reply)
 

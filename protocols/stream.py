@@ -1,93 +1,186 @@
 """Sequenced messages that outlive a connection.
 
 A record is a 2-byte length and that many bytes, which is the shape of both a SoupBinTCP packet
-and a MoldUDP64 block, so stored bytes go to the wire as they are.
+and a MoldUDP64 block, so stored bytes go to the wire as they are. A stream keeps its newest
+records in memory, and puts each full page of them on a shelf that many streams share.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from typing import Final
+from collections.abc import Callable
+from typing import Any, Final
+from zlib import crc32
 
-_INDEX_EVERY: Final = 64  # records between stored offsets
+from protocols.shelves import MemoryStorage, Shelf, Storage
+
+PAGE_BYTES: Final = 16_384
 _READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
 
 
 class Outbox:
-    """Holds back what a batch appended to any stream, to release it in one step."""
+    """Holds back what a batch appended to any stream: first it is sealed, and then released."""
 
-    def __init__(self) -> None:
+    def __init__(self, storage: Storage | None = None) -> None:
+        self.storage: Storage = storage or MemoryStorage()
+        self.checksums = False  # whether streams keep one, which only a journal needs
         self.waiting: list[Stream] = []
+        self.sealed: list[Stream] = []
+        self.day_shelf = self.storage.new_shelf()
+        self.lasting_shelf = self.storage.new_shelf()  # for streams that outlive their day
+
+    def start_day(self) -> None:
+        """New streams get new shelves, so that the old ones can go when their streams do."""
+        self.day_shelf = self.storage.new_shelf()
+        self.lasting_shelf = self.storage.new_shelf()
+
+    def seal(self) -> int:
+        """End a batch. Gives the sum of the checksums of the streams that it changed."""
+        total = 0
+        for stream in self.waiting:
+            total += stream.seal()
+            self.sealed.append(stream)
+        self.waiting.clear()
+        return total & 0xFFFF_FFFF
+
+    def release_sealed(self) -> None:
+        streams, self.sealed = self.sealed, []
+        for stream in streams:
+            stream.release()
 
     def release(self) -> None:
-        while self.waiting:
-            streams, self.waiting = self.waiting, []
-            for stream in streams:
-                stream.release()
+        while self.waiting or self.sealed:
+            self.seal()
+            self.release_sealed()
 
 
 class Stream:
-    """One session's records, numbered from 1."""
+    """One session's records, numbered from 1. An offset counts bytes from the first record."""
 
-    def __init__(self, session: str, outbox: Outbox) -> None:
+    def __init__(self, session: str, outbox: Outbox, lasting: bool = False) -> None:
         self.session = session
         self.count = 0
         self.released = 0
         self.ended = False
         self.readers: list[Reader] = []
+        self.shelf: Shelf = outbox.lasting_shelf if lasting else outbox.day_shelf
         self._outbox = outbox
-        self._data = bytearray()
+        self._waiting = False
         self._size = 0
-        self._offsets: list[int] = []
+        self._sealed = 0
+        self._sealed_size = 0
+        self._released_size = 0
+        # For each page and then for the tail: its first record's number, and its offset.
+        self._firsts = [1]
+        self._starts = [0]
+        self._places: list[int] = []  # of each page on the shelf
+        self._tail = bytearray()
+        self._tail_start = 0
+        self._checksum = 0  # CRC-32 of all before offset `_summed`
+        self._summed = 0
 
     def append(self, record: bytes) -> None:
-        if self.count == self.released:
-            self._outbox.waiting.append(self)
-        if self.count % _INDEX_EVERY == 0:
-            self._offsets.append(self._size)
+        if not self._waiting:
+            self._wait()
+        if self._size - self._tail_start >= PAGE_BYTES:
+            self._turn_page()
         self.count += 1
         self._size += len(record)
-        self._data += record
+        self._tail += record
 
     def end(self) -> None:
         self.ended = True
+        if not self._waiting:
+            self._wait()
+
+    def _wait(self) -> None:
+        self._waiting = True
         self._outbox.waiting.append(self)
 
+    def _turn_page(self) -> None:
+        self._sum()
+        self._places.append(self.shelf.put(bytes(self._tail)))
+        self._firsts.append(self.count + 1)
+        self._starts.append(self._size)
+        self._tail, self._tail_start = bytearray(), self._size
+
+    def _sum(self) -> None:
+        if self._outbox.checksums:
+            self._checksum = crc32(self._tail[self._summed - self._tail_start :], self._checksum)
+            self._summed = self._size
+
+    def seal(self) -> int:
+        self._waiting = False
+        self._sealed, self._sealed_size = self.count, self._size
+        self._sum()
+        return self._checksum
+
     def release(self) -> None:
-        self.released = self.count
+        self.released, self._released_size = self._sealed, self._sealed_size
         for reader in self.readers.copy():
             reader.wake()
 
+    def _page(self, index: int, start: int, end: int) -> bytes:
+        """The bytes of one page that lie between two offsets."""
+        base = self._starts[index]
+        start = max(start, base)
+        if index == len(self._places):
+            return bytes(self._tail[start - base : end - base])
+        end = min(end, self._starts[index + 1])
+        return self.shelf.get(self._places[index] + start - base, end - start)
+
     def offset(self, sequence: int) -> int:
         """Where a record starts, or would start if it is the next one."""
+        if sequence == self.released + 1:
+            return self._released_size
         if sequence > self.count:
             return self._size
-        data = self._data
-        at = self._offsets[(sequence - 1) // _INDEX_EVERY]
-        for _ in range((sequence - 1) % _INDEX_EVERY):
+        index = bisect_right(self._firsts, sequence) - 1
+        data = self._page(index, 0, self._size)
+        at = 0
+        for _ in range(sequence - self._firsts[index]):
             at += 2 + (data[at] << 8 | data[at + 1])
-        return at
+        return self._starts[index] + at
 
     def between(self, start: int, end: int) -> bytes:
-        return bytes(self._data[start:end])
+        if start >= self._tail_start:
+            return self._page(len(self._places), start, end)
+        first, after = bisect_right(self._starts, start) - 1, bisect_right(self._starts, end - 1)
+        return b"".join([self._page(index, start, end) for index in range(first, after)])
 
     def records(self, first: int, count: int) -> bytes:
         """Up to `count` released records, from number `first`."""
         after = min(first + count, self.released + 1)
         return self.between(self.offset(first), self.offset(after)) if first < after else b""
 
-    def search(self, needle: bytes) -> Iterator[bytes]:
-        """The payload of each record that holds these bytes, newest first."""
-        end = self._size
-        while (found := self._data.rfind(needle, 0, end)) >= 0:
-            start = self._offsets[bisect_right(self._offsets, found) - 1]
-            for payload in reversed(payloads(self.between(start, self._run_end(start)))):
-                if needle in payload:
-                    yield payload
-            end = start
+    def dump(self) -> dict[str, Any]:
+        """For a snapshot, once all of it is sealed."""
+        return {
+            "session": self.session,
+            "count": self.count,
+            "ended": self.ended,
+            "checksum": self._checksum,
+            "shelf": self.shelf.number,
+            "firsts": self._firsts,
+            "starts": self._starts,
+            "places": self._places,
+            "tail": bytes(self._tail),
+        }
 
-    def _run_end(self, start: int) -> int:
-        index = bisect_right(self._offsets, start)
-        return self._offsets[index] if index < len(self._offsets) else self._size
+    def load(self, saved: dict[str, Any]) -> None:
+        self.session, self.ended = saved["session"], saved["ended"]
+        self.shelf = self._outbox.storage.shelf(saved["shelf"])
+        self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
+        self._tail, self._tail_start = bytearray(saved["tail"]), self._starts[-1]
+        self._checksum = saved["checksum"]
+        self.count = self.released = self._sealed = saved["count"]
+        size = self._tail_start + len(self._tail)
+        self._size = self._sealed_size = self._released_size = self._summed = size
+
+    def is_intact(self) -> bool:
+        """Whether all that it has sealed reads back as it was written."""
+        checksum = 0
+        for index in range(len(self._starts)):
+            checksum = crc32(self._page(index, 0, self._summed), checksum)
+        return checksum == self._checksum
 
 
 class Reader:
@@ -103,6 +196,10 @@ class Reader:
     @property
     def behind(self) -> bool:
         return self.sequence <= self.stream.released
+
+    @property
+    def finished(self) -> bool:
+        return self.stream.ended and self.sequence > self.stream.count
 
     def read(self) -> bytes:
         """The next released records; nothing once it has caught up."""

@@ -19,7 +19,7 @@ class Store:
     def __init__(self, comp_id: str, client_id: str, outbox: Outbox, version: str = FIX42) -> None:
         self.version = version
         self.expected = 1
-        self.sent = Stream(client_id, outbox)  # record N is the message with MsgSeqNum N
+        self.sent = Stream(client_id, outbox, lasting=True)  # record N has MsgSeqNum N
         self.connected = False  # the live connection's claim on the account, never to be saved
         self._outbox = outbox
         self._comp_ids = f"49={comp_id}\x0156={client_id}\x01"
@@ -29,7 +29,7 @@ class Store:
         """Start both directions again from 1. While `connected`, only the session may do this."""
         self.version = version
         self.expected = 1
-        self.sent = Stream(self.sent.session, self._outbox)
+        self.sent = Stream(self.sent.session, self._outbox, lasting=True)
 
     def expect(self, number: int) -> None:
         self.expected = number

@@ -1,0 +1,43 @@
+"""Where streams put their older records. The server supplies files; these are in memory."""
+
+from typing import Protocol
+
+
+class Shelf(Protocol):
+    """Bytes that are only added to. It lasts as long as some stream refers to it."""
+
+    @property
+    def number(self) -> int: ...
+
+    def put(self, page: bytes) -> int:
+        """Gives the page's place."""
+
+    def get(self, place: int, size: int) -> bytes: ...
+
+
+class Storage(Protocol):
+    def new_shelf(self) -> Shelf: ...
+
+    def shelf(self, number: int) -> Shelf:
+        """One that a snapshot names."""
+
+
+class MemoryShelf:
+    def __init__(self) -> None:
+        self.number = 0
+        self._data = bytearray()
+
+    def put(self, page: bytes) -> int:
+        self._data += page
+        return len(self._data) - len(page)
+
+    def get(self, place: int, size: int) -> bytes:
+        return bytes(self._data[place : place + size])
+
+
+class MemoryStorage:
+    def new_shelf(self) -> Shelf:
+        return MemoryShelf()
+
+    def shelf(self, number: int) -> Shelf:
+        raise LookupError("shelves in memory outlive no process")
