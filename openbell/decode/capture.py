@@ -194,7 +194,8 @@ class _Capture:
                 self._mold_senders.add(where["source"])
             yield partial(self._bare_header, header, where)
             return
-        messages, at = [], HEADER_BYTES
+        messages: list[Decoded] = []
+        at = HEADER_BYTES
         while (end := at + 2 + int.from_bytes(data[at : at + 2])) <= len(data):
             place = {"session": header.session.strip("\0")}
             place_in_feed = where | place | {"sequence": header.sequence + len(messages)}
