@@ -6,7 +6,7 @@ records in memory, and puts each full page of them on a shelf that many streams 
 """
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Final
 from zlib import crc32
 
@@ -150,6 +150,15 @@ class Stream:
         """Up to `count` released records, from number `first`."""
         after = min(first + count, self.released + 1)
         return self.between(self.offset(first), self.offset(after)) if first < after else b""
+
+    def search(self, needle: bytes) -> Iterator[bytes]:
+        """The payload of each record that holds these bytes, newest first."""
+        for index in range(len(self._places), -1, -1):
+            page = self._page(index, 0, self._size)
+            if needle in page:
+                for payload in reversed(payloads(page)):
+                    if needle in payload:
+                        yield payload
 
     def dump(self) -> dict[str, Any]:
         """For a snapshot, once all of it is sealed."""
