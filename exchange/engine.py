@@ -59,10 +59,13 @@ class Engine:
     # Matching
 
     def match(self, order: Order, reach: int) -> None:
-        """Trade an order's loose shares with the book, best price first, as far as `reach`."""
+        """Trade an order with the book, best price first, as far as `reach`.
+
+        Its type shares it out at each price: its loose shares, unless the type loosens more.
+        """
         contra = order.ladder.contra
         level = contra.top()
-        while level is not None and order.loose and -level.price <= reach:
+        while level is not None and order.open and -level.price <= reach:
             order.type.share(order, level, reach)
             level = contra.under(level.price)
 
