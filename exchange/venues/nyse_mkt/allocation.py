@@ -1,19 +1,19 @@
-"""One order's way through the book: at each price, who gets how much (Rules 13(f)(5), 72, 104).
+"""At each price that an order reaches, who gets how much (Rules 13(f)(5), 72, 104).
 
 Prices are signed for the order that takes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, cast
 
 from exchange.book.ladder import Level
-from exchange.book.order import Order, Part
-from exchange.prices import ROUND_LOT, UNBOUNDED, round_lots
-from exchange.rules import ranges
+from exchange.book.order import Order, Part, oldest_first
+from exchange.prices import UNBOUNDED
+from exchange.rules import gauges, ranges
 from exchange.venues.nyse_mkt import market, parity, why
-from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, UNDISPLAYED
+from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE, UNDISPLAYED
 from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim, Seat
 
 if TYPE_CHECKING:
@@ -25,168 +25,203 @@ def kind_of(order: Order) -> NyseOrder:
 
 
 class Sweep:
-    """An order taking liquidity. It may be resting: its shares come off as they trade."""
+    """What an order keeps in mind while `Engine.match` takes it from one level to the next.
 
-    def __init__(self, order: Order, shares: int, arriving: bool) -> None:
+    The order may be resting, and then its shares come off as they trade.
+    """
+
+    def __init__(self, order: Order, arriving: bool, midpoint: int = 0) -> None:
         self.order = order
         self.kind = kind_of(order)
-        self.left = shares
         self.arriving = arriving  # only an arrival triggers an MPL-ALO or meets discretion
-        self.midpoint = 0  # if set, every trade is at this price
-        self.best_on_arrival = order.ladder.contra.best_round_lot()
-        self.triggered: list[Order] = []  # resting orders that now go on to take
-        self._price = 0  # of the allocation under way
-        self._shares = 0
+        self.midpoint = midpoint  # if set, every trade is at this price
+        self._best_on_arrival = order.ladder.contra.best_round_lot()
+        self._triggered: list[Order] = []  # resting orders that go on to take afterwards
+        # The allocation under way:
+        self._price = 0
         self._number = 0
+        self._offered = 0  # the arriving shares that reached its price
+        self._left = 0
+        self._traded = 0
 
     def to(self, reach: int) -> None:
-        """Through every level in reach, and then to the discretion that `reach` itself meets."""
+        order, engine = self.order, self.kind.engine
+        self.kind.sweep = self
+        if self.arriving and order.ladder.contra.ranges.alarms:
+            self._meet_discretion(min(reach, gauges.away_offer(order.ladder)))
+        engine.match(order, reach)
+        self._report_sale()
+
+    def at(self, level: Level) -> None:
+        if self._tick_allows(-level.price) == -level.price:
+            self.allocate(level, -level.price, self.order.open, False)
+
+    def follow_up(self) -> None:
+        for resting in self._triggered:
+            if resting.part is not None:
+                kind_of(resting).was_triggered(resting)
+
+    def _tick_allows(self, price: int) -> int:
+        """13(f)(6): the order's own trades move its bound."""
+        binds = self.kind.ticked and not self.midpoint
+        return min(price, market.tick_bound(self.order.ladder)) if binds else price
+
+    def _meet_discretion(self, price: int) -> None:
+        """70.25: d-Quotes give no more than they must, so every better price trades first."""
         order = self.order
-        contra = order.ladder.contra
-        level = contra.top()
-        met_discretion = False
-        while level is not None and self.left and -level.price <= reach:
-            met_discretion = -level.price == reach
-            self.at(level, -level.price, met_discretion)
-            level = contra.under(level.price)
-            if self.kind.ticked and not self.midpoint:
-                self.finish()
-                if market.tick_bound(order.ladder) < reach:
-                    reach, met_discretion = market.tick_bound(order.ladder), False
-        if self.left and not met_discretion and reach != UNBOUNDED and contra.ranges.alarms:
-            self.at(None, reach, True)
-        self.finish()
+        self.kind.engine.match(order, price - 1)
+        price = self._tick_allows(price)
+        if order.open and price != UNBOUNDED:
+            self.allocate(order.ladder.contra.find(-price), price, order.open, True)
 
-    def at(self, level: Level | None, price: int, with_discretion: bool) -> None:
-        served: list[Claim] = []
+    def allocate(self, level: Level | None, price: int, shares: int, with_discretion: bool) -> None:
+        """72(c): displayed shares, then undisplayed interest on parity, then G-quotes."""
+        self._price, self._left = self.midpoint or price, shares
+        self._offered = shares if self.arriving else 0
         stops_here = level is not None and self._prevent_self_trades(level)
-        left = self.left if level is None else self._deal_displayed(level, self.left, served)
-        if left:
-            parts = [] if level is None else level.parts()
-            hidden = self._claims([p for p in parts if p.priority == UNDISPLAYED], price)
-            if with_discretion and self.arriving:
-                hidden += self._discretion(price)
-            left = parity.deal(parity.fresh_wheel(hidden), left, served)
-            yielding = self._claims([p for p in parts if p.priority >= G_QUOTES], price)
-            parity.deal(parity.by_time(yielding), left, served)
-        for claim in served:
-            self._trade(claim, self.midpoint or price)
+        if level is not None:
+            self._share_displayed(level)
+        if self._left and (with_discretion or (level is not None and level.first is not None)):
+            self._share_undisplayed(level, self._discretion(price) if with_discretion else [])
+            if level is not None:
+                self._share_by_time(level, G_QUOTES, G_RESERVE)
+        if not self.midpoint:
+            self._report_sale()
         if stops_here and self.order.open:
-            self.left = 0
             self.kind.engine.cancel(self.order, why.SELF_TRADE.of("STPN"))
-
-    def _is_own(self, other: Order) -> bool:
-        mine, theirs = self.kind, kind_of(other)
-        if mine.participant == THE_DMM:
-            return theirs.participant == THE_DMM
-        asked = mine.instructions
-        return bool(asked.stp and other.instructions.stp) and asked.mpid == other.instructions.mpid
 
     def _prevent_self_trades(self, level: Level) -> bool:
         """Cancel what must go before trading at this price. True if the taker stops after it."""
         kind = self.kind
-        if not kind.instructions.stp and kind.participant != THE_DMM:
+        if not kind.guard or level.sharing is None:
             return False
-        own = [part.order for part in level.parts() if self._is_own(part.order)]
-        if kind.participant == THE_DMM:
-            reason = why.DMM_SELF_TRADE
-        else:
+        own = {part.order: None for part in parity.sharing(level).guarded.get(kind.guard, {})}
+        met = [order for order in own if kind_of(order).is_met_by(self.order, self._offered)]
+        reason = why.DMM_SELF_TRADE
+        if kind.participant != THE_DMM:
             # 13(d)(1)(D): an MPL and an order of another type only pass each other by.
-            own = [order for order in own if kind_of(order).is_mpl == kind.is_mpl]
-            if kind.instructions.stp == "newest":
-                return bool(own)
+            met = [order for order in met if kind_of(order).is_mpl == kind.is_mpl]
+            if kind.asked.stp == "newest":
+                return bool(met)
             reason = why.SELF_TRADE.of("STPO")
-        for order in own:
-            if order.open:
-                kind.engine.cancel(order, reason)
+        for order in oldest_first(met):
+            kind.engine.cancel(order, reason)
         return False
 
-    def _deal_displayed(self, level: Level, shares: int, served: list[Claim]) -> int:
-        state = None if level.sharing is None else parity.sharing(level)
-        taken: dict[Part, Claim] = {}
-        setter = None if state is None or level.price != self.best_on_arrival else state.setter
-        if state is not None and setter is not None and not self._is_own(setter):
-            # 72(c): 15%, rounded up to a round lot.
-            due = min(
-                shares, state.setter_shares, round_lots(-(-shares * 15 // 100) + ROUND_LOT - 1)
-            )
-            first = Seat(THE_BOOK, self._displayed(reversed(setter.parts()), taken))
-            shares -= first.take(due, served)
-            taken = {claim.part: claim for claim in served if claim.part is not None}
-        if state is None or state.wheel is None:
-            return shares - Seat(THE_BOOK, self._displayed(_queue(level), taken)).take(
-                shares, served
-            )
-        seats = [Seat(name, self._displayed(iter(ps), taken)) for name, ps in state.wheel.items()]
-        wheel = [seat for seat in seats if seat.claim is not None]
-        shares = parity.deal(wheel, shares, served)
-        for seat in wheel:
-            state.wheel.move_to_end(seat.name)
-        return shares
+    def _is_own(self, other: Order) -> bool:
+        return self.kind.guard != "" and self.kind.guard == kind_of(other).guard
 
-    def _displayed(self, parts: Iterator[Part], taken: dict[Part, Claim]) -> Iterator[Claim]:
-        for part in parts:
-            if part.priority == DISPLAYED and not self._is_own(part.order):
-                claim = taken.get(part) or Claim(part.order, part.shares, part.time, part)
-                if claim.given < claim.shares:
-                    yield claim
+    def _share_by_time(self, level: Level, first_class: int, last_class: int) -> None:
+        part = level.first
+        while part is not None and part.priority <= last_class and self._left:
+            behind = part.behind
+            if part.priority >= first_class and not self._is_own(part.order):
+                self._trade(part, min(self._left, part.shares))
+            part = behind
 
-    def _claims(self, parts: list[Part], price: int) -> list[Claim]:
-        return [
-            Claim(part.order, part.shares, part.time, part)
-            for part in parts
-            if not self._is_own(part.order) and kind_of(part.order).meets(part.order, self, price)
+    def _share_displayed(self, level: Level) -> None:
+        if parity.is_plain_queue(level):
+            self._share_by_time(level, DISPLAYED, DISPLAYED)
+            return
+        state, shares = parity.sharing(level), self._left
+        served: list[Claim] = []
+        if state.setter is not None and level.price == self._best_on_arrival:
+            shown = [part for part in reversed(state.setter.parts()) if part.displayed]
+            shares -= Seat(THE_BOOK, self._claims(shown, [])).take(state.due(shares), served)
+        queues: dict[str, Iterable[Part]] = {THE_BOOK: _queue(level, DISPLAYED)}
+        seats = [
+            Seat(name, self._claims(parts, served[:]))
+            for name, parts in (state.wheel or queues).items()
         ]
+        wheel = [seat for seat in seats if seat.claim is not None]
+        parity.deal(wheel, shares, served)
+        state.remember(wheel)
+        self._fill(served)
+
+    def _share_undisplayed(self, level: Level | None, claims: list[Claim]) -> None:
+        """The Book's queue is read only as far as the shares go; the floor's are kept apart."""
+        book_claims: Iterator[Claim] = iter([])
+        if level is not None:
+            floor = {} if level.sharing is None else parity.sharing(level).floor_undisplayed
+            claims = claims + list(self._claims(floor, []))
+            book_claims = self._claims(_off_floor(level), [])
+        served: list[Claim] = []
+        parity.deal(parity.fresh_wheel(claims, Seat(THE_BOOK, book_claims)), self._left, served)
+        self._fill(served)
+
+    def _claims(self, parts: Iterable[Part], begun: list[Claim]) -> Iterator[Claim]:
+        """For the parts that trade with this order, carrying on the claims already `begun`."""
+        earlier = {claim.part: claim for claim in begun}
+        for part in parts:
+            resting = part.order
+            claim = earlier.get(part) or Claim(resting, part.shares, part.time, part)
+            is_open = claim.given < claim.shares and not self._is_own(resting)
+            if is_open and kind_of(resting).trades_with(resting, self.order, self._offered):
+                yield claim
 
     def _discretion(self, price: int) -> list[Claim]:
-        """70.25: d-Quotes that only their range brings to this price."""
-        if self.midpoint and price != self.midpoint:
-            return []
-        claims = []
-        for order in ranges.reaching(self.order, price):
-            shares = kind_of(order).discretion_at(order, -price, self.left)
-            if shares:
-                claims.append(Claim(order, shares, order.time))
-        return claims
+        claims = [
+            Claim(order, kind_of(order).discretion_at(order, -price, self._offered), order.time)
+            for order in ranges.reaching(self.order, price)
+        ]
+        return [claim for claim in claims if claim.shares]
 
-    def _trade(self, claim: Claim, price: int) -> None:
-        engine, resting = self.kind.engine, claim.order
-        if price != self._price:
-            self.finish()
-            self._price, self._number = price, engine.next_time()
-        self.left -= claim.given
-        self._shares += claim.given
-        engine.loosen(self.order, claim.given)
-        left = claim.given
-        for part in resting.parts()[::-1] if claim.part is None else [claim.part]:
-            shares = min(left, part.shares)
-            if shares:
-                engine.trade(self.order, part, shares, price).allocation = self._number
-                left -= shares
-        if claim.part is None:
-            kind_of(resting).used_discretion(resting, claim.given, -price)
-        if resting.open and (claim.part is None or kind_of(resting).is_mpl):
-            self.triggered.append(resting)
+    def _fill(self, served: list[Claim]) -> None:
+        for claim in served:
+            resting, left = claim.order, claim.given
+            for part in resting.parts()[::-1] if claim.part is None else [claim.part]:
+                if shares := min(left, part.shares):
+                    self._trade(part, shares)
+                    left -= shares
+            if claim.part is None:
+                kind_of(resting).used_discretion(resting, claim.given, -self._price)
+            if claim.part is None or kind_of(resting).is_mpl:
+                self._triggered.append(resting)
 
-    def finish(self) -> None:
-        """The allocation under way is complete."""
-        if self._shares:
-            market.record_sale(self.order.book, self._shares, abs(self._price))
-        self._price = self._shares = 0
+    def _trade(self, part: Part, shares: int) -> None:
+        engine = self.kind.engine
+        if not self._traded:
+            self._number = engine.next_time()
+        self._left -= shares
+        self._traded += shares
+        engine.loosen(self.order, shares)
+        engine.trade(self.order, part, shares, self._price).allocation = self._number
+
+    def _report_sale(self) -> None:
+        market.record_sale(self.order.book, self._traded, abs(self._price))
+        self._traded = 0
 
 
-def _queue(level: Level) -> Iterator[Part]:
+def _queue(level: Level, priority: int) -> Iterator[Part]:
     part = level.first
-    while part is not None and part.priority == DISPLAYED:
-        yield part
+    while part is not None and part.priority <= priority:
+        if part.priority == priority:
+            yield part
         part = part.behind
 
 
-def interest(order: Order, low: int, high: int) -> int:
-    """All the contra shares resting here from one price to another."""
-    contra, shares = order.ladder.contra, 0
+def _off_floor(level: Level) -> Iterator[Part]:
+    for part in _queue(level, UNDISPLAYED):
+        if kind_of(part.order).participant == THE_BOOK:
+            yield part
+
+
+def contra_parts(order: Order, low: int, high: int) -> Iterator[Part]:
+    """What rests against an order from one price to another, best first."""
+    contra = order.ladder.contra
     level = contra.under(1 - low)
     while level is not None and -level.price <= high:
-        shares += sum([part.shares for part in level.parts()])
+        part = level.first
+        while part is not None:
+            yield part
+            part = part.behind
         level = contra.under(level.price)
-    return shares
+
+
+def amount_to(parts: Iterable[Part], shares: int) -> bool:
+    """Whether the parts hold this many shares. It reads no further than it must."""
+    for part in parts:
+        if shares <= 0:
+            break
+        shares -= part.shares
+    return shares <= 0

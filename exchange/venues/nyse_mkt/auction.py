@@ -8,7 +8,7 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.engine import Engine, Pair
 from exchange.instructions import Side
-from exchange.prices import ROUND_LOT, UNBOUNDED, to_tick
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, to_tick
 from exchange.rules import stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.nyse_mkt import market, parity, validity
@@ -26,8 +26,8 @@ _ON_CLOSE: Final = 3
 class Bid(Claim):
     """Shares of an order in an auction, with their signed limit."""
 
-    def __init__(self, order: Order, shares: int, limit: int, rank: int) -> None:
-        super().__init__(order, shares, order.time)
+    def __init__(self, order: Order, shares: int, limit: int, rank: int, time: int = 0) -> None:
+        super().__init__(order, shares, time or order.time)
         self.limit = limit
         self.rank = rank
 
@@ -39,8 +39,9 @@ def _takes_part(order: Order, closing: bool) -> bool:
         return False
     if kind.hidden and (kind.participant == THE_BOOK or "exclude-dmm" in options):
         return False
+    # A peg bids its last price. One for the close alone has had none, and takes today's.
     if kind.pegged and not order.memo.pegged:
-        return False
+        return closing and kind.closing_only and kind.limit_now(order) != NO_BID
     return not (kind.opening_only if closing else kind.closing_only)
 
 
@@ -50,7 +51,9 @@ def _limit(order: Order, price: int) -> int:
     if price != UNBOUNDED:
         price = min(price, ladder.band)
     if order.side is Side.SHORT:
-        price = min(price, market.permitted_price(ladder))
+        front = order.front()  # 440B: once displayed, it is not pushed back up
+        shown = NO_BID if front is None or not front.displayed else front.displayed
+        price = min(price, max(shown, market.permitted_price(ladder)))
     return min(price, market.tick_bound(ladder)) if kind.ticked else price
 
 
@@ -63,17 +66,24 @@ def _bids(order: Order) -> list[Bid]:
         found.append(Bid(order, shares, far, _UNDISPLAYED))
         left -= shares
     limit = _limit(order, limit)
-    if kind.name == validity.G_QUOTE or kind.name in validity.CLOSING_TYPES:
-        found.append(
-            Bid(order, left, limit, _G_QUOTE if kind.name == validity.G_QUOTE else _ON_CLOSE)
-        )
+    if kind.name == validity.G_QUOTE:
+        found.append(Bid(order, left, limit, _G_QUOTE))
+    elif kind.name in validity.CLOSING_TYPES:
+        found.append(Bid(order, left, limit, _ON_CLOSE))
     else:
-        shown = 0 if kind.hidden else min(left, kind.asked.show or left)
-        found += [
-            Bid(order, shown, limit, _DISPLAYED),
-            Bid(order, left - shown, limit, _UNDISPLAYED),
-        ]
+        for shares, time in _displayed(order):
+            found.append(Bid(order, min(left, shares), limit, _DISPLAYED, time))
+            left -= min(left, shares)
+        found.append(Bid(order, left, limit, _UNDISPLAYED))
     return [bid for bid in found if bid.shares]
+
+
+def _displayed(order: Order) -> list[tuple[int, int]]:
+    """The shares that it shows, or would show, with their times."""
+    kind = kind_of(order)
+    if order.part is None and not kind.hidden:
+        return [(kind.asked.show or order.open, order.time)]
+    return [(part.shares, part.time) for part in reversed(order.parts()) if part.displayed]
 
 
 def _bid_limit(bid: Bid) -> int:
@@ -142,39 +152,52 @@ def _offsets(orders: list[Order], price: int, shares: int) -> list[tuple[Order, 
     return fills
 
 
+def _is_dmm(order: Order) -> bool:
+    return kind_of(order).participant == THE_DMM
+
+
 def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list[Pair]:
     """104(b)(ii): with the DMM on both sides, its buys meet everyone else's sells first."""
-    own_buys = [fill for fill in buys if kind_of(fill[0]).participant == THE_DMM]
-    own_sells = [fill for fill in sells if kind_of(fill[0]).participant == THE_DMM]
-    if not own_buys or not own_sells:
-        return pair_off(buys, sells)
-    buys = own_buys + [fill for fill in buys if fill not in own_buys]
-    sells = [fill for fill in sells if fill not in own_sells] + own_sells
-    pairs = pair_off(buys, sells)
-    return [
-        p for p in pairs if not kind_of(p[0]).participant == kind_of(p[1]).participant == THE_DMM
-    ]
+    if any(_is_dmm(buy) for buy, _ in buys) and any(_is_dmm(sell) for sell, _ in sells):
+        buys = sorted(buys, key=lambda fill: not _is_dmm(fill[0]))
+        sells = sorted(sells, key=lambda fill: _is_dmm(fill[0]))
+    return [pair for pair in pair_off(buys, sells) if not (_is_dmm(pair[0]) and _is_dmm(pair[1]))]
 
 
-def run(engine: Engine, book: Book, auction: Liquidity) -> None:
-    closing = auction is Liquidity.CLOSING
-    orders = [order for order in book.orders() if _takes_part(order, closing)]
-    offsets = [order for order in orders if kind_of(order).name == "co"]
-    bids = [bid for order in orders if kind_of(order).name != "co" for bid in _bids(order)]
+def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int]:
+    """The price or 0, and the shares that pair. The stops that it elects join the two lists."""
     reference = to_tick(book.notes.get("reference", 0))
-    while True:
-        buys = [bid for bid in bids if bid.order.ladder is book.bids]
-        sells = [bid for bid in bids if bid.order.ladder is book.offers]
-        price, paired = _choose(book, buys, sells, reference)
-        elected = stops.electable(book, price) if paired >= ROUND_LOT else []
-        if not elected:
-            break
+    price, paired = _choose(book, buys, sells, reference)
+    while paired >= ROUND_LOT and (elected := stops.electable(book, price)):
         for order in elected:
             order.memo.elected = True
             book.watchlist.forget(order)
-            bids += _bids(order)
+            (buys if order.side is Side.BUY else sells).extend(_bids(order))
+        price, paired = _choose(book, buys, sells, reference)
     if not paired and -book.offers.band <= reference <= book.bids.band:
-        price = reference
+        return reference, 0  # at which CO orders can still offset
+    return price, paired
+
+
+def _count_discretion(pairs: list[Pair], price: int) -> None:
+    for buy, sell, shares in pairs:
+        for order, paid in ((buy, price), (sell, -price)):
+            if paid > kind_of(order).limit_now(order):
+                kind_of(order).used_discretion(order, shares, paid)
+
+
+def run(engine: Engine, book: Book, auction: Liquidity) -> None:
+    buys: list[Bid] = []
+    sells: list[Bid] = []
+    offsets: list[Order] = []
+    for order in book.orders():
+        if not _takes_part(order, closing=auction is Liquidity.CLOSING):
+            continue
+        if kind_of(order).name == validity.CO:
+            offsets.append(order)
+        else:
+            (buys if order.side is Side.BUY else sells).extend(_bids(order))
+    price, paired = _find_price(book, buys, sells)
     if not price:
         return
     bought, sold = Demand(buys).beyond(price), Demand(sells).beyond(-price)
@@ -184,4 +207,5 @@ def run(engine: Engine, book: Book, auction: Liquidity) -> None:
         _allocate(buys, price, paired + sum([shares for _, shares in co_sells])) + co_buys,
         _allocate(sells, -price, paired + sum([shares for _, shares in co_buys])) + co_sells,
     )
+    _count_discretion(pairs, price)
     market.record_sale(book, engine.cross(book, pairs, price, auction), price)

@@ -1,5 +1,6 @@
 """Floor brokers' interest: pegging (13(f)(3)) and d-Quotes (70.25). Prices are signed."""
 
+from exchange.book.ladder import Level
 from exchange.book.order import Order, State
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
@@ -8,9 +9,9 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, repricing, validity, why
-from exchange.venues.nyse_mkt.allocation import Sweep, interest
+from exchange.venues.nyse_mkt.allocation import Sweep, amount_to, contra_parts
 from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
-from exchange.venues.nyse_mkt.order import NyseOrder, follow_up
+from exchange.venues.nyse_mkt.order import NyseOrder
 
 
 class FloorQuote(NyseOrder):
@@ -19,7 +20,6 @@ class FloorQuote(NyseOrder):
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
         options = given.options
-        self.plain = False
         self.pegged = given.peg is Peg.PRIMARY
         self.peg_bound = int(options.get("peg-bound", 0))
         self.peg_min = int(options.get("peg-min", 0))
@@ -60,7 +60,7 @@ class FloorQuote(NyseOrder):
 
     def work(self, order: Order) -> None:
         if self.pegged:
-            price = self.limit_now(order)
+            price = self._peg_price(order)
             order.memo.pegged = 0 if price == NO_BID else price
         if not self.pegged or order.memo.pegged:
             super().work(order)
@@ -125,13 +125,11 @@ class FloorQuote(NyseOrder):
         )
 
     def discretion_at(self, order: Order, price: int, incoming_shares: int) -> int:
-        if self.disc_min:
-            offered = incoming_shares + interest(order, price, price)
-            if "disc-away" in self.asked.options:
-                offered += order.ladder.contra.away.shares_from(-price)
-            if offered < self.disc_min:
-                return 0
-        return self.discretionary_shares(order)
+        needed = self.disc_min - incoming_shares
+        if needed > 0 and "disc-away" in self.asked.options:
+            needed -= order.ladder.contra.away.shares_from(-price)
+        met = needed <= 0 or amount_to(contra_parts(order, price, price), needed)
+        return self.discretionary_shares(order) if met else 0
 
     def used_discretion(self, order: Order, shares: int, price: int) -> None:
         order.memo.notes["used"] = order.note("used") + shares
@@ -148,23 +146,12 @@ class FloorQuote(NyseOrder):
 
     def _take_with_discretion(self, order: Order, met_at: int) -> None:
         """It takes resting orders in its range, at their prices."""
-        contra, limit = order.ladder.contra, self.limit_now(order)
-        level = contra.under(-limit)
-        while level is not None and order.open:
-            price = -level.price
-            if price > self.reach(order, self.far_end(order)):
-                break
-            met = price == met_at or self.discretion_at(order, price, 0) > 0
-            sweep = Sweep(order, self.discretionary_shares(order) if met else 0, arriving=True)
-            before = order.open
-            sweep.at(level, price, False)
-            sweep.finish()
-            if order.open < before:
-                self.used_discretion(order, before - order.open, 0)
-                if order.part is not None:
-                    self.was_hit(order)
-                follow_up(sweep)
-            level = contra.under(level.price)
+        before = order.open
+        sweep = self.sweep = _RangeSweep(order, self, met_at)
+        self.engine.match(order, self.reach(order, self.far_end(order)))
+        if order.open < before and order.part is not None:
+            self.was_hit(order)
+        sweep.follow_up()
 
     # What follows a change?
 
@@ -188,3 +175,22 @@ class FloorQuote(NyseOrder):
         if order.part is not None and self.discretionary_shares(order):
             far = order.memo.discretion
             order.book.watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)
+
+
+class _RangeSweep(Sweep):
+    """A d-Quote taking beyond its own price. At `met_at` an arrival has met its minimum."""
+
+    def __init__(self, order: Order, quote: FloorQuote, met_at: int) -> None:
+        super().__init__(order, arriving=True)
+        self._quote = quote
+        self._limit = quote.limit_now(order)
+        self._met_at = met_at
+
+    def at(self, level: Level) -> None:
+        order, quote, price = self.order, self._quote, -level.price
+        if not self._limit < price <= quote.allowed(order, price):
+            return
+        if price == self._met_at or quote.discretion_at(order, price, 0):
+            before = order.open
+            self.allocate(level, price, quote.discretionary_shares(order), False)
+            quote.used_discretion(order, before - order.open, self._met_at)

@@ -11,6 +11,7 @@ from exchange.rules import gauges, stops
 DISPLAYED: Final = 0
 UNDISPLAYED: Final = 1
 G_QUOTES: Final = 2
+G_RESERVE: Final = 3
 
 # What follows each change, in order. Setters are tested for after the top-ups.
 TOP_UP: Final = 0

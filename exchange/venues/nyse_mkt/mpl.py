@@ -1,14 +1,15 @@
 """Mid-Point Passive Liquidity orders (13(d)(1)). Prices are signed."""
 
-from exchange.book.order import Liquidity, Order, Part
-from exchange.instructions import Instructions
+from exchange.book.order import Liquidity, Order, Part, State
+from exchange.instructions import Instructions, Side
 from exchange.prices import NO_BID, UNBOUNDED
 from exchange.reasons import Reason
+from exchange.rules import gauges
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import market, why
-from exchange.venues.nyse_mkt.allocation import Sweep, interest
+from exchange.venues.nyse_mkt import market, repricing, why
+from exchange.venues.nyse_mkt.allocation import Sweep, amount_to, contra_parts, kind_of
 from exchange.venues.nyse_mkt.market import ALIGN, RETRY_MPLS
-from exchange.venues.nyse_mkt.order import NyseOrder, follow_up
+from exchange.venues.nyse_mkt.order import NyseOrder
 
 
 class Mpl(NyseOrder):
@@ -17,15 +18,14 @@ class Mpl(NyseOrder):
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
         self.is_mpl = self.hidden = self.pegged = True
-        self.routes = self.plain = False
+        self.routes = False
         self.hidden_liquidity = Liquidity.MIDPOINT
         # On an IOC the minimum is a trade size, which is checked on entry.
         self.triggering_volume = 0 if self.is_immediate() else self.minimum
 
     def limit_now(self, order: Order) -> int:
         midpoint = market.passive_midpoint(order.ladder)
-        tick = market.tick_bound(order.ladder) if self.ticked else UNBOUNDED
-        return midpoint if midpoint <= min(order.limit, tick) else NO_BID
+        return midpoint if midpoint <= self.allowed(order, order.limit) else NO_BID
 
     def reach(self, order: Order, limit: int) -> int:
         return NO_BID if self.adds_only else limit
@@ -33,23 +33,30 @@ class Mpl(NyseOrder):
     def work(self, order: Order) -> None:
         self.align_midpoint(order)
         midpoint = self.limit_now(order)
-        takes = midpoint != NO_BID and self._may_take(order, midpoint)
-        if takes and not self.yields_to_own_orders(order, midpoint):
+        takes = midpoint != NO_BID and self._may_take(order, midpoint, arriving=True)
+        if takes and not self.yields_to_own(order, midpoint):
             self._sweep_at(order, midpoint, arriving=True)
         if order.loose and self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
         elif order.loose:
             self._stand(order, midpoint)
 
-    def _may_take(self, order: Order, midpoint: int) -> bool:
-        volume = self.triggering_volume
-        return not self.adds_only and (not volume or interest(order, NO_BID, midpoint) >= volume)
+    def _may_take(self, order: Order, midpoint: int, arriving: bool) -> bool:
+        return not self.adds_only and self._is_volume_met(order, midpoint, 0, not arriving)
+
+    def _is_volume_met(self, order: Order, midpoint: int, arriving: int, retry: bool) -> bool:
+        """13(d)(1)(C): the MTV, against arriving shares and all that rests at the midpoint."""
+        if self.triggering_volume <= arriving:
+            return True
+        parts = contra_parts(order, NO_BID, midpoint)
+        if retry:
+            parts = filter(_joins_a_retry, parts)
+        return amount_to(parts, self.triggering_volume - arriving)
 
     def _sweep_at(self, order: Order, midpoint: int, arriving: bool) -> None:
-        sweep = Sweep(order, order.open, arriving)
-        sweep.midpoint = midpoint
+        sweep = Sweep(order, arriving, midpoint)
         sweep.to(midpoint)
-        follow_up(sweep)
+        sweep.follow_up()
 
     def _stand(self, order: Order, midpoint: int) -> None:
         if midpoint == NO_BID:
@@ -57,6 +64,7 @@ class Mpl(NyseOrder):
         else:
             self.post(order, midpoint)
         self._watch_midpoint(order, midpoint)
+        self._watch_volume(order)
 
     def _watch_midpoint(self, order: Order, midpoint: int) -> None:
         watchlist = order.book.watchlist
@@ -67,17 +75,25 @@ class Mpl(NyseOrder):
             watchlist.watch(order, ALIGN, market.passive_midpoint, order.limit + 1, UNBOUNDED)
         else:
             watchlist.watch_for_change(order, ALIGN, market.passive_midpoint)
-        if self.ticked:
-            watchlist.watch_for_change(order, ALIGN, market.tick_bound)
+        if self.ticked or order.side is Side.SHORT:
+            for gauge in repricing.limiters(self, order):
+                watchlist.watch_for_change(order, ALIGN, gauge)
 
-    def meets(self, order: Order, sweep: Sweep, price: int) -> bool:
-        # 13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade.
-        if self.adds_only and (not sweep.arriving or sweep.kind.adds_only):
-            return False
-        if not self.triggering_volume:
-            return True
-        arriving = min(sweep.left, sweep.order.loose)
-        return arriving + interest(order, NO_BID, -price) >= self.triggering_volume
+    def _watch_volume(self, order: Order) -> None:
+        """An order that cannot trade itself can still bring the total up to an MTV."""
+        if self.triggering_volume and not self.adds_only and order.part is not None:
+            watchlist = order.book.watchlist
+            watchlist.watch_for_offer(order, RETRY_MPLS, gauges.book_offer, order.part.ranked)
+
+    def is_met_by(self, taker: Order, arriving_shares: int) -> bool:
+        """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
+        return not self.adds_only or (arriving_shares > 0 and not kind_of(taker).adds_only)
+
+    def trades_with(self, order: Order, taker: Order, arriving_shares: int) -> bool:
+        assert order.part is not None
+        return self.is_met_by(taker, arriving_shares) and self._is_volume_met(
+            order, order.part.ranked, arriving_shares, retry=not arriving_shares
+        )
 
     def was_triggered(self, order: Order) -> None:
         if order.part is not None and (self.adds_only or self.triggering_volume):
@@ -85,7 +101,7 @@ class Mpl(NyseOrder):
 
     def take_in_place(self, order: Order, reach: int) -> None:
         self.align_midpoint(order)
-        if order.part is not None and self._may_take(order, order.part.ranked):
+        if order.part is not None and self._may_take(order, order.part.ranked, arriving=False):
             self._sweep_at(order, order.part.ranked, arriving=False)
 
     def gave(self, part: Part) -> Liquidity:
@@ -95,10 +111,15 @@ class Mpl(NyseOrder):
         """13(d)(1)(E): an MPL-ALO is always the provider."""
         return Liquidity.MIDPOINT if self.adds_only else Liquidity.REMOVED_MIDPOINT
 
+    def was_amended(self, order: Order, marked: bool) -> None:
+        if marked and order.state is State.RESTING:
+            order.book.watchlist.wake(order, ALIGN)
+
     def review(self, order: Order, stage: int) -> Reason | None:
         midpoint = self.limit_now(order)
         if stage == RETRY_MPLS:
             self.take_in_place(order, midpoint)
+            self._watch_volume(order)
         elif midpoint == (NO_BID if order.part is None else order.part.ranked):
             self._watch_midpoint(order, midpoint)
         else:
@@ -106,3 +127,8 @@ class Mpl(NyseOrder):
             self._stand(order, midpoint)
             order.book.watchlist.wake(order, RETRY_MPLS)
         return None
+
+
+def _joins_a_retry(part: Part) -> bool:
+    kind = kind_of(part.order)
+    return not (kind.is_mpl and kind.adds_only)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import cast
 
+from exchange.book.book import Book
+from exchange.book.ladder import Level
 from exchange.book.order import Order, Part
-from exchange.day import MINUTE_NS, SECOND_NS, Phase
+from exchange.day import Phase
 from exchange.engine import Move
 from exchange.events import Refilled
 from exchange.instructions import Instructions, Peg, Side, Tif
@@ -14,12 +16,13 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import market, parity, repricing, validity, why
-from exchange.venues.nyse_mkt.allocation import Sweep, kind_of
+from exchange.venues.nyse_mkt import admission, market, parity, repricing, validity, why
+from exchange.venues.nyse_mkt.allocation import Sweep, contra_parts, kind_of
 from exchange.venues.nyse_mkt.market import (
     ALIGN,
     DISPLAYED,
     G_QUOTES,
+    G_RESERVE,
     LIMITS,
     STOPS,
     TOP_UP,
@@ -39,6 +42,9 @@ class NyseOrder(OrderType):
         self.fault = validity.fault(asked, market=False)
         self.market_fault = validity.fault(asked, market=True)
         self.participant = parity.participant(asked.port)
+        # Two orders with the same guard never trade with each other.
+        self.guard = THE_DMM if self.participant == THE_DMM else asked.stp and asked.mpid
+        self.tif = rules.default_tif if asked.tif is Tif.DEFAULT else asked.tif
         self.hidden = asked.hidden or "ccs" in options
         self.is_mpl = False
         self.adds_only = "alo" in options
@@ -47,58 +53,31 @@ class NyseOrder(OrderType):
         self.closing_only = self.name in validity.CLOSING_TYPES or options.get("only") == "close"
         stays = asked.iso or "dns" in options or self.tif is Tif.LOCAL_IOC
         self.routes = not stays and not self.adds_only and asked.peg is Peg.NONE
-        self.plain = not asked.attributes()
-        self._sweep: Sweep | None = None  # while an order is routing
+        self.plain = self.name == validity.LIMIT and not asked.attributes()
+        self.priority = G_QUOTES if self.name == validity.G_QUOTE else DISPLAYED
+        self.sweep: Sweep | None = None  # of the order that is taking
 
     # Is it valid?
 
     def check(self, order: Order) -> Reason | None:
         fault = super().check(order)
-        if fault is not None:
+        if fault is not None or (self.plain and order.limit != UNBOUNDED):
             return fault
         at_auction = self.name in validity.OPENING_TYPES or self.name in validity.CLOSING_TYPES
         if (at_auction or order.limit == UNBOUNDED) and self.is_utp():
             return why.UTP
-        if self.plain:
-            return None
         if self.ticked and "last sale" not in order.book.notes:
             return why.NO_LAST_SALE
-        return validity.order_fault(self.asked, order.side, order.open, order.limit)
+        return validity.order_fault(self.asked, order.side, order.limit)
 
     def is_utp(self) -> bool:
         return "utp" in self.rules.notes
 
     def check_arrival(self, order: Order) -> Reason | None:
-        book, day = order.book, self.engine.day
-        to_close_ns = day.close_ns - day.now_ns
-        if self.opening_only and self.name != validity.D_QUOTE and book.trading:
-            return why.ALREADY_OPEN
-        if self._is_closing_order() and self.name != "co" and to_close_ns <= 15 * MINUTE_NS:
-            return why.CLOSE_CUT_OFF
-        from_floor = self.name == validity.D_QUOTE or self.asked.peg is Peg.PRIMARY
-        if from_floor and to_close_ns <= 10 * SECOND_NS:
-            return why.FLOOR_CUT_OFF
-        return self._check_immediate(order) if self.is_immediate() else None
-
-    def _check_immediate(self, order: Order) -> Reason | None:
-        book = order.book
-        if not book.trading:
-            local = self.tif is Tif.LOCAL_IOC or self.asked.iso
-            return why.CANNOT_WAIT if self.minimum or (local and book.halted) else None
-        if not self.minimum:
-            return None
-        limit = self.limit_now(order)
-        reach = self.allowed(order, limit) if self.routes else self.reach(order, limit)
-        offered = self.engine.available(order, reach, order.open)
-        return why.MTS_UNMET if offered < self.minimum else None
-
-    def _is_closing_order(self) -> bool:
-        return self.closing_only and self.name != validity.D_QUOTE
+        return None if self.plain and order.book.trading else admission.arrival_fault(self, order)
 
     def check_cancel(self, order: Order, leave: int) -> Reason | None:
-        day = self.engine.day
-        locked_in = self._is_closing_order() and day.close_ns - day.now_ns <= 2 * MINUTE_NS
-        return why.CLOSE_LOCKED_IN if locked_in else None
+        return admission.change_fault(self, order) if self.closing_only else None
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
         return self.check_cancel(order, 0)
@@ -109,9 +88,15 @@ class NyseOrder(OrderType):
         return 0
 
     def ending(self, order: Order, phase: Phase) -> Reason | None:
-        gtc = self.tif is Tif.MARKET_GTC or self.tif is Tif.SYSTEM_GTC
-        lasts = gtc and not self.is_utp() and not (order.kept and order.kept.elected)
-        return self.rules.citations.expired if phase is Phase.POST_MARKET and not lasts else None
+        if phase is not Phase.POST_MARKET:
+            return None
+        if self.closing_only:
+            return why.AUCTION_OVER
+        if self.asked.stop and not stops.is_waiting(order):
+            return why.MARKET_REST
+        if self.tif is Tif.MARKET_GTC or self.tif is Tif.SYSTEM_GTC:
+            return why.UTP_GTC if self.is_utp() else None
+        return self.rules.citations.expired
 
     def is_active(self, order: Order) -> bool:
         waits = self.asked.stop != 0 and stops.is_waiting(order)
@@ -174,65 +159,67 @@ class NyseOrder(OrderType):
             self.engine.run_stage(book, ALIGN)
 
     def take(self, order: Order, limit: int) -> None:
-        contra, reach = order.ladder.contra, self.allowed(order, limit)
+        contra, allowed = order.ladder.contra, self.allowed(order, limit)
         top = contra.top()
-        out_of_reach = (top is None or -top.price > reach) and -contra.away.best > reach
-        if out_of_reach and not contra.ranges.alarms:
+        out_of_reach = (top is None or -top.price > allowed) and -contra.away.best > allowed
+        if (out_of_reach and not contra.ranges.alarms) or self.yields_to_own(order, allowed):
             return
-        if self.yields_to_own_orders(order, reach):
-            return
-        sweep = self._sweep = Sweep(order, order.loose, arriving=True)
-        if self.routes:
-            routing.sweep(order, reach)
-        # Discretion is met at the away quote, even by an ISO that then goes past it.
-        for price in (gauges.away_offer(order.ladder), UNBOUNDED) if self.asked.iso else (limit,):
-            sweep.left = order.loose
-            sweep.to(min(price, self.reach(order, limit)))
-            if price >= limit:
-                break
-        self._sweep = None
-        follow_up(sweep)
+        sweep = self.sweep = Sweep(order, arriving=True)
+        if self.routes and -contra.away.best <= allowed:
+            routing.sweep(order, allowed)
+        sweep.to(self.reach(order, limit))
+        sweep.follow_up()
 
-    def yields_to_own_orders(self, order: Order, reach: int) -> bool:
+    def yields_to_own(self, order: Order, reach: int) -> bool:
         """104(b)(ii): a DMM order that would meet only the DMM's own is cancelled."""
-        met = order.ladder.contra.orders_above(-reach - 1) if self.participant == THE_DMM else []
-        if met and all(kind_of(other).participant == THE_DMM for other in met):
+        if self.participant != THE_DMM:
+            return False
+        meets_own = False
+        for part in contra_parts(order, NO_BID, reach):
+            if kind_of(part.order).participant != THE_DMM:
+                return False
+            meets_own = True
+        if meets_own:
             self.engine.cancel(order, why.DMM_SELF_TRADE)
-        return not order.open
+        return meets_own
 
     def take_before_routing(self, order: Order, price: int) -> bool:
-        assert self._sweep is not None
-        self._sweep.left = order.loose
-        self._sweep.to(min(price, self.allowed(order, price)))
+        assert self.sweep is not None
+        self.sweep.to(self.allowed(order, price))
         return price <= self.allowed(order, price)
 
     def take_in_place(self, order: Order, reach: int) -> None:
-        Sweep(order, order.open, arriving=False).to(reach)
+        Sweep(order, arriving=False).to(reach)
         if order.open:
             self.was_hit(order)
 
     def post(self, order: Order, price: int) -> None:
         """At the order's own time, which an auction and the midpoint's moves leave as it was."""
         engine, show = self.engine, self.asked.show
-        g_quote = self.name == validity.G_QUOTE
-        unseen = G_QUOTES + 1 if g_quote else UNDISPLAYED
         if self.hidden:
-            engine.post(order, order.loose, price, 0, unseen, order.time)
+            engine.post(order, order.loose, price, 0, max(self.priority, UNDISPLAYED), order.time)
             return
         shares = min(order.loose, show) if show else order.loose
-        engine.post(order, shares, price, price, G_QUOTES if g_quote else DISPLAYED, order.time)
+        engine.post(order, shares, price, price, self.priority, order.time)
         if order.loose:
-            reserve.post_reserve(order, price, unseen, order.time)
+            behind = G_RESERVE if self.priority == G_QUOTES else UNDISPLAYED
+            reserve.post_reserve(order, price, behind, order.time)
 
     # Who trades next?
 
-    def meets(self, order: Order, sweep: Sweep, price: int) -> bool:
-        """Whether this undisplayed resting order trades with a taker now."""
+    def share(self, order: Order, level: Level, reach: int) -> None:
+        assert self.sweep is not None
+        self.sweep.at(level)
+
+    def is_met_by(self, taker: Order, arriving_shares: int) -> bool:
+        """Whether a taker sees resting orders of this type. One that is retried brings 0."""
+        return True
+
+    def trades_with(self, order: Order, taker: Order, arriving_shares: int) -> bool:
         return True
 
     def price_for(self, part: Part, incoming: Order, shares: int) -> int:
-        sweep = Sweep(incoming, shares, arriving=True)
-        return part.ranked if self.meets(part.order, sweep, -part.ranked) else PASS
+        return part.ranked if self.trades_with(part.order, incoming, shares) else PASS
 
     def discretion_at(self, order: Order, price: int, incoming_shares: int) -> int:
         """How many shares would use discretion to trade at this price."""
@@ -247,21 +234,20 @@ class NyseOrder(OrderType):
     # What follows a change?
 
     def arrived(self, part: Part) -> None:
-        if part.priority == DISPLAYED:
-            parity.joined(part, self.participant)
+        parity.joined(part, self.participant, self.guard)
 
     def shrank(self, part: Part, shares: int, traded: bool) -> None:
         if part.displayed and not traded:
             cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.displayed)
         if part.level.sharing is not None:
-            parity.lost(part, self.participant, shares, traded)
+            parity.lost(part, self.participant, self.guard, shares if traded else 0)
 
     def was_hit(self, order: Order) -> None:
         if self.asked.show:
             order.book.watchlist.wake(order, TOP_UP)
 
     def was_amended(self, order: Order, marked: bool) -> None:
-        if marked and order.part is not None:
+        if marked and order.part is not None and order.book.trading:
             repricing.marked(self, order)
 
     def react(self, order: Order, stage: int) -> Move | None:
@@ -269,12 +255,22 @@ class NyseOrder(OrderType):
             self._top_up(order)
         elif stage == STOPS:
             self.engine.activate(order, why.ELECTED)
+            self.came_in(order.book)
         elif (reason := self.review(order, stage)) is not None:
             if stage == LIMITS:
                 # These leave together, or one could trade with another at a price now forbidden.
                 return Move(order, reason, order.parts())
-            self.engine.reenter(order, reason)
+            self.move(Move(order, reason, []))
         return None
+
+    def move(self, move: Move) -> None:
+        self.engine.reenter(move.order, move.reason)
+        self.came_in(move.order.book)
+
+    def came_in(self, book: Book) -> None:
+        """Of several orders that come in together, each finds reserves full and setters known."""
+        self.engine.run_stage(book, TOP_UP)
+        book.observe()
 
     def _top_up(self, order: Order) -> None:
         """13(d)(2)(C): only the added shares get a new time."""
@@ -283,8 +279,7 @@ class NyseOrder(OrderType):
         if part is not None and shares > 0:
             engine.lift(part, shares)
             engine.announce(Refilled(order, engine.next_ref(), why.TOPPED_UP))
-            priority = G_QUOTES if self.name == validity.G_QUOTE else DISPLAYED
-            engine.post(order, shares, part.ranked, part.ranked, priority)
+            engine.post(order, shares, part.ranked, part.ranked, self.priority)
 
     def review(self, order: Order, stage: int) -> Reason | None:
         """Why the order is to be re-entered, if it is."""
@@ -293,9 +288,3 @@ class NyseOrder(OrderType):
     def watch(self, order: Order) -> None:
         """Set the alarms of an order that is at rest."""
         repricing.arm(self, order)
-
-
-def follow_up(sweep: Sweep) -> None:
-    for resting in sweep.triggered:
-        if resting.part is not None:
-            kind_of(resting).was_triggered(resting)

@@ -11,11 +11,13 @@ from exchange.book.ladder import Ladder, Level
 from exchange.book.order import Order, Part
 from exchange.day import Day
 from exchange.instructions import Port, Role
-from exchange.prices import NO_BID, ROUND_LOT
-from exchange.venues.nyse_mkt.market import DISPLAYED
+from exchange.prices import NO_BID, ROUND_LOT, round_lots
+from exchange.rules import reserve
+from exchange.venues.nyse_mkt.market import DISPLAYED, UNDISPLAYED
 
 THE_BOOK: Final = ""  # all off-floor orders are one participant
-THE_DMM: Final = "DMM"
+THE_DMM: Final = "the DMM"
+_SETTER_PERCENT: Final = 15
 
 
 def participant(port: Port) -> str:
@@ -74,12 +76,17 @@ def claim_time(claim: Claim) -> int:
     return claim.time
 
 
-def fresh_wheel(claims: list[Claim]) -> list[Seat]:
+def _seat_time(seat: Seat) -> int:
+    return 0 if seat.claim is None else seat.claim.time
+
+
+def fresh_wheel(claims: list[Claim], *seated: Seat) -> list[Seat]:
     """Seats in the order of each participant's oldest claim."""
     by_name: dict[str, list[Claim]] = {}
     for claim in sorted(claims, key=claim_time):
         by_name.setdefault(participant(claim.order.instructions.port), []).append(claim)
-    return [Seat(name, iter(theirs)) for name, theirs in by_name.items()]
+    seats = [Seat(name, iter(theirs)) for name, theirs in by_name.items()]
+    return sorted(seats + [seat for seat in seated if seat.claim is not None], key=_seat_time)
 
 
 def by_time(claims: list[Claim]) -> list[Seat]:
@@ -87,13 +94,35 @@ def by_time(claims: list[Claim]) -> list[Seat]:
 
 
 class Sharing:
-    """What one price remembers between orders: its setter, and whose turn it is."""
+    """What one price remembers between orders: its setter, and whose turn it is.
+
+    It also files the parts that an allocation would otherwise search the whole queue for.
+    """
 
     def __init__(self) -> None:
         self.setter: Order | None = None
         self.setter_shares = 0
         # Each participant's displayed parts. None while only the Book has shown any here.
         self.wheel: OrderedDict[str, OrderedDict[Part, None]] | None = None
+        self.floor_undisplayed: dict[Part, None] = {}
+        self.guarded: dict[str, dict[Part, None]] = {}  # against self-trades, by their guard
+
+    def due(self, shares: int) -> int:
+        """The setter's first share of a trade, rounded up to a round lot."""
+        percentage = -(-shares * _SETTER_PERCENT // 100)
+        return min(shares, self.setter_shares, round_lots(percentage + ROUND_LOT - 1))
+
+    def remember(self, seats: list[Seat]) -> None:
+        if self.wheel is not None:
+            for seat in seats:
+                self.wheel.move_to_end(seat.name)
+
+    def seat_afresh(self, level: Level) -> None:
+        self.wheel = OrderedDict()
+        for part in level.parts():
+            if part.priority == DISPLAYED:
+                name = participant(part.order.instructions.port)
+                self.wheel.setdefault(name, OrderedDict())[part] = None
 
 
 def sharing(level: Level) -> Sharing:
@@ -102,29 +131,47 @@ def sharing(level: Level) -> Sharing:
     return cast(Sharing, level.sharing)
 
 
-def joined(part: Part, name: str) -> None:
-    """A displayed part has joined its level."""
+def is_plain_queue(level: Level) -> bool:
+    """Whether parity here comes to time priority: only the Book shows, with any setter first."""
+    if level.sharing is None:
+        return True
+    state, first = sharing(level), level.first
+    if state.setter is None or first is None:
+        return state.wheel is None
+    leads = first.order is state.setter and first.shares >= state.setter_shares
+    return leads and state.wheel is None
+
+
+def joined(part: Part, name: str, guard: str) -> None:
+    """A part has joined its level."""
     level = part.level
-    if name == THE_BOOK and (level.sharing is None or sharing(level).wheel is None):
+    if name == THE_BOOK and not guard and level.sharing is None:
         return
     state = sharing(level)
-    if state.wheel is None:
-        state.wheel = OrderedDict()
-        earlier = [p for p in level.parts() if p.priority == DISPLAYED and p is not part]
-        if earlier:
-            state.wheel[THE_BOOK] = OrderedDict.fromkeys(earlier)
-    state.wheel.setdefault(name, OrderedDict())[part] = None
+    if guard:
+        state.guarded.setdefault(guard, {})[part] = None
+    if part.priority == DISPLAYED and state.wheel is not None:
+        state.wheel.setdefault(name, OrderedDict())[part] = None
+    elif part.priority == DISPLAYED and name != THE_BOOK:
+        state.seat_afresh(level)
+    elif part.priority == UNDISPLAYED and name != THE_BOOK:
+        state.floor_undisplayed[part] = None
 
 
-def lost(part: Part, name: str, shares: int, traded: bool) -> None:
+def lost(part: Part, name: str, guard: str, traded_shares: int) -> None:
     """A part at a level with something to remember has lost shares."""
     state, order = sharing(part.level), part.order
     if state.setter is order:
-        showing = sum([p.shares for p in order.parts() if p.displayed])
-        state.setter_shares = min(state.setter_shares - (shares if traded else 0), showing)
+        state.setter_shares = min(state.setter_shares - traded_shares, reserve.shown(order))
         if state.setter_shares <= 0:
             state.setter = None
-    if state.wheel is not None and not part.shares and part.priority == DISPLAYED:
+    if part.shares:
+        return
+    if guard:
+        del state.guarded[guard][part]
+    if part.priority == UNDISPLAYED:
+        state.floor_undisplayed.pop(part, None)
+    elif part.priority == DISPLAYED and state.wheel is not None:
         del state.wheel[name][part]
         if not state.wheel[name]:
             del state.wheel[name]
@@ -139,7 +186,7 @@ def find_setter(level: Level) -> None:
     # The setter's first part must come before a round lot of other orders' shares has gone by.
     while part is not None and part.priority == DISPLAYED and seen < 2 * ROUND_LOT:
         order = part.order
-        shown = sum([p.shares for p in order.parts() if p.displayed])
+        shown = reserve.shown(order)
         if shown >= ROUND_LOT:
             if level.shown - shown < ROUND_LOT:
                 sharing(level).setter, sharing(level).setter_shares = order, shown
@@ -188,11 +235,15 @@ class ParityBook(Book):
                 if state.wheel is not None and name in state.wheel:
                     state.wheel.move_to_end(name)
 
-    def forget_setters(self) -> None:
+    def start_afresh(self) -> None:
+        """Setters lapse, and each wheel goes back to the order of its queue."""
         self._bid = self._offer = NO_BID
         for level in self.bids.levels + self.offers.levels:
             if level.sharing is not None:
-                sharing(level).setter = None
+                state = sharing(level)
+                state.setter = None
+                if state.wheel is not None:
+                    state.seat_afresh(level)
 
 
 def _test(ladder: Ladder, tested: int) -> int:

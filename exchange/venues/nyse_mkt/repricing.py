@@ -84,7 +84,7 @@ def review(kind: NyseOrder, order: Order) -> Reason | None:
     if wanted != price:
         return _limit_moved(kind, order, wanted)
     if _is_overtaken_iso(kind, order, price):
-        order.memo.notes["alo"] = 1
+        order.memo.notes.update({"alo": 1, "outbid": 0})
         return why.ISO_OVERTAKEN.of(price)
     kind.watch(order)
     return None
@@ -130,7 +130,7 @@ def arm(kind: NyseOrder, order: Order) -> None:
         offer = market.offer_anywhere(ladder)
         if offer <= tick_over(price):
             watchlist.watch(order, ALOS, market.offer_anywhere, NO_BID, tick_over(price))
-    if kind.asked.iso:
+    if kind.asked.iso and not kind.is_alo(order):
         outbid = order.memo.notes["outbid"] = market.exchange_bid(ladder) > price
         low, high = (price + 1, UNBOUNDED) if outbid else (NO_BID, price)
         watchlist.watch(order, ALOS, market.exchange_bid, low, high)

@@ -3,7 +3,7 @@
 from typing import Final, cast
 
 from exchange.book.book import Book
-from exchange.book.order import Liquidity, State
+from exchange.book.order import Liquidity, Order, State
 from exchange.commands import AwaySale
 from exchange.day import MARKET_CLOSE_NS, MARKET_OPEN_NS, Hours, Phase, time_of_day
 from exchange.engine import Engine
@@ -52,9 +52,6 @@ class NyseRulebook(Rulebook):
         elif book.day.phase is Phase.POST_MARKET:
             self._close(book)
 
-    def halted(self, book: Book) -> None:
-        cast(ParityBook, book).forget_setters()
-
     def resumed(self, book: Book) -> None:
         if book.day.market_hours:
             self._open(book, Liquidity.OPENING if book.closed else Liquidity.REOPENING)
@@ -71,19 +68,24 @@ class NyseRulebook(Rulebook):
         auction.run(engine, book, kind)
         book.closed = False
         for order in book.waiting():
-            waited_as_ioc = order.type.is_immediate() and order.type.is_active(order)
-            if kind_of(order).opening_only or waited_as_ioc:
+            if kind_of(order).opening_only:
                 engine.cancel(order, why.AUCTION_OVER)
-        # The rest come in again, oldest first, so that wheels and setters start afresh.
+            elif order.type.is_immediate() and order.type.is_active(order):
+                engine.cancel(order, why.IOC_AUCTION_OVER)
+        self._enter_again(book)
+        cast(ParityBook, book).start_afresh()
+
+    def _enter_again(self, book: Book) -> None:
+        """Oldest first, but with pegs last: their prices come from the others."""
+        engine = self.engine
         orders = [order for order in book.orders() if order.type.is_active(order)]
         for order in orders:
             if order.state is State.RESTING:
                 engine.hold(order, why.NOT_OPEN)
             book.watchlist.forget(order)
-        for order in orders:
-            if order.open:
-                engine.activate(order, why.OPENED, keep_time=True)
-        cast(ParityBook, book).forget_setters()
+        for order in sorted(orders, key=_is_peg):
+            engine.activate(order, why.OPENED, keep_time=True)
+            kind_of(order).came_in(book)
 
     def _close(self, book: Book) -> None:
         if not book.halted and "utp" not in self.notes:
@@ -93,7 +95,10 @@ class NyseRulebook(Rulebook):
             ending = order.type.ending(order, Phase.POST_MARKET)
             if ending is not None:
                 self.engine.cancel(order, ending)
-        cast(ParityBook, book).forget_setters()
+
+
+def _is_peg(order: Order) -> bool:
+    return order.instructions.peg is Peg.PRIMARY
 
 
 class NyseMkt(Venue):

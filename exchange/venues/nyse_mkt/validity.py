@@ -13,11 +13,12 @@ MPL: Final = "mpl"
 E_QUOTE: Final = "e-quote"
 D_QUOTE: Final = "d-quote"
 G_QUOTE: Final = "g-quote"
+CO: Final = "co"
 OPENING_TYPES: Final = ("moo", "loo", ON_OPEN)
-CLOSING_TYPES: Final = ("moc", "loc", "co", ON_CLOSE)
+CLOSING_TYPES: Final = ("moc", "loc", CO, ON_CLOSE)
 
 WORDS: Final = Words(
-    types=(LIMIT, MPL, "moo", "loo", "moc", "loc", "co", E_QUOTE, D_QUOTE, G_QUOTE),
+    types=(LIMIT, MPL, "moo", "loo", "moc", "loc", CO, E_QUOTE, D_QUOTE, G_QUOTE),
     tifs={"day": Tif.UNTIL_CLOSE, "gtc": Tif.MARKET_GTC, "ioc": Tif.IOC, "nms-ioc": Tif.LOCAL_IOC},
     port_settings={"security": ("listed", "utp")},
     stps=("newest", "oldest"),
@@ -46,7 +47,7 @@ _PEGGING: Final = "peg=primary peg-bound peg-min exclude-dmm"
 _DISCRETION: Final = "discretion disc-offset disc-size disc-min disc-away only"
 _TAKES: Final = {
     LIMIT: ("13(a)", f"{_RESTING} market gtc iso alo stop dnr dni ccs"),
-    MPL: ("13(d)(1)(B)", f"{_ANY} ioc min hidden alo"),
+    MPL: ("13(d)(1)(B)", f"{_ANY} ioc min hidden alo dns exclude-dmm"),
     E_QUOTE: ("70(a)(i)", f"{_RESTING} {_PEGGING} alo"),
     D_QUOTE: ("70.25", f"{_RESTING} {_PEGGING} {_DISCRETION}"),
     G_QUOTE: ("70(a)(i)", f"{_RESTING} alo exclude-dmm"),
@@ -54,7 +55,7 @@ _TAKES: Final = {
     "loo": ("13(c)(3)", _ANY),
     "moc": ("13(c)(4)", f"{_ANY} market"),
     "loc": ("13(c)(2)", _ANY),
-    "co": ("13(c)(1)", _ANY),
+    CO: ("13(c)(1)", _ANY),
     ON_OPEN: ("13(c)", f"{_ANY} market"),
     ON_CLOSE: ("13(c)", f"{_ANY} market"),
 }
@@ -62,11 +63,12 @@ _TAKES: Final = {
 # A word, the words that it cannot go with, and the rule.
 _CLASHES: Final = (
     ("market", "iso dns alo show hidden ccs", "13(a)(1)"),
-    ("alo", "gtc ioc plus minus ccs", "13(e)(1)(A)"),
+    ("alo", "gtc ioc", "13(e)(1)(A)"),
+    ("alo", "hidden plus minus ccs", "13(e)(1)(C)"),
     ("iso", "hidden plus minus gtc ccs", "13(e)(3)"),
     ("show", "hidden ccs", "13(d)(2)"),
     ("peg=primary", "plus minus", "13(f)(3)(A)"),
-    ("stp", "gtc min d-quote dmm", "13(f)(5)(A)"),
+    ("stp", "gtc min d-quote dmm", "13(f)(5)(B)"),
     ("discretion", "disc-offset", "70.25"),
     ("dmm", "market gtc moc loc co on-close dnr dni plus minus stop", "104(b)(vi)"),
 )
@@ -80,7 +82,8 @@ _NEEDS: Final = (
     (E_QUOTE, "floor-broker", "70(a)(i)"),
     (D_QUOTE, "floor-broker", "70.25"),
     (G_QUOTE, "floor-broker", "70(a)(i)"),
-    ("ccs", "dmm", "1000(d)"),
+    ("ccs", "dmm", "104(b)(iv)"),
+    ("exclude-dmm", "floor-broker", "70(f)"),
     ("retail", "retail-member", "13(f)(4)"),
     ("peg-bound", "peg=primary", "13(f)(3)"),
     ("peg-min", "peg=primary", "13(f)(3)"),
@@ -112,11 +115,15 @@ _CAUSES: Final = {
 
 
 def translate(asked: Instructions) -> Instructions:
-    """Nasdaq's protocols have other names for ALO and MPL."""
-    if asked.port.protocol != "fix" and asked.type == "post-only":
-        return replace(asked, type=LIMIT, options={**asked.options, "alo": "yes"})
-    if asked.port.protocol != "fix" and not asked.type and asked.peg is Peg.MIDPOINT:
-        return replace(asked, type=MPL, peg=Peg.NONE)
+    """Nasdaq's protocols have other names for ALO and MPL, and send cross orders as IOCs."""
+    if asked.port.protocol == "fix":
+        return asked
+    if asked.type == "post-only":
+        asked = replace(asked, type="", options={**asked.options, "alo": "yes"})
+    if not asked.type and asked.peg is Peg.MIDPOINT:
+        return replace(asked, type=MPL, peg=Peg.NONE, hidden=False)
+    if asked.type in (ON_OPEN, ON_CLOSE) and asked.tif is Tif.IOC:
+        return replace(asked, tif=Tif.DEFAULT)
     return asked
 
 
@@ -154,28 +161,23 @@ def fault(asked: Instructions, market: bool) -> Reason | None:
 def _value_fault(asked: Instructions, words: list[str]) -> Reason | None:
     if "market" in words and "gtc" in words and not asked.stop:
         return _reject("market", "13(b)(2)", "only a stop order can be both market and GTC")
-    if "alo" in words and asked.hidden and MPL not in words:
-        return _reject("alo", "13(e)(1)(A)", "an ALO order cannot be hidden")
     if asked.show and asked.show < ROUND_LOT:
         return _reject("show", "13(d)(2)(C)", "a reserve order shows at least 100 shares")
     if asked.stp and asked.stp not in WORDS.stps:
         return _reject("stp", "13(f)(5)", "self-trade prevention is newest or oldest")
     for price in (asked.stop, asked.discretion, int(asked.options.get("peg-bound", 0))):
         if not 0 <= price <= MAX_PRICE or to_tick(price) != price:
-            return _reject("market", "62", "a stop, discretion or range price is off the tick")
+            return _reject("market", "62.10", "a stop, discretion or range price is off the tick")
     for word in (*WORDS.counts, "disc-offset"):
         if int(asked.options.get(word, 0)) < 0:
             return _reject(word, "70.25", f"{word} cannot be negative")
     return None
 
 
-def order_fault(asked: Instructions, side: Side, shares: int, limit: int) -> Reason | None:
-    """What depends on the order's side, size and signed limit."""
+def order_fault(asked: Instructions, side: Side, limit: int) -> Reason | None:
+    """What depends on the order's side and signed limit."""
     options, buy = asked.options, side is Side.BUY
-    day_iso = asked.iso and _TIF_WORDS.get(asked.tif) == "day"
     sign = 1 if buy else -1
-    if shares < ROUND_LOT and ("alo" in options or day_iso):
-        return Reason(Cause.SHARES, "NYSE MKT 13(e)", "an ALO or Day ISO is at least 100 shares")
     if ("plus" if buy else "minus") in options:
         return Reason(Cause.SIDE, "NYSE MKT 13(f)(6)", "plus is for sells and minus for buys")
     adjustable = asked.stop != 0 if not buy else not asked.stop and limit <= MAX_PRICE

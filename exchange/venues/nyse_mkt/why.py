@@ -6,9 +6,9 @@ from exchange.reasons import Cause, Reason
 from exchange.rules.rulebook import Citations
 
 CITATIONS: Final = Citations(
-    hours="NYSE MKT 51",
+    hours="NYSE MKT 13(b)(1)",
     size="NYSE MKT 13",
-    price="NYSE MKT 62",
+    price="NYSE MKT 62.10",
     tif="NYSE MKT 13(b)",
     halt="NYSE MKT 1000(a)",
 )
@@ -21,9 +21,14 @@ CLOSE_CUT_OFF: Final = Reason(
 CLOSE_LOCKED_IN: Final = Reason(
     Cause.TOO_LATE, "NYSE MKT 123C", "closing orders stand from 2 minutes before the close"
 )
-FLOOR_CUT_OFF: Final = Reason(
-    Cause.CLOSED, "NYSE MKT 70.25(a)", "pegs and d-Quotes stop 10 seconds before the close"
+D_QUOTE_CUT_OFF: Final = Reason(
+    Cause.CLOSED, "NYSE MKT 70.25(a)(ii)", "d-Quotes stop 10 seconds before the close"
 )
+PEG_CUT_OFF: Final = Reason(
+    Cause.CLOSED, "NYSE MKT 13(f)(3)(A)", "pegs stop 10 seconds before the close"
+)
+ODD_LOT_ALO: Final = Reason(Cause.SHARES, "NYSE MKT 13(e)(1)(A)", "an ALO needs 100 shares")
+ODD_LOT_ISO: Final = Reason(Cause.SHARES, "NYSE MKT 13(e)(3)(C)", "a Day ISO needs 100 shares")
 CANNOT_WAIT: Final = Reason(
     Cause.HALTED, "NYSE MKT 13(b)(3)", "this kind of IOC cannot wait for the symbol to open"
 )
@@ -34,7 +39,7 @@ NO_LAST_SALE: Final = Reason(
     Cause.NO_REFERENCE, "NYSE MKT 13(f)(6)", "there is no last sale to measure a tick from"
 )
 UTP: Final = Reason(
-    Cause.TYPE, "NYSE MKT 501", "a UTP Security takes no auction, market or stop order"
+    Cause.TYPE, "NYSE MKT 501(d)(2)", "a UTP Security takes no auction, market or stop order"
 )
 
 # Where an order rests
@@ -54,6 +59,10 @@ NOT_OPEN: Final = Reason(Cause.AUCTION, "NYSE MKT 115A", "it waits for the symbo
 FOR_AUCTION: Final = Reason(Cause.AUCTION, "NYSE MKT 13(c)", "it waits for its auction")
 OPENED: Final = Reason(Cause.AUCTION, "NYSE MKT 115A", "the symbol opened")
 AUCTION_OVER: Final = Reason(Cause.IMMEDIATE, "NYSE MKT 13(c)", "its auction did not fill it")
+IOC_AUCTION_OVER: Final = AUCTION_OVER.under("NYSE MKT 13(b)(3)")
+UTP_GTC: Final = Reason(
+    Cause.EXPIRED, "NYSE MKT 501(d)(1)(A)", "in a UTP Security a GTC order ends with the day"
+)
 AWAITS_STOP: Final = Reason(Cause.SYSTEM, "NYSE MKT 13(f)(7)", "no sale has elected it")
 ELECTED: Final = Reason(Cause.SYSTEM, "NYSE MKT 13(f)(7)", "a sale reached its stop price")
 MARKET_REST: Final = Reason(Cause.IMMEDIATE, "NYSE MKT 13(a)(1)", "a market order cannot rest")
