@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from exchange.book.book import Book
 from exchange.book.order import Order
@@ -11,6 +11,7 @@ from exchange.instructions import Instructions, Side
 from exchange.prices import dollars, exists
 from exchange.reasons import Cause, Reason
 from gateways.directory import Profile
+from gateways.tokens import TokenTable
 
 if TYPE_CHECKING:
     from gateways.switchboard import Switchboard
@@ -32,6 +33,10 @@ class Terms:
         self.fault = fault
         self.capacity = capacity
 
+    def dump(self) -> list[Any]:
+        """What its account's `load_terms` needs to read them again."""
+        raise NotImplementedError
+
 
 class Chain(Order):
     """An order and its replacements. `token` is the client's name for the newest."""
@@ -52,6 +57,10 @@ class Chain(Order):
         self.terms = terms
         self.notional = 0  # of its fills, in $0.0001
 
+    def dump(self) -> list[Any]:
+        """What a protocol keeps besides, for its account's `load_chain`."""
+        return []
+
 
 class Account:
     """A protocol subclasses this with its translation: messages in, `report` out."""
@@ -63,8 +72,14 @@ class Account:
         self.connected = False
         self.live: dict[bytes, Chain] = {}
         self.previous_token = b""  # of the chain just replaced
-        self._retired: set[bytes] = set()
+        self.retired = TokenTable()
+        self.key = ("", profile.name)  # the switchboard fills in the service
         switchboard.exchange.rules.port_opened(self.port)
+
+    def reconfigure(self, profile: Profile) -> None:
+        """Take new settings. Its port may change only while it has no orders."""
+        self.profile, self.port = profile, profile.port()
+        self.switchboard.exchange.rules.port_opened(self.port)
 
     def report(self, chain: Chain, event: OrderEvent) -> None:
         """Tell the client what happened to one of its orders."""
@@ -72,13 +87,13 @@ class Account:
 
     def announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):
-            self._retired.clear()
+            self.retired = TokenTable()
 
     def is_used(self, token: bytes) -> bool:
-        return token in self.live or token in self._retired
+        return token in self.live or self.retired.has(token)
 
     def use_up(self, token: bytes) -> None:
-        self._retired.add(token)
+        self.retired.add(token)
 
     def retire(self, chain: Chain) -> None:
         """The chain is finished, or is about to take a new token."""
@@ -109,9 +124,29 @@ class Account:
 
     def disconnected(self) -> None:
         self.connected = False
-        if self.profile.cancel_on_disconnect:
+        if self.profile.cancel_on_disconnect and self.live:
+            self.switchboard.inputs.add(("disconnected", self.key))
             for chain in list(self.live.values()):
                 self.switchboard.cancel(chain, 0, DISCONNECTED)
+
+    # Snapshots
+
+    def dump(self) -> dict[str, Any]:
+        """All but its settings and its orders."""
+        return {"tokens": self.retired.dump()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        count, greatest, buckets = saved["tokens"]
+        self.retired.load(count, greatest, buckets)
+
+    def load_terms(self, saved: list[Any]) -> Terms:
+        raise NotImplementedError
+
+    def load_chain(
+        self, token: bytes, book: Book, side: Side, terms: Terms, saved: list[Any]
+    ) -> Chain:
+        """The exchange puts back its size and price."""
+        return Chain(self, token, book, side, 0, 0, terms)
 
 
 def _worth(order: Order) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from hmac import compare_digest
-from typing import Final
+from typing import Any, Final
 
 from exchange.instructions import Port, Role
 from protocols.errors import LoginRefusedError
@@ -30,10 +30,30 @@ class Profile:
         """An empty name stands for anyone. SoupBinTCP's have no letter case."""
         return self.name == (name.upper() if self.protocol in SOUP_PROTOCOLS else name) or not name
 
+    def dump(self) -> dict[str, Any]:
+        """All that bears on its orders, which leaves out the password."""
+        return {
+            "name": self.name,
+            "protocol": self.protocol,
+            "mpid": self.mpid,
+            "role": self.role.value,
+            "cancel_on_disconnect": self.cancel_on_disconnect,
+            "reset_on_logon": self.reset_on_logon,
+            "max_shares": self.max_shares,
+            "max_notional": self.max_notional,
+            "settings": self.settings,
+        }
+
     def port(self) -> Port:
         letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
         mpid = self.mpid or letters[:4].ljust(4, "X")
         return Port(self.name, self.protocol, mpid, self.role, self.settings)
+
+
+def load_profile(saved: dict[str, Any]) -> Profile:
+    values = dict(saved)
+    values["role"] = Role(values["role"])
+    return Profile(**values)
 
 
 class Directory:

@@ -5,12 +5,18 @@ from typing import Any, Final
 from exchange import events
 from exchange.instructions import Port, Role
 from exchange.reasons import Reason
-from exchange.snapshot import load_instructions
+from exchange.snapshot import dump_instructions, load_instructions
 from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
 from gateways.switchboard import Switchboard
 
 SERVICE: Final = "house"
+
+
+class HouseTerms(Terms):
+    def dump(self) -> list[Any]:
+        port = self.instructions.port
+        return [port.protocol, port.role.value, dump_instructions(self.instructions)]
 
 
 class HouseAccount(Account):
@@ -24,7 +30,10 @@ class HouseAccount(Account):
     def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> Terms:
         """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
         asked = load_instructions(Port(self.port.name, protocol, self.port.mpid, role), given)
-        return Terms(asked, self.firm_fault(asked.firm), b"P")
+        return HouseTerms(asked, self.firm_fault(asked.firm), b"P")
+
+    def load_terms(self, saved: list[Any]) -> Terms:
+        return self.terms(saved[0], Role(saved[1]), saved[2])
 
     def place(self, chain: Chain) -> Reason | None:
         self.rejection = None
@@ -43,4 +52,5 @@ def house_account(switchboard: Switchboard, name: str) -> HouseAccount:
     account = switchboard.accounts.get((SERVICE, name))
     if not isinstance(account, HouseAccount):
         account = switchboard.accounts[SERVICE, name] = HouseAccount(switchboard, name)
+        account.key = (SERVICE, name)  # not an input: whatever made it will make it again
     return account

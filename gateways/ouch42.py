@@ -1,6 +1,6 @@
 """OUCH 4.2: messages to commands, events to replies."""
 
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange import events
 from exchange.book.order import Liquidity
@@ -92,6 +92,10 @@ class OuchTerms(Terms):
         self.iso = iso
         self.min_qty = min_qty
         self.cross_type = cross_type
+        self._sent = [time_in_force, firm, display, capacity, iso, min_qty, cross_type]
+
+    def dump(self) -> list[Any]:
+        return self._sent
 
 
 class Ouch42Account(SoupAccount):
@@ -111,6 +115,9 @@ class Ouch42Account(SoupAccount):
             self._trade_now(data, start)
         else:
             raise ouch42.decode_inbound.fault(data[start:end])
+
+    def load_terms(self, saved: list[Any]) -> Terms:
+        return OuchTerms(self.port, *saved)
 
     def _enter(self, data: bytes, start: int) -> None:
         token, letter, shares, stock, price = _read_enter(data, start)

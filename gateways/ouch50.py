@@ -1,7 +1,7 @@
 """OUCH 5.0: messages to commands."""
 
 from collections.abc import Callable
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
@@ -59,6 +59,13 @@ class Ouch50Account(NumberedAccount):
         super().__init__(switchboard, profile)
         self._disabled_firms: set[str] = set()
         self._appendages: dict[bytes, Tags] = {}
+
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | {"disabled_firms": sorted(self._disabled_firms)}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._disabled_firms = set(saved["disabled_firms"])
 
     def handle(self, data: bytes, start: int, end: int) -> None:
         kind, size = data[start], end - start

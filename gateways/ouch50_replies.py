@@ -1,13 +1,14 @@
 """OUCH 5.0: orders known by their numbers, and events to replies."""
 
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange import events
 from exchange.book.book import Book
+from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
 from exchange.reasons import Cause, Reason
 from gateways import codes
-from gateways.account import Chain
+from gateways.account import Chain, Terms
 from gateways.directory import Profile
 from gateways.ouch50_terms import Ouch50Terms, Tags, appendage, meant, reject_code
 from gateways.soup import SoupAccount
@@ -60,6 +61,9 @@ class NumberedChain(Chain):
         self.told_ref = 0
         self.told_displayed = 0
 
+    def dump(self) -> list[Any]:
+        return [self.number, self.cl_ord_id, self.told_ref, self.told_displayed]
+
 
 class NumberedAccount(SoupAccount):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
@@ -83,6 +87,25 @@ class NumberedAccount(SoupAccount):
         super().announce(event)
         if isinstance(event, events.DayStarted):
             self.last_numbers = [0] * _CHANNELS
+
+    # Snapshots
+
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | {"last_numbers": self.last_numbers}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self.last_numbers = saved["last_numbers"]
+
+    def load_terms(self, saved: list[Any]) -> Terms:
+        return Ouch50Terms(self.port, *saved)
+
+    def load_chain(
+        self, token: bytes, book: Book, side: Side, terms: Terms, saved: list[Any]
+    ) -> Chain:
+        chain = NumberedChain(self, saved[0], book, 0, 0, cast(Ouch50Terms, terms), saved[1])
+        chain.side, chain.told_ref, chain.told_displayed = side, saved[2], saved[3]
+        return chain
 
     # Replies
 

@@ -144,6 +144,10 @@ class Ouch50Terms(Terms):
         # All that a replacement inherits, in a form that can be a key.
         self.legacy = self.capacity + cross_type + appendage(given)
         self._echoes: dict[bytes, bytes] = {}
+        self._sent: list[Any] = [letter, time_in_force, display, capacity, iso, cross_type, given]
+
+    def dump(self) -> list[Any]:
+        return self._sent
 
     def echo(self, replaced: bool, bbo_weight: bytes) -> bytes:
         """The appendage of Accepted or Replaced."""

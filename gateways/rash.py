@@ -48,7 +48,8 @@ _BAD_SIGN: Final = Reason(Cause.PEG, "", "a peg's sign must be + or -")
 class RashTerms(Terms):
     """These include the side, on which the sense of a peg difference depends."""
 
-    def __init__(self, port: Port, order: rash.Entry) -> None:
+    def __init__(self, port: Port, message: bytes) -> None:
+        order = cast(rash.Entry, rash.decode_inbound(message))
         asked = Instructions(port, firm=order.firm)
         side = codes.SIDES.get(_raw(order.side))
         self.side = side or Side.BUY
@@ -65,6 +66,10 @@ class RashTerms(Terms):
         super().__init__(asked, fault, codes.capacity(_raw(order.capacity)))
         self.pegged = order.peg_type not in ("", "N") or order.display == "M"
         self.accepted = _accepted_template(order, asked.mpid, self.capacity)
+        self._message = message
+
+    def dump(self) -> list[Any]:
+        return [self._message]
 
 
 def _raw(letter: str) -> bytes:
@@ -160,6 +165,9 @@ class RashAccount(SoupAccount):
         else:
             raise rash.decode_inbound.fault(data[start:end])
 
+    def load_terms(self, saved: list[Any]) -> Terms:
+        return RashTerms(self.port, saved[0])
+
     def _enter(self, data: bytes, start: int, end: int) -> None:
         token, raw_shares, stock, raw_price, self._customer_id = _read_enter(data, start)
         shares, price = _number(raw_shares), _number(raw_price)
@@ -171,8 +179,7 @@ class RashAccount(SoupAccount):
         known = self.known.get(key)
         if known is None:
             # Only what the schema has read whole is ever known.
-            order = cast(rash.Entry, rash.decode_inbound(data[start:end]))
-            known = self.learn(key, RashTerms(self.port, order))
+            known = self.learn(key, RashTerms(self.port, data[start:end]))
         if not self.is_used(token):
             side = cast(RashTerms, known).side
             self.switchboard.enter(Chain(self, token, self.book(stock), side, shares, price, known))

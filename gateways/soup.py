@@ -1,7 +1,7 @@
 """Order entry over SoupBinTCP: an account with a stream, and the connection that serves it."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from exchange import events
 from exchange.book.book import Book
@@ -34,6 +34,29 @@ class SoupAccount(Account):
         self.system_event(b"S")
         if switchboard.exchange.day.phase is Phase.AFTER:
             self._end_day()
+
+    def reconfigure(self, profile: Profile) -> None:
+        super().reconfigure(profile)
+        self.known.clear()
+
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | {"stream": self.stream.dump(), "day_over": self._day_over}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self.stream.load(saved["stream"])
+        self._day_over = saved["day_over"]
+
+    def repeat(self, packets: bytes) -> None:
+        """Handle a run of Unsequenced Data packets from the journal."""
+        at = 0
+        while at < len(packets):
+            end = at + 2 + (packets[at] << 8 | packets[at + 1])
+            try:
+                self.handle(packets, at + 3, end)
+            except ProtocolError:
+                return  # it ended the connection, and so the run
+            at = end
 
     def handle(self, data: bytes, start: int, end: int) -> None:
         """Act on the message in `data[start:end]`, or raise ProtocolError."""
@@ -176,9 +199,13 @@ class SoupGateway:
         if account is None:
             profile = switchboard.directory.find(self.protocol, username)
             assert profile is not None
-            account = self._new_account(switchboard, profile)
-            switchboard.accounts[self.name, username] = account
+            return self.open(profile)
         assert isinstance(account, SoupAccount)
+        return account
+
+    def open(self, profile: Profile) -> SoupAccount:
+        account = self._new_account(self.switchboard, profile)
+        self.switchboard.add(self.name, account)
         return account
 
 
@@ -204,8 +231,12 @@ class OrderEntrySession(ServerSession):
 
     def message(self, data: bytes, start: int, end: int) -> None:
         # What is sent into a session that has just ended does not belong to the next one.
-        if self._account is not None and self._stream is not None and not self._stream.ended:
-            self._account.handle(data, start, end)
+        account = self._account
+        if account is not None and self._stream is not None and not self._stream.ended:
+            inputs = account.switchboard.inputs
+            if inputs.recording:
+                inputs.packet(account, data, start, end)
+            account.handle(data, start, end)
 
     def closed(self) -> None:
         if self._account is not None:

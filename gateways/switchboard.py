@@ -8,6 +8,7 @@ from exchange.day import DAY_NS
 from exchange.events import (
     DayEnded,
     DayEvent,
+    DayStarted,
     Event,
     Executed,
     OrderEvent,
@@ -20,6 +21,7 @@ from exchange.instructions import Side
 from exchange.reasons import Reason
 from gateways.account import Account, Chain
 from gateways.directory import Directory
+from gateways.inputs import Inputs
 from protocols.stream import Outbox
 
 
@@ -40,6 +42,7 @@ class Switchboard:
         self.exchange = exchange
         self.directory = directory
         self.outbox = outbox
+        self.inputs = Inputs()
         self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
         # Each is given all the events of a batch, before any of its output is released.
         self.observers: list[Callable[[list[Event]], None]] = []
@@ -59,14 +62,18 @@ class Switchboard:
         self.exchange.advance(now_ns)
         self._deliver()
 
-    def flush(self) -> None:
-        """End a batch, and let its output go."""
+    def add(self, service: str, account: Account) -> None:
+        account.key = (service, account.profile.name)
+        self.accounts[account.key] = account
+        self.inputs.add(("account", service, account.profile.dump()))
+
+    def publish(self) -> None:
+        """Give the observers the events so far."""
         batch = self._batch
         if batch:
             self._batch = []
             for observer in self.observers:
                 observer(batch)
-        self.outbox.release()
 
     def enter(self, chain: Chain, fault: Reason | None = None) -> None:
         account = chain.account
@@ -138,6 +145,8 @@ class Switchboard:
                 self.now_ns = event.now_ns
                 self.timestamp_ns = event.now_ns % DAY_NS
             elif isinstance(event, DayEvent):
+                if isinstance(event, DayStarted):
+                    self.outbox.start_day()
                 for account in self.accounts.values():
                     account.announce(event)
             for listener in self.listeners:

@@ -1,6 +1,6 @@
 """Drop copy: a firm's orders from every protocol, as Execution Reports."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange import events
 from exchange.instructions import Peg
@@ -28,6 +28,20 @@ class DropCopy:
         if not self._accounts:
             self._switchboard.listeners.append(self.copy)
         self._accounts.setdefault(account.port.mpid, []).append(account)
+
+    def regroup(self) -> None:
+        """After an account has changed its firm."""
+        accounts = [account for group in self._accounts.values() for account in group]
+        self._accounts = {}
+        for account in accounts:
+            self._accounts.setdefault(account.port.mpid, []).append(account)
+
+    def dump(self) -> list[Any]:
+        return [[c.account.key, c.token, ref] for c, ref in self._order_ids.items() if c.open]
+
+    def load(self, saved: list[Any]) -> None:
+        accounts = self._switchboard.accounts
+        self._order_ids = {accounts[key[0], key[1]].live[token]: ref for key, token, ref in saved}
 
     def copy(self, event: events.Event) -> None:
         if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):

@@ -1,6 +1,6 @@
 """FIX Lite: OUCH's features in FIX 4.2 messages."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange import events
 from exchange.day import Phase
@@ -34,6 +34,15 @@ class FliteAccount(FixAccount):
         self._session = switchboard.exchange.session
         self._day_over = False
         self._modified: FixChain | None = None  # what the order being modified is to become
+
+    def dump(self) -> dict[str, Any]:
+        greeted = self._greeted is self.store.sent
+        return super().dump() | {"greeted": greeted, "day_over": self._day_over}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._greeted = self.store.sent if saved["greeted"] else None
+        self._day_over = saved["day_over"]
 
     def logged_on(self, now_ns: int) -> None:
         super().logged_on(now_ns)

@@ -1,6 +1,6 @@
 """The three FIX ports, and the accounts behind them."""
 
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from gateways.directory import Profile
 from gateways.fix.dialects.edga import Edga
@@ -36,7 +36,7 @@ class FixGateway:
         self._comp_id = comp_id
         self._dialect = dialect_of(switchboard.exchange.venue.name)
         self._reporter = Reporter(switchboard, self._dialect)
-        self._drop_copy = DropCopy(switchboard, self._reporter)
+        self.drop_copy = DropCopy(switchboard, self._reporter)
         self.fix = Port(comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns)
         self.flite = Port(
             comp_id,
@@ -47,9 +47,21 @@ class FixGateway:
             logon_timeout_ns=logon_timeout_ns,
         )
         self.drop = Port(comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns)
-        for profile in switchboard.directory.listed.values():
+        self.open_drop_copies()
+
+    def open_drop_copies(self) -> None:
+        """A listed account's reports are kept from now, not from its logon."""
+        for profile in self._switchboard.directory.listed.values():
             if profile.protocol == "drop":
-                self.account("drop", profile)  # its reports are kept from now, not from its logon
+                self.account("drop", profile)
+
+    def dump(self) -> dict[str, Any]:
+        return {"exec_id": self._reporter.dump(), "drop_order_ids": self.drop_copy.dump()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        """Once the orders are back."""
+        self._reporter.load(saved["exec_id"][0], saved["exec_id"][1])
+        self.drop_copy.load(saved["drop_order_ids"])
 
     def _fix_logon(self, name: str, version: str, password: str) -> Account:
         return self.account("fix", self._switchboard.directory.authenticate("fix", name, password))
@@ -67,7 +79,7 @@ class FixGateway:
     def account(self, service: str, profile: Profile) -> SessionAccount:
         accounts = self._switchboard.accounts
         if (service, profile.name) not in accounts:
-            accounts[service, profile.name] = self._open(service, profile)
+            self._switchboard.add(service, self._open(service, profile))
         return cast(SessionAccount, accounts[service, profile.name])
 
     def transact_time(self) -> str:
@@ -80,5 +92,5 @@ class FixGateway:
         if service == "flite":
             return FliteAccount(switchboard, profile, comp_id, self._reporter)
         account = SessionAccount(switchboard, profile, comp_id)
-        self._drop_copy.subscribe(account)
+        self.drop_copy.subscribe(account)
         return account

@@ -1,6 +1,6 @@
 """What an account still knows about the day's orders, for status requests and cancel rejects."""
 
-from typing import cast
+from typing import Any, cast
 
 from exchange.book.book import Book
 from exchange.book.order import State
@@ -8,8 +8,7 @@ from gateways.account import Account, Chain
 from gateways.fix.reports import price_tags, status_of
 from gateways.fix.terms import FixTerms
 
-# OrderID, OrdStatus, symbol, Side, OrderQty, price, CumQty and the notional of its fills. A tuple
-# of plain values is small, and the garbage collector stops looking at it.
+# OrderID, OrdStatus, symbol, Side, OrderQty, price, CumQty and the notional of its fills.
 Summary = tuple[int, str, str, str, int, int, int, int]
 
 
@@ -19,6 +18,9 @@ class FixChain(Chain):
     ) -> None:
         super().__init__(account, token, book, terms.side, shares, price, terms)
         self.order_id = 0  # its first reference number
+
+    def dump(self) -> list[Any]:
+        return [self.order_id]
 
     @property
     def fix_terms(self) -> FixTerms:
@@ -38,36 +40,34 @@ class FixChain(Chain):
 
 
 class History:
-    """The day's used ClOrdIDs. Each leads to a Summary, to a later ClOrdID, or nowhere."""
+    """The note on a used ClOrdID is a Summary, or `>` and a later ClOrdID, or nothing."""
 
-    def __init__(self, live: dict[bytes, Chain]) -> None:
-        self._live = live
-        self._used: dict[bytes, object] = {}
-
-    def has(self, token: bytes) -> bool:
-        return token in self._used
-
-    def note(self, token: bytes) -> None:
-        self._used.setdefault(token, None)
+    def __init__(self, account: Account) -> None:
+        self._account = account
 
     def finish(self, chain: FixChain, status: str, shares: int) -> None:
-        self._used[chain.token] = chain.summary(status, shares)
+        self._account.retired.add(
+            chain.token,
+            f"{chain.order_id}\x01{status}\x01{chain.book.symbol}\x01{chain.fix_terms.side_code}"
+            f"\x01{shares}\x01{chain.price}\x01{chain.filled}\x01{chain.notional}",
+        )
 
     def link(self, other: bytes, token: bytes) -> None:
         """`other` is an earlier ClOrdID of the order that is now `token`, or its cancel's."""
-        self._used[other] = token
+        self._account.retired.add(other, ">" + token.decode("latin-1"))
 
     def latest(self, token: bytes) -> bytes:
-        while isinstance(successor := self._used.get(token), bytes):
-            token = successor
+        while (note := self._account.retired.note(token)).startswith(">"):
+            token = note[1:].encode("latin-1")
         return token
 
     def find(self, token: bytes) -> Summary | None:
         """By an order's latest ClOrdID."""
-        chain = self._live.get(token)
+        chain = self._account.live.get(token)
         if isinstance(chain, FixChain):
             return chain.summary(status_of(chain.open, chain.filled), chain.open + chain.filled)
-        return cast("Summary | None", self._used.get(token))
-
-    def clear(self) -> None:
-        self._used.clear()
+        note = self._account.retired.note(token)
+        if not note:
+            return None
+        ref, status, symbol, side, shares, price, filled, notional = note.split("\x01")
+        return int(ref), status, symbol, side, int(shares), int(price), int(filled), int(notional)

@@ -1,12 +1,13 @@
 """FIX order entry: messages to commands, events to replies."""
 
-from typing import Final, cast
+from typing import Any, Final, cast
 
 from exchange import events, reasons
+from exchange.book.book import Book
 from exchange.instructions import Side
 from exchange.reasons import Cause, Reason
 from exchange.rules.stops import stop_price
-from gateways.account import Chain
+from gateways.account import Chain, Terms
 from gateways.directory import Profile
 from gateways.fix import answers, reports
 from gateways.fix.amounts import OrderError, price_text, read_shares
@@ -37,18 +38,33 @@ class FixAccount(SessionAccount):
         reporter: reports.Reporter,
     ) -> None:
         super().__init__(switchboard, profile, comp_id)
-        self.history = History(self.live)
+        self.history = History(self)
         self.cache = TermsCache(self, dialect)
         self._reporter = reporter
         self._request: Message | None = None  # the one being carried out
 
-    def is_used(self, token: bytes) -> bool:
-        return token in self.live or self.history.has(token)
+    def reconfigure(self, profile: Profile) -> None:
+        super().reconfigure(profile)
+        self.cache.clear()
+
+    def load_terms(self, saved: list[Any]) -> Terms:
+        return self.cache.make(*saved)
+
+    def load_chain(
+        self, token: bytes, book: Book, side: Side, terms: Terms, saved: list[Any]
+    ) -> Chain:
+        chain = FixChain(self, token, book, 0, 0, cast(FixTerms, terms))
+        chain.side, chain.order_id = side, saved[0]
+        return chain
 
     def use_up(self, token: bytes) -> None:
-        self.history.note(token)
+        if not self.retired.has(token):  # or its note would be lost
+            self.retired.add(token)
 
     def message(self, message: Message, now_ns: int) -> None:
+        inputs = self.switchboard.inputs
+        if inputs.recording:
+            inputs.add(("fix", self.key, message.shape.tags, message.values))
         self._request, kind = message, message.type
         token = message.get(11).encode("latin-1")
         if kind == "H":
@@ -151,11 +167,6 @@ class FixAccount(SessionAccount):
                     count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None
             details = f"533={count}\x01"
         self.send("r", answers.mass_cancel_report(request, scope, details))
-
-    def announce(self, event: events.DayEvent) -> None:
-        super().announce(event)
-        if isinstance(event, events.DayStarted):
-            self.history.clear()
 
     def report(self, chain: Chain, event: events.OrderEvent) -> None:
         order = cast(FixChain, chain)

@@ -1,6 +1,6 @@
 """Events as Execution Reports, for an order's owner and for drop copy alike."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange import events
 from exchange.book.order import Liquidity
@@ -88,6 +88,13 @@ class Reporter:
         self._exec_id_42 = f"20=0\x01{self._exec_id_44}"
         self._event: events.OrderEvent | None = None
         self._emptied: Chain | None = None  # replaced with no more shares than it has traded
+
+    def dump(self) -> list[Any]:
+        return [self._exec_id_44.removeprefix("17="), self._count]
+
+    def load(self, prefix: str, count: int) -> None:
+        self._exec_id_44, self._count = f"17={prefix}", count
+        self._exec_id_42 = f"20=0\x01{self._exec_id_44}"
 
     def transact_time(self) -> str:
         now_ns = self._switchboard.now_ns

@@ -1,5 +1,7 @@
 """What order entry and drop copy share: an account with a FIX session."""
 
+from typing import Any
+
 from gateways.account import Account
 from gateways.directory import Profile
 from gateways.switchboard import Switchboard
@@ -8,22 +10,59 @@ from protocols.fix.store import Store
 from protocols.fix.values import FIX44
 
 
+class RecordedStore(Store):
+    """What the session layer does to it depends on the connection, and so counts as input."""
+
+    def __init__(self, account: Account, comp_id: str) -> None:
+        super().__init__(comp_id, account.profile.name, account.switchboard.outbox)
+        self._account = account
+        self._inputs = account.switchboard.inputs
+
+    def reset(self, version: str) -> None:
+        self._inputs.add(("fix-reset", self._account.key, version))
+        super().reset(version)
+
+    def expect(self, number: int) -> None:
+        if self._inputs.recording:
+            self._inputs.add(("fix-expect", self._account.key, number))
+        super().expect(number)
+
+    def append(self, kind: str, body: str, now_ns: int) -> None:
+        self._inputs.add(("fix-sent", self._account.key, kind, body, now_ns))
+        super().append(kind, body, now_ns)
+
+    def report(self, kind: str, body: str, now_ns: int) -> None:
+        """Append a message that follows from the inputs."""
+        super().append(kind, body, now_ns)
+
+
 class SessionAccount(Account):
     """One SenderCompID on one port, as the session layer sees it."""
 
     def __init__(self, switchboard: Switchboard, profile: Profile, comp_id: str) -> None:
         super().__init__(switchboard, profile)
-        self.store = Store(comp_id, profile.name, switchboard.outbox)
-        self.reset_on_logon = profile.reset_on_logon
+        self.store = RecordedStore(self, comp_id)
+
+    @property
+    def reset_on_logon(self) -> bool:
+        return self.profile.reset_on_logon
 
     @property
     def fix44(self) -> bool:
         return self.store.version == FIX44
 
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | self.store.dump()
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self.store.load(saved)
+
     def send(self, kind: str, body: str) -> None:
-        self.store.append(kind, body, self.switchboard.real_ns)
+        self.store.report(kind, body, self.switchboard.real_ns)
 
     def logged_on(self, now_ns: int) -> None:
+        self.switchboard.inputs.add(("fix-logon", self.key))
         self.connected = True
 
     def logged_off(self, now_ns: int) -> None:

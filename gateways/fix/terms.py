@@ -1,6 +1,6 @@
 """An order's terms: all its tags but its name, symbol, size and price. Each set is read once."""
 
-from typing import Final
+from typing import Any, Final
 
 from exchange.instructions import Instructions
 from exchange.reasons import Cause, Reason
@@ -54,6 +54,10 @@ class FixTerms(Terms):
         capacity = self.capacity if 47 in tags else b""
         self.echo_42 = echo + parties(False, firm, route or dialect.local_broker, capacity)
         self.echo_44 = echo + parties(True, firm, route, capacity)
+        self._price, self._shares = price, shares
+
+    def dump(self) -> list[Any]:
+        return [self.tags, self._price, self._shares]
 
     def limit_in(self, message: Message) -> int:
         if self.limit is not None:
@@ -127,6 +131,9 @@ class TermsCache:
         self._account = account
         self._dialect = dialect
         self._known: dict[object, FixTerms] = {}
+
+    def clear(self) -> None:
+        self._known.clear()
 
     def make(self, tags: dict[int, str], price: str, shares: str) -> FixTerms:
         return FixTerms(self._account, self._dialect, tags, price, shares)

@@ -136,7 +136,7 @@ class Executor:
         if not 0 < c.match <= self._exchange.engine.matches:
             raise ValueError(f"no trade has the match number {c.match}")
         switchboard = self._switchboard
-        self._core.flush()  # the feed may not have printed it yet
+        switchboard.publish()  # the feed may not have printed it yet
         locate = self._core.feed.printed(c.match)
         broken = broken_trades.Break(
             c.match, c.reason, switchboard.timestamp_ns, self._core.fix.transact_time()

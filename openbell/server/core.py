@@ -57,7 +57,6 @@ class Core:
         self.switchboard.observers.append(self.feed.publish)
         if config.trace:
             self.switchboard.listeners.append(_log_story)
-        self.flush = self.switchboard.flush
         self._timeouts = Timeouts(
             int(config.login_timeout_s * SECOND_NS), int(config.idle_timeout_s * SECOND_NS)
         )
@@ -80,6 +79,10 @@ class Core:
 
     def begin(self, real_ns: int) -> None:
         self.switchboard.begin(self.clock.market_ns(real_ns), real_ns)
+
+    def flush(self) -> None:
+        self.switchboard.publish()
+        self.switchboard.outbox.release()
 
     def execute(self, command: Command) -> Reason | None:
         """Raises OpenbellError, changing nothing, if the command makes no sense.

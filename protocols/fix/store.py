@@ -1,6 +1,6 @@
 """All of a FIX session that outlives a connection."""
 
-from typing import Final
+from typing import Any, Final
 
 from protocols.fix.framing import frame
 from protocols.fix.values import FIX42, TimestampWriter
@@ -30,6 +30,13 @@ class Store:
         self.version = version
         self.expected = 1
         self.sent = Stream(self.sent.session, self._outbox, lasting=True)
+
+    def dump(self) -> dict[str, Any]:
+        return {"version": self.version, "expected": self.expected, "stream": self.sent.dump()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        self.version, self.expected = saved["version"], saved["expected"]
+        self.sent.load(saved["stream"])
 
     def expect(self, number: int) -> None:
         self.expected = number
