@@ -160,13 +160,6 @@ class Stream:
                     if needle in payload:
                         yield payload
 
-    def search(self, needle: bytes) -> Iterator[bytes]:
-        """The payload of each record that holds these bytes, newest first."""
-        for index in range(len(self._starts) - 1, -1, -1):
-            page = self._page(index, 0, self._size)
-            if needle in page:
-                yield from [found for found in reversed(payloads(page)) if needle in found]
-
     def dump(self) -> dict[str, Any]:
         """For a snapshot, once all of it is sealed."""
         return {
