@@ -63,6 +63,7 @@ _OUCH = {
     "T": "token:14s price:I display:c ref:Q",
     "M": "token:14s side:c shares:I",
     "N": "token:14s",
+    "I": "token:14s",
 }
 _ITCH = {
     "S": "code:c",
@@ -78,6 +79,7 @@ _ITCH = {
     "D": "ref:Q",
     "U": "old:Q ref:Q shares:I price:I",
     "P": "ref:Q side:c shares:I stock:8s price:I match:Q",
+    "Q": "shares:Q stock:8s price:I match:Q cross:c",
 }
 
 

@@ -6,7 +6,7 @@ from typing import cast
 
 from exchange.book.book import Book
 from exchange.book.ladder import Level
-from exchange.book.order import Order, Part
+from exchange.book.order import Liquidity, Order, Part
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.events import Refilled
@@ -226,7 +226,7 @@ class NyseOrder(OrderType):
         return 0
 
     def used_discretion(self, order: Order, shares: int, price: int) -> None:
-        pass
+        """These shares traded beyond its own price."""
 
     def was_triggered(self, order: Order) -> None:
         """It traded with an arrival, which may let it go on to the orders that were resting."""
@@ -237,8 +237,8 @@ class NyseOrder(OrderType):
         parity.joined(part, self.participant, self.guard)
 
     def shrank(self, part: Part, shares: int, traded: bool) -> None:
-        if part.displayed and not traded:
-            cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.displayed)
+        if not traded and part.liquidity is not Liquidity.RESERVE:  # or it may be a top-up
+            cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.ranked)
         if part.level.sharing is not None:
             parity.lost(part, self.participant, self.guard, shares if traded else 0)
 
@@ -247,7 +247,11 @@ class NyseOrder(OrderType):
             order.book.watchlist.wake(order, TOP_UP)
 
     def was_amended(self, order: Order, marked: bool) -> None:
-        if marked and order.part is not None and order.book.trading:
+        if order.part is None:
+            return
+        if not marked:
+            cast(ParityBook, order.book).cancelled_at(order.ladder, order.part.ranked)
+        elif order.book.trading:
             repricing.marked(self, order)
 
     def react(self, order: Order, stage: int) -> Move | None:
@@ -260,7 +264,8 @@ class NyseOrder(OrderType):
             if stage == LIMITS:
                 # These leave together, or one could trade with another at a price now forbidden.
                 return Move(order, reason, order.parts())
-            self.move(Move(order, reason, []))
+            self.engine.reenter(order, reason)
+            self.came_in(order.book)
         return None
 
     def move(self, move: Move) -> None:
