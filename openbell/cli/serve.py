@@ -1,22 +1,27 @@
 """Run the exchange. Flags override the config file.
 
 examples:
-  openbell serve
+  openbell serve --demo
   openbell serve --symbols AAPL,MSFT --feed 127.0.0.1:26400 --trace
+  openbell serve --data ./exchange-data
   openbell serve --clock real --start "2015-07-13 09:29:00" --speed 10
+  openbell serve --replay 12302019.NASDAQ_ITCH50.gz --symbols AAPL --start 09:30:00
 """
 
 import argparse
 import asyncio
 import logging
+import os
 import signal
+import sys
 from pathlib import Path
 
 import uvloop
 
 from openbell.build import describe_build
+from openbell.control import TOKEN_VARIABLE
 from openbell.server.server import Server
-from openbell.settings.config import Config, Source, load_config
+from openbell.settings.config import MAX_SPEED, Config, Source, load_config
 from openbell.settings.plan import Plan
 
 
@@ -32,9 +37,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--feed-interface", metavar="ADDRESS", help="send multicast from here (default: --host)")
     add("--clock", choices=["open", "real", "manual"], help="default: open, which never closes")
     add("--start", metavar="TIME", help='"[YYYY-MM-DD] HH:MM:SS" Eastern; implies --clock real')
-    add("--speed", type=float, metavar="N", help="run the market's clock N times as fast")
+    add("--speed", type=_speed, metavar="N|max", help="run the market's clock N times as fast")
+    add("--demo", action=argparse.BooleanOptionalAction, help="add market makers and takers")
+    add("--replay", metavar="DAYFILE", help="play an ITCH 5.0 day file into the book")
+    add("--data", metavar="DIR", help="keep everything here, and carry on from it at a restart")
+    add("--fsync", action="store_const", const=True, help="with --data: survive a power cut too")
+    add("--new-session", action="store_const", const=True, help="with --data: renumber from 1")
     add("--seed", type=int, help="for everything random (default: 0)")
+    add(
+        "--control-token",
+        default=os.environ.get(TOKEN_VARIABLE) or None,
+        metavar="TOKEN",
+        help=f"what the control API asks for (default: ${TOKEN_VARIABLE}, which ps does not show)",
+    )
     add("--trace", action="store_const", const=True, help="log what each order does, and why")
+
+
+def _speed(text: str) -> float:
+    try:
+        return MAX_SPEED if text.lower() == "max" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or max") from None
 
 
 def run(options: argparse.Namespace) -> int:
@@ -42,28 +65,39 @@ def run(options: argparse.Namespace) -> int:
     source = Source(options.config, {k: value for k, value in given.items() if value is not None})
     plan = Plan(load_config(source), source)
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
-    uvloop.run(_serve(plan))
-    return 0
+    failure = uvloop.run(_serve(plan))
+    if failure:
+        print(f"openbell serve: {failure}", file=sys.stderr)
+    return 1 if failure else 0
 
 
-async def _serve(plan: Plan) -> None:
+async def _serve(plan: Plan) -> str:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     async with Server(plan) as server:
+        server.on_failure = stop.set
+        if server.core.failure:
+            return server.core.failure
         print(_banner(server), flush=True)
         await stop.wait()
+    return server.core.failure
 
 
 def _banner(server: Server) -> str:
     plan = server.plan
-    more = f" and {len(plan.symbols) - 8:,} more" if len(plan.symbols) > 8 else ""
+    symbols = list(server.core.exchange.books)
+    more = f" and {len(symbols) - 8:,} more" if len(symbols) > 8 else ""
     lines = [
         describe_build(),
         f"venue {plan.venue.name}, clock {plan.clock.mode}, session {server.core.exchange.session}",
-        f"symbols {' '.join(plan.symbols[:8])}{more}",
+        f"symbols {' '.join(symbols[:8])}{more}",
         *(f"  {name:<10} {address:<24} {title}" for name, address, title in server.endpoints()),
     ]
+    if server.driver is not None:
+        lines.append(server.driver.market.describe())
+    if plan.data is not None:
+        lines.append(f"data in {plan.data}{', synced' if plan.config.fsync else ''}")
     if not plan.profiles:
         lines.append("any user name logs in, with the password openbell")
     return "\n".join([*lines, "openbell ready"])

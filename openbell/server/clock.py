@@ -5,7 +5,15 @@ from datetime import date, datetime
 from functools import cache
 from zoneinfo import ZoneInfo
 
-from exchange.day import MARKET_CLOSE_NS, SECOND_NS, Calendar, date_of, midnight_of, time_of_day
+from exchange.day import (
+    MARKET_CLOSE_NS,
+    NEVER,
+    SECOND_NS,
+    Calendar,
+    date_of,
+    midnight_of,
+    time_of_day,
+)
 from openbell.settings.values import parse_market_time
 
 DEFAULT_START = "2015-07-13 10:00:00"  # of a manual clock, so that runs can be repeated
@@ -46,9 +54,11 @@ class Clock:
 
     def __init__(self, mode: str, start: str | None, speed: float) -> None:
         self.mode = mode
+        self.moved = False  # by a command, in this run or an earlier one
         self.calendar: Calendar | None = None if mode == "open" else us_equities_calendar
         self._real_start_ns = time.time_ns()
-        self._speed = 0.0 if mode == "manual" else speed
+        self.speed = 0.0 if mode == "manual" else speed
+        self.ceiling_ns = NEVER  # it waits here for a replay that is behind
         self._follows_wall = mode != "manual" and start is None and speed == 1
         self.start_ns = eastern_ns(self._real_start_ns)
         if mode == "manual":
@@ -57,11 +67,20 @@ class Clock:
             self.start_ns = parse_market_time(start, date_of(self.start_ns))
 
     def market_ns(self, real_ns: int) -> int:
+        return min(self.reading_ns(real_ns), self.ceiling_ns)
+
+    def reading_ns(self, real_ns: int) -> int:
         if self._follows_wall:
             return eastern_ns(real_ns)
-        return min(self.start_ns + int((real_ns - self._real_start_ns) * self._speed), _LAST_NS)
+        return min(self.start_ns + int((real_ns - self._real_start_ns) * self.speed), _LAST_NS)
 
     def set(self, market_ns: int, real_ns: int) -> None:
         """Make it read `market_ns` now, and run on from there if it runs."""
-        self._follows_wall = False
+        self._follows_wall, self.moved = False, True
         self.start_ns, self._real_start_ns = market_ns, real_ns
+
+    def resume(self, market_ns: int, real_ns: int, moved: bool) -> None:
+        """After a restart: catch up with the wall if it follows it, or else go on from there."""
+        if moved or not self._follows_wall or eastern_ns(real_ns) < market_ns:
+            self.set(market_ns, real_ns)
+        self.moved = moved

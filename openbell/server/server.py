@@ -2,17 +2,30 @@
 
 import asyncio
 import errno
+import logging
 import socket
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from time import time_ns
 from typing import Self
 
+from exchange.reasons import Reason
+from openbell import control
+from openbell.control.api.port import ControlPort
+from openbell.control.commands import AddAccount, Command
 from openbell.errors import OpenbellError
+from openbell.faults.faults import Faults
+from openbell.markets.driver import Driver, make_driver
 from openbell.server.core import Core
 from openbell.server.tcp import Connection
 from openbell.server.udp import MoldSockets
 from openbell.settings.plan import Plan
+from openbell.store.directory import DataDirectory
+from openbell.store.disk import OsDisk
+from openbell.store.history import History
+
+trace = logging.getLogger("openbell.trace")
 
 REQUESTS_OFFSET = 13
 _TICK_S = 0.02
@@ -25,29 +38,60 @@ class Server:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.core = Core(plan)
+        self.data = plan.data and DataDirectory(OsDisk(plan.data), plan, time_ns())
+        self.core = self.data.core if self.data else Core(plan, History())
+        self.core.on_failure = self._failed
+        self.on_failure: Callable[[], None] = lambda: None  # once it has closed every connection
         self.ports: dict[str, int] = {}
         self.connections: dict[Connection, None] = {}
+        self.driver: Driver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
-        self._mold: MoldSockets
+        self.faults = Faults(self)
+        self.mold: MoldSockets
+        self._control: ControlPort
         self._ticker: asyncio.TimerHandle
 
     async def __aenter__(self) -> Self:
         loop = asyncio.get_running_loop()
         with ExitStack() as opened:
+            if self.data:
+                opened.callback(self.data.close)
             bound = [
                 opened.enter_context(self._bind(s.name, s.title, s.port_offset, socket.SOCK_STREAM))
                 for s in self.core.services
             ]
+            api = self._bind("control", "the control API", control.PORT_OFFSET, socket.SOCK_STREAM)
+            opened.enter_context(api)
             title = "MoldUDP64 re-requests"
             requests = self._bind("rerequest", title, REQUESTS_OFFSET, socket.SOCK_DGRAM)
-            self._mold = MoldSockets(self.core, requests)
+            self.mold = MoldSockets(self.core, requests)
             opened.pop_all()
+        self.driver = make_driver(self.core)
+        if self.driver is not None:
+            self.driver.start(time_ns())
+            self.driver.run()
         for service, listener in zip(self.core.services, bound, strict=True):
-            accept = partial(Connection, self.core, service, self.connections)
+            accept = partial(Connection, self.core, service, self.connections, self.faults.apply_to)
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
+        self._control = ControlPort(self, api)
         self._tick()
         return self
+
+    def execute(self, command: Command) -> Reason | None:
+        """One command, as a batch of its own."""
+        self.core.begin(time_ns())
+        try:
+            secret = isinstance(command, AddAccount)  # it may hold a password
+            trace.info("control: %s", "AddAccount" if secret else command)
+            return self.core.execute(command)
+        finally:
+            self.core.flush()
+
+    def catch_up(self) -> int:
+        """Bring the market's clock up to now, and give its time."""
+        self.core.begin(time_ns())
+        self.core.flush()
+        return self.core.exchange.day.now_ns
 
     def _bind(self, name: str, title: str, offset: int, kind: int) -> socket.socket:
         base_port = self.plan.config.base_port
@@ -79,7 +123,8 @@ class Server:
         for to, port in self.plan.destinations:
             found.append(("mold", f"udp://{to}:{port}", "ITCH 5.0 is sent here, over MoldUDP64"))
         requests = f"udp://{host}:{self.ports['rerequest']}"
-        return [*found, ("rerequest", requests, "MoldUDP64 re-requests")]
+        found.append(("rerequest", requests, "MoldUDP64 re-requests"))
+        return [*found, ("control", f"http://{host}:{self.ports['control']}", "control API")]
 
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
@@ -91,10 +136,14 @@ class Server:
         self.core.flush()
         for connection in connections:
             connection.after_tick(now_ns)
-        self._mold.publish()
+        self.mold.publish()
 
     async def __aexit__(self, *_: object) -> None:
+        await self._control.close()
+        self.faults.lift()
         self._ticker.cancel()
+        if self.driver is not None:
+            self.driver.stop()
         for listener in self._listeners:
             listener.close()
         now_ns = time_ns()
@@ -108,11 +157,11 @@ class Server:
                 connection.pump()
             if tick >= (_GOODBYE_TICKS if self.plan.destinations else 0) and not self._owed():
                 break
-            self._mold.publish()
+            self.mold.publish()
             await asyncio.sleep(_TICK_S)
         for connection in list(self.connections):
             connection.abort()
-        self._mold.close()
+        self.mold.close()
         await asyncio.sleep(0)  # the transports close on the loop's next turn
 
     def _owed(self) -> bool:

@@ -12,6 +12,8 @@ from msgspec import Meta
 from openbell.errors import OpenbellError
 from openbell.settings.text import did_you_mean, read_text
 
+MAX_SPEED = 1_000_000
+
 Seconds = Annotated[float, Meta(gt=0, le=86_400 * 365)]
 Count = Annotated[int, Meta(ge=0)]
 Dollars = str | float
@@ -50,9 +52,18 @@ class Config(Table):
     feed_ttl: Annotated[int, Meta(ge=0, le=255)] = 1
     clock: Literal["open", "real", "manual"] | None = None
     start: str | None = None
-    speed: Annotated[float, Meta(gt=0, le=1_000_000)] = 1.0
+    speed: Annotated[float, Meta(gt=0, le=MAX_SPEED)] = 1.0
     seed: int = 0
+    demo: bool = False
+    replay: str | None = None
     trace: bool = False
+    data: str | None = None
+    fsync: bool = False
+    new_session: bool = False
+    snapshot_bytes: Annotated[int, Meta(ge=1)] = 16_000_000  # of journal between snapshots
+    control_token: str = ""
+    control_hosts: list[str] = []  # further names by which the control port is reached
+    history_events: Count = 20_000
     login_timeout_s: Seconds = 30.0
     idle_timeout_s: Seconds = 15.0
     fees: FeesConfig | None = None

@@ -10,12 +10,19 @@ from decimal import Decimal
 from exchange.instructions import Role
 from exchange.rules.rulebook import Fees, Venue
 from exchange.venues import venues
-from gateways.directory import SOUP_PROTOCOLS, Profile
+from gateways.directory import DEFAULT_PASSWORD, SOUP_PROTOCOLS, Profile
+from openbell.control import TOKEN_VARIABLE
+from openbell.markets.replay.day_file import DayFile
 from openbell.server.clock import Clock
 from openbell.settings.config import AccountConfig, Config, Dollars, Source
 from openbell.settings.symbols import load_symbols
 from openbell.settings.text import did_you_mean
-from openbell.settings.values import parse_address, parse_dollars
+from openbell.settings.values import (
+    format_market_time,
+    parse_address,
+    parse_dollars,
+    parse_market_time,
+)
 
 MOLD_OFFSET = 12
 
@@ -36,18 +43,31 @@ class Plan:
         with self.blame("start"):
             mode = config.clock or ("real" if config.start else "open")
             self.clock = Clock(mode, config.start, config.speed)
+        self.symbols_given = "symbols" in self.source.flags or config.symbols != Config().symbols
+        self.day_file = None if config.replay is None else self._replay(config.replay)
         with self.blame("fees"):
             fees = config.fees
             self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
         with self.blame("feed"):
             self.destinations = self._destinations()
+        self.data = None if config.data is None else self.source.folder("data") / config.data
+        for key in ("fsync", "new_session"):
+            if getattr(config, key) and self.data is None:
+                raise self.source.error(key, "it needs a data directory, given with --data")
         with self.blame("comp_id"):
             _check_word(config.comp_id, 64)
-        self.profiles = self._profiles()
         with self.blame("host"):
             self.host = _resolve(config.host)
-            if not ipaddress.ip_address(self.host).is_loopback and not self.profiles:
+            self.loopback = ipaddress.ip_address(self.host).is_loopback
+            if not self.loopback and not config.account:
                 raise ValueError("listening beyond loopback needs accounts listed in a config")
+            if not self.loopback and not config.control_token:
+                ways = f"control_token, --control-token or {TOKEN_VARIABLE}"
+                raise ValueError(f"listening beyond loopback needs a control token: set {ways}")
+        with self.blame("control_token"):
+            if config.control_token:
+                _check_word(config.control_token, 512)
+        self.profiles = self._profiles()
         with self.blame("feed_interface"):
             self.feed_interface = _resolve(config.feed_interface or self.host)
 
@@ -57,6 +77,20 @@ class Plan:
             yield
         except ValueError as error:
             raise self.source.error(key, error) from None
+
+    def _replay(self, name: str) -> DayFile:
+        """The file gives the date and the hours, so the venue itself never closes."""
+        config = self.config
+        with self.blame("replay"):
+            if config.demo:
+                raise ValueError("a replay and the demo market cannot run together")
+            file = DayFile(self.source.folder("replay") / name)
+        start = config.start or format_market_time(file.first_order_ns, 9)
+        self.clock = Clock("manual" if config.clock == "manual" else "open", start, config.speed)
+        self.clock.calendar, self.clock.start_ns = None, parse_market_time(start, file.date)
+        if not self.symbols_given:
+            self.symbols = file.symbols
+        return file
 
     def _destinations(self) -> list[tuple[str, int]]:
         feed, base_port = self.config.feed, self.config.base_port
@@ -81,6 +115,8 @@ class Plan:
         with self.blame(f"{key}.password"):
             if account.password:
                 _check_word(account.password, 10 if soup else 64)
+            if not self.loopback and account.password.lower() in ("", DEFAULT_PASSWORD):
+                raise ValueError(f"beyond loopback, {name} needs a password of its own")
         with self.blame(f"{key}.mpid"):
             if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
                 raise ValueError(f"{account.mpid!r} is not four letters")

@@ -1,0 +1,1 @@
+"""Order flow that the server makes by itself, entirely from control commands."""

@@ -1,0 +1,1 @@
+"""`serve --demo`: a seeded, made-up market."""

@@ -1,0 +1,85 @@
+"""One house account's view of the exchange, and the kinds of order that its venue takes."""
+
+from collections.abc import Callable, Iterator
+
+import msgspec
+
+from exchange.book.ladder import Ladder
+from exchange.book.order import Order, Part
+from exchange.instructions import Peg, Port, Role, Side, Tif
+from exchange.reasons import Reason
+from exchange.snapshot import load_instructions
+from gateways.account import Chain
+from gateways.house import SERVICE
+from gateways.switchboard import Switchboard
+from openbell.control.commands import CancelOrder, Command, Instructions, PlaceOrder
+
+Execute = Callable[[Command], Reason | None]
+
+LISTING_MARKET = "NASDAQ"  # whose trade and quote reopen a halted symbol on EDGA
+RESTING = Instructions(tif=Tif.SYSTEM_DAY)
+HIDDEN = Instructions(tif=Tif.SYSTEM_DAY, hidden=True)
+MIDPOINT = Instructions(tif=Tif.SYSTEM_DAY, peg=Peg.MIDPOINT)
+
+
+class Desk:
+    """It reads the books directly, but changes them only by commands, which a journal can keep."""
+
+    def __init__(self, owner: str, switchboard: Switchboard, execute: Execute) -> None:
+        self.owner = owner
+        self.execute = execute
+        self.switchboard = switchboard
+        self.exchange = switchboard.exchange
+        local = Tif.LOCAL_IOC in self.exchange.venue.words.tifs.values()
+        self.immediate = Instructions(tif=Tif.LOCAL_IOC if local else Tif.IOC)
+        self._attributed: dict[str, Instructions] = {"": RESTING}
+
+    def offers(self, asked: Instructions) -> bool:
+        """Whether the venue has this kind of order."""
+        port = Port(self.owner, asked.protocol, self.owner[:4], Role.MARKET_MAKER)
+        given = load_instructions(port, msgspec.to_builtins(asked))
+        return self.exchange.rules.order_type(given).fault is None
+
+    def attributed(self, mpid: str) -> Instructions:
+        """A resting order that shows its firm, where the venue can."""
+        if mpid not in self._attributed:
+            named = msgspec.structs.replace(RESTING, firm=mpid, attributable=True)
+            kinds = [named, msgspec.structs.replace(named, type="price-to-display")]
+            valid = mpid.isascii() and mpid.isalnum() and mpid == mpid.upper()
+            self._attributed[mpid] = next((k for k in kinds if valid and self.offers(k)), RESTING)
+        return self._attributed[mpid]
+
+    def live(self) -> dict[bytes, Chain]:
+        account = self.switchboard.accounts.get((SERVICE, self.owner))
+        return {} if account is None else account.live
+
+    def order(self, token: str) -> Chain | None:
+        return self.live().get(token.encode())
+
+    def owns(self, order: Order) -> bool:
+        account = self.switchboard.accounts.get((SERVICE, self.owner))
+        return isinstance(order, Chain) and order.account is account
+
+    def place(
+        self, token: str, ladder: Ladder, shares: int, price: int, asked: Instructions
+    ) -> Reason | None:
+        """The price may be signed or not."""
+        side, symbol = Side.BUY if ladder.sign > 0 else Side.SELL, ladder.book.symbol
+        return self.execute(PlaceOrder(self.owner, token, symbol, side, shares, abs(price), asked))
+
+    def cancel(self, token: str, leave: int = 0) -> None:
+        """Does nothing if no more than `leave` shares are open."""
+        order = self.order(token)
+        if order is not None and order.open > leave:
+            self.execute(CancelOrder(self.owner, token, leave))
+
+
+def queue(ladder: Ladder, price: int) -> Iterator[Part]:
+    """The parts at a signed price or better, in the order in which they would trade."""
+    for level in reversed(ladder.levels):
+        if level.price < price:
+            return
+        part = level.first
+        while part is not None:
+            yield part
+            part = part.behind

@@ -1,0 +1,1 @@
+"""`serve --replay`: an ITCH day file, played into the book."""
