@@ -83,7 +83,7 @@ class Server:
         try:
             secret = isinstance(command, AddAccount)  # it may hold a password
             trace.info("control: %s", "AddAccount" if secret else command)
-            return self.core.execute(command)
+            return (self.driver or self.core).execute(command)
         finally:
             self.core.flush()
 
