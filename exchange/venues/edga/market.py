@@ -4,7 +4,9 @@ from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
-from exchange.prices import CENT, NO_BID, UNBOUNDED, exists, midpoint, tick_over
+from exchange.book.order import Order
+from exchange.instructions import Side
+from exchange.prices import CENT, NO_BID, UNBOUNDED, exists, midpoint, tick_over, tick_under
 from exchange.rules import gauges
 
 # 11.9(a)(2)(A): the priority classes at one price. Discretion comes between the last two.
@@ -22,27 +24,41 @@ UNSLIDE: Final = 2
 REPRICE: Final = 3
 TRIGGER: Final = 4
 
+# Keys of `book.notes`.
+OPENED: Final = "opened"
+REOPENS_BY: Final = "reopens by"  # there from the end of a halt until the re-opening
+
 
 def is_queuing(book: Book) -> bool:
     """11.7(e): from a halt until the re-opening, every order waits."""
-    return book.halted or "reopens by" in book.notes
+    return book.halted or REOPENS_BY in book.notes
 
 
 def is_open(book: Book) -> bool:
     """11.7(a): whether today's opening has let the RHO orders in."""
-    return book.day.market_hours and "opened" in book.notes
+    return book.day.market_hours and OPENED in book.notes
 
 
 def is_crossed(ladder: Ladder) -> bool:
     return gauges.national_bid(ladder) > gauges.national_offer(ladder)
 
 
+def fails_price_test(order: Order, price: int) -> bool:
+    return order.side is Side.SHORT and price > gauges.price_test(order.ladder)
+
+
+def unswept_offer(ladder: Ladder) -> int:
+    """The away offer or, once a displayed ISO has swept that, the ISO's price (11.6(l)(1))."""
+    offer, protected = gauges.away_offer(ladder), gauges.protected_offer(ladder)
+    return offer if protected == offer else tick_under(protected)
+
+
 def trade_through_limit(ladder: Ladder) -> int:
     """11.10(a)(2): the away offer, or in a crossed market 5 cents or 0.5% more."""
-    offer = gauges.protected_offer(ladder)
-    if offer == UNBOUNDED or gauges.national_bid(ladder) <= offer:
-        return offer
-    return offer + max(5 * CENT, abs(offer) // 200)
+    offer = gauges.away_offer(ladder)
+    if offer != UNBOUNDED and gauges.national_bid(ladder) > offer:
+        offer += max(5 * CENT, abs(offer) // 200)
+    return max(offer, unswept_offer(ladder))
 
 
 def collar(ladder: Ladder) -> int:

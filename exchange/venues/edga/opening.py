@@ -1,63 +1,129 @@
 """The Opening and Re-Opening Processes (11.7): queued orders match at the NBBO's midpoint."""
 
-from typing import cast
+from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, State
+from exchange.commands import AwayQuote
+from exchange.day import MINUTE_NS, SECOND_NS, Day, Phase
 from exchange.engine import Engine
 from exchange.prices import NO_BID
 from exchange.rules import gauges, stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.edga import market, why
-from exchange.venues.edga.order import EdgaOrder
-from exchange.venues.edga.pegs import MidpointPeg
+from exchange.venues.edga.entry import CONVERTED
+from exchange.venues.edga.market import OPENED, REOPENS_BY
+from exchange.venues.edga.order import kind_of
+from exchange.venues.edga.routes import LISTING_MARKET
+
+# The keys of `book.notes` for what the listing market has done since a halt ended.
+_TRADED: Final = "listing traded"
+_MIDPOINT: Final = "quoted midpoint"  # of the NBBO at its first two-sided quote
+_MIDPOINT_DUE: Final = "midpoint due"  # when that becomes the price, for want of a trade
+
+_REOPENING_WAIT_NS: Final = 5 * MINUTE_NS
 
 
-def opening_price(book: Book) -> int:
-    """0 unless the NBBO has two sides and is not crossed."""
-    price = gauges.uncrossed_midpoint(book.bids)
-    return 0 if price == NO_BID else price
+# When, and at what price
 
 
-def open_symbol(engine: Engine, book: Book, price: int) -> None:
-    """With no price, this is a Contingent Open: the queue just enters the book."""
-    reopening = market.is_queuing(book)
-    waiting = [o for o in book.waiting() if o.state is State.HELD and not o.type.is_active(o)]
-    for note in ("reopens by", "listing traded", "quoted midpoint"):
+def contingent_open_ns(day: Day) -> int:
+    return day.end_of(Phase.PRE_MARKET) + 15 * MINUTE_NS
+
+
+def halted(engine: Engine, book: Book) -> None:
+    _forget_reopening(book)
+    for order in book.orders():
+        if order.state is State.AWAY or stops.is_waiting(order):
+            continue
+        if what := kind_of(order).cannot_queue():
+            engine.cancel(order, why.IN_HALT.of(what))
+        elif order.state is State.RESTING:
+            engine.hold(order, why.CITATIONS.halted)
+
+
+def resumed(engine: Engine, book: Book) -> None:
+    if Phase.PRE_MARKET <= book.day.phase <= Phase.POST_MARKET:
+        book.notes[REOPENS_BY] = book.day.now_ns + _REOPENING_WAIT_NS
+        engine.appoint(book, book.notes[REOPENS_BY])
+
+
+def listing_traded(book: Book) -> None:
+    if REOPENS_BY in book.notes:
+        book.notes[_TRADED] = 1
+
+
+def quoted(engine: Engine, book: Book, quote: AwayQuote) -> None:
+    if not _awaits_price(book):
+        return
+    engine.settle(book)
+    notes, price = book.notes, gauges.uncrossed_midpoint(book.bids)
+    if price == NO_BID:
+        return
+    if REOPENS_BY not in notes or _TRADED in notes:
+        _open(engine, book, price)
+    elif quote.market == LISTING_MARKET and quote.bid and quote.offer and _MIDPOINT not in notes:
+        notes[_MIDPOINT], notes[_MIDPOINT_DUE] = price, book.day.now_ns + SECOND_NS
+        engine.appoint(book, notes[_MIDPOINT_DUE])
+
+
+def time_passed(engine: Engine, book: Book) -> None:
+    notes, now_ns = book.notes, book.day.now_ns
+    if _MIDPOINT in notes and _TRADED not in notes and now_ns >= notes[_MIDPOINT_DUE]:
+        _open(engine, book, notes[_MIDPOINT])
+    elif _awaits_price(book) and now_ns >= notes.get(REOPENS_BY, contingent_open_ns(book.day)):
+        _open(engine, book, 0)
+
+
+def _awaits_price(book: Book) -> bool:
+    unopened = book.day.market_hours and not market.is_open(book)
+    return not book.halted and (unopened or REOPENS_BY in book.notes)
+
+
+def _forget_reopening(book: Book) -> None:
+    for note in (REOPENS_BY, _TRADED, _MIDPOINT, _MIDPOINT_DUE):
         book.notes.pop(note, 0)
+
+
+# How
+
+
+def _open(engine: Engine, book: Book, price: int) -> None:
+    """With no price, this is a Contingent Open: the queue just enters the book."""
+    auction = Liquidity.REOPENING if market.is_queuing(book) else Liquidity.OPENING
+    waiting = [o for o in book.waiting() if o.state is State.HELD and not o.type.is_active(o)]
+    _forget_reopening(book)
     if book.day.market_hours:
-        book.notes["opened"] = 1
+        book.notes[OPENED] = 1
     queue = [order for order in waiting if order.type.is_active(order)]
-    if price:
-        willing = [order for order in queue if _is_willing(order, price)]
-        buys = [(order, order.open) for order in willing if order.ladder is book.bids]
-        sells = [(order, order.open) for order in willing if order.ladder is book.offers]
-        auction = Liquidity.REOPENING if reopening else Liquidity.OPENING
-        if engine.cross(book, pair_off(buys, sells), price, auction):
-            stops.elect(book, price, market.TRIGGER)
-        for order in queue:
-            kind = cast(EdgaOrder, order.type)
-            if order.open and kind.is_market(order) and not kind.posts_at_market(order):
-                engine.cancel(order, why.MARKET_REST)
+    matched = _match(engine, book, queue, price, auction) if price else 0
     for order in queue:
         book.watchlist.forget(order)  # so that a waiting peg keeps its turn
     for order in queue:
         if order.state is State.HELD:
             engine.activate(order, why.OPENED)
             engine.settle(book)
+    if matched:
+        stops.elect(book, price, market.TRIGGER)
 
 
-def _is_willing(order: Order, price: int) -> bool:
-    """11.7(a)(2): who joins, and as far as what price. Discretion counts for nothing."""
-    kind = cast(EdgaOrder, order.type)
-    at_midpoint = isinstance(kind, MidpointPeg)
-    iso = kind.instructions.iso and not order.note("no longer iso")
-    if iso or kind.post_only or kind.exclusive or (kind.minimum and not at_midpoint):
+def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: Liquidity) -> int:
+    """11.7(b), and the end of the Market Orders that it leaves. Returns the shares matched."""
+    willing = [order for order in queue if _is_willing(order, price, auction)]
+    buys = [(order, order.open) for order in willing if order.ladder is book.bids]
+    sells = [(order, order.open) for order in willing if order.ladder is book.offers]
+    matched = engine.cross(book, pair_off(buys, sells), price, auction)
+    for order in queue:
+        kind = kind_of(order)
+        if order.open and kind.is_market(order) and not kind.posts_at_market(order):
+            engine.cancel(order, why.MARKET_REST)
+    return matched
+
+
+def _is_willing(order: Order, price: int, auction: Liquidity) -> bool:
+    """11.7(a)(2). A halt turns every ISO into an ordinary order (11.7(e))."""
+    kind = kind_of(order)
+    iso = kind.instructions.iso and auction is Liquidity.OPENING and not order.note(CONVERTED)
+    if iso or kind.post_only:
         return False
-    if kind.is_market(order):
-        limit = order.note("collar")
-    elif kind.follows and not (at_midpoint and "alt-mid" not in kind.instructions.options):
-        limit = kind.limit_now(order)
-    else:
-        limit = order.limit
-    return kind.allowed(order, limit) >= price * order.ladder.sign
+    return kind.allowed(order, kind.opening_limit(order)) >= price * order.ladder.sign

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part, State
 from exchange.day import Phase
 from exchange.engine import Move
-from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import UNBOUNDED
+from exchange.instructions import Instructions, Peg, Tif
+from exchange.prices import NO_BID, UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges, stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.edga import market, matching, repricing, routes, routing, validity, why
+from exchange.venues.edga.entry import CEILING, COLLAR, CONVERTED, EXPIRED, UNSLID, Entry, Reentry
 from exchange.venues.edga.market import ROUTE, TOP_UP, TRIGGER
 
 
@@ -34,7 +36,8 @@ class EdgaOrder(OrderType):
         named = asked.attributable or (by_port and "non-attributable" not in options)
         self.attribution = asked.mpid if named else ""
         self.post_only = "post-only" in options
-        self.reprice = str(options.get("reprice", "adjust"))
+        self.slides = options.get("reprice") == "slide"
+        self.cancels_back = options.get("reprice") == "cancel"
         self.multiple = "multiple" in options
         self.follows = False  # its price comes from the market: some kind of peg
         self.show = asked.show
@@ -42,7 +45,6 @@ class EdgaOrder(OrderType):
         stays = self.post_only or asked.iso or "book-only" in options or self.tif is Tif.FOK
         routable = asked.route != "" and not stays and not asked.minimum and self.fault is None
         self.route = routes.route_of(asked) if routable else None
-        self.sweeping = False  # true only while an ISO is arriving
 
     # Is it valid?
 
@@ -60,9 +62,8 @@ class EdgaOrder(OrderType):
             return why.BAD_PRICE.of(asked.discretion, "discretionary")
         if asked.discretion and not self.follows and self.far_end(order) < order.limit:
             return why.BAD_DISCRETION
-        if asked.expire_ns > self.engine.day.end_of(Phase.POST_MARKET):
-            return why.LATE_EXPIRY
-        return why.BAD_MINIMUM if self.minimum > order.open else None
+        late = asked.expire_ns > self.engine.day.end_of(Phase.POST_MARKET)
+        return why.LATE_EXPIRY if late else None
 
     def check_arrival(self, order: Order) -> Reason | None:
         day, rho = self.engine.day, self.tif is Tif.MARKET_DAY
@@ -72,22 +73,33 @@ class EdgaOrder(OrderType):
             return None
         if day.phase is Phase.POST_MARKET and (rho or self.tif is Tif.UNTIL_CLOSE):
             return why.TOO_LATE
-        if day.phase is Phase.QUEUING:
-            what = "" if self.minimum and not (rho or self.is_immediate()) else self.cannot_queue()
-            if what or self.post_only or self.instructions.iso:
-                return why.TOO_EARLY.of(what or ("Post Only" if self.post_only else "an ISO"))
+        if day.phase is Phase.QUEUING and (what := self.cannot_come_early()):
+            return why.TOO_EARLY.of(what)
         return why.MARKET_HOURS if self.is_market(order) and not rho else None
 
     def cannot_queue(self) -> str:
-        """The instruction that keeps it out of a queue, if it has one."""
+        """11.7(e): the instruction that keeps it out of a halt's queue, if it has one."""
         if self.is_immediate():
             return "an IOC or FOK order"
-        return "Post Only" if self.post_only else "a minimum quantity" if self.minimum else ""
+        if self.post_only:
+            return "Post Only"
+        return "a minimum quantity" if self.minimum else ""
+
+    def cannot_come_early(self) -> str:
+        """11.1(a)(1): the same, for the wait until 8:00."""
+        if self.instructions.iso:
+            return "an ISO"
+        barred = self.is_immediate() or self.post_only or self.tif is Tif.MARKET_DAY
+        return self.cannot_queue() if barred else ""
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
         old, asked = order.instructions, new.instructions
-        same = asked is old or replace(asked, stop=old.stop, show=old.show) == old
-        return None if same and bool(asked.stop) == bool(old.stop) else why.BAD_REPLACE
+        if asked is old:
+            return None
+        # A replacement may spell out the firm that the order left to its port.
+        same = replace(asked, stop=old.stop, show=old.show, firm=old.firm) == old
+        allowed = same and asked.mpid == old.mpid and bool(asked.stop) == bool(old.stop)
+        return None if allowed else why.BAD_REPLACE
 
     def keeps_place(self, order: Order, new: Order) -> bool:
         return new.limit == order.limit and new.open <= order.open
@@ -96,65 +108,82 @@ class EdgaOrder(OrderType):
 
     def is_active(self, order: Order) -> bool:
         book = order.book
-        if market.is_queuing(book) or (self.instructions.stop and stops.is_waiting(order)):
+        if market.is_queuing(book) or stops.is_waiting(order):
             return False
         return market.is_open(book) if self.tif is Tif.MARKET_DAY else super().is_active(order)
 
+    def why_inactive(self, order: Order) -> Reason:
+        if market.is_queuing(order.book):
+            return self.rules.citations.halted
+        return why.QUEUED if self.tif is Tif.MARKET_DAY else why.EARLY
+
     def ending(self, order: Order, phase: Phase) -> Reason | None:
-        outlasts = phase is Phase.POST_MARKET and routing.is_at_auction(order)
-        return None if outlasts else super().ending(order, phase)
+        if phase is Phase.AFTER:
+            return self.rules.citations.expired
+        return None if routing.is_at_auction(order) else super().ending(order, phase)
 
     def expire(self, order: Order) -> None:
         if routing.is_at_auction(order):
-            order.memo.notes["expired"] = 1
+            order.memo.notes[EXPIRED] = 1
         else:
             super().expire(order)
 
     # Where is it priced?
 
+    def full_limit(self, order: Order) -> int:
+        """Its limit, or a Market Order's collar."""
+        return order.limit if order.kept is None else order.kept.notes.get(COLLAR, order.limit)
+
     def limit_now(self, order: Order) -> int:
         """The price that it would like now: for a peg with nothing to follow, NO_BID."""
-        return order.limit if order.kept is None else order.note("ceiling") or order.limit
+        return order.note(CEILING) or self.full_limit(order)
+
+    def opening_limit(self, order: Order) -> int:
+        """11.7(a)(2): how far it goes in an Opening Match; NO_BID if it stays out."""
+        return NO_BID if self.minimum else self.full_limit(order)
 
     def far_end(self, order: Order) -> int:
-        """Of its discretionary range; 0 if it has none."""
-        return self.instructions.discretion * order.ladder.sign
+        """Of its discretionary range; NO_BID if it has none."""
+        return self.instructions.discretion * order.ladder.sign or NO_BID
 
-    def away(self, order: Order) -> int:
-        return UNBOUNDED if self.sweeping else gauges.protected_offer(order.ladder)
+    def away_offer(self, order: Order) -> int:
+        """What it may not cross. A price that an ISO has freed is not free to a displayed peg."""
+        ladder = order.ladder
+        return gauges.away_offer(ladder) if self.pegged else market.unswept_offer(ladder)
 
     def reach(self, order: Order, limit: int) -> int:
-        reach = self.allowed(order, limit)
-        if not self.sweeping:
-            reach = min(reach, market.trade_through_limit(order.ladder))
-        # 11.6(n)(4): from $1, Post Only takes only where that is as good as posting.
-        return min(reach, matching.worth_taking(self, limit)) if self.post_only else reach
+        return NO_BID if self.exclusive else matching.reach_of(self, order, limit, Entry.REPRICE)
 
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
-        book = order.book
         if self.cancels_when_crossed and market.is_crossed(order.ladder):
             self.engine.cancel(order, why.CROSSED_MARKET)
+        elif self.instructions.iso:
+            self.sweep(order)
+        else:
+            self.admit(order)
+
+    def sweep(self, order: Order) -> None:
+        """An ISO is one only as it arrives. If it has to wait, it waits as an ordinary order."""
+        book = order.book
+        if self.is_active(order):
+            self.process(order, Entry.SWEEP)
             return
-        self.sweeping = self.instructions.iso
-        if self.sweeping and book.day.market_hours and not self.is_active(order):
-            # 11.7(a), (e): an ISO that has to queue first does its sweeping, and is then no ISO.
-            order.memo.notes["no longer iso"] = 1
-            if not market.is_queuing(book) and not stops.is_waiting(order):
-                matching.take(self, order, order.limit)
+        if book.day.market_hours and not market.is_queuing(book) and not stops.is_waiting(order):
+            order.memo.notes[CONVERTED] = 1  # 11.7(a)(1): RHO, between 9:30 and the opening
+            matching.take(self, order, order.limit, self.far_end(order), Entry.SWEEP)
         if order.open:
             self.admit(order)
-        self.sweeping = False
 
     def admit(self, order: Order) -> None:
         """Work the order if it may trade now, or else leave it where it is to wait."""
-        if self.instructions.stop and stops.is_waiting(order):
+        if stops.is_waiting(order):
             self.engine.hold(order, why.AWAITS_STOP)
             stops.await_sale(order, TRIGGER)
             return
-        if self.is_market(order) and not order.note("collar"):
-            order.memo.notes["collar"] = market.collar(order.ladder)
+        if self.is_market(order):
+            order.memo.notes.setdefault(COLLAR, market.collar(order.ladder))
         if self.route is not None and routing.leaves_for_auction(self, order):
             return
         if self.is_active(order):
@@ -162,41 +191,44 @@ class EdgaOrder(OrderType):
         elif self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
         else:
-            self.engine.hold(order, why.QUEUED)
+            self.engine.hold(order, self.why_inactive(order))
 
     def work(self, order: Order) -> None:
-        """As a new order: what earlier re-pricing took from its limit is forgotten."""
-        if order.kept is not None:
-            order.kept.notes.pop("ceiling", 0)
-        self.process(order, True)
+        self.start_over(order, Entry.NEW)
 
-    def process(self, order: Order, may_route: bool) -> None:
+    def start_over(self, order: Order, entry: Entry) -> None:
+        """As a new order: what earlier re-pricing did to it is forgotten."""
+        if order.kept is not None:
+            order.kept.notes.pop(CEILING, 0)
+            order.kept.notes.pop(UNSLID, 0)
+        self.process(order, entry)
+
+    def process(self, order: Order, entry: Entry) -> None:
+        """Route, trade, and then post or cancel what is left."""
         limit = self.limit_now(order)
-        if self.is_market(order):
-            limit = min(limit, order.note("collar"))
-        far = max(limit, self.far_end(order) or limit)
-        routed = may_route and self.route is not None and routing.go_out(self, order, far)
+        far = max(limit, self.far_end(order))
+        routed = self.route is not None and routing.go_out(self, order, far, entry)
         if order.loose:
-            matching.take(self, order, far)
+            matching.take(self, order, limit, far, entry)
         if not order.loose:
             return
         if self.is_immediate():
             unfilled = self.tif is Tif.FOK
             self.engine.cancel(order, why.UNFILLED if unfilled else self.rules.citations.immediate)
-        elif self.is_market(order) and may_route and not self.posts_at_market(order):
+        elif self.is_market(order) and entry is Entry.NEW and not self.posts_at_market(order):
             self.engine.cancel(order, why.MARKET_REST)
         elif not routed or not routing.leave_remainder(self, order):
-            repricing.rest(self, order, limit)
+            repricing.rest(self, order, limit, entry)
 
     def posts_at_market(self, order: Order) -> bool:
         """11.8(a): the two cases in which what is left of a Market Order is displayed."""
-        ladder = order.ladder
-        if self.reprice == "cancel" or self.is_immediate():
+        if self.cancels_back:
             return False
-        if order.side is Side.SHORT and gauges.price_test(ladder) != UNBOUNDED:
-            return self.tif is Tif.MARKET_DAY
-        beyond_band = gauges.upper_band(ladder) < gauges.national_offer(ladder) < UNBOUNDED
-        return beyond_band and self.route is None
+        offer = gauges.national_offer(order.ladder)
+        if self.tif is Tif.MARKET_DAY and market.fails_price_test(order, offer):
+            return True
+        stays = self.route is None or not routing.may_route(order)
+        return stays and gauges.upper_band(order.ladder) < offer < UNBOUNDED
 
     # Who trades next?
 
@@ -224,7 +256,7 @@ class EdgaOrder(OrderType):
             routing.watch(self, order)
 
     def was_amended(self, order: Order, marked: bool) -> None:
-        if self.instructions.stop and stops.is_waiting(order):
+        if stops.is_waiting(order):
             stops.await_sale(order, TRIGGER)
         elif order.state is State.RESTING:
             routing.watch(self, order)
@@ -243,14 +275,21 @@ class EdgaOrder(OrderType):
             return self.review(order)
         return None
 
-    def review(self, order: Order) -> Move | None:
-        return repricing.review(self, order)
+    def review(self, order: Order) -> Reentry | None:
+        front = order.front()
+        return None if front is None else repricing.review(self, front)
 
     def move(self, move: Move) -> None:
-        keep_time = bool(move.order.memo.notes.pop("keeps time", 0))
-        self.engine.renew(move.order, move.reason, keep_time)
-        self.process(move.order, False)
+        reentry = cast(Reentry, move)
+        self.engine.renew(move.order, move.reason, reentry.keeps_time)
+        self.process(move.order, reentry.entry)
 
     def watch(self, order: Order) -> None:
         """Set the alarms of an order that has just come to rest."""
-        repricing.arm(self, order)
+        front = order.front()
+        if front is not None:
+            repricing.arm(self, front)
+
+
+def kind_of(order: Order) -> EdgaOrder:
+    return cast(EdgaOrder, order.type)

@@ -3,9 +3,8 @@
 from typing import Final
 
 from exchange.book.ladder import Ladder
-from exchange.book.order import Order, State
+from exchange.book.order import Order
 from exchange.day import MARKET_OPEN_NS, MINUTE_NS, Day
-from exchange.engine import Move
 from exchange.instructions import Instructions, Peg
 from exchange.prices import DOLLAR, NO_BID, to_tick
 from exchange.reasons import Reason
@@ -13,6 +12,7 @@ from exchange.rules import gauges, ranges
 from exchange.rules.pegs import Pegging
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.edga import market, repricing, why
+from exchange.venues.edga.entry import AT_REFERENCE, RECEIVED, Entry, Reentry
 from exchange.venues.edga.market import REPRICE
 from exchange.venues.edga.order import EdgaOrder
 
@@ -32,16 +32,17 @@ class Pegged(EdgaOrder):
     def limit_now(self, order: Order) -> int:
         return self.peg.price(order, order.limit)
 
-    def process(self, order: Order, may_route: bool) -> None:
-        memo = order.memo
-        memo.pegged = self.limit_now(order)
-        if memo.pegged != NO_BID:
-            super().process(order, False)
+    def opening_limit(self, order: Order) -> int:
+        return NO_BID if self.minimum else self.limit_now(order)
+
+    def process(self, order: Order, entry: Entry) -> None:
+        order.memo.pegged = self.limit_now(order)
+        if order.memo.pegged != NO_BID:
+            super().process(order, entry)
         elif self.is_immediate():
             self.engine.cancel(order, why.NO_REFERENCE)
         else:
             self.wait(order)
-        memo.notes.pop("crossed", 0)
 
     def wait(self, order: Order) -> None:
         self.engine.hold(order, why.NO_REFERENCE)
@@ -51,29 +52,26 @@ class Pegged(EdgaOrder):
         super().watch(order)
         self.peg.watch(order, REPRICE, order.limit, order.memo.pegged)
 
-    def review(self, order: Order) -> Move | None:
+    def review(self, order: Order) -> Reentry | None:
         limit, front = self.limit_now(order), order.front()
         if limit == NO_BID:
-            if order.state is State.RESTING:
-                self.wait(order)
-            else:
+            if front is None:
                 self.peg.watch(order, REPRICE, order.limit, NO_BID)
+            else:
+                self.wait(order)
             return None
         if front is None:
-            return Move(order, why.PEG_MOVED.of(limit), [])
-        away = self.away(order)
+            return Reentry(order, why.PEG_MOVED.of(limit))
+        away = self.away_offer(order)
         # 11.6(j)(2): displayed, it stays put when locked, and when crossed moves only to lock.
-        overtaken = front.displayed != 0 and min(limit, front.ranked) >= away
-        order.memo.notes["crossed"] = overtaken
-        spot = repricing.place(self, order, limit, True)
+        overtaken = self.pegged and min(limit, front.ranked) >= away
+        entry = Entry.OVERTAKEN if overtaken else Entry.REPRICE
+        spot = repricing.prospect(self, order, limit, entry)
         pushed = min(limit, away) < front.ranked or repricing.must_retreat(self, front) is not None
         if pushed or spot.ranked > front.ranked:
-            return Move(order, why.PEG_MOVED.of(spot.ranked or limit), order.parts())
-        del order.memo.notes["crossed"]
+            return Reentry(order, why.PEG_MOVED.of(spot.ranked or limit), entry)
         order.memo.pegged = limit
-        repricing.retreat_reserve(self, order)
-        if order.open:
-            self.watch(order)
+        self.watch(order)
         return None
 
 
@@ -84,14 +82,18 @@ class MidpointPeg(Pegged):
         super().__init__(rules, asked)
         self.priority = market.MIDPOINT_PEG
         meek = "alt-mid" in asked.options
-        self.peg = Pegging(market.alternative_midpoint if meek else market.pegged_midpoint, 0, 1)
+        self.peg = Pegging(market.alternative_midpoint if meek else market.pegged_midpoint, step=1)
+
+    def opening_limit(self, order: Order) -> int:
+        """Its minimum does not count. Rounding must not keep it from the opening midpoint."""
+        return self.limit_now(order) if "alt-mid" in self.instructions.options else order.limit
 
     def enter(self, order: Order) -> None:
-        order.memo.notes["received"] = order.time
+        order.memo.notes[RECEIVED] = order.time
         super().enter(order)
 
     def wait(self, order: Order) -> None:
-        order.time = order.note("received")  # they return in the order in which they first came
+        order.time = order.note(RECEIVED)  # they return in the order in which they first came
         super().wait(order)
 
 
@@ -100,28 +102,27 @@ class MidpointDiscretionary(Pegged):
 
     def __init__(self, rules: Rulebook, asked: Instructions) -> None:
         super().__init__(rules, asked)
-        self.range = Pegging(market.pegged_midpoint, 0, 1)
+        self.range = Pegging(market.pegged_midpoint, step=1)
 
     def far_end(self, order: Order) -> int:
         """None in a locked or crossed market."""
-        far, bid = self.range.price(order, order.limit), gauges.unpegged_bid(order.ladder)
-        return 0 if far == NO_BID or bid >= gauges.unpegged_offer(order.ladder) else far
+        locked = gauges.unpegged_bid(order.ladder) >= gauges.unpegged_offer(order.ladder)
+        return NO_BID if locked else self.range.price(order, order.limit)
 
     def watch(self, order: Order) -> None:
         super().watch(order)
         front = order.front()
         if front is not None:
-            ranges.set_range(order, max(self.far_end(order) or front.ranked, front.ranked))
+            ranges.set_range(order, max(self.far_end(order), front.ranked))
         self.range.watch(order, REPRICE, order.limit, self.range.price(order, order.limit))
 
-    def review(self, order: Order) -> Move | None:
+    def review(self, order: Order) -> Reentry | None:
         before = order.memo.discretion
         move = super().review(order)
         far = order.memo.discretion
         grew = move is None and order.part is not None and far > before
         if grew and self.can_trade(order, self.reach(order, far)):
-            order.memo.notes["keeps time"] = 1
-            return Move(order, why.RANGE_MOVED.of(far), order.parts())
+            return Reentry(order, why.RANGE_MOVED.of(far), keeps_time=True)
         return move
 
 
@@ -131,14 +132,14 @@ class SupplementalPeg(Pegged):
     def __init__(self, rules: Rulebook, asked: Instructions) -> None:
         super().__init__(rules, asked)
         self.priority = market.SUPPLEMENTAL
-        self.exclusive = True
+        self.exclusive = True  # and it never takes
 
-    def reach(self, order: Order, limit: int) -> int:
-        return NO_BID  # it never takes
+    def opening_limit(self, order: Order) -> int:
+        return NO_BID
 
     def watch(self, order: Order) -> None:
         front, bid = order.front(), gauges.unpegged_bid(order.ladder)
-        order.memo.notes["at reference"] = front is not None and front.ranked == bid
+        order.memo.notes[AT_REFERENCE] = int(front is not None and front.ranked == bid)
         super().watch(order)
         if bid > order.limit:  # capped, it would sleep through the bid's return to its limit
             order.book.watchlist.watch_for_offer(order, REPRICE, gauges.unpegged_bid, order.limit)
@@ -176,6 +177,7 @@ class MarketMakerPeg(EdgaOrder):
         super().__init__(rules, asked)
         self.follows = True
         self.route = None
+        self.slides = False
 
     def _price(self, order: Order) -> int:
         """Rounded toward the last sale."""
@@ -195,40 +197,37 @@ class MarketMakerPeg(EdgaOrder):
     def is_active(self, order: Order) -> bool:
         return self.engine.day.market_hours and super().is_active(order)
 
+    def why_inactive(self, order: Order) -> Reason:
+        return super().why_inactive(order) if self.engine.day.market_hours else why.REGULAR_HOURS
+
     def limit_now(self, order: Order) -> int:
         return order.memo.pegged or NO_BID
 
-    def process(self, order: Order, may_route: bool) -> None:
+    def opening_limit(self, order: Order) -> int:
+        return NO_BID if self._unpriced(order) else self._price(order)
+
+    def process(self, order: Order, entry: Entry) -> None:
         fault = self._unpriced(order)
         if fault is not None:
             self.engine.cancel(order, fault)
-            return
-        order.memo.pegged = self._price(order)
-        self._has_news(order)
-        super().process(order, False)
+        else:
+            order.memo.pegged = self._price(order)
+            super().process(order, entry)
 
-    def _has_news(self, order: Order) -> bool:
-        """Whether the last sale or the percentages have changed since this was last asked."""
-        news = {
-            "sale": market.last_sale(order.ladder),
-            "band": _designated_percentage(order.ladder),
-        }
-        changed = any(order.note(name) != value for name, value in news.items())
-        order.memo.notes.update(news)
-        return changed
+    def _has_drifted(self, order: Order) -> bool:
+        front, sale = order.front(), market.last_sale(order.ladder)
+        if front is None or self._price(order) == order.memo.pegged:
+            return False
+        distance, defined_limit = (sale - front.ranked) * 10_000, _percentages(order.ladder)[1]
+        return not _TOO_NEAR * abs(sale) < distance < defined_limit * abs(sale)
 
     def watch(self, order: Order) -> None:
         super().watch(order)
-        watchlist, sale, band = order.book.watchlist, order.note("sale"), order.note("band")
-        watchlist.watch(order, REPRICE, market.last_sale, sale, sale)
-        watchlist.watch(order, REPRICE, _designated_percentage, band, band)
+        watchlist = order.book.watchlist
+        watchlist.watch_for_change(order, REPRICE, market.last_sale)
+        watchlist.watch_for_change(order, REPRICE, _designated_percentage)
+        if self._has_drifted(order):  # by its own trade on the way in
+            watchlist.wake(order, REPRICE)
 
-    def review(self, order: Order) -> Move | None:
-        front, sale = order.front(), market.last_sale(order.ladder)
-        if front is None:
-            return None
-        distance, defined_limit = (sale - front.ranked) * 10_000, _percentages(order.ladder)[1]
-        drifted = not _TOO_NEAR * abs(sale) < distance < defined_limit * abs(sale)
-        if self._has_news(order) and drifted and self._price(order) != order.memo.pegged:
-            return Move(order, why.RESET, order.parts())
-        return super().review(order)
+    def review(self, order: Order) -> Reentry | None:
+        return Reentry(order, why.RESET) if self._has_drifted(order) else super().review(order)

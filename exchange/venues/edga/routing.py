@@ -13,6 +13,7 @@ from exchange.prices import ROUND_LOT
 from exchange.rules import gauges
 from exchange.rules.routing import destination, sweep
 from exchange.venues.edga import market, routes, why
+from exchange.venues.edga.entry import AUCTION_FROM, COLLAR, Entry
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -25,13 +26,13 @@ def may_route(order: Order) -> bool:
     return order.side is not Side.SHORT or not order.book.price_test
 
 
-def go_out(kind: EdgaOrder, order: Order, limit: int) -> bool:
+def go_out(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> bool:
     """Visit the markets of the order's routing option. False if it may not route."""
-    if kind.route is None or not may_route(order):
+    if kind.route is None or entry not in (Entry.NEW, Entry.REROUTE) or not may_route(order):
         return False
     reach = kind.allowed(order, limit)
-    quoted = order.ladder.contra.away.shares_from(-reach)
-    if kind.instructions.route == "SWPB" and not order.filled and order.open < quoted:
+    all_or_none = kind.instructions.route == "SWPB" and entry is Entry.NEW
+    if all_or_none and order.open < order.ladder.contra.away.shares_from(-reach):
         kind.engine.cancel(order, why.TOO_SMALL_TO_SWEEP)
     for table in kind.route.tables:
         sweep(order, reach, table.choose)
@@ -69,8 +70,7 @@ def route_again(kind: EdgaOrder, order: Order) -> None:
         quote = destination(order, reach, table.choose)
         if quote is not None:
             kind.engine.renew(order, why.ROUTED_AGAIN.of(-quote.price))
-            order.memo.notes.pop("ceiling", 0)
-            kind.process(order, True)
+            kind.start_over(order, Entry.REROUTE)
             return
     order.book.watchlist.watch_for_offer(order, market.ROUTE, gauges.away_offer, order.limit)
 
@@ -79,7 +79,7 @@ def route_again(kind: EdgaOrder, order: Order) -> None:
 
 
 def is_at_auction(order: Order) -> bool:
-    return order.state is State.AWAY and order.note("auction from") != 0
+    return order.state is State.AWAY and order.note(AUCTION_FROM) != 0
 
 
 def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
@@ -88,17 +88,16 @@ def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
     if asked.route != "ROOC" or kind.route is None or kind.is_immediate() or not may_route(order):
         return False
     joins = asked.options.get("auction", "both")
-    halted = market.is_queuing(book) and "listing traded" not in book.notes
     if joins != "open" and day.market_hours and day.close_ns - day.now_ns <= CLOSING_CALL_NS:
         from_ns = day.close_ns
-    elif joins != "close" and halted:
+    elif joins != "close" and book.halted:
         from_ns = day.now_ns
     elif joins != "close" and day.phase < Phase.MARKET:
         from_ns = day.end_of(Phase.PRE_MARKET)
     else:
         return False
     kind.engine.hold(order, why.FOR_AUCTION, routes.LISTING_MARKET)
-    order.memo.notes["auction from"] = from_ns
+    order.memo.notes[AUCTION_FROM] = from_ns
     return True
 
 
@@ -107,11 +106,12 @@ def auction_printed(book: Book, sale: AwaySale) -> list[Order]:
     left = {book.bids: sale.shares, book.offers: sale.shares}
     returning = []
     for order in book.waiting():
-        if not is_at_auction(order) or book.halted or book.day.now_ns < order.note("auction from"):
+        if not is_at_auction(order) or book.halted or book.day.now_ns < order.note(AUCTION_FROM):
             continue
         engine, ladder = order.type.engine, order.ladder
-        del order.memo.notes["auction from"]
-        shares = min(order.open, left[ladder]) if sale.price * ladder.sign <= order.limit else 0
+        del order.memo.notes[AUCTION_FROM]
+        limit = order.memo.notes.get(COLLAR, order.limit)
+        shares = min(order.open, left[ladder]) if sale.price * ladder.sign <= limit else 0
         if shares:
             left[ladder] -= shares
             match = engine.next_match()

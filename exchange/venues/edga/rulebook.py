@@ -1,22 +1,20 @@
 """The EDGA venue."""
 
-from typing import Final, cast
+from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import Order, State
 from exchange.commands import AwayQuote, AwaySale
-from exchange.day import MINUTE_NS, SECOND_NS, Hours, Phase, time_of_day
+from exchange.day import Hours, time_of_day
 from exchange.engine import Engine
 from exchange.instructions import Instructions, Peg, Tif
 from exchange.rules import stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
 from exchange.venues.edga import market, opening, pegs, routing, validity, why
-from exchange.venues.edga.order import EdgaOrder
+from exchange.venues.edga.entry import EXPIRED
+from exchange.venues.edga.order import EdgaOrder, kind_of
 from exchange.venues.edga.routes import LISTING_MARKET
-
-_CONTINGENT_OPEN_NS: Final = 15 * MINUTE_NS  # after 9:30
-_CONTINGENT_REOPEN_NS: Final = 5 * MINUTE_NS  # after a halt ends
 
 _CLASSES: Final[dict[str, type[EdgaOrder]]] = {
     validity.MIDPOINT_PEG: pegs.MidpointPeg,
@@ -28,14 +26,15 @@ _CLASSES: Final[dict[str, type[EdgaOrder]]] = {
 
 class EdgaRulebook(Rulebook):
     def order_type(self, instructions: Instructions) -> OrderType:
+        name = validity.type_of(validity.translate(instructions))
         plain = EdgaOrder if instructions.peg is Peg.NONE else pegs.Pegged
-        return _CLASSES.get(validity.type_of(instructions), plain)(self, instructions)
+        return _CLASSES.get(name, plain)(self, instructions)
 
     # The day
 
     def listed(self, book: Book) -> None:
         if book.day.market_hours:
-            book.notes["opened"] = 1
+            book.notes[market.OPENED] = 1
             self._plan_the_day(book)
 
     def day_started(self, book: Book) -> None:
@@ -48,83 +47,42 @@ class EdgaRulebook(Rulebook):
 
     def _plan_the_day(self, book: Book) -> None:
         day = book.day
-        times = [self._contingent_open_ns(), day.close_ns - routing.CLOSING_CALL_NS]
+        times = [opening.contingent_open_ns(day), day.close_ns - routing.CLOSING_CALL_NS]
         for time_ns in [*times, *pegs.narrow_quoting_hours(day)]:
             self.engine.appoint(book, time_ns)
 
-    def _contingent_open_ns(self) -> int:
-        return self.engine.day.end_of(Phase.PRE_MARKET) + _CONTINGENT_OPEN_NS
-
     def appointment(self, book: Book) -> None:
-        day, notes = book.day, book.notes
-        if day.close_ns - day.now_ns == routing.CLOSING_CALL_NS:
+        if book.day.close_ns - book.day.now_ns == routing.CLOSING_CALL_NS:
             for order in book.orders():
                 if order.state is not State.AWAY and not stops.is_waiting(order):
-                    routing.leaves_for_auction(cast(EdgaOrder, order.type), order)
-        if book.halted:
-            return
-        if "reopens by" in notes:
-            if day.now_ns >= notes["reopens by"]:
-                opening.open_symbol(self.engine, book, 0)
-            elif "quoted midpoint" in notes and day.now_ns >= notes["quoted at"] + SECOND_NS:
-                opening.open_symbol(self.engine, book, notes["quoted midpoint"])
-        elif self._awaits_opening(book) and day.now_ns >= self._contingent_open_ns():
-            opening.open_symbol(self.engine, book, 0)
-
-    def _awaits_opening(self, book: Book) -> bool:
-        return book.day.market_hours and not market.is_open(book) and not market.is_queuing(book)
+                    routing.leaves_for_auction(kind_of(order), order)
+        opening.time_passed(self.engine, book)
 
     # The rest of the market
 
     def halted(self, book: Book) -> None:
-        for note in ("reopens by", "listing traded", "quoted midpoint"):
-            book.notes.pop(note, 0)
-        for order in book.resting():
-            what = cast(EdgaOrder, order.type).cannot_queue()
-            if what:
-                self.engine.cancel(order, why.IN_HALT.of(what))
-            else:
-                self.engine.hold(order, self.citations.halted)
-                order.memo.notes["no longer iso"] = 1
+        opening.halted(self.engine, book)
 
     def resumed(self, book: Book) -> None:
-        if Phase.PRE_MARKET <= book.day.phase <= Phase.POST_MARKET:
-            book.notes["reopens by"] = book.day.now_ns + _CONTINGENT_REOPEN_NS
-            self.engine.appoint(book, book.notes["reopens by"])
+        opening.resumed(self.engine, book)
 
     def bands_changed(self, book: Book) -> None:
         book.wake_beyond_bands(market.REPRICE)
 
     def quoted(self, book: Book, quote: AwayQuote) -> None:
-        notes = book.notes
-        if book.halted or not (self._awaits_opening(book) or "reopens by" in notes):
-            return
-        self.engine.settle(book)
-        price = opening.opening_price(book)
-        if price and ("reopens by" not in notes or "listing traded" in notes):
-            opening.open_symbol(self.engine, book, price)
-        elif price and quote.market == LISTING_MARKET and quote.bid and quote.offer:
-            # 11.7(e): the listing market has a second in which to follow its quote with a trade.
-            notes["quoted at"] = (
-                notes["quoted at"] if "quoted midpoint" in notes else book.day.now_ns
-            )
-            notes.setdefault("quoted midpoint", price)
-            self.engine.appoint(book, notes["quoted at"] + SECOND_NS)
+        opening.quoted(self.engine, book, quote)
 
     def sold_away(self, book: Book, sale: AwaySale) -> None:
         stops.elect(book, sale.price, market.TRIGGER)
-        if sale.market != LISTING_MARKET:
-            return
-        if "reopens by" in book.notes:
-            book.notes["listing traded"] = 1
-            book.notes.pop("quoted midpoint", 0)
-        for order in routing.auction_printed(book, sale):
-            self._bring_back(order)
-            self.engine.settle(book)
+        if sale.market == LISTING_MARKET:
+            opening.listing_traded(book)
+            for order in routing.auction_printed(book, sale):
+                self._bring_back(order)
+                self.engine.settle(book)
 
     def _bring_back(self, order: Order) -> None:
-        kind = cast(EdgaOrder, order.type)
-        if order.note("expired") or kind.ending(order, self.engine.day.phase) is not None:
+        kind = kind_of(order)
+        if order.note(EXPIRED) or kind.ending(order, self.engine.day.phase) is not None:
             self.engine.cancel(order, self.citations.expired)
         else:
             self.engine.renew(order, why.RETURNED)

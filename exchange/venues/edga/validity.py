@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
-from exchange.instructions import Instructions, Peg, Role, Tif
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Role, Tif
 from exchange.reasons import Cause, Reason
 from exchange.rules.rulebook import Words
 from exchange.venues.edga import routes
@@ -90,11 +90,24 @@ def market_fault(asked: Instructions) -> Reason | None:
 
 def fault(asked: Instructions) -> Reason | None:
     name = type_of(asked)
+    if name in (ON_OPEN, ON_CLOSE):
+        return Reason(Cause.AUCTION, "EDGA 11.8", "EDGA has no {0} orders").of(name)
     if name not in WORDS.types:
         return Reason(Cause.TYPE, "EDGA 11.8", "EDGA has no order type {0}").of(name)
     if name == MARKET_MAKER_PEG and asked.port.role is not Role.MARKET_MAKER:
         return Reason(Cause.ROLE, "EDGA 11.8(f)", "a Market Maker Peg is for market makers")
-    return _type_fault(asked, name) or _clash(asked) or routes.fault(asked)
+    return _unknown(asked) or _type_fault(asked, name) or _clash(asked) or routes.fault(asked)
+
+
+def _unknown(asked: Instructions) -> Reason | None:
+    unknown = Reason(Cause.UNSUPPORTED, "EDGA 11.6", "EDGA has no instruction {0}")
+    for name, value in asked.options.items():
+        is_flag = name in WORDS.flags and value == "yes"
+        if not is_flag and value not in WORDS.choices.get(name, ()):
+            return unknown.of(name if value == "yes" else f"{name}={value}")
+    if asked.stp and asked.stp not in WORDS.stps:
+        return unknown.under("EDGA 11.10(d)").of(f"stp={asked.stp}")
+    return None
 
 
 def _type_fault(asked: Instructions, name: str) -> Reason | None:
@@ -109,37 +122,23 @@ def _type_fault(asked: Instructions, name: str) -> Reason | None:
 
 
 def _clash(asked: Instructions) -> Reason | None:
-    hidden, pegged = is_hidden(asked), asked.peg is not Peg.NONE
-    immediate = asked.tif is Tif.IOC or asked.tif is Tif.FOK
-    timed = asked.expire_ns != 0 or asked.lifetime_ns != 0
-    hidden_primary = asked.peg is Peg.PRIMARY and hidden
-    both_ways = asked.attributable and "non-attributable" in asked.options
-    unknown_stp = asked.stp != "" and asked.stp not in WORDS.stps
-    bad_range = asked.range < 0 or 0 < asked.range >= asked.show
-    checks = [
-        (
-            timed and asked.tif is not Tif.UNTIL_TIME,
-            Cause.TIME_IN_FORCE,
-            "11.6(q)",
-            "only GTD expires",
-        ),
-        (asked.iso and asked.tif is Tif.FOK, Cause.ISO, "11.8(c)", "an ISO cannot be FOK"),
-        (asked.offset != 0 and not pegged, Cause.PEG, "11.6(j)", "only a peg takes an offset"),
-        (asked.offset > 0 and not hidden_primary, Cause.PEG, "11.6(j)", _AGGRESSIVE),
-        (pegged and (asked.iso or asked.stop != 0), Cause.PEG, "11.6(j)", _PEG_CLASH),
-        (asked.minimum != 0 and not hidden and not immediate, Cause.MINIMUM, "11.6(h)", _MINIMUM),
-        (asked.show < 0 or (asked.show > 0 and hidden), Cause.RESERVE, "11.6(m)", _RESERVE),
-        (bad_range, Cause.RESERVE, "11.6(m)", "the range must be under the Max Floor"),
-        (both_ways, Cause.TYPE, "11.6(a)", "an order is attributable or not, but not both"),
-        (unknown_stp, Cause.UNSUPPORTED, "11.10(d)", "no such kind of self-trade prevention"),
-    ]
-    for broken, cause, rule, text in checks:
-        if broken:
-            return Reason(cause, f"EDGA {rule}", text)
+    hidden, pegged, tif = is_hidden(asked), asked.peg is not Peg.NONE, asked.tif
+    if (asked.expire_ns or asked.lifetime_ns) and tif is not Tif.UNTIL_TIME:
+        return Reason(Cause.TIME_IN_FORCE, "EDGA 11.6(q)", "only a GTD order takes an expiry time")
+    if asked.iso and tif is Tif.FOK:
+        return Reason(Cause.ISO, "EDGA 11.8(c)", "an ISO cannot be FOK")
+    if asked.offset and not pegged:
+        return Reason(Cause.PEG, "EDGA 11.6(j)", "only a peg takes an offset")
+    if asked.offset > 0 and not (hidden and asked.peg is Peg.PRIMARY):
+        return Reason(Cause.PEG, "EDGA 11.6(j)", "an aggressive offset needs a hidden Primary Peg")
+    if pegged and (asked.iso or asked.stop):
+        return Reason(Cause.PEG, "EDGA 11.6(j)", "a peg cannot be an ISO or a stop order")
+    if asked.minimum and not hidden and tif is not Tif.IOC:
+        return Reason(Cause.MINIMUM, "EDGA 11.6(h)", "a minimum needs a hidden or IOC order")
+    if asked.show < 0 or (asked.show and hidden):
+        return Reason(Cause.RESERVE, "EDGA 11.6(m)", "only a displayed order may have a Max Floor")
+    if asked.range < 0 or (asked.range and not asked.show):
+        return Reason(Cause.RESERVE, "EDGA 11.6(m)", "a random range needs a Max Floor")
+    if asked.attributable and "non-attributable" in asked.options:
+        return Reason(Cause.TYPE, "EDGA 11.6(a)", "an order is attributable or not, but not both")
     return None
-
-
-_AGGRESSIVE: Final = "only a hidden Primary Peg may have an aggressive offset"
-_PEG_CLASH: Final = "a peg cannot be an ISO or a stop order"
-_MINIMUM: Final = "only a hidden or immediate order may have a minimum quantity"
-_RESERVE: Final = "only a displayed order may have a Max Floor"

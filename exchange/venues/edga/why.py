@@ -23,7 +23,6 @@ MARKET_HOURS: Final = Reason(
 )
 BAD_PRICE: Final = Reason(Cause.PRICE, "EDGA 11.6(i)", "the {1} price {0} is off the tick")
 BAD_DISCRETION: Final = Reason(Cause.PRICE, "EDGA 11.6(d)", "discretion is short of the limit")
-BAD_MINIMUM: Final = Reason(Cause.MINIMUM, "EDGA 11.6(h)", "the minimum is over the order's size")
 BAD_REPLACE: Final = Reason(
     Cause.UNSUPPORTED,
     "EDGA 11.10(e)(3)",
@@ -40,12 +39,17 @@ PEG_HELD_BACK: Final = Reason(Cause.AWAY, "EDGA 11.6(j)(2)", _LOCKING)
 HIDDEN_CUT: Final = Reason(
     Cause.AWAY, "EDGA 11.6(l)(3)", "ranked at {0}: {1} would cross the {offer} there"
 )
-AT_BAND: Final = Reason(Cause.BAND, "LULD Plan", "priced at {0}, the price band")
+AT_ISO: Final = Reason(
+    Cause.AWAY, "EDGA 11.6(l)(1)", "displayed at {0}, as far as an ISO has swept"
+)
+AT_BAND: Final = Reason(Cause.BAND, "EDGA 11.10(a)(3)", "priced at {0}, the price band")
 ABOVE_BID: Final = Reason(
     Cause.PRICE_TEST, "EDGA 11.6(l)(2)", "priced at {0}, the Permitted Price of a short sale"
 )
 
 # Why it waits, moves or goes
+EARLY: Final = Reason(Cause.CLOSED, "EDGA 11.1(a)(1)", "nothing trades before 8:00")
+REGULAR_HOURS: Final = Reason(Cause.CLOSED, "EDGA 11.8(f)", "it is priced only in regular hours")
 QUEUED: Final = Reason(Cause.AUCTION, "EDGA 11.7", "it is queued until the symbol opens")
 OPENED: Final = Reason(Cause.AUCTION, "EDGA 11.7", "the symbol opened")
 AWAITS_STOP: Final = Reason(Cause.SYSTEM, "EDGA 11.8", "no sale has reached its stop price")
@@ -59,11 +63,10 @@ SLID_CROSSED: Final = Reason(
     Cause.AWAY, "EDGA 11.6(l)(1)(B)", "another market crossed its ranked price {0}"
 )
 CROSSED: Final = Reason(Cause.AWAY, "EDGA 11.6(l)(3)", "{0} now crosses the away {offer} at {1}")
-OUTSIDE_BAND: Final = Reason(Cause.BAND, "LULD Plan", "{0} is now beyond the band at {1}")
+OUTSIDE_BAND: Final = Reason(Cause.BAND, "EDGA 11.10(a)(3)", "{0} is now beyond the band at {1}")
 BID_REACHED: Final = Reason(
     Cause.PRICE_TEST, "EDGA 11.6(l)(2)", "a short sale at {0} is not above the national best bid"
 )
-CANCEL_BACK: Final = "it may not rest at {0} and asked not to be re-priced"
 TOPPED_UP: Final = Reason(Cause.RESERVE, "EDGA 11.6(m)", "its display fell under a round lot")
 MARKET_REST: Final = Reason(Cause.COLLAR, "EDGA 11.8(a)", "a Market Order can trade no further")
 UNFILLED: Final = Reason(Cause.IMMEDIATE, "EDGA 11.6(q)", "an FOK order cannot be filled whole")
@@ -86,3 +89,11 @@ RETURNED: Final = Reason(Cause.ROUTING, "EDGA 11.11(g)", "the listing market's a
 ROUTED_AGAIN: Final = Reason(
     Cause.AWAY, "EDGA 11.6(n)(2)", "an away {offer} at {0} locks or crosses its limit"
 )
+
+
+def cancel_back(cause: Cause) -> Reason:
+    return Reason(cause, "EDGA 11.6(b)", "it may not rest at {0} and asked not to be re-priced")
+
+
+def post_only_iso(cause: Cause) -> Reason:
+    return Reason(cause, "EDGA 11.8(c)", "a Post Only ISO may not rest at {0} nor be re-priced")
