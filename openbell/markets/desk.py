@@ -19,7 +19,8 @@ Execute = Callable[[Command], Reason | None]
 LISTING_MARKET = "NASDAQ"  # whose trade and quote reopen a halted symbol on EDGA
 RESTING = Instructions(tif=Tif.SYSTEM_DAY)
 HIDDEN = Instructions(tif=Tif.SYSTEM_DAY, hidden=True)
-MIDPOINT = Instructions(tif=Tif.SYSTEM_DAY, peg=Peg.MIDPOINT)
+# On every venue, RASH's midpoint peg stands for that venue's own midpoint order.
+MIDPOINT = Instructions(protocol="rash", tif=Tif.SYSTEM_DAY, peg=Peg.MIDPOINT)
 
 
 class Desk:
@@ -37,8 +38,9 @@ class Desk:
     def offers(self, asked: Instructions) -> bool:
         """Whether the venue has this kind of order."""
         port = Port(self.owner, asked.protocol, self.owner[:4], Role.MARKET_MAKER)
-        given = load_instructions(port, msgspec.to_builtins(asked))
-        return self.exchange.rules.order_type(given).fault is None
+        given = msgspec.to_builtins(asked)
+        given.pop("protocol", None)
+        return self.exchange.rules.order_type(load_instructions(port, given)).fault is None
 
     def attributed(self, mpid: str) -> Instructions:
         """A resting order that shows its firm, where the venue can."""

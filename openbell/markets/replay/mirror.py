@@ -239,6 +239,7 @@ class Mirror:
             resting, taking = MIDPOINT, msgspec.structs.replace(MIDPOINT, tif=taking.tif)
         if quoting:
             desk.execute(commands.SetAwayQuote(book.symbol, desk.owner, bid, offer))
+        matches = desk.exchange.engine.matches
         for done in range(0, min(shares, 1000 * MAX_SHARES), MAX_SHARES):
             desk.place("hidden", book.offers, min(shares - done, MAX_SHARES), bid, resting)
             if hidden := desk.order("hidden"):
@@ -246,6 +247,8 @@ class Mirror:
                 desk.cancel("hidden")
         if quoting:
             desk.execute(commands.SetAwayQuote(book.symbol, desk.owner, 0, 0))
+        if desk.exchange.engine.matches == matches:  # as when other markets quote through it
+            self._print_away(shares, price)
 
     def _print_away(self, shares: int, price: int) -> None:
         self._departures["trades are not on the feed"] += 1
