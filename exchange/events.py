@@ -50,7 +50,7 @@ class Accepted(Placed):
 
 
 class Replaced(Placed):
-    pass
+    earlier_token = b""  # a gateway notes its owner's name for the order until now
 
 
 class Repriced(Placed):
@@ -90,6 +90,8 @@ class Refused(OrderEvent):
 
 class Modified(OrderEvent):
     """A new marking or size, at its owner's request."""
+
+    earlier_token = b""  # if it was renamed too
 
 
 class Restated(OrderEvent):

@@ -25,7 +25,8 @@ class HouseAccount(Account):
     def __init__(self, switchboard: Switchboard, name: str) -> None:
         super().__init__(switchboard, Profile(name, "fix", role=Role.MARKET_MAKER))
         self.known: dict[bytes, Terms] = {}  # under whatever its caller tells terms apart by
-        self.rejection: Reason | None = None  # of the order being entered
+        self.latest: Chain | None = None
+        self.rejection: Reason | None = None  # of that order
 
     def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> Terms:
         """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
@@ -36,7 +37,7 @@ class HouseAccount(Account):
         return self.terms(saved[0], Role(saved[1]), saved[2])
 
     def place(self, chain: Chain) -> Reason | None:
-        self.rejection = None
+        self.latest, self.rejection = chain, None
         self.switchboard.enter(chain)
         return self.rejection
 

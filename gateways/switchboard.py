@@ -163,6 +163,7 @@ class Switchboard:
         elif isinstance(event, Replaced):
             new = self._replacement
             assert new is not None
+            event.earlier_token = chain.token
             account.rename(chain, new.token)
             chain.terms = new.terms
         account.report(chain, event)

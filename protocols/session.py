@@ -17,6 +17,7 @@ class Session:
     def __init__(self) -> None:
         self.user = ""  # once logged in
         self.close_reason = ""  # once set, input is ignored
+        self.heartbeats = True  # unless a fault withholds them
         # The shell sets this. A session calls it when `send` has something new.
         self.wake: Callable[[], None] = _nobody
 

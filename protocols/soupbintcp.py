@@ -166,7 +166,7 @@ class ServerSession(Session):
                 self.close("end of session")
                 self.release()
             elif not data and not self.close_reason and now_ns - self._spoke_ns >= HEARTBEAT_NS:
-                data = SERVER_HEARTBEAT
+                data = SERVER_HEARTBEAT if self.heartbeats else b""
         if data:
             self._spoke_ns = now_ns
         return data

@@ -9,8 +9,6 @@ import msgspec
 from exchange.instructions import Peg, Role, Side, Tif
 from openbell.settings.config import AccountConfig
 
-HOUSE = "HOUSE"  # the owner of a house order that names none
-
 
 class Tagged(msgspec.Struct, frozen=True, omit_defaults=True, tag_field="command"):
     pass

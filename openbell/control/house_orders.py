@@ -14,7 +14,7 @@ from openbell.control import commands
 _NAME = re.compile(r"[!-~]{1,64}")
 _KNOWN_TERMS = 1024  # for each owner
 _PLAIN = commands.Instructions()
-_PROTOCOLS = ("ouch", "rash", "flite", "fix")
+PROTOCOLS = ("ouch", "rash", "flite", "fix")
 _encode = msgspec.msgpack.Encoder().encode
 
 
@@ -76,8 +76,8 @@ def _terms(owner: HouseAccount, asked: commands.Instructions) -> Terms:
 
 
 def _check_instructions(asked: commands.Instructions) -> None:
-    if asked.protocol not in _PROTOCOLS:
-        raise ValueError(f"{asked.protocol!r} is not one of {', '.join(_PROTOCOLS)}")
+    if asked.protocol not in PROTOCOLS:
+        raise ValueError(f"{asked.protocol!r} is not one of {', '.join(PROTOCOLS)}")
     for name in ("minimum", "show", "range", "discretion", "discretion_limit", "stop"):
         if not 0 <= getattr(asked, name) < UNBOUNDED:
             raise ValueError(f"an order's {name} cannot be {getattr(asked, name)}")

@@ -61,7 +61,7 @@ class AcceptorSession(Session):
         sender = logon.get(49)
         try:
             account = self._admit(logon, now_ns)
-            self._conversation = Conversation(self._port, account, logon, self.wake, now_ns)
+            self._conversation = Conversation(self._port, account, logon, self, now_ns)
             self._conversation.begin(logon, now_ns)
         except LoginRefusedError as error:
             self.close(f"logon refused for {sender[:_SHOWN_CHARACTERS]!r}: {error}")

@@ -1,6 +1,5 @@
 """A connection from its Logon on: sequence numbers, resends, rejects and heartbeats."""
 
-from collections.abc import Callable
 from typing import Final
 
 from protocols.errors import LoginRefusedError, ProtocolError
@@ -22,7 +21,7 @@ from protocols.fix.output import Output
 from protocols.fix.port import Account, Port, logon_fault
 from protocols.fix.rejects import Fault
 from protocols.fix.values import parse_timestamp, whole_number
-from protocols.session import SECOND_NS
+from protocols.session import SECOND_NS, Session
 
 MAX_BACKLOG: Final = 1024  # resends and resets that a client has asked for and not read
 
@@ -31,13 +30,14 @@ class Conversation:
     """Whatever ends it is raised as ProtocolError, whose words belong in the Logout."""
 
     def __init__(
-        self, port: Port, account: Account, logon: Message, wake: Callable[[], None], now_ns: int
+        self, port: Port, account: Account, logon: Message, session: Session, now_ns: int
     ) -> None:
         self._port = port
         self._account = account
         self._store = account.store
         self._store.connected = True
-        self.output = Output(self._store.sent, wake)
+        self._session = session
+        self.output = Output(self._store.sent, session.wake)
         self._client_id = logon.get(49)
         self._validator = port.validators[logon.version]
         self._gap = Gap(port.max_kept_messages, port.max_kept_bytes)
@@ -72,7 +72,7 @@ class Conversation:
         return data
 
     def tick(self, now_ns: int) -> None:
-        if not self._interval_ns:
+        if not self._interval_ns or not self._session.heartbeats:
             return
         patience_ns = self._interval_ns * 6 // 5  # a fifth more, for time in transit
         if self._tested_ns is not None and now_ns - self._tested_ns >= patience_ns:
@@ -160,7 +160,7 @@ class Conversation:
             self._reject(message, fault, now_ns)
         elif kind not in SESSION_TYPES:
             self._deliver(message, now_ns)
-        elif kind == TEST_REQUEST:
+        elif kind == TEST_REQUEST and self._session.heartbeats:
             store.append(HEARTBEAT, f"112={message.get(112)}\x01", now_ns)
         elif kind == LOGON and message is not self._logon and message.get(43) != "Y":
             self._reject(message, Fault(rejects.OTHER, None, "already logged on"), now_ns)

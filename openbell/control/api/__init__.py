@@ -1,0 +1,1 @@
+"""The HTTP API. Only `port` is imported before the first request comes."""

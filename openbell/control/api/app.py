@@ -1,0 +1,109 @@
+"""The routes as an aiohttp application."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+import msgspec
+from aiohttp import web
+
+from openbell.control import encoding, views
+from openbell.control.api import changes, metrics, openapi, orders, reads  # noqa: F401
+from openbell.control.api.guard import Guard
+from openbell.control.api.routing import ROUTES, NotFoundError, Route, Text
+from openbell.errors import OpenbellError
+from openbell.server.server import Server
+from openbell.settings.text import did_you_mean
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+log = logging.getLogger("openbell")
+# aiohttp would log the line of a malformed request, and it may be the one with the token.
+_unheard = logging.Logger("openbell.http", logging.CRITICAL + 1)
+
+
+def make_runner(server: Server) -> web.AppRunner:
+    guard = Guard(server.plan)
+    public: set[web.AbstractRoute] = set()  # those that need no token
+
+    @web.middleware
+    async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
+        is_public = request.match_info.route in public
+        refusal = guard.refusal(request.method, request.headers, is_public)
+        return _error(*refusal) if refusal else await _answer(request, handler)
+
+    app = web.Application(middlewares=[guarded])
+    for route in ROUTES:
+        added = app.router.add_route(route.method, route.path, _handler(server, route))
+        if route.public:
+            public.add(added)
+    return web.AppRunner(app, access_log=None, logger=_unheard, shutdown_timeout=0.1)
+
+
+async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except OpenbellError as error:
+        return _error(404 if isinstance(error, NotFoundError) else 400, str(error))
+    except web.HTTPNotFound:
+        return _error(404, f"there is no route {request.path!r}; /openapi.json lists them")
+    except web.HTTPMethodNotAllowed as error:
+        allowed = ", ".join(sorted(error.allowed_methods))
+        response = _error(405, f"{request.path!r} takes {allowed}, not {request.method}")
+        response.headers["Allow"] = allowed
+        return response
+    except web.HTTPError as error:
+        return _error(error.status, error.text or error.reason)
+    except (ConnectionError, web.RequestPayloadError):
+        return _error(400, "the body could not be read to its end")
+    except Exception:
+        log.exception("control: %s %r failed", request.method, request.path)
+        return _error(500, "a fault in openbell; the server's log has the details")
+
+
+def _handler(server: Server, route: Route) -> Handler:
+    async def handle(request: web.Request) -> web.Response:
+        arguments = _parameters(route, request)
+        if route.body is not None:
+            arguments["body"] = _body(route, await request.read())
+        answer = route.handler(server, **arguments)
+        if isinstance(answer, Text):
+            return web.Response(text=answer)
+        return _json(200, answer)
+
+    return handle
+
+
+def _parameters(route: Route, request: web.Request) -> dict[str, Any]:
+    for name in request.query:
+        if name not in route.query:
+            raise OpenbellError(f"no such parameter: {name!r}" + did_you_mean(name, route.query))
+    found = {}
+    for name, text in (*request.query.items(), *request.match_info.items()):
+        try:
+            found[name] = msgspec.convert(text, route.parameters[name], strict=False)
+        except msgspec.ValidationError as error:
+            raise OpenbellError(f"{name} cannot be {text[:40]!r}: {error}") from None
+    return found
+
+
+def _body(route: Route, data: bytes) -> Any:
+    try:
+        return encoding.decoder(route.body).decode(data.strip() or b"{}")
+    except msgspec.ValidationError as error:
+        cause, _, where = str(error).partition(" - at `$.")
+        raise OpenbellError(f"{where.rstrip('`')}: {cause}" if where else cause) from None
+    except (msgspec.DecodeError, UnicodeError, ArithmeticError, RecursionError) as error:
+        raise OpenbellError(f"the body is not JSON: {error}") from None
+
+
+def _json(status: int, answer: object) -> web.Response:
+    headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+    if status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    body = encoding.encode(answer)
+    return web.Response(status=status, body=body, content_type="application/json", headers=headers)
+
+
+def _error(status: int, cause: str) -> web.Response:
+    return _json(status, views.Error(cause.encode(errors="replace").decode()))

@@ -1,0 +1,47 @@
+"""The table of routes. A handler's signature is its whole description.
+
+A handler takes the `Server`, then by name: the fields of its path, `body`, and query parameters.
+What it returns is sent as JSON, and its docstring is the summary.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar, get_type_hints
+
+from openbell.errors import OpenbellError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class NotFoundError(OpenbellError):
+    pass
+
+
+class Text(str):
+    """An answer that is not JSON."""
+
+
+class Route:
+    def __init__(self, method: str, path: str, handler: Callable[..., Any], public: bool) -> None:
+        self.method = method
+        self.path = path
+        self.handler = handler
+        self.public = public  # it needs no token
+        hints = get_type_hints(handler, include_extras=True)
+        self.answer = hints.pop("return")
+        self.body = hints.pop("body", None)
+        del hints["server"]
+        self.parameters: dict[str, Any] = hints
+        signature = inspect.signature(handler).parameters
+        self.query = {name: signature[name].default for name in hints if f"{{{name}}}" not in path}
+
+
+ROUTES: list[Route] = []
+
+
+def route(method: str, path: str, *, public: bool = False) -> Callable[[F], F]:
+    def register(handler: F) -> F:
+        ROUTES.append(Route(method, path, handler, public))
+        return handler
+
+    return register
