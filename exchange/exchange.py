@@ -352,7 +352,10 @@ class Exchange:
         self.engine.events.append(events.DayEnded())
         self._set_time(midnight_ns)
         self.day.begin()
-        self._start_day()
+        self.new_session()
+
+    def new_session(self, mark: str = "") -> None:
+        self._start_day(mark)
         for book in self.books.values():
             for part in book.displayed_parts():  # a new session knows nothing of yesterday's
                 self.engine.events.append(events.Added(part, part.order.type.attribution))

@@ -103,6 +103,7 @@ class ItchFeed(ItchWriter):
         self._outbox = outbox
         self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
         self.inherited = 0  # how many of the stream's messages an earlier run sent
+        self.archive: list[Stream] | None = None  # if set, it is given each session that ends
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -209,6 +210,8 @@ class ItchFeed(ItchWriter):
         elif isinstance(event, events.DayEnded):
             self._reach(b"C")
             self.stream.end()
+            if self.archive is not None:
+                self.archive.append(self.stream)
 
     def _reach(self, code: bytes) -> None:
         """Send the day's System Events up to this one, so that a day cut short lacks none."""

@@ -71,10 +71,13 @@ class FixGateway:
         return self.account("flite", profile)
 
     def _drop_logon(self, name: str, version: str, password: str) -> Account:
-        directory = self._switchboard.directory
-        listed = [protocol for protocol in _DROP_PROTOCOLS if (protocol, name) in directory.listed]
-        profile = directory.authenticate(listed[0] if listed else "drop", name, password)
+        profile = self._switchboard.directory.authenticate(self.drop_protocol(name), name, password)
         return self.account("drop", profile)
+
+    def drop_protocol(self, name: str) -> str:
+        """What an account on the drop copy port is listed as."""
+        listed = self._switchboard.directory.listed
+        return next((p for p in _DROP_PROTOCOLS if (p, name) in listed), "drop")
 
     def account(self, service: str, profile: Profile) -> SessionAccount:
         accounts = self._switchboard.accounts

@@ -6,19 +6,23 @@ import sys
 from importlib import import_module
 
 from openbell.errors import OpenbellError
+from openbell.own_modules import claim_names
 
 COMMANDS = {
     "serve": "run the exchange",
     "order": "send an order and print the replies",
     "watch": "show a live ladder and trades",
+    "ctl": "control a running exchange: quotes, halts, the clock, orders, faults",
     "load": "load-test an order-entry port",
     "check": "run scenario files against a venue's rules",
     "decode": "print an ITCH day file, a FIX log or a packet capture",
+    "replay": "re-run a data directory, and export its feed and trades",
     "quickfix": "write data dictionaries and a config for a QuickFIX client",
 }
 
 
 def main(arguments: list[str] | None = None) -> int:
+    claim_names()
     arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog="openbell",

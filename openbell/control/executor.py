@@ -60,6 +60,8 @@ class Executor:
         try:
             return self._handlers[type(command)](command)
         except ValueError as error:
+            if self._exchange.engine.events:
+                raise  # it had begun to change things, so this is a bug and no refusal
             raise OpenbellError(str(error)) from None
 
     def dump(self) -> dict[str, Any]:
@@ -153,13 +155,16 @@ class Executor:
     def _reset(self, c: commands.Reset) -> None:
         if c.now_ns and not 1971 <= date_of(min(abs(c.now_ns), _END_OF_TIME_NS)).year <= 2100:
             raise ValueError("a time must be between 1971 and 2100")
-        self.resets += 1
         self.traps.arm([])
         if c.now_ns:
             self._core.clock.set(c.now_ns, self._switchboard.real_ns)
-        # No time of day is written with an R first, so the session's name is a new one.
-        reset(self._exchange, c.now_ns or self._exchange.day.now_ns, f"R{self.resets % 1000:03d}")
+        reset(self._exchange, c.now_ns or self._exchange.day.now_ns, self.next_mark())
         self._switchboard.deliver()
+
+    def next_mark(self) -> str:
+        """No time of day is written with an R first, so a session's name that ends so is new."""
+        self.resets += 1
+        return f"R{self.resets % 1000:03d}"
 
     # Faults
 

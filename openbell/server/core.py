@@ -3,7 +3,9 @@
 import logging
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+import msgspec
 
 from exchange.book.order import Order
 from exchange.events import Event
@@ -12,24 +14,41 @@ from exchange.reasons import Reason
 from feeds import glimpse
 from feeds.itch import ItchFeed
 from feeds.soup import FeedSession
-from gateways.account import Chain
-from gateways.directory import Directory
+from gateways.account import Account, Chain
+from gateways.directory import Directory, Profile
 from gateways.fix.gateway import FixGateway
+from gateways.house import SERVICE as HOUSE
+from gateways.house import house_account
 from gateways.ouch42 import Ouch42Account
 from gateways.ouch50 import Ouch50Account
 from gateways.rash import RashAccount
+from gateways.recent import Recent
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
 from openbell.control.commands import Command
 from openbell.control.executor import Executor
+from openbell.errors import OpenbellError
 from openbell.settings.plan import Plan
 from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
+from protocols.shelves import Storage
 from protocols.soupbintcp import Timeouts
 from protocols.stream import Outbox, Stream
 
+log = logging.getLogger("openbell")
 trace = logging.getLogger("openbell.trace")
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+class Journal(Protocol):
+    unsynced: bool  # while it is, no output may leave
+
+    def append(self, market_ns: int, real_ns: int, checksum: int, entries: list[object]) -> None:
+        """One batch: its times, the checksum of its output, and its inputs."""
+
+    def sync(self) -> None: ...
 
 
 class Service(NamedTuple):
@@ -42,19 +61,30 @@ class Service(NamedTuple):
 
 
 class Core:
-    """Whatever touches a session does so between `begin` and `flush`."""
+    """Whatever touches a session does so between `begin` and `flush`, and tells `fail` of errors.
 
-    def __init__(self, plan: Plan) -> None:
+    Once there is a `failure` its state cannot be trusted, and it records and releases no more.
+    """
+
+    def __init__(self, plan: Plan, storage: Storage | None = None, checksums: bool = False) -> None:
         self.plan = plan
+        self.journal: Journal | None = None
+        self.failure = ""
+        self.on_failure: Callable[[], None] = lambda: None
+        self._began_ns = 0
         self.clock = clock = plan.clock
         config = plan.config
         self.exchange = Exchange(
             plan.venue, plan.symbols, clock.start_ns, clock.calendar, plan.fees, config.seed
         )
-        outbox = Outbox()
+        outbox = Outbox(storage)
+        outbox.checksums = checksums
         self.switchboard = Switchboard(self.exchange, Directory(plan.profiles), outbox)
         self.feed = ItchFeed(outbox)
         self.switchboard.observers.append(self.feed.publish)
+        self.recent = Recent(self.switchboard, config.history_events)
+        if config.history_events:
+            self.switchboard.observers.append(self.recent.keep)
         if config.trace:
             self.switchboard.listeners.append(_log_story)
         self._timeouts = Timeouts(
@@ -64,6 +94,7 @@ class Core:
         self.fix = fix = FixGateway(self.switchboard, config.comp_id, self._timeouts.login_ns)
         ouch50 = SoupGateway("ouch5", "ouch", Ouch50Account, self.switchboard)
         rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
+        self._soup = {gateway.name: gateway for gateway in (ouch42, ouch50, rash)}
         self.executor = Executor(self)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._timeouts)),
@@ -78,18 +109,96 @@ class Core:
         self.flush()
 
     def begin(self, real_ns: int) -> None:
-        self.switchboard.begin(self.clock.market_ns(real_ns), real_ns)
+        self.begin_at(self.clock.market_ns(real_ns), real_ns)
 
-    def flush(self) -> None:
-        self.switchboard.publish()
-        self.switchboard.outbox.release()
+    def begin_at(self, market_ns: int, real_ns: int) -> None:
+        if self.failure:
+            return
+        try:
+            if self.switchboard.inputs.pending:
+                self._seal()  # a session ended as it was written to, at the last batch's time
+            self.switchboard.begin(market_ns, real_ns)
+            self._began_ns = self.exchange.day.now_ns
+        except Exception as error:
+            self.fail(error)
+            raise
+
+    def flush(self, gather: bool = False) -> None:
+        """End a batch. With `gather` it may be left `holding`, to share the next flush's sync."""
+        outbox, journal = self.switchboard.outbox, self.journal
+        try:
+            while not self.failure:
+                self._seal()
+                if journal is not None and journal.unsynced:
+                    if gather:
+                        return
+                    journal.sync()
+                outbox.release_sealed()
+                if not outbox.waiting:
+                    return
+        except Exception as error:
+            self.fail(error)
+            raise
+
+    @property
+    def holding(self) -> bool:
+        return self.journal is not None and self.journal.unsynced
+
+    def _seal(self) -> None:
+        switchboard = self.switchboard
+        switchboard.publish()
+        if switchboard.outbox.waiting or switchboard.inputs.pending:
+            checksum = switchboard.outbox.seal()
+            if switchboard.inputs.recording:
+                entries = switchboard.inputs.take()
+                if self.journal is not None:
+                    self.journal.append(self._began_ns, switchboard.real_ns, checksum, entries)
+
+    def fail(self, error: Exception) -> None:
+        if self.failure:
+            return
+        if isinstance(error, OSError):
+            cause = f"cannot use {error.filename}: {error.strerror}"
+            log.error("%s", cause)
+        else:
+            cause = f"a bug in openbell: {error!r}"
+            log.error("a bug while handling a command", exc_info=error)
+        self.failure = f"stopped, with nothing of the last batch acknowledged: {cause}"
+        self.on_failure()
+
+    def set_account(self, service: str, profile: Profile) -> Account:
+        """Open an account, or give it new settings."""
+        account = self.switchboard.accounts.get((service, profile.name))
+        if account is not None:
+            self.switchboard.inputs.add(("account", service, profile.dump()))
+            account.reconfigure(profile)
+            self.fix.drop_copy.regroup()
+            return account
+        if service == HOUSE:
+            return house_account(self.switchboard, profile.name)
+        soup = self._soup.get(service)
+        return self.fix.account(service, profile) if soup is None else soup.open(profile)
 
     def execute(self, command: Command) -> Reason | None:
         """Raises OpenbellError, changing nothing, if the command makes no sense.
 
         For a house order it returns why the venue rejected or refused it, if it did.
         """
-        return self.executor.execute(command)
+        if self.failure:
+            raise OpenbellError(self.failure)
+        inputs = self.switchboard.inputs
+        recording, entry = inputs.recording, _entry(command) if inputs.recording else None
+        inputs.recording = False  # all that follows from the command will follow from it again
+        try:
+            refusal = self.executor.execute(command)
+        except Exception as error:
+            if not isinstance(error, OpenbellError):
+                self.fail(error)
+            raise
+        finally:
+            inputs.recording = recording
+        inputs.add(entry)
+        return refusal
 
     def _feed_port(self, stream_for_login: Callable[[], Stream]) -> Callable[[int], Session]:
         check_login = partial(self.switchboard.directory.authenticate, "feed")
@@ -98,6 +207,13 @@ class Core:
     def _snapshot(self) -> Stream:
         self.flush()
         return glimpse.snapshot(self.feed, list(self.exchange.books.values()))
+
+
+def _entry(command: Command) -> msgspec.Raw:
+    try:
+        return msgspec.Raw(_encode(("control", command)))
+    except (OverflowError, UnicodeError):
+        raise OpenbellError("a number is too large to be recorded, or a text is invalid") from None
 
 
 def _log_story(event: Event) -> None:

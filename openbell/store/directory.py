@@ -1,0 +1,220 @@
+"""A server's data directory, from recovery to a clean stop."""
+
+import gc
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import msgspec
+
+from gateways.account import Account
+from gateways.house import HouseAccount
+from openbell.control.commands import AddSymbols
+from openbell.errors import OpenbellError
+from openbell.server.core import Core, trace
+from openbell.settings.plan import Plan
+from openbell.store.disk import Disk, explain
+from openbell.store.history import History
+from openbell.store.journal import JournalReader, JournalWriter, journal_name
+from openbell.store.records import FORMAT, NewSession, Origin
+from openbell.store.rerun import ORIGIN, DiffersError, apply, first_core, read_origin, rerun
+from openbell.store.snapshots import SNAPSHOT, Snapshot, load_snapshot
+
+log = logging.getLogger("openbell")
+
+_NEW_ORIGIN = f"{ORIGIN}.new"
+_WAY_ON = (
+    "Nothing has been changed. Either start the release that wrote it and stop that cleanly, or "
+    "add --new-session to keep the orders as they are re-run now and number all messages afresh"
+)
+
+
+class DataDirectory:
+    """Opening one recovers its `core`, or raises OpenbellError and leaves it as it was."""
+
+    def __init__(self, disk: Disk, plan: Plan, real_ns: int) -> None:
+        self._disk = disk
+        self._plan = plan
+        self._history = History(disk.scratch)
+        self._snapshot: Snapshot | None = None
+        self._snapshot_bytes = 0
+        try:
+            disk.lock()
+            with _quietly():
+                self.core, end, kept = self._recover(self._origin())
+            self._history.move_to(disk, kept)
+            self._journal = JournalWriter(disk, end, plan.config.fsync)
+            self._resume(real_ns)
+        except BaseException as error:
+            disk.unlock()
+            if isinstance(error, OSError):
+                raise OpenbellError(f"cannot use {explain(error)}") from None
+            raise
+
+    def _origin(self) -> Origin:
+        plan, disk = self._plan, self._disk
+        wanted = Origin(
+            format=FORMAT,
+            venue=plan.venue.name,
+            market_hours=plan.clock.calendar is not None,
+            seed=plan.config.seed,
+            comp_id=plan.config.comp_id,
+            fees=(plan.fees.take, plan.fees.rebate) if plan.fees else None,
+            start_ns=plan.clock.start_ns,
+            symbols=plan.symbols,
+        )
+        if ORIGIN not in disk.names():
+            self._create(wanted)
+        origin = read_origin(disk)
+        for made, asked in zip(_fixed_settings(origin), _fixed_settings(wanted), strict=True):
+            if made != asked:
+                raise OpenbellError(f"{disk.path} was made with {made}, and cannot take {asked}")
+        return origin
+
+    def _create(self, origin: Origin) -> None:
+        disk, first = self._disk, journal_name(1)
+        for name in disk.names():
+            half_made = name == _NEW_ORIGIN or (name == first and not disk.open(name).size())
+            if not half_made and name != "lost+found":
+                raise OpenbellError(
+                    f"{disk.path} is not an openbell data directory: it has no {ORIGIN}, "
+                    f"and is not empty ({name} is in it)"
+                )
+        disk.open(first, writing=True)
+        file = disk.open(_NEW_ORIGIN, writing=True)
+        file.truncate(0)
+        file.write(0, msgspec.json.format(msgspec.json.encode(origin)) + b"\n")
+        file.sync()
+        disk.sync()
+        disk.rename(_NEW_ORIGIN, ORIGIN)
+        disk.sync()
+
+    def _recover(self, origin: Origin) -> tuple[Core, JournalReader, set[int]]:
+        disk = self._disk
+        core = first_core(origin, self._plan, self._history)
+        first, kept = 1, set[int]()
+        if SNAPSHOT in disk.names():
+            first, kept = load_snapshot(disk, core, self._history)
+            self._snapshot_bytes = disk.open(SNAPSHOT).size()
+        reader = JournalReader(disk, first)
+        self._session = core.exchange.session  # as of the last snapshot
+        try:
+            rerun(core, reader, compare=not self._plan.config.new_session)
+        except DiffersError as error:
+            raise OpenbellError(f"{error}. {_WAY_ON}") from None
+        return core, reader, kept
+
+    def _resume(self, real_ns: int) -> None:
+        """Bring the recovered core up to the present and to today's config, as journaled input."""
+        core, plan = self.core, self._plan
+        switchboard = core.switchboard
+        if self._journal.number > 1 or self._snapshot_bytes:
+            core.feed.inherited = core.feed.stream.count
+        plan.clock.resume(core.exchange.day.now_ns, real_ns, core.clock.moved)
+        core.plan, core.clock = plan, plan.clock
+        switchboard.directory.listed.update({(p.protocol, p.name): p for p in plan.profiles})
+        switchboard.directory.open = not plan.profiles
+        core.journal, switchboard.inputs.recording = self._journal, True
+        # The connections were lost when the last run ended, and so before any time passed.
+        core.begin_at(core.exchange.day.now_ns, real_ns)
+        if plan.config.new_session:
+            switchboard.inputs.add(NewSession())
+            switchboard.inputs.recording = False
+            apply(core, NewSession())
+            switchboard.inputs.recording = True
+        for account in list(switchboard.accounts.values()):
+            account.disconnected()
+            self._reconfigure(account)
+        core.fix.open_drop_copies()
+        if unlisted := [symbol for symbol in plan.symbols if symbol not in core.exchange.books]:
+            core.execute(AddSymbols(unlisted))
+        core.flush()
+        if plan.config.new_session:
+            self._snapshot_now()
+        core.begin(real_ns)
+        core.flush()
+
+    def _reconfigure(self, account: Account) -> None:
+        service, name = account.key
+        protocol = self.core.fix.drop_protocol(name) if service == "drop" else None
+        profile = self.core.switchboard.directory.find(protocol or account.profile.protocol, name)
+        if isinstance(account, HouseAccount) or profile is None:
+            return
+        if account.live and profile.port() != account.port:
+            log.warning("%s has open orders, so it keeps its old mpid, role and settings", name)
+            old = account.profile
+            profile = replace(profile, mpid=old.mpid, role=old.role, settings=old.settings)
+        if profile.dump() != account.profile.dump():
+            self.core.set_account(service, profile)
+
+    def tend(self) -> None:
+        """Start or finish a snapshot, if it is time. Call it often, between batches."""
+        core = self.core
+        # The larger a snapshot is, the more journal it takes to be worth writing.
+        limit_bytes = max(self._plan.config.snapshot_bytes, self._snapshot_bytes // 4)
+        due = self._journal.recent_bytes > limit_bytes or core.exchange.session != self._session
+        if due:
+            core.flush()
+        try:
+            if self._snapshot is None and due:
+                self._session = core.exchange.session
+                self._snapshot = Snapshot(self._disk, core, self._history, self._journal)
+                self._snapshot.start()
+            if self._snapshot is not None and self._snapshot.is_written():
+                self._snapshot.finish()
+                self._snapshot_bytes, self._snapshot = self._snapshot.file.size(), None
+        except OSError as error:
+            log.warning("no snapshot was written, and the journal goes on: %s", explain(error))
+            self._abandon_snapshot()
+
+    def _abandon_snapshot(self) -> None:
+        if self._snapshot is not None:
+            self._snapshot.abandon()
+            self._snapshot = None
+
+    def _snapshot_now(self) -> None:
+        self.core.flush()
+        self._snapshot = Snapshot(self._disk, self.core, self._history, self._journal)
+        with _quietly():
+            self._snapshot.write()
+        self._snapshot.finish()
+        self._snapshot = None
+
+    def close(self) -> None:
+        """With a last snapshot, unless the core has failed."""
+        try:
+            self._abandon_snapshot()
+            if not self.core.failure:
+                self._snapshot_now()
+        except OSError as error:
+            log.warning("no last snapshot was written; the journal has it all: %s", explain(error))
+            self._abandon_snapshot()
+        finally:
+            self.core.journal = None
+            self._disk.unlock()
+
+
+def _fixed_settings(origin: Origin) -> list[str]:
+    fees = origin.fees
+    return [
+        f"venue {origin.venue}",
+        "clock real or manual" if origin.market_hours else "clock open",
+        f"seed {origin.seed}",
+        f"comp_id {origin.comp_id}",
+        f"fees of {fees[0] / 1e4:.4f} and {fees[1] / 1e4:.4f}" if fees else "the venue's own fees",
+    ]
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """With no trace of old events, and no collections while millions of objects are made."""
+    collecting, silent = gc.isenabled(), trace.disabled
+    gc.disable()
+    trace.disabled = True
+    try:
+        yield
+    finally:
+        trace.disabled = silent
+        if collecting:
+            gc.enable()

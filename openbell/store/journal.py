@@ -1,0 +1,108 @@
+"""The journal's files. Batches are numbered from 1, and each file is named for its first."""
+
+import logging
+import re
+from collections.abc import Iterator
+
+import msgspec
+
+from openbell.errors import OpenbellError
+from openbell.store.disk import Disk, read_whole
+from openbell.store.records import HEADER_BYTES, Batch, claimed_end, header, payload_at
+
+log = logging.getLogger("openbell")
+
+_encode = msgspec.msgpack.Encoder().encode
+_decode = msgspec.msgpack.Decoder(Batch).decode
+
+
+def journal_name(first: int) -> str:
+    return f"journal-{first:012d}"
+
+
+class JournalReader:
+    """Gives the batches from number `first` on. Its fields say how far it has come."""
+
+    def __init__(self, disk: Disk, first: int) -> None:
+        self._disk = disk
+        self.number = first  # of the batch being handled, and in the end of the next one
+        self.name = journal_name(first)
+        self.offset = 0
+        self.size_bytes = 0  # of all the batches read
+
+    @property
+    def where(self) -> str:
+        return f"{self._disk.path / self.name} at byte {self.offset}"
+
+    def __iter__(self) -> Iterator[Batch]:
+        names = [name for name in self._disk.names() if re.fullmatch(r"journal-\d{12}", name)]
+        names = [name for name in names if name >= self.name]
+        for name in names or [""]:
+            if name != journal_name(self.number):
+                missing = self._disk.path / journal_name(self.number)
+                raise OpenbellError(f"{missing} is missing, or the file before it is cut short")
+            self.name, self.offset = name, 0
+            yield from self._batches(read_whole(self._disk, name), name == names[-1])
+
+    def _batches(self, data: bytes, last_file: bool) -> Iterator[Batch]:
+        while self.offset < len(data):
+            payload = payload_at(data, self.offset)
+            if payload is None:
+                if not (last_file and _is_torn(data, self.offset)):
+                    raise OpenbellError(f"the journal is damaged: {self.where} fails its checksum")
+                torn_bytes = len(data) - self.offset
+                log.warning("dropped a torn last record of %d bytes: %s", torn_bytes, self.where)
+                return
+            try:
+                batch = _decode(payload)
+            except msgspec.DecodeError as error:
+                cause = f"{self.where} is not a record that this release knows: {error}"
+                raise OpenbellError(cause) from None
+            yield batch
+            self.number += 1
+            self.offset += HEADER_BYTES + len(payload)
+            self.size_bytes += HEADER_BYTES + len(payload)
+
+
+def _is_torn(data: bytes, at: int) -> bool:
+    """Whether a bad record is the last. If its length is in doubt, look for one that follows."""
+    end = claimed_end(data, at)
+    if end is not None:
+        return not data[end:].strip(b"\0")
+    return all(payload_at(data, later) is None for later in range(at + 1, len(data.rstrip(b"\0"))))
+
+
+class JournalWriter:
+    """Carries on where a reader ended."""
+
+    def __init__(self, disk: Disk, end: JournalReader, fsync: bool) -> None:
+        self._disk = disk
+        self._fsync = fsync
+        self._offset = end.offset
+        self.name = end.name
+        self.number = end.number  # of the next batch
+        self.recent_bytes = end.size_bytes  # since the last snapshot began
+        self.unsynced = False
+        self._file = disk.open(end.name, writing=True)
+        self._file.truncate(end.offset)
+        self._file.sync()  # the last run may have died before its own sync
+
+    def append(self, market_ns: int, real_ns: int, checksum: int, entries: list[object]) -> None:
+        payload = _encode((market_ns, real_ns, checksum, entries))
+        record = header(payload) + payload
+        self._file.write(self._offset, record)
+        self._offset += len(record)
+        self.recent_bytes += len(record)
+        self.number += 1
+        self.unsynced = self._fsync
+
+    def sync(self) -> None:
+        self._file.sync()
+        self.unsynced = False
+
+    def start_file(self) -> None:
+        self.recent_bytes = 0
+        self._file = self._disk.open(journal_name(self.number), writing=True)
+        self.name, self._offset = journal_name(self.number), 0
+        if self._fsync:
+            self._disk.sync()

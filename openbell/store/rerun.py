@@ -1,0 +1,131 @@
+"""Rebuilds a core from a directory, reading only."""
+
+import copy
+import logging
+
+import msgspec
+
+from exchange.events import DayEnded, PhaseChanged
+from exchange.rules.rulebook import Fees
+from gateways.directory import load_profile
+from gateways.fix.session_account import SessionAccount
+from gateways.soup import SoupAccount
+from openbell.errors import OpenbellError
+from openbell.server.clock import Clock
+from openbell.server.core import Core
+from openbell.settings.plan import Plan
+from openbell.store import records
+from openbell.store.disk import Disk, read_whole
+from openbell.store.history import History
+from openbell.store.journal import JournalReader
+from openbell.store.records import FORMAT, Batch, Origin
+from protocols.fix.message import Message, shape_of
+
+log = logging.getLogger("openbell")
+
+ORIGIN = "openbell.json"
+
+
+class DiffersError(OpenbellError):
+    """The journal's inputs no longer give the output that they gave."""
+
+
+class _Versioned(msgspec.Struct):
+    format: int
+
+
+def read_origin(disk: Disk) -> Origin:
+    data = read_whole(disk, ORIGIN)
+    try:
+        found = msgspec.json.decode(data, type=_Versioned).format
+        if found > FORMAT:
+            raise OpenbellError(
+                f"{disk.path} is in format {found}, from a newer release; "
+                f"this one reads up to format {FORMAT}"
+            )
+        return msgspec.json.decode(data, type=Origin)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise OpenbellError(f"{disk.path / ORIGIN} is damaged: {error}") from None
+
+
+def first_core(origin: Origin, plan: Plan, history: History) -> Core:
+    """The core as it first was. Its accounts come from the journal, whatever the plan lists."""
+    past = copy.copy(plan)
+    past.symbols, past.profiles = origin.symbols, []
+    past.fees = origin.fees and Fees(*origin.fees)
+    past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
+    past.clock.start_ns = origin.start_ns
+    return Core(past, history, checksums=True)
+
+
+def rerun(core: Core, reader: JournalReader, compare: bool = True) -> None:
+    for batch in reader:
+        try:
+            checksum = _run(core, batch)
+        except OSError:
+            raise
+        except Exception as error:
+            if not isinstance(error, OpenbellError):
+                log.exception("while re-running batch %d", reader.number)
+            cause = f"batch {reader.number} ({reader.where}) cannot be re-run: {error!r}"
+            raise OpenbellError(cause) from None
+        if compare and checksum != batch.output_checksum:
+            raise DiffersError(
+                f"the replay differs from what was sent, at batch {reader.number} ({reader.where})"
+            )
+
+
+def _run(core: Core, batch: Batch) -> int:
+    switchboard = core.switchboard
+    switchboard.begin(batch.market_ns, batch.real_ns)
+    for entry in batch.entries:
+        apply(core, entry)
+    switchboard.publish()
+    checksum = switchboard.outbox.seal()
+    switchboard.outbox.release_sealed()
+    return checksum
+
+
+def apply(core: Core, entry: records.Entry) -> None:
+    if isinstance(entry, records.Control):
+        core.executor.execute(entry.command)
+    elif isinstance(entry, records.AccountSet):
+        core.set_account(entry.service, load_profile(entry.profile))
+    elif isinstance(entry, records.NewSession):
+        _new_session(core)
+    else:
+        account = core.switchboard.accounts[entry.account]
+        if isinstance(entry, records.Disconnected):
+            account.disconnected()
+        elif isinstance(entry, records.SoupPackets):
+            assert isinstance(account, SoupAccount)
+            account.repeat(entry.packets)
+        else:
+            assert isinstance(account, SessionAccount)
+            _apply_fix(account, entry)
+
+
+def _apply_fix(account: SessionAccount, entry: records.Entry) -> None:
+    real_ns = account.switchboard.real_ns
+    if isinstance(entry, records.FixExpect):
+        account.store.expect(entry.number)
+    elif isinstance(entry, records.FixMessage):
+        account.message(Message(shape_of(entry.tags), entry.values, 0), real_ns)
+    elif isinstance(entry, records.FixSent):
+        account.store.append(entry.kind, entry.body, entry.real_ns)
+    elif isinstance(entry, records.FixReset):
+        account.store.reset(entry.version)
+    else:
+        account.logged_on(real_ns)
+
+
+def _new_session(core: Core) -> None:
+    """Open orders stay, and every numbering starts again."""
+    exchange, switchboard = core.exchange, core.switchboard
+    exchange.engine.events.append(DayEnded())
+    exchange.new_session(core.executor.next_mark())
+    exchange.engine.events.append(PhaseChanged(exchange.day.phase))
+    switchboard.deliver()
+    for account in switchboard.accounts.values():
+        if isinstance(account, SessionAccount):
+            account.store.reset(account.store.version)

@@ -1,0 +1,109 @@
+"""A whole core as plain data, for a snapshot, and the way back."""
+
+from typing import Any, cast
+
+from exchange import snapshot
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.day import DAY_NS
+from exchange.instructions import Instructions, Side
+from gateways.account import Account, Chain, Terms
+from gateways.directory import Profile, load_profile
+from gateways.fix.session_account import SessionAccount
+from gateways.soup import SoupAccount
+from openbell.server.core import Core
+from protocols.stream import Stream
+
+
+def streams(core: Core) -> list[Stream]:
+    """Those that a client could still ask for after a restart."""
+    found = [core.feed.stream]
+    for account in core.switchboard.accounts.values():
+        if isinstance(account, SoupAccount):
+            found.append(account.stream)
+        elif isinstance(account, SessionAccount):
+            found.append(account.store.sent)
+    return found
+
+
+def _added_accounts(core: Core) -> list[Profile]:
+    configured = {(profile.protocol, profile.name) for profile in core.plan.profiles}
+    return [p for key, p in core.switchboard.directory.listed.items() if key not in configured]
+
+
+def dump(core: Core) -> dict[str, Any]:
+    """Between batches."""
+    accounts, outbox = core.switchboard.accounts.values(), core.switchboard.outbox
+    # Orders share their terms, so each kind of order is described once.
+    kinds: list[list[Any]] = []
+    numbers: dict[tuple[int, int], int] = {}
+
+    def describe(order: Order) -> list[Any]:
+        chain = cast(Chain, order)
+        number = numbers.setdefault((id(chain.terms), id(chain.instructions)), len(kinds))
+        if number == len(kinds):
+            asked = snapshot.dump_instructions(chain.instructions)
+            kinds.append([chain.account.key, chain.terms.dump(), asked])
+        return [number, chain.token, chain.notional, chain.dump()]
+
+    return {
+        "exchange": snapshot.dump(core.exchange, describe),
+        "kinds": kinds,
+        "accounts": [
+            {"service": a.key[0], "profile": a.profile.dump(), "live": list(a.live)} | a.dump()
+            for a in accounts
+        ],
+        "added_accounts": [p.dump() | {"password": p.password} for p in _added_accounts(core)],
+        "feed": core.feed.dump(),
+        "fix": core.fix.dump(),
+        "control": core.executor.dump(),
+        "clock_moved": core.clock.moved,
+        "open_shelves": [outbox.day_shelf.number, outbox.lasting_shelf.number],
+    }
+
+
+def load(core: Core, saved: dict[str, Any]) -> None:
+    """Into a new core with no accounts, whose storage has the snapshot's shelves."""
+    switchboard, outbox = core.switchboard, core.switchboard.outbox
+    outbox.day_shelf, outbox.lasting_shelf = map(outbox.storage.shelf, saved["open_shelves"])
+    core.exchange.session = saved["exchange"]["session"]
+    accounts = []
+    for state in saved["accounts"]:
+        account = core.set_account(state["service"], load_profile(state["profile"]))
+        outbox.release()  # its greeting, which the saved stream replaces
+        account.load(state)
+        accounts.append(account)
+    kinds = [_load_kind(core, *kind) for kind in saved["kinds"]]
+
+    def remake(described: list[Any], book: Book, side: Side) -> Order:
+        number, token, notional, rest = described
+        account, terms, instructions = kinds[int(number)]
+        chain = account.live[token] = account.load_chain(token, book, side, terms, rest)
+        chain.instructions, chain.notional = instructions, notional
+        return chain
+
+    # A mass cancel goes through an account's orders in this order.
+    for account, state in zip(accounts, saved["accounts"], strict=True):
+        account.live.update(dict.fromkeys(state["live"], cast(Chain, None)))
+    snapshot.load(core.exchange, saved["exchange"], remake)
+    switchboard.now_ns = core.exchange.day.now_ns
+    switchboard.timestamp_ns = switchboard.now_ns % DAY_NS
+    for profile in map(load_profile, saved["added_accounts"]):
+        switchboard.directory.listed[profile.protocol, profile.name] = profile
+    core.feed.load(saved["feed"])
+    core.fix.load(saved["fix"])
+    core.executor.load(saved["control"])
+    core.clock.moved = saved["clock_moved"]
+
+
+def _load_kind(
+    core: Core, key: list[str], sent: list[Any], asked: dict[str, Any]
+) -> tuple[Account, Terms, Instructions]:
+    account = core.switchboard.accounts[key[0], key[1]]
+    terms = account.load_terms(sent)
+    instructions = snapshot.load_instructions(terms.instructions.port, asked)
+    return (
+        account,
+        terms,
+        terms.instructions if instructions == terms.instructions else instructions,
+    )

@@ -1,0 +1,61 @@
+"""Trades as CSV."""
+
+import csv
+from typing import TextIO
+from urllib.parse import quote
+
+from exchange import events
+from exchange.book.order import Order
+from exchange.instructions import Side
+from exchange.prices import dollars
+from gateways.account import Chain
+from openbell.server.core import Core
+from openbell.settings.values import format_market_time
+
+_PARTY = ("port", "account", "firm", "token")
+COLUMNS = [
+    *("time", "session", "event", "match", "symbol", "shares", "price", "taker"),
+    *(f"{side}_{name}" for side in ("buy", "sell") for name in _PARTY),
+]
+
+
+def inert(text: bytes) -> str:
+    """Percent-encoded, so that no spreadsheet finds a formula or a separator in it."""
+    quoted = quote(text.rstrip(b" "), safe="")
+    return f"%2D{quoted[1:]}" if quoted.startswith("-") else quoted
+
+
+class TradeWriter:
+    """A listener. `session` picks one out; if it is empty, all are written."""
+
+    def __init__(self, core: Core, file: TextIO, session: str) -> None:
+        self.count = 0
+        self._switchboard = core.switchboard
+        self._wanted = session
+        self._session = core.exchange.session
+        self._csv = csv.writer(file, lineterminator="\n")
+        self._csv.writerow(COLUMNS)
+
+    def __call__(self, event: events.Event) -> None:
+        if isinstance(event, events.DayStarted):
+            self._session = event.session
+        elif self._wanted not in ("", self._session):
+            return
+        elif isinstance(event, events.Broken):
+            self._write("broken", event.match, *[""] * (len(COLUMNS) - 4))
+        elif isinstance(event, events.Traded):
+            bought = event.taker.side is Side.BUY
+            buy, sell = (event.taker, event.maker) if bought else (event.maker, event.taker)
+            taker = "auction" if event.in_auction else "buy" if bought else "sell"
+            terms = (inert(event.book.stock), event.shares, dollars(event.price))
+            self._write("trade", event.match, *terms, taker, *_party(buy), *_party(sell))
+            self.count += 1
+
+    def _write(self, *cells: object) -> None:
+        self._csv.writerow([format_market_time(self._switchboard.now_ns, 9), self._session, *cells])
+
+
+def _party(order: Order) -> list[str]:
+    assert isinstance(order, Chain)
+    names = [*order.account.key, order.instructions.mpid]
+    return [*(inert(name.encode("latin-1", "replace")) for name in names), inert(order.token)]
