@@ -42,7 +42,7 @@ _CANCEL_LETTERS: Final = {
     Cause.COLLAR: b"K",
 }
 
-_RASH_REJECT_LETTERS: Final = {
+RASH_REJECT_LETTERS: Final = {
     Cause.CLOSED: b"C",
     Cause.HALTED: b"H",
     Cause.SYMBOL: b"S",
@@ -92,7 +92,7 @@ def cancel_letter(reason: Reason) -> bytes:
 
 
 def rash_reject_letter(reason: Reason) -> bytes:
-    return _RASH_REJECT_LETTERS.get(reason.cause, b"O")
+    return RASH_REJECT_LETTERS.get(reason.cause, b"O")
 
 
 def capacity(letter: bytes) -> bytes:

@@ -10,6 +10,7 @@ examples:
   openbell load
   openbell load --rate 20000 -c 4 --duration 30 --warmup 2 --max-p99 5ms --html load.html
   openbell load --port 9000 --user TEST01 --password secret --symbols AAPL --price 180 --json
+  openbell load --protocol fix --port 5001 --user CLIENT1 --comp-id EXCHANGE
 """
 
 import argparse
@@ -23,7 +24,7 @@ from pathlib import Path
 import msgspec
 
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, dollars
-from openbell.cli.options import add_login_flags, login
+from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
 from openbell.errors import OpenbellError
 from openbell.load import report, terminal
 from openbell.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
@@ -43,7 +44,8 @@ _FIXED_RATE_WINDOW = 1_000_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_login_flags(parser, "OUCH 4.2", "names made up for this run")
+    add_protocol_flags(parser)
+    add_login_flags(parser, "order-entry", "names made up for this run")
     count, seconds = _number(int, 1, 10**12), _number(float, 0.001, 10**7)
     add = parser.add_argument_group("the load").add_argument
     add("-c", "--connections", type=_number(int, 1, _MAX_CONNECTIONS), metavar="N")
@@ -107,15 +109,17 @@ def _plan(options: argparse.Namespace) -> Plan:
         raise OpenbellError(f"--symbols: {error}") from None
     # From the process id, so that runs at the same time do not ask for the same accounts.
     made_up = "".join(chr(ord("A") + os.getpid() // 26**place % 26) for place in range(3))
-    server = login(
-        options, 0, ",".join(f"{made_up}{n:03}" for n in range(options.connections or 1))
+    server = order_entry_login(
+        options, ",".join(f"{made_up}{n:03}" for n in range(options.connections or 1))
     )
     logins = _logins(server.user, server.password, options.connections)
     window = _FIXED_RATE_WINDOW if options.rate else _FLAT_OUT_WINDOW
     return Plan(
         host=server.host,
         port=server.port,
-        protocol="ouch",
+        protocol=server.protocol,
+        comp_id=server.comp_id,
+        fix_version=server.fix_version,
         logins=logins,
         symbols=symbols,
         price=options.price,

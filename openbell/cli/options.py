@@ -1,16 +1,10 @@
 """The flags that say where a server is and how to log in to it."""
 
 import argparse
-from typing import NamedTuple
 
+from openbell.clients.logins import PROTOCOLS, Login
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD
-
-
-class Login(NamedTuple):
-    host: str
-    port: int
-    user: str
-    password: str
+from openbell.errors import OpenbellError
 
 
 def port_number(text: str) -> int:
@@ -31,9 +25,33 @@ def add_login_flags(parser: argparse.ArgumentParser, service: str, default_user:
     )
     add("--port", type=port_number, help=f"the {service} port itself, in place of --base-port")
     add("--user", help=f"default: {default_user}")
-    add("--password", default=PASSWORD, help="default: %(default)s")
+    add("--password", help=f"default: {PASSWORD}, or on FIX none")
+
+
+def add_protocol_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the protocol").add_argument
+    add("--protocol", choices=PROTOCOLS, default="ouch", type=str.lower, help="default: ouch (4.2)")
+    add("--fix-version", choices=("4.2", "4.4"), help="default: 4.2")
+    add("--comp-id", help="the server's FIX CompID (default: OPENBELL); ours is --user")
 
 
 def login(options: argparse.Namespace, port_offset: int, default_user: str) -> Login:
     port = options.port or options.base_port + port_offset
-    return Login(options.host, port, options.user or default_user, options.password)
+    password = PASSWORD if options.password is None else options.password
+    return Login(options.host, port, options.user or default_user, password)
+
+
+def order_entry_login(options: argparse.Namespace, default_user: str) -> Login:
+    protocol = options.protocol
+    found = login(options, PROTOCOLS.index(protocol), default_user)._replace(protocol=protocol)
+    if not found.is_fix:
+        if options.fix_version or options.comp_id:
+            raise OpenbellError("--fix-version and --comp-id need --protocol fix or flite")
+        return found
+    if (protocol, options.fix_version) == ("flite", "4.4"):
+        raise OpenbellError("--fix-version: FLITE has only 4.2")
+    return found._replace(
+        password=options.password or "",
+        comp_id=options.comp_id or found.comp_id,
+        fix_version=options.fix_version or found.fix_version,
+    )

@@ -16,9 +16,10 @@ from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 
 from openbell.cli import order_ouch42
-from openbell.cli.options import Login, add_login_flags, login
+from openbell.cli.options import add_login_flags, login
 from openbell.cli.order_terms import Order, Report, add_order_flags, parse_order
 from openbell.clients.errors import AccountInUseError
+from openbell.clients.logins import Login
 from openbell.errors import OpenbellError
 
 # A protocol's translation. It raises AccountInUseError only before it has sent anything.

@@ -3,9 +3,9 @@
 from collections.abc import AsyncGenerator
 
 from exchange.prices import dollars
-from openbell.cli.options import Login
 from openbell.cli.order_codes import CANCEL_REASONS, LIQUIDITY, REJECT_REASONS, explain
 from openbell.cli.order_terms import Order, Report
+from openbell.clients.logins import Login
 from openbell.clients.order_entry import SIDES, new_token
 from openbell.clients.ouch42 import OuchClient
 from openbell.errors import OpenbellError

@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 async def _watch(options: argparse.Namespace) -> None:
-    host, port, user, password = login(options, ITCH_OFFSET, USER)
+    host, port, user, password, *_ = login(options, ITCH_OFFSET, USER)
     # Logging in for new messages only tells us how many there have been.
     async with SoupConnection(bytes, host, port, user=user, password=password) as probe:
         present = probe.sequence

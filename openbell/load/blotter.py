@@ -61,16 +61,22 @@ class Blotter:
         else:
             self._forget(order)
 
-    def canceled(self, token: bytes) -> None:
-        """The order is cancelled at our own request."""
+    def decremented(self, token: bytes, shares: int, reason: int) -> None:
+        """Canceled, as OUCH and RASH say it. The reason U is our own request."""
+        if reason != ord("U"):
+            self.reduced(token, shares)
+        elif (order := self._orders.get(token)) is not None:
+            if order.request == REPLACE:
+                self.tally.count_reject(order.due_ns, "invalid replacement, order cancelled")
+            self._close(order)
+
+    def ended(self, token: bytes) -> None:
+        """The order is cancelled, and the server does not say at whose wish."""
         order = self._orders.get(token)
-        if order is None:
-            return
-        if order.request == REPLACE:
-            self.tally.count_reject(order.due_ns, "invalid replacement, order cancelled")
-        if order.request != NO_REQUEST:
-            self._answered(order)
-        self._forget(order)
+        if order is not None and order.request == REPLACE:
+            self.reduced(token, order.open)
+        elif order is not None:
+            self._close(order)
 
     def executed(self, token: bytes, shares: int) -> None:
         if self.now_ns >= self.tally.start_ns:
@@ -100,6 +106,11 @@ class Blotter:
         self.tally.unanswered += self.in_flight
         self.in_flight = 0
         self.answering = False
+
+    def _close(self, order: Order) -> None:
+        if order.request != NO_REQUEST:
+            self._answered(order)
+        self._forget(order)
 
     def _answered(self, order: Order) -> None:
         self.tally.count_answer(order.due_ns, self.now_ns)

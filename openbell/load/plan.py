@@ -2,10 +2,19 @@
 
 from dataclasses import dataclass
 
+from openbell.load.fix import FixWire
 from openbell.load.ouch42 import Ouch42Wire
+from openbell.load.ouch50 import Ouch50Wire
+from openbell.load.rash import RashWire
 from openbell.load.wire import Wire
 
-WIRES: dict[str, type[Wire]] = {"ouch": Ouch42Wire}
+WIRES: dict[str, type[Wire]] = {
+    "ouch": Ouch42Wire,
+    "ouch5": Ouch50Wire,
+    "rash": RashWire,
+    "fix": FixWire,
+    "flite": FixWire,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +22,8 @@ class Plan:
     host: str
     port: int
     protocol: str
+    comp_id: str  # the server's, on FIX
+    fix_version: str
     logins: list[tuple[str, str]]  # a user name and password for each connection
     symbols: list[str]
     price: int
@@ -29,6 +40,11 @@ class Plan:
     @property
     def address(self) -> str:
         return f"{self.host}:{self.port}"
+
+    def wire(self, user: str, password: str) -> Wire:
+        if WIRES[self.protocol] is FixWire:
+            return FixWire(user, password, self.comp_id, f"FIX.{self.fix_version}")
+        return WIRES[self.protocol](user, password)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,7 @@ from openbell.errors import OpenbellError
 from openbell.load.blotter import Blotter
 from openbell.load.flow import Flow
 from openbell.load.link import Link
-from openbell.load.plan import WIRES, Plan
+from openbell.load.plan import Plan
 from openbell.load.tally import Tally
 from openbell.load.trader import NEVER, Schedule, Trader
 from protocols.session import SECOND_NS
@@ -67,7 +67,7 @@ class Run:
         for index, (user, password) in enumerate(plan.logins):
             flow = Flow(plan.mix, plan.symbols, plan.price, f"{plan.seed}/{index}")
             try:
-                wire = WIRES[plan.protocol](user, password)
+                wire = plan.wire(user, password)
                 connection = socket.create_connection((plan.host, plan.port), plan.timeout_s)
             except ValueError as error:
                 raise OpenbellError(str(error)) from None

@@ -36,6 +36,7 @@ class Trader:
         self._flow = flow
         self._window = window
         self._freed_ns = 0
+        self._moving: Order | None = None  # cancelled for want of a replace, and to be entered anew
 
     def receive(self, data: bytes, now_ns: int) -> None:
         self.blotter.now_ns = now_ns
@@ -55,9 +56,10 @@ class Trader:
             self._freed_ns = now_ns
         if not blotter.in_flight:
             blotter.progress_ns = now_ns
+        owed = self.wire.owed()
         batch = self._cancels(room, now_ns) if self.clearing else self._due(room, now_ns)
         self.held = blotter.in_flight >= self._window
-        return b"".join(batch)
+        return owed + b"".join(batch)
 
     def _due(self, room: int, now_ns: int) -> list[bytes]:
         schedule, tally, flow = self.schedule, self.blotter.tally, self._flow
@@ -68,9 +70,11 @@ class Trader:
             if due_ns > now_ns:
                 break
             kind = flow.next_kind()
-            if kind != MARKETABLE and not self.blotter.resting:
+            if self._moving is not None or (kind != MARKETABLE and not self.blotter.resting):
                 kind = PASSIVE
             batch.append(self._request(kind, due_ns))
+            if self._moving is not None:
+                kind = CANCEL
             schedule.made += 1
             if due_ns >= tally.start_ns:
                 schedule.quota -= 1
@@ -82,9 +86,14 @@ class Trader:
         wire, flow, blotter = self.wire, self._flow, self.blotter
         if kind in (PASSIVE, MARKETABLE):
             order = flow.order(wire.new_token(), kind == MARKETABLE)
+            if self._moving is not None:
+                order.buy, order.stock = self._moving.buy, self._moving.stock
+                order.price, self._moving = flow.passive_price(order.buy), None
             blotter.expect(order, kind, due_ns, order.token)
             return wire.enter(order, kind == MARKETABLE)
         order = blotter.resting[flow.below(len(blotter.resting))]
+        if kind == REPLACE and not wire.can_replace:
+            kind, self._moving = CANCEL, order
         if kind == CANCEL:
             return self._cancel(order, due_ns)
         blotter.expect(order, REPLACE, due_ns, wire.new_token())

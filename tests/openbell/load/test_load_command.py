@@ -5,9 +5,12 @@ import signal
 import socket
 import struct
 import subprocess
+import sys
 import threading
 import time
 from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from fixtures import OPENBELL
@@ -193,3 +196,58 @@ def test_a_mistake_names_its_cause(flags, cause, capsys, monkeypatch):
             code = stop.code
     assert code == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("protocol", "unknown_symbol"),
+    [
+        ("ouch5", "symbol (23)"),
+        ("rash", "symbol (S)"),
+        ("fix", "'NOPE' is not a listed symbol"),
+        ("fix --fix-version 4.4", "'NOPE' is not a listed symbol"),
+        ("flite", "'NOPE' is not a listed symbol"),
+    ],
+)
+def test_each_protocol_runs_again_on_one_account(serve, protocol, unknown_symbol, here):
+    port = serve().ports[protocol.split()[0]]
+    flags = f"--port {port} --user LT --protocol {protocol}"
+    for _ in range(2):
+        results = here(f"{flags} --messages 1500 --window 20")
+        assert (results["unanswered"], results["rejects"]) == (0, {})
+        assert results["sent"] == results["answered"] + results["too_late"] == 1500
+        assert results["executions"] > 0
+        assert (results["sent_by_kind"]["replace"] > 0) == (protocol != "rash")
+    assert here(f"{flags} --mix marketable=1 --messages 20")["executions"] == 0
+    assert here(f"{flags} --symbols NOPE --messages 5")["rejects"] == {unknown_symbol: 5}
+
+
+@pytest.fixture
+def here(capsys, monkeypatch):
+    """Runs the command in this process."""
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+
+    def run(flags):
+        assert main(["load", "--json", *flags.split()]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.mark.skipif(not find_spec("quickfix"), reason="QuickFIX has no wheel here")
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_a_validating_quickfix_acceptor_takes_two_runs(version, tmp_path, here):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    program = Path(__file__).with_name("quickfix_acceptor.py")
+    command = [sys.executable, program, version, str(port), tmp_path]
+    flags = f"--protocol fix --fix-version {version} --port {port} --user US --comp-id THEM"
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as acceptor:
+        try:
+            assert acceptor.stdout.readline() == b"ready\n"
+            for _ in range(2):
+                results = here(f"{flags} --messages 300 --window 10")
+                sent = results["sent_by_kind"]
+                assert (results["answered"], results["executions"]) == (300, sent["marketable"])
+                assert results["rejects"] == {"no replaces here": sent["replace"]}
+        finally:
+            acceptor.kill()

@@ -1,0 +1,19 @@
+"""Where a port is, what it speaks, and who logs in to it."""
+
+from typing import Literal, NamedTuple
+
+PROTOCOLS = ("ouch", "ouch5", "rash", "fix", "flite")  # in the order of their ports
+
+
+class Login(NamedTuple):
+    host: str
+    port: int
+    user: str
+    password: str
+    protocol: str = "ouch"
+    comp_id: str = "OPENBELL"
+    fix_version: Literal["4.2", "4.4"] = "4.2"
+
+    @property
+    def is_fix(self) -> bool:
+        return self.protocol in ("fix", "flite")
