@@ -64,12 +64,17 @@ class Demo(Market):
         elif isinstance(event, events.HaltChanged):
             self._stale.append(event.book.symbol)
         elif isinstance(event, events.PhaseChanged):
-            self._stale = self._symbols[::-1]
+            self._stale = [symbol for symbol in self._symbols[::-1] if self._needs_refresh(symbol)]
             self._step_ns = self._day.now_ns + self._pause_ns()
         elif isinstance(event, events.Listed):
             new = [book.symbol for book in event.books if book.locate > len(self._symbols)]
             self._symbols += new
             self._stale += new
+
+    def _needs_refresh(self, symbol: str) -> bool:
+        """Only deep books have orders that depend on the part of the day."""
+        stock = self._stock(symbol)
+        return self._day.takes_orders and (stock.book.locate <= _BUSY_SYMBOLS or stock.is_empty())
 
     def _attend(self, symbol: str) -> None:
         self._attended[symbol] = 0

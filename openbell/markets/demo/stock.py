@@ -84,6 +84,9 @@ class Stock:
                     self._post(ladder, slot)
         self._keep_best_prices()
 
+    def is_empty(self) -> bool:
+        return self._desk.order(self._token(self.book.bids, 0)) is None
+
     def step(self) -> None:
         if not self._is_trading():
             return

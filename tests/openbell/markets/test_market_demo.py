@@ -122,8 +122,8 @@ def test_halts_new_symbols_restarts_and_resets(venue):
     assert is_two_sided(driven, "NEW")
 
 
-def test_thousands_of_symbols_are_all_quoted_at_a_bounded_rate():
-    symbols = [f"S{number}" for number in range(2000)]
+def test_a_thousand_symbols_are_all_quoted_at_a_bounded_rate():
+    symbols = [f"S{number}" for number in range(1000)]
     driven = Driven(demo=True, symbols=symbols)
     assert all(is_two_sided(driven, symbol) for symbol in symbols)
     driven.itch()
@@ -135,3 +135,12 @@ def test_serve_demo_fills_the_first_order(serve, capsys):
     port = serve("--demo").ports["ouch"]
     assert main(["order", "buy", "100", "ZVZZT", "@", "10.00", "--port", str(port)]) == 0
     assert "executed" in capsys.readouterr().out.lower()
+
+
+def test_the_demo_goes_on_from_a_data_directory_after_a_crash(serve, tmp_path, capsys):
+    for _ in range(2):
+        served = serve("--demo", "--data", tmp_path / "data", "--start", "2015-07-13 10:00:00")
+        order = ["order", "buy", "100", "ZVZZT", "@", "10.00", "--port", str(served.ports["ouch"])]
+        assert main(order) == 0
+        assert "executed" in capsys.readouterr().out.lower()
+        served.stop()

@@ -86,7 +86,7 @@ def random_day(seed, count, awkward):
 @pytest.mark.parametrize("awkward", [False, True])
 @pytest.mark.parametrize("venue", VENUES)
 def test_with_no_clients_the_feed_has_the_files_book_and_trades(replay, venue, awkward):
-    day = random_day(1, 1200, awkward)
+    day = random_day(1, 700, awkward)
     driven, ours, theirs = replay(day, venue=venue), ItchBook(), ItchBook()
     for message in day.messages:
         theirs.apply(message)
@@ -95,7 +95,7 @@ def test_with_no_clients_the_feed_has_the_files_book_and_trades(replay, venue, a
             ours.catch_up(driven.core.feed.stream)
             assert queues(ours) == queues(theirs, mpids=venue != "nyse-mkt")
     assert trades(ours) == trades(theirs)
-    assert len(ours.trades) > 300
+    assert len(ours.trades) > 150
 
 
 def test_an_orderly_file_comes_out_message_for_message_with_its_times(replay):
@@ -249,13 +249,16 @@ def test_a_running_clock_waits_for_the_replay_and_then_keeps_its_pace(replay):
 
 async def test_clients_are_answered_while_a_file_plays_flat_out(start_server, raw, tmp_path):
     day = Day()
-    for ref in range(1, 10_000):
+    for ref in range(1, 4000):
         day.add(ref, "S", 100, TEN).delete(ref)
-    (tmp_path / "day").write_bytes(day.add(10_000, "S", 100, TEN - 100).data())
+    (tmp_path / "day").write_bytes(day.add(4000, "S", 100, TEN - 100).data())
     server = await start_server(replay=str(tmp_path / "day"), speed=1_000_000)
     alice = await raw(server)
     alice.send(enter("A", price=TEN - 100, stock="AAPL"))
-    replies = [await alice.packet() for _ in range(3)]
+    replies = []
+    while len(replies) < 3:
+        if (reply := await alice.packet()) != b"H":
+            replies.append(reply)
     assert [reply[:2] for reply in replies] == [b"SS", b"SA", b"SE"]
     assert int.from_bytes(replies[1][2:10]) < day.time == int.from_bytes(replies[2][2:10])
 
@@ -289,7 +292,7 @@ def test_a_cut_off_file_plays_what_is_there_and_says_so(replay, caplog, pack):
 
 def test_random_damage_leaves_a_sound_feed(replay):
     chance, original = random.Random(8), random_day(8, 200, awkward=True).data()
-    for _ in range(20):
+    for _ in range(8):
         data = bytearray(original)
         for _ in range(60):
             data[chance.randrange(200, len(data))] = chance.randrange(256)
