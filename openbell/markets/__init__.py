@@ -1,1 +1,5 @@
 """Order flow that the server makes by itself, entirely from control commands."""
+
+# The house accounts that own it.
+DEMO = "DEMO"
+REPLAY = "REPLAY"

@@ -51,6 +51,10 @@ class Desk:
             self._attributed[mpid] = next((k for k in kinds if valid and self.offers(k)), RESTING)
         return self._attributed[mpid]
 
+    def has_history(self) -> bool:
+        """Whether the account has ever placed an order, in this run or one that was recovered."""
+        return (SERVICE, self.owner) in self.switchboard.accounts
+
     def live(self) -> dict[bytes, Chain]:
         account = self.switchboard.accounts.get((SERVICE, self.owner))
         return {} if account is None else account.live

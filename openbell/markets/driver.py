@@ -6,10 +6,11 @@ from time import monotonic, time_ns
 from exchange.day import NEVER
 from exchange.reasons import Reason
 from openbell.control.commands import Command, MoveClock, Reset
-from openbell.markets.demo import market as demo
+from openbell.markets import DEMO, REPLAY
+from openbell.markets.demo.market import Demo
 from openbell.markets.desk import Desk
 from openbell.markets.market import Market
-from openbell.markets.replay import market as replay
+from openbell.markets.replay.market import Replay
 from openbell.server.core import Core
 
 _SLICE_S = 0.002  # the longest that a client's order waits behind the market
@@ -130,9 +131,9 @@ def make_driver(core: Core) -> Driver | None:
     """For the market that the settings ask for, if they ask for one."""
     plan = core.plan
     if plan.day_file is not None:
-        desk = Desk(replay.OWNER, core.switchboard, core.execute)
-        return Driver(core, replay.Replay(desk, plan.day_file, not plan.symbols_given))
+        desk = Desk(REPLAY, core.switchboard, core.execute)
+        return Driver(core, Replay(desk, plan.day_file, not plan.symbols_given))
     if plan.config.demo:
-        desk = Desk(demo.OWNER, core.switchboard, core.execute)
-        return Driver(core, demo.Demo(desk, plan.config.seed, core.clock.mode == "manual"))
+        desk = Desk(DEMO, core.switchboard, core.execute)
+        return Driver(core, Demo(desk, plan.config.seed, core.clock.mode == "manual"))
     return None

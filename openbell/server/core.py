@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import msgspec
 
 from exchange.book.order import Order
-from exchange.events import Event
+from exchange.events import Event, OrderEvent
 from exchange.exchange import Exchange
 from exchange.reasons import Reason
 from feeds import glimpse
@@ -29,6 +29,7 @@ from openbell import story
 from openbell.control.commands import Command
 from openbell.control.executor import Executor
 from openbell.errors import OpenbellError
+from openbell.markets import DEMO, REPLAY
 from openbell.settings.plan import Plan
 from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
@@ -217,6 +218,9 @@ def _entry(command: Command) -> msgspec.Raw:
 
 
 def _log_story(event: Event) -> None:
+    chain = event.order if isinstance(event, OrderEvent) else None
+    if isinstance(chain, Chain) and chain.account.key in ((HOUSE, DEMO), (HOUSE, REPLAY)):
+        return
     line = story.tell(event, _order_name)
     if line is not None:
         trace.info("%s", line)

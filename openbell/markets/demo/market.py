@@ -8,8 +8,6 @@ from openbell.markets.demo.stock import Stock, Styles
 from openbell.markets.desk import Desk
 from openbell.markets.market import Market
 
-OWNER = "DEMO"
-
 _BUSY_SYMBOLS = 20  # the first listed: they get deep books, and half of all steps
 _STEPS_A_SECOND = 5  # for each symbol, until there are more than the busy ones
 _EXTENDED_HOURS_SLOWDOWN = 10
@@ -35,7 +33,7 @@ class Demo(Market):
         self._manual_clock = manual_clock
         self._random = Random()
         self._stocks: dict[str, Stock] = {}
-        self._symbols: list[str] = []
+        self._symbols = list(self._books)
         self._stale: list[str] = []  # symbols to refresh now, from the last
         self._attended: dict[str, int] = {}  # with the steps that each has had, in turn
         self._started_ns = self._step_ns = 0

@@ -18,8 +18,6 @@ from openbell.markets.replay.mirror import FileOrder, Mirror
 from protocols.schemas import codec, itch50
 from protocols.schemas.layout import Message
 
-OWNER = "REPLAY"
-
 log = logging.getLogger("openbell.replay")
 
 _PASSED_OVER = 256  # messages about other symbols, in one step
@@ -58,7 +56,7 @@ class Replay(Market):
         self._pending: bytes | None = None  # the next message to play
         self._time_ns = self._midnight_ns = self._start_ns = 0  # the first is of the last one read
         self._count = 0
-        self._loading = self._ended = False
+        self._loading = self._ended = self._recovered = False
         self._mirrors: dict[bytes, Mirror] = {}  # by padded symbol
         self._not_live: list[Mirror] = []
         self._orders: dict[bytes, FileOrder] = {}  # by reference, as the file has it
@@ -81,8 +79,7 @@ class Replay(Market):
 
     def restart(self) -> None:
         self.close()
-        for token in list(self._desk.live()):
-            self._desk.cancel(token.decode())
+        self._recovered = self._source is None and self._desk.has_history()
         self._source = Input(self._file.path, self._warn)
         self._records = day_records(self._source)
         self._start_ns = self._day.now_ns
@@ -106,15 +103,23 @@ class Replay(Market):
 
     def step(self) -> None:
         if self._loading and (self._ended or self._time_ns >= self._start_ns):
-            if self._not_live:
-                self._not_live.pop().go_live()
-            self._loading = bool(self._not_live)
+            self._go_live()
         else:
             if self._pending is not None:
                 self._play(self._pending)
             self._read_ahead()
         if self._ended and not self._loading:
             self._finish()
+
+    def _go_live(self) -> None:
+        """One symbol at a time. The first also drops recovered orders that the file lacks."""
+        if self._recovered and len(self._not_live) == len(self._mirrors):
+            known = {order.token.encode() for order in self._orders.values()}
+            for token in [token for token in self._desk.live() if token not in known]:
+                self._desk.cancel(token.decode())
+        if self._not_live:
+            self._not_live.pop().go_live(self._recovered)
+        self._loading = bool(self._not_live)
 
     def _read_ahead(self) -> None:
         self._pending, last = None, b""
@@ -165,7 +170,7 @@ class Replay(Market):
         if self._loading:
             self._not_live.append(mirror)
         else:
-            mirror.go_live()
+            mirror.go_live(recovered=False)
         return mirror
 
     def _add(self, mirror: Mirror, data: bytes) -> None:

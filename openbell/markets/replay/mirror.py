@@ -67,8 +67,13 @@ class Mirror:
         self._halt: str | None = None
         self._price_test = False
 
-    def go_live(self) -> None:
+    def go_live(self, recovered: bool) -> None:
+        """A `recovered` book has the orders already, less those that clients have taken."""
         self.live = True
+        for order in list(self._waiting) if recovered else ():
+            if self._desk.order(order.token) or (self.book.last_sale and self._is_free(order)):
+                del self._waiting[order]
+                self._desk.cancel(order.token, order.shares)
         self.set_price_test(self._price_test)
         self.set_halt(self._halt)
 
@@ -84,14 +89,14 @@ class Mirror:
     def reduce(self, order: FileOrder, shares: int) -> None:
         """The file cancels shares. They come out of what clients have left."""
         order.shares = max(0, order.shares - shares)
-        if ours := self._desk.order(order.token):
+        if self.live and (ours := self._desk.order(order.token)):
             leave = order.shares if order.shares >= MAX_SHARES else max(0, ours.open - shares)
             self._desk.cancel(order.token, leave)
         self._settle(order)
 
     def replace(self, old: FileOrder, new: FileOrder) -> None:
         desk, ours = self._desk, self._desk.order(old.token)
-        if ours is not None and not self._waiting and self._is_free(new):
+        if self.live and ours is not None and not self._waiting and self._is_free(new):
             shares, price = ours.spent + new.shares, abs(new.limit)
             change = commands.ReplaceOrder(
                 desk.owner, old.token, shares, price, new.token, None, True
@@ -125,7 +130,8 @@ class Mirror:
             self._departures["orders were rejected by the venue"] += 1
 
     def _settle(self, order: FileOrder) -> None:
-        self._desk.cancel(order.token, order.shares)
+        if self.live:
+            self._desk.cancel(order.token, order.shares)
         if not order.shares:
             self._waiting.pop(order, None)
         self._admit()
