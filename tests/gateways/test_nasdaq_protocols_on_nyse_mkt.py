@@ -69,7 +69,7 @@ def test_flite_reaches_alo_mpl_and_the_close(wired):
     flite = FixLine(wired, service="flite")
     expect(flite.order("11=alo|44=10.20|9140=P"), "11=alo|150=0|20202=10.09")
     expect(flite.order("11=mid|54=2|9140=M"), "11=mid|150=0")
-    expect(flite.order("11=close|54=2|44=10.20|9355=C"), "11=close|150=0")
+    expect(flite.order("11=close|54=2|44=10.20|9355=C"), "11=close|150=0", "150=D|20206=H")
     wired.at("15:58:00")
     expect(flite.request("F", "11=undo|41=close"), "35=9|41=close")
     wired.at("16:00:00")
