@@ -154,6 +154,7 @@ class Core:
                 entries = switchboard.inputs.take()
                 if self.journal is not None:
                     self.journal.append(self._began_ns, switchboard.real_ns, checksum, entries)
+            self._began_ns = self.exchange.day.now_ns  # a command may have moved the clock
 
     def fail(self, error: Exception) -> None:
         if self.failure:
