@@ -29,6 +29,7 @@ _decode_session = Decoder[Message](
 
 # The length and type of a packet that a stream may be picked up at.
 _HEADER = re.compile(rb"\x00(\x01[HROZ]|[\x2f\x34]L|\x1fA|\x02J|[\x02-\xff][SU]|[\x01-\xff]\+)")
+_TEXT = re.compile(rb"[ -~\s]+")
 _MAX_UNKNOWN_BYTES = 1024
 
 
@@ -64,6 +65,8 @@ def find_start(data: bytes, final: bool) -> tuple[int, bool]:
         if packet[:1] in b"SU":
             if _speakers(packet) or (followed and at == 0):
                 return at, True
+        elif not _TEXT.fullmatch(packet):  # as the session's own packets all are
+            continue
         elif at == 0 and (followed or len(packet) > 1):
             return at, True
         elif followed:

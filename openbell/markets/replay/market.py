@@ -73,6 +73,10 @@ class Replay(Market):
         }
         self._by_symbol = {cls.TYPE[0]: play for cls, play in by_symbol.items()}
         self._stocks = {cls.TYPE[0]: _stock_of(cls) for cls in by_symbol}
+        if unlisted := sorted(desk.exchange.books.keys() - set(file.symbols)):
+            self._warn(
+                f"its directory lacks {' '.join(unlisted[:8])}{' ...' * (len(unlisted) > 8)}"
+            )
 
     def describe(self) -> str:
         return f"replaying {self._file.path} from {clock_time(self._start_ns % DAY_NS)[:8]}"

@@ -134,6 +134,12 @@ def test_decoding_goes_on_after_a_segment_that_was_not_captured(decode):
     assert "the capture lacks 30 bytes" in decode.warnings
 
 
+def test_other_tcp_traffic_is_skipped(decode):
+    noise = random.Random(1).randbytes(3_000_000)
+    assert decode(pcap(segments([(True, noise)], 1400))) == []
+    assert "skipped 3,000,000 bytes" in decode.warnings
+
+
 def test_addresses_may_be_used_again_by_another_protocol(decode):
     messages = decode(pcap(segments(session("ouch")) + segments(session("rash"), first=5)))
     assert [m["protocol"] for m in messages if m["type"] == "E"] == ["ouch42"] * 2 + ["rash"] * 2

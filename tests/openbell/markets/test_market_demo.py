@@ -122,6 +122,20 @@ def test_halts_new_symbols_restarts_and_resets(venue):
     assert is_two_sided(driven, "NEW")
 
 
+def test_it_starts_on_a_clock_that_has_run_on_into_another_day():
+    driven = Driven(demo=True, symbols="F")
+    driven.core.clock.set(driven.exchange.day.now_ns + DAY_S * 10**9, driven.real_ns)
+    driven.restart()
+    assert is_two_sided(driven, "F")
+
+
+def test_the_trace_tells_only_of_other_peoples_orders(caplog):
+    caplog.set_level("INFO")
+    Driven(demo=True, trace=True, symbols="ZVZZT").trader().ouch(enter("A"))
+    assert "ALICE" in caplog.text
+    assert "DEMO" not in caplog.text
+
+
 def test_a_thousand_symbols_are_all_quoted_at_a_bounded_rate():
     symbols = [f"S{number}" for number in range(1000)]
     driven = Driven(demo=True, symbols=symbols)

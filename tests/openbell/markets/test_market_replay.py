@@ -223,6 +223,17 @@ def test_a_later_start_a_restart_and_a_reset_all_begin_with_the_book_of_that_tim
     assert queues(late.seen()) == queues(as_filed(day))
 
 
+def test_a_restart_keeps_queue_places_and_what_clients_have_taken(replay):
+    driven = replay(Day().add(1, "S", 100, TEN).add(2, "S", 500, TEN).execute(2, 500))
+    driven.wait(2)
+    driven.trader().ouch(enter("A", shares=300, stock="AAPL"), enter("B", "S", stock="AAPL"))
+    before = driven.feed_bytes()
+    driven.restart()
+    assert driven.feed_bytes() == before
+    driven.wait(1)
+    assert [shares for _, shares, _ in trades(driven.seen())] == [100, 200, 300, 100]
+
+
 def test_symbols_date_and_start_come_from_the_file_unless_given(replay):
     day = Day("AAPL", "MSFT").add(1, "B", 100, TEN).add(2, "B", 100, TEN, "MSFT")
     day.stocks.append("LATE")
@@ -234,6 +245,11 @@ def test_symbols_date_and_start_come_from_the_file_unless_given(replay):
     for driven, symbols in ((whole, day.stocks), (chosen, ["MSFT"])):
         driven.wait(10)
         assert [order.stock for order in driven.seen().orders.values()] == symbols
+
+
+def test_a_symbol_that_the_file_does_not_list_is_pointed_out(replay, caplog):
+    replay(Day("AAPL"), symbols="AAPL,APPL")
+    assert "its directory lacks APPL" in caplog.text
 
 
 def test_a_running_clock_waits_for_the_replay_and_then_keeps_its_pace(replay):
