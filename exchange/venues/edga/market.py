@@ -56,9 +56,10 @@ def unswept_offer(ladder: Ladder) -> int:
 def trade_through_limit(ladder: Ladder) -> int:
     """11.10(a)(2): the away offer, or in a crossed market 5 cents or 0.5% more."""
     offer = gauges.away_offer(ladder)
-    if offer != UNBOUNDED and gauges.national_bid(ladder) > offer:
-        offer += max(5 * CENT, abs(offer) // 200)
-    return max(offer, unswept_offer(ladder))
+    if offer == UNBOUNDED:
+        return offer
+    allowance = max(5 * CENT, abs(offer) // 200) if gauges.national_bid(ladder) > offer else 0
+    return max(offer + allowance, unswept_offer(ladder))
 
 
 def collar(ladder: Ladder) -> int:

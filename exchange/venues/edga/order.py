@@ -45,6 +45,8 @@ class EdgaOrder(OrderType):
         stays = self.post_only or asked.iso or "book-only" in options or self.tif is Tif.FOK
         routable = asked.route != "" and not stays and not asked.minimum and self.fault is None
         self.route = routes.route_of(asked) if routable else None
+        special = self.hidden or self.post_only or self.show > 0 or asked.discretion != 0
+        self.plain = not special and not routable  # at its limit, it has nothing to watch for
 
     # Is it valid?
 

@@ -69,6 +69,10 @@ def prospect(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> Place:
 
 def rest(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> None:
     engine, ladder = kind.engine, order.ladder
+    usual = kind.plain and order.kept is None and entry is Entry.NEW
+    if usual and kind.allowed(order, limit) == limit < gauges.away_offer(ladder):
+        engine.post(order, order.loose, limit, limit, market.DISPLAYED, order.time)
+        return
     own = gauges.displayed_offer(ladder) if kind.post_only else UNBOUNDED
     spot = place(kind, order, limit, entry, own)
     refusal = _refusal(kind, order, limit, entry, spot)
