@@ -6,7 +6,7 @@ import msgspec
 
 
 class Figure(msgspec.Struct, kw_only=True):
-    """A measurement. The target is for its ratio to the baseline, if it has one."""
+    """A measurement. What it must reach, and its aim, are for its ratio to any baseline."""
 
     name: str
     value: float
@@ -15,6 +15,8 @@ class Figure(msgspec.Struct, kw_only=True):
     baseline_name: str = ""
     at_least: float | None = None
     at_most: float | None = None
+    aim_at_least: float | None = None
+    aim_at_most: float | None = None
 
 
 class Summary(Figure, kw_only=True):
@@ -23,11 +25,30 @@ class Summary(Figure, kw_only=True):
     row: str
     ratio: float | None
     met: bool | None
+    aim_met: bool | None
     values: list[float]
 
 
 class BenchmarkError(Exception):
     """The work was not really done, so its time means nothing."""
+
+
+def rate_figure(
+    name: str,
+    rate: float,
+    baseline: tuple[str, float],
+    at_least: float | None = None,
+    aim: float | None = None,
+) -> Figure:
+    return Figure(
+        name=name,
+        value=rate,
+        unit="/s",
+        baseline_name=baseline[0],
+        baseline=baseline[1],
+        at_least=at_least,
+        aim_at_least=aim,
+    )
 
 
 def summarize(row: str, repeats: list[Figure]) -> Summary:
@@ -38,11 +59,14 @@ def summarize(row: str, repeats: list[Figure]) -> Summary:
     ratios = [figure.value / figure.baseline for figure in repeats if figure.baseline]
     ratio = median(ratios) if ratios else None
     judged = median(values) if ratio is None else ratio
-    met = None
-    if first.at_least is not None:
-        met = judged >= first.at_least
-    elif first.at_most is not None:
-        met = judged <= first.at_most
+    met = _meets(judged, first.at_least, first.at_most)
+    aim_met = _meets(judged, first.aim_at_least, first.aim_at_most)
     medians = {"value": median(values), "baseline": median(baselines) if baselines else None}
     fields = msgspec.structs.asdict(first) | medians
-    return Summary(**fields, row=row, ratio=ratio, met=met, values=values)
+    return Summary(**fields, row=row, ratio=ratio, met=met, aim_met=aim_met, values=values)
+
+
+def _meets(judged: float, at_least: float | None, at_most: float | None) -> bool | None:
+    if at_least is not None:
+        return judged >= at_least
+    return None if at_most is None else judged <= at_most

@@ -9,6 +9,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from time import perf_counter
 
 from benchmarks.figure import BenchmarkError
@@ -21,6 +22,7 @@ from protocols.stream import record
 HOST = "127.0.0.1"
 PATIENCE_S = 30
 _CHUNK_BYTES = 1 << 18
+_MOLD_HEADER_BYTES = 20
 
 
 @contextmanager
@@ -43,6 +45,12 @@ def python(*arguments: str, ready: str) -> Iterator[tuple[int, str]]:
             yield process.pid, banner
         finally:
             process.kill()
+
+
+@cache
+def serve_has(flag: str) -> bool:
+    command = [sys.executable, "-P", "-m", "openbell", "serve", "--help"]
+    return flag in subprocess.check_output(command, text=True)
 
 
 def connect(port: int) -> socket.socket:
@@ -79,7 +87,6 @@ class Rig:
 
     def __init__(self, *flags: str) -> None:
         self._flags = flags
-        self.feed_packets = 0
 
     def __enter__(self) -> "Rig":
         with ExitStack() as stack:
@@ -107,7 +114,16 @@ class Rig:
     def drain_feed(self) -> None:
         with suppress(BlockingIOError):
             while self._feed.recv(2048):
-                self.feed_packets += 1
+                pass
+
+    def await_feed(self) -> None:
+        """There must be messages on the feed since it was last drained: a heartbeat won't do."""
+        deadline = perf_counter() + PATIENCE_S
+        while perf_counter() < deadline:
+            readable, _, _ = select.select([self._feed], [], [], 1)
+            if readable and len(self._feed.recv(2048)) > _MOLD_HEADER_BYTES:
+                return
+        raise BenchmarkError("nothing came on the feed")
 
     def exchange(self, requests: bytes, size: int, expected: Counter[str]) -> float:
         """Pipeline requests until `size` bytes of replies are back. Gives the seconds it took."""

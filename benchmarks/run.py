@@ -2,9 +2,14 @@
 
 The exit code is 1 if a row could not be measured. A missed target does not change it.
 
+To compare with the peers, start them on 127.0.0.1 with empty books and give their ports. Parity
+must list ZVZZT; ordermatch must accept FIX 4.2 from FLOW to ORDERMATCH. For a peer that is not
+given, a fixed share of construct's parse rate or of an echo server's round trip stands in.
+
 examples:
   scripts/bench
   scripts/bench standard round-trip --repeats 9 --json
+  scripts/bench --parity 4000 --ordermatch 4100
 """
 
 import argparse
@@ -13,6 +18,7 @@ import os
 import platform
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -20,20 +26,34 @@ import msgspec
 # Last on the path, so that the installed build is found before the source beside this folder.
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
-from benchmarks import depth, latency, quotes, throughput
+from benchmarks import depth, latency, pegs, quotes, tail, throughput
 from benchmarks.figure import BenchmarkError, Figure, Summary, summarize
+from benchmarks.peers import Peers
 from openbell.build import describe_build, is_compiled
 
 # A row is a function that measures once, with its sizes multiplied by --scale, and returns Figures.
 ROWS: dict[str, Callable[[float], list[Figure]]] = {
     "parse": throughput.parse,
-    "standard": throughput.standard,
+    "protocols": throughput.protocols,
+    "venues": throughput.venues,
+    "resting": throughput.resting,
+    "symbols": throughput.symbols,
+    "pegs": pegs.pegs,
+    "tail": tail.tail,
+    "tail-data": tail.tail_with_data,
     "load": throughput.load,
-    "round-trip": latency.round_trip,
     "memory": depth.memory,
     "queue": depth.queue,
     "quote": quotes.quote,
 }
+# These rows take the peers as well.
+PEER_ROWS: dict[str, Callable[[Peers, float], list[Figure]]] = {
+    "standard": throughput.standard,
+    "fix": throughput.fix,
+    "round-trip": latency.round_trip,
+    "clients": latency.clients,
+}
+NAMES = [*PEER_ROWS, *ROWS]
 
 
 def main() -> int:
@@ -41,12 +61,15 @@ def main() -> int:
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"
     table = sys.stderr if options.json else sys.stdout
     print(f"{describe_build()}\n{machine}, median of {options.repeats}\n", file=table)
-    print(f"{'':<38}{'figure':>11}{'':7}{'ratio':>7}  {'target':<15}baseline", file=table)
+    targets = f"{'must reach':<16}{'aim':<15}"
+    print(f"{'':<38}{'figure':>11}{'':7}{'ratio':>7}  {targets}baseline", file=table)
+    peers = Peers(options.parity, options.ordermatch)
     figures: list[Summary] = []
     errors: dict[str, str] = {}
-    for row in dict.fromkeys(options.rows or ROWS):
+    for row in dict.fromkeys(options.rows or NAMES):
+        measure = ROWS.get(row) or partial(PEER_ROWS[row], peers)
         try:
-            repeats = [ROWS[row](options.scale) for _ in range(options.repeats)]
+            repeats = [measure(options.scale) for _ in range(options.repeats)]
         except (BenchmarkError, OSError) as error:
             errors[row] = str(error)
             print(f"{row}: FAILED: {error}", file=table, flush=True)
@@ -65,28 +88,42 @@ def _options() -> argparse.Namespace:
         "scripts/bench", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)} (default: all)")
+    add("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(NAMES)} (default: all)")
     add("--repeats", type=int, default=3, metavar="N", help="default: 3")
     add("--scale", type=float, default=1.0, help="multiply the sizes; 0.1 is a quick look")
+    add("--parity", type=_port, metavar="PORT", help="Parity's order entry port")
+    add("--ordermatch", type=_port, metavar="PORT", help="the port of QuickFIX's ordermatch")
     add("--json", action="store_true", help="print JSON, and the table on standard error")
     options = parser.parse_args()
-    if unknown := [row for row in options.rows if row not in ROWS]:
-        parser.error(f"no row is called {unknown[0]!r}; use any of {', '.join(ROWS)}")
+    if unknown := [row for row in options.rows if row not in NAMES]:
+        parser.error(f"no row is called {unknown[0]!r}; use any of {', '.join(NAMES)}")
     if options.repeats < 1 or not 0 < options.scale < math.inf:
         parser.error("--repeats and --scale must be above 0")
     return options
 
 
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65_536):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)
+
+
 def _line(figure: Summary) -> str:
-    ratio = target = baseline = ""
+    ratio = baseline = ""
     if figure.ratio is not None and figure.baseline is not None:
         ratio = f"{figure.ratio:.2f}"
         baseline = f"{_amount(figure.baseline)} {figure.unit}, {figure.baseline_name}"
-    if figure.met is not None:
-        bound = f"<= {figure.at_most:g}" if figure.at_most else f">= {figure.at_least:g}"
-        target = f"{bound} {'met' if figure.met else 'MISSED'}"
+    target = _verdict(figure.at_least, figure.at_most, figure.met, "MISSED")
+    aim = _verdict(figure.aim_at_least, figure.aim_at_most, figure.aim_met, "missed")
     value = f"{_amount(figure.value):>11} {figure.unit:<6}"
-    return f"{figure.name:<38}{value}{ratio:>7}  {target:<15}{baseline}".rstrip()
+    return f"{figure.name:<38}{value}{ratio:>7}  {target:<16}{aim:<15}{baseline}".rstrip()
+
+
+def _verdict(at_least: float | None, at_most: float | None, met: bool | None, miss: str) -> str:
+    if met is None:
+        return ""
+    bound = f"<= {at_most:g}" if at_least is None else f">= {at_least:g}"
+    return f"{bound} {'met' if met else miss}"
 
 
 def _amount(value: float) -> str:

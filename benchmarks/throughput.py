@@ -1,124 +1,143 @@
-"""Messages a second: construct's parse as the baseline, the standard flow, and `openbell load`."""
+"""Messages a second on the standard flow: against the peers, and against openbell itself."""
 
 import json
+import os
 import subprocess
 import sys
-from collections import Counter
-from functools import cache
-from time import perf_counter, time_ns
+import tempfile
+from pathlib import Path
 
-from benchmarks.figure import BenchmarkError, Figure
-from benchmarks.rig import Rig, reply_types
-from exchange.prices import DOLLAR
-from openbell.load.blotter import Blotter
-from openbell.load.flow import MIXES, Flow
-from openbell.load.ouch42 import Ouch42Wire
-from openbell.load.tally import Tally
-from openbell.load.trader import NEVER, Schedule, Trader
-from openbell.server.core import Core
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
-from protocols.schemas import codec
-from protocols.schemas.layout import schema
-from protocols.schemas.ouch42 import EnterOrder
+from benchmarks.dialects import OUCH42, OUCH50, POE, RASH, Fix
+from benchmarks.figure import BenchmarkError, Figure, rate_figure
+from benchmarks.peers import (
+    ORDERMATCH_COMP_ID,
+    ORDERMATCH_OF_PARSE,
+    PARITY_OF_PARSE,
+    Peers,
+    parse_rate,
+    stand_in,
+)
+from benchmarks.race import MESSAGES, Lane, course, lay_course, race, scaled
+from benchmarks.rig import Rig
 
-_MESSAGES = 300_000
-_PARSES = 10_000
-
-
-def parse_rate(scale: float) -> float:
-    parse = schema(EnterOrder).parse
-    data = codec.encode(EnterOrder("TOKEN", "B", 100, "ZVZZT", 10 * DOLLAR))
-    count = int(_PARSES * scale) + 1
-    start = perf_counter()
-    for _ in range(count):
-        parse(data)
-    return count / (perf_counter() - start)
+_FIX_MESSAGES = 50_000
+_SMALL_BOOK, LARGE_BOOK = 10_000, 1_000_000
+_SYMBOLS = 8_000
+_RESTING_A_SYMBOL = 10
+_LOAD_MESSAGES = 600_000
 
 
-@cache
-def rehearse(count: int) -> tuple[bytes, int, Counter[str]]:
-    """The standard flow's requests, and the size and types of their replies.
-
-    They are made one at a time against an exchange in this process, so every cancel finds its
-    order live and has an answer. A fresh server then gives the same replies.
-    """
-    core = Core(Plan(Config(base_port=0)))
-    now_ns = time_ns()
-    session = next(service for service in core.services if service.name == "ouch").connect(now_ns)
-    tally = Tally(0)
-    flow = Flow(MIXES["standard"], ["ZVZZT"], 10 * DOLLAR, "bench")
-    trader = Trader(Ouch42Wire("BENCH", "openbell"), flow, Blotter(tally), window=1)
-    trader.schedule = Schedule(0, 0.0, NEVER, count)
-
-    def answer(request: bytes) -> bytes:
-        core.begin(now_ns)
-        session.receive(request, now_ns)
-        core.flush()
-        reply = session.send(now_ns)
-        trader.receive(reply, 0)
-        return reply
-
-    answer(trader.wire.login())
-    requests, replies = bytearray(), bytearray()
-    while request := trader.requests(0):
-        requests += request
-        replies += answer(request)
-    if tally.answered != count or tally.rejects:
-        raise BenchmarkError(f"{tally.answered} of {count} answered, rejects {tally.rejects}")
-    return bytes(requests), len(replies), reply_types(bytes(replies))
+def _standard(scale: float, *flags: str) -> Lane:
+    return Lane(course(OUCH42, scaled(MESSAGES, scale)), flags=flags)
 
 
-def standard_rate(scale: float) -> float:
-    count = int(_MESSAGES * scale) + 1
-    prepared = rehearse(count)
-    with Rig() as rig:
-        rig.feed_packets = 0
-        seconds = rig.exchange(*prepared)
-        rig.drain_feed()
-        if not rig.feed_packets:
-            raise BenchmarkError("nothing came on the feed")
-    return count / seconds
+def standard_rate(scale: float, *flags: str) -> float:
+    [rate] = race([_standard(scale, *flags)])
+    return rate
 
 
 def parse(scale: float) -> list[Figure]:
     return [Figure(name="construct parse of an Enter Order", value=parse_rate(scale), unit="/s")]
 
 
-def standard(scale: float) -> list[Figure]:
+def standard(peers: Peers, scale: float) -> list[Figure]:
+    lanes = [_standard(scale)]
+    if peers.parity:
+        lanes.append(Lane(course(POE, scaled(MESSAGES, scale), clear=True), peers.parity))
+    ours, *theirs = race(lanes)
+    parity = ("Parity", theirs[0]) if theirs else stand_in("Parity", PARITY_OF_PARSE, scale)
+    return [rate_figure("standard flow, OUCH 4.2", ours, parity, at_least=10, aim=25)]
+
+
+def fix(peers: Peers, scale: float) -> list[Figure]:
+    messages = scaled(_FIX_MESSAGES, scale)
+    lanes = [Lane(lay_course(Fix("OPENBELL"), messages), "fix")]
+    if peers.ordermatch:
+        laid = lay_course(Fix(ORDERMATCH_COMP_ID), messages, clear=True)
+        lanes.append(Lane(laid, peers.ordermatch))
+    ours, *theirs = race(lanes)
+    peer = "QuickFIX ordermatch"
+    ordermatch = (peer, theirs[0]) if theirs else stand_in(peer, ORDERMATCH_OF_PARSE, scale)
+    name = "standard flow, FIX 4.2"
     return [
-        Figure(
-            name="standard flow, OUCH 4.2",
-            value=standard_rate(scale),
-            unit="/s",
-            baseline=parse_rate(scale),
-            baseline_name="construct parse",
-            at_least=7,
-        )
+        rate_figure(name, ours, ordermatch, at_least=5, aim=10),
+        rate_figure(name, ours, ("construct parse", parse_rate(scale)), at_least=1.2),
     ]
+
+
+def protocols(scale: float) -> list[Figure]:
+    others = {"RASH": (RASH, "rash"), "OUCH 5.0": (OUCH50, "ouch5")}
+    messages = scaled(MESSAGES, scale)
+    lanes = [Lane(course(dialect, messages), service) for dialect, service in others.values()]
+    ouch42, *rates = race([_standard(scale), *lanes])
+    return [
+        rate_figure(f"standard flow, {name}", rate, ("OUCH 4.2", ouch42), at_least=0.7)
+        for name, rate in zip(others, rates, strict=True)
+    ]
+
+
+def venues(scale: float) -> list[Figure]:
+    others = ["edga", "nyse-mkt"]
+    bx, *rates = race(_standard(scale, "--venue", venue) for venue in ["bx", *others])
+    return [
+        rate_figure(f"standard flow, {venue}", rate, ("bx", bx), at_least=0.7)
+        for venue, rate in zip(others, rates, strict=True)
+    ]
+
+
+def resting(scale: float) -> list[Figure]:
+    """Cancels pick from the whole book, so a large one is not left cold."""
+    many, few = scaled(LARGE_BOOK, scale), scaled(_SMALL_BOOK, scale)
+    large, small = race(Lane(course(OUCH42, scaled(MESSAGES, scale), n)) for n in (many, few))
+    baseline = f"{few:,} resting", small
+    return [rate_figure(f"{many:,} resting orders", large, baseline, at_least=0.7, aim=0.9)]
+
+
+def symbols(scale: float) -> list[Figure]:
+    """Both exchanges hold the same number of orders."""
+    names = tuple(f"S{number}" for number in range(scaled(_SYMBOLS, scale)))
+    messages, orders = scaled(MESSAGES, scale), len(names) * _RESTING_A_SYMBOL
+    with tempfile.NamedTemporaryFile("w", suffix=".txt") as listing:
+        print("Symbol", *names, sep="\n", file=listing, flush=True)
+        many, one = race(
+            [
+                Lane(course(OUCH42, messages, orders, names), flags=("--symbols", listing.name)),
+                Lane(course(OUCH42, messages, orders)),
+            ]
+        )
+    return [rate_figure(f"{len(names):,} symbols", many, ("1 symbol", one), at_least=0.7, aim=0.9)]
 
 
 def load(scale: float) -> list[Figure]:
     """Whether `openbell load`, making each request as it goes, can keep the server busy."""
+    messages = scaled(_LOAD_MESSAGES, scale)
     with Rig() as rig:
         command = [sys.executable, "-P", "-m", "openbell", "load", "--json", "--mix", "standard"]
-        command += ["--port", str(rig.ports["ouch"]), "--messages", str(int(_MESSAGES * scale) + 1)]
+        command += ["--port", str(rig.ports["ouch"]), "--messages", str(messages), "--leave-orders"]
+        before_s = _processor_s(rig.pid)
         done = subprocess.run(command, capture_output=True, text=True)
+        after_s = _processor_s(rig.pid)
     if done.returncode:
         raise BenchmarkError(done.stderr or str(json.loads(done.stdout)["failures"]))
     results = json.loads(done.stdout)
-    return [
-        Figure(
-            name="openbell load, standard mix",
-            value=results["achieved_rate"],
-            unit="/s",
-            baseline=standard_rate(scale),
-            baseline_name="prepared messages",
-        ),
-        Figure(
-            name="openbell load, time busy",
-            value=100 * results["generator_busy"],
-            unit="%",
-            at_most=90,
-        ),
+    rate = results["achieved_rate"]
+    prepared = standard_rate(scale)
+    busy = 100 * results["generator_busy"]
+    figures = [
+        rate_figure("openbell load, standard mix", rate, ("prepared messages", prepared)),
+        Figure(name="openbell load, its own time busy", value=busy, unit="%"),
     ]
+    if before_s is not None and after_s is not None:
+        busy = 100 * (after_s - before_s) * rate / messages
+        name = "openbell load, the server's time busy"
+        figures.append(Figure(name=name, value=busy, unit="%", at_least=90))
+    return figures
+
+
+def _processor_s(pid: int) -> float | None:
+    """A process's user and system time. Only Linux tells it finely enough."""
+    stat = Path(f"/proc/{pid}/stat")
+    if not stat.exists():
+        return None
+    user, system = stat.read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

@@ -1,20 +1,43 @@
 """Every row of the benchmark still runs, and passes its own check of the work done."""
 
 import json
+import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 RUN = Path(__file__).parents[2] / "benchmarks" / "run.py"
 
 
-def test_each_row_gives_its_figures():
-    command = [sys.executable, "-P", RUN, "--scale", "0.005", "--repeats", "1", "--json"]
-    done = subprocess.run(command, capture_output=True, text=True)
+def bench(*arguments):
+    command = [sys.executable, "-P", RUN, "--scale", "0.002", "--repeats", "1", "--json"]
+    return subprocess.run([*command, *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "parse standard fix protocols venues load",
+        "round-trip clients tail tail-data",
+        "resting symbols pegs memory queue quote",
+    ],
+)
+def test_each_row_gives_its_figures(rows):
+    done = bench(*rows.split())
     assert done.returncode == 0, done.stderr
     figures = json.loads(done.stdout)["figures"]
-    rows = {figure["row"] for figure in figures}
-    assert rows >= {"parse", "standard", "load", "round-trip", "memory", "queue", "quote"}
-    [standard] = [figure for figure in figures if figure["row"] == "standard"]
-    assert standard["ratio"] == standard["value"] / standard["baseline"]
-    assert standard["met"] == (standard["ratio"] >= standard["at_least"])
+    assert {figure["row"] for figure in figures} == set(rows.split())
+    for figure in figures:
+        if figure["baseline"]:
+            assert figure["ratio"] == figure["value"] / figure["baseline"]
+
+
+def test_a_peer_that_is_not_there_fails_its_row():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        port = unused.getsockname()[1]
+        done = bench("standard", "--parity", str(port))
+    assert done.returncode == 1
+    assert f"cannot connect to port {port}" in json.loads(done.stdout)["errors"]["standard"]

@@ -1,0 +1,189 @@
+"""Tail latency of the standard flow at a fixed rate, over a million resting orders.
+
+A request's latency runs from when it was due, so a stalled server is charged for all that it holds
+up. The client prepares its bytes beforehand, collects no garbage and reads the replies afterwards.
+It also notes when it was kept off the processor: the judged figure leaves that time out of each
+request's latency, and the next one leaves it in.
+"""
+
+import gc
+import select
+import tempfile
+from array import array
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from contextlib import suppress
+from functools import cache
+from itertools import accumulate
+from pathlib import Path
+from time import perf_counter_ns
+from typing import NamedTuple
+
+from benchmarks.client import Batch, Client, encode, logged_in, requests
+from benchmarks.dialects import OUCH42, token
+from benchmarks.figure import BenchmarkError, Figure
+from benchmarks.race import fill, scaled
+from benchmarks.rig import PATIENCE_S, Rig
+from benchmarks.script import ACCEPTED, CANCELED, Script
+from benchmarks.throughput import LARGE_BOOK
+from protocols.schemas import codec
+from protocols.schemas.ouch42 import Accepted
+
+_RATE = 50_000
+_INTERVAL_NS = 1_000_000_000 // _RATE
+_MESSAGES = 8 * _RATE
+_TURN_NS = 200_000  # a turn of the client's loop, sleep included, needs well under this
+_SAMPLE_ORDERS = 20_000
+_TAIL_BYTES = 256
+_FROM_TOKEN_BYTES = codec.size(Accepted) - codec.offset(Accepted, "token")
+
+
+class Paced(NamedTuple):
+    filling: list[Batch]
+    data: bytes
+    starts: list[int]  # of each request in the data, and then its length
+    last_token: bytes
+    replies: Counter[str]
+
+
+class Pauses:
+    """The times when the client was not running."""
+
+    def __init__(self) -> None:
+        self._ends_ns = array("q", [0])
+        self._totals_ns = array("q", [0])
+
+    def note(self, start_ns: int, end_ns: int) -> None:
+        self._ends_ns.append(end_ns)
+        self._totals_ns.append(self._totals_ns[-1] + end_ns - start_ns)
+
+    def until_ns(self, at_ns: int) -> int:
+        """How long it had been paused, in all, by this time."""
+        over = bisect_right(self._ends_ns, at_ns)
+        if over == len(self._ends_ns):
+            return self._totals_ns[-1]
+        during_next_ns = self._totals_ns[over] - (self._ends_ns[over] - at_ns)
+        return max(self._totals_ns[over - 1], during_next_ns)
+
+
+class Run:
+    """Times are from the start of the run, when the first request is due."""
+
+    def __init__(self, client: Client, paced: Paced) -> None:
+        self.pauses = Pauses()
+        self._chunks: list[bytes] = []
+        self._arrivals_ns = array("q")
+        gc.disable()
+        try:
+            self._pace(client, paced)
+        finally:
+            gc.enable()
+        data = b"".join(self._chunks)
+        client.check(data, paced.replies)
+        read = list(accumulate(map(len, self._chunks)))
+        # Each request has one of these, and they come in order.
+        ends = (end for kind, end in OUCH42.replies(data) if kind in (ACCEPTED, CANCELED))
+        self.answers_ns = [self._arrivals_ns[bisect_left(read, end)] for end in ends]
+
+    def _pace(self, client: Client, paced: Paced) -> None:
+        connection, data, count = client.socket, memoryview(paced.data), len(paced.starts) - 1
+        deadline_ns = count * _INTERVAL_NS + PATIENCE_S * 1_000_000_000
+        sent, before_ns, tail = 0, 0, b""
+        start_ns = perf_counter_ns()
+        while True:
+            # Sleeping, however briefly, leaves the core free for a snapshot's writer.
+            readable = select.select([connection], [], [], _INTERVAL_NS / 1e9)[0]
+            chunk = client.receive() if readable else b""
+            now_ns = perf_counter_ns() - start_ns
+            if now_ns - before_ns > _TURN_NS:
+                self.pauses.note(before_ns + _TURN_NS, now_ns)
+            before_ns = now_ns
+            if chunk:
+                self._chunks.append(chunk)
+                self._arrivals_ns.append(now_ns)
+            due = paced.starts[min(count, now_ns // _INTERVAL_NS + 1)]
+            if sent < due:
+                with suppress(BlockingIOError):
+                    sent += connection.send(data[sent:due])
+            if sent == len(data) and chunk:
+                tail = (tail + chunk)[-_TAIL_BYTES:]
+                if 0 <= tail.find(paced.last_token) <= len(tail) - _FROM_TOKEN_BYTES:
+                    return
+            if now_ns > deadline_ns:
+                raise BenchmarkError("the last request was not answered")
+
+
+@cache
+def prepare(resting: int, messages: int) -> Paced:
+    script = Script()
+    filling = fill(OUCH42, script, resting)
+    act = script.trade(messages)
+    each = requests(OUCH42, act)
+    starts = [0, *accumulate(map(len, each))]
+    return Paced(filling, b"".join(each), starts, token(act.steps[-1][0]), act.replies)
+
+
+def _figures(name: str, run: Run) -> list[Figure]:
+    until_ns = run.pauses.until_ns
+    spans = [(number * _INTERVAL_NS, at_ns) for number, at_ns in enumerate(run.answers_ns)]
+    gross_ns = sorted(end - due for due, end in spans)
+    net_ns = sorted(end - due - until_ns(end) + until_ns(due) for due, end in spans)
+    rank = len(spans) * 999 // 1000
+    return [
+        Figure(name=name, value=net_ns[rank] / 1000, unit="µs", at_most=2000, aim_at_most=500),
+        Figure(name="  with the client's own pauses", value=gross_ns[rank] / 1000, unit="µs"),
+        Figure(name="  median", value=net_ns[len(spans) // 2] / 1000, unit="µs"),
+        Figure(name="  slowest", value=net_ns[-1] / 1000, unit="µs"),
+    ]
+
+
+def tail(scale: float) -> list[Figure]:
+    paced = prepare(scaled(LARGE_BOOK, scale), scaled(_MESSAGES, scale))
+    with Rig() as rig, logged_in(rig.ports["ouch"], OUCH42) as client:
+        for batch in paced.filling:
+            client.pipeline(batch)
+        run = Run(client, paced)
+    return _figures(f"p99.9 at {_RATE:,} a second", run)
+
+
+def _journals(folder: Path) -> list[Path]:
+    """Each snapshot starts a new one."""
+    return list(folder.glob("journal-*"))
+
+
+@cache
+def _journal_bytes_an_order(orders: int) -> float:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Rig("--data", folder) as rig,
+        logged_in(rig.ports["ouch"], OUCH42) as client,
+    ):
+        [journal] = _journals(Path(folder))
+        before = journal.stat().st_size
+        client.pipeline(encode(OUCH42, Script().rest(orders)))
+        return (journal.stat().st_size - before) / orders
+
+
+def tail_with_data(scale: float) -> list[Figure]:
+    """The first snapshot is set to fall due soon after the book is full."""
+    resting, messages = scaled(LARGE_BOOK, scale), scaled(_MESSAGES, scale)
+    paced = prepare(resting, messages)
+    order_bytes = _journal_bytes_an_order(min(resting, _SAMPLE_ORDERS))
+    with tempfile.TemporaryDirectory() as folder:
+        data, config = Path(folder, "data"), Path(folder, "bench.toml")
+        config.write_text(f"snapshot_bytes = {int(order_bytes * (resting + messages / 8))}")
+        with (
+            Rig("--data", str(data), "--config", str(config)) as rig,
+            logged_in(rig.ports["ouch"], OUCH42) as client,
+        ):
+            for batch in paced.filling:
+                client.pipeline(batch)
+            before = len(_journals(data))
+            run = Run(client, paced)
+            begun = len(_journals(data)) - before
+    if not begun:
+        raise BenchmarkError("no snapshot began during the run")
+    return [
+        *_figures(f"p99.9 at {_RATE:,} a second, --data", run),
+        Figure(name="  snapshots begun", value=begun, unit=""),
+    ]
