@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from openbell.clients.prices import dollars as dollars
     from openbell.clients.prices import to_price as to_price
     from openbell.clients.rash import RashClient as RashClient
+    from openbell.control.client import ControlClient as ControlClient
+    from openbell.control.client import ControlError as ControlError
     from openbell.errors import OpenbellError as OpenbellError
+    from openbell.testing.exchange import RunningExchange as RunningExchange
     from protocols.schemas import itch50 as itch50
     from protocols.schemas import ouch42 as ouch42
     from protocols.schemas import ouch50 as ouch50
@@ -35,6 +38,8 @@ _HOMES = {
     "Book": "openbell.clients.book",
     "ConnectError": "openbell.clients.errors",
     "ConnectionLostError": "openbell.clients.errors",
+    "ControlClient": "openbell.control.client",
+    "ControlError": "openbell.control.client",
     "FeedError": "openbell.clients.errors",
     "FixClient": "openbell.clients.fix",
     "LoginRejectedError": "openbell.clients.errors",
@@ -45,6 +50,7 @@ _HOMES = {
     "Ouch5Client": "openbell.clients.ouch50",
     "OuchClient": "openbell.clients.ouch42",
     "RashClient": "openbell.clients.rash",
+    "RunningExchange": "openbell.testing.exchange",
     "SoupFeed": "openbell.clients.feed",
     "Ticket": "openbell.clients.order_entry",
     "dollars": "openbell.clients.prices",
@@ -62,8 +68,9 @@ if not TYPE_CHECKING:  # or a type checker would accept any name at all
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module 'openbell' has no attribute {name!r}")
-        home = import_module(_HOMES[name])
-        found = getattr(home, name, None) or import_module(f"{home.__name__}.{name}")
+        with import_module("openbell.own_modules").own_modules():
+            home = import_module(_HOMES[name])
+            found = getattr(home, name, None) or import_module(f"{home.__name__}.{name}")
         globals()[name] = found
         return found
 

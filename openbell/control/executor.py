@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from exchange import commands as news
-from exchange.day import DAY_NS, date_of
+from exchange.day import DAY_NS
 from exchange.events import Broken
 from exchange.exchange import MAX_SYMBOLS
 from exchange.reasons import Reason
@@ -153,7 +153,7 @@ class Executor:
         switchboard.deliver()
 
     def _reset(self, c: commands.Reset) -> None:
-        if c.now_ns and not 1971 <= date_of(min(abs(c.now_ns), _END_OF_TIME_NS)).year <= 2100:
+        if c.now_ns and not 365 * DAY_NS <= c.now_ns < _END_OF_TIME_NS:
             raise ValueError("a time must be between 1971 and 2100")
         self.traps.arm([])
         if c.now_ns:

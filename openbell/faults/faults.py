@@ -1,12 +1,11 @@
 """The faults that are set, and putting each where it takes effect."""
 
-import logging
 from functools import partial
 from random import Random
 from typing import TYPE_CHECKING
 
 from gateways import traps
-from openbell.control import bodies, commands, encoding, views
+from openbell.control import bodies, commands, views
 from openbell.errors import OpenbellError
 from openbell.faults.packets import Lane, Mishap
 from openbell.faults.valve import Valve
@@ -14,8 +13,6 @@ from openbell.server.tcp import Connection
 
 if TYPE_CHECKING:
     from openbell.server.server import Server
-
-trace = logging.getLogger("openbell.trace")
 
 _FIX_SERVICES = ("fix", "flite", "drop")
 _MOLD = "mold"
@@ -54,14 +51,12 @@ class Faults:
             execute(commands.FillOnCancel(fault_id, fault.account, fault.count, fault.shares))
         elif isinstance(fault, bodies.SkipFixSequence):
             execute(commands.SkipFixSequence(fault.account, fault.count))
-        else:
-            if isinstance(fault, bodies.PacketFault):
-                self._add_to_packets(fault_id, fault)
-                self._on_packets[fault_id] = fault
-            elif self._add_to_connections(fault):
-                self._on_connections[fault_id] = fault
-                self._refresh()
-            trace.info("control: fault %s", encoding.encode(fault).decode())
+        elif isinstance(fault, bodies.PacketFault):
+            self._add_to_packets(fault_id, fault)
+            self._on_packets[fault_id] = fault
+        elif self._add_to_connections(fault):
+            self._on_connections[fault_id] = fault
+            self._refresh()
         self._last_id = fault_id
         spent = views.Fault(fault_id, fault, 0)
         return next((each for each in self.listed() if each.id == fault_id), spent)
@@ -126,6 +121,7 @@ class Faults:
     def _refresh(self) -> None:
         for connection in list(self._server.connections):
             self.apply_to(connection)
+            connection.pump()
         silent = any(
             isinstance(fault, bodies.WithholdHeartbeats)
             and not fault.account
@@ -159,7 +155,6 @@ class Faults:
             elif isinstance(fault, bodies.CutConnection):
                 left = min(cut[0], fault.after_bytes) if cut else fault.after_bytes
                 valve.cut = (left, partial(self.lift, fault_id))
-        connection.pump()
 
 
 def _concerns(fault: bodies.ConnectionFault, connection: Connection) -> bool:

@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import logging
 import socket
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -13,7 +12,7 @@ from typing import Self
 from exchange.reasons import Reason
 from openbell import control
 from openbell.control.api.port import ControlPort
-from openbell.control.commands import AddAccount, Command
+from openbell.control.commands import Command
 from openbell.errors import OpenbellError
 from openbell.faults.faults import Faults
 from openbell.markets.driver import Driver, make_driver
@@ -24,8 +23,6 @@ from openbell.settings.plan import Plan
 from openbell.store.directory import DataDirectory
 from openbell.store.disk import OsDisk
 from openbell.store.history import History
-
-trace = logging.getLogger("openbell.trace")
 
 REQUESTS_OFFSET = 13
 _TICK_S = 0.02
@@ -49,7 +46,7 @@ class Server:
         self.faults = Faults(self)
         self.mold: MoldSockets
         self._control: ControlPort
-        self._ticker: asyncio.TimerHandle
+        self._ticker: asyncio.TimerHandle | None = None
 
     async def __aenter__(self) -> Self:
         loop = asyncio.get_running_loop()
@@ -81,8 +78,6 @@ class Server:
         """One command, as a batch of its own."""
         self.core.begin(time_ns())
         try:
-            secret = isinstance(command, AddAccount)  # it may hold a password
-            trace.info("control: %s", "AddAccount" if secret else command)
             return (self.driver or self.core).execute(command)
         finally:
             self.core.flush()
@@ -130,27 +125,57 @@ class Server:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         now_ns = time_ns()
         connections = list(self.connections)
-        self.core.begin(now_ns)
-        for connection in connections:
-            connection.session.tick(now_ns)
-        self.core.flush()
+        try:
+            self.core.begin(now_ns)
+            for connection in connections:
+                connection.session.tick(now_ns)
+            self.core.flush()
+            if self.data and not self.core.failure:
+                self.data.tend()
+        except Exception as error:
+            self.core.fail(error)
         for connection in connections:
             connection.after_tick(now_ns)
         self.mold.publish()
 
-    async def __aexit__(self, *_: object) -> None:
-        await self._control.close()
-        self.faults.lift()
-        self._ticker.cancel()
+    def _failed(self) -> None:
+        self._stop_input()
+        for connection in list(self.connections):
+            connection.abort()
+        self.on_failure()
+
+    def _stop_input(self) -> None:
+        if self._ticker is not None:
+            self._ticker.cancel()
         if self.driver is not None:
             self.driver.stop()
         for listener in self._listeners:
             listener.close()
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._control.close()
+        self.faults.lift()
+        self._stop_input()
+        try:
+            if not self.core.failure:
+                await self._say_goodbye()
+        except Exception as error:
+            self.core.fail(error)
+        finally:
+            for connection in list(self.connections):
+                connection.abort()
+            self.mold.close()
+            await asyncio.sleep(0)  # the transports close on the loop's next turn
+            if self.data:
+                self.data.close()
+
+    async def _say_goodbye(self) -> None:
         now_ns = time_ns()
         self.core.begin(now_ns)
         for connection in self.connections:
             connection.session.shut_down(now_ns)
-        self.core.switchboard.end_day()
+        if not self.data:  # with a data directory, the day's sessions go on after a restart
+            self.core.switchboard.end_day()
         self.core.flush()
         for tick in range(_GOODBYE_TICKS_MOST):
             for connection in list(self.connections):
@@ -159,10 +184,6 @@ class Server:
                 break
             self.mold.publish()
             await asyncio.sleep(_TICK_S)
-        for connection in list(self.connections):
-            connection.abort()
-        self.mold.close()
-        await asyncio.sleep(0)  # the transports close on the loop's next turn
 
     def _owed(self) -> bool:
         return any(connection.owes_output() for connection in self.connections)

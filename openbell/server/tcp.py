@@ -5,12 +5,16 @@ import fcntl
 import logging
 import sys
 import termios
+from collections.abc import Callable
 from contextlib import suppress
 from time import time_ns
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from openbell.server.core import Core, Service
 from protocols.session import SECOND_NS
+
+if TYPE_CHECKING:
+    from openbell.faults.valve import Valve
 
 log = logging.getLogger("openbell")
 
@@ -19,12 +23,20 @@ LINGER_NS = 5 * SECOND_NS
 
 
 class Connection(asyncio.Protocol):
-    def __init__(self, core: Core, service: Service, connections: dict["Connection", None]) -> None:
+    def __init__(
+        self,
+        core: Core,
+        service: Service,
+        connections: dict["Connection", None],
+        on_login: Callable[["Connection"], None],
+    ) -> None:
         self.core = core
         self.service = service
         self.session = service.connect(time_ns())
         self.session.wake = self.pump
         self.peer = ""
+        self.valve: Valve | None = None  # while a fault has hold of its output
+        self._on_login = on_login
         self._connections = connections
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport
@@ -45,12 +57,23 @@ class Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         now_ns = time_ns()
-        session = self.session
-        self.core.begin(now_ns)
-        more = session.receive(data, now_ns)
-        self.core.flush()
-        if not self._greeted or session.close_reason or session.has_output():
-            self._after_news()
+        session, core = self.session, self.core
+        if core.failure:
+            return
+        try:
+            core.begin(now_ns)
+            more = session.receive(data, now_ns)
+            if not self._greeted and session.user:
+                self._greet()
+            core.flush(gather=True)
+        except Exception as error:
+            core.fail(error)
+            return
+        if core.holding:
+            # Once every connection that has input has had its turn, one sync serves them all.
+            self._loop.call_soon(self._commit)
+        if session.close_reason or session.has_output():
+            self.pump()
         if more:
             # Let the other connections have their turn first.
             self._loop.call_soon(self.data_received, b"")
@@ -58,28 +81,59 @@ class Connection(asyncio.Protocol):
             self._backlog = more
             self._transport.pause_reading() if more else self._transport.resume_reading()
 
-    def _after_news(self) -> None:
-        if self.session.user and not self._greeted:
-            self._greeted = True
-            log.info("%s %s logged in as %r", self.service.title, self.peer, self.session.user)
-        self.pump()
+    def _commit(self) -> None:
+        with suppress(Exception):  # the core has taken it as a failure
+            self.core.flush()
+
+    def _greet(self) -> None:
+        self._greeted = True
+        log.info("%s %s logged in as %r", self.service.title, self.peer, self.session.user)
+        self._on_login(self)
 
     def pump(self) -> None:
         """Write what the session has. A peer that is not reading leaves it in the stream."""
         # A transport that is reset closes a turn before it tells us.
         if not self._writable or self._transport.is_closing():
             return
-        session = self.session
-        data = session.send(time_ns())
+        session, core = self.session, self.core
+        if core.failure:
+            return
+        if core.holding:
+            self._pump_soon()  # even the answer to a login waits for the sync
+            return
+        if self.valve is not None:
+            self.valve.pump()
+            return
+        try:
+            data = session.send(time_ns())
+        except Exception as error:
+            core.fail(error)
+            return
         if data:
             self._transport.write(data)
         if session.has_output():
             self._closed_ns = 0
-            if not self._pump_due:
-                self._pump_due = True
-                self._loop.call_soon(self._pump_again)
+            self._pump_soon()
         elif session.close_reason:
             self._hang_up()
+
+    def _pump_soon(self) -> None:
+        if not self._pump_due:
+            self._pump_due = True
+            self._loop.call_soon(self._pump_again)
+
+    def write(self, data: bytes) -> None:
+        self._closed_ns = 0
+        self._transport.write(data)
+
+    def cut(self) -> None:
+        """As if the network had failed."""
+        self.abort()
+        self._close("a fault cut the connection")
+
+    @property
+    def is_cut(self) -> bool:
+        return self._transport.is_closing()
 
     def _pump_again(self) -> None:
         self._pump_due = False
@@ -137,7 +191,7 @@ class Connection(asyncio.Protocol):
         self._peer_done = True
         self._close("the client hung up")
         self.pump()
-        return self.session.has_output()
+        return self.session.has_output() or self.valve is not None
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._writable = False
@@ -147,6 +201,9 @@ class Connection(asyncio.Protocol):
         self.session.release()
 
     def _close(self, reason: str) -> None:
-        self.core.begin(time_ns())
-        self.session.close(reason)
-        self.core.flush()
+        try:
+            self.core.begin(time_ns())
+            self.session.close(reason)
+            self.core.flush()
+        except Exception as error:
+            self.core.fail(error)

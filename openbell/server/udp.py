@@ -4,9 +4,11 @@ import asyncio
 import logging
 import socket
 from contextlib import suppress
+from functools import partial
 from time import time_ns
 
 from feeds.mold import MoldPublisher
+from openbell.faults.packets import Address, Lane
 from openbell.server.core import Core
 
 log = logging.getLogger("openbell")
@@ -19,8 +21,10 @@ class MoldSockets:
 
     def __init__(self, core: Core, requests: socket.socket) -> None:
         plan = core.plan
+        self._core = core
         self._destinations = plan.destinations
         self._failing: set[tuple[str, int]] = set()
+        self.lanes: dict[Address | None, Lane] = {}  # those with a fault; None is for re-requests
         self._loop = asyncio.get_running_loop()
         self._publish_due = False
         self._requests = requests
@@ -47,10 +51,14 @@ class MoldSockets:
 
     def publish(self) -> None:
         self._publish_due = False
-        self._publisher.publish(time_ns())
+        if not self._core.failure:  # or it might announce an end that was never recorded
+            self._publisher.publish(time_ns())
 
     def _send(self, packet: bytes) -> None:
         for destination in self._destinations:
+            if self.lanes and destination in self.lanes:
+                self.lanes[destination].send(packet, destination)
+                continue
             try:
                 self._out.sendto(packet, destination)
             except OSError as error:
@@ -58,15 +66,28 @@ class MoldSockets:
                     self._failing.add(destination)
                     log.warning("MoldUDP64 to %s:%d: %s", *destination, error.strerror)
 
+    def lane(self, destination: Address | None) -> Lane:
+        through = self._requests if destination is None else self._out
+        return self.lanes.setdefault(destination, Lane(partial(_send_or_lose, through)))
+
+    def drop_clear_lanes(self) -> None:
+        self.lanes = {to: lane for to, lane in self.lanes.items() if not lane.clear}
+
     def _answer(self) -> None:
         with suppress(OSError):
             for _ in range(_REQUESTS_A_TURN):
                 request, sender = self._requests.recvfrom(2048)
                 if packet := self._publisher.answer(request):
-                    self._requests.sendto(packet, sender)
+                    lane = self.lanes.get(None)
+                    (self._requests.sendto if lane is None else lane.send)(packet, sender)
 
     def close(self) -> None:
         self._destinations = []
         self._loop.remove_reader(self._requests)
         self._requests.close()
         self._out.close()
+
+
+def _send_or_lose(through: socket.socket, packet: bytes, to: Address) -> None:
+    with suppress(OSError):
+        through.sendto(packet, to)

@@ -73,9 +73,12 @@ class Config(Table):
 class Source:
     """Where the settings came from, so that a mistake can be pinned on its key or its flag."""
 
-    def __init__(self, path: Path | None = None, flags: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, path: Path | None = None, flags: dict[str, Any] | None = None, flag_names: bool = True
+    ) -> None:
         self.path = path
         self.flags = flags or {}
+        self._flag_names = flag_names  # or they were given as keywords
 
     def folder(self, key: str) -> Path:
         """What a relative path under this key is relative to."""
@@ -83,7 +86,8 @@ class Source:
 
     def error(self, key: str, cause: object) -> OpenbellError:
         if key in self.flags:
-            return OpenbellError(f"--{key.replace('_', '-')}: {cause}")
+            name = f"--{key.replace('_', '-')}" if self._flag_names else key
+            return OpenbellError(f"{name}: {cause}")
         return OpenbellError(": ".join(str(part) for part in (self.path, key, cause) if part))
 
 

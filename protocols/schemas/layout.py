@@ -4,8 +4,6 @@
 `codec.py` derives the fast codecs from that.
 """
 
-from __future__ import annotations
-
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_type_hints
 

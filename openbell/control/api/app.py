@@ -44,6 +44,8 @@ async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except OpenbellError as error:
+        if request.method != "GET":
+            log.info("control: refused: %r", str(error)[:400])
         return _error(404 if isinstance(error, NotFoundError) else 400, str(error))
     except web.HTTPNotFound:
         return _error(404, f"there is no route {request.path!r}; /openapi.json lists them")
@@ -66,12 +68,20 @@ def _handler(server: Server, route: Route) -> Handler:
         arguments = _parameters(route, request)
         if route.body is not None:
             arguments["body"] = _body(route, await request.read())
+        if route.method != "GET":
+            _log_change(request, arguments.get("body"))
         answer = route.handler(server, **arguments)
         if isinstance(answer, Text):
             return web.Response(text=answer)
         return _json(200, answer)
 
     return handle
+
+
+def _log_change(request: web.Request, body: object) -> None:
+    secret = hasattr(body, "password")
+    shown = "" if body is None or secret else encoding.encode(body).decode()[:400]
+    log.info("control: %s %s %s", request.method, request.raw_path, shown.removeprefix("{}"))
 
 
 def _parameters(route: Route, request: web.Request) -> dict[str, Any]:

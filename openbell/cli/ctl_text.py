@@ -1,0 +1,153 @@
+"""The control API's answers, for a person to read."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import msgspec
+
+from exchange.prices import dollars
+from openbell.cli.ctl_verbs import Done
+from openbell.control import views
+
+Row = Sequence[object]
+
+
+def render(answer: object) -> str:
+    if isinstance(answer, str):
+        return answer.rstrip("\n")
+    if type(answer) in _PAGES:
+        lines = _PAGES[type(answer)](answer)
+    else:
+        items = answer if isinstance(answer, list) else [answer]
+        if not items:
+            return "none"
+        heading, row = _TABLES[type(items[0])]
+        lines = _table([heading.split(), *map(row, items)])
+    return "\n".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
+    """A token is a client's own bytes, and could hold a terminal's escape codes."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _table(rows: list[Row]) -> list[str]:
+    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def _price(price: int | None) -> str:
+    return "-" if price is None else dollars(price)
+
+
+def _quote(quote: views.Quote | views.AwayQuote) -> str:
+    return f"{_price(quote.bid)} x {_price(quote.offer)}"
+
+
+def _state(symbol: views.Symbol) -> str:
+    notes = ["trading" if symbol.trading else "not trading"]
+    if symbol.halted:
+        notes = [f"halted {symbol.halt_reason}".strip()]
+    if symbol.price_test:
+        notes.append("price test on")
+    if symbol.low_band or symbol.high_band:
+        notes.append(f"bands {_price(symbol.low_band)} to {_price(symbol.high_band)}")
+    return ", ".join(notes)
+
+
+def _status(status: views.Status) -> list[str]:
+    more = f" and {len(status.symbols) - 8:,} more" if len(status.symbols) > 8 else ""
+    never = " (never closes)" if status.clock == "open" else ""
+    return [
+        f"{status.time}, phase {status.phase}, clock {status.clock}{never}",
+        f"venue {status.venue}, session {status.session}",
+        f"symbols {' '.join(status.symbols[:8])}{more}",
+        f"ports {', '.join(f'{name} {port}' for name, port in status.ports.items())}",
+    ]
+
+
+def _symbol(symbol: views.Symbol) -> list[str]:
+    head = f"{symbol.symbol}: {_state(symbol)}; last sale {_price(symbol.last_sale)}"
+    rows: list[Row] = [("NBBO", _quote(symbol.nbbo), ""), ("here", _quote(symbol.quote), "")]
+    rows += [(q.market, _quote(q), f"({q.bid_size} x {q.offer_size})") for q in symbol.away]
+    return [head, *_table(rows)]
+
+
+def _book(book: views.OrderBook) -> list[str]:
+    rows: list[Row] = []
+    for side, levels in (("offer", book.offers[::-1]), ("bid", book.bids)):
+        for level in levels:
+            rows += [(side, dollars(level.price), *_part(part)) for part in level.parts]
+            if more := level.part_count - len(level.parts):
+                rows.append((side, dollars(level.price), "", f"and {more:,} more", "", "", ""))
+    heading = ("side", "ranked", "shares", "shown", "ref", "account", "token")
+    lines = [*_symbol(book), "", *(_table([heading, *rows]) if rows else ["no resting orders"])]
+    if book.waiting:
+        lines += ["", "off the book:", *render(book.waiting).split("\n")]
+    return lines
+
+
+def _part(part: views.Part) -> Row:
+    shown = "hidden" if part.displayed is None else dollars(part.displayed)
+    return (part.shares, shown, part.ref, part.account, part.token)
+
+
+def _terms(order: views.Order) -> str:
+    limit = "market" if order.price is None else dollars(order.price)
+    return f"{order.side} {order.symbol} @ {limit} {order.instructions}".rstrip()
+
+
+def _history(order: views.OrderHistory) -> list[str]:
+    state = f"{order.state}, {order.open} open, {order.filled} filled"
+    if order.ranked is not None:
+        shown = "hidden" if order.displayed is None else f"displayed at {dollars(order.displayed)}"
+        state += f", ranked at {dollars(order.ranked)}, {shown}"
+    name = f"order {order.ref}" if order.ref else "order"
+    lines = [f"{name} ({order.account} {order.token}): {_terms(order)}", state]
+    if order.reason:
+        lines.append(f"why: {order.reason}")
+    if not order.complete:
+        lines.append("  earlier steps are no longer kept")
+    return lines + [f"  {step.time[11:]}  {step.text}" for step in order.steps]
+
+
+def _trade(trade: views.Trade) -> Row:
+    fill = f"{trade.shares} @ {dollars(trade.price)}" + (" broken" if trade.broken else "")
+    sides = (f"{party.account} ({party.ref})" for party in (trade.buyer, trade.seller))
+    return (trade.match, trade.time[11:], trade.symbol, fill, *sides, trade.aggressor or "auction")
+
+
+def _account(account: views.Account) -> Row:
+    flags = ("yes" if flag else "no" for flag in (account.listed, account.connected))
+    return (account.name, account.protocol, account.mpid, account.role, *flags, account.live_orders)
+
+
+def _fault(fault: views.Fault) -> Row:
+    given = msgspec.structs.asdict(fault.fault).items()
+    settings = [f"{key.replace('_', '-')}={v}" for key, v in given if v not in (None, "", 0)]
+    left = "until cleared" if fault.left is None else fault.left or "done"
+    return (fault.id, " ".join([fault.fault.kind, *settings]), left)
+
+
+_PAGES: dict[type, Callable[[Any], list[str]]] = {
+    Done: lambda answer: [answer.done],
+    views.Status: _status,
+    views.Symbol: _symbol,
+    views.OrderBook: _book,
+    views.OrderHistory: _history,
+}
+_TABLES: dict[type, tuple[str, Callable[[Any], Row]]] = {
+    views.Symbol: (
+        "symbol here NBBO last state",
+        lambda s: (s.symbol, _quote(s.quote), _quote(s.nbbo), _price(s.last_sale), _state(s)),
+    ),
+    views.Order: (
+        "ref account token order open filled state",
+        lambda o: (o.ref, o.account, o.token, _terms(o), o.open, o.filled, o.state),
+    ),
+    views.Trade: ("match time symbol trade buyer seller aggressor", _trade),
+    views.Account: ("name protocol mpid role listed connected orders", _account),
+    views.Connection: ("service peer account", lambda c: (c.service, c.peer, c.account or "-")),
+    views.Fault: ("id fault left", _fault),
+}

@@ -1,0 +1,86 @@
+"""Importing our top-level packages in a program that may have its own by the same names.
+
+Ours are in `sys.modules` only while `own_modules()` runs. Code that has imported them keeps what
+it imported, so none of it may import one later, inside a function.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import module_from_spec, spec_from_file_location
+from os.path import dirname, join, realpath
+from threading import RLock
+from types import ModuleType
+
+_ROOTS = ("protocols", "exchange", "gateways", "feeds")
+_HOME = dirname(dirname(realpath(__file__)))
+
+_lock = RLock()
+_set_aside: dict[str, dict[str, ModuleType]] = {}  # ours, by root
+
+
+def _origin(root: str) -> str:
+    return join(_HOME, root, "__init__.py")
+
+
+def _is_ours(root: str, spec: ModuleSpec | None) -> bool:
+    origin = getattr(spec, "origin", None)
+    return isinstance(origin, str) and realpath(origin) == _origin(root)
+
+
+def _take(root: str) -> dict[str, ModuleType]:
+    names = [name for name in list(sys.modules) if name.partition(".")[0] == root]
+    return {name: sys.modules.pop(name) for name in names}
+
+
+def _load(root: str) -> dict[str, ModuleType]:
+    spec = spec_from_file_location(root, _origin(root))
+    assert spec is not None
+    return {root: module_from_spec(spec)}  # each has only a docstring, so there is nothing to run
+
+
+def claim_names() -> None:
+    """For a process of our own, whose path may still have the user's project on it."""
+    for root in _ROOTS:
+        if root not in sys.modules:
+            sys.modules.update(_set_aside.pop(root) if root in _set_aside else _load(root))
+
+
+@contextmanager
+def own_modules() -> Iterator[None]:
+    with _lock:
+        present = {root: getattr(sys.modules.get(root), "__spec__", None) for root in _ROOTS}
+        theirs = {root: _take(root) for root in _ROOTS if not _is_ours(root, present[root])}
+        claim_names()
+        try:
+            yield
+        finally:
+            for root, modules in theirs.items():
+                _set_aside[root] = _take(root)
+                sys.modules.update(modules)
+            if theirs and _FINDER not in sys.meta_path:
+                sys.meta_path.insert(0, _FINDER)
+
+
+class _Finder:
+    """An import that would find ours anyway gets the ones set aside, not a second copy."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in _set_aside:
+            return None
+        others = (f for f in sys.meta_path if f is not self and hasattr(f, "find_spec"))
+        spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
+        if spec is not None and _is_ours(name, spec):
+            spec.loader = _Restorer(name, _origin(name))
+        return spec
+
+
+class _Restorer(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules.update(_set_aside.pop(self.name))
+
+
+_FINDER = _Finder()
