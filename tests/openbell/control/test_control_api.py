@@ -179,3 +179,27 @@ async def test_connected_clients_understand_a_reset(openbell):
     async with OuchClient(*openbell.address("ouch"), user="ALICE") as again:
         await again.enter("buy", 100, "AAPL", "10.00", token="a")
         assert openbell.book("AAPL").quote.bid == 100_000
+
+
+async def test_changes_and_waiting_faults_outlive_a_crash(start_openbell, tmp_path):
+    first = start_openbell(data=tmp_path)
+    first.move_clock("12:00")
+    first.reset()
+    first.add_symbols("IBM")
+    first.add_account("BOB", "fix", max_shares=500)
+    first.away_quote("IBM", "9.90", "10.10")
+    first.withhold_heartbeats()
+    async with FixClient(*first.address("fix"), user="BOB") as bob:
+        first.skip_fix_sequence("BOB")
+        first.fill_on_cancel(shares=100)
+        await bob.enter("buy", 300, "IBM", "10.00", token="a")
+        await bob.cancel("a", leave=100)
+        first.break_trade(1)
+    first.reject_next_order("BOB")
+    before = first.book("IBM"), first.status().session, first.status().time, first.faults()[1:]
+    first.kill()
+    second = start_openbell(data=tmp_path)
+    after = second.book("IBM"), second.status().session, second.status().time, second.faults()
+    assert after == before
+    with pytest.raises(ControlError, match="broken already"):
+        second.break_trade(1)
