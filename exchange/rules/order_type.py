@@ -93,7 +93,8 @@ class OrderType:
     def keeps_place(self, order: Order, new: Order) -> bool:
         """Whether a replacement is only an amendment. `new.open` is what would be open."""
         same = new.limit == order.limit and new.instructions == order.instructions
-        return same and new.side is order.side and new.open < order.open
+        marked = new.side is not order.side  # FIX has only a replacement to say so with
+        return same and (new.open < order.open or (marked and new.open == order.open))
 
     # When is it live?
 
