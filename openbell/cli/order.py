@@ -2,74 +2,89 @@
 
 The side is buy, sell, short or short-exempt; the price is in dollars, or "market" where
 the venue and the protocol have market orders (on BX, OUCH has none).
+The options of the scenario language may follow the price.
 The exit status is 1 if the order is rejected, and 2 if it could not be sent.
 
 examples:
   openbell order buy 100 ZVZZT @ 10.00
   openbell order sell 300 ZVZZT @ 9.99 --ioc
   openbell order sell 100 ZVZZT @ 10.05 --hidden --wait
+  openbell order buy 500 ZVZZT @ 10.00 show=100 peg=primary --protocol fix
+  openbell order buy 100 ZVZZT @ 10.00 reprice=slide --protocol fix --venue edga
 """
 
 import argparse
 import asyncio
-from collections.abc import AsyncGenerator, Callable
-from contextlib import aclosing
 
-from openbell.cli import order_ouch42
-from openbell.cli.options import add_login_flags, login
-from openbell.cli.order_terms import Order, Report, add_order_flags, parse_order
-from openbell.clients.errors import AccountInUseError
+from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
+from openbell.cli.order_terms import add_order_flags, parse_order
+from openbell.cli.order_text import tell
+from openbell.clients.errors import AccountInUseError, LoginRejectedError
 from openbell.clients.logins import Login
+from openbell.clients.neutral.desks import Desk, desk_for
+from openbell.clients.neutral.order import Kind, Order
 from openbell.errors import OpenbellError
-
-# A protocol's translation. It raises AccountInUseError only before it has sent anything.
-Send = Callable[[Order, Login, bool], AsyncGenerator[Report, None]]
 
 _USER = "CLI"
 _LOGIN_TRIES = 60
+_FIX_LOGIN_TRIES = 8  # fewer, since FIX refuses a wrong name or password in the same way
 _RETRY_S = 0.05
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_order_flags(parser)
     parser.add_argument("--wait", action="store_true", help="stay until it is filled or canceled")
+    add_protocol_flags(parser)
     add_login_flags(parser, "order-entry", f"{_USER}, or {_USER}2 and so on if that is in use")
 
 
 def run(options: argparse.Namespace) -> int:
-    order = parse_order(options)
+    order, account = parse_order(options), order_entry_login(options, _USER)
     try:
-        return asyncio.run(_place(order_ouch42.send, order, login(options, 0, _USER), options))
+        return asyncio.run(_place(order, account, options))
     except ValueError as error:
         raise OpenbellError(str(error)) from None
 
 
-async def _place(send: Send, order: Order, account: Login, options: argparse.Namespace) -> int:
+async def _log_in(account: Login, named: bool) -> Desk:
     """An account takes one connection at a time, so wait for a named one, or else use another."""
-    for attempt in range(2, _LOGIN_TRIES + 1):
+    in_use = LoginRejectedError if account.is_fix else AccountInUseError
+    refusals = []
+    for attempt in range(_FIX_LOGIN_TRIES if account.is_fix else _LOGIN_TRIES):
+        if attempt and named:
+            await asyncio.sleep(_RETRY_S)
+        elif attempt:
+            account = account._replace(user=f"{_USER}{attempt + 1}")
+        desk = desk_for(account)
         try:
-            return await _tell(send(order, account, options.wait), account)
-        except AccountInUseError:
-            if options.user:
-                await asyncio.sleep(_RETRY_S)
-            else:
-                account = account._replace(user=f"{_USER}{attempt}")
-    return await _tell(send(order, account, options.wait), account)
+            await desk.client.connect()
+        except in_use as refusal:
+            refusals.append(refusal)
+        else:
+            return desk
+    raise refusals[0]
 
 
-async def _tell(reports: AsyncGenerator[Report, None], account: Login) -> int:
-    last = Report("", 0)
+async def _place(order: Order, account: Login, options: argparse.Namespace) -> int:
+    desk = await _log_in(account, bool(options.user))
+    client, open_shares = desk.client, 0
     try:
-        async with aclosing(reports):
-            async for last in reports:
-                print(last.text, flush=True)
-    except asyncio.CancelledError:  # Ctrl-C
-        _tell_rest(last, account)
-        raise
-    _tell_rest(last, account)
-    return 1 if last.rejected else 0
-
-
-def _tell_rest(last: Report, account: Login) -> None:
-    if last.open_shares:
-        print(f"resting   {last.open_shares:,}, in account {account.user.upper()}", flush=True)
+        ticket = desk.enter(order)
+        await ticket
+        if not options.wait:
+            # The server sends what is due before it hangs up, so no guess at a delay is needed.
+            await client.logout()
+        async for reply in client:
+            news = desk.read(reply)
+            # The account's earlier orders may be trading too.
+            if news is None or (news.token != ticket.token and reply is not ticket.answer):
+                continue
+            print(tell(order, news, open_shares), flush=True)
+            if not (open_shares := news.open_after(open_shares)):
+                return 1 if news.kind is Kind.REJECTED else 0
+    finally:  # after Ctrl-C too
+        if open_shares:
+            user = client.user if account.is_fix else client.user.upper()
+            print(f"resting   {open_shares:,}, in account {user}", flush=True)
+        await client.logout()
+    return 0

@@ -1,16 +1,23 @@
-"""An order as a person types it, and news of it as a person reads it. No protocol's words."""
+"""An order as a person types it."""
 
 import argparse
 import re
-from dataclasses import dataclass
-from typing import NamedTuple
+from time import time_ns
+from typing import Any
 
+from exchange.day import DAY_NS, SECOND_NS
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side, Tif
+from exchange.rules.rulebook import Venue
+from exchange.venues import venues
+from openbell.clients.neutral.order import Order
 from openbell.clients.order_entry import SIDES
 from openbell.errors import OpenbellError
+from openbell.scenarios import words
+from openbell.server.clock import eastern_ns
 from openbell.settings.text import did_you_mean
 from openbell.settings.values import parse_dollars
 
-_SHAPE = "SIDE SHARES SYMBOL @ PRICE, such as: buy 100 ZVZZT @ 10.00"
+_SHAPE = "SIDE SHARES SYMBOL @ PRICE [OPTION...], such as: buy 100 ZVZZT @ 10.00"
 _TYPES = {
     "hidden": "do not display it",
     "attributable": "show the firm's name on the feed",
@@ -21,28 +28,24 @@ _TYPES = {
     "on-open": "for the opening auction only",
     "on-close": "for the closing auction only",
 }
-_TIMES_IN_FORCE = ("day", "market-hours", "ioc")
+_TIMES_IN_FORCE = {"day": Tif.SYSTEM_DAY, "market-hours": Tif.UNTIL_CLOSE, "ioc": Tif.IOC}
 
-
-@dataclass(frozen=True)
-class Order:
-    side: str  # buy, sell, short or short-exempt
-    shares: int
-    symbol: str
-    price: int | None  # None: at the market
-    type: str = ""  # one of _TYPES, or nothing for a plain displayed order
-    time_in_force: str | int = "day"  # one of _TIMES_IN_FORCE, or seconds to live
-    minimum: int = 0
-    iso: bool = False
-    firm: str = ""
-
-
-class Report(NamedTuple):
-    """One reply. `open_shares` is what is left of the order after it."""
-
-    text: str
-    open_shares: int
-    rejected: bool = False
+# What each of those flags asks for, and where a venue has other words for it.
+_MEANINGS: dict[str, dict[str, Any]] = {
+    "hidden": {"hidden": True},
+    "attributable": {"type": "price-to-display"},
+    "post-only": {"type": "post-only"},
+    "midpoint": {"peg": Peg.MIDPOINT},
+    "retail": {"type": "retail-1"},
+    "rpi": {"type": "rpi"},
+    "on-open": {"type": ON_OPEN},
+    "on-close": {"type": ON_CLOSE},
+}
+_OWN_MEANINGS: dict[tuple[str, str], dict[str, Any]] = {
+    ("edga", "attributable"): {"attributable": True},
+    ("edga", "post-only"): {"options": {"post-only": "yes"}},
+    ("nyse-mkt", "midpoint"): {"type": "mpl"},
+}
 
 
 def add_order_flags(parser: argparse.ArgumentParser) -> None:
@@ -56,40 +59,70 @@ def add_order_flags(parser: argparse.ArgumentParser) -> None:
         "--tif",
         "--time-in-force",
         metavar="TIME",
-        help="day (the default: until the exchange shuts), market-hours, ioc, or seconds to live",
+        help="day (the default), market-hours, ioc, a word of the venue's, or seconds to live",
     )
     times.add_argument("--ioc", dest="tif", action="store_const", const="ioc", help="--tif ioc")
     group.add_argument("--min-qty", default="0", metavar="SHARES", help="trade no fewer at once")
     group.add_argument("--iso", action="store_true", help="an intermarket sweep order")
     group.add_argument("--firm", default="", metavar="MPID", help="default: the account's")
+    group.add_argument(
+        "--venue",
+        choices=list(venues()),
+        default="bx",
+        type=str.lower,
+        help="the server's, for its FIX tags and option words (default: bx)",
+    )
 
 
 def parse_order(options: argparse.Namespace) -> Order:
     """Only the shape is checked here. Whether the order is valid is for the exchange to say."""
     typed = " ".join(options.words)
     match = re.fullmatch(
-        r"\s*(\S+)\s+(\S+)\s+([^\s@]+)(?:\s*@\s*|\s+(?:at\s+)?)([^\s@]+)\s*", typed
+        r"\s*(\S+)\s+(\S+)\s+([^\s@]+)(?:\s*@\s*|\s+(?:at\s+)?)([^\s@]+)((?:\s+[^\s@]+)*)\s*", typed
     )
     if match is None:
         raise OpenbellError(f"{typed!r} is not {_SHAPE}")
-    side, shares, symbol, price = match.groups()
+    side, shares, symbol, price, rest = match.groups()
     if side.lower() not in SIDES:
         hint = did_you_mean(side, SIDES) or f"; use one of {', '.join(SIDES)}"
         raise OpenbellError(f"{side!r} is not a side{hint}")
     for name, text, longest in (("symbol", symbol, 8), ("firm", options.firm, 4)):
         if len(text) > longest or not text.isascii():
             raise OpenbellError(f"{text!r} is not a {name} of up to {longest} ASCII characters")
-    return Order(
-        side=side.lower(),
-        shares=_shares(shares),
-        symbol=symbol.upper(),
-        price=_price(price),
-        type=options.type or "",
-        time_in_force=_time_in_force(options.tif or "day"),
-        minimum=_shares(options.min_qty),
-        iso=options.iso,
-        firm=options.firm.upper(),
-    )
+    now_ns = eastern_ns(time_ns())
+    asked = _instructions(options, rest.split(), now_ns)
+    head = (options.venue, symbol.upper(), Side(side.lower()), _shares(shares), _price(price))
+    return Order(*head, asked, now_ns)
+
+
+def _instructions(options: argparse.Namespace, typed: list[str], now_ns: int) -> Instructions:
+    venue = venues()[options.venue]
+    flagged = _flagged(options, venue)
+    try:
+        fields, own = words.OrderOptions(venue).read(
+            words.pairs(typed), now_ns - now_ns % DAY_NS, ()
+        )
+    except ValueError as error:
+        raise OpenbellError(str(error)) from None
+    own |= flagged.pop("options", {})
+    for name in fields.keys() & flagged.keys():
+        if fields[name] != flagged[name]:
+            raise OpenbellError(f"a flag and an option word disagree about the order's {name}")
+    if "expire_ns" in fields:
+        fields.setdefault("tif", flagged.get("tif", Tif.UNTIL_TIME))
+    port = Port("", options.protocol, "")
+    return Instructions(port, **(flagged | fields), firm=options.firm.upper(), options=own)
+
+
+def _flagged(options: argparse.Namespace, venue: Venue) -> dict[str, Any]:
+    fields = dict(_OWN_MEANINGS.get((venue.name, options.type)) or _MEANINGS.get(options.type, {}))
+    if options.tif:
+        fields |= _time_in_force(options.tif, venue)
+    if minimum := _shares(options.min_qty):
+        fields["minimum"] = minimum
+    if options.iso:
+        fields["iso"] = True
+    return fields
 
 
 def _shares(text: str) -> int:
@@ -110,11 +143,11 @@ def _price(text: str) -> int | None:
     return price
 
 
-def _time_in_force(text: str) -> str | int:
-    if text.lower() in _TIMES_IN_FORCE:
-        return text.lower()
+def _time_in_force(text: str, venue: Venue) -> dict[str, Any]:
+    known = _TIMES_IN_FORCE | venue.words.tifs
+    if text.lower() in known:
+        return {"tif": known[text.lower()]}
     if match := re.fullmatch(r"([0-9]{1,9})s?", text):
-        return int(match[1])
-    raise OpenbellError(
-        f"--tif: {text!r} is not {', '.join(_TIMES_IN_FORCE)} or a number of seconds"
-    )
+        seconds = int(match[1])
+        return {"tif": Tif.UNTIL_TIME if seconds else Tif.IOC, "lifetime_ns": seconds * SECOND_NS}
+    raise OpenbellError(f"--tif: {text!r} is not {', '.join(known)} or a number of seconds")

@@ -4,12 +4,17 @@ import asyncio
 import os
 import socket
 from collections import deque
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
 from typing import Generic, Self, TypeVar
 
-from openbell.clients.errors import ConnectError
+from openbell.clients.errors import ConnectError, ConnectionLostError
+from protocols.errors import ProtocolError
 
 M = TypeVar("M")
+
+READ_BYTES = 1 << 16
+TICK_S = 0.25
 
 
 class Connection(Generic[M]):
@@ -25,15 +30,117 @@ class Connection(Generic[M]):
         self._reading: asyncio.Task[None] | None = None
         self._fault = ""  # why the connection is down, unless it was closed in good order
         self._leaving = False
+        # Counted in ticks, not read from the clock: time for which our own loop was held up is
+        # not the server's silence.
+        self._unheard_s = self._unspoken_s = 0.0
 
     async def connect(self) -> None:
         raise NotImplementedError
 
-    async def receive(self) -> M | None:
+    @asynccontextmanager
+    async def _in_time(self, request: str) -> AsyncIterator[None]:
+        try:
+            async with asyncio.timeout(self.timeout_s):
+                yield
+        except TimeoutError:
+            cause = f"{self._where} did not answer a {request} in {self.timeout_s:g} s"
+            raise ConnectError(cause) from None
+
+    def _start(self, writer: asyncio.StreamWriter, read: Callable[[], Awaitable[None]]) -> None:
+        """Once logged in. `read` goes on until the session ends, or raises why it cannot."""
+        self._writer, self._fault, self._leaving = writer, "", False
+        self._unheard_s = self._unspoken_s = 0.0
+        self._reading = asyncio.create_task(self._run(writer, read))
+
+    async def _run(self, writer: asyncio.StreamWriter, read: Callable[[], Awaitable[None]]) -> None:
+        watching = asyncio.create_task(self._watch(writer))
+        try:
+            await read()
+            self._fault = ""
+        except (OSError, ProtocolError) as error:
+            self._fault = "" if self._leaving else self._fault or str(error)
+        finally:
+            watching.cancel()
+            self._hang_up(writer)
+            self._arrival.set()
+            self._disconnected()
+
+    async def _watch(self, writer: asyncio.StreamWriter) -> None:
+        self._fault = f"nothing heard for {await self._beat():g} s"
+        writer.transport.abort()
+
+    async def _beat(self) -> float:
+        """Send heartbeats until the server has been silent for too long. Gives that limit."""
         raise NotImplementedError
 
-    async def logout(self) -> None:
+    async def _tick(self) -> None:
+        await asyncio.sleep(TICK_S)
+        self._unheard_s += TICK_S
+        self._unspoken_s += TICK_S
+
+    async def _more(self, reader: asyncio.StreamReader) -> bytes:
+        if not (data := await reader.read(READ_BYTES)):
+            raise ConnectionError("the server closed it")
+        self._unheard_s = 0.0
+        return data
+
+    def _write(self, data: bytes) -> None:
+        if self._writer is not None and not self._writer.is_closing():
+            self._writer.write(data)
+            self._unspoken_s = 0.0
+
+    def _hang_up(self, writer: asyncio.StreamWriter) -> None:
+        writer.transport.abort()
+        self._writer = None
+
+    def _down(self) -> ConnectionLostError:
+        if self._fault:
+            return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
+        return ConnectionLostError(f"no connection to {self._where}: {self._why_closed()}")
+
+    def _why_closed(self) -> str:
+        return "not logged in"
+
+    def _say_goodbye(self) -> None:
         raise NotImplementedError
+
+    def _read_on(self) -> None:
+        """For a subclass that pauses its reading: called when it must not."""
+
+    async def receive(self) -> M | None:
+        """The next message; None after the end of the session or our own logout.
+
+        If the connection is lost, what had arrived is given first, then ConnectionLostError.
+        """
+        while not self._inbox:
+            if self._fault or self._reading is None:
+                raise self._down()
+            if self._writer is None:
+                return None
+            self._read_on()
+            self._arrival.clear()
+            await self._arrival.wait()
+        return self._take()
+
+    def _take(self) -> M:
+        return self._inbox.popleft()
+
+    async def logout(self) -> None:
+        """Log out and wait for the server to finish. Its last messages can still be received."""
+        if self.connected and self._reading is not None:
+            self._say_goodbye()
+            self._leaving = True
+            self._read_on()
+            await asyncio.wait([self._reading], timeout=self.timeout_s)
+        await self.abort()
+
+    async def abort(self) -> None:
+        """Drop the connection at once, with no logout."""
+        if self._writer is not None and self._reading is not None:
+            self._leaving = True
+            self._writer.transport.abort()
+            self._read_on()
+            await asyncio.wait([self._reading])
 
     @property
     def connected(self) -> bool:

@@ -27,5 +27,9 @@ class NoAnswerError(OpenbellError):
     """The exchange has not answered a request. It ignores some on purpose."""
 
 
+class InexpressibleError(OpenbellError):
+    """The protocol has no way to say this."""
+
+
 class FeedError(OpenbellError):
     """The feed cannot be followed without missing messages."""

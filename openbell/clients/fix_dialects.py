@@ -6,7 +6,7 @@ from gateways.fix.dialects import edga, nasdaq, nyse_mkt, standard
 from openbell.clients.fix_tags import TagWriter
 
 # Display (9140), by type.
-_DISPLAYS = {
+DISPLAYS = {
     "": "Y",
     "price-to-comply": "Y",
     "price-to-display": "A",
@@ -42,9 +42,9 @@ class _Nasdaq(TagWriter):
         left = self.left
         if left.type in (ON_OPEN, ON_CLOSE):
             self.tags[9355], left.type = "O" if left.type == ON_OPEN else "C", ""
-        if left.type not in _DISPLAYS:
+        if left.type not in DISPLAYS:
             raise self.cannot(f"type={left.type}")
-        letter, left.type = _DISPLAYS[left.type], ""
+        letter, left.type = DISPLAYS[left.type], ""
         if letter in "YN" and left.peg is Peg.MIDPOINT and left.port.protocol == "flite":
             letter, left.peg = "M", Peg.NONE
         elif letter == "Y" and left.hidden:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from time import time_ns
 
 from openbell.clients.connection import Connection, open_streams
-from openbell.clients.errors import ConnectError, ConnectionLostError, LoginRejectedError
+from openbell.clients.errors import ConnectError, LoginRejectedError
 from openbell.clients.fix_replies import Reply, read_reply
 from protocols.errors import ProtocolError
 from protocols.fix import message as kinds
@@ -16,8 +16,6 @@ from protocols.fix.gap import Gap
 from protocols.fix.message import Message
 from protocols.fix.values import TimestampWriter, whole_number
 
-_TICK_S = 0.25
-_READ_BYTES = 1 << 16
 _MAX_MESSAGE_BYTES = 1 << 16
 _TOO_LOW = re.compile(r"too low, expecting (\d+)")
 
@@ -48,7 +46,6 @@ class FixConnection(Connection[Reply]):
         self._kept: deque[tuple[int, str, str, str]] = deque()  # number, type, body and time
         self._gap = Gap(max_messages=1_000_000, max_bytes=1 << 28)
         self._clock = TimestampWriter()
-        self._unheard_s = self._unspoken_s = 0.0
 
     async def connect(self, *, reset: bool = False) -> None:
         """Log on. A later call resumes, and each side resends what the other missed.
@@ -59,13 +56,9 @@ class FixConnection(Connection[Reply]):
         if reset or not self.sequence:
             reset, self.sequence, self._next = True, 1, 1
             self._kept.clear()
-        try:
-            async with asyncio.timeout(self.timeout_s):
-                while not await self._log_on(reset):
-                    pass
-        except TimeoutError:
-            cause = f"{self._where} did not answer a Logon in {self.timeout_s:g} s"
-            raise ConnectError(cause) from None
+        async with self._in_time("Logon"):
+            while not await self._log_on(reset):
+                pass
 
     async def _log_on(self, reset: bool) -> bool:
         """False if it has only learnt which number the server expects."""
@@ -91,18 +84,15 @@ class FixConnection(Connection[Reply]):
             self._next = int(expected[1])
             self._hang_up(writer)
             return False
-        self._fault, self._leaving, self._unheard_s = "", False, 0.0
         self._gap.clear()
         self._receive(answer)
-        self._reading = asyncio.create_task(self._run(reader, writer, parser))
+        self._start(writer, lambda: self._read(reader, parser))
         return True
 
     async def _logon_answer(self, reader: asyncio.StreamReader, parser: Parser) -> Message:
         try:
             while (answer := parser.read()) is None:
-                if not (data := await reader.read(_READ_BYTES)):
-                    raise ConnectionResetError
-                parser.feed(data)
+                parser.feed(await self._more(reader))
         except ProtocolError as error:
             raise ConnectError(f"{self._where} is not a FIX server: {error}") from None
         except OSError:
@@ -113,28 +103,10 @@ class FixConnection(Connection[Reply]):
             ) from None
         return answer
 
-    def _hang_up(self, writer: asyncio.StreamWriter) -> None:
-        writer.transport.abort()
-        self._writer = None
-
-    async def _run(
-        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, parser: Parser
-    ) -> None:
-        beating = asyncio.create_task(self._beat(writer))
-        try:
-            while True:
-                self._read_all(parser)
-                if not (data := await reader.read(_READ_BYTES)):
-                    raise ConnectionError("the server closed it")
-                self._unheard_s = 0.0
-                parser.feed(data)
-        except (OSError, ProtocolError) as error:
-            self._fault = "" if self._leaving else self._fault or str(error)
-        finally:
-            beating.cancel()
-            self._hang_up(writer)
-            self._arrival.set()
-            self._disconnected()
+    async def _read(self, reader: asyncio.StreamReader, parser: Parser) -> None:
+        while True:
+            self._read_all(parser)
+            parser.feed(await self._more(reader))
 
     def _read_all(self, parser: Parser) -> None:
         while True:
@@ -185,9 +157,9 @@ class FixConnection(Connection[Reply]):
         for number, kind, body, time in [*self._kept, (self._next, "", "", "")]:
             if number > first:
                 fill = f"43=Y\x01122={now}\x01123=Y\x0136={number}\x01"
-                self._write(first, kinds.SEQUENCE_RESET, fill, now)
+                self._frame(first, kinds.SEQUENCE_RESET, fill, now)
             if number >= first and kind:
-                self._write(number, kind, f"43=Y\x01122={time}\x01{body}", now)
+                self._frame(number, kind, f"43=Y\x01122={time}\x01{body}", now)
             first = max(first, number + 1)
 
     def _forget(self, last: int) -> None:
@@ -195,69 +167,35 @@ class FixConnection(Connection[Reply]):
         while self._kept and self._kept[0][0] <= last:
             self._kept.popleft()
 
-    async def _beat(self, writer: asyncio.StreamWriter) -> None:
-        # Ticks, not the clock: time for which our own loop was held up is not the server's silence.
+    async def _beat(self) -> float:
         interval_s, tested = self._heartbeat_s or float("inf"), False
         while self._unheard_s <= 2.4 * interval_s:
-            await asyncio.sleep(_TICK_S)
-            self._unheard_s += _TICK_S
-            self._unspoken_s += _TICK_S
+            await self._tick()
             silent = self._unheard_s > 1.2 * interval_s
             if silent and not tested:
                 self._send(kinds.TEST_REQUEST, f"112={self._next}\x01")
             elif self._unspoken_s >= interval_s:
                 self._send(kinds.HEARTBEAT, "")
             tested = silent
-        self._fault = f"nothing heard for {self._unheard_s:g} s"
-        writer.transport.abort()
+        return 2.4 * interval_s
 
     def _send(self, kind: str, body: str) -> int:
         number, time = self._next, self._clock.text(time_ns())
         self._next += 1
         if kind not in kinds.SESSION_TYPES:
             self._kept.append((number, kind, body, time))
-        self._write(number, kind, body, time)
+        self._frame(number, kind, body, time)
         return number
 
-    def _write(self, number: int, kind: str, body: str, time: str) -> None:
-        if self._writer is not None and not self._writer.is_closing():
-            header = f"35={kind}\x0134={number}\x01{self._names}52={time}\x01"
-            self._writer.write(frame(self.version, header + body))
-            self._unspoken_s = 0.0
+    def _frame(self, number: int, kind: str, body: str, time: str) -> None:
+        header = f"35={kind}\x0134={number}\x01{self._names}52={time}\x01"
+        self._write(frame(self.version, header + body))
 
-    def _down(self) -> ConnectionLostError:
-        if self._fault:
-            return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
-        return ConnectionLostError(f"no connection to {self._where}: not logged on")
+    def _why_closed(self) -> str:
+        return "not logged on"
 
-    async def receive(self) -> Reply | None:
-        """The next reply; None after our own logout.
-
-        If the connection is lost, what had arrived is given first, then ConnectionLostError.
-        """
-        while not self._inbox:
-            if self._fault or self._reading is None:
-                raise self._down()
-            if self._writer is None:
-                return None
-            self._arrival.clear()
-            await self._arrival.wait()
-        return self._inbox.popleft()
-
-    async def logout(self) -> None:
-        """Log out and wait for the server's answer. Its last replies can still be received."""
-        if self.connected and self._reading is not None:
-            self._send(kinds.LOGOUT, "")
-            self._leaving = True
-            await asyncio.wait([self._reading], timeout=self.timeout_s)
-        await self.abort()
-
-    async def abort(self) -> None:
-        """Drop the connection at once, with no Logout."""
-        if self._writer is not None and self._reading is not None:
-            self._leaving = True
-            self._writer.transport.abort()
-            await asyncio.wait([self._reading])
+    def _say_goodbye(self) -> None:
+        self._send(kinds.LOGOUT, "")
 
 
 def check_value(text: str) -> str:

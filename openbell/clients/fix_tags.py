@@ -6,14 +6,10 @@ from typing import TypeVar
 from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Side, Tif
 from gateways.fix.amounts import price_text, to_utc_ns
 from gateways.fix.dialects import standard
-from openbell.errors import OpenbellError
+from openbell.clients.errors import InexpressibleError
 from protocols.fix.values import TimestampWriter
 
 T = TypeVar("T")
-
-
-class InexpressibleError(OpenbellError):
-    """The port has no tags that say this."""
 
 
 class TagWriter:

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from openbell.clients.errors import ConnectionLostError, NoAnswerError
-from openbell.clients.soup import SoupConnection
+from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
 
 Token = TypeVar("Token")
 Reply = TypeVar("Reply")
@@ -127,6 +127,31 @@ class OrderEntryClient(Requester[Token, Reply], SoupConnection[Reply]):
     """Iterating gives every reply, whether or not a ticket has given it too."""
 
     backlog_limit = None  # an answer must get through even if nobody iterates
+    _port_offset: int
+    _replies: Callable[[bytes], Reply]
+
+    def __init__(
+        self,
+        host: str = HOST,
+        port: int | None = None,
+        *,
+        user: str,
+        password: str = PASSWORD,
+        session: str = "",
+        sequence: int = 0,
+        timeout_s: float = TIMEOUT_S,
+    ) -> None:
+        """With no `port`, it is the protocol's usual one."""
+        super().__init__(
+            self._replies,
+            host,
+            BASE_PORT + self._port_offset if port is None else port,
+            user=user,
+            password=password,
+            session=session,
+            sequence=sequence,
+            timeout_s=timeout_s,
+        )
 
     def _request(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
         """Send a request. Its answer is the first reply that has one of these keys."""

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 from openbell.clients.order_entry import OrderEntryClient, Ticket, new_token, side_letter
 from openbell.clients.prices import PriceLike, to_price
-from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
 from protocols.schemas import codec, ouch42
 
 OuchTicket = Ticket[str, ouch42.Outbound]
@@ -17,27 +16,8 @@ class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
     `sequence=1` replays the account's replies from the start of the day.
     """
 
-    def __init__(
-        self,
-        host: str = HOST,
-        port: int = BASE_PORT,
-        *,
-        user: str,
-        password: str = PASSWORD,
-        session: str = "",
-        sequence: int = 0,
-        timeout_s: float = TIMEOUT_S,
-    ) -> None:
-        super().__init__(
-            ouch42.decode_outbound,
-            host,
-            port,
-            user=user,
-            password=password,
-            session=session,
-            sequence=sequence,
-            timeout_s=timeout_s,
-        )
+    _port_offset = 0
+    _replies = ouch42.decode_outbound
 
     def enter(
         self,

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from openbell.clients.order_entry import OrderEntryClient, Ticket, side_letter
 from openbell.clients.prices import PriceLike, to_price
-from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
+from openbell.clients.soup import HOST, PASSWORD, TIMEOUT_S
 from protocols.schemas import codec, ouch50
 
 Ouch5Ticket = Ticket[int, ouch50.Outbound]
@@ -25,10 +25,13 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
     `sequence=1` replays the account's replies from the start of the day.
     """
 
+    _port_offset = 1
+    _replies = ouch50.decode_outbound
+
     def __init__(
         self,
         host: str = HOST,
-        port: int = BASE_PORT + 1,
+        port: int | None = None,
         *,
         user: str,
         password: str = PASSWORD,
@@ -38,7 +41,6 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
         channel: int = 0,
     ) -> None:
         super().__init__(
-            ouch50.decode_outbound,
             host,
             port,
             user=user,

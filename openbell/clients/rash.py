@@ -5,7 +5,6 @@ from typing import Any
 
 from openbell.clients.order_entry import OrderEntryClient, Ticket, new_token, side_letter
 from openbell.clients.prices import PriceLike, to_price
-from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
 from protocols.schemas import codec, rash
 
 RashTicket = Ticket[str, rash.Outbound]
@@ -18,27 +17,8 @@ class RashClient(OrderEntryClient[str, rash.Outbound]):
     `sequence=1` replays the account's replies from the start of the day.
     """
 
-    def __init__(
-        self,
-        host: str = HOST,
-        port: int = BASE_PORT + 2,
-        *,
-        user: str,
-        password: str = PASSWORD,
-        session: str = "",
-        sequence: int = 0,
-        timeout_s: float = TIMEOUT_S,
-    ) -> None:
-        super().__init__(
-            rash.decode_outbound,
-            host,
-            port,
-            user=user,
-            password=password,
-            session=session,
-            sequence=sequence,
-            timeout_s=timeout_s,
-        )
+    _port_offset = 2
+    _replies = rash.decode_outbound
 
     def enter(
         self,

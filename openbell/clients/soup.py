@@ -8,7 +8,6 @@ from openbell.clients.connection import Connection, open_streams
 from openbell.clients.errors import (
     AccountInUseError,
     ConnectError,
-    ConnectionLostError,
     LoginRejectedError,
 )
 from protocols.errors import ProtocolError
@@ -24,9 +23,7 @@ BASE_PORT = 15000
 PASSWORD = "openbell"
 TIMEOUT_S = 15.0
 
-_TICK_S = 0.25
-_HEARTBEAT_TICKS = 4
-_READ_BYTES = 1 << 16
+_HEARTBEAT_S = 1.0
 
 
 class SoupConnection(Connection[M]):
@@ -61,7 +58,6 @@ class SoupConnection(Connection[M]):
         self._decode = decode
         self._password = password
         self._room = asyncio.Event()
-        self._ticks_unheard = self._ticks_unspoken = 0
 
     @property
     def backlog(self) -> int:
@@ -72,21 +68,16 @@ class SoupConnection(Connection[M]):
         """Log in. A later call resumes the session at the first message not yet received."""
         await self.abort()
         wanted = self.sequence + len(self._inbox)
-        try:
-            async with asyncio.timeout(self.timeout_s):
-                reader, writer = await open_streams(self.host, self.port)
-                try:
-                    accepted = await self._login(reader, writer, wanted)
-                except BaseException:
-                    writer.transport.abort()
-                    raise
-        except TimeoutError:
-            cause = f"{self._where} did not answer a login in {self.timeout_s:g} s"
-            raise ConnectError(cause) from None
+        async with self._in_time("login"):
+            reader, writer = await open_streams(self.host, self.port)
+            try:
+                accepted = await self._login(reader, writer, wanted)
+            except BaseException:
+                writer.transport.abort()
+                raise
         self.session, self.sequence = accepted.session, accepted.sequence - len(self._inbox)
-        self._writer, self._fault, self._leaving, self.ended = writer, "", False, False
-        self._ticks_unheard = self._ticks_unspoken = 0
-        self._reading = asyncio.create_task(self._run(reader, writer))
+        self.ended = False
+        self._start(writer, lambda: self._read(reader))
 
     async def _login(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, wanted: int
@@ -116,29 +107,11 @@ class SoupConnection(Connection[M]):
             )
         return answer
 
-    async def _run(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        beating = asyncio.create_task(self._beat(writer))
-        try:
-            await self._read(reader)
-        except (OSError, ProtocolError) as error:
-            self._fault = self._fault or str(error)
-        finally:
-            beating.cancel()
-            writer.transport.abort()
-            self._writer = None
-            if self.ended or self._leaving:
-                self._fault = ""
-            self._arrival.set()
-            self._disconnected()
-
     async def _read(self, reader: asyncio.StreamReader) -> None:
         rest = b""
         while not self.ended:
             self._room.set()
-            if not (data := await reader.read(_READ_BYTES)):
-                raise ConnectionError("the server closed it")
-            self._ticks_unheard = 0
-            rest = self._packets(rest + data)
+            rest = self._packets(rest + await self._more(reader))
             self._arrival.set()
             if self.backlog_limit and len(self._inbox) >= self.backlog_limit and not self._leaving:
                 self._room.clear()
@@ -160,27 +133,14 @@ class SoupConnection(Connection[M]):
             at = end
         return data[at:]
 
-    async def _beat(self, writer: asyncio.StreamWriter) -> None:
-        # Ticks, not the clock: time for which our own loop was held up is not the server's silence.
-        while self._ticks_unheard * _TICK_S <= self.timeout_s:
-            await asyncio.sleep(_TICK_S)
-            self._ticks_unheard += self._room.is_set()
-            self._ticks_unspoken += 1
-            if self._ticks_unspoken >= _HEARTBEAT_TICKS and not self._leaving:
+    async def _beat(self) -> float:
+        while self._unheard_s <= self.timeout_s:
+            await self._tick()
+            if not self._room.is_set():
+                self._unheard_s = 0.0  # it is we who are not listening
+            if self._unspoken_s >= _HEARTBEAT_S and not self._leaving:
                 self._write(CLIENT_HEARTBEAT)
-        self._fault = f"nothing heard for {self.timeout_s:g} s"
-        writer.transport.abort()
-
-    def _down(self) -> ConnectionLostError:
-        if self._fault:
-            return ConnectionLostError(f"lost the connection to {self._where}: {self._fault}")
-        cause = f"session {self.session} has ended" if self.ended else "not logged in"
-        return ConnectionLostError(f"no connection to {self._where}: {cause}")
-
-    def _write(self, packet: bytes) -> None:
-        if self._writer is not None and not self._writer.is_closing():
-            self._writer.write(packet)
-            self._ticks_unspoken = 0
+        return self.timeout_s
 
     def send_bytes(self, message: bytes) -> None:
         """Send one message as Unsequenced Data. This never waits: see `drain`."""
@@ -188,38 +148,18 @@ class SoupConnection(Connection[M]):
             raise self._down()
         self._write(unsequenced(message))
 
-    async def receive(self) -> M | None:
-        """The next message; None after End of Session or our own logout.
+    def _why_closed(self) -> str:
+        return f"session {self.session} has ended" if self.ended else super()._why_closed()
 
-        If the connection is lost, what had arrived is given first, then ConnectionLostError.
-        """
-        while not self._inbox:
-            if self._fault or self._reading is None:
-                raise self._down()
-            if self._writer is None:
-                return None
-            self._room.set()
-            self._arrival.clear()
-            await self._arrival.wait()
+    def _say_goodbye(self) -> None:
+        self._write(LOGOUT_REQUEST)
+
+    def _read_on(self) -> None:
+        self._room.set()
+
+    def _take(self) -> M:
         self.sequence += 1
         return self._inbox.popleft()
-
-    async def logout(self) -> None:
-        """Log out and wait for the server to hang up. Its last messages can still be received."""
-        if self.connected and self._reading is not None:
-            self._write(LOGOUT_REQUEST)
-            self._leaving = True
-            self._room.set()
-            await asyncio.wait([self._reading], timeout=self.timeout_s)
-        await self.abort()
-
-    async def abort(self) -> None:
-        """Drop the connection at once, with no Logout Request."""
-        if self._writer is not None and self._reading is not None:
-            self._leaving = True
-            self._writer.transport.abort()
-            self._room.set()
-            await asyncio.wait([self._reading])
 
 
 async def _login_answer(reader: asyncio.StreamReader) -> LoginAccepted | LoginRejected:

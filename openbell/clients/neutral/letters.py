@@ -1,5 +1,9 @@
 """What the letters in Nasdaq's order-entry replies mean."""
 
+from exchange.reasons import Cause
+from gateways.codes import RASH_REJECT_LETTERS
+from gateways.ouch50_terms import REJECT_CODES
+
 LIQUIDITY = {
     "A": "added liquidity",
     "R": "removed liquidity",
@@ -31,9 +35,10 @@ CANCEL_REASONS = {
     "C": "not filled in the auction",
     "K": "beyond the collar on market orders",
     "H": "the symbol is halted",
+    "J": "a midpoint peg in a crossed market",
 }
 
-REJECT_REASONS = {
+OUCH42_REJECTS = {
     "T": "a test account may trade only test symbols",
     "H": "the symbol is halted",
     "Z": "the number of shares is invalid, or over the account's limit",
@@ -51,6 +56,40 @@ REJECT_REASONS = {
     "d": "not allowed as an intermarket sweep order",
     "m": "over the account's share limit",
     "n": "over the account's dollar limit",
+}
+
+_CAUSES = {
+    Cause.CLOSED: OUCH42_REJECTS["C"],
+    Cause.HALTED: OUCH42_REJECTS["H"],
+    Cause.SYMBOL: OUCH42_REJECTS["S"],
+    Cause.SIDE: "the side is invalid",
+    Cause.SHARES: "the number of shares is invalid",
+    Cause.PRICE: "the price is invalid",
+    Cause.TYPE: OUCH42_REJECTS["D"],
+    Cause.TIME_IN_FORCE: "that time in force is not offered for this order",
+    Cause.MINIMUM: OUCH42_REJECTS["N"],
+    Cause.RESERVE: "the reserve size is invalid, or not offered here",
+    Cause.PEG: "that peg or offset is not allowed",
+    Cause.NO_REFERENCE: "there is no quote to peg it to",
+    Cause.CROSSED: OUCH42_REJECTS["q"],
+    Cause.ROUTING: "that route is not offered for this order",
+    Cause.ISO: OUCH42_REJECTS["d"],
+    Cause.AUCTION: OUCH42_REJECTS["R"],
+    Cause.ROLE: "the account's role does not allow that type of order",
+    Cause.FIRM: OUCH42_REJECTS["L"],
+    Cause.SIZE_LIMIT: OUCH42_REJECTS["m"],
+    Cause.NOTIONAL_LIMIT: OUCH42_REJECTS["n"],
+    Cause.UNSUPPORTED: "a feature that is not offered",
+    Cause.TOO_LATE: "it is too late",
+}
+OUCH50_REJECTS = {str(code): _CAUSES[cause] for cause, code in REJECT_CODES.items()} | {
+    "5": "the venue has no such peg",
+    "15": OUCH42_REJECTS["O"],
+}
+RASH_REJECTS = {code.decode(): _CAUSES[cause] for cause, code in RASH_REJECT_LETTERS.items()} | {
+    "A": "the reserve size is invalid, or a feature is not offered",
+    "F": "not allowed as an intermarket sweep order, or in that auction",
+    "O": OUCH42_REJECTS["O"],
 }
 
 

@@ -1,0 +1,92 @@
+"""News of an order, as a person reads it."""
+
+from exchange.day import SECOND_NS
+from exchange.instructions import Tif
+from exchange.prices import dollars
+from openbell.clients.neutral.order import Kind, News, Order
+from openbell.settings.values import format_time_of_day
+
+_DISPLAYS = {
+    "Y": "displayed",
+    "Z": "displayed at a less aggressive price",
+    "N": "hidden",
+    "A": "attributable",
+    "P": "post-only",
+    "L": "attributable post-only",
+    "M": "midpoint",
+    "O": "retail",
+    "T": "retail",
+    "Q": "rpi",
+}
+_LIFETIMES = {
+    Tif.IOC: "immediate or cancel",
+    Tif.LOCAL_IOC: "immediate or cancel, here only",
+    Tif.FOK: "fill or kill",
+    Tif.UNTIL_CLOSE: "good until the close",
+    Tif.MARKET_DAY: "good for market hours",
+    Tif.SYSTEM_GTC: "good until canceled",
+    Tif.MARKET_GTC: "good until canceled, in market hours",
+}
+
+
+def tell(order: Order, news: News, open_before: int) -> str:
+    text = f"{news.kind:<10}{_details(order, news, open_before)}"
+    if news.kind is Kind.ACCEPTED and not news.open:
+        return f"{text}\ncanceled  {news.shares:,}: {news.text}"
+    if news.text and news.kind in (Kind.ACCEPTED, Kind.REPRICED):
+        return f"{text}\n{'':<10}{news.text}"
+    return text
+
+
+def _details(order: Order, news: News, open_before: int) -> str:
+    match news.kind:
+        case Kind.ACCEPTED:
+            return _accepted(order, news)
+        case Kind.REJECTED if (
+            order.price is None and order.asked.port.protocol == "ouch" and news.code == "X"
+        ):
+            return "a market price is not allowed here (X); give a limit, with --ioc"
+        case Kind.EXECUTED:
+            fill = f"{news.shares:,} @ {dollars(news.price)}"
+            return _listed(
+                fill, news.text, news.market, f"match {news.match}" if news.match else ""
+            )
+        case Kind.CANCELED:
+            return f"{open_before - news.open_after(open_before):,}: {news.text}"
+        case Kind.REPRICED:
+            return f"to {dollars(news.price)}, now order {news.ref}"
+        case Kind.REFILLED:
+            return f"as order {news.ref}"
+        case Kind.AWAY:
+            return f"on {news.market}: {news.text}"
+        case Kind.BROKEN:
+            return f"match {news.match}"
+    return news.text
+
+
+def _accepted(order: Order, news: News) -> str:
+    price = dollars(news.price) if news.price else "market"
+    if order.price not in (None, news.price):
+        price += f" (repriced from {dollars(order.price or 0)})"
+    return _listed(
+        f"{order.side} {news.open or news.shares:,} {order.symbol} @ {price}",
+        _DISPLAYS.get(news.display, news.display and f"display {news.display!r}"),
+        _lifetime(order),
+        f"order {news.ref}" if news.ref else "",
+        f"token {news.token}",
+    )
+
+
+def _lifetime(order: Order) -> str:
+    asked = order.asked
+    if asked.expire_ns:
+        return f"good until {format_time_of_day(asked.expire_ns, 0)}"
+    if asked.lifetime_ns:
+        return f"good for {asked.lifetime_ns // SECOND_NS} s"
+    if asked.tif is Tif.DEFAULT and (asked.type.startswith("retail") or order.price is None):
+        return ""  # the venue decides
+    return _LIFETIMES.get(asked.tif, "good for the day")
+
+
+def _listed(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
