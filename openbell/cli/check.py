@@ -6,6 +6,7 @@ examples:
   openbell check tests/scenarios
   openbell check --trace my-order.scn
   openbell check --mirror tests/scenarios/bx
+  openbell check --wire --ouch-version 5.0 --fix-version 4.4 tests/scenarios
 """
 
 import argparse
@@ -17,6 +18,8 @@ from openbell.scenarios import runner
 from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
 from openbell.scenarios.parser import parse
 from openbell.scenarios.script import Failure, Scenario
+from openbell.scenarios.wire.driver import run_on_wire
+from openbell.scenarios.wire.floor import Versions
 from openbell.settings.text import read_text
 
 
@@ -25,9 +28,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="+", type=Path, metavar="FILE|DIR", help="scenario files, or folders")
     add("--trace", action="store_true", help="tell what each step does, and why")
     add("--mirror", action="store_true", help="swap buys and sells, and reflect the prices")
+    add("--wire", action="store_true", help="trade through real sockets, in each port's protocol")
+    add("--ouch-version", choices=("4.2", "5.0"), help="of ouch ports, with --wire (default: 4.2)")
+    add("--fix-version", choices=("4.2", "4.4"), help="of fix ports, with --wire (default: 4.2)")
 
 
 def run(options: argparse.Namespace) -> int:
+    if (options.ouch_version or options.fix_version) and not options.wire:
+        raise OpenbellError("--ouch-version and --fix-version need --wire")
+    if options.wire and options.mirror:
+        raise OpenbellError("--wire and --mirror cannot be used together")
     tally: Counter[str] = Counter()
     for path in _files(options.paths):
         try:
@@ -67,7 +77,11 @@ def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
         print(f"{path}:{scenario.line}: scenario {scenario.title}")
     trace = print if options.trace else None
     try:
-        failures = (run_mirrored if options.mirror else runner.run)(scenario, trace=trace)
+        if options.wire:
+            versions = Versions(options.ouch_version or "4.2", options.fix_version or "4.2")
+            failures = run_on_wire(scenario, versions, trace)
+        else:
+            failures = (run_mirrored if options.mirror else runner.run)(scenario, trace=trace)
     except NotSymmetricError as reason:
         print(f"{path}:{scenario.line}: skipped: {reason}")
         return "skipped"
