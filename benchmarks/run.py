@@ -26,7 +26,7 @@ import msgspec
 # Last on the path, so that the installed build is found before the source beside this folder.
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
-from benchmarks import depth, latency, pegs, quotes, tail, throughput
+from benchmarks import depth, durability, latency, pegs, quotes, tail, throughput
 from benchmarks.figure import BenchmarkError, Figure, Summary, summarize
 from benchmarks.peers import Peers
 from openbell.build import describe_build, is_compiled
@@ -45,6 +45,10 @@ ROWS: dict[str, Callable[[float], list[Figure]]] = {
     "memory": depth.memory,
     "queue": depth.queue,
     "quote": quotes.quote,
+    "journal": durability.journal,
+    "restart": durability.restart,
+    "endurance": durability.endurance,
+    "snapshot": durability.snapshot_pause,
 }
 # These rows take the peers as well.
 PEER_ROWS: dict[str, Callable[[Peers, float], list[Figure]]] = {

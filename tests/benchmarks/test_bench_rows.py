@@ -22,6 +22,7 @@ def bench(*arguments):
         "parse standard fix protocols venues load",
         "round-trip clients tail tail-data",
         "resting symbols pegs memory queue quote",
+        "journal restart endurance snapshot",
     ],
 )
 def test_each_row_gives_its_figures(rows):
