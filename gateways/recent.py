@@ -85,6 +85,16 @@ class Recent:
         both = list(self._clients.batches) + list(self._house.batches)
         return sorted(both, key=_number, reverse=True)
 
+    def newer_than(self, number: int) -> list[Batch]:
+        """Newest first. The older batches are not visited."""
+        found: list[Batch] = []
+        for ring in (self._clients, self._house):
+            for batch in reversed(ring.batches):
+                if batch.number <= number:
+                    break
+                found.append(batch)
+        return sorted(found, key=_number, reverse=True)
+
     def trades(self, book: Book | None, limit: int) -> list[tuple[int, Traded]]:
         """The latest, oldest first, each with its time."""
         found: list[tuple[int, Traded]] = []

@@ -58,6 +58,12 @@ class Level:
         if behind is not None:
             behind.ahead = ahead
 
+    def last(self) -> Part | None:
+        for part in reversed(self._last):
+            if part is not None:
+                return part
+        return None
+
     def parts(self) -> list[Part]:
         found = []
         part = self.first

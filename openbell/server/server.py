@@ -17,7 +17,7 @@ from openbell.errors import OpenbellError
 from openbell.faults.faults import Faults
 from openbell.markets.driver import Driver, make_driver
 from openbell.server.core import Core
-from openbell.server.tcp import Connection
+from openbell.server.tcp import Connection, Tap
 from openbell.server.udp import MoldSockets
 from openbell.settings.plan import Plan
 from openbell.store.directory import DataDirectory
@@ -41,6 +41,7 @@ class Server:
         self.on_failure: Callable[[], None] = lambda: None  # once it has closed every connection
         self.ports: dict[str, int] = {}
         self.connections: dict[Connection, None] = {}
+        self.tap = Tap()
         self.driver: Driver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
         self.faults = Faults(self)
@@ -68,7 +69,9 @@ class Server:
             self.driver.start(time_ns())
             self.driver.run()
         for service, listener in zip(self.core.services, bound, strict=True):
-            accept = partial(Connection, self.core, service, self.connections, self.faults.apply_to)
+            accept = partial(
+                Connection, self.core, service, self.connections, self.faults.apply_to, self.tap
+            )
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
         self._control = ControlPort(self, api)
         self._tick()

@@ -22,6 +22,13 @@ log = logging.getLogger("openbell")
 LINGER_NS = 5 * SECOND_NS
 
 
+class Tap:
+    """While there is a `listener`, it is told of all bytes that pass, and whether they came in."""
+
+    def __init__(self) -> None:
+        self.listener: Callable[[Connection, bool, bytes], None] | None = None
+
+
 class Connection(asyncio.Protocol):
     def __init__(
         self,
@@ -29,6 +36,7 @@ class Connection(asyncio.Protocol):
         service: Service,
         connections: dict["Connection", None],
         on_login: Callable[["Connection"], None],
+        tap: Tap,
     ) -> None:
         self.core = core
         self.service = service
@@ -37,6 +45,7 @@ class Connection(asyncio.Protocol):
         self.peer = ""
         self.valve: Valve | None = None  # while a fault has hold of its output
         self._on_login = on_login
+        self._tap = tap
         self._connections = connections
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport
@@ -60,6 +69,8 @@ class Connection(asyncio.Protocol):
         session, core = self.session, self.core
         if core.failure:
             return
+        if self._tap.listener is not None and data:
+            self._tap.listener(self, True, data)
         try:
             core.begin(now_ns)
             more = session.receive(data, now_ns)
@@ -111,6 +122,8 @@ class Connection(asyncio.Protocol):
             return
         if data:
             self._transport.write(data)
+            if self._tap.listener is not None:
+                self._tap.listener(self, False, data)
         if session.has_output():
             self._closed_ns = 0
             self._pump_soon()
@@ -125,6 +138,8 @@ class Connection(asyncio.Protocol):
     def write(self, data: bytes) -> None:
         self._closed_ns = 0
         self._transport.write(data)
+        if self._tap.listener is not None:
+            self._tap.listener(self, False, data)
 
     def cut(self) -> None:
         """As if the network had failed."""

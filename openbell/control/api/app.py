@@ -7,6 +7,8 @@ from typing import Any
 import msgspec
 from aiohttp import web
 
+from openbell.console import files
+from openbell.console.routes import Console
 from openbell.control import encoding, views
 from openbell.control.api import changes, metrics, openapi, orders, reads  # noqa: F401
 from openbell.control.api.guard import Guard
@@ -33,7 +35,8 @@ def make_runner(server: Server) -> web.AppRunner:
         return _error(*refusal) if refusal else await _answer(request, handler)
 
     app = web.Application(middlewares=[guarded])
-    for route in ROUTES:
+    public.update(files.add_routes(app.router))
+    for route in (*ROUTES, *Console(server).routes):
         added = app.router.add_route(route.method, route.path, _handler(server, route))
         if route.public:
             public.add(added)

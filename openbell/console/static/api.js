@@ -1,0 +1,57 @@
+// Talking to the control port, and asking for its token.
+
+import { $, notify, write } from "./dom.js";
+import { refresh } from "./view.js";
+
+const TIMEOUT_MS = 5000;
+const TOKEN_KEY = "openbell-token";
+
+export class Refusal extends Error {
+  constructor(status, cause) {
+    super(cause);
+    this.status = status;
+  }
+}
+
+export async function call(method, path, body) {
+  const token = sessionStorage.getItem(TOKEN_KEY);
+  const response = await fetch(path, {
+    method,
+    // A header takes bytes, and the server compares UTF-8.
+    headers: token ? { Authorization: `Bearer ${utf8(token)}` } : {},
+    body: body && JSON.stringify(body),
+    // A change may take long, as when the clock moves through a day of the demo.
+    signal: method === "GET" ? AbortSignal.timeout(TIMEOUT_MS) : null,
+  });
+  const answer = await response.json();
+  if (!response.ok) throw new Refusal(response.status, answer.error);
+  return answer;
+}
+
+const utf8 = (text) => String.fromCharCode(...new TextEncoder().encode(text));
+
+/** Make a change, and say how it went. Gives the answer, or null. */
+export async function change(done, path, body, method = "POST") {
+  try {
+    const answer = await call(method, path, body);
+    notify(done);
+    return answer;
+  } catch (error) {
+    const unknown = "The server did not answer, so the change may or may not have been made";
+    notify(error instanceof Refusal ? error.message : unknown, "error");
+    return null;
+  } finally {
+    refresh();
+  }
+}
+
+export async function askForToken() {
+  const dialog = $("login");
+  const input = dialog.querySelector("input");
+  if (sessionStorage.getItem(TOKEN_KEY)) write($("login-cause"), "That token is wrong.", "error");
+  else write($("login-cause"), "This server needs its control token.", "");
+  dialog.showModal();
+  await new Promise((resolve) => (dialog.onclose = resolve));
+  sessionStorage.setItem(TOKEN_KEY, input.value.trim());
+  input.value = "";
+}

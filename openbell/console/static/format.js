@@ -1,0 +1,26 @@
+// Prices arrive as exact decimal text and are shown as that. Numbers are only for ordering them.
+
+const whole = new Intl.NumberFormat("en-US");
+
+export const shares = (count) => (count ? whole.format(count) : "");
+export const price = (text) => text ?? "–";
+export const clock = (time) => time.slice(11, 23);
+export const left = (text, style = "") => ({ text, style: `left ${style}` });
+export const wide = (text, style = "") => ({ text, title: text, style: `left wide ${style}` });
+export const name = (text, style = "") => ({ text, title: text, style: `left name ${style}` });
+export const sideStyle = (side) => (side === "buy" ? "buy" : "sell");
+
+/** For a narrow column. It rounds down. */
+export function compact(count) {
+  if (count >= 1e9) return `${Math.floor(count / 1e8) / 10}B`;
+  if (count >= 1e6) return `${Math.floor(count / 1e5) / 10}M`;
+  return count >= 1e5 ? `${Math.floor(count / 1e3)}K` : shares(count);
+}
+
+/** A function that pads any of these prices, so that their points line up. */
+export function aligner(prices) {
+  const before = (text) => text.indexOf(".");
+  const after = (text) => text.length - before(text);
+  const [most, least] = [before, after].map((count) => Math.max(0, ...prices.map(count)));
+  return (text) => " ".repeat(most - before(text)) + text + " ".repeat(least - after(text));
+}

@@ -1,0 +1,35 @@
+// What the user has chosen to look at. It is the query of the next sample.
+
+export const view = { symbol: "", find: "", own: "", price: 0, cursor: 0, peer: 0 };
+
+let stale = false;
+let wake = () => {};
+
+/** Take the next sample now. */
+export function refresh() {
+  stale = true;
+  wake();
+}
+
+export function look(changes) {
+  Object.assign(view, changes);
+  refresh();
+}
+
+export function lookAtSymbol(symbol) {
+  if (symbol !== view.symbol) look({ symbol, price: 0, cursor: 0 });
+}
+
+/** Wait until it is time for a sample. A page that is out of sight takes none. */
+export async function nextTurn(pauseMs) {
+  while (!stale || document.hidden) {
+    await new Promise((resolve) => {
+      wake = resolve;
+      if (!document.hidden) setTimeout(resolve, pauseMs);
+    });
+    stale = true;
+  }
+  stale = false;
+}
+
+document.addEventListener("visibilitychange", refresh);

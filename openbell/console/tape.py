@@ -1,0 +1,42 @@
+"""A symbol's trades since the page last asked, out of the events that are kept anyway."""
+
+from msgspec import Struct
+
+from exchange.book.book import Book
+from exchange.events import Traded
+from openbell.control import views
+from openbell.control.api.describe import Describer
+from openbell.server.core import Core
+
+_FIRST_TRADES = 300  # for a page that has none yet
+_LATER_TRADES = 40
+_MOST_EVENTS = 40_000
+
+
+class Tape(Struct):
+    """Oldest first. The page sends `cursor` back; `sampled` says that trades may be left out."""
+
+    trades: list[views.Trade]
+    cursor: int
+    sampled: bool
+
+
+def read(core: Core, describer: Describer, book: Book, cursor: int) -> Tape:
+    batches = core.recent.newer_than(cursor)
+    if not batches:
+        return Tape([], cursor, False)
+    most = _LATER_TRADES if cursor else _FIRST_TRADES
+    found: list[tuple[int, Traded]] = []
+    events_read = batches_read = 0
+    for batch in batches:
+        if len(found) > most or events_read > _MOST_EVENTS:
+            break
+        batches_read += 1
+        events_read += len(batch.events)
+        if any(type(event) is Traded and event.book is book for event in batch.events):
+            timed = reversed(batch.timed())
+            found += [(ns, e) for ns, e in timed if type(e) is Traded and e.book is book]
+    newest, broken = batches[0].number, core.executor.broken
+    trades = [describer.trade(ns, trade, trade.match in broken) for ns, trade in found[:most]]
+    sampled = len(found) > most or batches_read < newest - max(cursor, 0)
+    return Tape(trades[::-1], newest, sampled and cursor != 0)
