@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from exchange import events
+from exchange.book.order import State
 from exchange.instructions import Port, Role
 from exchange.reasons import Reason
 from exchange.snapshot import dump_instructions, load_instructions
@@ -26,7 +27,7 @@ class HouseAccount(Account):
         super().__init__(switchboard, Profile(name, "fix", role=Role.MARKET_MAKER))
         self.known: dict[bytes, Terms] = {}  # under whatever its caller tells terms apart by
         self.latest: Chain | None = None
-        self.rejection: Reason | None = None  # of that order
+        self._rejection: Reason | None = None
 
     def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> Terms:
         """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
@@ -37,13 +38,13 @@ class HouseAccount(Account):
         return self.terms(saved[0], Role(saved[1]), saved[2])
 
     def place(self, chain: Chain) -> Reason | None:
-        self.latest, self.rejection = chain, None
+        self.latest = chain
         self.switchboard.enter(chain)
-        return self.rejection
+        return self._rejection if chain.state is State.REJECTED else None
 
     def report(self, chain: Chain, event: events.OrderEvent) -> None:
         if isinstance(event, events.Rejected):
-            self.rejection = event.reason
+            self._rejection = event.reason
 
     def use_up(self, token: bytes) -> None:
         pass  # a replayed day has millions

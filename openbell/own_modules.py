@@ -7,8 +7,9 @@ it imported, so none of it may import one later, inside a function.
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
+from itertools import takewhile
 from os.path import dirname, join, realpath
 from threading import RLock
 from types import ModuleType
@@ -59,21 +60,34 @@ def own_modules() -> Iterator[None]:
             for root, modules in theirs.items():
                 _set_aside[root] = _take(root)
                 sys.modules.update(modules)
-            if theirs and _FINDER not in sys.meta_path:
-                sys.meta_path.insert(0, _FINDER)
+            give_way()
+
+
+def give_way() -> None:
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
 
 
 class _Finder:
-    """An import that would find ours anyway gets the ones set aside, not a second copy."""
+    """Steps in only where an import would find ours.
+
+    Python prefers an installed package to a folder with no __init__.py, so the user's folder is
+    given here. Failing that, those set aside are put back, and not loaded a second time.
+    """
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name not in _set_aside:
+        if name not in _ROOTS:
             return None
         others = (f for f in sys.meta_path if f is not self and hasattr(f, "find_spec"))
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
-        if spec is not None and _is_ours(name, spec):
+        if spec is None or not _is_ours(name, spec):
+            return spec
+        ahead = list(takewhile(lambda entry: realpath(entry) != _HOME, sys.path))
+        if folder := PathFinder.find_spec(name, ahead):
+            return folder
+        if name in _set_aside:
             spec.loader = _Restorer(name, _origin(name))
         return spec
 

@@ -10,6 +10,7 @@ examples:
 
 import argparse
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -64,6 +65,8 @@ def run(options: argparse.Namespace) -> int:
     given = {key: getattr(options, key, None) for key in Config.__struct_fields__}
     source = Source(options.config, {k: value for k, value in given.items() if value is not None})
     plan = Plan(load_config(source), source)
+    # Above what one batch allocates, so the collector runs only while the book is growing.
+    gc.set_threshold(10_000)
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
     failure = uvloop.run(_serve(plan))
     if failure:

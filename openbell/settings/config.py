@@ -63,7 +63,7 @@ class Config(Table):
     snapshot_bytes: Annotated[int, Meta(ge=1)] = 16_000_000  # of journal between snapshots
     control_token: str = ""
     control_hosts: list[str] = []  # further names by which the control port is reached
-    history_events: Count = 20_000
+    history_events: Count = 10_000
     login_timeout_s: Seconds = 30.0
     idle_timeout_s: Seconds = 15.0
     fees: FeesConfig | None = None
