@@ -1,5 +1,7 @@
 """A symbol's trades since the page last asked, out of the events that are kept anyway."""
 
+from heapq import nlargest
+
 from msgspec import Struct
 
 from exchange.book.book import Book
@@ -19,12 +21,12 @@ class Tape(Struct):
     trades: list[views.Trade]
     cursor: int
     sampled: bool
+    broken: list[int]  # match numbers, as the page may have the trade already
 
 
 def read(core: Core, describer: Describer, book: Book, cursor: int) -> Tape:
+    """`cursor` is 0 the first time, and -1 after an answer of 0."""
     batches = core.recent.newer_than(cursor)
-    if not batches:
-        return Tape([], cursor, False)
     most = _LATER_TRADES if cursor else _FIRST_TRADES
     found: list[tuple[int, Traded]] = []
     events_read = batches_read = 0
@@ -36,7 +38,7 @@ def read(core: Core, describer: Describer, book: Book, cursor: int) -> Tape:
         if any(type(event) is Traded and event.book is book for event in batch.events):
             timed = reversed(batch.timed())
             found += [(ns, e) for ns, e in timed if type(e) is Traded and e.book is book]
-    newest, broken = batches[0].number, core.executor.broken
+    newest, broken = batches[0].number if batches else max(cursor, 0), core.executor.broken
     trades = [describer.trade(ns, trade, trade.match in broken) for ns, trade in found[:most]]
     sampled = len(found) > most or batches_read < newest - max(cursor, 0)
-    return Tape(trades[::-1], newest, sampled and cursor != 0)
+    return Tape(trades[::-1], newest, sampled and cursor != 0, nlargest(_FIRST_TRADES, broken))

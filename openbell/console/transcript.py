@@ -26,7 +26,7 @@ _OVER_SOUP = {
     "itch": "itch",
     "glimpse": "glimpse",
 }
-_TOKENS = ("replacement_token", "token", "user_ref", "ClOrdID")
+_TOKENS = ("replacement_token", "token", "user_ref_num", "ClOrdID")
 _ENVELOPE = {"BeginString", "BodyLength", "MsgType", "CheckSum", "SendingTime", "TargetCompID"}
 _MASK = "***"
 _SECRETS = {"Password", "NewPassword", "RawData", "SecureData", "925", "1402", "1404"}
@@ -115,20 +115,21 @@ class Transcript:
 
     def _line(self, real_ns: int, inbound: bool, message: Decoded) -> Line:
         self._count += 1
-        fields, fault = _without_secrets(message, bool(self.connection.session.user))
+        fields, fault = _without_secrets(message, inbound and not self.connection.session.user)
+        fields = dict(sorted(fields.items(), key=lambda field: field[0].startswith("timestamp")))
         text = Decoded({}, "", "", "", fields, fault).line().strip()[:_LINE_CHARACTERS]
         token = next((str(fields[name]) for name in _TOKENS if name in fields), "")
         time = datetime.fromtimestamp(real_ns / SECOND_NS, _EASTERN).time()
         return Line(self._count, time.isoformat("milliseconds"), inbound, message.name, text, token)
 
 
-def _without_secrets(message: Decoded, logged_in: bool) -> tuple[dict[str, Any], str]:
-    """A badly built login can have its password anywhere, so what is in doubt is not shown."""
-    if message.name == "Unknown":
+def _without_secrets(message: Decoded, stranger: bool) -> tuple[dict[str, Any], str]:
+    """A badly built login can have its password anywhere: show nothing of one not accepted."""
+    if message.name == "Unknown" and message.protocol != "fix":
         return {}, f"type {message.type[:2]!r}: an unknown type, or the wrong length or layout"
     fields = {name: value for name, value in message.fields.items() if name not in _ENVELOPE}
-    if message.name in _LOGINS:
-        shown = _SHOWN_OF_LOGIN if logged_in else set()
+    if stranger or message.name in _LOGINS:
+        shown = set() if stranger else _SHOWN_OF_LOGIN
         secret = {name for name in fields if name not in shown or "=" in str(fields[name])}
     else:
         fields.pop("SenderCompID", None)

@@ -17,8 +17,7 @@ export async function call(method, path, body) {
   const token = sessionStorage.getItem(TOKEN_KEY);
   const response = await fetch(path, {
     method,
-    // A header takes bytes, and the server compares UTF-8.
-    headers: token ? { Authorization: `Bearer ${utf8(token)}` } : {},
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
     body: body && JSON.stringify(body),
     // A change may take long, as when the clock moves through a day of the demo.
     signal: method === "GET" ? AbortSignal.timeout(TIMEOUT_MS) : null,
@@ -27,8 +26,6 @@ export async function call(method, path, body) {
   if (!response.ok) throw new Refusal(response.status, answer.error);
   return answer;
 }
-
-const utf8 = (text) => String.fromCharCode(...new TextEncoder().encode(text));
 
 /** Make a change, and say how it went. Gives the answer, or null. */
 export async function change(done, path, body, method = "POST") {
@@ -52,6 +49,6 @@ export async function askForToken() {
   else write($("login-cause"), "This server needs its control token.", "");
   dialog.showModal();
   await new Promise((resolve) => (dialog.onclose = resolve));
-  sessionStorage.setItem(TOKEN_KEY, input.value.trim());
+  if (input.validity.valid) sessionStorage.setItem(TOKEN_KEY, input.value.trim());
   input.value = "";
 }

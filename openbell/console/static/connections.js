@@ -37,7 +37,7 @@ function messageRow(peer, line) {
       left(line.time, "dim"),
       line.inbound ? left("→ in", "rule") : left("← out", "dim"),
       left(line.name, line.name.endsWith("Heartbeat") ? "dim" : ""),
-      left(line.text, "wide dim"),
+      wide(line.text, "dim"),
     ],
   };
 }

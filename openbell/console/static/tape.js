@@ -3,22 +3,24 @@
 import { $, fill } from "./dom.js";
 import { aligner, clock, left, name, shares } from "./format.js";
 import { showStory } from "./story.js";
+import { view } from "./view.js";
 
 const KEPT = 60;
 const SAMPLED_FOR_MS = 3000;
 
 let kept = [];
+let count = 0;
 let sampledUntilMs = 0;
 
-export function drawTape({ trades, sampled }, afresh) {
+export function drawTape({ trades, sampled, broken }, afresh) {
   if (sampled) sampledUntilMs = Date.now() + SAMPLED_FOR_MS;
   $("sampled").hidden = Date.now() > sampledUntilMs;
-  kept = [...(afresh ? [] : kept), ...trades].slice(-KEPT);
+  const fresh = trades.map((trade) => ({ ...trade, key: ++count }));
+  kept = [...(afresh ? [] : kept), ...fresh].slice(-KEPT);
   const align = aligner(kept.map((trade) => trade.price));
   const rows = kept.map((trade) => ({
-    // The trades of one auction share a match number.
-    key: `${trade.match} ${trade.buyer.ref} ${trade.seller.ref}`,
-    style: trade.broken && "broken",
+    key: trade.key,
+    style: broken.includes(trade.match) && "broken",
     cells: [
       { ...left(clock(trade.time), "dim"), title: `match ${trade.match}` },
       { text: align(trade.price), style: trade.aggressor },
@@ -31,5 +33,6 @@ export function drawTape({ trades, sampled }, afresh) {
 }
 
 function party({ account, ref }) {
-  return { ...name(account, account === $("own").value ? "warn" : "dim"), click: () => showStory(ref) };
+  const own = account.toUpperCase() === view.own.toUpperCase();
+  return { ...name(account, own ? "warn" : "dim"), click: () => showStory(ref) };
 }

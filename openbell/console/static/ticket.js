@@ -23,7 +23,7 @@ async function send(side) {
   if (!form.reportValidity()) return;
   const chosen = ["type", "tif"].filter((key) => fields[key].value);
   const limit = fields.price.value.trim();
-  const order = await change("", "v1/orders", {
+  const order = await change("The order is entered", "v1/orders", {
     side,
     symbol: view.symbol,
     shares: Number(fields.shares.value),
@@ -33,7 +33,6 @@ async function send(side) {
   });
   if (!order) return;
   if (order.state === "rejected") notify(order.steps.at(-1)?.text ?? "rejected", "error");
-  else notify(`Order ${order.ref} is ${order.state}`);
   showTab("own");
   tell(order);
 }

@@ -1,0 +1,150 @@
+"""The console in headless Chromium, against an exchange in a process of its own."""
+
+import shutil
+import socket
+
+import pytest
+from raw_wire import enter, login
+
+from openbell import ControlClient
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=20_000)
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="there is no Chromium on PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens the console. The test fails on an error in the page, or a request to anywhere else."""
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    errors, requests, origins, excused = [], [], [], []
+    page.on("console", lambda said: said.type == "error" and errors.append(said.text))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def go(port, *expected_errors):
+        origins.append(f"http://127.0.0.1:{port}/")
+        excused.extend(expected_errors)
+        policy = page.goto(origins[0]).headers["content-security-policy"]
+        assert "default-src 'none'" in policy
+        assert "unsafe" not in policy
+        return page
+
+    yield go
+    page.close()
+    assert [error for error in errors if not any(text in error for text in excused)] == []
+    assert [url for url in requests if not url.startswith(origins[0])] == []
+
+
+def rung(page, price):
+    """Own, count, hidden and bid; the price; then offer, hidden, count and own."""
+    return page.locator(f'#ladder tr[data-key="{price}"] td')
+
+
+def test_the_ladder_follows_the_book_and_the_ticket_trades(openbell, visit):
+    page = visit(openbell.port, "status of 400")
+    expect(page.locator("#link")).to_have_text("live")
+    openbell.place("sell", 1500, "ZVZZT", "10.05", "show=200", account="BOB")
+    expect(rung(page, "10.05")).to_have_text(["", "", "", "", "10.05", "200", "1,300", "2", ""])
+    page.fill("#own", "BOB")
+    expect(rung(page, "10.05").last).to_have_text("1,500")
+    page.fill("#own", "CONSOLE")
+
+    rung(page, "10.05").nth(4).click()
+    page.click("#ticket [value=buy]")
+    expect(page.locator("#tape td")).to_contain_text(["10.05", "100", "CONSOLE", "BOB"])
+    (trade,) = openbell.trades()
+    assert (trade.shares, trade.price, trade.buyer.account) == (100, 100_500, "CONSOLE")
+    openbell.break_trade(trade.match)
+    expect(page.locator("#tape tr.broken")).to_have_count(1)
+
+    page.fill("#ticket [name=price]", "9.00")
+    page.fill("#ticket [name=options]", "hiden")
+    page.click("#ticket [value=buy]")
+    expect(page.locator("#notice")).to_contain_text("did you mean 'hidden'")
+    page.fill("#ticket [name=options]", "")
+    page.select_option("#ticket [name=type]", "non-displayed")
+    page.click("#ticket [value=buy]")
+    expect(rung(page, "9.00")).to_have_text(["100", "1", "100", "", "9.00", "", "", "", ""])
+    page.locator("#orders").get_by_text("cancel").click()
+    expect(rung(page, "9.00")).to_have_count(0)
+    assert openbell.orders(account="CONSOLE") == []
+
+
+@pytest.mark.openbell(clock="manual")
+def test_the_buttons_change_the_market_and_a_story_gives_its_rule(openbell, visit):
+    page = visit(openbell.port)
+    page.locator("#symbols").get_by_text("AAPL").click()
+    page.fill("#quote-form [name=bid]", "10.90")
+    page.fill("#quote-form [name=offer]", "11")
+    page.click("#quote-form button")
+    expect(page.locator("#away")).to_contain_text("11.00")
+    openbell.place("buy", 300, "AAPL", "11.02", "type=price-to-comply")
+    expect(rung(page, "11.00").nth(2)).to_have_text("300")
+    rung(page, "11.00").nth(2).click()
+    page.click("#queue tr")
+    expect(page.locator("#steps")).to_contain_text("would cross the protected offer")
+    expect(page.locator("#steps .rule")).to_have_text("BX 4702(b)(1)(A)")
+
+    page.click("#halt")
+    page.click("#toggle-price-test")
+    page.fill("#bands-form [name=low]", "9")
+    page.click("#bands-form button")
+    page.click("#clock-form [value='+1h']")
+    page.select_option("#fault-form [name=kind]", "reject-next-order")
+    page.fill("#fault-form [name=count]", "3")
+    page.click("#fault-form button")
+    expect(page.locator("#faults")).to_contain_text("3 left")
+    expect(page.locator("#state")).to_contain_text("Halted")
+    expect(page.locator("#time")).to_contain_text("11:00:00")
+    book = openbell.book("AAPL")
+    assert (book.halted, book.price_test, book.low_band) == (True, True, 90_000)
+    page.locator("#faults").get_by_text("clear").click()
+    page.get_by_text("Resume").click()
+    expect(page.locator("#state")).to_have_text("Trading")
+    expect(page.locator("#faults tr")).to_have_count(0)
+
+
+def test_a_client_s_markup_is_shown_as_text(openbell, visit):
+    page, token = visit(openbell.port), "<img src=/x#?>"
+    page.fill("#own", "<B>")
+    expect(page.locator("#link")).to_have_text("live")
+    with socket.create_connection(openbell.address("ouch")) as client:
+        client.sendall(login("<B>") + enter(token))
+        expect(page.locator("#orders")).to_contain_text(token)
+        accepted = page.locator("#messages tr", has_text="Accepted").filter(has_text=token)
+        accepted.click()
+        expect(page.locator("#story-title")).to_contain_text(f"<B> {token}")
+    expect(page.locator("#peer")).to_contain_text("<B> on ouch, closed")
+    expect(page.locator("main img, main b")).to_have_count(0)
+
+
+def test_it_asks_for_the_token_and_outlives_the_server(serve, visit):
+    first = serve("--control-token", "sesame")
+    port = first.ports["control"]
+    ControlClient(port=port, token="sesame").halt("ZVZZT")
+    page = visit(port, "status of 401", "net::ERR_")
+    for token, asked in [("wrong", "needs its control token"), ("sesame", "is wrong")]:
+        expect(page.locator("#login-cause")).to_contain_text(asked)
+        page.fill("#login input", token)
+        page.click("#login button")
+    expect(page.locator("#state")).to_contain_text("Halted")
+
+    first.stop()
+    expect(page.locator("#link")).to_contain_text("server gone")
+    serve("--base-port", port - 80, "--venue", "edga")
+    expect(page.locator("#link")).to_have_text("live")
+    expect(page.locator("#state")).to_have_text("Trading")
+    expect(page.locator("#ticket [name=type]")).to_contain_text("supplemental-peg")
