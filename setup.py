@@ -35,11 +35,12 @@ def hot_modules() -> list[str]:
     return [str(p) for p in paths if p.name != "__init__.py" and "schemas" not in p.parts]
 
 
-def compiler_works() -> bool:
+def compiler_takes(*flags: str) -> bool:
     compiler = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "probe.c").write_text("#include <Python.h>\n")
-        command = [*shlex.split(compiler), "-I", sysconfig.get_path("include"), "-c", "probe.c"]
+        command = [*shlex.split(compiler), *flags, "-I", sysconfig.get_path("include")]
+        command += ["-c", "probe.c"]
         try:
             return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
         except OSError:
@@ -49,13 +50,19 @@ def compiler_works() -> bool:
 def extensions() -> list[Any]:
     if "bdist_wheel" not in sys.argv or os.environ.get("OPENBELL_INTERPRETED"):
         return []
-    if not compiler_works():
+    if not compiler_takes():
         print("openbell: no working C compiler, so this is the slow build", file=sys.stderr)
         return []
     from mypyc.build import mypycify
 
     arguments = ["--config-file=", "--follow-imports=silent", *hot_modules()]
-    return mypycify(arguments, opt_level="2", debug_level="0", group_name="openbell._compiled")
+    modules = mypycify(arguments, opt_level="2", debug_level="0", group_name="openbell._compiled")
+    # Hidden symbols let small functions be inlined; link-time optimisation uses every core.
+    flags = [flag for flag in ("-fvisibility=hidden", "-flto=auto") if compiler_takes(flag)]
+    library = max(modules, key=lambda module: sum(map(os.path.getsize, module.sources)))
+    library.extra_compile_args = [*library.extra_compile_args, *flags]
+    library.extra_link_args = [*library.extra_link_args, *flags]
+    return modules
 
 
 setup(ext_modules=extensions())

@@ -80,6 +80,7 @@ class Exchange:
         if order.limit == UNBOUNDED:
             order.instructions = order_type.without_limit()
             order_type = self.rules.study(order.instructions)
+        order.type = order_type
         return order_type
 
     def enter(self, order: Order) -> None:
@@ -172,7 +173,7 @@ class Exchange:
         self.engine.shrink(order, order.open - new.open)
         marked = new.side is not order.side
         order.side = new.side
-        order.instructions = new.instructions
+        order.instructions, order.type = new.instructions, new.type
         event = events.Replaced(order, order.ref)
         part = order.front()
         if part is not None:
@@ -186,7 +187,8 @@ class Exchange:
         if order.kept is not None:
             engine.expire_at(order, 0)
             order.start_afresh()
-        order.side, order.limit, order.instructions = new.side, new.limit, new.instructions
+        order.side, order.limit = new.side, new.limit
+        order.instructions, order.type = new.instructions, new.type
         order.open = order.loose = new.open
         self._start(order, events.Replaced(order, engine.next_ref()))
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.events import DayEvent, DayStarted, OrderEvent
@@ -38,6 +40,7 @@ class Terms:
         raise NotImplementedError
 
 
+@mypyc_attr(acyclic=True)
 class Chain(Order):
     """An order and its replacements. `token` is the client's name for the newest."""
 

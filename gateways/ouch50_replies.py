@@ -2,6 +2,8 @@
 
 from typing import Any, Final, cast
 
+from mypy_extensions import mypyc_attr
+
 from exchange import events
 from exchange.book.book import Book
 from exchange.instructions import Side
@@ -41,6 +43,7 @@ def token_for(channel: int, number: int) -> bytes:
     return (f"{channel}.{number}" if channel else str(number)).encode()
 
 
+@mypyc_attr(acyclic=True)
 class NumberedChain(Chain):
     def __init__(
         self,

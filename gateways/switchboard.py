@@ -52,7 +52,7 @@ class Switchboard:
         self.now_ns = 0  # market time, as of the event being handed out
         self.timestamp_ns = 0  # the same, from midnight
         self.real_ns = 0  # UTC, as of the batch
-        self._batch: list[Event] = []
+        self._delivered = 0  # of the events that the exchange is holding
         self._replacement: Chain | None = None
         self._deliver()
 
@@ -69,9 +69,9 @@ class Switchboard:
 
     def publish(self) -> None:
         """Give the observers the events so far."""
-        batch = self._batch
-        if batch:
-            self._batch = []
+        if self._delivered:
+            self._delivered = 0
+            batch = self.exchange.take_events()
             for observer in self.observers:
                 observer(batch)
 
@@ -135,8 +135,10 @@ class Switchboard:
 
     def _deliver(self) -> Reason | None:
         refusal = None
-        for event in self.exchange.take_events():
-            self._batch.append(event)
+        events = self.exchange.engine.events
+        while self._delivered < len(events):
+            event = events[self._delivered]
+            self._delivered += 1
             if isinstance(event, OrderEvent):
                 if isinstance(event, Refused):
                     refusal = event.reason

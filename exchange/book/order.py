@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
+
+from mypy_extensions import mypyc_attr
 
 from exchange.instructions import Instructions, Side
 from exchange.prices import UNBOUNDED, exists
@@ -62,8 +64,13 @@ class Memo:
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
 
 
+# Orders and parts unlink themselves, so the garbage collector need not know of them: a million
+# resting orders then cause no pause. A subclass must say the same.
+@mypyc_attr(acyclic=True)
 class Order:
     """One order, through all its replacements. A `price` of 0 is a market order."""
+
+    type: OrderType  # set when the exchange has studied its instructions
 
     def __init__(
         self, book: Book, side: Side, shares: int, price: int, instructions: Instructions
@@ -81,10 +88,6 @@ class Order:
         self.state = State.NEW
         self.part: Part | None = None  # the newest; the others follow through `older`
         self.kept: Memo | None = None
-
-    @property
-    def type(self) -> OrderType:
-        return cast("OrderType", self.instructions.studied)
 
     @property
     def book(self) -> Book:
@@ -132,6 +135,7 @@ class Order:
         return part or self.part
 
 
+@mypyc_attr(acyclic=True)
 class Part:
     """Shares of one order at one place in a queue. `displayed` is 0 if the feed omits them."""
 

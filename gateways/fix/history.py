@@ -2,6 +2,8 @@
 
 from typing import Any, cast
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.book import Book
 from exchange.book.order import State
 from gateways.account import Account, Chain
@@ -12,6 +14,7 @@ from gateways.fix.terms import FixTerms
 Summary = tuple[int, str, str, str, int, int, int, int]
 
 
+@mypyc_attr(acyclic=True)
 class FixChain(Chain):
     def __init__(
         self, account: Account, token: bytes, book: Book, shares: int, price: int, terms: FixTerms
