@@ -161,3 +161,17 @@ def test_quickfix_trades_plain_orders_with_its_stock_dictionaries(serve, tmp_pat
     wanted = ["150=0", "150=0", "39=1", "39=2", "150=0", "150=5", "150=D|378=3|44=10.00", "150=0"]
     for heard in initiator(tmp_path, {"send": requests, "hear": 13, "end": "logout"}).values():
         expect(heard, *wanted, "150=4", "150=8", "17=0", "150=4", "35=9|102=1")
+
+
+@needs_quickfix
+def test_quickfix_fills_a_skipped_number_and_takes_a_broken_trade(openbell, tmp_path):
+    configure(tmp_path, openbell.ports["fix"])
+    for stock in ("AAPL", "MSFT"):
+        openbell.place("sell", 100, stock, "10.00")
+    initiator(tmp_path, {"send": [order("11=a")], "hear": 2, "end": "logout"})
+    for trade in openbell.trades():
+        openbell.skip_fix_sequence(trade.buyer.account)
+        openbell.break_trade(trade.match)
+    heard = initiator(tmp_path, {"send": [], "hear": 1, "end": "logout"})
+    expect(heard["FIX.4.2"], "43=Y|20=1|11=a|32=100")
+    expect(heard["FIX.4.4"], "43=Y|150=H|11=a|32=100")

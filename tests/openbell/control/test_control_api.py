@@ -79,7 +79,7 @@ async def test_a_history_follows_a_chain_under_each_of_its_names(openbell):
     assert told == ["a/1 accepted", "a/1 executed", "b replaced", "b cancelled"]
 
 
-@pytest.mark.openbell(history_events=30)
+@pytest.mark.openbell(history_events=12)
 async def test_a_dropped_history_says_so_and_the_house_does_not_push_out_a_client(openbell):
     openbell.away_quote("ZVZZT", "10.90", "11.00")
     old = openbell.place("buy", 100, "ZVZZT", "11.02", "type=price-to-comply")
