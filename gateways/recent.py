@@ -107,6 +107,17 @@ class Recent:
         both = list(self._clients.pages) + list(self._house.pages)
         return sorted(both, key=_number, reverse=True)
 
+    def newer_than(self, number: int) -> list[Page]:
+        """Newest first. None of them grows after this, so the first's number marks the place."""
+        self._ring = None
+        found: list[Page] = []
+        for ring in (self._clients, self._house):
+            for page in reversed(ring.pages):
+                if page.number <= number:
+                    break
+                found.append(page)
+        return sorted(found, key=_number, reverse=True)
+
     def trades(self, book: Book | None, limit: int) -> list[tuple[int, Traded]]:
         """The latest, oldest first, each with its time."""
         found: list[tuple[int, Traded]] = []
