@@ -1,7 +1,8 @@
 """The standard flow, pipelined to several exchanges by turns so that all meet the same noise."""
 
-from collections.abc import Iterable
-from contextlib import ExitStack
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import NamedTuple
 
@@ -34,11 +35,21 @@ def scaled(size: int, scale: float) -> int:
     return max(1, round(size * scale))
 
 
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def fill(dialect: Dialect, script: Script, resting: int) -> list[Batch]:
     sizes = [min(_FILL_BATCH, resting - done) for done in range(0, resting, _FILL_BATCH)]
     return [encode(dialect, script.rest(size)) for size in sizes]
 
 
+@no_garbage_collection()
 def lay_course(
     dialect: Dialect,
     messages: int,
@@ -59,6 +70,7 @@ def lay_course(
 course = cache(lay_course)
 
 
+@no_garbage_collection()
 def race(lanes: Iterable[Lane]) -> list[float]:
     """Each lane's messages a second. List the slowest to fill first, or another may time out."""
     with ExitStack() as stack:

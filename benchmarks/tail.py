@@ -6,7 +6,6 @@ It also notes when it was kept off the processor: the judged figure leaves that 
 request's latency, and the next one leaves it in.
 """
 
-import gc
 import select
 import tempfile
 from array import array
@@ -22,7 +21,7 @@ from typing import NamedTuple
 from benchmarks.client import Batch, Client, encode, logged_in, requests
 from benchmarks.dialects import OUCH42, token
 from benchmarks.figure import BenchmarkError, Figure
-from benchmarks.race import fill, scaled
+from benchmarks.race import fill, no_garbage_collection, scaled
 from benchmarks.rig import PATIENCE_S, Rig
 from benchmarks.script import ACCEPTED, CANCELED, Script
 from benchmarks.throughput import LARGE_BOOK
@@ -73,11 +72,7 @@ class Run:
         self.pauses = Pauses()
         self._chunks: list[bytes] = []
         self._arrivals_ns = array("q")
-        gc.disable()
-        try:
-            self._pace(client, paced)
-        finally:
-            gc.enable()
+        self._pace(client, paced)
         data = b"".join(self._chunks)
         client.check(data, paced.replies)
         read = list(accumulate(map(len, self._chunks)))
@@ -85,6 +80,7 @@ class Run:
         ends = (end for kind, end in OUCH42.replies(data) if kind in (ACCEPTED, CANCELED))
         self.answers_ns = [self._arrivals_ns[bisect_left(read, end)] for end in ends]
 
+    @no_garbage_collection()
     def _pace(self, client: Client, paced: Paced) -> None:
         connection, data, count = client.socket, memoryview(paced.data), len(paced.starts) - 1
         deadline_ns = count * _INTERVAL_NS + PATIENCE_S * 1_000_000_000
@@ -114,6 +110,7 @@ class Run:
 
 
 @cache
+@no_garbage_collection()
 def prepare(resting: int, messages: int) -> Paced:
     script = Script()
     filling = fill(OUCH42, script, resting)
@@ -166,7 +163,9 @@ def _journal_bytes_an_order(orders: int) -> float:
 
 def tail_with_data(scale: float) -> list[Figure]:
     """The first snapshot is set to fall due soon after the book is full."""
-    resting, messages = scaled(LARGE_BOOK, scale), scaled(_MESSAGES, scale)
+    resting = scaled(LARGE_BOOK, scale)
+    # Snapshots start on the server's tick, so even a quick look must last for several.
+    messages = max(scaled(_MESSAGES, scale), _RATE // 5)
     paced = prepare(resting, messages)
     order_bytes = _journal_bytes_an_order(min(resting, _SAMPLE_ORDERS))
     with tempfile.TemporaryDirectory() as folder:
