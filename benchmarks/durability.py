@@ -41,8 +41,8 @@ class Churn:
                 enters.append(packet(EnterOrder(token, "BS"[number % 2], 100, "ZVZZT", _PRICE)))
         self._template = b"".join(enters + cancels)
         self._replies = Counter(A=len(enters), C=len(cancels), E=len(enters) - len(cancels))
-        sizes = {"A": Accepted, "C": Canceled, "E": Executed}
-        self._size = sum(self._replies[kind] * reply_bytes(cls) for kind, cls in sizes.items())
+        sizes = {"A": reply_bytes(Accepted), "C": reply_bytes(Canceled), "E": reply_bytes(Executed)}
+        self._size = sum(self._replies[kind] * size for kind, size in sizes.items())
 
     def round(self) -> float:
         """Gives the seconds it took."""

@@ -4,12 +4,13 @@ import fcntl
 import os
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, Protocol, TypeVar
 
 from openbell.errors import OpenbellError
+
+T = TypeVar("T")
 
 _LOCK_PATIENCE_S = 0.5  # a server that was just killed may take a moment to let go
 
@@ -63,10 +64,9 @@ class OsFile:
     def __del__(self) -> None:
         self._opened.close()
 
-    @contextmanager
-    def _named(self) -> Iterator[None]:
+    def _call(self, function: Callable[..., T], *arguments: object) -> T:
         try:
-            yield
+            return function(self.descriptor, *arguments)
         except OSError as error:
             error.filename = self._name
             raise
@@ -75,34 +75,24 @@ class OsFile:
         return os.fstat(self.descriptor).st_size
 
     def read(self, offset: int, size: int) -> bytes:
-        with self._named():
-            data = os.pread(self.descriptor, size, offset)
-            while len(data) < size:
-                more = os.pread(self.descriptor, size - len(data), offset + len(data))
-                if not more:
-                    break
-                data += more
+        data = self._call(os.pread, size, offset)
+        if 0 < len(data) < size:
+            data += self.read(offset + len(data), size - len(data))
         return data
 
     def write(self, offset: int, data: bytes) -> None:
-        try:  # not `_named`, since a lone order waits for this
-            done = os.pwrite(self.descriptor, data, offset)
-            while done < len(data):
-                done += os.pwrite(self.descriptor, memoryview(data)[done:], offset + done)
-        except OSError as error:
-            error.filename = self._name
-            raise
+        done = self._call(os.pwrite, data, offset)
+        while done < len(data):
+            done += self._call(os.pwrite, memoryview(data)[done:], offset + done)
 
     def truncate(self, size: int) -> None:
-        with self._named():
-            os.ftruncate(self.descriptor, size)
+        self._call(os.ftruncate, size)
 
     def sync(self) -> None:
-        with self._named():
-            if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
-                fcntl.fcntl(self.descriptor, fcntl.F_FULLFSYNC)
-            else:
-                os.fdatasync(self.descriptor)
+        if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
+            self._call(fcntl.fcntl, fcntl.F_FULLFSYNC)
+        else:
+            self._call(os.fdatasync)
 
 
 def scratch_file() -> File:
