@@ -26,6 +26,7 @@ class Rung(Struct):
     parts: int = 0
     more_parts: bool = False
     more_hidden: bool = False
+    more_own: bool = False
 
 
 def newest_orders(owners: Iterable[Account]) -> list[Chain]:
@@ -57,6 +58,7 @@ def _rung(level: Level, owners: Collection[Account], own: set[Part]) -> Rung:
     rung = Rung(Price(abs(price)), level.shown, hidden, sum(each.shares for each in own), parts)
     if part is not None:
         rung.more_parts, rung.more_hidden = True, part.displayed != price
+        rung.more_own = any(len(owner.live) > _OWN_ORDERS for owner in owners)
     return rung
 
 

@@ -10,11 +10,13 @@ export const wide = (text, style = "") => ({ text, title: text, style: `left wid
 export const name = (text, style = "") => ({ text, title: text, style: `left name ${style}` });
 export const sideStyle = (side) => (side === "buy" ? "buy" : "sell");
 
-/** For a narrow column. It rounds down. */
-export function compact(count) {
-  if (count >= 1e9) return `${Math.floor(count / 1e8) / 10}B`;
-  if (count >= 1e6) return `${Math.floor(count / 1e5) / 10}M`;
-  return count >= 1e5 ? `${Math.floor(count / 1e3)}K` : shares(count);
+/** For a narrow column. It rounds down, and marks a count that is only a floor. */
+export function compact(count, floor = false) {
+  const mark = floor ? "+" : "";
+  if (count >= 1e9) return `${Math.floor(count / 1e8) / 10}B${mark}`;
+  if (count >= 1e6) return `${Math.floor(count / 1e5) / 10}M${mark}`;
+  if (count >= (floor ? 1e4 : 1e5)) return `${Math.floor(count / 1e3)}K${mark}`;
+  return shares(count) + mark;
 }
 
 /** A function that pads any of these prices, so that their points line up. */

@@ -42,12 +42,11 @@ export function drawLadder({ symbol, bids, offers }, afresh) {
 /** From the price outwards. */
 function sideCells(rung = NOTHING, style, largest) {
   const click = rung.parts && (() => showQueue(rung.price));
-  const atLeast = (count, more) => compact(count) + (more ? "+" : "");
   return [
     { text: compact(rung.shown), style, bar: rung.shown / largest, click },
-    { text: atLeast(rung.hidden, rung.more_hidden), style: "unseen", click },
-    { text: atLeast(rung.parts, rung.more_parts), style: "dim", click },
-    { text: compact(rung.own), style: "own", click },
+    { text: compact(rung.hidden, rung.more_hidden), style: "unseen", click },
+    { text: compact(rung.parts, rung.more_parts), style: "dim", click },
+    { text: compact(rung.own, rung.more_own), style: "own", click },
   ];
 }
 

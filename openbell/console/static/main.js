@@ -14,6 +14,7 @@ import { learnWords } from "./ticket.js";
 import { look, lookAtSymbol, nextTurn, view } from "./view.js";
 
 const PAUSE_MS = 250;
+const FLOOD_PAUSE_MS = 750; // a sample costs most when the server has least time for it
 const RETRY_MS = 1000;
 
 let epoch = "";
@@ -79,7 +80,7 @@ for (let pauseMs = 0; ; ) {
     }
     continue;
   }
-  pauseMs = PAUSE_MS;
+  pauseMs = sample?.market?.tape.sampled ? FLOOD_PAUSE_MS : PAUSE_MS;
   if (sample) {
     draw(sample);
     showLink("live");

@@ -28,7 +28,7 @@ async def test_a_long_queue_is_counted_in_part_and_says_so(server):
     market = Console(server).sample(server, own="ME", price=100_000).market
     (rung,) = market.bids
     assert (rung.shown, rung.hidden, rung.more_hidden, rung.own) == (50_000, 100, False, 100)
-    assert (rung.parts, rung.more_parts) == (100, True)
+    assert (rung.parts, rung.more_parts, rung.more_own) == (100, True, False)
     assert [part.token for part in market.queue["buy"]] == [str(token) for token in range(50)]
 
 
