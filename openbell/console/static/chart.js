@@ -46,13 +46,13 @@ function paint() {
   };
   pen.font = `${0.9 * em}px ${colour("mono")}`;
   pen.textBaseline = "middle";
-  paintAxes(plot);
+  paintAxes(plot, traded.at(-1));
   paintSteps(plot, (tick) => tick.bid, "buy");
   paintSteps(plot, (tick) => tick.offer, "sell");
   paintTrades(plot);
 }
 
-function paintAxes({ em, width, height, low, high, cent, step, x, y }) {
+function paintAxes({ em, width, height, low, high, cent, step, x, y }, lastSale) {
   const least = Math.max(cent, ((high - low) * 3 * em) / height);
   const decade = 10 ** Math.floor(Math.log10(least));
   const gap = decade * [1, 2, 5, 10].find((times) => times * decade >= least * 0.999);
@@ -60,6 +60,7 @@ function paintAxes({ em, width, height, low, high, cent, step, x, y }) {
     pen.fillStyle = colour("raised");
     pen.fillRect(0, Math.round(y(line * gap)), width, 1);
     pen.fillStyle = colour("dim");
+    if (Math.abs(y(line * gap) - y(lastSale)) < 1.2 * em) continue; // its tag goes there
     pen.fillText((line * gap).toFixed(cent < 0.01 ? 4 : 2), width + 0.7 * em, y(line * gap));
   }
   pen.textAlign = "right";
