@@ -17,7 +17,29 @@ READ_BYTES = 1 << 16
 TICK_S = 0.25
 
 
-class Connection(Generic[M]):
+class Source(Generic[M]):
+    """Connects in `async with`, and gives its messages to `async for`."""
+
+    async def connect(self) -> None:
+        raise NotImplementedError
+
+    async def receive(self) -> M | None:
+        raise NotImplementedError
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> M:
+        if (message := await self.receive()) is None:
+            raise StopAsyncIteration
+        return message
+
+    async def __aenter__(self) -> Self:
+        await self.connect()
+        return self
+
+
+class Connection(Source[M]):
     def __init__(self, host: str, port: int, user: str, timeout_s: float) -> None:
         if not 0 < port < 65536:
             raise ValueError(f"{port} is not a port number")
@@ -33,9 +55,6 @@ class Connection(Generic[M]):
         # Counted in ticks, not read from the clock: time for which our own loop was held up is
         # not the server's silence.
         self._unheard_s = self._unspoken_s = 0.0
-
-    async def connect(self) -> None:
-        raise NotImplementedError
 
     @asynccontextmanager
     async def _in_time(self, request: str) -> AsyncIterator[None]:
@@ -157,18 +176,6 @@ class Connection(Generic[M]):
         if self._writer is not None:
             with suppress(OSError):  # the reading task reports it
                 await self._writer.drain()
-
-    def __aiter__(self) -> Self:
-        return self
-
-    async def __anext__(self) -> M:
-        if (message := await self.receive()) is None:
-            raise StopAsyncIteration
-        return message
-
-    async def __aenter__(self) -> Self:
-        await self.connect()
-        return self
 
     async def __aexit__(self, *_: object) -> None:
         await self.logout()

@@ -1,11 +1,10 @@
 """Subscribing to ITCH 5.0: what both transports share, and the one over SoupBinTCP."""
 
 import asyncio
-from collections.abc import AsyncIterator
 from contextlib import suppress
-from typing import Self
 
 from openbell.clients.book import Market
+from openbell.clients.connection import Source
 from openbell.clients.errors import ConnectionLostError, FeedError
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
 from protocols.errors import ProtocolError
@@ -20,7 +19,7 @@ _MESSAGES_A_TURN = 256  # then the event loop runs, however much is waiting
 _KNOWN_TYPES = {cls.TYPE for cls in itch50.decode_itch.classes}
 
 
-class Feed:
+class Feed(Source[itch50.Itch]):
     """Iterating gives a session's messages in order, each once and already applied to `market`.
 
     It stops at the end of the session. Iterating again follows the next, with a new `market`.
@@ -33,9 +32,6 @@ class Feed:
         self._snapshot = snapshot
         self._user, self._password = user, password
         self._finished = False
-
-    async def connect(self) -> None:
-        raise NotImplementedError
 
     async def close(self) -> None:
         raise NotImplementedError
@@ -94,18 +90,6 @@ class Feed:
             if (message := _decode(data)) is not None:
                 self.market.apply(message)
                 return message
-
-    def __aiter__(self) -> AsyncIterator[itch50.Itch]:
-        return self
-
-    async def __anext__(self) -> itch50.Itch:
-        if (message := await self.receive()) is None:
-            raise StopAsyncIteration
-        return message
-
-    async def __aenter__(self) -> Self:
-        await self.connect()
-        return self
 
     async def __aexit__(self, *_: object) -> None:
         await self.close()
