@@ -122,7 +122,7 @@ class Server:
             found.append(("mold", f"udp://{to}:{port}", "ITCH 5.0 is sent here, over MoldUDP64"))
         requests = f"udp://{host}:{self.ports['rerequest']}"
         found.append(("rerequest", requests, "MoldUDP64 re-requests"))
-        return [*found, ("control", f"http://{host}:{self.ports['control']}", "control API")]
+        return [*found, ("control", f"http://{host}:{self.ports['control']}", "console and API")]
 
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
