@@ -57,10 +57,12 @@ class Executor:
         }
 
     def execute(self, command: commands.Command) -> Reason | None:
+        engine = self._exchange.engine
+        earlier = len(engine.events)  # the batch so far
         try:
             return self._handlers[type(command)](command)
         except ValueError as error:
-            if self._exchange.engine.events:
+            if len(engine.events) > earlier:
                 raise  # it had begun to change things, so this is a bug and no refusal
             raise OpenbellError(str(error)) from None
 
