@@ -44,6 +44,8 @@ _MEANINGS: dict[str, dict[str, Any]] = {
 _OWN_MEANINGS: dict[tuple[str, str], dict[str, Any]] = {
     ("edga", "attributable"): {"attributable": True},
     ("edga", "post-only"): {"options": {"post-only": "yes"}},
+    ("nyse-mkt", "midpoint"): {"type": "mpl"},
+    ("nyse-mkt", "post-only"): {"options": {"alo": "yes"}},
 }
 
 

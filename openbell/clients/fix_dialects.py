@@ -157,8 +157,6 @@ class _NyseMkt(TagWriter):
 
     def write_features(self) -> None:
         left = self.left
-        if not left.type and left.peg is Peg.MIDPOINT:
-            left.type, left.peg, left.hidden = "mpl", Peg.NONE, False
         self.write_type()
         for code, (side, name) in nyse_mkt.TICK_SIDES.items():
             if side is self.side and self.option(name):

@@ -55,7 +55,8 @@ class _Terms:
         if left.type in ("midpoint-peg", "mpl") and left.peg is Peg.NONE:
             left.type, left.peg = "", Peg.MIDPOINT
         if left.type in ("", "limit"):
-            left.type = "post-only" if left.options.pop("post-only", "") else ""
+            adds_only = "alo" if self.order.venue == "nyse-mkt" else "post-only"
+            left.type = "post-only" if left.options.pop(adds_only, "") else ""
         if left.attributable and not left.type:
             left.type = "price-to-display"
 

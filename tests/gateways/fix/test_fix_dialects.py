@@ -57,6 +57,8 @@ class ThroughTags(DirectDriver):
 
     def _order(self, terms):
         port = terms.instructions.port
+        if port.protocol == "rash" and self.exchange.venue.name == "nyse-mkt":
+            return super()._order(terms)
         twin = {"rash": "fix", "ouch": "flite"}.get(port.protocol, port.protocol)
         asked = replace(terms.instructions, port=replace(port, protocol=twin))
         try:
