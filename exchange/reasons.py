@@ -32,6 +32,7 @@ class Cause(StrEnum):
     FIRM = "firm"
     SIZE_LIMIT = "size-limit"
     NOTIONAL_LIMIT = "notional-limit"
+    OPEN_ORDERS = "open-orders"
     UNSUPPORTED = "unsupported"
     TOO_LATE = "too-late"
     # Cancels and re-pricings

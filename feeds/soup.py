@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from feeds.itch import ItchFeed
-from protocols.soupbintcp import ServerSession, Timeouts, sequenced
+from protocols.soupbintcp import Bounds, ServerSession, sequenced
 from protocols.stream import Stream, payloads
 
 
@@ -15,10 +15,10 @@ class FeedSession(ServerSession):
         feed: ItchFeed,
         check_login: Callable[[str, str], object],
         stream_for_login: Callable[[], Stream],
-        timeouts: Timeouts,
+        bounds: Bounds,
         now_ns: int,
     ) -> None:
-        super().__init__(timeouts, now_ns)
+        super().__init__(bounds, now_ns)
         self._feed = feed
         self._check_login = check_login
         self._stream_for_login = stream_for_login

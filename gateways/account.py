@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 DISCONNECTED: Final = Reason(Cause.SYSTEM, "", "its account cancels on disconnect")
 _OVER_SIZE: Final = Reason(Cause.SIZE_LIMIT, "", "over the account's limit of {0} shares")
 _OVER_NOTIONAL: Final = Reason(Cause.NOTIONAL_LIMIT, "", "over the account's limit of ${0}")
+_OVER_OPEN: Final = Reason(Cause.OPEN_ORDERS, "", "over the account's limit of {0} open orders")
 _OTHER_FIRM: Final = Reason(Cause.FIRM, "", "the account may not trade as firm {0!r}")
 
 
@@ -119,11 +120,16 @@ class Account:
             return _OVER_NOTIONAL.of(dollars(profile.max_notional))
         return None
 
+    def over_open_orders(self) -> Reason | None:
+        self.switchboard.on_open_orders(self)
+        return _OVER_OPEN.of(f"{self.switchboard.open_orders:,}")
+
     def firm_fault(self, firm: str) -> Reason | None:
         if not firm or firm == self.port.mpid:
             return None
         is_mpid = len(firm) <= 4 and firm.isascii() and firm.isalnum() and firm == firm.upper()
-        return None if is_mpid and not self.profile.mpid else _OTHER_FIRM.of(firm)
+        is_free = not self.profile.mpid and firm not in self.profile.barred_firms
+        return None if is_mpid and is_free else _OTHER_FIRM.of(firm)
 
     def disconnected(self) -> None:
         self.connected = False

@@ -63,6 +63,7 @@ RASH_REJECT_LETTERS: Final = {
     Cause.FIRM: b"L",
     Cause.SIZE_LIMIT: b"Z",
     Cause.NOTIONAL_LIMIT: b"n",
+    Cause.OPEN_ORDERS: b"s",
     Cause.UNSUPPORTED: b"A",
 }
 

@@ -1,6 +1,7 @@
 """Who may log in, and with what settings."""
 
 from dataclasses import dataclass, field
+from hashlib import pbkdf2_hmac
 from hmac import compare_digest
 from typing import Any, Final
 
@@ -9,6 +10,7 @@ from protocols.errors import LoginRefusedError
 
 DEFAULT_PASSWORD: Final = "openbell"
 SOUP_PROTOCOLS: Final = ("ouch", "rash", "feed")
+_HASH_ROUNDS: Final = 1000  # few, since matching waits for a login
 
 
 @dataclass
@@ -25,6 +27,8 @@ class Profile:
     max_shares: int = 0
     max_notional: int = 0  # in $0.0001
     settings: dict[str, str] = field(default_factory=dict)
+    barred_firms: list[str] = field(default_factory=list)  # other accounts' own
+    password_hash: str = ""  # in place of a password that has to be kept on disk
 
     def is_called(self, name: str) -> bool:
         """An empty name stands for anyone. SoupBinTCP's have no letter case."""
@@ -42,7 +46,12 @@ class Profile:
             "max_shares": self.max_shares,
             "max_notional": self.max_notional,
             "settings": self.settings,
+            "barred_firms": self.barred_firms,
         }
+
+    def hash(self, password: str, salt: str) -> str:
+        text = password.upper() if self.protocol in SOUP_PROTOCOLS else password
+        return f"{salt}${pbkdf2_hmac('sha256', text.encode(), salt.encode(), _HASH_ROUNDS).hex()}"
 
     def port(self) -> Port:
         letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
@@ -75,7 +84,10 @@ class Directory:
         if profile is None:
             raise LoginRefusedError(f"no {protocol} account has that name")
         expected = profile.password
-        if protocol in SOUP_PROTOCOLS:
+        if profile.password_hash:
+            expected = profile.password_hash
+            password = profile.hash(password, expected.partition("$")[0])
+        elif protocol in SOUP_PROTOCOLS:
             expected, password = (expected or DEFAULT_PASSWORD).upper(), password.upper()
         if expected and not compare_digest(expected.encode(), password.encode()):
             raise LoginRefusedError("wrong password")

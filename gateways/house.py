@@ -46,6 +46,9 @@ class HouseAccount(Account):
         if isinstance(event, events.Rejected):
             self._rejection = event.reason
 
+    def over_open_orders(self) -> Reason | None:
+        return None  # a low limit for clients must not thin out a demo or a replayed day
+
     def use_up(self, token: bytes) -> None:
         pass  # a replayed day has millions
 

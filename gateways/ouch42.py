@@ -54,6 +54,7 @@ _REJECT_LETTERS: Final = {
     Cause.SHARES: b"Z",
     Cause.SIZE_LIMIT: b"Z",
     Cause.NOTIONAL_LIMIT: b"n",
+    Cause.OPEN_ORDERS: b"a",
     Cause.PRICE: b"X",
     Cause.NO_REFERENCE: b"X",
     Cause.TYPE: b"D",

@@ -65,6 +65,7 @@ REJECT_CODES: Final = {
     Cause.PRICE: 29,
     Cause.SIZE_LIMIT: 30,
     Cause.NOTIONAL_LIMIT: 31,
+    Cause.OPEN_ORDERS: 32,
 }
 _BAD_PEG_TYPE: Final = 5
 _OTHER: Final = 15

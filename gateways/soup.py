@@ -14,7 +14,7 @@ from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
 from gateways.switchboard import Switchboard
 from protocols.errors import ProtocolError
-from protocols.soupbintcp import ServerSession, Timeouts
+from protocols.soupbintcp import Bounds, ServerSession
 from protocols.stream import Stream
 
 _KNOWN_TERMS: Final = 256  # for each account
@@ -210,8 +210,8 @@ class SoupGateway:
 
 
 class OrderEntrySession(ServerSession):
-    def __init__(self, gateway: SoupGateway, timeouts: Timeouts, now_ns: int) -> None:
-        super().__init__(timeouts, now_ns)
+    def __init__(self, gateway: SoupGateway, bounds: Bounds, now_ns: int) -> None:
+        super().__init__(bounds, now_ns)
         self._gateway = gateway
         self._account: SoupAccount | None = None
         self._stream: Stream | None = None

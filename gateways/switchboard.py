@@ -1,5 +1,6 @@
 """Puts commands to the exchange one at a time, and hands each event to those it concerns."""
 
+import sys
 from collections.abc import Callable
 
 from exchange import reasons
@@ -49,6 +50,8 @@ class Switchboard:
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
         self.interceptor: Interceptor | None = None
+        self.open_orders = sys.maxsize  # the most for each account
+        self.on_open_orders: Callable[[Account], None] = lambda account: None  # over that
         self.now_ns = 0  # market time, as of the event being handed out
         self.timestamp_ns = 0  # the same, from midnight
         self.real_ns = 0  # UTC, as of the batch
@@ -81,6 +84,8 @@ class Switchboard:
         if self.interceptor is not None:
             fault = self.interceptor.before_enter(chain) or fault
         fault = fault or account.screen(chain)
+        if len(account.live) > self.open_orders:
+            fault = fault or account.over_open_orders()
         if fault is None:
             self.exchange.enter(chain)
         else:

@@ -11,6 +11,10 @@ def _nobody() -> None:
     pass
 
 
+def _anyone(name: str) -> None:
+    pass
+
+
 class Session:
     """The server's end of one connection, with no socket. It is told the real time, in UTC."""
 
@@ -20,6 +24,8 @@ class Session:
         self.heartbeats = True  # unless a fault withholds them
         # The shell sets this. A session calls it when `send` has something new.
         self.wake: Callable[[], None] = _nobody
+        # And this, which raises LoginRefusedError if the server has no room for a login.
+        self.admit: Callable[[str], None] = _anyone
 
     def receive(self, data: bytes, now_ns: int) -> bool:
         """Handle one batch. True asks for another turn, with no new data."""
@@ -31,6 +37,10 @@ class Session:
 
     def has_output(self) -> bool:
         """Whether `send` has more at once. A closed session with none can be hung up."""
+        raise NotImplementedError
+
+    def unread(self) -> int:
+        """How many sequenced messages `send` has still to give."""
         raise NotImplementedError
 
     def tick(self, now_ns: int) -> None:

@@ -17,7 +17,6 @@ LOGOUT_REQUEST: Final = b"\x00\x01O"
 END_OF_SESSION: Final = b"\x00\x01Z"
 
 HEARTBEAT_NS: Final = SECOND_NS
-MAX_MESSAGE_BYTES: Final = 1024
 
 _UNSEQUENCED: Final = ord("U")
 _LOGIN: Final = ord("L")
@@ -39,8 +38,9 @@ def packet_packer(kind: bytes, cls: type[Message]) -> Callable[..., bytes]:
     return codec.packer(cls, (1 + codec.size(cls)).to_bytes(2, "big") + kind)
 
 
-class Timeouts:
-    def __init__(self, login_ns: int = 30 * SECOND_NS, idle_ns: int = 15 * SECOND_NS) -> None:
+class Bounds:
+    def __init__(self, login_ns: int, idle_ns: int, message_bytes: int) -> None:
+        self.message_bytes = message_bytes  # as a packet's length field counts them
         self.login_ns = login_ns
         self.idle_ns = idle_ns
 
@@ -48,9 +48,9 @@ class Timeouts:
 class ServerSession(Session):
     """A port subclasses this with who may log in and what their messages mean."""
 
-    def __init__(self, timeouts: Timeouts, now_ns: int) -> None:
+    def __init__(self, bounds: Bounds, now_ns: int) -> None:
         super().__init__()
-        self._timeouts = timeouts
+        self._bounds = bounds
         self._input = b""
         self._at = 0  # how far into the input we are
         self._reply = b""  # the answer to the login
@@ -92,7 +92,7 @@ class ServerSession(Session):
     def _batch(self, now_ns: int) -> bool:
         data = self._input
         size = len(data)
-        at = self._at
+        at, longest = self._at, self._bounds.message_bytes
         for _ in range(BATCH_MESSAGES):
             if at + 2 > size:
                 return False
@@ -102,7 +102,7 @@ class ServerSession(Session):
             if at + 3 > size:
                 return False
             kind = data[at + 2]
-            is_message = kind == _UNSEQUENCED and 1 < length <= MAX_MESSAGE_BYTES
+            is_message = kind == _UNSEQUENCED and 1 < length <= longest
             if not is_message or self._reader is None:
                 self._check_header(kind, length)
             end = at + 2 + length
@@ -130,6 +130,9 @@ class ServerSession(Session):
             raise ProtocolError("a second Login Request on one connection")
         if kind != _LOGIN and not self.user:
             raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!r} before a Login Request")
+        if kind == _UNSEQUENCED and length > (longest := self._bounds.message_bytes):
+            cause = f"cannot have length {length}: the limit is {longest}"
+            raise ProtocolError(f"SoupBinTCP packet type 'U' {cause}")
         if kind == _UNSEQUENCED or length not in ((47, 52) if kind == _LOGIN else (1, 1)):
             raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!r} cannot have length {length}")
 
@@ -143,6 +146,11 @@ class ServerSession(Session):
             return
         if request.session not in ("", current):
             self._reject("S", username, f"asked for session {request.session!r}, not {current!r}")
+            return
+        try:
+            self.admit(username)
+        except LoginRefusedError as error:
+            self._reject("S", username, str(error))
             return
         stream = self.attach(username)
         sequence = request.sequence if 0 < request.sequence <= stream.count else stream.count + 1
@@ -180,8 +188,12 @@ class ServerSession(Session):
             return True
         return bool(self._reply)
 
+    def unread(self) -> int:
+        reader = self._reader
+        return 0 if reader is None else reader.stream.released + 1 - reader.sequence
+
     def tick(self, now_ns: int) -> None:
-        limit_ns = self._timeouts.idle_ns if self.user else self._timeouts.login_ns
+        limit_ns = self._bounds.idle_ns if self.user else self._bounds.login_ns
         if now_ns - self._heard_ns > limit_ns:
             missing = "nothing heard" if self.user else "no Login Request"
             self.close(f"{missing} for {limit_ns / SECOND_NS:g} s")

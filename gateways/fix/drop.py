@@ -5,6 +5,7 @@ from typing import Any, Final
 from exchange import events
 from exchange.instructions import Peg
 from gateways.account import Chain
+from gateways.directory import Profile
 from gateways.fix.dialects.standard import PEGGED, SIDES
 from gateways.fix.history import FixChain
 from gateways.fix.reports import Reporter, price_tag
@@ -53,6 +54,8 @@ class DropCopy:
         header = f"50={source}\x0157={firm}\x01128={firm}\x01"
         names = self._names(chain, event)
         for account in self._accounts[firm]:
+            if not _may_see(account.profile, chain.account.profile):
+                continue
             fix44 = account.fix44
             who = parties(fix44, firm, "", chain.terms.capacity)
             body = self._reporter.body(chain, event, names + who, fix44)
@@ -75,6 +78,13 @@ class DropCopy:
             f"{names}55={chain.book.symbol}\x0154={_SIDE_CODES[chain.side]}\x01"
             f"40={_ord_type(chain)}\x01{price_tag(chain, event)}"
         )
+
+
+def _may_see(reader: Profile, owner: Profile) -> bool:
+    """Traders do not become one firm because their names begin with the same four letters."""
+    if reader.protocol == "drop" or reader.mpid:
+        return True
+    return reader.name == owner.name and reader.protocol == owner.protocol
 
 
 def _ord_type(chain: Chain) -> str:

@@ -37,6 +37,7 @@ _REJECT_REASONS_42: Final = {
     Cause.CLOSED: 2,
     Cause.SIZE_LIMIT: 3,
     Cause.NOTIONAL_LIMIT: 3,
+    Cause.OPEN_ORDERS: 3,
     Cause.TOO_LATE: 4,
 }
 _REJECT_REASONS_44: Final = {**_REJECT_REASONS_42, Cause.UNSUPPORTED: 11, Cause.SHARES: 13}

@@ -74,6 +74,7 @@ class AddSymbols(Tagged, frozen=True, tag="add-symbols"):
 
 class AddAccount(Tagged, frozen=True, tag="add-account"):
     account: AccountConfig
+    password_hash: str = ""  # `Core.execute` puts this in place of the password
 
 
 class BreakTrade(Tagged, frozen=True, tag="break-trade"):

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from msgspec.structs import replace
+
 from exchange import commands as news
 from exchange.day import DAY_NS
 from exchange.events import Broken
@@ -66,6 +68,16 @@ class Executor:
                 raise  # it had begun to change things, so this is a bug and no refusal
             raise OpenbellError(str(error)) from None
 
+    def without_password(self, c: commands.AddAccount) -> commands.AddAccount:
+        """The same command, fit to be written down."""
+        if not c.account.password:
+            return c
+        profile = self._core.plan.profile(c.account, "account")
+        salt = f"{self._switchboard.real_ns:x}"
+        return commands.AddAccount(
+            replace(c.account, password=""), profile.hash(profile.password, salt)
+        )
+
     def dump(self) -> dict[str, Any]:
         """What commands leave that is in no book, account, directory or clock."""
         armed = [[t.fault_id, t.kind, t.account, t.count, t.shares] for t in self.traps.armed]
@@ -119,7 +131,7 @@ class Executor:
         self._switchboard.deliver()
 
     def _add_account(self, c: commands.AddAccount) -> None:
-        profile = self._core.plan.profile(c.account, "account")
+        profile = self._core.plan.profile(c.account, "account", c.password_hash)
         key, directory = (profile.protocol, profile.name), self._switchboard.directory
         in_use = [
             (account.profile.protocol, name)

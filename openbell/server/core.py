@@ -26,7 +26,7 @@ from gateways.recent import Recent
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
-from openbell.control.commands import Command
+from openbell.control.commands import AddAccount, Command
 from openbell.control.executor import Executor
 from openbell.errors import OpenbellError
 from openbell.markets import DEMO, REPLAY
@@ -34,7 +34,7 @@ from openbell.settings.plan import Plan
 from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
 from protocols.shelves import Storage
-from protocols.soupbintcp import Timeouts
+from protocols.soupbintcp import Bounds
 from protocols.stream import Outbox, Stream
 
 log = logging.getLogger("openbell")
@@ -88,19 +88,24 @@ class Core:
             self.switchboard.observers.append(self.recent.keep)
         if config.trace:
             self.switchboard.listeners.append(_log_story)
-        self._timeouts = Timeouts(
-            int(config.login_timeout_s * SECOND_NS), int(config.idle_timeout_s * SECOND_NS)
-        )
+        limits, login_ns = config.limits, int(config.login_timeout_s * SECOND_NS)
+        idle_ns = int(config.idle_timeout_s * SECOND_NS)
+        self._bounds = Bounds(login_ns, idle_ns, limits.soup_message_bytes)
+        self.switchboard.open_orders = limits.open_orders
         ouch42 = SoupGateway("ouch", "ouch", Ouch42Account, self.switchboard)
-        self.fix = fix = FixGateway(self.switchboard, config.comp_id, self._timeouts.login_ns)
+        self.fix = fix = FixGateway(self.switchboard, config.comp_id, login_ns)
+        for port in (fix.fix, fix.flite, fix.drop):
+            port.max_message_bytes, port.max_resends = limits.fix_message_bytes, limits.fix_resends
+            port.max_kept_messages = limits.fix_gap_messages
+            port.max_kept_bytes = limits.fix_gap_bytes
         ouch50 = SoupGateway("ouch5", "ouch", Ouch50Account, self.switchboard)
         rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
         self._soup = {gateway.name: gateway for gateway in (ouch42, ouch50, rash)}
         self.executor = Executor(self)
         self.services = [
-            Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._timeouts)),
-            Service("ouch5", "OUCH 5.0", 1, partial(OrderEntrySession, ouch50, self._timeouts)),
-            Service("rash", "RASH 1.1", 2, partial(OrderEntrySession, rash, self._timeouts)),
+            Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._bounds)),
+            Service("ouch5", "OUCH 5.0", 1, partial(OrderEntrySession, ouch50, self._bounds)),
+            Service("rash", "RASH 1.1", 2, partial(OrderEntrySession, rash, self._bounds)),
             Service("fix", "FIX 4.2 and 4.4", 3, partial(AcceptorSession, fix.fix)),
             Service("flite", "FLITE", 4, partial(AcceptorSession, fix.flite)),
             Service("drop", "FIX drop copy", 5, partial(AcceptorSession, fix.drop)),
@@ -188,6 +193,8 @@ class Core:
         """
         if self.failure:
             raise OpenbellError(self.failure)
+        if isinstance(command, AddAccount):
+            command = self.executor.without_password(command)
         inputs = self.switchboard.inputs
         recording, entry = inputs.recording, _entry(command) if inputs.recording else None
         inputs.recording = False  # all that follows from the command will follow from it again
@@ -204,7 +211,7 @@ class Core:
 
     def _feed_port(self, stream_for_login: Callable[[], Stream]) -> Callable[[int], Session]:
         check_login = partial(self.switchboard.directory.authenticate, "feed")
-        return partial(FeedSession, self.feed, check_login, stream_for_login, self._timeouts)
+        return partial(FeedSession, self.feed, check_login, stream_for_login, self._bounds)
 
     def _snapshot(self) -> Stream:
         self.flush()

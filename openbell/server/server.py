@@ -13,10 +13,13 @@ from exchange.reasons import Reason
 from openbell import control
 from openbell.control.api.port import ControlPort
 from openbell.control.commands import Command
+from openbell.control.room import check_room
 from openbell.errors import OpenbellError
 from openbell.faults.faults import Faults
 from openbell.markets.driver import Driver, make_driver
+from openbell.server.admission import Admission, fit_descriptors
 from openbell.server.core import Core
+from openbell.server.notices import Notices
 from openbell.server.tcp import Connection, Tap
 from openbell.server.udp import MoldSockets
 from openbell.settings.plan import Plan
@@ -42,6 +45,9 @@ class Server:
         self.ports: dict[str, int] = {}
         self.connections: dict[Connection, None] = {}
         self.tap = Tap()
+        self.limits = fit_descriptors(plan.config.limits)
+        self.notices = Notices()
+        self._admission = Admission(self.core, self.limits, self.notices)
         self.driver: Driver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
         self.faults = Faults(self)
@@ -62,16 +68,15 @@ class Server:
             opened.enter_context(api)
             title = "MoldUDP64 re-requests"
             requests = self._bind("rerequest", title, REQUESTS_OFFSET, socket.SOCK_DGRAM)
-            self.mold = MoldSockets(self.core, requests)
+            self.mold = MoldSockets(self.core, requests, self.notices)
             opened.pop_all()
         self.driver = make_driver(self.core)
         if self.driver is not None:
             self.driver.start(time_ns())
             self.driver.run()
         for service, listener in zip(self.core.services, bound, strict=True):
-            accept = partial(
-                Connection, self.core, service, self.connections, self.faults.apply_to, self.tap
-            )
+            shared = (self.connections, self.faults.apply_to, self.tap, self._admission)
+            accept = partial(Connection, self.core, service, *shared)
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
         self._control = ControlPort(self, api)
         self._tick()
@@ -79,6 +84,7 @@ class Server:
 
     def execute(self, command: Command) -> Reason | None:
         """One command, as a batch of its own."""
+        check_room(command, self.core.switchboard, self.limits)
         self.core.begin(time_ns())
         try:
             return (self.driver or self.core).execute(command)
@@ -139,6 +145,8 @@ class Server:
             self.core.fail(error)
         for connection in connections:
             connection.after_tick(now_ns)
+        self._admission.tick(now_ns)
+        self.notices.tick(now_ns)
         self.mold.publish()
 
     def _failed(self) -> None:
@@ -169,6 +177,7 @@ class Server:
                 connection.abort()
             self.mold.close()
             await asyncio.sleep(0)  # the transports close on the loop's next turn
+            self.notices.sum_up()
             if self.data:
                 self.data.close()
 

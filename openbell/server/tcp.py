@@ -7,9 +7,11 @@ import sys
 import termios
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from time import time_ns
 from typing import TYPE_CHECKING, cast
 
+from openbell.server.admission import Admission
 from openbell.server.core import Core, Service
 from protocols.session import SECOND_NS
 
@@ -37,11 +39,14 @@ class Connection(asyncio.Protocol):
         connections: dict["Connection", None],
         on_login: Callable[["Connection"], None],
         tap: Tap,
+        admission: Admission,
     ) -> None:
         self.core = core
         self.service = service
         self.session = service.connect(time_ns())
         self.session.wake = self.pump
+        self.session.admit = partial(admission.admit, self)
+        self._admission = admission
         self.peer = ""
         self.valve: Valve | None = None  # while a fault has hold of its output
         self._on_login = on_login
@@ -63,6 +68,7 @@ class Connection(asyncio.Protocol):
         self.peer = f"{host}:{port}"
         self._writable = True
         self._connections[self] = None
+        self._admission.arrive(self)
 
     def data_received(self, data: bytes) -> None:
         now_ns = time_ns()
@@ -99,6 +105,7 @@ class Connection(asyncio.Protocol):
     def _greet(self) -> None:
         self._greeted = True
         log.info("%s %s logged in as %r", self.service.title, self.peer, self.session.user)
+        self._admission.log_in(self)
         self._on_login(self)
 
     def pump(self) -> None:
@@ -141,10 +148,10 @@ class Connection(asyncio.Protocol):
         if self._tap.listener is not None:
             self._tap.listener(self, False, data)
 
-    def cut(self) -> None:
+    def cut(self, reason: str = "a fault cut the connection") -> None:
         """As if the network had failed."""
         self.abort()
-        self._close("a fault cut the connection")
+        self._close(reason)
 
     @property
     def is_cut(self) -> bool:
@@ -159,7 +166,11 @@ class Connection(asyncio.Protocol):
             self._logged_close = True
             user = f" ({self.session.user!r})" if self.session.user else ""
             reason = self.session.close_reason
-            log.info("%s %s%s closed: %s", self.service.title, self.peer, user, reason)
+            line = f"{self.service.title} {self.peer}{user} closed: {reason}"
+            if user:
+                log.info("%s", line)
+            else:
+                self._admission.notices.say("closed before login", line)
 
     def _hang_up(self) -> None:
         # Closing with input unread would reset the connection and could lose our last words.
@@ -185,12 +196,21 @@ class Connection(asyncio.Protocol):
 
     def _kernel_holds_output(self) -> bool:
         """It would be lost if we closed and the peer then sent so much as a heartbeat."""
+        return self._unacknowledged_bytes() > 1  # our FIN counts as one
+
+    def unsent_bytes(self) -> int:
+        """What has been written, and has not reached the peer."""
+        if self._transport.is_closing():
+            return 0
+        return self._transport.get_write_buffer_size() + self._unacknowledged_bytes()
+
+    def _unacknowledged_bytes(self) -> int:
         try:
             descriptor = self._transport.get_extra_info("socket").fileno()
             unacknowledged = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))
         except OSError:  # only Linux tells
-            return False
-        return int.from_bytes(unacknowledged, sys.byteorder) > 1  # our FIN counts as one
+            return 0
+        return int.from_bytes(unacknowledged, sys.byteorder)
 
     def abort(self) -> None:
         self._transport.abort()
@@ -211,6 +231,7 @@ class Connection(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self._writable = False
         self._connections.pop(self, None)
+        self._admission.leave(self)
         self._close(f"connection lost: {exc}" if exc else "the client hung up")
         self._log_close()
         self.session.release()

@@ -5,11 +5,13 @@ import logging
 import socket
 from contextlib import suppress
 from functools import partial
-from time import time_ns
+from time import monotonic_ns, time_ns
 
 from feeds.mold import MoldPublisher
 from openbell.faults.packets import Address, Lane
 from openbell.server.core import Core
+from openbell.server.notices import Notices
+from openbell.server.rates import Rates
 
 log = logging.getLogger("openbell")
 
@@ -19,8 +21,10 @@ _REQUESTS_A_TURN = 32
 class MoldSockets:
     """Sends to each destination, and answers re-requests on `requests`."""
 
-    def __init__(self, core: Core, requests: socket.socket) -> None:
-        plan = core.plan
+    def __init__(self, core: Core, requests: socket.socket, notices: Notices) -> None:
+        plan, limits = core.plan, core.plan.config.limits
+        self._rates = Rates(limits.rerequests_per_s, limits.rerequest_hosts)
+        self._notices = notices
         self._core = core
         self._destinations = plan.destinations
         self._failing: set[tuple[str, int]] = set()
@@ -77,7 +81,9 @@ class MoldSockets:
         with suppress(OSError):
             for _ in range(_REQUESTS_A_TURN):
                 request, sender = self._requests.recvfrom(2048)
-                if packet := self._publisher.answer(request):
+                if not self._rates.allows(sender[0], monotonic_ns()):
+                    self._notices.limit("rerequests_per_s", f"dropped a request from {sender[0]}")
+                elif packet := self._publisher.answer(request):
                     lane = self.lanes.get(None)
                     (self._requests.sendto if lane is None else lane.send)(packet, sender)
 

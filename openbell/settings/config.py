@@ -16,6 +16,7 @@ MAX_SPEED = 1_000_000
 
 Seconds = Annotated[float, Meta(gt=0, le=86_400 * 365)]
 Count = Annotated[int, Meta(ge=0)]
+Bound = Annotated[int, Meta(ge=1, le=1_000_000_000)]
 Dollars = str | float
 
 
@@ -39,6 +40,29 @@ class AccountConfig(Table):
 class FeesConfig(Table):
     take: Dollars
     rebate: Dollars
+
+
+class Limits(Table):
+    """docs/limits.md says what happens at each."""
+
+    soup_message_bytes: Annotated[int, Meta(ge=47, le=65_535)] = 1024
+    fix_message_bytes: Annotated[int, Meta(ge=256, le=16_384)] = 16_384
+    fix_gap_messages: Bound = 10_000
+    fix_gap_bytes: Bound = 2_000_000
+    fix_resends: Bound = 1024
+    connections: Bound = 2500
+    pending_connections: Bound = 1024
+    accounts: Bound = 10_000
+    open_orders: Bound = 5_000_000
+    backlog_messages: Bound = 1_000_000
+    stall_s: Seconds = 60.0
+    snapshots: Bound = 64
+    rerequests_per_s: Bound = 20_000
+    rerequest_hosts: Bound = 4096
+    control_body_bytes: Bound = 1_048_576
+    control_connections: Bound = 256
+    away_markets: Bound = 64
+    faults: Bound = 1000
 
 
 class Config(Table):
@@ -67,6 +91,7 @@ class Config(Table):
     login_timeout_s: Seconds = 30.0
     idle_timeout_s: Seconds = 15.0
     fees: FeesConfig | None = None
+    limits: Limits = msgspec.field(default_factory=Limits)
     account: list[AccountConfig] = []
 
 

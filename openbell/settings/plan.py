@@ -6,6 +6,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cached_property
 
 from exchange.instructions import Role
 from exchange.rules.rulebook import Fees, Venue
@@ -107,7 +108,12 @@ class Plan:
                 raise self.source.error(f"account[{index}].name", f"{profile.name} is listed twice")
         return list(found.values())
 
-    def profile(self, account: AccountConfig, key: str) -> Profile:
+    @cached_property
+    def _owned_firms(self) -> list[str]:
+        traders = [each for each in self.config.account if each.protocol not in ("drop", "feed")]
+        return sorted({each.mpid.upper() for each in traders if each.mpid})
+
+    def profile(self, account: AccountConfig, key: str, password_hash: str = "") -> Profile:
         soup = account.protocol in SOUP_PROTOCOLS
         name = account.name.upper() if soup else account.name
         with self.blame(f"{key}.name"):
@@ -115,7 +121,8 @@ class Plan:
         with self.blame(f"{key}.password"):
             if account.password:
                 _check_word(account.password, 10 if soup else 64)
-            if not self.loopback and account.password.lower() in ("", DEFAULT_PASSWORD):
+            is_own = password_hash or account.password.lower() not in ("", DEFAULT_PASSWORD)
+            if not self.loopback and not is_own:
                 raise ValueError(f"beyond loopback, {name} needs a password of its own")
         with self.blame(f"{key}.mpid"):
             if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
@@ -139,6 +146,8 @@ class Plan:
             max_shares=account.max_shares,
             max_notional=max_notional,
             settings=settings,
+            barred_firms=[] if account.mpid else self._owned_firms,
+            password_hash=password_hash,
         )
 
 

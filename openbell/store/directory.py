@@ -17,7 +17,7 @@ from openbell.settings.plan import Plan
 from openbell.store.disk import Disk, explain
 from openbell.store.history import History
 from openbell.store.journal import JournalReader, JournalWriter, journal_name
-from openbell.store.records import FORMAT, NewSession, Origin
+from openbell.store.records import FORMAT, NewSession, OpenOrders, Origin
 from openbell.store.rerun import ORIGIN, DiffersError, apply, first_core, read_origin, rerun
 from openbell.store.snapshots import SNAPSHOT, Snapshot, load_snapshot
 
@@ -63,6 +63,7 @@ class DataDirectory:
             fees=(plan.fees.take, plan.fees.rebate) if plan.fees else None,
             start_ns=plan.clock.start_ns,
             symbols=plan.symbols,
+            open_orders=plan.config.limits.open_orders,
         )
         if ORIGIN not in disk.names():
             self._create(wanted)
@@ -123,6 +124,9 @@ class DataDirectory:
             switchboard.inputs.recording = False
             apply(core, NewSession())
             switchboard.inputs.recording = True
+        if switchboard.open_orders != plan.config.limits.open_orders:
+            switchboard.open_orders = plan.config.limits.open_orders
+            switchboard.inputs.add(OpenOrders(switchboard.open_orders))
         for account in list(switchboard.accounts.values()):
             account.disconnected()
             self._reconfigure(account)

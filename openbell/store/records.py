@@ -24,6 +24,7 @@ class Origin(msgspec.Struct, kw_only=True):
     fees: tuple[int, int] | None  # take and rebate, unless they are the venue's own
     start_ns: int
     symbols: list[str]
+    open_orders: int
 
 
 class Tagged(msgspec.Struct, array_like=True):
@@ -77,6 +78,10 @@ class Control(Tagged, tag="control"):
     command: Command
 
 
+class OpenOrders(Tagged, tag="open-orders"):
+    most: int
+
+
 class NewSession(Tagged, tag="new-session"):
     pass
 
@@ -91,6 +96,7 @@ Entry = (
     | FixLogon
     | Disconnected
     | Control
+    | OpenOrders
     | NewSession
 )
 

@@ -55,7 +55,9 @@ def first_core(origin: Origin, plan: Plan, history: History) -> Core:
     past.fees = origin.fees and Fees(*origin.fees)
     past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
     past.clock.start_ns = origin.start_ns
-    return Core(past, history, checksums=True)
+    core = Core(past, history, checksums=True)
+    core.switchboard.open_orders = origin.open_orders
+    return core
 
 
 def rerun(core: Core, reader: JournalReader, compare: bool = True) -> None:
@@ -91,6 +93,8 @@ def apply(core: Core, entry: records.Entry) -> None:
         core.executor.execute(entry.command)
     elif isinstance(entry, records.AccountSet):
         core.set_account(entry.service, load_profile(entry.profile))
+    elif isinstance(entry, records.OpenOrders):
+        core.switchboard.open_orders = entry.most
     elif isinstance(entry, records.NewSession):
         _new_session(core)
     else:

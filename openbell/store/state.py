@@ -53,7 +53,10 @@ def dump(core: Core) -> dict[str, Any]:
             {"service": a.key[0], "profile": a.profile.dump(), "live": list(a.live)} | a.dump()
             for a in accounts
         ],
-        "added_accounts": [p.dump() | {"password": p.password} for p in _added_accounts(core)],
+        "added_accounts": [
+            p.dump() | {"password_hash": p.password_hash} for p in _added_accounts(core)
+        ],
+        "open_orders": core.switchboard.open_orders,
         "feed": core.feed.dump(),
         "fix": core.fix.dump(),
         "control": core.executor.dump(),
@@ -90,6 +93,7 @@ def load(core: Core, saved: dict[str, Any]) -> None:
     switchboard.timestamp_ns = switchboard.now_ns % DAY_NS
     for profile in map(load_profile, saved["added_accounts"]):
         switchboard.directory.listed[profile.protocol, profile.name] = profile
+    switchboard.open_orders = saved["open_orders"]
     core.feed.load(saved["feed"])
     core.fix.load(saved["fix"])
     core.executor.load(saved["control"])

@@ -73,6 +73,7 @@ class AcceptorSession(Session):
         problem = self._port.logon_problem(logon, now_ns)
         if problem:
             raise LoginRefusedError(problem)
+        self.admit(logon.get(49))  # first, since a name that passes has its account
         password = logon.get(554) or logon.get(96)
         account = self._port.authenticate(logon.get(49), logon.version, password)
         store = account.store
@@ -95,6 +96,9 @@ class AcceptorSession(Session):
 
     def has_output(self) -> bool:
         return self._conversation is not None and self._conversation.output.ready()
+
+    def unread(self) -> int:
+        return 0 if self._conversation is None else self._conversation.output.unread()
 
     def tick(self, now_ns: int) -> None:
         if self.close_reason:

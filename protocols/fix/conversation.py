@@ -1,7 +1,5 @@
 """A connection from its Logon on: sequence numbers, resends, rejects and heartbeats."""
 
-from typing import Final
-
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fix import rejects
 from protocols.fix.gap import Gap
@@ -22,8 +20,6 @@ from protocols.fix.port import Account, Port, logon_fault
 from protocols.fix.rejects import Fault
 from protocols.fix.values import parse_timestamp, whole_number
 from protocols.session import SECOND_NS, Session
-
-MAX_BACKLOG: Final = 1024  # resends and resets that a client has asked for and not read
 
 
 class Conversation:
@@ -241,7 +237,7 @@ class Conversation:
         self._answer_logon(logon, number, now_ns)
 
     def _check_backlog(self) -> None:
-        if self.output.backlog() >= MAX_BACKLOG:
+        if self.output.backlog() >= self._port.max_resends:
             raise ProtocolError("too many resends and resets are waiting to be read")
 
     def _answer_logon(self, logon: Message, number: int, now_ns: int) -> None:

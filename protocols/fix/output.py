@@ -95,6 +95,10 @@ class Output:
     def backlog(self) -> int:
         return len(self._backlog)
 
+    def unread(self) -> int:
+        following = 0 if self._finished else self._reader.stream.count + 1 - self._reader.sequence
+        return following + sum([span.last + 1 - span.next for span in self._backlog])
+
     def resend(self, first: int, last: int) -> None:
         stream = self._reader.stream
         self.follow(stream)

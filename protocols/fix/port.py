@@ -14,6 +14,7 @@ from protocols.fix.values import VERSIONS, parse_timestamp, whole_number
 from protocols.session import SECOND_NS
 
 MAX_CLOCK_SKEW_NS: Final = 120 * SECOND_NS
+MAX_RESENDS: Final = 1024  # with resets, that a client has asked for and not read
 
 
 class Account(Protocol):
@@ -75,6 +76,7 @@ class Port:
         self.max_message_bytes = max_message_bytes
         self.max_kept_messages = max_kept_messages
         self.max_kept_bytes = max_kept_bytes
+        self.max_resends = MAX_RESENDS
 
     def logon_problem(self, message: Message, now_ns: int) -> str:
         """Why a connection's first message will not do, whoever sent it; or else ""."""

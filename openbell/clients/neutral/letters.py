@@ -56,6 +56,7 @@ OUCH42_REJECTS = {
     "d": "not allowed as an intermarket sweep order",
     "m": "over the account's share limit",
     "n": "over the account's dollar limit",
+    "a": "the account has as many open orders as it may",
 }
 
 _CAUSES = {
@@ -79,6 +80,7 @@ _CAUSES = {
     Cause.FIRM: OUCH42_REJECTS["L"],
     Cause.SIZE_LIMIT: OUCH42_REJECTS["m"],
     Cause.NOTIONAL_LIMIT: OUCH42_REJECTS["n"],
+    Cause.OPEN_ORDERS: OUCH42_REJECTS["a"],
     Cause.UNSUPPORTED: "a feature that is not offered",
     Cause.TOO_LATE: "it is too late",
 }

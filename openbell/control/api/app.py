@@ -32,9 +32,9 @@ def make_runner(server: Server) -> web.AppRunner:
     async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
         is_public = request.match_info.route in public
         refusal = guard.refusal(request.method, request.headers, is_public)
-        return _error(*refusal) if refusal else await _answer(request, handler)
+        return _error(*refusal) if refusal else await _answer(server, request, handler)
 
-    app = web.Application(middlewares=[guarded])
+    app = web.Application(middlewares=[guarded], client_max_size=server.limits.control_body_bytes)
     public.update(files.add_routes(app.router))
     for route in (*ROUTES, *Console(server).routes):
         added = app.router.add_route(route.method, route.path, _handler(server, route))
@@ -43,12 +43,12 @@ def make_runner(server: Server) -> web.AppRunner:
     return web.AppRunner(app, access_log=None, logger=_unheard, shutdown_timeout=0.1)
 
 
-async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _answer(server: Server, request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except OpenbellError as error:
         if request.method != "GET":
-            log.info("control: refused: %r", str(error)[:400])
+            server.notices.say("control: refused", f"control: refused: {str(error)[:400]!r}")
         return _error(404 if isinstance(error, NotFoundError) else 400, str(error))
     except web.HTTPNotFound:
         return _error(404, f"there is no route {request.path!r}; /openapi.json lists them")
@@ -57,6 +57,10 @@ async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
         response = _error(405, f"{request.path!r} takes {allowed}, not {request.method}")
         response.headers["Allow"] = allowed
         return response
+    except web.HTTPRequestEntityTooLarge:
+        cause = f"a body can be at most {server.limits.control_body_bytes:,} bytes"
+        server.notices.limit("control_body_bytes", f"refused a request: {cause}")
+        return _error(413, f"limits.control_body_bytes: {cause}")
     except web.HTTPError as error:
         return _error(error.status, error.text or error.reason)
     except (ConnectionError, web.RequestPayloadError):

@@ -10,6 +10,7 @@ from openbell.control import bodies, commands, views
 from openbell.control.api import describe, reads
 from openbell.control.api.reads import find_book
 from openbell.control.api.routing import NotFoundError, route
+from openbell.control.room import check_count
 from openbell.errors import OpenbellError
 from openbell.server.clock import Clock
 from openbell.server.server import Server
@@ -133,6 +134,7 @@ def reset(server: Server, body: bodies.ResetBody) -> views.Status:
 @route("POST", "/v1/faults")
 def add_fault(server: Server, body: bodies.AnyFault) -> views.Fault:
     """Set a fault."""
+    check_count(len(server.faults.listed()), server.limits, "faults", "faults")
     if isinstance(body, bodies.PacketFault) and body.count is None and body.probability is None:
         body = msgspec.structs.replace(body, count=1)
     return server.faults.add(body)

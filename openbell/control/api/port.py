@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ class ControlPort:
         self._listener = listener
         self._loop = asyncio.get_running_loop()
         self._opening: asyncio.Task[web.AppRunner] | None = None
+        self._site: asyncio.Server
         self._loop.add_reader(listener.fileno(), self._first_call)
 
     def _first_call(self) -> None:
@@ -28,12 +30,26 @@ class ControlPort:
         app = await asyncio.to_thread(import_module, "openbell.control.api.app")
         runner: web.AppRunner = app.make_runner(self._server)
         await runner.setup()
-        await app.web.SockSite(runner, self._listener).start()
+        accept = partial(self._accept, runner)
+        self._site = await self._loop.create_server(accept, sock=self._listener, backlog=128)
         return runner
+
+    def _accept(self, runner: "web.AppRunner") -> asyncio.Protocol:
+        """Past the limit the oldest connection goes, so idle ones cannot keep a caller out."""
+        assert runner.server is not None
+        transports = [handler.transport for handler in runner.server.connections]
+        in_use = [each for each in transports if each is not None and not each.is_closing()]
+        most = self._server.limits.control_connections
+        if len(in_use) >= most:
+            self._server.notices.limit("control_connections", f"cut off the oldest of {most}")
+            in_use[0].abort()
+        return runner.server()
 
     async def close(self) -> None:
         if self._opening is None:
             self._loop.remove_reader(self._listener.fileno())
         else:
-            await (await self._opening).cleanup()
+            runner = await self._opening
+            self._site.close()
+            await runner.cleanup()
         self._listener.close()

@@ -4,8 +4,8 @@ import pytest
 from fix_venue import ORDER, Venue, expect
 from fix_wire import SECOND, messages
 
-from protocols.fix.conversation import MAX_BACKLOG
 from protocols.fix.output import PIECE_MESSAGES
+from protocols.fix.port import MAX_RESENDS
 from protocols.fix.store import Store
 from protocols.session import BATCH_MESSAGES
 from protocols.stream import Outbox
@@ -156,9 +156,9 @@ def test_a_long_resend_comes_in_pieces_in_order_with_new_messages(venue, client)
 
 
 def test_unread_resends_are_bounded(client):
-    client.write(b"".join(client.encode("2", 2 + n, "7=1|16=1|") for n in range(MAX_BACKLOG + 1)))
+    client.write(b"".join(client.encode("2", 2 + n, "7=1|16=1|") for n in range(MAX_RESENDS + 1)))
     assert "too many resends" in client.session.close_reason
-    expect(client.read(), *["35=4"] * MAX_BACKLOG, "35=5")
+    expect(client.read(), *["35=4"] * MAX_RESENDS, "35=5")
 
 
 def test_nothing_leaves_before_the_outbox_is_released(venue):

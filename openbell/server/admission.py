@@ -1,0 +1,148 @@
+"""Which TCP connections may come, log in and stay.
+
+None of this is in the journal. A refusal changes nothing, and a cut is a disconnect like any other.
+"""
+
+import logging
+import resource
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from gateways.account import Account
+from openbell.server.core import Core
+from openbell.server.notices import Notices
+from openbell.settings.config import Limits
+from protocols.errors import LoginRefusedError
+from protocols.session import SECOND_NS
+
+if TYPE_CHECKING:
+    from openbell.server.tcp import Connection
+
+log = logging.getLogger("openbell")
+
+SPARE_DESCRIPTORS = 100  # for the listeners, the journal, history and Python itself
+_SOCKET_LIMITS = ("connections", "pending_connections", "control_connections")
+_FEEDS = ("itch", "glimpse")
+_LOOKS_A_STALL = 10
+
+
+def fit_descriptors(limits: Limits) -> Limits:
+    """Raise the process's limit on open files, or else lower ours to what it allows."""
+    sockets = sum(getattr(limits, key) for key in _SOCKET_LIMITS)
+    wanted = sockets + SPARE_DESCRIPTORS
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return limits
+    with suppress(ValueError, OSError):  # macOS has a ceiling under its hard limit
+        raised = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (raised, hard))
+        soft = raised
+    if soft >= wanted:
+        return limits
+    room = soft - SPARE_DESCRIPTORS
+    fitted = {key: max(1, getattr(limits, key) * room // sockets) for key in _SOCKET_LIMITS}
+    now = ", ".join(f"limits.{key} is {most}" for key, most in fitted.items())
+    log.warning("this process may open only %d files (ulimit -n), so %s", soft, now)
+    return msgspec.structs.replace(limits, **fitted)
+
+
+class Admission:
+    def __init__(self, core: Core, limits: Limits, notices: Notices) -> None:
+        self.notices = notices
+        self._switchboard = core.switchboard
+        self._switchboard.on_open_orders = self._too_many_orders
+        self._limits = limits
+        self._pending: dict[str, dict[Connection, None]] = {}  # by host, oldest first
+        self._pending_count = 0
+        self._logged_in: dict[Connection, None] = {}
+        # Of each reader that is far behind: since when it has read nothing, and how it stood.
+        self._stalls: dict[Connection, tuple[int, int, int]] = {}
+        self._stall_ns = int(limits.stall_s * SECOND_NS)
+        self._looked_ns = 0
+
+    def arrive(self, connection: "Connection") -> None:
+        """A newcomer is never turned away, so silent connections cannot keep a client out."""
+        self._pending.setdefault(_host(connection), {})[connection] = None
+        self._pending_count += 1
+        if self._pending_count > self._limits.pending_connections:
+            busiest = max(self._pending.values(), key=len)
+            oldest = next(iter(busiest))
+            most = self._limits.pending_connections
+            self._cut(oldest, "pending_connections", f"the oldest of over {most} not logged in")
+
+    def admit(self, connection: "Connection", name: str) -> None:
+        """Raises LoginRefusedError if there is no room for this login."""
+        limits, service = self._limits, connection.service.name
+        if len(self._logged_in) >= limits.connections:
+            key, cause = "connections", f"{limits.connections} connections are logged in"
+        elif service == "glimpse" and self._snapshots() >= limits.snapshots:
+            key, cause = "snapshots", f"{limits.snapshots} snapshots are being sent"
+        elif len(self._switchboard.accounts) >= limits.accounts and self._is_new(service, name):
+            key, cause = "accounts", f"the limit of {limits.accounts} accounts is reached"
+        else:
+            return
+        self.notices.limit(key, f"refused {name[:32]!r} on {_title(connection)}: {cause}")
+        raise LoginRefusedError(cause)
+
+    def _is_new(self, service: str, name: str) -> bool:
+        """Whether the login would make an account that nobody has listed."""
+        directory = self._switchboard.directory
+        if service in _FEEDS or not directory.open or (service, name) in self._switchboard.accounts:
+            return False
+        return ("ouch" if service == "ouch5" else service, name) not in directory.listed
+
+    def _snapshots(self) -> int:
+        return sum(c.service.name == "glimpse" and c.session.unread() > 0 for c in self._logged_in)
+
+    def log_in(self, connection: "Connection") -> None:
+        self.leave(connection)
+        self._logged_in[connection] = None
+
+    def leave(self, connection: "Connection") -> None:
+        self._logged_in.pop(connection, None)
+        host = _host(connection)
+        if connection in self._pending.get(host, ()):
+            del self._pending[host][connection]
+            self._pending_count -= 1
+            if not self._pending[host]:
+                del self._pending[host]
+
+    def tick(self, now_ns: int) -> None:
+        """Cut off the readers that are far behind and have stopped."""
+        if abs(now_ns - self._looked_ns) < self._stall_ns // _LOOKS_A_STALL:
+            return
+        self._looked_ns = now_ns
+        earlier, self._stalls = self._stalls, {}
+        for connection in list(self._logged_in):
+            # A snapshot is in memory and holds a place, so none of it may be left unread.
+            allowed = 0 if connection.service.name == "glimpse" else self._limits.backlog_messages
+            unread = connection.session.unread()
+            if unread <= allowed or not (unsent := connection.unsent_bytes()):
+                continue
+            since_ns, was_unread, was_unsent = earlier.get(connection, (now_ns, 0, 0))
+            if unread < was_unread or unsent != was_unsent:
+                since_ns = now_ns
+            if now_ns - since_ns < self._stall_ns:
+                self._stalls[connection] = (since_ns, unread, unsent)
+            else:
+                cause = f"{unread} messages behind, and read nothing for {self._limits.stall_s:g} s"
+                self._cut(connection, "backlog_messages" if allowed else "stall_s", cause)
+
+    def _cut(self, connection: "Connection", key: str, cause: str) -> None:
+        self.notices.limit(key, f"cut off {_title(connection)}: {cause}")
+        self.leave(connection)
+        connection.cut(cause)
+
+    def _too_many_orders(self, account: Account) -> None:
+        who, most = "{} account {!r}".format(*account.key), self._switchboard.open_orders
+        self.notices.limit("open_orders", f"rejected an order: {who} may have {most} open")
+
+
+def _host(connection: "Connection") -> str:
+    return connection.peer.rpartition(":")[0]
+
+
+def _title(connection: "Connection") -> str:
+    return f"{connection.service.title} {connection.peer}"
