@@ -177,6 +177,8 @@ def arm(kind: BxOrder, order: Order) -> None:
         kind.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
     if kind.peg is not None:
         waiting = kind.waits_at_limit and not order.note("has pegged")
+        if not kind.follows and kind.peg.is_capped(order, order.limit):
+            order.memo.notes["capped"] = 1  # its own trades may have moved the midpoint past it
         kind.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
 
 
