@@ -15,8 +15,9 @@ class Event:
 class TimePassed(Event):
     """The time of the events that follow."""
 
-    def __init__(self, now_ns: int) -> None:
+    def __init__(self, now_ns: int, midnight_ns: int) -> None:
         self.now_ns = now_ns
+        self.midnight_ns = midnight_ns  # of the session's day, which at a weekend is still to come
 
 
 # For an order's owner

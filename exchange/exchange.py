@@ -41,7 +41,7 @@ class Exchange:
 
     def open(self, symbols: list[str], mark: str = "") -> None:
         """With no books yet. `mark` ends the session's name, in place of the time."""
-        self.engine.events.append(events.TimePassed(self.day.now_ns))
+        self.engine.events.append(events.TimePassed(self.day.now_ns, self.day.midnight_ns))
         for symbol in symbols:
             self._list(symbol)
         self._start_day(mark)
@@ -323,7 +323,7 @@ class Exchange:
     def _set_time(self, now_ns: int) -> None:
         if now_ns > self.day.now_ns:
             self.day.now_ns = now_ns
-            self.engine.events.append(events.TimePassed(now_ns))
+            self.engine.events.append(events.TimePassed(now_ns, self.day.midnight_ns))
 
     def _expire(self, orders: list[Order]) -> None:
         for order in oldest_first(orders):

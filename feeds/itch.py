@@ -139,7 +139,8 @@ class ItchFeed(ItchWriter):
             elif isinstance(event, events.Traded):
                 self._trade(event)
             elif isinstance(event, events.TimePassed):
-                self.timestamp = (event.now_ns % DAY_NS).to_bytes(6, "big")
+                since_ns = max(0, event.now_ns - event.midnight_ns)
+                self.timestamp = (since_ns % DAY_NS).to_bytes(6, "big")
             elif isinstance(event, events.BookEvent):
                 self._symbol_news(event)
             elif isinstance(event, events.Broken):
