@@ -1,0 +1,150 @@
+"""What must hold of a run, once the network has healed and everyone has caught up."""
+
+from collections import Counter, defaultdict
+
+from itch_rebuild import displayed_queues
+from kept import queues, sent
+from sim_sessions import fix_essence, fix_fields
+
+from exchange.events import DayEnded
+from gateways.fix.session_account import SessionAccount
+from gateways.soup import SoupAccount
+from openbell.settings.plan import Plan
+from openbell.store.history import History
+from openbell.store.journal import JournalReader
+from openbell.store.rerun import first_core, read_origin, rerun
+from protocols.fix.message import SESSION_TYPES
+from protocols.stream import payloads
+
+_ROUTED, _AUCTIONS = "X", ("O", "K", "C")
+
+
+class Witness:
+    """Every sequenced message that anyone has seen, by (service, account, session) and number."""
+
+    def __init__(self):
+        self.seen = defaultdict(dict)
+
+    def saw(self, stream_name, number, message):
+        before = self.seen[stream_name].setdefault(number, message)
+        assert message == before, f"message {number} of {stream_name} was {before}, now {message}"
+
+
+def same(what, ours, theirs):
+    """Two dicts or Counters."""
+    pairs = {key: (ours.get(key), theirs.get(key)) for key in [*ours, *theirs]}
+    differences = [(key, pair) for key, pair in pairs.items() if pair[0] != pair[1]]
+    assert not differences, f"{what}: {differences[:4]}"
+
+
+def check_all(world):
+    core = world.host.core
+    history = _rerun_journal(world.host)
+    _check_witness(world, history)
+    for trader in world.traders:
+        _check_orders(trader, core)
+    for subscriber in world.subscribers:
+        shown = displayed_queues(core.exchange)
+        same(f"the book of {subscriber}, and the engine's", subscriber.book.queues(), shown)
+    fills = [fill for trader in world.traders for fill in _fills(trader, history)]
+    world.counts["fills"] = len(fills)
+    for drop in world.drops:
+        _check_drop_copy(world, drop, fills)
+    _check_trades(world, fills, history)
+
+
+def _rerun_journal(host):
+    """From the first batch, with no snapshot. Gives each stream's messages, by its name."""
+    core = first_core(read_origin(host.disk), Plan(host.config), History(host.disk.scratch))
+    streams = {}
+
+    def keep_streams():
+        for key, account in core.switchboard.accounts.items():
+            if isinstance(account, SoupAccount):
+                streams[*key, account.stream.session] = account.stream
+            elif isinstance(account, SessionAccount):
+                streams[*key, ""] = account.store.sent
+
+    core.switchboard.listeners.append(lambda event: isinstance(event, DayEnded) and keep_streams())
+    core.feed.archive = []
+    rerun(core, JournalReader(host.disk, 1))
+    assert sent(core) == sent(host.core), "the journal re-runs to other bytes"
+    same("the queues of the re-run, and the engine's", queues(core), queues(host.core))
+    keep_streams()
+    streams |= {("feed", "", s.session): s for s in [*core.feed.archive, core.feed.stream]}
+    return {name: _messages(name, stream) for name, stream in streams.items()}
+
+
+def _messages(name, stream):
+    records = payloads(stream.records(1, stream.count))
+    if name[0] == "feed":
+        return records
+    if name[2]:
+        return [packet[1:] for packet in records]
+    return [record and fix_essence(fix_fields(record)) for record in records]
+
+
+def _check_witness(world, history):
+    for name, seen in world.witness.seen.items():
+        recorded = dict(enumerate(history.get(name, []), 1))
+        # A gap fill may stand for a session message, but never for a report.
+        due = [n for n, m in recorded.items() if not name[2] and m and m[35] not in SESSION_TYPES]
+        wanted = {number: recorded.get(number) for number in [*seen, *due]}
+        same(f"{name} as it was seen, and as the journal has it", seen, wanted)
+
+
+def _check_orders(trader, core):
+    live = core.switchboard.accounts[trader.service, trader.name].live
+    engine = {token.decode().rstrip(): (o.open, o.filled, o.side) for token, o in live.items()}
+    same(f"the orders of {trader}, and the engine's", trader.blotter.open_orders(), engine)
+    assert not (lost := trader.blotter.unanswered()), f"{trader} has no answer for {lost}"
+
+
+def _fills(trader, history):
+    """A Soup client that was away as a day ended cannot have its tail: the journal supplies it."""
+    for session, blotter in trader.blotters.items():
+        if blotter is not trader.blotter:
+            name = trader.service, trader.name, session
+            for message in history[name][len(trader.world.witness.seen[name]) :]:
+                trader.read(message, blotter)
+            left = blotter.open_orders()
+            assert not left, f"{trader} was never told of the end of {left}"
+        yield from blotter.fills
+
+
+def _check_drop_copy(world, drop, fills):
+    own = Counter(fill for fill in fills if world.firms[fill.account] == drop.name)
+    same(f"the fills of {drop}, and its clients'", Counter(drop.fills), own)
+    open_shares = {
+        (trader.name, token): shares
+        for trader in world.traders
+        if world.firms[trader.name] == drop.name
+        for token, (shares, _, _) in trader.blotter.open_orders().items()
+    }
+    same(f"the open orders of {drop}, and its clients'", drop.open_shares, open_shares)
+
+
+def _check_trades(world, fills, history):
+    by_match, continuous, auctions = defaultdict(list), {}, Counter()
+    for fill in fills:
+        if fill.liquidity != _ROUTED:
+            by_match[fill.match].append(fill)
+    for match, pair in by_match.items():
+        terms = {(fill.symbol, fill.shares, fill.price) for fill in pair}
+        sides = sorted(fill.buys for fill in pair)
+        assert (len(terms), sides) == (1, [False, True]), f"these do not make one trade: {pair}"
+        if pair[0].liquidity in _AUCTIONS:
+            auctions[pair[0].symbol, pair[0].price] += pair[0].shares
+        else:
+            continuous[match] = terms.pop()
+    printed, crosses = {}, Counter()
+    for messages in (messages for name, messages in history.items() if name[0] == "feed"):
+        book = world.new_book()
+        for message in messages:
+            book.apply(message)
+            if message[:1] == b"Q":  # one print for a whole auction
+                symbol, shares, price, _ = book.trades.pop()
+                crosses[symbol, price] += shares
+        printed |= {trade[3]: trade[:3] for trade in book.trades}
+    same("the clients' trades, and the feed's", continuous, printed)
+    same("the clients' shares in auctions, and the feed's", auctions, +crosses)

@@ -1,0 +1,223 @@
+"""Clients that trade, each knowing its orders from its replies alone; and the drop copy."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from sim_sessions import FixPeer, SoupPeer
+
+from exchange.instructions import Side
+from openbell.clients.fix import _as_fix44
+from openbell.clients.fix_dialects import order_tags
+from openbell.clients.fix_replies import read_reply
+from openbell.clients.neutral import fields, news
+from openbell.clients.neutral.order import Kind
+from openbell.clients.prices import to_price
+from openbell.scenarios.wire.heard import Heard
+from protocols.fix.message import Message, shape_of
+from protocols.schemas import codec, ouch42, ouch50, rash
+from protocols.soupbintcp import unsequenced
+
+_SOUP = {
+    "ouch": (ouch42, fields.ouch42_order, news.ouch42_news),
+    "ouch5": (ouch50, fields.ouch50_order, news.ouch50_news),
+    "rash": (rash, fields.rash_order, news.rash_news),
+}
+
+
+class Fill(NamedTuple):
+    match: int
+    account: str
+    symbol: str
+    buys: bool
+    shares: int
+    price: int
+    liquidity: str
+
+
+class Blotter:
+    """No two clients use the same token, so one that is not here is someone else's."""
+
+    def __init__(self, name):
+        self.name = name
+        self.orders = {}  # by each token that it was sent or replaced with
+        self.answered = set()  # tokens
+        self.fills = []
+
+    def hear(self, said):
+        heard = self.orders.get(said.token)
+        assert heard is not None, f"{self.name} is told of an order that is not its own: {said}"
+        if said.kind in (Kind.ACCEPTED, Kind.REJECTED, Kind.REPLACED):
+            assert said.token not in self.answered, f"{self.name} is answered twice: {said}"
+            self.answered.add(said.token)
+        if said.kind is Kind.EXECUTED:
+            order = heard.order
+            terms = (order.symbol, order.side is Side.BUY, said.shares, said.price, said.code)
+            self.fills.append(Fill(said.match, self.name, *terms))
+        if said.kind is not Kind.BROKEN:
+            heard.hear(said)
+        assert heard.open >= 0, f"{self.name} has {heard.open} shares open after {said}"
+
+    def open_orders(self):
+        return {
+            str(heard.token): (heard.open, heard.filled, heard.order.side)
+            for heard in self.orders.values()
+            if heard.open
+        }
+
+    def unanswered(self):
+        return [heard.name for heard in self.orders.values() if heard.name not in self.answered]
+
+
+class Trader:
+    """Mixed in with a peer. `enter` and `change` raise InexpressibleError, sending nothing."""
+
+    def note(self, token, order):
+        self.blotter.orders[token] = Heard(token, order, None)
+
+    def pick(self, number):
+        """Mostly an open order, but also one that is finished or not yet answered."""
+        recent = list(self.blotter.orders.values())[-80:]
+        if number % 5:
+            recent = [heard for heard in recent if heard.open]
+        return recent[number % len(recent)] if recent else None
+
+    def changed(self, heard, change):
+        order = replace(heard.order, now_ns=self.world.market_ns)
+        if change.kind == "mark":
+            side = Side.BUY if order.side is Side.BUY else Side.SHORT
+            return replace(order, side=side, shares=order.shares + change.pick % 2 * 100)
+        return replace(order, shares=change.shares, price=change.price)
+
+
+class SoupTrader(Trader, SoupPeer):
+    def __init__(self, world, service, name):
+        super().__init__(world, service, name)
+        self._schema, self._entry, self._news = _SOUP[service]
+        self.blotters = {}  # by session
+
+    def begin_session(self):
+        self.blotter = self.blotters[self.session] = Blotter(self.name)
+        self._requests = []  # (token, packet)
+        self._handled = 0  # how many of them the server is known to have had
+
+    def resume(self):
+        for _, packet in self._requests[self._handled :]:
+            self.world.counts["Soup requests resent"] += 1
+            self.write(packet)
+
+    def apply(self, message):
+        said = self.read(message, self.blotter)
+        if said is not None and said.kind in (Kind.ACCEPTED, Kind.REJECTED, Kind.REPLACED):
+            self._handled = 1 + [token for token, _ in self._requests].index(said.token)
+
+    def read(self, message, blotter):
+        said = self._news(self._schema.decode_outbound(message))
+        if said is not None:
+            blotter.hear(said)
+        return said
+
+    def _token(self):
+        number = next(self.world.numbers)
+        return number if self.service == "ouch5" else f"T{number}"
+
+    def _request(self, message, token=None):
+        self._requests.append((token, unsequenced(codec.encode(message))))
+        self.write(self._requests[-1][1])
+
+    def repeat(self):
+        if self._requests:
+            self.write(self.random.choice(self._requests)[1])
+
+    def enter(self, order):
+        token = self._token()
+        self._request(self._entry(order, token), token)
+        self.note(token, order)
+
+    def change(self, heard, change):
+        schema, token, order = self._schema, heard.token or heard.name, self.changed(heard, change)
+        if change.kind in ("cancel", "reduce") or schema is rash:
+            self._request(schema.CancelOrder(token, (change.kind == "reduce") * order.shares // 2))
+        elif change.kind == "mark":
+            self._request(schema.ModifyOrder(token, fields.SIDE_LETTERS[order.side], order.shares))
+        elif change.kind == "trade-now" and schema is ouch42:
+            self._request(ouch42.TradeNow(token))
+        else:
+            new_token = self._token()
+            new = self._entry(order, new_token)
+            terms = (order.shares, new.price, new.time_in_force, new.display, new.iso)
+            self._request(schema.ReplaceOrder(token, new_token, *terms), new_token)
+            self.blotter.orders[new_token] = heard
+
+    def is_caught_up(self, core):
+        account = core.switchboard.accounts.get((self.service, self.name))
+        return account is not None and self.has_all_of(account.stream)
+
+
+def _fix_news(tags):
+    message = Message(shape_of(tuple(tags)), list(tags.values()), 0)
+    return news.fix_news(read_reply(message))
+
+
+class FixTrader(Trader, FixPeer):
+    def __init__(self, world, service, name, version):
+        super().__init__(world, service, name, version)
+        self.blotter = Blotter(name)
+        self.blotters = {"": self.blotter}
+
+    def apply(self, tags):
+        if (said := _fix_news(tags)) is not None:
+            self.blotter.hear(said)
+
+    def _tags(self, order):
+        asked = order.asked
+        if asked.lifetime_ns:
+            asked = replace(asked, lifetime_ns=0, expire_ns=order.now_ns + asked.lifetime_ns)
+        venue = "bx" if self.service == "flite" else order.venue
+        tags = order_tags(venue, asked, order.side, order.shares, order.price or 0)
+        return {21: "1", 55: order.symbol, 38: order.shares, **tags}
+
+    def _request(self, kind, tags):
+        token = f"T{next(self.world.numbers)}"
+        tags = {tag: value for tag, value in {11: token, **tags}.items() if value != ""}
+        pairs = _as_fix44(tags) if self.version == "FIX.4.4" else tags.items()
+        self.send(kind, "".join(f"{tag}={value}|" for tag, value in pairs))
+        return token
+
+    def repeat(self):
+        self.ask_again()
+
+    def enter(self, order):
+        self.note(self._request("D", self._tags(order)), order)
+
+    def change(self, heard, change):
+        token, tags = heard.token or heard.name, self._tags(self.changed(heard, change))
+        names = {41: token, 55: tags[55], 54: tags[54]}
+        if change.kind in ("cancel", "reduce"):
+            leave = heard.open // 2 if change.kind == "reduce" else 0
+            self._request("F", names | {20207: leave or ""})
+        elif change.kind != "trade-now":
+            self.blotter.orders[self._request("G", tags | names)] = heard
+        elif self.version == "FIX.4.4":
+            self._request("q", {530: "1", 55: tags[55], 54: "1"})
+        else:
+            self._request("H", names | {11: token, 41: ""})
+
+
+class DropCopy(FixPeer):
+    def __init__(self, world, firm, version):
+        super().__init__(world, "drop", firm, version)
+        self.open_shares = {}  # by account and token
+        self.fills = []
+
+    def apply(self, tags):
+        account, said = tags[50], _fix_news(tags)
+        assert self.world.firms[account] == self.name, f"{self} sees another firm's order: {tags}"
+        if said.kind is Kind.BROKEN:
+            return
+        if said.kind is Kind.EXECUTED:
+            terms = (tags[55], tags[54] == "1", int(tags[32]), to_price(tags[31]), said.code)
+            self.fills.append(Fill(said.match, account, *terms))
+        known = self.open_shares.pop((account, tags.get(41, tags[11])), None) is not None
+        assert known != (said.kind is Kind.ACCEPTED), f"{self} did not expect {tags}"
+        if said.open:
+            self.open_shares[account, tags[11]] = said.open

@@ -1,0 +1,281 @@
+"""One seed's venue, clients, fault rates and steps. Nothing else decides anything."""
+
+import hashlib
+from collections import Counter
+from contextlib import suppress
+from dataclasses import astuple, replace
+from itertools import count
+from random import Random
+
+import msgspec
+from itch_rebuild import ItchBook
+from sim_checks import Witness, check_all
+from sim_disk import Crash, FragileDisk
+from sim_host import Host
+from sim_subscribers import EndlessBook, GlimpseSubscriber, MoldSubscriber, SoupSubscriber
+from sim_traders import DropCopy, FixTrader, SoupTrader
+from wild_flow import Change, Clock, NewOrder, WildFlow
+
+from exchange import commands as news
+from exchange.day import HOUR_NS
+from exchange.venues import venues
+from openbell.clients.errors import InexpressibleError
+from openbell.clients.neutral.order import Order
+from openbell.control import commands
+from openbell.settings.config import Config
+from protocols.session import SECOND_NS
+
+VENUES = sorted(venues())
+_SYMBOLS = ("ZVZZT", "ZWZZT")
+_FIRMS = ("ACME", "BOLT")
+_PORTS = [("ouch", ""), ("ouch5", ""), ("rash", "")]
+_PORTS += [("fix", "FIX.4.2"), ("fix", "FIX.4.4"), ("flite", "FIX.4.2")]
+_NEWS = {
+    news.AwayQuote: commands.SetAwayQuote,
+    news.AwaySale: commands.PrintAwaySale,
+    news.Halt: commands.Halt,
+    news.Resume: commands.Resume,
+    news.PriceTest: commands.SetPriceTest,
+    news.Bands: commands.SetBands,
+    news.Dividend: commands.DeclareDividend,
+}
+_HEALING_TICKS = 200
+
+
+class World:
+    def __init__(self, seed):
+        self.random = random = Random(seed)
+        self.venue = venues()[VENUES[seed % len(VENUES)]]
+        self.step = 0
+        self.now_ns = 10**18
+        self.market_ns = 0
+        self.calm = True  # no faults
+        self.numbers = count(1)  # for tokens
+        self.counts = Counter()
+        self.digest = hashlib.sha256()
+        self.witness = Witness()
+        symbols = _SYMBOLS[: random.choice([1, 1, 2])]
+        self._flows = [(symbol, WildFlow(self.venue, random.random())) for symbol in symbols]
+        self._accounts, self.firms, self._roles = [], {}, {}
+        more = random.choices([*_PORTS, *_PORTS[3:5]], k=random.randint(2, 8))
+        self.traders = [self._trader(*port) for port in _PORTS + more]
+        self.drops = [DropCopy(self, firm, f"FIX.4.{random.choice('24')}") for firm in _FIRMS]
+        self.host = Host(self, self._config(), FragileDisk(random))
+        self.new_book = EndlessBook if self.host.config.clock == "open" else ItchBook
+        self._mold = [MoldSubscriber(self, f"M{n}", random.uniform(0, 0.4)) for n in (1, 2)]
+        soup = [SoupSubscriber(self, "FEED"), GlimpseSubscriber(self, "FEED")]
+        self.subscribers = soup + self._mold
+        self._peers = self.traders + self.drops + soup
+        self._everyone = self._peers + self._mold
+        self._splits = random.choice([0.05, 0.3, 0.6])
+        self._actions = self._weights()
+
+    def _trader(self, service, version):
+        random, name, flow = self.random, f"C{len(self._accounts)}", self._flows[0][1]
+        self.firms[name], self._roles[name] = random.choice(_FIRMS), random.choice(flow.recipes)[0]
+        self._accounts.append(
+            {
+                "name": name,
+                "protocol": service.removesuffix("5"),
+                "mpid": self.firms[name],
+                "role": self._roles[name].value,
+                "cancel_on_disconnect": random.random() < 0.25,
+                "settings": flow.port(self._roles[name]).settings,
+            }
+        )
+        if version:
+            return FixTrader(self, service, name, version)
+        return SoupTrader(self, service, name)
+
+    def _config(self):
+        random = self.random
+        drops = [{"name": firm, "protocol": "drop", "mpid": firm} for firm in _FIRMS]
+        clocks = [{"clock": "manual"}, {"clock": "real"}, {"clock": "real", "speed": 30}]
+        settings = {
+            "venue": self.venue.name,
+            "seed": random.randrange(1000),
+            "symbols": list(_SYMBOLS),
+            "start": "2015-07-13 09:28:00",
+            "data": "memory",
+            "fsync": random.random() < 0.6,
+            "snapshot_bytes": random.choice([2_000, 20_000, 10**9]),
+            "account": [*self._accounts, *drops, {"name": "FEED", "protocol": "feed"}],
+        }
+        return msgspec.convert(settings | random.choice([*clocks * 2, {"clock": "open"}]), Config)
+
+    def _weights(self):
+        """Each fault is rare in some runs and rife in others."""
+        usual = {self._network: 600, self._trade: 220, self._tick: 40, self._attend: 100}
+        faults = {self._cut: 6, self._stall: 2, self._repeat: 4, self._meddle: 2, self._lull: 0.3}
+        faults |= {self._crash: 1, self._stop: 0.3}
+        return usual | {f: rate * self.random.choice([0.3, 1, 3]) for f, rate in faults.items()}
+
+    def run(self, steps):
+        self.host.start()
+        self._settle(self.drops)  # before there are reports, which would fix their FIX version
+        self.calm = False
+        plan = self.random.choices(list(self._actions), list(self._actions.values()), k=steps)
+        for action in plan:
+            self.step += 1
+            self.now_ns += self.random.randrange(200_000)
+            self._attempt(action)
+        self.calm, self.host.disk.fuse = True, None
+        if self.host.disk.full:
+            self._die("full disks")
+        if self.host.core is None:
+            self.host.start()
+        self._settle(self._everyone)
+        check_all(self)
+        self.counts["sessions"] = sum(name[0] == "feed" for name in self.witness.seen)
+        self.digest.update(repr(self.host.disk.contents()).encode())
+        return self
+
+    def _attempt(self, action):
+        host = self.host
+        try:
+            if host.core is not None or action == self._network:
+                action()
+            elif self.random.random() < 0.2:
+                self._restart()
+        except Crash:
+            self._die("crashes in a disk call" if host.core else "crashes in recovery")
+        except OSError:
+            assert host.disk.full
+            self._die("full disks")
+        if host.core is not None:
+            assert not host.core.failure, host.core.failure
+            self.market_ns = host.core.exchange.day.now_ns
+
+    def _settle(self, clients):
+        host = self.host
+        for _ in range(_HEALING_TICKS):
+            self.now_ns += SECOND_NS // 2
+            host.tick()
+            for _ in range(4):
+                host.notice_abandoned()
+                for client in clients:
+                    client.turn()
+                    host.core.flush()
+                host.publish()
+            behind = [client for client in clients if not client.is_caught_up(host.core)]
+            if not behind:
+                return
+        raise AssertionError(f"the network has healed, and {behind} never caught up")
+
+    # The network
+
+    def some_of(self, in_flight):
+        """One read: all that has piled up, or a part that ends anywhere."""
+        size = len(in_flight)
+        if not self.calm and self.random.random() < self._splits:
+            size = self.random.randint(1, size)
+        data, in_flight[:size] = bytes(in_flight[:size]), b""
+        return data
+
+    def multicast(self, packet):
+        self.digest.update(packet)
+        for subscriber in self._mold:
+            subscriber.post(packet)
+
+    def _network(self):
+        self.random.choice(self._everyone).turn()
+
+    def _cut(self):
+        peer = self.random.choice(self._peers)
+        self.counts["disconnects"] += peer.logged_in
+        peer.log_out() if peer.logged_in and self.random.random() < 0.2 else peer.hang_up()
+
+    def _stall(self):
+        self.random.choice(self._peers).stalled_until = self.step + self.random.randrange(600)
+
+    def _lull(self):
+        """Long enough for some time-outs."""
+        self.now_ns += self.random.randrange(20 * SECOND_NS)
+        self.host.tick()
+
+    # The server
+
+    def _tick(self):
+        self.now_ns += self.random.randrange(SECOND_NS // 10)
+        self.host.tick()
+
+    def _attend(self):
+        host = self.host
+        self.random.choice([host.core.flush, host.publish, host.notice_abandoned])()
+
+    def _crash(self):
+        roll = self.random.random()
+        if roll < 0.3:
+            self._die("crashes between batches")
+        elif roll < 0.4:
+            self.host.disk.full = True
+        else:
+            self.host.disk.fuse = self.random.randrange(20)
+
+    def _stop(self):
+        if self.random.random() < 0.3:
+            self.host.disk.fuse = self.random.randrange(30)
+        self.host.stop()
+        self.counts["clean stops"] += 1
+
+    def _die(self, how):
+        host = self.host
+        self.counts[how] += 1
+        host.vanish()
+        host.disk.fuse, host.disk.full = None, False
+        if host.config.fsync and self.random.random() < 0.6:
+            self.counts["power cuts"] += 1
+            host.disk.lose_power()
+
+    def _restart(self):
+        self.now_ns += self.random.randrange(3 * SECOND_NS)
+        self.host.disk.full = False
+        if self.random.random() < 0.2:
+            self.host.disk.fuse = self.random.randrange(8)
+        self.host.start()
+
+    # The market
+
+    def _trade(self):
+        symbol, flow = self.random.choice(self._flows)
+        flow.now_ns = self.market_ns
+        wish = next(flow)
+        traders = [trader for trader in self.traders if trader.logged_in]
+        self.random.shuffle(traders)
+        if isinstance(wish, NewOrder):
+            self._enter(traders, symbol, wish)
+        elif isinstance(wish, Change):
+            if traders and (heard := traders[0].pick(wish.pick)):
+                with suppress(InexpressibleError):
+                    traders[0].change(heard, wish)
+        elif isinstance(wish, Clock):
+            self.host.execute(commands.MoveClock(wish.now_ns))
+        else:
+            self.host.execute(_NEWS[type(wish)](symbol, *astuple(wish)[1:]))
+
+    def _enter(self, traders, symbol, wish):
+        """By the first client that can say it, and in the role that it was meant for if any is."""
+        port = wish.instructions.port
+        for trader in sorted(traders, key=lambda trader: self._roles[trader.name] != port.role):
+            protocol = trader.service.removesuffix("5")
+            asked = replace(wish.instructions, port=replace(port, protocol=protocol))
+            terms = (wish.side, wish.shares, wish.price or None, asked, self.market_ns)
+            with suppress(InexpressibleError):
+                trader.enter(Order(self.venue.name, symbol, *terms))
+                self.counts[f"orders on {trader.service}"] += 1
+                return
+
+    def _repeat(self):
+        if (trader := self.random.choice(self.traders)).logged_in:
+            trader.repeat()
+
+    def _meddle(self):
+        random, name = self.random, self.random.choice(self._peers).name
+        choices = [
+            commands.BreakTrade(self.host.core.exchange.engine.matches - random.randrange(4)),
+            commands.RejectNextOrder(self.step, name, 2),
+            commands.SkipFixSequence(name, random.randint(1, 3)),
+            commands.MoveClock(self.market_ns + random.randrange(12 * HOUR_NS)),
+            commands.Reset(),
+        ]
+        self.host.execute(random.choices(choices, [4, 2, 4, 1, 0.3])[0])

@@ -1,0 +1,33 @@
+"""Faults that the simulation found, each cut down to a few steps."""
+
+from itch_rebuild import ItchBook
+from kept import Kept, MemoryDisk, queues
+from raw_wire import enter
+from wired import Wired
+
+from exchange.commands import Halt, Resume
+from openbell.control.commands import SetAwayQuote
+
+
+def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_snapshot():
+    kept = Kept(MemoryDisk())
+    kept.trader("BOB").send(enter(1, "B", 100, 100_200))
+    kept.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_200))
+    replies = kept.trader().ouch(enter(1, "S", 300, 100_200, display="M"))
+    before = queues(kept.core)
+    assert (len(replies), len(before["ZVZZT"])) == (2, 1)  # accepted, and filled in part
+
+    kept.data.close()
+    assert queues(Kept(kept.disk.after_kill()).core) == before
+
+
+def test_news_at_a_weekend_does_not_make_mondays_feed_run_backwards():
+    wired = Wired(start="2015-07-11 15:00:00")
+    wired.apply(Halt("ZVZZT"))
+    wired.at("2015-07-12 09:00:00")
+    wired.apply(Resume("ZVZZT"))
+    wired.at("2015-07-13 08:00:00")
+    wired.apply(Halt("ZVZZT"))
+
+    ItchBook().catch_up(wired.core.feed.stream)
+    assert int.from_bytes(wired.core.feed.timestamp) == 8 * 3600 * 10**9
