@@ -55,7 +55,7 @@ class JournalReader:
                 return
             try:
                 batch = _decode(payload)
-            except msgspec.DecodeError as error:
+            except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
                 cause = f"{self.where} is not a record that this release knows: {error}"
                 raise OpenbellError(cause) from None
             yield batch

@@ -1,15 +1,17 @@
 """What the files hold. This is a stored format: see docs/data-directory.md before changing it."""
 
 from struct import Struct
-from typing import Any
+from typing import Annotated, Any
 from zlib import crc32
 
 import msgspec
 
+from exchange.day import DAY_NS
 from openbell.control.commands import Command
 
 FORMAT = 1
 
+MarketNs = Annotated[int, msgspec.Meta(ge=0, le=47_900 * DAY_NS)]  # a clock stops in 2101
 Key = tuple[str, str]  # an account's service and name
 
 
@@ -22,7 +24,7 @@ class Origin(msgspec.Struct, kw_only=True):
     seed: int
     comp_id: str
     fees: tuple[int, int] | None  # take and rebate, unless they are the venue's own
-    start_ns: int
+    start_ns: MarketNs
     symbols: list[str]
     open_orders: int
 
@@ -102,7 +104,7 @@ Entry = (
 
 
 class Batch(msgspec.Struct, array_like=True):
-    market_ns: int
+    market_ns: MarketNs
     real_ns: int
     output_checksum: int
     entries: list[Entry]

@@ -14,6 +14,7 @@ from openbell.errors import OpenbellError
 from openbell.server.clock import Clock
 from openbell.server.core import Core
 from openbell.settings.plan import Plan
+from openbell.settings.symbols import load_symbols
 from openbell.store import records
 from openbell.store.disk import Disk, read_whole
 from openbell.store.history import History
@@ -43,8 +44,11 @@ def read_origin(disk: Disk) -> Origin:
                 f"{disk.path} is in format {found}, from a newer release; "
                 f"this one reads up to format {FORMAT}"
             )
-        return msgspec.json.decode(data, type=Origin)
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        origin = msgspec.json.decode(data, type=Origin)
+        if origin.symbols and origin.symbols != load_symbols(origin.symbols, disk.path):
+            raise ValueError("a symbol is repeated, or is not in capitals")
+        return origin
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise OpenbellError(f"{disk.path / ORIGIN} is damaged: {error}") from None
 
 

@@ -31,17 +31,23 @@ def load_snapshot(disk: Disk, core: Core, history: History) -> tuple[int, set[in
     payload = payload_at(read_whole(disk, SNAPSHOT), 0)
     if payload is None:
         raise OpenbellError(f"{disk.path / SNAPSHOT} is damaged: it fails its checksum; {way_on}")
-    saved: dict[str, Any] = msgspec.msgpack.decode(payload)
     try:
+        saved: dict[str, Any] = msgspec.msgpack.decode(payload)
         shelves = history.load(disk, saved["shelves"])
+        state.load(core, saved)
+        damaged = [stream for stream in state.streams(core) if not stream.is_intact()]
+        next_batch = int(saved["next_batch"])
     except FileNotFoundError as error:
         raise OpenbellError(f"{error.filename} is missing; {way_on}") from None
-    state.load(core, saved)
-    for stream in state.streams(core):
-        if not stream.is_intact():
-            path = disk.path / history_name(stream.shelf.number)
-            raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
-    return saved["next_batch"], {shelf.number for shelf in shelves}
+    except OSError:
+        raise
+    except Exception as error:
+        cause = f"{disk.path / SNAPSHOT} is not one that this release can load: {error!r}"
+        raise OpenbellError(f"{cause}; {way_on}") from None
+    if damaged:
+        path = disk.path / history_name(damaged[0].shelf.number)
+        raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
+    return next_batch, {shelf.number for shelf in shelves}
 
 
 class Snapshot:

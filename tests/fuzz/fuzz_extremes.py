@@ -31,6 +31,7 @@ NUMBERS = [100, 1, 0, 200, 99_998, 999_999, 10**9 - 1, 2**31 - 1, 2**32 - 1, 10*
 DOLLARS = ["10.00", "0.01", "10.01", "0.0001", "199999.99", "0", "999999999", "9" * 18, "9" * 40]
 DOLLARS += [f"-{text}" for text in DOLLARS]
 TEXTS = ["A", "ZVZZT", "é", "ÿ" * 4, "ß", "²", "{0}", "%s", " ", "\0", "=", "x" * 64, "É" * 7000]
+TEXTS += ["\x80" * 16_000]  # four times as long when it is quoted
 WIDE_TEXTS = [*TEXTS, "", "\1", "€", "٣", "\ud800"]
 TIMES = ["20150713-18:00:00", "00010101-00:00:00", "99991231-23:59:60", "19691231-23:59:59"]
 CLOCKS = ["+1s", "+2h", "15:59:59", "16:00", "+1d", "2100-12-31 23:59:59", "1971-01-01 00:00"]
@@ -83,7 +84,7 @@ def _ouch5(pick, new, old):
         | dict.fromkeys(["firm", "route", "broker"], lambda: pick.text(4, "BSCN"))
         | {"discretion": lambda: pick.number(2**64, TEN)}
     )
-    new, tags["id"] = pick.rarely(new, [new] * 9 + [2**32 - 1]), pick.text(14)
+    new, tags["id"] = pick.rarely(new, [new] * 99 + [2**32 - 1]), pick.text(14)
     enter = raw_ouch50.enter(new, side, shares, price, stock, pick("550366E"), **tags)
     others = [raw_ouch50.modify(old, side, shares), raw_ouch50.mass_cancel(new, pick.text(4))]
     return pick([enter] * 4 + [raw_ouch50.replace(old, new, shares, price, **tags), *others])

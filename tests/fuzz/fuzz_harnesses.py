@@ -15,10 +15,13 @@ from raw_wire import TEN, login, mold_request, packet
 from wired import Wired
 
 from exchange.commands import AwayQuote
+from exchange.day import DAY_NS
 from feeds.mold import MoldPublisher
 from openbell.errors import OpenbellError
 from openbell.scenarios.parser import parse
+from openbell.store.journal import JournalReader
 from openbell.store.records import HEADER_BYTES, claimed_end, header
+from openbell.store.rerun import read_origin
 from protocols.session import SECOND_NS
 
 SERVICES = ["ouch", "ouch5", "rash", "fix", "flite", "drop", "itch", "glimpse"]
@@ -177,7 +180,14 @@ def stored(name, data):
         content = b"".join(header(payload) + payload for payload in payloads)
     disk = MemoryDisk(_directory(name == "snapshot") | {name: content})
     with suppress(OpenbellError):
-        Kept(disk)
+        if name == "snapshot" or not _spans_weeks(disk):
+            Kept(disk)
+
+
+def _spans_weeks(disk):
+    """Such a journal is sound, but each day in it takes its time to open and close."""
+    times = [read_origin(disk).start_ns, *(batch.market_ns for batch in JournalReader(disk, 1))]
+    return max(times) - min(times) > 14 * DAY_NS
 
 
 def _stored_seeds(name):

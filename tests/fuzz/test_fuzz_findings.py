@@ -1,0 +1,53 @@
+"""The harnesses still run, and what they have found stays mended."""
+
+import json
+
+import msgspec
+import pytest
+from fuzz_harnesses import HARNESSES
+from kept import Kept, MemoryDisk
+
+from openbell.errors import OpenbellError
+from openbell.store.records import header
+
+
+@pytest.mark.parametrize("name", HARNESSES)
+def test_a_harness_finds_nothing_in_its_first_inputs(name):
+    harness, seeds = HARNESSES[name]
+    assert seeds()
+    for seed in seeds()[:8]:
+        harness(seed)
+
+
+def _refusal(name, content):
+    disk = MemoryDisk(Kept(MemoryDisk()).disk.contents() | {name: content})
+    before = disk.contents()
+    with pytest.raises(OpenbellError) as caught:
+        Kept(disk)
+    assert disk.contents() == before
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("payload", [b"\x80\x00", b"\x80", b"\x01", b"\x81\xa7shelves\x80"])
+def test_a_snapshot_with_a_good_checksum_and_the_wrong_contents_is_refused(payload):
+    refusal = _refusal("snapshot", header(payload) + payload)
+    assert "snapshot is not one that this release can load" in refusal
+
+
+@pytest.mark.parametrize(
+    "payload",
+    [msgspec.msgpack.encode([2**63, 0, 0, []]), b"\x94\0\0\0\x91\x93\xa9fix-reset\x92\xa1\xff"],
+)
+def test_a_batch_with_an_impossible_time_or_text_is_refused(payload):
+    refusal = _refusal("journal-000000000001", header(payload) + payload)
+    assert "is not a record that this release knows" in refusal
+
+
+@pytest.mark.parametrize(
+    "edit", [{"start_ns": 10**25}, {"symbols": ["A", "A"]}, {"symbols": ["€"]}]
+)
+def test_an_origin_with_impossible_values_is_refused(edit):
+    origin = json.loads(Kept(MemoryDisk()).disk.contents()["openbell.json"])
+    assert "openbell.json is damaged" in _refusal(
+        "openbell.json", json.dumps(origin | edit).encode()
+    )
