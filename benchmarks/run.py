@@ -26,7 +26,7 @@ import msgspec
 # Last on the path, so that the installed build is found before the source beside this folder.
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
-from benchmarks import depth, durability, latency, pegs, quotes, tail, throughput
+from benchmarks import crowd, depth, durability, latency, pegs, quotes, tail, throughput
 from benchmarks.figure import BenchmarkError, Figure, Summary, summarize
 from benchmarks.peers import Peers
 from openbell.build import describe_build, is_compiled
@@ -42,6 +42,7 @@ ROWS: dict[str, Callable[[float], list[Figure]]] = {
     "tail": tail.tail,
     "tail-data": tail.tail_with_data,
     "load": throughput.load,
+    "crowd": crowd.crowd,
     "memory": depth.memory,
     "queue": depth.queue,
     "quote": quotes.quote,

@@ -23,6 +23,7 @@ def bench(*arguments):
         "round-trip clients tail tail-data",
         "resting symbols pegs memory queue quote",
         "journal restart endurance snapshot",
+        "crowd",
     ],
 )
 def test_each_row_gives_its_figures(rows):
