@@ -53,6 +53,8 @@ class GlimpseSubscriber(SoupSubscriber):
         elif message[:1] == b"G":
             self.world.counts["GLIMPSE joins"] += 1
             self.service, self.wanted = "itch", int(message[1:])
+            # Idle time is not journaled, so a crash can put the clock back behind the snapshot's.
+            self.book._timestamp = 0
             self.hang_up()
         else:
             self.book.apply(message)

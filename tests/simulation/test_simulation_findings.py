@@ -6,7 +6,8 @@ from raw_wire import enter
 from wired import Wired
 
 from exchange.commands import Halt, Resume
-from openbell.control.commands import SetAwayQuote
+from exchange.instructions import Role, Side
+from openbell.control.commands import Instructions, PlaceOrder, SetAwayQuote, SetPriceTest
 
 
 def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_snapshot():
@@ -31,3 +32,23 @@ def test_news_at_a_weekend_does_not_make_mondays_feed_run_backwards():
 
     ItchBook().catch_up(wired.core.feed.stream)
     assert int.from_bytes(wired.core.feed.timestamp) == 8 * 3600 * 10**9
+
+
+def _short(token, price, **terms):
+    asked = Instructions(role=Role.NONE, **terms)
+    return PlaceOrder("HOUSE", token, "ZVZZT", Side.SHORT, 100, price, asked)
+
+
+def test_an_alo_that_the_price_test_has_caught_up_with_moves_in_the_same_turn_after_a_snapshot():
+    kept = Kept(MemoryDisk(), venue="nyse-mkt")
+    kept.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_300, 100_900))
+    kept.execute(_short("alo", 100_200, options={"alo": "yes"}))
+    kept.execute(SetPriceTest("ZVZZT", True))
+    kept.execute(_short("hidden", 100_100, hidden=True))
+    kept.data.close()
+    restarted = Kept(kept.disk.after_kill(), venue="nyse-mkt")
+
+    for each in (kept, restarted):
+        each.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_900))
+    assert sorted(-row[2] for row in queues(kept.core)["ZVZZT"]) == [100_100, 100_200]
+    assert queues(restarted.core) == queues(kept.core)

@@ -124,8 +124,11 @@ def arm(kind: NyseOrder, order: Order) -> None:
         # A fall of the band finds its orders on the ladder, so that plain ones need no alarm.
         pushes = gauge is market.tick_bound or (gauge is market.permitted_price and kind.hidden)
         high = max(reading, price) if price < order.limit and reading <= price else UNBOUNDED
-        if pushes or high != UNBOUNDED:
-            watchlist.watch(order, LIMITS, gauge, price if pushes else NO_BID, high)
+        low = price if pushes else NO_BID
+        if kind.is_alo(order) and price < min(order.limit, reading):
+            low = price + 1  # once this holds it too, it moves with the others that it holds
+        if low != NO_BID or high != UNBOUNDED:
+            watchlist.watch(order, LIMITS, gauge, low, high)
     if kind.is_alo(order) and price < order.limit:
         offer = market.offer_anywhere(ladder)
         if offer <= tick_over(price):
