@@ -13,11 +13,13 @@ from protocols.fix.values import whole_number
 _EASTERN: Final = ZoneInfo("America/New_York")
 _EPOCH: Final = datetime(1970, 1, 1)
 _REMEMBERED: Final = 16_384
+_UNSTORABLE_SHARES: Final = 10**18  # a venue may take a reserve size that is over the order's
 _prices: Final[dict[str, int]] = {}
 _texts: Final[dict[int, str]] = {}
 _hours_behind: Final[dict[int, int]] = {}
 
 _NOT_SHARES: Final = Reason(Cause.SHARES, "", "{0} is {1}, not a whole number of shares")
+_TOO_MANY: Final = Reason(Cause.SHARES, "", "{0} is {1}, which is not from 1 to 999,999")
 _TOO_FINE: Final = Reason(Cause.PRICE, "", "{0} is {1}, which has more than four decimals")
 _TOO_HIGH: Final = Reason(Cause.PRICE, "", "{0} is {1}, which is over 199,999.99")
 _NEGATIVE: Final = Reason(Cause.PRICE, "", "{0} is {1}, which is negative")
@@ -38,7 +40,10 @@ def read_shares(tag: int, text: str) -> int:
     whole, _, fraction = text.partition(".")
     if fraction.strip("0") or whole.startswith("-"):
         raise OrderError(_NOT_SHARES.of(tag_name(tag), text))
-    return int(whole or "0")
+    shares = int(whole or "0")
+    if shares >= _UNSTORABLE_SHARES:
+        raise OrderError(_TOO_MANY.of(tag_name(tag), text))
+    return shares
 
 
 def read_offset(tag: int, text: str) -> int:

@@ -15,7 +15,7 @@ from openbell.settings.text import did_you_mean, read_text
 MAX_SPEED = 1_000_000
 
 Seconds = Annotated[float, Meta(gt=0, le=86_400 * 365)]
-Count = Annotated[int, Meta(ge=0)]
+Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 Bound = Annotated[int, Meta(ge=1, le=1_000_000_000)]
 Dollars = str | float
 

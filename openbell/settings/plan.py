@@ -9,6 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from exchange.instructions import Role
+from exchange.prices import DOLLAR
 from exchange.rules.rulebook import Fees, Venue
 from exchange.venues import venues
 from gateways.directory import DEFAULT_PASSWORD, SOUP_PROTOCOLS, Profile
@@ -26,6 +27,7 @@ from openbell.settings.values import (
 )
 
 MOLD_OFFSET = 12
+_TOO_MANY_DOLLARS = 10**14  # for a stored integer
 
 
 class Plan:
@@ -131,6 +133,8 @@ class Plan:
             max_notional = _dollars(account.max_notional)
             if max_notional < 0:
                 raise ValueError("a limit cannot be negative")
+            if max_notional >= _TOO_MANY_DOLLARS * DOLLAR:
+                raise ValueError(f"a limit must be under ${_TOO_MANY_DOLLARS:,}; 0 is none")
         settings = {}
         for setting, value in account.settings.items():
             with self.blame(f"{key}.{setting}"):

@@ -106,7 +106,7 @@ def _fix_value(pick, tag, version):
     if field and field.values(version):
         return pick(field.values(version))
     by_kind = dict.fromkeys(["PRICE", "FLOAT", "AMT"], DOLLARS) | {"UTCTIMESTAMP": TIMES}
-    by_kind |= dict.fromkeys(["QTY", "INT", "SEQNUM"], (*NUMBERS, 10**18 - 1, -1))
+    by_kind |= dict.fromkeys(["QTY", "INT", "SEQNUM"], (*NUMBERS, 10**18 - 1, 10**30, -1))
     by_kind |= {"BOOLEAN": "YN", "LOCALMKTDATE": [time[:8] for time in TIMES]}
     return pick(by_kind.get(field and field.kind, TEXTS))
 
@@ -128,7 +128,16 @@ def _fix(pick, new, old, version):
 
 def _options(pick, words):
     valued = ["show", "range", "min", "offset", "discretion", "stop", "peg", "tif", "type", "route"]
-    values = [*NUMBERS, *DOLLARS, *WIDE_TEXTS, "primary", "midpoint", *words.types, *words.tifs]
+    values = [
+        *NUMBERS,
+        10**30,
+        *DOLLARS,
+        *WIDE_TEXTS,
+        "primary",
+        "midpoint",
+        *words.types,
+        *words.tifs,
+    ]
     flags = [*words.flags, "hidden", "iso", "peg=primary", "role=floor-broker", "type=d-quote"]
     names = [*valued, *words.counts, *words.choices, "mpid", "until", "to", "disc-offset"]
     given = [pick([pick(flags), f"{pick(names)}={pick(values)}"]) for _ in range(pick(range(4)))]
@@ -185,6 +194,7 @@ def extremes(data):
     pick = Choices(data)
     settings = {"venue": pick(VENUES), "symbols": "ZVZZT", "trace": True}
     kept = Kept(MemoryDisk(), start=pick(["10:00", "09:29:59", "15:44"]), **settings)
+    recording = kept.core.switchboard.inputs.recording = pick([True, True, False])
     server, makers = _unopened_server(kept), {"ouch": _ouch, "ouch5": _ouch5, "rash": _rash}
     versions = {"fix": pick(["FIX.4.2", "FIX.4.4"]), "flite": "FIX.4.2", "drop": "FIX.4.4"}
     lines = {name: kept.connect(name) for name in (*makers, *versions)}
@@ -203,9 +213,9 @@ def extremes(data):
         else:
             _control(pick, server, *names)
         assert not kept.core.failure
-    crashed = Kept(kept.disk.after_kill(), **settings)
+    crashed = [Kept(kept.disk.after_kill(), **settings)] if recording else []
     kept.data.close()
-    for restarted in (crashed, Kept(kept.disk, **settings)):
+    for restarted in (*crashed, Kept(kept.disk, **settings)):
         assert (sent(restarted.core), queues(restarted.core)) == (
             sent(kept.core),
             queues(kept.core),

@@ -4,10 +4,13 @@ import json
 
 import msgspec
 import pytest
+from fix_line import FixLine
 from fuzz_harnesses import HARNESSES
 from kept import Kept, MemoryDisk
 
+from openbell.control.commands import AddAccount
 from openbell.errors import OpenbellError
+from openbell.settings.config import AccountConfig
 from openbell.store.records import header
 
 
@@ -51,3 +54,18 @@ def test_an_origin_with_impossible_values_is_refused(edit):
     assert "openbell.json is damaged" in _refusal(
         "openbell.json", json.dumps(origin | edit).encode()
     )
+
+
+@pytest.mark.parametrize(("venue", "tag"), [("bx", 111), ("edga", 110), ("nyse-mkt", 9803)])
+def test_a_size_too_large_for_a_snapshot_is_rejected(venue, tag):
+    kept = Kept(MemoryDisk(), venue=venue)
+    (report,) = FixLine(kept).order(f"11=A|{tag}={'9' * 30}|")
+    assert "not from 1 to 999,999" in report[58]
+    kept.data.close()
+    assert "snapshot" in kept.disk.names()
+
+
+def test_a_notional_limit_too_large_to_store_is_refused():
+    account = AccountConfig(name="RICH", protocol="ouch", max_notional=1e21)
+    with pytest.raises(OpenbellError, match="max_notional: a limit must be under"):
+        Kept(MemoryDisk()).execute(AddAccount(account))
