@@ -23,6 +23,7 @@ class _Session:
         self.next = sequence  # the first message not yet taken
         self.known = sequence  # the first message not known to exist
         self.ended = False
+        self.heard_s = 0.0
         self.held: list[tuple[int, list[bytes]]] = []  # a heap, by first sequence number
 
 
@@ -58,7 +59,7 @@ class Sequencer:
         if head.session in self._past:
             return
         session = self._session_named(head.session)
-        after = head.sequence + len(messages)
+        session.heard_s, after = now_s, head.sequence + len(messages)
         if session is self._current:
             if head.count == 0:
                 self._successor = None  # this session is alive, so the other was a stray
@@ -110,7 +111,7 @@ class Sequencer:
             self._asked, self._first_asked_s = session.next, now_s
         elif now_s - self._last_asked_s < RETRY_S:
             return b""
-        elif probing and now_s - self._first_asked_s > SETTLE_S:
+        elif probing and self._successor_goes_on():
             session.ended = True
             return b""
         elif now_s - self._first_asked_s > self._timeout_s and not probing:
@@ -123,6 +124,11 @@ class Sequencer:
         self.requests += 1
         most = END_OF_SESSION - 1
         return moldudp64.header(session.name, session.next, most if probing else min(gap, most))
+
+    def _successor_goes_on(self) -> bool:
+        """Silence proves nothing: a stray packet may have come just before the server fell."""
+        successor = self._successor
+        return successor is not None and successor.heard_s - self._first_asked_s > SETTLE_S
 
     def next_session(self) -> None:
         """Leave a finished session for the one after it, which need not have begun."""

@@ -7,7 +7,9 @@ from wired import Wired
 
 from exchange.commands import Halt, Resume
 from exchange.instructions import Role, Side
+from openbell.clients.gaps import Sequencer
 from openbell.control.commands import Instructions, PlaceOrder, SetAwayQuote, SetPriceTest
+from protocols.moldudp64 import END_OF_SESSION, header
 
 
 def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_snapshot():
@@ -52,3 +54,12 @@ def test_an_alo_that_the_price_test_has_caught_up_with_moves_in_the_same_turn_af
         each.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_900))
     assert sorted(-row[2] for row in queues(kept.core)["ZVZZT"]) == [100_100, 100_200]
     assert queues(restarted.core) == queues(kept.core)
+
+
+def test_a_late_packet_of_yesterdays_and_then_silence_do_not_end_todays_session():
+    sequencer = Sequencer()
+    sequencer.receive(header("TODAY", 1, 0), 0.0)
+    sequencer.receive(header("YESTERDAY", 9, END_OF_SESSION), 0.1)
+    for second in range(1, 6):
+        sequencer.request(second)
+    assert (sequencer.session, sequencer.finished) == ("TODAY", False)
