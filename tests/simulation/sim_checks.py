@@ -44,8 +44,7 @@ def check_all(world):
     for trader in world.traders:
         _check_orders(trader, core)
     for subscriber in world.subscribers:
-        shown = displayed_queues(core.exchange)
-        same(f"the book of {subscriber}, and the engine's", subscriber.book.queues(), shown)
+        check_book(subscriber, core.exchange)
     fills = [fill for trader in world.traders for fill in _fills(trader, history)]
     world.counts["fills"] = len(fills)
     for drop in world.drops:
@@ -98,6 +97,14 @@ def _check_orders(trader, core):
     engine = {token.decode().rstrip(): (o.open, o.filled, o.side) for token, o in live.items()}
     same(f"the orders of {trader}, and the engine's", trader.blotter.open_orders(), engine)
     assert not (lost := trader.blotter.unanswered()), f"{trader} has no answer for {lost}"
+
+
+def check_book(subscriber, exchange):
+    books = subscriber.book.queues(), displayed_queues(exchange)
+    if exchange.venue.name == "nyse-mkt":
+        # At an opening its pegs are shown last and keep their time, which ITCH cannot say.
+        books = [{level: sorted(queue) for level, queue in book.items()} for book in books]
+    same(f"the book of {subscriber}, and the engine's", *books)
 
 
 def _fills(trader, history):

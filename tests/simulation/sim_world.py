@@ -9,7 +9,7 @@ from random import Random
 
 import msgspec
 from itch_rebuild import ItchBook
-from sim_checks import Witness, check_all
+from sim_checks import Witness, check_all, check_book
 from sim_disk import Crash, FragileDisk
 from sim_host import Host
 from sim_subscribers import EndlessBook, GlimpseSubscriber, MoldSubscriber, SoupSubscriber
@@ -198,6 +198,9 @@ class World:
     def _tick(self):
         self.now_ns += self.random.randrange(SECOND_NS // 10)
         self.host.tick()
+        for subscriber in self.subscribers:
+            if subscriber.is_caught_up(self.host.core):
+                check_book(subscriber, self.host.core.exchange)
 
     def _attend(self):
         host = self.host
