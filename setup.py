@@ -16,6 +16,10 @@ HOT = [
     "exchange/**/*.py",
     "gateways/**/*.py",
     "feeds/**/*.py",
+    "openbell/server/clock.py",
+    "openbell/server/core.py",
+    "openbell/server/tcp.py",
+    "openbell/server/udp.py",
     "openbell/load/blotter.py",
     "openbell/load/fix.py",
     "openbell/load/flow.py",
@@ -27,12 +31,23 @@ HOT = [
     "openbell/load/trader.py",
     "openbell/load/wire.py",
 ]
+# Within those: msgspec classes, which mypyc cannot compile, and tables and rare steps, which would
+# only make the build longer.
+COLD = [
+    "__init__.py",
+    "schemas/*.py",
+    "dictionary/*_tags.py",
+    "venues/*/why.py",
+    "venues/*/validity.py",
+    "edga/opening.py",
+    "nyse_mkt/auction.py",
+    "nyse_mkt/dividends.py",
+]
 
 
 def hot_modules() -> list[str]:
     paths = sorted(path for pattern in HOT for path in Path().glob(pattern))
-    # The schemas are msgspec classes, which mypyc cannot compile.
-    return [str(p) for p in paths if p.name != "__init__.py" and "schemas" not in p.parts]
+    return [str(path) for path in paths if not any(map(path.match, COLD))]
 
 
 def compiler_takes(*flags: str) -> bool:

@@ -51,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TOKEN",
         help=f"what the control API asks for (default: ${TOKEN_VARIABLE}, which ps does not show)",
     )
+    add("--busy-poll", action="store_const", const=True, help="spend a core to answer sooner")
     add("--trace", action="store_const", const=True, help="log what each order does, and why")
 
 
@@ -82,6 +83,7 @@ async def _serve(plan: Plan) -> str:
         server.on_failure = stop.set
         if server.core.failure:
             return server.core.failure
+        gc.freeze()  # what exists now lasts, so later collections need not look at it
         print(_banner(server), flush=True)
         await stop.wait()
     return server.core.failure

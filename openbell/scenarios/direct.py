@@ -12,7 +12,7 @@ from exchange.rules.reserve import shown
 from openbell import story
 from openbell.scenarios.driver import OrderView
 from openbell.scenarios.script import SYMBOL, Quote, Routed, Scenario, Terms, Trade
-from openbell.server.clock import us_equities_calendar
+from openbell.server.calendar import us_equities_calendar
 
 
 class DirectDriver:

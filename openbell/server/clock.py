@@ -1,41 +1,24 @@
-"""Market time, and the calendar of trading days."""
+"""Market time, from real time."""
 
 import time
 from datetime import date, datetime
 from functools import cache
+from typing import Final
 from zoneinfo import ZoneInfo
 
 from exchange.day import (
-    MARKET_CLOSE_NS,
     NEVER,
     SECOND_NS,
     Calendar,
     date_of,
     midnight_of,
-    time_of_day,
 )
+from openbell.server.calendar import us_equities_calendar
 from openbell.settings.values import parse_market_time
 
 DEFAULT_START = "2015-07-13 10:00:00"  # of a manual clock, so that runs can be repeated
-_EARLY_CLOSE_NS = time_of_day(13)
-_LAST_NS = midnight_of(date(2101, 1, 1)) - 1  # a fast clock stops here, short of `NEVER`
+_LAST_NS: Final = midnight_of(date(2101, 1, 1)) - 1  # a fast clock stops here, short of `NEVER`
 _EASTERN = ZoneInfo("America/New_York")
-
-
-@cache
-def _closures(year: int) -> tuple[frozenset[date], frozenset[date]]:
-    import holidays  # only a clock that keeps market hours pays for loading it
-
-    shut = holidays.financial_holidays("XNYS", years=year)
-    early = holidays.financial_holidays("XNYS", years=year, categories=("half_day",))
-    return frozenset(shut), frozenset(early)
-
-
-def us_equities_calendar(day: date) -> int | None:
-    shut, early = _closures(day.year)
-    if day.weekday() >= 5 or day in shut:
-        return None
-    return _EARLY_CLOSE_NS if day in early else MARKET_CLOSE_NS
 
 
 @cache

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from time import time_ns
-from typing import Self
+from typing import Self, cast
 
 from exchange.reasons import Reason
 from openbell import control
@@ -54,6 +54,7 @@ class Server:
         self.mold: MoldSockets
         self._control: ControlPort
         self._ticker: asyncio.TimerHandle | None = None
+        self._spinner: asyncio.Handle | None = None
 
     async def __aenter__(self) -> Self:
         loop = asyncio.get_running_loop()
@@ -76,11 +77,19 @@ class Server:
             self.driver.run()
         for service, listener in zip(self.core.services, bound, strict=True):
             shared = (self.connections, self.faults.apply_to, self.tap, self._admission)
-            accept = partial(Connection, self.core, service, *shared)
+            accept = cast(
+                Callable[[], asyncio.Protocol], partial(Connection, self.core, service, *shared)
+            )
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
         self._control = ControlPort(self, api)
         self._tick()
+        if self.plan.config.busy_poll:
+            self._spin()
         return self
+
+    def _spin(self) -> None:
+        """While it has a callback due, the loop polls its sockets instead of sleeping on them."""
+        self._spinner = asyncio.get_running_loop().call_soon(self._spin)
 
     def execute(self, command: Command) -> Reason | None:
         """One command, as a batch of its own."""
@@ -156,8 +165,9 @@ class Server:
         self.on_failure()
 
     def _stop_input(self) -> None:
-        if self._ticker is not None:
-            self._ticker.cancel()
+        for handle in (self._ticker, self._spinner):
+            if handle is not None:
+                handle.cancel()
         if self.driver is not None:
             self.driver.stop()
         for listener in self._listeners:

@@ -31,7 +31,9 @@ class Tap:
         self.listener: Callable[[Connection, bool, bytes], None] | None = None
 
 
-class Connection(asyncio.Protocol):
+class Connection:
+    """An asyncio protocol. It does not inherit from one, which mypyc could not compile."""
+
     def __init__(
         self,
         core: Core,

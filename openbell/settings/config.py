@@ -81,6 +81,7 @@ class Config(Table):
     demo: bool = False
     replay: str | None = None
     trace: bool = False
+    busy_poll: bool = False
     data: str | None = None
     fsync: bool = False
     new_session: bool = False
