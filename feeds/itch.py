@@ -9,6 +9,7 @@ from exchange.book.order import Liquidity, Order
 from exchange.day import DAY_NS, Phase
 from exchange.instructions import Side
 from exchange.prices import ROUND_LOT
+from protocols.direct import itch50 as direct
 from protocols.schemas import codec, itch50
 from protocols.schemas.layout import Message
 from protocols.stream import Outbox, Stream
@@ -23,13 +24,9 @@ _directory: Final = _block_packer(itch50.StockDirectory)
 _trading_action: Final = _block_packer(itch50.TradingAction)
 _reg_sho: Final = _block_packer(itch50.RegSho)
 _retail_interest: Final = _block_packer(itch50.RetailPriceImprovement)
-_add: Final = _block_packer(itch50.AddOrder)
 _add_with_mpid: Final = _block_packer(itch50.AddOrderWithMpid)
-_executed: Final = _block_packer(itch50.OrderExecuted)
 _executed_at: Final = _block_packer(itch50.OrderExecutedWithPrice)
 _cancel: Final = _block_packer(itch50.OrderCancel)
-_delete: Final = _block_packer(itch50.OrderDelete)
-_replace: Final = _block_packer(itch50.OrderReplace)
 _trade: Final = _block_packer(itch50.Trade)
 _cross: Final = _block_packer(itch50.CrossTrade)
 _broken: Final = _block_packer(itch50.BrokenTrade)
@@ -87,12 +84,12 @@ class ItchWriter:
     def add(self, order: Order, ref: int, shares: int, price: int, mpid: str) -> None:
         book, now = order.book, self.timestamp
         side = b"B" if order.side is Side.BUY else b"S"
+        out, locate, stock = self.stream.next_record(), book.locate, book.stock
         if mpid:
             firm = mpid.ljust(4).encode()
-            block = _add_with_mpid(book.locate, 0, now, ref, side, shares, book.stock, price, firm)
+            out.write(_add_with_mpid(locate, 0, now, ref, side, shares, stock, price, firm))
         else:
-            block = _add(book.locate, 0, now, ref, side, shares, book.stock, price)
-        self.stream.append(block)
+            direct.write_add(out, locate, 0, now, ref, side, shares, stock, price)
 
 
 class ItchFeed(ItchWriter):
@@ -165,11 +162,12 @@ class ItchFeed(ItchWriter):
         if event.left:
             self.stream.append(_cancel(locate, 0, self.timestamp, event.ref, event.shares))
         else:
-            self.stream.append(_delete(locate, 0, self.timestamp, event.ref))
+            direct.write_delete(self.stream.next_record(), locate, 0, self.timestamp, event.ref)
 
     def _replace(self, old: events.Removed, new: events.Added) -> None:
-        self.stream.append(
-            _replace(new.book.locate, 0, self.timestamp, old.ref, new.ref, new.shares, new.price)
+        out, locate = self.stream.next_record(), new.book.locate
+        direct.write_replace(
+            out, locate, 0, self.timestamp, old.ref, new.ref, new.shares, new.price
         )
 
     def _trade(self, event: events.Traded) -> None:
@@ -177,13 +175,13 @@ class ItchFeed(ItchWriter):
             return
         book, now = event.book, self.timestamp
         shares, price, match = event.shares, event.price, event.match
+        out = self.stream.next_record()
         if not event.ref:
-            block = _trade(book.locate, 0, now, 0, b"B", shares, book.stock, price, match)
+            out.write(_trade(book.locate, 0, now, 0, b"B", shares, book.stock, price, match))
         elif price == event.displayed:
-            block = _executed(book.locate, 0, now, event.ref, shares, match)
+            direct.write_executed(out, book.locate, 0, now, event.ref, shares, match)
         else:
-            block = _executed_at(book.locate, 0, now, event.ref, shares, match, b"Y", price)
-        self.stream.append(block)
+            out.write(_executed_at(book.locate, 0, now, event.ref, shares, match, b"Y", price))
 
     def _symbol_news(self, event: events.BookEvent) -> None:
         book = event.book

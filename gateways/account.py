@@ -92,22 +92,24 @@ class Account:
     def announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):
             self.retired = TokenTable()
+            for token in self.live:
+                self.use_up(token)
 
     def is_used(self, token: bytes) -> bool:
         return token in self.live or self.retired.has(token)
 
     def use_up(self, token: bytes) -> None:
-        self.retired.add(token)
+        self.retired.claim(token)
 
     def retire(self, chain: Chain) -> None:
         """The chain is finished, or is about to take a new token."""
-        if self.live.pop(chain.token, None) is not None:
-            self.use_up(chain.token)
+        self.live.pop(chain.token, None)
 
     def rename(self, chain: Chain, token: bytes) -> None:
         self.retire(chain)
         self.previous_token, chain.token = chain.token, token
         self.live[token] = chain
+        self.use_up(token)
 
     def screen(self, chain: Chain) -> Reason | None:
         """Why a new order or a replacement must not reach the exchange."""
@@ -145,8 +147,7 @@ class Account:
         return {"tokens": self.retired.dump()}
 
     def load(self, saved: dict[str, Any]) -> None:
-        count, greatest, buckets = saved["tokens"]
-        self.retired.load(count, greatest, buckets)
+        self.retired.load(*saved["tokens"])
 
     def load_terms(self, saved: list[Any]) -> Terms:
         raise NotImplementedError

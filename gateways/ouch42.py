@@ -9,10 +9,10 @@ from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain, Terms
 from gateways.soup import SoupAccount
+from protocols.direct import ouch42 as direct
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
 
-_read_enter: Final = codec.unpacker(ouch42.EnterOrder, "token", "side", "shares", "stock", "price")
 _read_terms: Final = codec.unpacker(
     ouch42.EnterOrder,
     "time_in_force",
@@ -24,15 +24,10 @@ _read_terms: Final = codec.unpacker(
     "cross_type",
 )
 _read_replace: Final = codec.unpacker(ouch42.ReplaceOrder, *ouch42.ReplaceOrder.__struct_fields__)
-_read_cancel: Final = codec.unpacker(ouch42.CancelOrder, "token", "shares")
 _read_modify: Final = codec.unpacker(ouch42.ModifyOrder, "token", "side", "shares")
 _read_trade_now: Final = codec.unpacker(ouch42.TradeNow, "token")
 
 _system_event: Final = packet_packer(b"S", ouch42.SystemEvent)
-_accepted: Final = packet_packer(b"S", ouch42.Accepted)
-_replaced: Final = packet_packer(b"S", ouch42.Replaced)
-_canceled: Final = packet_packer(b"S", ouch42.Canceled)
-_executed: Final = packet_packer(b"S", ouch42.Executed)
 _rejected: Final = packet_packer(b"S", ouch42.Rejected)
 _cancel_reject: Final = packet_packer(b"S", ouch42.CancelReject)
 _modified: Final = packet_packer(b"S", ouch42.Modified)
@@ -105,7 +100,7 @@ class Ouch42Account(SoupAccount):
         if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
             self._enter(data, start)
         elif kind == ord("X") and size == _CANCEL_BYTES:
-            token, shares = _read_cancel(data, start)
+            token, shares = direct.read_cancel(data, start)
             self.cancel(token, shares)
         elif kind == ord("U") and size == _REPLACE_BYTES:
             self._replace(data, start)
@@ -121,8 +116,8 @@ class Ouch42Account(SoupAccount):
         return OuchTerms(self.port, *saved)
 
     def _enter(self, data: bytes, start: int) -> None:
-        token, letter, shares, stock, price = _read_enter(data, start)
-        if self.is_used(token):
+        token, letter, shares, stock, price = direct.read_enter(data, start)
+        if not self.retired.claim(token):
             return
         key = data[start + _TERMS_AT : start + _ENTER_BYTES]
         terms = self.known.get(key)
@@ -161,14 +156,13 @@ class Ouch42Account(SoupAccount):
 
     def canceled(self, chain: Chain, event: events.Canceled) -> None:
         now, letter = self.switchboard.timestamp_ns, codes.cancel_letter(event.reason)
-        self.stream.append(_canceled(now, chain.token, event.shares, letter))
+        direct.write_canceled(self.stream.next_record(), now, chain.token, event.shares, letter)
 
     def executed(self, chain: Chain, event: events.Executed) -> None:
         now, reserve = self.switchboard.timestamp_ns, event.liquidity is Liquidity.RESERVE
         flag = codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if reserve else event.liquidity]
-        self.stream.append(
-            _executed(now, chain.token, event.shares, event.price, flag, event.match)
-        )
+        out = self.stream.next_record()
+        direct.write_executed(out, now, chain.token, event.shares, event.price, flag, event.match)
 
     def cancel_rejected(self, chain: Chain) -> None:
         self.stream.append(_cancel_reject(self.switchboard.timestamp_ns, chain.token))
@@ -184,27 +178,25 @@ class Ouch42Account(SoupAccount):
 
     def acknowledge(self, chain: Chain, event: events.Placed) -> None:
         terms = cast(OuchTerms, chain.terms)
-        fields = (
-            self.switchboard.timestamp_ns,
-            chain.token,
-            codes.SIDE_LETTERS[chain.side],
-            event.open,
-            chain.book.stock,
-            event.ranked or chain.price or _MARKET_PRICE,
-            0 if chain.type.is_immediate() else terms.time_in_force,
-            terms.firm,
-            codes.display_letter(event, terms.display),
-            event.ref,
-            terms.capacity,
-            terms.iso,
-            terms.min_qty,
-            terms.cross_type,
-            self.order_state(chain, event),
-        )
+        now, side = self.switchboard.timestamp_ns, codes.SIDE_LETTERS[chain.side]
+        price = event.ranked or chain.price or _MARKET_PRICE
+        seconds = 0 if chain.type.is_immediate() else terms.time_in_force
+        display, state = codes.display_letter(event, terms.display), self.order_state(chain, event)
+        # fmt: off
         if isinstance(event, events.Accepted):
-            self.stream.append(_accepted(*fields, codes.bbo_weight(event)))
+            direct.write_accepted(
+                self.stream.next_record(), now, chain.token, side, event.open, chain.book.stock,
+                price, seconds, terms.firm, display, event.ref, terms.capacity, terms.iso,
+                terms.min_qty, terms.cross_type, state, codes.bbo_weight(event),
+            )
         else:
-            self.stream.append(_replaced(*fields, self.previous_token, codes.bbo_weight(event)))
+            direct.write_replaced(
+                self.stream.next_record(), now, chain.token, side, event.open, chain.book.stock,
+                price, seconds, terms.firm, display, event.ref, terms.capacity, terms.iso,
+                terms.min_qty, terms.cross_type, state, self.previous_token,
+                codes.bbo_weight(event),
+            )
+        # fmt: on
 
 
 def _limit(price: int) -> int:

@@ -15,15 +15,12 @@ from gateways.directory import Profile
 from gateways.ouch50_terms import Ouch50Terms, Tags, appendage, meant, reject_code
 from gateways.soup import SoupAccount
 from gateways.switchboard import Switchboard
+from protocols.direct import ouch50 as direct
 from protocols.schemas import codec, ouch50
 from protocols.stream import record
 
 # Each makes a Sequenced Data packet, but for its length and its appendage.
 _system_event: Final = codec.packer(ouch50.SystemEvent, b"S")
-_accepted: Final = codec.packer(ouch50.Accepted, b"S")
-_replaced: Final = codec.packer(ouch50.Replaced, b"S")
-_canceled: Final = codec.packer(ouch50.Canceled, b"S")
-_executed: Final = codec.packer(ouch50.Executed, b"S")
 _rejected: Final = codec.packer(ouch50.Rejected, b"S")
 _cancel_reject: Final = codec.packer(ouch50.CancelReject, b"S")
 _modified: Final = codec.packer(ouch50.Modified, b"S")
@@ -127,23 +124,25 @@ class NumberedAccount(SoupAccount):
             order.number, order.cl_ord_id = new.number, new.cl_ord_id
             self.draw(order.channel, order.number)
         order.told_ref, order.told_displayed = event.ref, event.displayed
-        fields = (
-            order.number,
-            codes.SIDE_LETTERS[order.side],
-            event.open,
-            order.book.stock,
-            event.ranked or order.price or _MARKET_PRICE,
-            b"3" if order.type.is_immediate() else terms.time_in_force,
-            codes.display_letter(event, terms.display),
-            event.ref,
-            terms.capacity,
-            terms.iso,
-            terms.cross_type,
-            self.order_state(order, event),
-            order.cl_ord_id,
-        )
-        fixed = _replaced(now, original, *fields) if replaced else _accepted(now, *fields)
-        self.send(fixed, terms.echo(replaced, codes.bbo_weight(event)))
+        out, side = self.stream.next_record(), codes.SIDE_LETTERS[order.side]
+        price = event.ranked or order.price or _MARKET_PRICE
+        tif = b"3" if order.type.is_immediate() else terms.time_in_force
+        display, state = codes.display_letter(event, terms.display), self.order_state(order, event)
+        tail = terms.echo(replaced, codes.bbo_weight(event))
+        # fmt: off
+        if replaced:
+            direct.write_replaced(
+                out, now, original, order.number, side, event.open, order.book.stock, price, tif,
+                display, event.ref, terms.capacity, terms.iso, terms.cross_type, state,
+                order.cl_ord_id, tail,
+            )
+        else:
+            direct.write_accepted(
+                out, now, order.number, side, event.open, order.book.stock, price, tif,
+                display, event.ref, terms.capacity, terms.iso, terms.cross_type, state,
+                order.cl_ord_id, tail,
+            )
+        # fmt: on
 
     def rejected(self, chain: Chain, reason: Reason) -> None:
         order, code = cast(NumberedChain, chain), reject_code(reason, chain.instructions.type)
@@ -153,14 +152,16 @@ class NumberedAccount(SoupAccount):
 
     def canceled(self, chain: Chain, event: events.Canceled) -> None:
         order, letter = cast(NumberedChain, chain), codes.cancel_letter(event.reason)
-        fixed = _canceled(self.switchboard.timestamp_ns, order.number, event.shares, letter)
-        self.send(fixed, TAILS[order.channel])
+        out, now = self.stream.next_record(), self.switchboard.timestamp_ns
+        direct.write_canceled(out, now, order.number, event.shares, letter, TAILS[order.channel])
 
     def executed(self, chain: Chain, event: events.Executed) -> None:
         order, flag = cast(NumberedChain, chain), codes.LIQUIDITY_FLAGS[event.liquidity]
-        now = self.switchboard.timestamp_ns
-        fixed = _executed(now, order.number, event.shares, event.price, flag, event.match)
-        self.send(fixed, _APPENDAGES[order.channel])
+        out, now = self.stream.next_record(), self.switchboard.timestamp_ns
+        tail = _APPENDAGES[order.channel]
+        direct.write_executed(
+            out, now, order.number, event.shares, event.price, flag, event.match, tail
+        )
 
     def cancel_rejected(self, chain: Chain) -> None:
         order, now = cast(NumberedChain, chain), self.switchboard.timestamp_ns

@@ -10,24 +10,11 @@ from gateways.account import Chain, Terms
 from gateways.directory import Profile
 from gateways.soup import SoupAccount
 from gateways.switchboard import Switchboard
+from protocols.direct import rash as direct
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, rash
-from protocols.schemas.layout import Digits, Message
-
-
-def _template(cls: type[Message], **constants: Any) -> bytes:
-    return codec.template(cls, (1 + codec.size(cls)).to_bytes(2, "big") + b"S", **constants)
-
-
-_read_enter: Final = codec.unpacker(
-    rash.EnterOrder, "token", "shares", "stock", "price", "customer_id"
-)
-_read_cancel: Final = codec.unpacker(rash.CancelOrder, "token", "shares")
-
-_SYSTEM_EVENT: Final = _template(rash.SystemEvent)
-_CANCELED: Final = _template(rash.Canceled)
-_EXECUTED: Final = _template(rash.Executed)
-_REJECTED: Final = _template(rash.Rejected)
+from protocols.schemas.layout import Digits
+from protocols.soupbintcp import sequenced
 
 _ENTER_BYTES: Final = codec.size(rash.EnterOrder)
 _CANCEL_BYTES: Final = codec.size(rash.CancelOrder)
@@ -39,8 +26,6 @@ _MILLISECOND_NS: Final = 1_000_000
 _NINE_DIGITS: Final = 1_000_000_000  # order references and match numbers wrap here
 _NO_ROUTE: Final = ("", "INET")
 _CROSS_BY_TIME_IN_FORCE: Final = {rash.ON_OPEN: b"O", rash.ON_CLOSE: b"C"}
-# Accepted's fields that differ between orders with the same terms.
-_VARYING: Final = ("token", "shares", "stock", "price", "time_in_force", "customer_id")
 
 _BAD_SIGN: Final = Reason(Cause.PEG, "", "a peg's sign must be + or -")
 
@@ -65,7 +50,7 @@ class RashTerms(Terms):
         asked.route = "" if order.route in _NO_ROUTE else order.route
         super().__init__(asked, fault, codes.capacity(_raw(order.capacity)))
         self.pegged = order.peg_type not in ("", "N") or order.display == "M"
-        self.accepted = _accepted_template(order, asked.mpid, self.capacity)
+        self.accepted = _accepted_runs(order, asked.mpid, self.capacity)
         self._message = message
 
     def dump(self) -> list[Any]:
@@ -133,12 +118,14 @@ def _designation_fault(order: rash.Entry) -> Reason | None:
     return None
 
 
-def _accepted_template(order: rash.Entry, firm: str, capacity: bytes) -> bytes:
+def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]:
+    """The parts of Accepted that all orders with these terms have in common."""
     crossing = isinstance(order, rash.EnterOrderWithCross)
     cls = rash.AcceptedWithCross if crossing else rash.Accepted
-    names = [n for n in order.__struct_fields__ if n in cls.__struct_fields__ and n not in _VARYING]
-    echoed = {name: getattr(order, name) for name in names}
-    return _template(cls, **(echoed | {"firm": firm, "capacity": capacity.decode()}))
+    echoed: dict[str, Any] = {name: getattr(order, name, 0) for name in cls.__struct_fields__}
+    accepted = cls(**(echoed | {"firm": firm, "capacity": capacity.decode()}))
+    header = (1 + codec.size(cls)).to_bytes(2, "big") + b"S"
+    return codec.fixed_runs(accepted, header, rash.ACCEPTED_VARYING)
 
 
 def _number(raw: bytes) -> int:
@@ -160,7 +147,7 @@ class RashAccount(SoupAccount):
         if (kind == ord("O") or kind == ord("Q")) and size >= _ENTER_BYTES:
             self._enter(data, start, end)
         elif kind == ord("X") and size == _CANCEL_BYTES:
-            token, shares = _read_cancel(data, start)
+            token, shares = direct.read_cancel(data, start)
             self.cancel(token, _number(shares))
         else:
             raise rash.decode_inbound.fault(data[start:end])
@@ -169,7 +156,7 @@ class RashAccount(SoupAccount):
         return RashTerms(self.port, saved[0])
 
     def _enter(self, data: bytes, start: int, end: int) -> None:
-        token, raw_shares, stock, raw_price, self._customer_id = _read_enter(data, start)
+        token, raw_shares, stock, raw_price, self._customer_id = direct.read_enter(data, start)
         shares, price = _number(raw_shares), _number(raw_price)
         key = (
             data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0),
@@ -180,7 +167,7 @@ class RashAccount(SoupAccount):
         if known is None:
             # Only what the schema has read whole is ever known.
             known = self.learn(key, RashTerms(self.port, data[start:end]))
-        if not self.is_used(token):
+        if self.retired.claim(token):
             side = cast(RashTerms, known).side
             self.switchboard.enter(Chain(self, token, self.book(stock), side, shares, price, known))
 
@@ -188,11 +175,13 @@ class RashAccount(SoupAccount):
         return self.switchboard.timestamp_ns // _MILLISECOND_NS
 
     def system_event(self, code: bytes) -> None:
-        self.stream.append(_SYSTEM_EVENT % (self._now_ms(), code))
+        self.stream.append(sequenced(codec.encode(rash.SystemEvent(self._now_ms(), code.decode()))))
 
     def acknowledge(self, chain: Chain, event: events.Placed) -> None:
         terms = cast(RashTerms, chain.terms)
-        fields = (
+        direct.write_accepted(
+            self.stream.next_record(),
+            terms.accepted,
             self._now_ms(),
             chain.token,
             event.open,
@@ -202,19 +191,18 @@ class RashAccount(SoupAccount):
             event.ref % _NINE_DIGITS,
             self._customer_id,
         )
-        self.stream.append(terms.accepted % fields)
 
     def rejected(self, chain: Chain, reason: Reason) -> None:
-        letter = codes.rash_reject_letter(reason)
-        self.stream.append(_REJECTED % (self._now_ms(), chain.token, letter))
+        token, letter = chain.token.decode("latin-1"), codes.rash_reject_letter(reason).decode()
+        self.stream.append(sequenced(codec.encode(rash.Rejected(self._now_ms(), token, letter))))
 
     def canceled(self, chain: Chain, event: events.Canceled) -> None:
         reason = event.reason
         letter = b"J" if reason.cause is Cause.CROSSED else codes.cancel_letter(reason)
-        self.stream.append(_CANCELED % (self._now_ms(), chain.token, event.shares, letter))
+        out = self.stream.next_record()
+        direct.write_canceled(out, self._now_ms(), chain.token, event.shares, letter)
 
     def executed(self, chain: Chain, event: events.Executed) -> None:
         flag, match = codes.LIQUIDITY_FLAGS[event.liquidity], event.match % _NINE_DIGITS
-        self.stream.append(
-            _EXECUTED % (self._now_ms(), chain.token, event.shares, event.price, flag, match)
-        )
+        out, now = self.stream.next_record(), self._now_ms()
+        direct.write_executed(out, now, chain.token, event.shares, event.price, flag, match)

@@ -3,14 +3,22 @@
 A set takes over 100 bytes a token, and stops everything while it grows. Here a bucket is one
 bytes object of entries, `FF token FE note`, and the table grows a bucket at a time (linear
 hashing). Tokens and notes are kept as UTF-8, which has neither of those bytes.
+
+Most clients count upwards. Their 14-byte tokens skip the buckets and go end to end on sorted
+pages, which takes no hash and no visit to cold memory.
 """
 
+from bisect import bisect_right
 from typing import Final
 from zlib import crc32
+
+from librt.strings import BytesWriter
 
 _ENTRY: Final = b"\xff"
 _NOTE: Final = b"\xfe"
 _BUCKET_ENTRIES: Final = 16  # on average
+_WIDTH: Final = 14
+_PAGE_BYTES: Final = 64 * _WIDTH
 
 
 def _key(token: bytes) -> bytes:
@@ -22,7 +30,10 @@ class TokenTable:
         self._buckets = [b""]
         self._round = 1  # the greatest power of two that is no more than the buckets
         self._count = 0
-        self._greatest = b""  # most clients count upwards, so a new token needs no search
+        self._greatest = b""
+        self._pages: list[bytes] = []  # the full ones
+        self._page = BytesWriter()
+        self._firsts: list[bytes] = []  # of every page that has any
 
     def _index(self, key: bytes) -> int:
         code: int = crc32(key)
@@ -33,7 +44,34 @@ class TokenTable:
         if token > self._greatest:
             return False
         key = _key(token)
-        return self._buckets[self._index(key)].find(b"".join([_ENTRY, key, _NOTE])) >= 0
+        in_bucket = self._buckets[self._index(key)].find(b"".join([_ENTRY, key, _NOTE])) >= 0
+        return in_bucket or self._is_on_a_page(token)
+
+    def _is_on_a_page(self, token: bytes) -> bool:
+        index = bisect_right(self._firsts, token) - 1
+        if index < 0 or len(token) != _WIDTH:
+            return False
+        page = self._pages[index] if index < len(self._pages) else self._page.getvalue()
+        at = page.find(token)
+        while at > 0 and at % _WIDTH:
+            at = page.find(token, at + 1)
+        return at >= 0
+
+    def claim(self, token: bytes) -> bool:
+        """Add a token that will never have a note. False if it is here already."""
+        if token > self._greatest and len(token) == _WIDTH:
+            if not len(self._page):
+                self._firsts.append(token)
+            self._greatest = token
+            self._page.write(token)
+            if len(self._page) == _PAGE_BYTES:
+                self._pages.append(self._page.getvalue())
+                self._page.truncate(0)
+        elif self.has(token):
+            return False
+        else:
+            self.add(token)
+        return True
 
     def note(self, token: bytes) -> str:
         """The token's newest note; "" if it has none, or is not here."""
@@ -64,9 +102,11 @@ class TokenTable:
         if len(self._buckets) == 2 * self._round:
             self._round *= 2
 
-    def dump(self) -> tuple[int, bytes, list[bytes]]:
-        return self._count, self._greatest, self._buckets
+    def dump(self) -> tuple[int, bytes, list[bytes], list[bytes]]:
+        return self._count, self._greatest, self._buckets, [*self._pages, self._page.getvalue()]
 
-    def load(self, count: int, greatest: bytes, buckets: list[bytes]) -> None:
+    def load(self, count: int, greatest: bytes, buckets: list[bytes], pages: list[bytes]) -> None:
         self._count, self._greatest, self._buckets = count, greatest, buckets
         self._round = 1 << (len(buckets).bit_length() - 1)
+        self._pages, self._firsts = pages[:-1], [page[:_WIDTH] for page in pages if page]
+        self._page.write(pages[-1])

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final
 from zlib import crc32
 
+from librt.strings import BytesWriter
+
 from protocols.shelves import MemoryStorage, Shelf, Storage
 
 PAGE_BYTES: Final = 16_384
@@ -64,7 +66,6 @@ class Stream:
         self.shelf: Shelf = outbox.lasting_shelf if lasting else outbox.day_shelf
         self._outbox = outbox
         self._waiting = False
-        self._size = 0
         self._sealed = 0
         self._sealed_size = 0
         self._released_size = 0
@@ -72,19 +73,26 @@ class Stream:
         self._firsts = [1]
         self._starts = [0]
         self._places: list[int] = []  # of each page on the shelf
-        self._tail = bytearray()
+        self._tail = BytesWriter()
         self._tail_start = 0
         self._checksum = 0  # CRC-32 of all before offset `_summed`
         self._summed = 0
 
+    @property
+    def _size(self) -> int:
+        return self._tail_start + len(self._tail)
+
     def append(self, record: bytes) -> None:
+        self.next_record().write(record)
+
+    def next_record(self) -> BytesWriter:
+        """Where the caller is to write one whole record, at once."""
         if not self._waiting:
             self._wait()
-        if self._size - self._tail_start >= PAGE_BYTES:
+        if len(self._tail) >= PAGE_BYTES:
             self._turn_page()
         self.count += 1
-        self._size += len(record)
-        self._tail += record
+        return self._tail
 
     def end(self) -> None:
         self.ended = True
@@ -97,14 +105,16 @@ class Stream:
 
     def _turn_page(self) -> None:
         self._sum()
-        self._places.append(self.shelf.put(bytes(self._tail)))
+        self._places.append(self.shelf.put(self._tail.getvalue()))
         self._firsts.append(self.count + 1)
         self._starts.append(self._size)
-        self._tail, self._tail_start = bytearray(), self._size
+        self._tail_start = self._size
+        self._tail.truncate(0)
 
     def _sum(self) -> None:
         if self._outbox.checksums:
-            self._checksum = crc32(self._tail[self._summed - self._tail_start :], self._checksum)
+            unsummed = self._tail.getvalue()[self._summed - self._tail_start :]
+            self._checksum = crc32(unsummed, self._checksum)
             self._summed = self._size
 
     def seal(self) -> int:
@@ -123,7 +133,7 @@ class Stream:
         base = self._starts[index]
         start = max(start, base)
         if index == len(self._places):
-            return bytes(self._tail[start - base : end - base])
+            return self._tail.getvalue()[start - base : end - base]
         end = min(end, self._starts[index + 1])
         return self.shelf.get(self._places[index] + start - base, end - start)
 
@@ -171,18 +181,18 @@ class Stream:
             "firsts": self._firsts,
             "starts": self._starts,
             "places": self._places,
-            "tail": bytes(self._tail),
+            "tail": self._tail.getvalue(),
         }
 
     def load(self, saved: dict[str, Any]) -> None:
         self.session, self.ended = saved["session"], saved["ended"]
         self.shelf = self._outbox.storage.shelf(saved["shelf"])
         self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
-        self._tail, self._tail_start = bytearray(saved["tail"]), self._starts[-1]
+        self._tail, self._tail_start = BytesWriter(), self._starts[-1]
+        self._tail.write(saved["tail"])
         self._checksum = saved["checksum"]
         self.count = self.released = self._sealed = saved["count"]
-        size = self._tail_start + len(self._tail)
-        self._size = self._sealed_size = self._released_size = self._summed = size
+        self._sealed_size = self._released_size = self._summed = self._size
 
     def is_intact(self) -> bool:
         """Whether all that it has sealed reads back as it was written."""

@@ -57,6 +57,10 @@ class FixAccount(SessionAccount):
         chain.side, chain.order_id = side, saved[0]
         return chain
 
+    def retire(self, chain: Chain) -> None:
+        super().retire(chain)
+        self.use_up(chain.token)
+
     def use_up(self, token: bytes) -> None:
         if not self.retired.has(token):  # or its note would be lost
             self.retired.add(token)

@@ -100,6 +100,22 @@ def template(cls: type[Message], header: bytes = b"", **constants: Any) -> bytes
     return b"".join(parts)
 
 
+def fixed_runs(message: Message, header: bytes, varying: tuple[str, ...]) -> list[bytes]:
+    """The bytes of a message around its `varying` fields, for a writer that takes only those.
+
+    The first run begins with `header`, and the last may be empty.
+    """
+    data, runs, at = encode(message), [header], 0
+    for slot in slots(type(message)):
+        end = at + struct.calcsize(">" + slot.format)
+        if slot.name not in varying:
+            runs[-1] += data[at:end]
+        elif runs[-1]:
+            runs.append(b"")
+        at = end
+    return runs
+
+
 def unpacker(cls: type[Message], *names: str) -> Callable[[bytes, int], tuple[Any, ...]]:
     """A function of a buffer and an offset that gives the named fields, in wire order."""
     if list(names) != [slot.name for slot in slots(cls) if slot.name in names]:

@@ -145,6 +145,18 @@ class BrokenTrade(Outbound, frozen=True):
     reason: Char
 
 
+# Accepted's fields that differ between orders with the same terms.
+ACCEPTED_VARYING: Final = (
+    "timestamp_ms",
+    "token",
+    "shares",
+    "stock",
+    "price",
+    "time_in_force",
+    "order_ref",
+    "customer_id",
+)
+
 decode_inbound: Final = Decoder[Inbound]("RASH", EnterOrder, EnterOrderWithCross, CancelOrder)
 decode_outbound: Final = Decoder[Outbound](
     "RASH", SystemEvent, Accepted, AcceptedWithCross, Canceled, Rejected, Executed, BrokenTrade

@@ -15,3 +15,21 @@ def test_it_agrees_with_a_dict_on_any_bytes_as_it_grows_and_through_a_snapshot()
             saved, table = table.dump(), TokenTable()
             table.load(*saved)
     assert len(model) > 1000
+
+
+def test_a_token_is_claimed_once_whether_or_not_tokens_ascend():
+    random, table, model = Random(2), TokenTable(), set()
+    for step in range(0, 20_000, 2):
+        token = b"%014d" % (step if random.random() < 0.5 else random.randrange(step + 1))
+        assert table.claim(token) == (token not in model)
+        model.add(token)
+        if step % 1000 == 0:
+            saved, table = table.dump(), TokenTable()
+            table.load(*saved)
+    assert all(table.has(b"%014d" % n) == (b"%014d" % n in model) for n in range(20_100))
+
+
+def test_bytes_that_span_two_tokens_are_no_token():
+    table = TokenTable()
+    assert all(table.claim(token) for token in (b"AAAAAAABBBBBBB", b"CCCCCCCDDDDDDD"))
+    assert table.claim(b"BBBBBBBCCCCCCC")

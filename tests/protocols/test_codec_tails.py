@@ -6,11 +6,12 @@ from random import Random
 import construct
 import msgspec
 import pytest
+from random_messages import random_messages
 
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, ouch50, rash
-from protocols.schemas.appendage import Appendage, tags
-from protocols.schemas.layout import Digits, OptionalText, Text, schema
+from protocols.schemas.appendage import tags
+from protocols.schemas.layout import Digits, schema
 
 DECODERS = {
     cls: decoder
@@ -21,30 +22,6 @@ DECODERS = {
 each_class = pytest.mark.parametrize(
     "cls", DECODERS, ids=lambda cls: f"{cls.__module__.rpartition('.')[2]}.{cls.__name__}"
 )
-
-
-def random_value(field, random):
-    if isinstance(field, Appendage):
-        share = random.choice([0, 0.2, 1])
-        chosen = [pair for pair in tags(field.cls).values() if random.random() < share]
-        unknown = ((99, random.randbytes(random.randrange(4))),) if random.random() < 0.2 else ()
-        return field.cls(unknown=unknown, **{n: random_value(f, random) for n, f in chosen})
-    if isinstance(field, OptionalText):
-        return random_value(field.text, random)
-    size = field.sizeof()
-    if isinstance(field, Digits):
-        return random.choice([0, 10**size - 1, random.randrange(10**size)])
-    if isinstance(field, Text):
-        return "".join(random.choices("Ab0 %\0\xff", k=random.randint(0, size))).rstrip(" ")
-    return field.parse(random.choice([bytes(size), b"\xff" * size, random.randbytes(size)]))
-
-
-def random_messages(cls, random):
-    fields = [field for field in schema(cls).subcons if field.name != "type"]
-    optional = sum(isinstance(field.subcon, OptionalText) for field in fields)
-    for _ in range(20):
-        present = fields[: len(fields) - random.randint(0, optional)]
-        yield cls(**{field.name: random_value(field.subcon, random) for field in present})
 
 
 def by_schema(cls, wire):

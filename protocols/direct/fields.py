@@ -1,0 +1,30 @@
+"""Unsigned and decimal fields. Compiled, these box no integer and make no object."""
+
+from typing import Final
+
+from librt.strings import BytesWriter, read_i32_be, write_i16_be, write_i32_be
+
+_TRIPLES: Final = [b"%03d" % number for number in range(1000)]
+
+
+def write_u16(out: BytesWriter, value: int) -> None:
+    write_i16_be(out, value if value < 1 << 15 else value - (1 << 16))
+
+
+def write_u32(out: BytesWriter, value: int) -> None:
+    write_i32_be(out, value if value < 1 << 31 else value - (1 << 32))
+
+
+def read_u32(data: bytes, at: int) -> int:
+    value: int = read_i32_be(data, at)
+    return value if value >= 0 else value + (1 << 32)
+
+
+def write_digits(out: BytesWriter, value: int, width: int) -> None:
+    """The last `width` decimal digits of a number."""
+    if width >= 3:
+        write_digits(out, value // 1000, width - 3)
+        out.write(_TRIPLES[value % 1000])
+    elif width:
+        write_digits(out, value // 10, width - 1)
+        out.append(ord("0") + value % 10)

@@ -1,0 +1,83 @@
+"""Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""
+
+from librt.strings import BytesWriter, write_i64_be
+
+from protocols.direct.fields import write_u16, write_u32
+
+
+def write_add(
+    out: BytesWriter,
+    locate: int,
+    tracking: int,
+    timestamp: bytes,
+    order_ref: int,
+    side: bytes,
+    shares: int,
+    stock: bytes,
+    price: int,
+) -> None:
+    write_u16(out, 36)
+    out.append(65)  # A
+    write_u16(out, locate)
+    write_u16(out, tracking)
+    out.write(timestamp)
+    write_i64_be(out, order_ref)
+    out.append(side[0])
+    write_u32(out, shares)
+    out.write(stock)
+    write_u32(out, price)
+
+
+def write_delete(
+    out: BytesWriter,
+    locate: int,
+    tracking: int,
+    timestamp: bytes,
+    order_ref: int,
+) -> None:
+    write_u16(out, 19)
+    out.append(68)  # D
+    write_u16(out, locate)
+    write_u16(out, tracking)
+    out.write(timestamp)
+    write_i64_be(out, order_ref)
+
+
+def write_executed(
+    out: BytesWriter,
+    locate: int,
+    tracking: int,
+    timestamp: bytes,
+    order_ref: int,
+    shares: int,
+    match_number: int,
+) -> None:
+    write_u16(out, 31)
+    out.append(69)  # E
+    write_u16(out, locate)
+    write_u16(out, tracking)
+    out.write(timestamp)
+    write_i64_be(out, order_ref)
+    write_u32(out, shares)
+    write_i64_be(out, match_number)
+
+
+def write_replace(
+    out: BytesWriter,
+    locate: int,
+    tracking: int,
+    timestamp: bytes,
+    old_order_ref: int,
+    new_order_ref: int,
+    shares: int,
+    price: int,
+) -> None:
+    write_u16(out, 35)
+    out.append(85)  # U
+    write_u16(out, locate)
+    write_u16(out, tracking)
+    out.write(timestamp)
+    write_i64_be(out, old_order_ref)
+    write_i64_be(out, new_order_ref)
+    write_u32(out, shares)
+    write_u32(out, price)
