@@ -101,8 +101,8 @@ def _check_orders(trader, core):
 
 def check_book(subscriber, exchange):
     books = subscriber.book.queues(), displayed_queues(exchange)
-    if exchange.venue.name == "nyse-mkt":
-        # At an opening its pegs are shown last and keep their time, which ITCH cannot say.
+    if exchange.venue.name in ("edga", "nyse-mkt"):
+        # A slid order, or a peg at the opening, is shown anew with its old time. ITCH cannot tell.
         books = [{level: sorted(queue) for level, queue in book.items()} for book in books]
     same(f"the book of {subscriber}, and the engine's", *books)
 
