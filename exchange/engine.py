@@ -157,7 +157,7 @@ class Engine:
         national = 0
         if not displayed:
             part.liquidity = order.type.hidden_liquidity
-        elif ladder.away.best != NO_BID:
+        elif ladder.book.away_updates and ladder.away.best != NO_BID:
             national = ladder.national()
             if shares >= ROUND_LOT and displayed >= national > ladder.best_round_lot():
                 part.liquidity = Liquidity.JOINED
@@ -227,7 +227,8 @@ class Engine:
             book.held.pop(order, None)
         while order.part is not None:
             self.lift(order.part, order.part.shares)
-        book.watchlist.forget(order)
+        if order.kept is not None:
+            book.watchlist.forget(order)
         order.state = State.NEW
 
     def hold(self, order: Order, reason: Reason, market: str = "") -> None:

@@ -52,10 +52,14 @@ class TokenTable:
         if index < 0 or len(token) != _WIDTH:
             return False
         page = self._pages[index] if index < len(self._pages) else self._page.getvalue()
-        at = page.find(token)
-        while at > 0 and at % _WIDTH:
-            at = page.find(token, at + 1)
-        return at >= 0
+        low, high = 0, len(page) // _WIDTH
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if token < page[middle * _WIDTH : (middle + 1) * _WIDTH]:
+                high = middle
+            else:
+                low = middle
+        return token == page[low * _WIDTH : (low + 1) * _WIDTH]
 
     def claim(self, token: bytes) -> bool:
         """Add a token that will never have a note. False if it is here already."""

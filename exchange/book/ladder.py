@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from typing import TYPE_CHECKING, Final
+
+from mypy_extensions import mypyc_attr
 
 from exchange.book.away import AwayQuotes
 from exchange.book.order import Order, Part
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 PRIORITY_CLASSES: Final = 8
 
 
+@mypyc_attr(acyclic=True)
 class Level:
     """One price: a queue of the parts ranked there, by class and then time."""
 
@@ -25,18 +27,36 @@ class Level:
         self.shown = 0  # shares displayed at this price, wherever they are ranked
         self.shown_by_pegs = 0
         self.sharing: object = None  # what a venue remembers of how fills here are shared
-        self._last: list[Part | None] = [None] * PRIORITY_CLASSES
+        # The last part of each class. Most levels only ever have the first class.
+        self._last_of_first: Part | None = None
+        self._last_of_others: list[Part | None] | None = None
+
+    def _last_of(self, priority: int) -> Part | None:
+        if not priority:
+            return self._last_of_first
+        return None if self._last_of_others is None else self._last_of_others[priority]
+
+    def _set_last(self, priority: int, part: Part | None) -> None:
+        if not priority:
+            self._last_of_first = part
+            return
+        if self._last_of_others is None:
+            self._last_of_others = [None] * PRIORITY_CLASSES
+        self._last_of_others[priority] = part
+
+    def last(self, priority: int = PRIORITY_CLASSES - 1) -> Part | None:
+        """Of the parts in this class or a better one."""
+        while priority and self._last_of(priority) is None:
+            priority -= 1
+        return self._last_of(priority)
 
     def link(self, part: Part) -> None:
         priority = part.priority
-        ahead = self._last[priority]
-        if ahead is None or ahead.time <= part.time:
-            self._last[priority] = part
-        while ahead is None and priority:
-            priority -= 1
-            ahead = self._last[priority]
+        ahead = self.last(priority)
+        if ahead is None or ahead.priority != priority or ahead.time <= part.time:
+            self._set_last(priority, part)
         # Only a part that keeps an earlier time has to walk.
-        while ahead is not None and ahead.priority == part.priority and ahead.time > part.time:
+        while ahead is not None and ahead.priority == priority and ahead.time > part.time:
             ahead = ahead.ahead
         behind = self.first if ahead is None else ahead.behind
         self._join(ahead, part)
@@ -44,9 +64,9 @@ class Level:
 
     def unlink(self, part: Part) -> None:
         ahead = part.ahead
-        if self._last[part.priority] is part:
+        if self._last_of(part.priority) is part:
             same_class = ahead is not None and ahead.priority == part.priority
-            self._last[part.priority] = ahead if same_class else None
+            self._set_last(part.priority, ahead if same_class else None)
         self._join(ahead, part.behind)
         part.ahead = part.behind = None
 
@@ -57,12 +77,6 @@ class Level:
             ahead.behind = behind
         if behind is not None:
             behind.ahead = ahead
-
-    def last(self) -> Part | None:
-        for part in reversed(self._last):
-            if part is not None:
-                return part
-        return None
 
     def parts(self) -> list[Part]:
         found = []
@@ -85,7 +99,7 @@ class Ladder:
         self.retail_interest = 0  # parts that the feed's retail indicator stands for
         self.stops = Thresholds()  # unelected stop orders, by stop price
         self.ranges = Thresholds()  # orders with discretion, by its far end as the contra sees it
-        self._round_lots: list[int] = []  # prices that show a round lot, best last
+        self._best_round_lot = NO_BID
 
     def _index(self, price: int) -> int:
         """Of the first level at or above a price."""
@@ -146,15 +160,13 @@ class Ladder:
         if not part.displayed:
             return
         level = part.level if part.displayed == part.level.price else self.level(part.displayed)
-        was_round_lot = level.shown >= ROUND_LOT
         level.shown += shares
         if part.order.type.pegged:
             level.shown_by_pegs += shares
         if level.shown >= ROUND_LOT:
-            if not was_round_lot:
-                insort(self._round_lots, level.price)
-        elif was_round_lot:
-            del self._round_lots[bisect_left(self._round_lots, level.price)]
+            self._best_round_lot = max(self._best_round_lot, level.price)
+        elif level.price == self._best_round_lot:
+            self._best_round_lot = self._round_lot_from(level.price, with_pegs=True)
         if level is not part.level:
             self._prune(level)
 
@@ -163,13 +175,17 @@ class Ladder:
             del self.levels[self._index(level.price)]
 
     def best_round_lot(self) -> int:
-        return self._round_lots[-1] if self._round_lots else NO_BID
+        return self._best_round_lot
 
     def best_round_lot_without_pegs(self) -> int:
-        for price in reversed(self._round_lots):
-            level = self.level(price)
-            if level.shown - level.shown_by_pegs >= ROUND_LOT:
-                return price
+        return self._round_lot_from(self._best_round_lot, with_pegs=False)
+
+    def _round_lot_from(self, price: int, with_pegs: bool) -> int:
+        """The best price that shows a round lot, of this one and those under it."""
+        for index in range(self._index(price + 1) - 1, -1, -1):
+            level = self.levels[index]
+            if level.shown - (0 if with_pegs else level.shown_by_pegs) >= ROUND_LOT:
+                return level.price
         return NO_BID
 
     def best_displayed(self) -> int:

@@ -54,6 +54,7 @@ class Memo:
 
     def __init__(self) -> None:
         self.alarms: list[Alarm] = []
+        self.due = 0  # a bit for each stage at which it is on the work list
         self.expiry: Alarm | None = None
         self.adjustment: Reason | None = None  # why it is not at its limit
         self.pegged = 0  # the price that its peg last gave it

@@ -24,6 +24,7 @@ class Thresholds:
 
     def __init__(self) -> None:
         self.alarms: dict[int, dict[Alarm, None]] = {}
+        self.floor = NEVER  # no threshold is lower, so a lower reading needs no closer look
         self._heap: list[int] = []  # may hold thresholds that nobody waits for any more
 
     def add(self, order: Order, stage: int, threshold: int) -> Alarm:
@@ -34,6 +35,7 @@ class Thresholds:
                 self._heap = sorted(self.alarms)
             waiting = self.alarms[threshold] = {}
             heappush(self._heap, threshold)
+            self.floor = min(self.floor, threshold)
         waiting[alarm] = None
         return alarm
 
@@ -48,12 +50,13 @@ class Thresholds:
         heap = self._heap
         while heap and heap[0] not in self.alarms:
             heappop(heap)
-        return heap[0] if heap else NEVER
+        self.floor = heap[0] if heap else NEVER
+        return self.floor
 
     def reached(self, reading: int) -> list[Alarm]:
         """Remove and return the alarms that go off."""
         found: list[Alarm] = []
-        while self.lowest() <= reading:
+        while self.floor <= reading and self.lowest() <= reading:
             found.extend(self.alarms.pop(heappop(self._heap)))
         return found
 

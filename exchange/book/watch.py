@@ -42,6 +42,7 @@ class Watchlist:
         self.busy = False  # false only if there is nothing to look at
         self._tripwires: list[_Tripwire] = []
         self._due: list[dict[Order, None]] = []  # by stage
+        self._woken = False  # since the work list was last seen empty
 
     def watch(self, order: Order, stage: int, gauge: Gauge, low: int, high: int) -> None:
         """Wake the order once the gauge reads under `low` or over `high`."""
@@ -77,14 +78,15 @@ class Watchlist:
             self._due = [{} for _ in range(STAGES)]
         self.forget_stage(order, stage)
         self._due[stage][order] = None
+        order.memo.due |= 1 << stage
+        self._woken = True
         self.busy = True
 
     def forget_stage(self, order: Order, stage: int) -> None:
-        memo = order.memo
-        for alarm in memo.alarms:
-            if alarm.stage == stage:
-                alarm.stop()
-        memo.alarms = [alarm for alarm in memo.alarms if alarm.stage != stage]
+        alarms = order.memo.alarms
+        for index in range(len(alarms) - 1, -1, -1):
+            if alarms[index].stage == stage:
+                alarms.pop(index).stop()
 
     def forget(self, order: Order) -> None:
         memo = order.kept
@@ -93,9 +95,8 @@ class Watchlist:
         for alarm in memo.alarms:
             alarm.stop()
         memo.alarms.clear()
-        for due in self._due:
-            if order in due:
-                del due[order]
+        for stage in range(STAGES if memo.due else 0):
+            self.claim(order, stage)
 
     def next_stage(self) -> int:
         """Read the gauges. Return the lowest stage that has work, or -1."""
@@ -104,13 +105,14 @@ class Watchlist:
             if wire.rising.alarms or wire.falling.alarms:
                 self.busy = True
                 reading = wire.gauge(wire.ladder)
-                if wire.rising.lowest() <= reading or wire.falling.lowest() <= -reading:
+                if wire.rising.floor <= reading or wire.falling.floor <= -reading:
                     for alarm in wire.rising.reached(reading) + wire.falling.reached(-reading):
                         self.wake(alarm.order, alarm.stage)
-        for stage, due in enumerate(self._due):
-            if due:
+        for stage in range(STAGES if self._woken else 0):
+            if self._due[stage]:
                 self.busy = True
                 return stage
+        self._woken = False
         return -1
 
     def due(self, stage: int) -> list[Order]:
@@ -121,7 +123,8 @@ class Watchlist:
 
     def claim(self, order: Order, stage: int) -> bool:
         """Take an order off the work list. False if it has left it already."""
-        if order not in self._due[stage]:
+        if not order.memo.due & 1 << stage:
             return False
+        order.memo.due ^= 1 << stage
         del self._due[stage][order]
         return True

@@ -17,7 +17,7 @@ def away_offer(ladder: Ladder) -> int:
 
 def protected_offer(ladder: Ladder) -> int:
     """The away offer that a bid may neither lock nor trade through (Regulation NMS 610, 611)."""
-    return -ladder.contra.away.protected
+    return -ladder.contra.away.protected if ladder.book.away_updates else UNBOUNDED
 
 
 def national_bid(ladder: Ladder) -> int:

@@ -26,10 +26,10 @@ class Pegging:
 
     def watch(self, order: Order, stage: int, cap: int, price: int) -> None:
         """Wake the order when the peg leaves `price`, or now if it has already."""
-        watchlist = order.book.watchlist
-        if self.price(order, cap) != price:
+        watchlist, uncapped = order.book.watchlist, self.price(order, UNBOUNDED)
+        if min(cap, uncapped) != price:
             watchlist.wake(order, stage)
-        elif self.is_capped(order, cap):
+        elif uncapped > cap:
             # A capped peg sleeps through every move until it would come off its cap or vanish.
             watchlist.watch(order, stage, self.gauge, cap - self.offset, UNBOUNDED - 1)
         else:

@@ -39,7 +39,7 @@ _LIMITED = {"p50": "max_p50", "p99": "max_p99", "p99.9": "max_p999", "max": "max
 _UNITS_NS = {"us": 1e3, "µs": 1e3, "ms": 1e6, "s": 1e9}
 _MAX_CONNECTIONS = 1000
 # In flight over all connections: enough to keep a server busy, and a bound on memory.
-_FLAT_OUT_WINDOW = 4096
+_FLAT_OUT_WINDOW = 16_384
 _FIXED_RATE_WINDOW = 1_000_000
 
 

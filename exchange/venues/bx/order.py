@@ -129,8 +129,9 @@ class BxOrder(OrderType):
         if self.peg is None:
             return order.limit
         price = self.peg.price(order, order.limit)
-        may_wait = self.waits_at_limit and order.limit != UNBOUNDED and not order.note("has pegged")
-        return order.limit if price == NO_BID and may_wait else price
+        if price != NO_BID or not self.waits_at_limit or order.limit == UNBOUNDED:
+            return price
+        return NO_BID if order.note("has pegged") else order.limit
 
     def limit_held(self, order: Order) -> int:
         """The same, as it was when the order was last priced."""

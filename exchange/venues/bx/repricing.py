@@ -29,7 +29,12 @@ MAX_PRIMARY_PEG_UPDATES: Final = 1_000
 
 def take_up_peg(kind: BxOrder, order: Order) -> None:
     order.memo.pegged = kind.limit_now(order)
-    if kind.peg is not None and kind.peg.price(order, order.limit) != NO_BID:
+    # Only a peg that may wait at its limit has to remember whether it still is waiting.
+    if (
+        kind.waits_at_limit
+        and kind.peg is not None
+        and kind.peg.price(order, order.limit) != NO_BID
+    ):
         order.memo.notes["has pegged"] = 1
 
 
