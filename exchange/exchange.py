@@ -3,14 +3,14 @@
 from heapq import heappop
 from typing import Final
 
-from exchange import commands, events, reasons
+from exchange import commands, events, news, reasons
 from exchange.book.book import Book
 from exchange.book.order import Order, State, oldest_first
 from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
 from exchange.engine import Engine
 from exchange.events import Event, Placed
 from exchange.instructions import Side
-from exchange.prices import MAX_PRICE, MAX_SHARES, UNBOUNDED, dollars, to_tick
+from exchange.prices import MAX_SHARES, UNBOUNDED
 from exchange.reasons import Cause, Reason
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Venue
@@ -243,56 +243,8 @@ class Exchange:
         book = self.books.get(command.symbol)
         if book is None:
             raise ValueError(str(reasons.UNKNOWN_SYMBOL.of(command.symbol)))
-        if isinstance(command, commands.AwayQuote):
-            self._quote(book, command)
-        elif isinstance(command, commands.AwaySale):
-            _check_size(command.shares)
-            if not 0 < command.price <= MAX_PRICE:
-                raise ValueError("a sale's price must be from 0.0001 to 199,999.99")
-            book.last_sale = command.price
-            self.rules.sold_away(book, command)
-        elif isinstance(command, commands.Halt):
-            self._halt(book, True, command.reason)
-        elif isinstance(command, commands.Resume):
-            self._halt(book, False, "")
-        elif isinstance(command, commands.PriceTest):
-            if book.price_test != command.on:
-                book.price_test = command.on
-                self.engine.events.append(events.PriceTestChanged(book))
-        elif isinstance(command, commands.Bands):
-            self._set_bands(book, command.low, command.high)
-        elif isinstance(command, commands.Dividend):
-            _declare(book, command)
+        news.apply(self.rules, book, command)
         self.engine.settle(book)
-
-    def _quote(self, book: Book, quote: commands.AwayQuote) -> None:
-        _check_prices(quote.bid, quote.offer)
-        for price, shares in ((quote.bid, quote.bid_size), (quote.offer, quote.offer_size)):
-            if price:
-                _check_size(shares)
-        update = book.away_updates = book.away_updates + 1
-        book.bids.away.set(quote.market, quote.bid, quote.bid and quote.bid_size, update)
-        book.offers.away.set(quote.market, -quote.offer, quote.offer and quote.offer_size, update)
-        self.rules.quoted(book, quote)
-
-    def _set_bands(self, book: Book, low: int, high: int) -> None:
-        _check_prices(low, high)
-        if high and low >= high:
-            raise ValueError("the lower band must be under the upper band")
-        book.bids.band = high or UNBOUNDED
-        book.offers.band = -low or UNBOUNDED
-        if self.day.market_hours:
-            self.rules.bands_changed(book)
-
-    def _halt(self, book: Book, halted: bool, reason: str) -> None:
-        if book.halted == halted:
-            return
-        book.halted, book.halt_reason = halted, reason
-        self.engine.events.append(events.HaltChanged(book))
-        if halted:
-            self.rules.halted(book)
-        else:
-            self.rules.resumed(book)
 
     # Time
 
@@ -315,15 +267,20 @@ class Exchange:
             elif self.day.end_of(self.day.phase) == due_ns:
                 self._next_phase(catching_up=False)
             else:
-                book = list(self.books.values())[heappop(engine.appointments)[1] - 1]
-                self.rules.appointment(book)
-                engine.settle(book)
+                self._keep_appointments(due_ns)
         self._set_time(now_ns)
 
     def _set_time(self, now_ns: int) -> None:
         if now_ns > self.day.now_ns:
             self.day.now_ns = now_ns
             self.engine.events.append(events.TimePassed(now_ns, self.day.midnight_ns))
+
+    def _keep_appointments(self, due_ns: int) -> None:
+        books, appointments = list(self.books.values()), self.engine.appointments
+        while appointments and appointments[0][0] == due_ns:
+            book = books[heappop(appointments)[1] - 1]
+            self.rules.appointment(book)
+            self.engine.settle(book)
 
     def _expire(self, orders: list[Order]) -> None:
         for order in oldest_first(orders):
@@ -369,24 +326,3 @@ class Exchange:
         self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + (mark or began)
         self.engine.events.append(events.DayStarted(self.session))
         self.engine.events.append(events.Listed(list(self.books.values())))
-
-
-def _declare(book: Book, dividend: commands.Dividend) -> None:
-    if dividend.cash < 0 or dividend.stock_basis_points < 0:
-        raise ValueError("a dividend cannot be negative")
-    earlier = book.dividend or dividend
-    stock = dividend.stock_basis_points or earlier.stock_basis_points
-    book.dividend = commands.Dividend(book.symbol, dividend.cash or earlier.cash, stock)
-
-
-def _check_prices(*prices: int) -> None:
-    for price in prices:
-        if not 0 <= price <= MAX_PRICE:
-            raise ValueError("a price must be from 0.0001 to 199,999.99")
-        if to_tick(price) != price:
-            raise ValueError(f"{dollars(price)} is not on a tick")
-
-
-def _check_size(shares: int) -> None:
-    if shares < 1:
-        raise ValueError("a size must be at least 1 share")

@@ -1,0 +1,85 @@
+"""News from the rest of the market: checked, put on the book, and told to the rulebook."""
+
+from exchange import commands, events
+from exchange.book.book import Book
+from exchange.prices import MAX_PRICE, UNBOUNDED, dollars, to_tick
+from exchange.rules.rulebook import Rulebook
+
+
+def apply(rules: Rulebook, book: Book, command: commands.Command) -> None:
+    if isinstance(command, commands.AwayQuote):
+        _quote(rules, book, command)
+    elif isinstance(command, commands.AwaySale):
+        _sale(rules, book, command)
+    elif isinstance(command, commands.Halt):
+        _halt(rules, book, True, command.reason)
+    elif isinstance(command, commands.Resume):
+        _halt(rules, book, False, "")
+    elif isinstance(command, commands.Bands):
+        _set_bands(rules, book, command.low, command.high)
+    elif isinstance(command, commands.Dividend):
+        _declare(book, command)
+    elif isinstance(command, commands.PriceTest) and book.price_test != command.on:
+        book.price_test = command.on
+        rules.engine.events.append(events.PriceTestChanged(book))
+
+
+def _quote(rules: Rulebook, book: Book, quote: commands.AwayQuote) -> None:
+    _check_prices(quote.bid, quote.offer)
+    for price, shares in ((quote.bid, quote.bid_size), (quote.offer, quote.offer_size)):
+        if price:
+            _check_size(shares)
+    update = book.away_updates = book.away_updates + 1
+    book.bids.away.set(quote.market, quote.bid, quote.bid and quote.bid_size, update)
+    book.offers.away.set(quote.market, -quote.offer, quote.offer and quote.offer_size, update)
+    rules.quoted(book, quote)
+
+
+def _sale(rules: Rulebook, book: Book, sale: commands.AwaySale) -> None:
+    _check_size(sale.shares)
+    if not 0 < sale.price <= MAX_PRICE:
+        raise ValueError("a sale's price must be from 0.0001 to 199,999.99")
+    book.last_sale = sale.price
+    rules.sold_away(book, sale)
+
+
+def _set_bands(rules: Rulebook, book: Book, low: int, high: int) -> None:
+    _check_prices(low, high)
+    if high and low >= high:
+        raise ValueError("the lower band must be under the upper band")
+    book.bids.band = high or UNBOUNDED
+    book.offers.band = -low or UNBOUNDED
+    if book.day.market_hours:
+        rules.bands_changed(book)
+
+
+def _halt(rules: Rulebook, book: Book, halted: bool, reason: str) -> None:
+    if book.halted == halted:
+        return
+    book.halted, book.halt_reason = halted, reason
+    rules.engine.events.append(events.HaltChanged(book))
+    if halted:
+        rules.halted(book)
+    else:
+        rules.resumed(book)
+
+
+def _declare(book: Book, dividend: commands.Dividend) -> None:
+    if dividend.cash < 0 or dividend.stock_basis_points < 0:
+        raise ValueError("a dividend cannot be negative")
+    earlier = book.dividend or dividend
+    stock = dividend.stock_basis_points or earlier.stock_basis_points
+    book.dividend = commands.Dividend(book.symbol, dividend.cash or earlier.cash, stock)
+
+
+def _check_prices(*prices: int) -> None:
+    for price in prices:
+        if not 0 <= price <= MAX_PRICE:
+            raise ValueError("a price must be from 0.0001 to 199,999.99")
+        if to_tick(price) != price:
+            raise ValueError(f"{dollars(price)} is not on a tick")
+
+
+def _check_size(shares: int) -> None:
+    if shares < 1:
+        raise ValueError("a size must be at least 1 share")
