@@ -14,7 +14,8 @@ from openbell.control.commands import AddSymbols
 from openbell.errors import OpenbellError
 from openbell.server.core import Core, trace
 from openbell.settings.plan import Plan
-from openbell.store.disk import Disk, explain
+from openbell.store.background import Background, Pace
+from openbell.store.disk import Disk, OsDisk, explain
 from openbell.store.history import History
 from openbell.store.journal import JournalReader, JournalWriter, journal_name
 from openbell.store.records import FORMAT, NewSession, OpenOrders, Origin
@@ -24,6 +25,7 @@ from openbell.store.snapshots import SNAPSHOT, Snapshot, load_snapshot
 log = logging.getLogger("openbell")
 
 _NEW_ORIGIN = f"{ORIGIN}.new"
+_MOST_OVERDUE = 4  # snapshots' worth of journal, before a follower is given up
 _WAY_ON = (
     "Nothing has been changed. Either start the release that wrote it and stop that cleanly, or "
     "add --new-session to keep the orders as they are re-run now and number all messages afresh"
@@ -37,7 +39,9 @@ class DataDirectory:
         self._disk = disk
         self._plan = plan
         self._history = History(disk.scratch)
-        self._snapshot: Snapshot | None = None
+        self._background: Background | None = None
+        self._pace = Pace()
+        self._last_failed = False
         self._snapshot_bytes = 0
         try:
             disk.lock()
@@ -153,47 +157,68 @@ class DataDirectory:
             self.core.set_account(service, profile)
 
     def tend(self) -> None:
-        """Start or finish a snapshot, if it is time. Call it often, between batches."""
-        core = self.core
+        """Start a snapshot, if it is time. Call it on every tick, between batches."""
+        core, journal = self.core, self._journal
+        self._pace.note(journal.number, journal.written_bytes)
+        self._collect()
         # The larger a snapshot is, the more journal it takes to be worth writing.
         limit_bytes = max(self._plan.config.snapshot_bytes, self._snapshot_bytes // 4)
-        due = self._journal.recent_bytes > limit_bytes or core.exchange.session != self._session
-        if due:
-            core.flush()
+        if journal.recent_bytes <= limit_bytes and core.exchange.session == self._session:
+            return
+        # A follower that cannot keep up would leave a restart ever more to re-run.
+        hurry = self._pace.is_flat_out() or journal.recent_bytes > _MOST_OVERDUE * limit_bytes
+        if self._background is not None and not (hurry and self._background.is_follower):
+            return
+        self._abandon()
+        core.flush()
+        self._session = core.exchange.session
         try:
-            if self._snapshot is None and due:
-                self._session = core.exchange.session
-                self._snapshot = Snapshot(self._disk, core, self._history, self._journal)
-                self._snapshot.start()
-            if self._snapshot is not None and self._snapshot.is_written():
-                self._snapshot.finish()
-                self._snapshot_bytes, self._snapshot = self._snapshot.file.size(), None
+            if isinstance(self._disk, OsDisk):
+                snapshot = Snapshot(self._disk, core, self._history, journal)
+                self._background = Background(snapshot, fork=hurry or self._last_failed)
+            else:
+                self._snapshot_now()
         except OSError as error:
-            log.warning("no snapshot was written, and the journal goes on: %s", explain(error))
-            self._abandon_snapshot()
+            self._warn(explain(error))
 
-    def _abandon_snapshot(self) -> None:
-        if self._snapshot is not None:
-            self._snapshot.abandon()
-            self._snapshot = None
+    def _collect(self) -> None:
+        background = self._background
+        if background is None or background.is_running():
+            return
+        self._background, self._last_failed = None, False
+        if background.failure:
+            self._warn(background.failure)
+        else:
+            self._snapshot_bytes = background.size_bytes
+
+    def _warn(self, cause: str) -> None:
+        log.warning("no snapshot was written, and the journal goes on: %s", cause)
+        self._last_failed = True  # another follower would meet the same journal
+
+    def _abandon(self) -> None:
+        if self._background is not None:
+            self._background.abandon()
+            self._background = None
 
     def _snapshot_now(self) -> None:
         self.core.flush()
-        self._snapshot = Snapshot(self._disk, self.core, self._history, self._journal)
-        with _quietly():
-            self._snapshot.write()
-        self._snapshot.finish()
-        self._snapshot = None
+        snapshot = Snapshot(self._disk, self.core, self._history, self._journal)
+        try:
+            with _quietly():
+                snapshot.write(snapshot.create())
+            self._snapshot_bytes = snapshot.finish()
+        except OSError:
+            snapshot.discard()
+            raise
 
     def close(self) -> None:
         """With a last snapshot, unless the core has failed."""
         try:
-            self._abandon_snapshot()
+            self._abandon()
             if not self.core.failure:
                 self._snapshot_now()
         except OSError as error:
             log.warning("no last snapshot was written; the journal has it all: %s", explain(error))
-            self._abandon_snapshot()
         finally:
             self.core.journal = None
             self._disk.unlock()

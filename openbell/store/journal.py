@@ -23,8 +23,9 @@ def journal_name(first: int) -> str:
 class JournalReader:
     """Gives the batches from number `first` on. Its fields say how far it has come."""
 
-    def __init__(self, disk: Disk, first: int) -> None:
+    def __init__(self, disk: Disk, first: int, until: int | None = None) -> None:
         self._disk = disk
+        self._until = until  # the first batch of a file, at which to stop
         self.number = first  # of the batch being handled, and in the end of the next one
         self.name = journal_name(first)
         self.offset = 0
@@ -41,6 +42,8 @@ class JournalReader:
             if name != journal_name(self.number):
                 missing = self._disk.path / journal_name(self.number)
                 raise OpenbellError(f"{missing} is missing, or the file before it is cut short")
+            if self.number == self._until:
+                return
             self.name, self.offset = name, 0
             yield from self._batches(read_whole(self._disk, name), name == names[-1])
 
@@ -81,18 +84,27 @@ class JournalWriter:
         self._offset = end.offset
         self.name = end.name
         self.number = end.number  # of the next batch
-        self.recent_bytes = end.size_bytes  # since the last snapshot began
+        self.written_bytes = end.size_bytes
+        self._snapshot_at_bytes = 0
         self.unsynced = False
         self._file = disk.open(end.name, writing=True)
-        self._file.truncate(end.offset)
+        # Only if need be: ext4 writes out a file that was cut to nothing when it is closed, which
+        # would stop matching at the first snapshot.
+        if self._file.size() != end.offset:
+            self._file.truncate(end.offset)
         self._file.sync()  # the last run may have died before its own sync
+
+    @property
+    def recent_bytes(self) -> int:
+        """Since the last snapshot began."""
+        return self.written_bytes - self._snapshot_at_bytes
 
     def append(self, market_ns: int, real_ns: int, checksum: int, entries: list[object]) -> None:
         payload = _encode((market_ns, real_ns, checksum, entries))
         record = header(payload) + payload
         self._file.write(self._offset, record)
         self._offset += len(record)
-        self.recent_bytes += len(record)
+        self.written_bytes += len(record)
         self.number += 1
         self.unsynced = self._fsync
 
@@ -101,7 +113,7 @@ class JournalWriter:
         self.unsynced = False
 
     def start_file(self) -> None:
-        self.recent_bytes = 0
+        self._snapshot_at_bytes = self.written_bytes
         self._file = self._disk.open(journal_name(self.number), writing=True)
         self.name, self._offset = journal_name(self.number), 0
         if self._fsync:

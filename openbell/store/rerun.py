@@ -13,6 +13,7 @@ from gateways.soup import SoupAccount
 from openbell.errors import OpenbellError
 from openbell.server.clock import Clock
 from openbell.server.core import Core
+from openbell.settings.config import Config
 from openbell.settings.plan import Plan
 from openbell.settings.symbols import load_symbols
 from openbell.store import records
@@ -50,6 +51,11 @@ def read_origin(disk: Disk) -> Origin:
         return origin
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
         raise OpenbellError(f"{disk.path / ORIGIN} is damaged: {error}") from None
+
+
+def bare_plan(origin: Origin) -> Plan:
+    """Enough to re-run a journal without its server's config."""
+    return Plan(Config(venue=origin.venue, seed=origin.seed, comp_id=origin.comp_id, base_port=0))
 
 
 def first_core(origin: Origin, plan: Plan, history: History) -> Core:

@@ -8,7 +8,7 @@ from exchange.book.order import Order
 from exchange.day import DAY_NS
 from exchange.instructions import Instructions, Side
 from gateways.account import Account, Chain, Terms
-from gateways.directory import Profile, load_profile
+from gateways.directory import load_profile
 from gateways.fix.session_account import SessionAccount
 from gateways.soup import SoupAccount
 from openbell.server.core import Core
@@ -26,13 +26,14 @@ def streams(core: Core) -> list[Stream]:
     return found
 
 
-def _added_accounts(core: Core) -> list[Profile]:
+def added_accounts(core: Core) -> list[dict[str, Any]]:
     configured = {(profile.protocol, profile.name) for profile in core.plan.profiles}
-    return [p for key, p in core.switchboard.directory.listed.items() if key not in configured]
+    added = [p for key, p in core.switchboard.directory.listed.items() if key not in configured]
+    return [p.dump() | {"password_hash": p.password_hash} for p in added]
 
 
 def dump(core: Core) -> dict[str, Any]:
-    """Between batches."""
+    """Between batches. `load` also needs the `added_accounts`."""
     accounts, outbox = core.switchboard.accounts.values(), core.switchboard.outbox
     # Orders share their terms, so each kind of order is described once.
     kinds: list[list[Any]] = []
@@ -52,9 +53,6 @@ def dump(core: Core) -> dict[str, Any]:
         "accounts": [
             {"service": a.key[0], "profile": a.profile.dump(), "live": list(a.live)} | a.dump()
             for a in accounts
-        ],
-        "added_accounts": [
-            p.dump() | {"password_hash": p.password_hash} for p in _added_accounts(core)
         ],
         "open_orders": core.switchboard.open_orders,
         "feed": core.feed.dump(),

@@ -90,7 +90,7 @@ async def test_kill_9_under_load_loses_nothing_and_doubles_nothing(serve, raw, t
         while trader.heard[-1][:1] != b"J":
             trader.heard += await client.messages(1)
         assert trader.answers() == dict.fromkeys(trader.orders, 1)
-    assert (tmp_path / "data" / "snapshot").exists() or ROUNDS < 10
+    assert len(list(tmp_path.glob("data/journal-*"))) > 1 or ROUNDS < 10  # snapshots were begun
     served.stop()
     replay = await asyncio.create_subprocess_exec(*OPENBELL, "replay", tmp_path / "data")
     assert await replay.wait() == 0

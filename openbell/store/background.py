@@ -1,0 +1,179 @@
+"""Has a snapshot written by another process while matching goes on.
+
+A follower costs the server no pause, but has to do all of its work again. A fork has the state at
+once, but stops the server while its page tables are copied, and then at each page that it writes.
+"""
+
+import gc
+import logging
+import os
+import signal
+import subprocess
+import sys
+import warnings
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+from threading import Event, Thread
+
+import msgspec
+
+from openbell.store.disk import OsFile, explain
+from openbell.store.snapshots import UNFINISHED, Snapshot
+
+log = logging.getLogger("openbell")
+
+_CHILD_BUG = 255  # any other exit status of a fork is an errno
+_POLL_S = 0.02
+_PACE_TICKS = 10
+_FLAT_OUT_BYTES = 500_000  # in those ticks
+_QUEUED_BATCH_BYTES = 2048
+
+
+class Pace:
+    """How the journal has grown in the last few ticks."""
+
+    def __init__(self) -> None:
+        self._marks: deque[tuple[int, int]] = deque(maxlen=_PACE_TICKS + 1)
+
+    def note(self, batches: int, size_bytes: int) -> None:
+        self._marks.append((batches, size_bytes))
+
+    def is_flat_out(self) -> bool:
+        """Much input in large batches, so it is queueing already and a pause does not show.
+
+        Small batches cost the server system calls that a follower is spared, so it keeps up.
+        """
+        (old_batches, old_bytes), (batches, size_bytes) = self._marks[0], self._marks[-1]
+        queued_bytes = (batches - old_batches) * _QUEUED_BATCH_BYTES
+        return size_bytes - old_bytes >= max(_FLAT_OUT_BYTES, queued_bytes)
+
+
+class Background:
+    """A thread waits for the writer and names its file, since the disk may keep either waiting."""
+
+    def __init__(self, snapshot: Snapshot, fork: bool) -> None:
+        self.is_follower = not fork
+        self.failure = ""
+        self.size_bytes = 0
+        self._snapshot = snapshot
+        self._abandoned = Event()
+        self._fork = _Fork(snapshot) if fork else None
+        self._thread = Thread(target=self._see_through, name="snapshot", daemon=True)
+        self._thread.start()
+
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    def abandon(self) -> None:
+        self._abandoned.set()
+        self._thread.join()
+
+    def _see_through(self) -> None:
+        try:
+            writer = self._fork or _Follower(self._snapshot)
+            while not writer.is_done():
+                if self._abandoned.wait(_POLL_S):
+                    # At its low priority, it may be slow even to die.
+                    Thread(target=writer.kill, daemon=True).start()
+                    return
+            self.size_bytes = self._snapshot.finish()
+        except OSError as error:
+            self.failure = explain(error)
+        finally:
+            self._snapshot.discard()
+
+
+def _create(snapshot: Snapshot) -> OsFile:
+    file = snapshot.create()
+    assert isinstance(file, OsFile)
+    return file
+
+
+class _Follower:
+    def __init__(self, snapshot: Snapshot) -> None:
+        file = _create(snapshot)
+        self._errors = snapshot.disk.scratch()
+        assert isinstance(self._errors, OsFile)
+        # This copy of the package, and with -P nothing from the current folder.
+        paths = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
+        module = [sys.executable, "-P", "-m", "openbell.store.follower"]
+        self._process = subprocess.Popen(
+            [*module, snapshot.disk.path, str(file.descriptor)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=self._errors.descriptor,
+            pass_fds=[file.descriptor],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
+            process_group=0,  # Ctrl-C is for the server
+        )
+        assert self._process.stdin is not None
+        self._lifeline = self._process.stdin
+        with suppress(OSError):  # if it has ended already, `is_done` says why
+            self._lifeline.write(msgspec.json.encode(snapshot.boundary) + b"\n")
+            self._lifeline.flush()
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
+            if sys.platform == "linux":  # so that it gives up a core the moment another wants it
+                os.sched_setscheduler(self._process.pid, os.SCHED_IDLE, os.sched_param(0))
+
+    def is_done(self) -> bool:
+        """Raises OSError if it never will be."""
+        status = self._process.poll()
+        if status is None:
+            return False
+        self._let_go()
+        if status:
+            said = self._errors.read(0, self._errors.size()).decode(errors="replace").splitlines()
+            raise OSError(0, said[-1] if said else f"its writer ended with status {status}")
+        return True
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._let_go()
+
+    def _let_go(self) -> None:
+        with suppress(OSError):
+            self._lifeline.close()
+
+
+class _Fork:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._path = snapshot.disk.path / UNFINISHED
+        file = _create(snapshot)
+        with warnings.catch_warnings(action="ignore"):  # of other threads, which it will not need
+            self._pid = os.fork()
+        if not self._pid:
+            _write_as_child(snapshot, file)
+
+    def is_done(self) -> bool:
+        """Raises OSError if it never will be."""
+        pid, status = os.waitpid(self._pid, os.WNOHANG)
+        if pid and (code := os.waitstatus_to_exitcode(status)):
+            cause = os.strerror(code) if 0 < code < _CHILD_BUG else "its writer failed"
+            raise OSError(code, cause, str(self._path))
+        return bool(pid)
+
+    def kill(self) -> None:
+        with suppress(OSError):
+            os.kill(self._pid, signal.SIGKILL)
+            os.waitpid(self._pid, 0)
+
+
+def _write_as_child(snapshot: Snapshot, file: OsFile) -> None:
+    status = _CHILD_BUG
+    try:
+        gc.disable()
+        signal.set_wakeup_fd(-1)
+        # The ports and the lock must go with the server, however it ends.
+        os.closerange(3, file.descriptor)
+        os.closerange(file.descriptor + 1, os.sysconf("SC_OPEN_MAX"))
+        os.nice(5)
+        snapshot.write(file)
+        status = 0
+    except OSError as error:
+        status = error.errno or _CHILD_BUG
+    except Exception:
+        log.exception("while writing a snapshot")
+    finally:
+        os._exit(status)

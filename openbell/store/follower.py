@@ -1,0 +1,82 @@
+"""A process that makes a running server's next snapshot, from its last one and the journal.
+
+Its arguments are the directory and the descriptor to write to, which is all that it writes. It
+reads a `Boundary` as one line, and ends as soon as its standard input does.
+"""
+
+import gc
+import logging
+import os
+import sys
+from pathlib import Path
+from threading import Thread
+
+import msgspec
+
+from openbell.errors import OpenbellError
+from openbell.store.disk import File, OsDisk, OsFile, explain
+from openbell.store.history import History
+from openbell.store.journal import JournalReader
+from openbell.store.rerun import bare_plan, first_core, read_origin, rerun
+from openbell.store.snapshots import (
+    SNAPSHOT,
+    UNFINISHED,
+    Boundary,
+    load_snapshot,
+    shelf_sizes,
+    write_snapshot,
+)
+
+
+class _WrittenFile(OsFile):
+    def write(self, offset: int, data: bytes) -> None:
+        if self.read(offset, len(data)) != data:
+            raise OpenbellError(f"{self._name} differs from the re-run at byte {offset}")
+
+
+class _WrittenDisk(OsDisk):
+    """The server has been here first, so to write is only to compare."""
+
+    def open(self, name: str, writing: bool = False) -> File:
+        path = self.path / name
+        return _WrittenFile(path.open("rb", buffering=0), str(path))
+
+
+def follow(path: Path, boundary: Boundary, file: File) -> None:
+    disk, history = _WrittenDisk(path), History()
+    history.writable = disk
+    origin = read_origin(disk)
+    core, first = first_core(origin, bare_plan(origin), history), 1
+    if SNAPSHOT in disk.names():
+        # To read all of the history each time would make every snapshot slower than the last.
+        first, _ = load_snapshot(disk, core, history, check_history=False)
+    reader = JournalReader(disk, first, until=boundary.next_batch)
+    rerun(core, reader)
+    if reader.number != boundary.next_batch:
+        raise OpenbellError(f"the journal does not end before batch {boundary.next_batch}")
+    if shelf_sizes(core, history) != boundary.shelves:
+        raise OpenbellError("the re-run's history is not the size of the server's")
+    write_snapshot(disk, file, core, boundary)
+
+
+def _end_with_server() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def main() -> None:
+    gc.disable()
+    logging.disable()
+    path, descriptor = Path(sys.argv[1]), int(sys.argv[2])
+    boundary = msgspec.json.decode(sys.stdin.buffer.readline(), type=Boundary)
+    Thread(target=_end_with_server, daemon=True).start()
+    file = OsFile(os.fdopen(descriptor, "rb", buffering=0), str(path / UNFINISHED))
+    try:
+        follow(path, boundary, file)
+    except (OpenbellError, OSError) as error:
+        sys.exit(explain(error) if isinstance(error, OSError) else str(error))
+    os._exit(0)  # without freeing millions of objects one by one
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""Snapshots that another process makes while the server goes on."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import msgspec
+import pytest
+from kept import Floor, Kept, MemoryDisk, queues, sent
+from raw_wire import enter
+
+from openbell.control import commands
+from openbell.settings.config import AccountConfig
+from openbell.store import background
+from openbell.store.disk import OsDisk
+from openbell.store.records import HEADER_BYTES
+
+
+@pytest.fixture
+def forks(monkeypatch):
+    made, fork = [], os.fork
+    monkeypatch.setattr(os, "fork", lambda: made.append(1) or fork())
+    monkeypatch.setattr("openbell.store.directory._MOST_OVERDUE", 10**9)
+    # On a busy machine a follower would wait for as long as there was other work.
+    monkeypatch.setattr(os, "setpriority", lambda *_: None)
+    monkeypatch.setattr(os, "sched_setscheduler", lambda *_: None, raising=False)
+    return made
+
+
+def settle(kept):
+    while kept.data._background.is_running():
+        time.sleep(0.01)
+    kept.data._collect()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def reopened(files, venue):
+    """All the state that these files open to, and what more trading makes of it."""
+    kept = Kept(MemoryDisk(files), venue=venue)
+    kept.data.close()
+    saved = msgspec.msgpack.decode(kept.disk.contents()["snapshot"][HEADER_BYTES:])
+    # Which orders share a kind, and whose message stands for it, is no part of the state.
+    kinds = [(account, instructions) for account, _, instructions in saved.pop("kinds")]
+    for book in saved["exchange"]["books"]:
+        for row in book["orders"]:
+            row[0][0] = kinds[row[0][0]]
+    kept = Kept(MemoryDisk(files), venue=venue)
+    Floor(kept, venue).run(1200, 1500)
+    return saved, sent(kept.core), queues(kept.core)
+
+
+@pytest.mark.parametrize(("venue", "fsync"), [("bx", False), ("edga", True), ("nyse-mkt", False)])
+def test_a_followers_snapshot_opens_to_the_same_state_as_the_servers(
+    venue, fsync, tmp_path, forks, caplog, monkeypatch
+):
+    for name in ("openbell", "exchange", "msgspec"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('a module of the user')")
+    monkeypatch.chdir(tmp_path)
+    folder = Path("data")
+    kept = Kept(OsDisk(folder), venue=venue, fsync=fsync, snapshot_bytes=1)
+    for lap in range(2):  # from nothing, and then from the first snapshot
+        floor = Floor(kept, venue)
+        floor.run(lap * 600, lap * 600 + 600)
+        floor.leave()
+        kept.data.tend()
+        before = contents(folder)
+        settle(kept)
+    followed = contents(folder)
+    assert {name for name in followed if followed[name] != before.get(name)} == {"snapshot"}
+    assert any(name.startswith("history-") for name in followed)
+    assert not forks
+    assert "no snapshot" not in caplog.text
+    kept.data.close()
+    assert reopened(followed, venue) == reopened(contents(folder), venue)
+
+
+def test_it_stops_at_the_boundary_and_keeps_what_only_the_config_says(tmp_path, forks):
+    account = [{"name": "ALICE", "protocol": "ouch", "mpid": "AAAA"}]
+    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1, account=account)
+    kept.execute(commands.AddAccount(AccountConfig(name="EVE", protocol="ouch", password="pw")))
+    alice, eve = kept.trader(), kept.trader("EVE", password="pw")
+    eve.send(enter("a"))
+    kept.data.tend()
+    alice.send(*[enter(n) for n in range(600)])
+    settle(kept)
+    saved = msgspec.msgpack.decode((tmp_path / "snapshot").read_bytes()[HEADER_BYTES:])
+    assert sum(len(each["live"]) for each in saved["accounts"]) == 1
+    assert saved["added_accounts"][0]["barred_firms"] == ["AAAA"]
+    assert saved["accounts"][-1]["profile"]["barred_firms"] == ["AAAA"]
+    again = Kept(MemoryDisk(contents(tmp_path)), account=account)
+    assert (sent(again.core), queues(again.core)) == (sent(kept.core), queues(kept.core))
+    kept.data.close()
+
+
+def test_history_that_differs_gives_a_warning_and_the_next_is_a_fork(tmp_path, forks, caplog):
+    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
+    alice = kept.trader()
+    alice.send(*[enter(n) for n in range(600)])
+    [history] = tmp_path.glob("history-*")
+    with history.open("r+b") as file:
+        file.write(b"wrong")
+    kept.data.tend()
+    settle(kept)
+    assert f"{history} differs from the re-run at byte 0" in caplog.text
+    assert not list(tmp_path.glob("snapshot*"))
+    alice.send(enter("more"))
+    kept.data.tend()
+    settle(kept)
+    assert forks
+    assert (tmp_path / "snapshot").exists()
+    kept.data.close()
+
+
+def test_a_follower_that_falls_far_behind_gives_way_to_a_fork(tmp_path, forks, monkeypatch):
+    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
+    alice = kept.trader()
+    kept.data.tend()
+    alice.send(enter("a"))
+    kept.data.tend()
+    assert not forks
+    monkeypatch.setattr("openbell.store.directory._MOST_OVERDUE", 4)
+    kept.data.tend()
+    settle(kept)
+    assert len(forks) == 1
+    assert queues(Kept(MemoryDisk(contents(tmp_path))).core) == queues(kept.core)
+    kept.data.close()
+
+
+def test_a_follower_ends_with_its_server(tmp_path):
+    os.mkfifo(tmp_path / "openbell.json")  # which it would wait for ever to read
+    boundary = b'{"next_batch": 1, "shelves": {}, "added_accounts": [], "relied_on": []}\n'
+    command = [sys.executable, "-P", "-m", "openbell.store.follower", tmp_path, "1"]
+    ended = subprocess.run(command, input=boundary, capture_output=True, timeout=30)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (1, b"", b"")
+
+
+@pytest.mark.parametrize(
+    ("batches", "size_bytes", "flat_out"),
+    [(20, 300_000, True), (1000, 70_000, False), (1, 10_000, False)],
+)
+def test_only_much_input_in_large_batches_is_flat_out(batches, size_bytes, flat_out):
+    pace = background.Pace()
+    for tick in range(30):
+        pace.note(tick * batches, tick * size_bytes)
+    assert pace.is_flat_out() == flat_out
