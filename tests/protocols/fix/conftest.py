@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("fix_transcripts", "fix_venue", "fix_wire")
+pytest.register_assert_rewrite("fix_venue")
 
 from fix_venue import Venue  # noqa: E402
 
