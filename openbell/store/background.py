@@ -10,6 +10,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import warnings
 from collections import deque
 from contextlib import suppress
@@ -25,6 +26,8 @@ log = logging.getLogger("openbell")
 
 _CHILD_BUG = 255  # any other exit status of a fork is an errno
 _POLL_S = 0.02
+_PATIENCE_S = 10
+_LEAST_CPU_SHARE = 0.25
 _PACE_TICKS = 10
 _FLAT_OUT_BYTES = 500_000  # in those ticks
 _QUEUED_BATCH_BYTES = 2048
@@ -54,6 +57,7 @@ class Background:
 
     def __init__(self, snapshot: Snapshot, fork: bool) -> None:
         self.is_follower = not fork
+        self.is_starved = False
         self.failure = ""
         self.size_bytes = 0
         self._snapshot = snapshot
@@ -73,6 +77,7 @@ class Background:
         try:
             writer = self._fork or _Follower(self._snapshot)
             while not writer.is_done():
+                self.is_starved = isinstance(writer, _Follower) and writer.is_starved()
                 if self._abandoned.wait(_POLL_S):
                     # At its low priority, it may be slow even to die.
                     Thread(target=writer.kill, daemon=True).start()
@@ -93,6 +98,7 @@ def _create(snapshot: Snapshot) -> OsFile:
 class _Follower:
     def __init__(self, snapshot: Snapshot) -> None:
         file = _create(snapshot)
+        self._began_s = time.monotonic()
         self._errors = snapshot.disk.scratch()
         assert isinstance(self._errors, OsFile)
         # This copy of the package, and with -P nothing from the current folder.
@@ -126,6 +132,18 @@ class _Follower:
             said = self._errors.read(0, self._errors.size()).decode(errors="replace").splitlines()
             raise OSError(0, said[-1] if said else f"its writer ended with status {status}")
         return True
+
+    def is_starved(self) -> bool:
+        """Whether the machine has had next to no time to spare for it. Only Linux says."""
+        age_s = time.monotonic() - self._began_s
+        if age_s < _PATIENCE_S:
+            return False
+        try:
+            fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+        except OSError:
+            return False
+        user_ticks, system_ticks = map(int, fields[11:13])
+        return (user_ticks + system_ticks) / os.sysconf("SC_CLK_TCK") < _LEAST_CPU_SHARE * age_s
 
     def kill(self) -> None:
         self._process.kill()

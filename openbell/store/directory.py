@@ -163,10 +163,13 @@ class DataDirectory:
         self._collect()
         # The larger a snapshot is, the more journal it takes to be worth writing.
         limit_bytes = max(self._plan.config.snapshot_bytes, self._snapshot_bytes // 4)
-        if journal.recent_bytes <= limit_bytes and core.exchange.session == self._session:
+        due = journal.recent_bytes > limit_bytes or core.exchange.session != self._session
+        starved = self._background is not None and self._background.is_starved
+        if not due and not starved:
             return
         # A follower that cannot keep up would leave a restart ever more to re-run.
-        hurry = self._pace.is_flat_out() or journal.recent_bytes > _MOST_OVERDUE * limit_bytes
+        overdue = journal.recent_bytes > _MOST_OVERDUE * limit_bytes
+        hurry = starved or overdue or self._pace.is_flat_out()
         if self._background is not None and not (hurry and self._background.is_follower):
             return
         self._abandon()

@@ -131,6 +131,19 @@ def test_a_follower_that_falls_far_behind_gives_way_to_a_fork(tmp_path, forks, m
     kept.data.close()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_a_follower_that_gets_too_little_time_gives_way_to_a_fork(tmp_path, forks, monkeypatch):
+    monkeypatch.setattr(background, "_PATIENCE_S", 0)
+    monkeypatch.setattr(background, "_LEAST_CPU_SHARE", 1000)
+    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
+    kept.trader()
+    while not (tmp_path / "snapshot").exists():
+        kept.data.tend()
+        time.sleep(0.005)
+    assert len(forks) == 1
+    kept.data.close()
+
+
 def test_a_follower_ends_with_its_server(tmp_path):
     os.mkfifo(tmp_path / "openbell.json")  # which it would wait for ever to read
     boundary = b'{"next_batch": 1, "shelves": {}, "added_accounts": [], "relied_on": []}\n'
