@@ -40,7 +40,6 @@ COLD = [
     "venues/*/why.py",
     "venues/*/validity.py",
     "edga/opening.py",
-    "nyse_mkt/auction.py",
     "nyse_mkt/dividends.py",
 ]
 
