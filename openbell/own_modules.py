@@ -95,6 +95,9 @@ class _Finder:
 class _Restorer(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         sys.modules.update(_set_aside.pop(self.name))
+        # Compiled modules look for each other in sys.modules without importing, so all come back.
+        for root in [root for root in _set_aside if root not in sys.modules]:
+            sys.modules.update(_set_aside.pop(root))
 
 
 _FINDER = _Finder()
