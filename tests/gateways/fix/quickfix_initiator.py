@@ -43,16 +43,27 @@ def send(name, text):
     quickfix.Session.sendToTarget(message, session)
 
 
+def await_stored(name, number):
+    """QuickFIX counts a message only after it has handed it over, and gives no sign of that."""
+    session = quickfix.SessionID()
+    session.fromString(name)
+    while quickfix.Session.lookupSession(session).getExpectedTargetNum() <= number:
+        os.sched_yield()
+
+
 def main(script):
     application, settings = Initiator(), quickfix.SessionSettings("openbell.cfg")
     store, log = quickfix.FileStoreFactory(settings), quickfix.FileLogFactory(settings)
     initiator = quickfix.SocketInitiator(application, store, settings, log)
     initiator.start()
-    for name in [application.logons.get(timeout=20) for _ in SYMBOLS]:
+    names = [application.logons.get(timeout=20) for _ in SYMBOLS]
+    for name in names:
         for text in script["send"]:
             send(name, text)
     heard = application.heard
     replies = {v: [heard[v].get(timeout=10) for _ in range(script["hear"])] for v in heard}
+    for name in names:
+        await_stored(name, int(replies[name[:7]][-1]["34"]))
     print(json.dumps(replies), flush=True)
     if script["end"] == "logout":
         initiator.stop()
