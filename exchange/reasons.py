@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.prices import dollars, exists
 
 
@@ -49,6 +51,7 @@ class Cause(StrEnum):
     SYSTEM = "system"
 
 
+@mypyc_attr(acyclic=True)
 class Reason:
     """A cause, the rule behind it, and a sentence.
 

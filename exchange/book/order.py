@@ -117,7 +117,8 @@ class Order:
             self.memo.prevented, self.memo.elected = old.prevented, old.elected
 
     def note(self, name: str) -> int:
-        return 0 if self.kept is None else self.kept.notes.get(name, 0)
+        memo = self.kept
+        return memo.notes.get(name, 0) if memo is not None and memo.notes else 0
 
     def parts(self) -> list[Part]:
         """Newest first."""

@@ -4,47 +4,56 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.order import Order, oldest_first
 from exchange.day import NEVER
 
 
+@mypyc_attr(acyclic=True)
 class Alarm:
-    def __init__(self, order: Order, stage: int, thresholds: Thresholds, threshold: int) -> None:
+    """It knows its place among those at its threshold, so stopping it needs no search."""
+
+    def __init__(
+        self, order: Order, stage: int, thresholds: Thresholds, threshold: int, waiting: list[Alarm]
+    ) -> None:
         self.order = order
         self.stage = stage
         self.thresholds = thresholds
         self.threshold = threshold
+        self.waiting: list[Alarm] | None = waiting  # None once it has gone off or been stopped
+        self.index = len(waiting)
 
     def stop(self) -> None:
-        self.thresholds.remove(self)
+        waiting, self.waiting = self.waiting, None
+        if waiting is None:
+            return
+        last = waiting.pop()
+        if last is not self:
+            waiting[self.index], last.index = last, self.index
+        elif not waiting:
+            del self.thresholds.alarms[self.threshold]
 
 
 class Thresholds:
     """Alarms that go off when a reading reaches their threshold."""
 
     def __init__(self) -> None:
-        self.alarms: dict[int, dict[Alarm, None]] = {}
+        self.alarms: dict[int, list[Alarm]] = {}
         self.floor = NEVER  # no threshold is lower, so a lower reading needs no closer look
         self._heap: list[int] = []  # may hold thresholds that nobody waits for any more
 
     def add(self, order: Order, stage: int, threshold: int) -> Alarm:
-        alarm = Alarm(order, stage, self, threshold)
         waiting = self.alarms.get(threshold)
         if waiting is None:
             if len(self._heap) > 2 * len(self.alarms) + 64:
                 self._heap = sorted(self.alarms)
-            waiting = self.alarms[threshold] = {}
+            waiting = self.alarms[threshold] = []
             heappush(self._heap, threshold)
             self.floor = min(self.floor, threshold)
-        waiting[alarm] = None
+        alarm = Alarm(order, stage, self, threshold, waiting)
+        waiting.append(alarm)
         return alarm
-
-    def remove(self, alarm: Alarm) -> None:
-        waiting = self.alarms.get(alarm.threshold)
-        if waiting is not None and alarm in waiting:
-            del waiting[alarm]
-            if not waiting:
-                del self.alarms[alarm.threshold]
 
     def lowest(self) -> int:
         heap = self._heap
@@ -54,10 +63,12 @@ class Thresholds:
         return self.floor
 
     def reached(self, reading: int) -> list[Alarm]:
-        """Remove and return the alarms that go off."""
+        """Remove and return the alarms that go off, in no set order."""
         found: list[Alarm] = []
         while self.floor <= reading and self.lowest() <= reading:
             found.extend(self.alarms.pop(heappop(self._heap)))
+        for alarm in found:
+            alarm.waiting = None
         return found
 
     def within(self, reading: int) -> list[Order]:

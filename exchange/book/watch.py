@@ -84,9 +84,15 @@ class Watchlist:
 
     def forget_stage(self, order: Order, stage: int) -> None:
         alarms = order.memo.alarms
-        for index in range(len(alarms) - 1, -1, -1):
-            if alarms[index].stage == stage:
-                alarms.pop(index).stop()
+        kept = 0
+        for alarm in alarms:
+            if alarm.stage == stage:
+                alarm.stop()
+            else:
+                alarms[kept] = alarm
+                kept += 1
+        while len(alarms) > kept:
+            alarms.pop()
 
     def forget(self, order: Order) -> None:
         memo = order.kept

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.ladder import Level
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import DAY_NS, Phase
@@ -28,6 +30,7 @@ NON_DISPLAYED: Final = 1
 PASS: Final = NO_BID
 
 
+@mypyc_attr(acyclic=True)
 class Place:
     """Where shares would rest, and why not at their limit. `displayed` is 0 for hidden ones."""
 

@@ -15,7 +15,9 @@ class Pegging:
 
     def price(self, order: Order, cap: int) -> int:
         """Where the peg is now; NO_BID if there is nothing to peg to."""
-        reference = self.gauge(order.ladder)
+        return self._price_at(self.gauge(order.ladder), cap)
+
+    def _price_at(self, reference: int, cap: int) -> int:
         if not exists(reference):
             return NO_BID
         price = reference + self.offset
@@ -26,11 +28,12 @@ class Pegging:
 
     def watch(self, order: Order, stage: int, cap: int, price: int) -> None:
         """Wake the order when the peg leaves `price`, or now if it has already."""
-        watchlist, uncapped = order.book.watchlist, self.price(order, UNBOUNDED)
+        watchlist, reference = order.book.watchlist, self.gauge(order.ladder)
+        uncapped = self._price_at(reference, UNBOUNDED)
         if min(cap, uncapped) != price:
             watchlist.wake(order, stage)
         elif uncapped > cap:
             # A capped peg sleeps through every move until it would come off its cap or vanish.
             watchlist.watch(order, stage, self.gauge, cap - self.offset, UNBOUNDED - 1)
         else:
-            watchlist.watch_for_change(order, stage, self.gauge)
+            watchlist.watch(order, stage, self.gauge, reference, reference)

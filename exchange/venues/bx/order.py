@@ -183,7 +183,8 @@ class BxOrder(OrderType):
             return
         if self.peg is not None:
             repricing.take_up_peg(self, order)
-            order.memo.notes["capped"] = self.peg.is_capped(order, order.limit)
+            if not self.follows:
+                order.memo.notes["capped"] = self.peg.is_capped(order, order.limit)
         if self.has_discretion:
             order.memo.discretion = discretion.far_end(self, order)
         # 4703(j): an ISO speaks for the quotes that it first meets, so a re-entry is no ISO.

@@ -30,12 +30,12 @@ MAX_PRIMARY_PEG_UPDATES: Final = 1_000
 def take_up_peg(kind: BxOrder, order: Order) -> None:
     order.memo.pegged = kind.limit_now(order)
     # Only a peg that may wait at its limit has to remember whether it still is waiting.
-    if (
-        kind.waits_at_limit
-        and kind.peg is not None
-        and kind.peg.price(order, order.limit) != NO_BID
-    ):
-        order.memo.notes["has pegged"] = 1
+    if kind.peg is not None and _is_waiting(kind, order):
+        order.memo.notes["has pegged"] = int(kind.peg.price(order, order.limit) != NO_BID)
+
+
+def _is_waiting(kind: BxOrder, order: Order) -> bool:
+    return kind.waits_at_limit and not order.note("has pegged")
 
 
 def swept(order: Order, place: Place) -> None:
@@ -80,14 +80,14 @@ def review(kind: BxOrder, order: Order) -> Move | None:
 def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
     """Why the peg takes the order elsewhere, if it does."""
     memo = order.memo
-    limit, held = kind.limit_now(order), kind.limit_held(order)
+    held = kind.limit_held(order)
     if not kind.follows:
         # Priced at the midpoint, it goes on any move; short of it, only when passed.
-        midpoint = gauges.national_midpoint(order.ladder)
+        limit, midpoint = kind.limit_now(order), gauges.national_midpoint(order.ladder)
         left = limit != held or (midpoint != held and not order.note("capped"))
         return why.MIDPOINT_LEFT.of(midpoint) if left else None
     take_up_peg(kind, order)
-    reason = None
+    limit, reason = memo.pegged, None
     if kind.range_peg is not None and (far := discretion.far_end(kind, order)) != memo.discretion:
         memo.discretion = far
         reason = why.RANGE_MOVED.of(far)
@@ -164,7 +164,8 @@ def arm(kind: BxOrder, order: Order) -> None:
     """Set the alarms for every way in which `review` could next find something to do."""
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, REPRICE)
-    if order.note("cut by") not in (0, kind.away(order)):
+    cut_by = order.note("cut by")
+    if cut_by and cut_by != kind.away(order):
         del order.memo.notes["cut by"]
     for part in order.parts():
         ranked = part.ranked
@@ -181,7 +182,7 @@ def arm(kind: BxOrder, order: Order) -> None:
         cap = discretion.range_cap(kind, order)
         kind.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
     if kind.peg is not None:
-        waiting = kind.waits_at_limit and not order.note("has pegged")
+        waiting = _is_waiting(kind, order)
         if not kind.follows and kind.peg.is_capped(order, order.limit):
             order.memo.notes["capped"] = 1  # its own trades may have moved the midpoint past it
         kind.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
@@ -214,7 +215,8 @@ def reenter(kind: BxOrder, order: Order, reason: Reason, route: bool) -> None:
     """4702(a): a new timestamp, and the handling of a new order."""
     kind.engine.renew(order, reason)
     memo = order.memo
-    memo.notes.pop("swept", 0)
+    if order.note("swept"):
+        del memo.notes["swept"]
     # A peg's reference may only be off the book for the moment: `review` will look again.
     if kind.pegged and kind.lost_reference(order) is None:
         take_up_peg(kind, order)
