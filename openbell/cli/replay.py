@@ -16,12 +16,10 @@ from pathlib import Path
 
 from openbell.errors import OpenbellError
 from openbell.server.core import Core
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
 from openbell.store.disk import OsDisk, explain
 from openbell.store.history import History
 from openbell.store.journal import JournalReader
-from openbell.store.rerun import ORIGIN, first_core, read_origin, rerun
+from openbell.store.rerun import ORIGIN, bare_plan, first_core, read_origin, rerun
 from openbell.store.trades import TradeWriter
 from protocols.stream import Reader, Stream
 
@@ -80,8 +78,7 @@ def _first_core(disk: OsDisk) -> Core:
     if ORIGIN not in disk.names():
         raise OpenbellError(f"{disk.path} is not an openbell data directory: it has no {ORIGIN}")
     origin = read_origin(disk)
-    config = Config(venue=origin.venue, seed=origin.seed, comp_id=origin.comp_id, base_port=0)
-    return first_core(origin, Plan(config), History())
+    return first_core(origin, bare_plan(origin), History())
 
 
 @contextmanager
