@@ -2,9 +2,10 @@
 
 import os
 import re
+import socket
 import subprocess
 import sys
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 import msgspec
@@ -61,6 +62,29 @@ def listen():
     yield lambda: listeners.append(RawListener()) or listeners[-1]
     for listener in listeners:
         listener.socket.close()
+
+
+def _is_free(port):
+    with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp, suppress(OSError):
+        tcp.bind(("127.0.0.1", port))
+        udp.bind(("127.0.0.1", port))
+        return True
+    return False
+
+
+@pytest.fixture
+def base_port():
+    """The first of 99 free ports in a row, under the range that the kernel hands out."""
+    for base in range(20_000, 30_000, 100):
+        with socket.socket() as claim:  # on the hundredth, so that other workers pass them by
+            try:
+                claim.bind(("127.0.0.1", base + 99))
+            except OSError:
+                continue
+            if all(map(_is_free, range(base, base + 99))):
+                yield base
+                return
+    pytest.fail("no run of ports is free")
 
 
 class Served:

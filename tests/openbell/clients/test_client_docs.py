@@ -3,7 +3,6 @@
 import ast
 import re
 import shlex
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -19,10 +18,8 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
-def test_the_python_examples_run(serve):
-    with socket.socket(type=socket.SOCK_DGRAM) as free:
-        free.bind(("127.0.0.1", 0))
-        mold = free.getsockname()[1]
+def test_the_python_examples_run(serve, base_port):
+    mold = base_port
     ports = serve("--feed", f"127.0.0.1:{mold}").ports
     actual = {"15000": ports["ouch"], "15012": mold, "15013": ports["rerequest"]}
     assert blocks("python")

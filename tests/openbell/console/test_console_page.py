@@ -131,8 +131,8 @@ def test_a_client_s_markup_is_shown_as_text(openbell, visit):
     expect(page.locator("main img, main b")).to_have_count(0)
 
 
-def test_it_asks_for_the_token_and_outlives_the_server(serve, visit):
-    first = serve("--control-token", "sesame")
+def test_it_asks_for_the_token_and_outlives_the_server(serve, visit, base_port):
+    first = serve("--base-port", base_port, "--control-token", "sesame")
     port = first.ports["control"]
     ControlClient(port=port, token="sesame").halt("ZVZZT")
     page = visit(port, "status of 401", "net::ERR_")
@@ -144,7 +144,7 @@ def test_it_asks_for_the_token_and_outlives_the_server(serve, visit):
 
     first.stop()
     expect(page.locator("#link")).to_contain_text("server gone")
-    serve("--base-port", port - 80, "--venue", "edga")
+    serve("--base-port", base_port, "--venue", "edga")
     expect(page.locator("#link")).to_have_text("live")
     expect(page.locator("#state")).to_have_text("Trading")
     expect(page.locator("#ticket [name=type]")).to_contain_text("supplemental-peg")

@@ -89,15 +89,13 @@ def test_a_mistake_in_a_flag_names_the_flag(complaint, flags, expected):
     ("kind", "offset", "title"),
     [(socket.SOCK_STREAM, 0, "OUCH 4.2"), (socket.SOCK_DGRAM, 13, "MoldUDP64 re-requests")],
 )
-def test_a_port_in_use_is_named(capsys, kind, offset, title):
+def test_a_port_in_use_is_named(capsys, base_port, kind, offset, title):
+    port = base_port + offset
     with socket.socket(type=kind) as taken:
-        # Under the range that the kernel hands out, so that its neighbours are free.
-        port = 20_000 + os.getpid() % 100 * 100 + offset
-        taken.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, kind == socket.SOCK_STREAM)
         taken.bind(("127.0.0.1", port))
         if kind == socket.SOCK_STREAM:
             taken.listen()
-        assert main(["serve", "--base-port", str(port - offset)]) == 2
+        assert main(["serve", "--base-port", str(base_port)]) == 2
     assert f"127.0.0.1:{port} for {title}: the port is in use" in capsys.readouterr().err
 
 
