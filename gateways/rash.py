@@ -11,6 +11,7 @@ from gateways.directory import Profile
 from gateways.soup import SoupAccount
 from gateways.switchboard import Switchboard
 from protocols.direct import rash as direct
+from protocols.direct.fields import read_digits
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, rash
 from protocols.schemas.layout import Digits
@@ -129,8 +130,8 @@ def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]
 
 
 def _number(raw: bytes) -> int:
-    if raw.isdigit():
-        return int(raw)
+    if (value := read_digits(raw)) >= 0:
+        return value
     try:
         return Digits(len(raw)).read(raw)
     except ValueError as error:

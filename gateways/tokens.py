@@ -31,6 +31,7 @@ class TokenTable:
         self._round = 1  # the greatest power of two that is no more than the buckets
         self._count = 0
         self._greatest = b""
+        self._newest: bytes | None = None  # in a bucket; it is often asked for again at once
         self._pages: list[bytes] = []  # the full ones
         self._page = BytesWriter()
         self._firsts: list[bytes] = []  # of every page that has any
@@ -43,6 +44,8 @@ class TokenTable:
     def has(self, token: bytes) -> bool:
         if token > self._greatest:
             return False
+        if token is self._newest:
+            return True
         key = _key(token)
         in_bucket = self._buckets[self._index(key)].find(b"".join([_ENTRY, key, _NOTE])) >= 0
         return in_bucket or self._is_on_a_page(token)
@@ -90,6 +93,7 @@ class TokenTable:
         self._buckets[index] = b"".join([_ENTRY, key, _NOTE, text, self._buckets[index]])
         if token > self._greatest:
             self._greatest = token
+        self._newest = token
         self._count += 1
         if self._count > _BUCKET_ENTRIES * len(self._buckets):
             self._split()
@@ -111,6 +115,7 @@ class TokenTable:
 
     def load(self, count: int, greatest: bytes, buckets: list[bytes], pages: list[bytes]) -> None:
         self._count, self._greatest, self._buckets = count, greatest, buckets
+        self._newest = None
         self._round = 1 << (len(buckets).bit_length() - 1)
         self._pages, self._firsts = pages[:-1], [page[:_WIDTH] for page in pages if page]
         self._page.write(pages[-1])

@@ -20,6 +20,17 @@ def read_u32(data: bytes, at: int) -> int:
     return value if value >= 0 else value + (1 << 32)
 
 
+def read_digits(raw: bytes) -> int:
+    """-1 unless it is all decimal digits."""
+    value = 0
+    for at in range(len(raw)):
+        digit = raw[at] - ord("0")
+        if not 0 <= digit <= 9:
+            return -1
+        value = value * 10 + digit
+    return value
+
+
 def write_digits(out: BytesWriter, value: int, width: int) -> None:
     """The last `width` decimal digits of a number."""
     if width >= 3:
