@@ -73,14 +73,17 @@ class Stream:
         self._firsts = [1]
         self._starts = [0]
         self._places: list[int] = []  # of each page on the shelf
-        self._tail = BytesWriter()
+        # A writer can only be read whole, so it holds no more than what has yet to join the tail.
+        self._writer = BytesWriter()
+        self._tail = bytearray()
         self._tail_start = 0
-        self._checksum = 0  # CRC-32 of all before offset `_summed`
-        self._summed = 0
+        self._tail_end = 0
+        self._latest = b""  # what joined it last, which is all that a reader who keeps up wants
+        self._checksum = 0  # CRC-32, to the end of the tail
 
     @property
     def _size(self) -> int:
-        return self._tail_start + len(self._tail)
+        return self._tail_end + len(self._writer)
 
     def append(self, record: bytes) -> None:
         self.next_record().write(record)
@@ -89,10 +92,10 @@ class Stream:
         """Where the caller is to write one whole record, at once."""
         if not self._waiting:
             self._wait()
-        if len(self._tail) >= PAGE_BYTES:
+        if self._size - self._tail_start >= PAGE_BYTES:
             self._turn_page()
         self.count += 1
-        return self._tail
+        return self._writer
 
     def end(self) -> None:
         self.ended = True
@@ -104,23 +107,27 @@ class Stream:
         self._outbox.waiting.append(self)
 
     def _turn_page(self) -> None:
-        self._sum()
-        self._places.append(self.shelf.put(self._tail.getvalue()))
+        self._gather()
+        self._places.append(self.shelf.put(bytes(self._tail)))
         self._firsts.append(self.count + 1)
         self._starts.append(self._size)
         self._tail_start = self._size
-        self._tail.truncate(0)
+        self._tail.clear()
 
-    def _sum(self) -> None:
+    def _gather(self) -> None:
+        if not len(self._writer):
+            return
+        self._latest = self._writer.getvalue()
+        self._writer.truncate(0)
+        self._tail += self._latest
+        self._tail_end += len(self._latest)
         if self._outbox.checksums:
-            unsummed = self._tail.getvalue()[self._summed - self._tail_start :]
-            self._checksum = crc32(unsummed, self._checksum)
-            self._summed = self._size
+            self._checksum = crc32(self._latest, self._checksum)
 
     def seal(self) -> int:
         self._waiting = False
         self._sealed, self._sealed_size = self.count, self._size
-        self._sum()
+        self._gather()
         return self._checksum
 
     def release(self) -> None:
@@ -133,7 +140,8 @@ class Stream:
         base = self._starts[index]
         start = max(start, base)
         if index == len(self._places):
-            return self._tail.getvalue()[start - base : end - base]
+            self._gather()
+            return bytes(self._tail[start - base : end - base])
         end = min(end, self._starts[index + 1])
         return self.shelf.get(self._places[index] + start - base, end - start)
 
@@ -151,6 +159,8 @@ class Stream:
         return self._starts[index] + at
 
     def between(self, start: int, end: int) -> bytes:
+        if end == self._tail_end and end - start == len(self._latest):
+            return self._latest
         if start >= self._tail_start:
             return self._page(len(self._places), start, end)
         first, after = bisect_right(self._starts, start) - 1, bisect_right(self._starts, end - 1)
@@ -181,24 +191,25 @@ class Stream:
             "firsts": self._firsts,
             "starts": self._starts,
             "places": self._places,
-            "tail": self._tail.getvalue(),
+            "tail": bytes(self._tail),
         }
 
     def load(self, saved: dict[str, Any]) -> None:
         self.session, self.ended = saved["session"], saved["ended"]
         self.shelf = self._outbox.storage.shelf(saved["shelf"])
         self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
-        self._tail, self._tail_start = BytesWriter(), self._starts[-1]
-        self._tail.write(saved["tail"])
+        self._writer, self._tail, self._latest = BytesWriter(), bytearray(saved["tail"]), b""
+        self._tail_start = self._starts[-1]
+        self._tail_end = self._tail_start + len(self._tail)
         self._checksum = saved["checksum"]
         self.count = self.released = self._sealed = saved["count"]
-        self._sealed_size = self._released_size = self._summed = self._size
+        self._sealed_size = self._released_size = self._size
 
     def is_intact(self) -> bool:
-        """Whether all that it has sealed reads back as it was written."""
+        """Whether it all reads back as it was written."""
         checksum = 0
         for index in range(len(self._starts)):
-            checksum = crc32(self._page(index, 0, self._summed), checksum)
+            checksum = crc32(self._page(index, 0, self._size), checksum)
         return checksum == self._checksum
 
 
