@@ -72,7 +72,8 @@ def extensions() -> list[Any]:
     arguments = ["--config-file=", "--follow-imports=silent", *hot_modules()]
     modules = mypycify(arguments, opt_level="2", debug_level="0", group_name="openbell._compiled")
     # Hidden symbols let small functions be inlined; link-time optimisation uses every core.
-    flags = [flag for flag in ("-fvisibility=hidden", "-flto=auto") if compiler_takes(flag)]
+    wanted = ("-fvisibility=hidden", "-flto=auto", "-fno-plt")
+    flags = [flag for flag in wanted if compiler_takes(flag)]
     library = max(modules, key=lambda module: sum(map(os.path.getsize, module.sources)))
     library.extra_compile_args = [*library.extra_compile_args, *flags]
     library.extra_link_args = [*library.extra_link_args, *flags]

@@ -8,6 +8,8 @@ from __future__ import annotations
 from heapq import heappush
 from random import Random
 
+from mypy_extensions import mypyc_attr
+
 from exchange import events
 from exchange.book.away import Quote
 from exchange.book.book import Book
@@ -22,6 +24,7 @@ from exchange.reasons import NO_VALID_PRICE, Reason
 Pair = tuple[Order, Order, int]
 
 
+@mypyc_attr(acyclic=True)
 class Move:
     """Parts of an order that are due a new place."""
 
@@ -64,7 +67,7 @@ class Engine:
         Its type shares it out at each price: its loose shares, unless the type loosens more.
         """
         contra = order.ladder.contra
-        level = contra.top()
+        level = contra.top() if -contra.best <= reach else None
         while level is not None and order.open and -level.price <= reach:
             order.type.share(order, level, reach)
             level = contra.under(level.price)
@@ -184,7 +187,7 @@ class Engine:
 
     def can_rest(self, order: Order, price: int) -> bool:
         """Whether a worked-out price is a real one. If not, the order is cancelled."""
-        if 0 < price * order.ladder.sign <= MAX_PRICE:
+        if 0 < order.ladder.signed(price) <= MAX_PRICE:
             return True
         self.cancel(order, NO_VALID_PRICE)
         return False
@@ -299,14 +302,18 @@ class Engine:
         """Let the orders that a change has woken react, until none is left."""
         self._placing = None
         book.changes += 1
-        watchlist = book.watchlist
         while book.trading:
-            stage = watchlist.next_stage() if watchlist.busy else -1
+            stage = book.watchlist.next_stage() if book.watched else -1
             if stage != 0:
                 book.observe()
             if stage < 0:
                 break
             self.run_stage(book, stage)
+        if book.retail_changed:
+            self._indicate_retail_interest(book)
+
+    def _indicate_retail_interest(self, book: Book) -> None:
+        book.retail_changed = False
         bids, offers = book.bids.retail_interest > 0, book.offers.retail_interest > 0
         if bids != book.retail_bids or offers != book.retail_offers:
             book.retail_bids, book.retail_offers = bids, offers

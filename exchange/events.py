@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import Phase
 from exchange.reasons import Reason
 
 
+# Nothing on a book refers to an event, so the garbage collector need not know of them.
+@mypyc_attr(acyclic=True)
 class Event:
     pass
 
 
+@mypyc_attr(acyclic=True)
 class TimePassed(Event):
     """The time of the events that follow."""
 
@@ -23,6 +28,7 @@ class TimePassed(Event):
 # For an order's owner
 
 
+@mypyc_attr(acyclic=True)
 class OrderEvent(Event):
     def __init__(self, order: Order) -> None:
         self.order = order
@@ -30,6 +36,7 @@ class OrderEvent(Event):
         self.filled = order.filled
 
 
+@mypyc_attr(acyclic=True)
 class Placed(OrderEvent):
     """An order takes a new place. This comes before its trades, yet tells where the rest went."""
 
@@ -46,26 +53,32 @@ class Placed(OrderEvent):
         self.dead = False  # the next event cancels all of it
 
 
+@mypyc_attr(acyclic=True)
 class Accepted(Placed):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class Replaced(Placed):
     earlier_token = b""  # a gateway notes its owner's name for the order until now
 
 
+@mypyc_attr(acyclic=True)
 class Repriced(Placed):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class Activated(Placed):
     """A held order has become executable."""
 
 
+@mypyc_attr(acyclic=True)
 class Refilled(Placed):
     """A reserve order shows a new part."""
 
 
+@mypyc_attr(acyclic=True)
 class Held(OrderEvent):
     """The order is live but off this book: waiting, or posted on another `market`."""
 
@@ -75,12 +88,14 @@ class Held(OrderEvent):
         self.market = market
 
 
+@mypyc_attr(acyclic=True)
 class Rejected(OrderEvent):
     def __init__(self, order: Order, reason: Reason) -> None:
         super().__init__(order)
         self.reason = reason
 
 
+@mypyc_attr(acyclic=True)
 class Refused(OrderEvent):
     """A cancel, replace or modify was not carried out. The order is as it was."""
 
@@ -89,12 +104,14 @@ class Refused(OrderEvent):
         self.reason = reason
 
 
+@mypyc_attr(acyclic=True)
 class Modified(OrderEvent):
     """A new marking or size, at its owner's request."""
 
     earlier_token = b""  # if it was renamed too
 
 
+@mypyc_attr(acyclic=True)
 class Restated(OrderEvent):
     """The venue changed the order's limit or size."""
 
@@ -104,6 +121,7 @@ class Restated(OrderEvent):
         self.reason = reason
 
 
+@mypyc_attr(acyclic=True)
 class Canceled(OrderEvent):
     """`shares` were taken off. The order lives on if any are still `open`."""
 
@@ -113,6 +131,7 @@ class Canceled(OrderEvent):
         self.reason = reason
 
 
+@mypyc_attr(acyclic=True)
 class Executed(OrderEvent):
     def __init__(
         self, order: Order, shares: int, price: int, match: int, liquidity: Liquidity, market: str
@@ -128,11 +147,13 @@ class Executed(OrderEvent):
 # For everyone
 
 
+@mypyc_attr(acyclic=True)
 class BookEvent(Event):
     def __init__(self, book: Book) -> None:
         self.book = book
 
 
+@mypyc_attr(acyclic=True)
 class Added(BookEvent):
     def __init__(self, part: Part, mpid: str) -> None:
         super().__init__(part.order.book)
@@ -143,6 +164,7 @@ class Added(BookEvent):
         self.mpid = mpid  # empty if anonymous
 
 
+@mypyc_attr(acyclic=True)
 class Removed(BookEvent):
     """Displayed shares left the book without trading."""
 
@@ -155,6 +177,7 @@ class Removed(BookEvent):
         self.mpid = mpid
 
 
+@mypyc_attr(acyclic=True)
 class Traded(BookEvent):
     """`ref` and `displayed` are those of the resting part, and 0 if the feed did not show it."""
 
@@ -171,6 +194,7 @@ class Traded(BookEvent):
         self.in_auction = False  # the feed prints the auction as a whole instead
 
 
+@mypyc_attr(acyclic=True)
 class Crossed(BookEvent):
     """An auction's one print."""
 
@@ -182,6 +206,7 @@ class Crossed(BookEvent):
         self.match = match
 
 
+@mypyc_attr(acyclic=True)
 class HaltChanged(BookEvent):
     def __init__(self, book: Book) -> None:
         super().__init__(book)
@@ -189,12 +214,14 @@ class HaltChanged(BookEvent):
         self.reason = book.halt_reason
 
 
+@mypyc_attr(acyclic=True)
 class PriceTestChanged(BookEvent):
     def __init__(self, book: Book) -> None:
         super().__init__(book)
         self.on = book.price_test
 
 
+@mypyc_attr(acyclic=True)
 class RetailInterestChanged(BookEvent):
     def __init__(self, book: Book) -> None:
         super().__init__(book)
@@ -202,6 +229,7 @@ class RetailInterestChanged(BookEvent):
         self.offers = book.retail_offers
 
 
+@mypyc_attr(acyclic=True)
 class Broken(Event):
     """A trade is void. `locate` is its symbol's, or 0 if the feed did not print it."""
 
@@ -210,10 +238,12 @@ class Broken(Event):
         self.locate = locate
 
 
+@mypyc_attr(acyclic=True)
 class DayEvent(Event):
     pass
 
 
+@mypyc_attr(acyclic=True)
 class DayStarted(DayEvent):
     """Each day's messages are a session of their own, with a 10-character name."""
 
@@ -221,6 +251,7 @@ class DayStarted(DayEvent):
         self.session = session
 
 
+@mypyc_attr(acyclic=True)
 class Listed(DayEvent):
     """Symbols that trade today."""
 
@@ -228,10 +259,12 @@ class Listed(DayEvent):
         self.books = books
 
 
+@mypyc_attr(acyclic=True)
 class PhaseChanged(DayEvent):
     def __init__(self, phase: Phase) -> None:
         self.phase = phase
 
 
+@mypyc_attr(acyclic=True)
 class DayEnded(DayEvent):
     pass

@@ -252,7 +252,8 @@ class Exchange:
         """When time alone will next cause an event."""
         engine = self.engine
         appointment_ns = engine.appointments[0][0] if engine.appointments else NEVER
-        return min(self.day.end_of(self.day.phase), engine.expiries.lowest(), appointment_ns)
+        own_ns = min(engine.expiries.lowest, appointment_ns)
+        return min(self.day.end_of(self.day.phase), own_ns)
 
     def advance(self, now_ns: int) -> None:
         """Move time forward, through everything that falls due. An earlier time is ignored."""
@@ -262,8 +263,8 @@ class Exchange:
                 self._next_day(due_ns)
                 continue
             self._set_time(due_ns)
-            if engine.expiries.lowest() == due_ns:
-                self._expire([alarm.order for alarm in engine.expiries.reached(due_ns)])
+            if engine.expiries.lowest == due_ns:
+                self._expire(due_ns)
             elif self.day.end_of(self.day.phase) == due_ns:
                 self._next_phase(catching_up=False)
             else:
@@ -282,8 +283,12 @@ class Exchange:
             self.rules.appointment(book)
             self.engine.settle(book)
 
-    def _expire(self, orders: list[Order]) -> None:
-        for order in oldest_first(orders):
+    def _expire(self, due_ns: int) -> None:
+        due = []
+        while (alarm := self.engine.expiries.take(due_ns)) is not None:
+            due.append(alarm.order)
+        orders = oldest_first(due)
+        for order in orders:
             order.type.expire(order)
         for order in orders:
             self.engine.settle(order.book)

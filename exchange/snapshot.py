@@ -100,8 +100,8 @@ def _dump_order(order: Order, describe: Describe) -> list[Any]:
 def _dump_memo(order: Order) -> dict[str, Any]:
     memo, ladder = order.memo, order.ladder
     why = memo.adjustment
-    filed = (ladder.stops, ladder.ranges)
-    watching = {alarm.stage for alarm in memo.alarms if alarm.thresholds not in filed}
+    alarms, filed = memo.alarms(), (ladder.stops, ladder.ranges)
+    watching = {alarm.stage for alarm in alarms if alarm.thresholds not in filed}
     return {
         "expiry_ns": 0 if memo.expiry is None else memo.expiry.threshold,
         "adjustment": why and [why.cause, why.rule, why.template, list(why.values)],
@@ -111,8 +111,8 @@ def _dump_memo(order: Order) -> dict[str, Any]:
         "prevented": memo.prevented,
         "elected": memo.elected,
         "notes": dict(memo.notes),
-        "stop": [alarm.stage for alarm in memo.alarms if alarm.thresholds is ladder.stops],
-        "range": any(alarm.thresholds is ladder.ranges for alarm in memo.alarms),
+        "stop": [alarm.stage for alarm in alarms if alarm.thresholds is ladder.stops],
+        "range": any(alarm.thresholds is ladder.ranges for alarm in alarms),
         "stages": sorted(watching | order.book.watchlist.stages_due(order)),
     }
 

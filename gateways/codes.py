@@ -176,7 +176,7 @@ def bbo_weight(event: Placed) -> bytes:
         return b"N"
     if event.liquidity is Liquidity.JOINED:
         return b"S"
-    behind = (event.national - event.displayed) * event.order.ladder.sign
+    behind = event.order.ladder.signed(event.national - event.displayed)
     for code, tenths_of_percent in ((b"0", 2), (b"1", 10), (b"2", 20)):
         if behind * 1000 <= event.national * tenths_of_percent:
             return code

@@ -156,7 +156,8 @@ class SoupAccount(Account):
         if book is None:
             book = self.switchboard.exchange.book(stock.decode("latin-1").rstrip(" "))
             if book.locate:
-                self._books[stock] = book
+                # Under the book's own copy, which the look-up then brings near for the replies.
+                self._books[book.stock] = book
         return book
 
     def announce(self, event: DayEvent) -> None:

@@ -19,7 +19,7 @@ class Book:
         self.bids = Ladder(1)
         self.offers = Ladder(-1)
         self.held: dict[Order, None] = {}  # live, but not on a ladder
-        self.watchlist = Watchlist()
+        self.watched = False  # false only if the watchlist has nothing to look at
         self.halted = False
         self.closed = False  # on a venue with auctions: not opened yet, or closed again
         self.halt_reason = ""
@@ -30,7 +30,9 @@ class Book:
         self.changes = 0
         self.retail_bids = False  # the retail indicator, as last announced
         self.retail_offers = False
+        self.retail_changed = False  # since then, perhaps
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+        self.watchlist = Watchlist(self)
         self.bids.book = self.offers.book = self
         self.bids.contra = self.offers
         self.offers.contra = self.bids

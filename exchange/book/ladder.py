@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import mypyc_attr
+from librt.vecs import append, extend, pop, vec
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.away import AwayQuotes
 from exchange.book.order import Order, Part
@@ -94,6 +95,9 @@ class Ladder:
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.levels: list[Level] = []  # best last
+        # Their prices again, side by side, so that a search of a quiet book visits little memory.
+        self._prices = vec[i64]()
+        self.best = NO_BID  # the last of them
         self.away = AwayQuotes()
         self.band = UNBOUNDED  # no bid may pass it in market hours
         self.retail_interest = 0  # parts that the feed's retail indicator stands for
@@ -101,13 +105,18 @@ class Ladder:
         self.ranges = Thresholds()  # orders with discretion, by its far end as the contra sees it
         self._best_round_lot = NO_BID
 
-    def _index(self, price: int) -> int:
+    def signed(self, price: int) -> int:
+        """It also takes the sign off again. Compiled, multiplying by -1 would be far slower."""
+        return price if self.sign > 0 else -price
+
+    def _index(self, price: i64) -> int:
         """Of the first level at or above a price."""
-        levels = self.levels
-        low, high = 0, len(levels)
+        prices = self._prices
+        low: i64 = 0
+        high = len(prices)
         while low < high:
             middle = (low + high) >> 1
-            if levels[middle].price < price:
+            if prices[middle] < price:
                 low = middle + 1
             else:
                 high = middle
@@ -115,16 +124,20 @@ class Ladder:
 
     def find(self, price: int) -> Level | None:
         index = self._index(price)
-        if index < len(self.levels) and self.levels[index].price == price:
+        if index < len(self._prices) and self._prices[index] == price:
             return self.levels[index]
         return None
 
     def level(self, price: int) -> Level:
         """The level at a price, made if need be."""
-        index = self._index(price)
-        if index == len(self.levels) or self.levels[index].price != price:
-            self.levels.insert(index, Level(price))
-        return self.levels[index]
+        index, prices = self._index(price), self._prices
+        if index < len(prices) and prices[index] == price:
+            return self.levels[index]
+        level = Level(price)
+        self.levels.insert(index, level)
+        self._prices = extend(append(prices[:index], price), prices[index:])
+        self.best = self._prices[-1]
+        return level
 
     def top(self) -> Level | None:
         return self.levels[-1] if self.levels else None
@@ -172,7 +185,14 @@ class Ladder:
 
     def _prune(self, level: Level) -> None:
         if level.first is None and not level.shown:
-            del self.levels[self._index(level.price)]
+            index = self._index(level.price)
+            del self.levels[index]
+            self._prices, _ = pop(self._prices, index)
+            self.best = self._prices[-1] if self.levels else NO_BID
+
+    def count_retail_interest(self, parts: int) -> None:
+        self.retail_interest += parts
+        self.book.retail_changed = True
 
     def best_round_lot(self) -> int:
         return self._best_round_lot

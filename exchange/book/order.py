@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import mypyc_attr
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from exchange.book.thresholds import Alarm
     from exchange.reasons import Reason
     from exchange.rules.order_type import OrderType
+
+EVERY_STAGE: Final = -1
 
 
 class State(StrEnum):
@@ -49,11 +51,12 @@ class Liquidity(StrEnum):
     CLOSING = "closing auction"
 
 
+@mypyc_attr(acyclic=True)
 class Memo:
     """What only some orders need remembered, kept apart so that a plain order stays small."""
 
     def __init__(self) -> None:
-        self.alarms: list[Alarm] = []
+        self.alarm: Alarm | None = None  # the others follow through `next`
         self.due = 0  # a bit for each stage at which it is on the work list
         self.expiry: Alarm | None = None
         self.adjustment: Reason | None = None  # why it is not at its limit
@@ -63,6 +66,27 @@ class Memo:
         self.prevented = 0  # shares taken off by self-trade prevention
         self.elected = False  # a stop order whose price has been reached
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+
+    def keep(self, alarm: Alarm) -> None:
+        alarm.next, self.alarm = self.alarm, alarm
+
+    def alarms(self) -> list[Alarm]:
+        found = []
+        alarm = self.alarm
+        while alarm is not None:
+            found.append(alarm)
+            alarm = alarm.next
+        return found
+
+    def stop_alarms(self, stage: int = EVERY_STAGE) -> None:
+        alarm, self.alarm = self.alarm, None
+        while alarm is not None:
+            after, alarm.next = alarm.next, None
+            if stage == EVERY_STAGE or alarm.stage == stage:
+                alarm.stop()
+            else:
+                self.keep(alarm)
+            alarm = after
 
 
 # Orders and parts unlink themselves, so the garbage collector need not know of them: a million
@@ -80,7 +104,7 @@ class Order:
         self.ladder: Ladder = ladder
         self.side = side
         self.instructions = instructions
-        self.limit: int = price * ladder.sign if price else UNBOUNDED
+        self.limit: int = ladder.signed(price) if price else UNBOUNDED
         self.open = shares
         self.loose = shares  # open, but in no part: what can trade as the incoming order
         self.filled = 0
@@ -97,7 +121,7 @@ class Order:
     @property
     def price(self) -> int:
         """The limit, unsigned; 0 for a market order."""
-        return self.limit * self.ladder.sign if exists(self.limit) else 0
+        return self.ladder.signed(self.limit) if exists(self.limit) else 0
 
     @property
     def memo(self) -> Memo:

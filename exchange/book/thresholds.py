@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
-
-from mypy_extensions import mypyc_attr
+from librt.vecs import append, pop, vec
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.order import Order, oldest_first
 from exchange.day import NEVER
@@ -12,68 +11,84 @@ from exchange.day import NEVER
 
 @mypyc_attr(acyclic=True)
 class Alarm:
-    """It knows its place among those at its threshold, so stopping it needs no search."""
+    """It knows its place in the heap, so stopping it needs no search."""
 
-    def __init__(
-        self, order: Order, stage: int, thresholds: Thresholds, threshold: int, waiting: list[Alarm]
-    ) -> None:
+    def __init__(self, order: Order, stage: int, thresholds: Thresholds, threshold: int) -> None:
         self.order = order
         self.stage = stage
         self.thresholds = thresholds
         self.threshold = threshold
-        self.waiting: list[Alarm] | None = waiting  # None once it has gone off or been stopped
-        self.index = len(waiting)
+        self.index: i64 = -1  # as it is again once it has gone off or been stopped
+        self.next: Alarm | None = None  # of the same order
 
     def stop(self) -> None:
-        waiting, self.waiting = self.waiting, None
-        if waiting is None:
-            return
-        last = waiting.pop()
-        if last is not self:
-            waiting[self.index], last.index = last, self.index
-        elif not waiting:
-            del self.thresholds.alarms[self.threshold]
+        if self.index >= 0:
+            self.thresholds.remove(self)
 
 
 class Thresholds:
-    """Alarms that go off when a reading reaches their threshold."""
+    """Alarms that go off when a reading reaches their threshold.
+
+    It is a binary heap, and our own because `heapq` cannot take an entry out.
+    """
 
     def __init__(self) -> None:
-        self.alarms: dict[int, list[Alarm]] = {}
-        self.floor = NEVER  # no threshold is lower, so a lower reading needs no closer look
-        self._heap: list[int] = []  # may hold thresholds that nobody waits for any more
+        self.lowest = NEVER
+        self._heap = vec[Alarm]()
+
+    @property
+    def in_use(self) -> bool:
+        return len(self._heap) > 0
 
     def add(self, order: Order, stage: int, threshold: int) -> Alarm:
-        waiting = self.alarms.get(threshold)
-        if waiting is None:
-            if len(self._heap) > 2 * len(self.alarms) + 64:
-                self._heap = sorted(self.alarms)
-            waiting = self.alarms[threshold] = []
-            heappush(self._heap, threshold)
-            self.floor = min(self.floor, threshold)
-        alarm = Alarm(order, stage, self, threshold, waiting)
-        waiting.append(alarm)
+        alarm = Alarm(order, stage, self, threshold)
+        self._heap = append(self._heap, alarm)
+        self._sift(alarm, len(self._heap) - 1)
         return alarm
 
-    def lowest(self) -> int:
-        heap = self._heap
-        while heap and heap[0] not in self.alarms:
-            heappop(heap)
-        self.floor = heap[0] if heap else NEVER
-        return self.floor
+    def remove(self, alarm: Alarm) -> None:
+        self._heap, last = pop(self._heap)
+        if last is not alarm:
+            self._sift(last, alarm.index)
+        elif not self.in_use:
+            self.lowest = NEVER
+        alarm.index = -1
 
-    def reached(self, reading: int) -> list[Alarm]:
-        """Remove and return the alarms that go off, in no set order."""
-        found: list[Alarm] = []
-        while self.floor <= reading and self.lowest() <= reading:
-            found.extend(self.alarms.pop(heappop(self._heap)))
-        for alarm in found:
-            alarm.waiting = None
-        return found
+    def _sift(self, alarm: Alarm, index: i64) -> None:
+        """Move the gap at `index` up or down to where the alarm belongs, and put it there."""
+        heap = self._heap
+        while index and heap[(index - 1) >> 1].threshold > alarm.threshold:
+            index = self._put(heap[(index - 1) >> 1], index)
+        while (child := 2 * index + 1) < len(heap):
+            if child + 1 < len(heap) and heap[child + 1].threshold < heap[child].threshold:
+                child += 1
+            if heap[child].threshold >= alarm.threshold:
+                break
+            index = self._put(heap[child], index)
+        self._put(alarm, index)
+        self.lowest = heap[0].threshold
+
+    def _put(self, alarm: Alarm, index: i64) -> i64:
+        """Gives the place that it leaves."""
+        left, alarm.index = alarm.index, index
+        self._heap[index] = alarm
+        return left
+
+    def take(self, reading: int) -> Alarm | None:
+        """Remove and return one of the alarms that go off, if any does."""
+        if self.lowest > reading or not self.in_use:
+            return None
+        alarm = self._heap[0]
+        self.remove(alarm)
+        return alarm
 
     def within(self, reading: int) -> list[Order]:
         """Whose alarms would go off, oldest first. They stay set."""
-        if self.lowest() > reading:
-            return []
-        reached = [waiting for threshold, waiting in self.alarms.items() if threshold <= reading]
-        return oldest_first([alarm.order for waiting in reached for alarm in waiting])
+        found: list[Order] = []
+        places = [0]
+        while places:
+            index = places.pop()
+            if index < len(self._heap) and self._heap[index].threshold <= reading:
+                found.append(self._heap[index].order)
+                places += (2 * index + 1, 2 * index + 2)
+        return oldest_first(found)

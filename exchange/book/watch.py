@@ -7,12 +7,15 @@ for it. So a quote change costs time for the orders that it moves, whatever the 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, oldest_first
 from exchange.book.thresholds import Thresholds
 from exchange.prices import NO_BID, UNBOUNDED
+
+if TYPE_CHECKING:
+    from exchange.book.book import Book
 
 # A reading, as the orders on that ladder see it.
 Gauge = Callable[[Ladder], int]
@@ -38,21 +41,21 @@ class _Tripwire:
 class Watchlist:
     """One book's alarms, and the work list of orders that they have woken."""
 
-    def __init__(self) -> None:
-        self.busy = False  # false only if there is nothing to look at
+    def __init__(self, book: Book) -> None:
+        self._book = book
         self._tripwires: list[_Tripwire] = []
         self._due: list[dict[Order, None]] = []  # by stage
-        self._woken = False  # since the work list was last seen empty
+        self._woken = 0  # a bit for each stage that may have work
 
     def watch(self, order: Order, stage: int, gauge: Gauge, low: int, high: int) -> None:
         """Wake the order once the gauge reads under `low` or over `high`."""
         wire = self._tripwire(order.ladder, gauge)
-        alarms = order.memo.alarms
+        memo = order.memo
         if low > NO_BID:
-            alarms.append(wire.falling.add(order, stage, 1 - low))
+            memo.keep(wire.falling.add(order, stage, 1 - low))
         if high < UNBOUNDED:
-            alarms.append(wire.rising.add(order, stage, high + 1))
-        self.busy = True
+            memo.keep(wire.rising.add(order, stage, high + 1))
+        self._book.watched = True
 
     def watch_for_change(self, order: Order, stage: int, gauge: Gauge) -> None:
         reading = gauge(order.ladder)
@@ -76,50 +79,44 @@ class Watchlist:
     def wake(self, order: Order, stage: int) -> None:
         if not self._due:
             self._due = [{} for _ in range(STAGES)]
-        self.forget_stage(order, stage)
+        order.memo.stop_alarms(stage)
         self._due[stage][order] = None
         order.memo.due |= 1 << stage
-        self._woken = True
-        self.busy = True
+        self._woken |= 1 << stage
+        self._book.watched = True
 
     def forget_stage(self, order: Order, stage: int) -> None:
-        alarms = order.memo.alarms
-        kept = 0
-        for alarm in alarms:
-            if alarm.stage == stage:
-                alarm.stop()
-            else:
-                alarms[kept] = alarm
-                kept += 1
-        while len(alarms) > kept:
-            alarms.pop()
+        order.memo.stop_alarms(stage)
 
     def forget(self, order: Order) -> None:
         memo = order.kept
         if memo is None:
             return
-        for alarm in memo.alarms:
-            alarm.stop()
-        memo.alarms.clear()
+        memo.stop_alarms()
         for stage in range(STAGES if memo.due else 0):
             self.claim(order, stage)
 
     def next_stage(self) -> int:
         """Read the gauges. Return the lowest stage that has work, or -1."""
-        self.busy = False
+        self._book.watched = False
         for wire in self._tripwires:
-            if wire.rising.alarms or wire.falling.alarms:
-                self.busy = True
+            if wire.rising.in_use or wire.falling.in_use:
+                self._book.watched = True
                 reading = wire.gauge(wire.ladder)
-                if wire.rising.floor <= reading or wire.falling.floor <= -reading:
-                    for alarm in wire.rising.reached(reading) + wire.falling.reached(-reading):
-                        self.wake(alarm.order, alarm.stage)
-        for stage in range(STAGES if self._woken else 0):
-            if self._due[stage]:
-                self.busy = True
+                self._ring(wire.rising, reading)
+                self._ring(wire.falling, -reading)
+        stage = 0
+        while self._woken:
+            if self._woken & 1 << stage and self._due[stage]:
+                self._book.watched = True
                 return stage
-        self._woken = False
+            self._woken &= ~(1 << stage)
+            stage += 1
         return -1
+
+    def _ring(self, thresholds: Thresholds, reading: int) -> None:
+        while (alarm := thresholds.take(reading)) is not None:
+            self.wake(alarm.order, alarm.stage)
 
     def due(self, stage: int) -> list[Order]:
         return oldest_first(list(self._due[stage])) if self._due else []

@@ -221,12 +221,12 @@ class OrderType:
     def arrived(self, part: Part) -> None:
         """A part has joined its level."""
         if self.retail_interest:
-            part.order.ladder.retail_interest += 1
+            part.order.ladder.count_retail_interest(1)
 
     def shrank(self, part: Part, shares: int, traded: bool) -> None:
         """A part has lost shares, and has left its level if they were its last."""
         if self.retail_interest and not part.shares:
-            part.order.ladder.retail_interest -= 1
+            part.order.ladder.count_retail_interest(-1)
 
     def was_hit(self, order: Order) -> None:
         """A resting order traded and lives on."""

@@ -3,15 +3,16 @@
 from typing import Final
 
 from exchange.book.order import Order
+from exchange.book.watch import STAGES
 
-_FILED: Final = -1  # in place of a stage: these alarms never go off
+_FILED: Final = STAGES  # past the last stage: these alarms never go off
 
 
 def set_range(order: Order, far: int) -> None:
     """File a resting order under the far end of its range. It is unfiled when it leaves."""
     order.book.watchlist.forget_stage(order, _FILED)
     order.memo.discretion = far
-    order.memo.alarms.append(order.ladder.ranges.add(order, _FILED, -far))
+    order.memo.keep(order.ladder.ranges.add(order, _FILED, -far))
 
 
 def reaching(incoming: Order, price: int) -> list[Order]:

@@ -16,7 +16,7 @@ def stop_price(order: Order) -> int:
 def await_sale(order: Order, stage: int) -> None:
     order.book.watchlist.forget_stage(order, stage)
     ladder = order.ladder
-    order.memo.alarms.append(ladder.stops.add(order, stage, stop_price(order) * ladder.sign))
+    order.memo.keep(ladder.stops.add(order, stage, ladder.signed(stop_price(order))))
 
 
 def electable(book: Book, price: int) -> list[Order]:
@@ -25,7 +25,7 @@ def electable(book: Book, price: int) -> list[Order]:
 
 def elect(book: Book, price: int, stage: int) -> None:
     """The elected orders go in at their stage, once the order that made the sale is done."""
-    if book.bids.stops.alarms or book.offers.stops.alarms:
+    if book.bids.stops.in_use or book.offers.stops.in_use:
         for order in electable(book, price):
             order.memo.elected = True
             book.watchlist.wake(order, stage)

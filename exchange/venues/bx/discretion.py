@@ -22,19 +22,19 @@ if TYPE_CHECKING:
 def check(kind: BxOrder, order: Order) -> Reason | None:
     asked = kind.instructions
     price = asked.discretion or asked.discretion_limit
-    behind = asked.discretion and kind.peg is None and price * order.ladder.sign < order.limit
+    behind = asked.discretion and kind.peg is None and order.ladder.signed(price) < order.limit
     if price and (behind or not kind.is_valid_price(price)):
         return why.BAD_DISCRETION.of(price)
     return None
 
 
 def range_cap(kind: BxOrder, order: Order) -> int:
-    return kind.instructions.discretion_limit * order.ladder.sign or UNBOUNDED
+    return order.ladder.signed(kind.instructions.discretion_limit) or UNBOUNDED
 
 
 def far_end(kind: BxOrder, order: Order) -> int:
     if kind.range_peg is None:
-        return kind.instructions.discretion * order.ladder.sign
+        return order.ladder.signed(kind.instructions.discretion)
     return kind.range_peg.price(order, range_cap(kind, order))
 
 

@@ -3,6 +3,8 @@
 from enum import Enum
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.book.order import Order
 from exchange.engine import Move
 from exchange.reasons import Reason
@@ -28,6 +30,7 @@ class Entry(Enum):
     OVERTAKEN = 5  # a displayed peg that another market has crossed, and which may lock that market
 
 
+@mypyc_attr(acyclic=True)
 class Reentry(Move):
     """All of an order is due a new place."""
 

@@ -80,4 +80,4 @@ def alternative_midpoint(ladder: Ladder) -> int:
 
 
 def last_sale(ladder: Ladder) -> int:
-    return ladder.book.last_sale * ladder.sign or NO_BID
+    return ladder.signed(ladder.book.last_sale) or NO_BID

@@ -53,7 +53,7 @@ def take(kind: EdgaOrder, order: Order, limit: int, far: int, entry: Entry) -> N
 
 def take_to(kind: EdgaOrder, order: Order, reach: int) -> None:
     kind.engine.match(order, reach)
-    if order.loose and order.ladder.contra.ranges.alarms:
+    if order.loose and order.ladder.contra.ranges.in_use:
         _take_discretion(kind, order, reach)
 
 

@@ -126,4 +126,4 @@ def _is_willing(order: Order, price: int, auction: Liquidity) -> bool:
     iso = kind.instructions.iso and auction is Liquidity.OPENING and not order.note(CONVERTED)
     if iso or kind.post_only:
         return False
-    return kind.allowed(order, kind.opening_limit(order)) >= price * order.ladder.sign
+    return kind.allowed(order, kind.opening_limit(order)) >= order.ladder.signed(price)

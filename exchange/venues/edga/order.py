@@ -146,7 +146,7 @@ class EdgaOrder(OrderType):
 
     def far_end(self, order: Order) -> int:
         """Of its discretionary range; NO_BID if it has none."""
-        return self.instructions.discretion * order.ladder.sign or NO_BID
+        return order.ladder.signed(self.instructions.discretion) or NO_BID
 
     def away_offer(self, order: Order) -> int:
         """What it may not cross. A price that an ISO has freed is not free to a displayed peg."""

@@ -111,7 +111,7 @@ def auction_printed(book: Book, sale: AwaySale) -> list[Order]:
         engine, ladder = order.type.engine, order.ladder
         del order.memo.notes[AUCTION_FROM]
         limit = order.memo.notes.get(COLLAR, order.limit)
-        shares = min(order.open, left[ladder]) if sale.price * ladder.sign <= limit else 0
+        shares = min(order.open, left[ladder]) if ladder.signed(sale.price) <= limit else 0
         if shares:
             left[ladder] -= shares
             match = engine.next_match()

@@ -47,7 +47,7 @@ class Sweep:
     def to(self, reach: int) -> None:
         order, engine = self.order, self.kind.engine
         self.kind.sweep = self
-        if self.arriving and order.ladder.contra.ranges.alarms:
+        if self.arriving and order.ladder.contra.ranges.in_use:
             self._meet_discretion(min(reach, gauges.away_offer(order.ladder)))
         engine.match(order, reach)
         self._report_sale()

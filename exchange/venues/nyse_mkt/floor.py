@@ -38,7 +38,7 @@ class FloorQuote(NyseOrder):
     def _peg_price(self, order: Order) -> int:
         """NO_BID if there is nothing in its range to join."""
         ladder, now = order.ladder, order.memo.pegged
-        top, bottom = order.limit, self.peg_bound * ladder.sign or NO_BID
+        top, bottom = order.limit, ladder.signed(self.peg_bound) or NO_BID
         best = gauges.unpegged_bid(ladder)
         if (now == top and best > top) or (now == bottom and best < bottom):
             return now
@@ -114,7 +114,7 @@ class FloorQuote(NyseOrder):
 
     def far_end(self, order: Order) -> int:
         limit = self.limit_now(order)
-        far = self.asked.discretion * order.ladder.sign or to_tick(limit + self.disc_offset)
+        far = order.ladder.signed(self.asked.discretion) or to_tick(limit + self.disc_offset)
         return max(limit, min(far, order.limit)) if self.pegged else far
 
     def discretionary_shares(self, order: Order) -> int:

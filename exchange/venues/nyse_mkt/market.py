@@ -39,7 +39,7 @@ def record_sale(book: Book, shares: int, price: int) -> None:
 def tick_bound(ladder: Ladder) -> int:
     """13(f)(6): as far as a buy minus or sell plus order may go."""
     notes = ladder.book.notes
-    last = to_tick(notes["last sale"] * ladder.sign)
+    last = to_tick(ladder.signed(notes["last sale"]))
     return last if notes["tick"] != ladder.sign else tick_under(last)
 
 

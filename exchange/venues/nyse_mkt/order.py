@@ -155,14 +155,14 @@ class NyseOrder(OrderType):
     def align_midpoint(self, order: Order) -> None:
         """An incoming order meets MPLs at the midpoint as it is on its arrival."""
         book = order.book
-        if book.watchlist.busy and book.watchlist.next_stage() >= 0:
+        if book.watched and book.watchlist.next_stage() >= 0:
             self.engine.run_stage(book, ALIGN)
 
     def take(self, order: Order, limit: int) -> None:
         contra, allowed = order.ladder.contra, self.allowed(order, limit)
         top = contra.top()
         out_of_reach = (top is None or -top.price > allowed) and -contra.away.best > allowed
-        if (out_of_reach and not contra.ranges.alarms) or self.yields_to_own(order, allowed):
+        if (out_of_reach and not contra.ranges.in_use) or self.yields_to_own(order, allowed):
             return
         sweep = self.sweep = Sweep(order, arriving=True)
         if self.routes and -contra.away.best <= allowed:
