@@ -235,9 +235,8 @@ def here(capsys, monkeypatch):
 
 @pytest.mark.skipif(not find_spec("quickfix"), reason="QuickFIX has no wheel here")
 @pytest.mark.parametrize("version", ["4.2", "4.4"])
-def test_a_validating_quickfix_acceptor_takes_two_runs(version, tmp_path, here):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+def test_a_validating_quickfix_acceptor_takes_two_runs(version, tmp_path, here, base_port):
+    port = base_port
     program = Path(__file__).with_name("quickfix_acceptor.py")
     command = [sys.executable, program, version, str(port), tmp_path]
     flags = f"--protocol fix --fix-version {version} --port {port} --user US --comp-id THEM"
