@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass
 class Command:
     symbol: str
 
 
-@dataclass(frozen=True)
+@dataclass
 class AwayQuote(Command):
     """Another market's protected quote."""
 
@@ -19,7 +19,7 @@ class AwayQuote(Command):
     offer_size: int = 100
 
 
-@dataclass(frozen=True)
+@dataclass
 class AwaySale(Command):
     """A trade printed by another market."""
 
@@ -28,24 +28,24 @@ class AwaySale(Command):
     price: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class Halt(Command):
     reason: str = ""  # ITCH's code, such as T1
 
 
-@dataclass(frozen=True)
+@dataclass
 class Resume(Command):
     pass
 
 
-@dataclass(frozen=True)
+@dataclass
 class PriceTest(Command):
     """Regulation SHO Rule 201."""
 
     on: bool
 
 
-@dataclass(frozen=True)
+@dataclass
 class Bands(Command):
     """Limit Up-Limit Down."""
 
@@ -53,7 +53,7 @@ class Bands(Command):
     high: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class Dividend(Command):
     """The symbol goes ex-dividend at the start of the next trading day."""
 

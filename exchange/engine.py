@@ -17,7 +17,7 @@ from exchange.book.order import Liquidity, Order, Part, State
 from exchange.book.thresholds import Thresholds
 from exchange.day import DAY_NS, NEVER, Day
 from exchange.events import Event, Placed
-from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT
+from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT, unsigned
 from exchange.reasons import NO_VALID_PRICE, Reason
 
 # In an auction: the buy, the sell, and the shares that they trade.
@@ -32,7 +32,9 @@ class Move:
         self.order = order
         self.reason = reason
         self.parts = parts
-        self.sizes = [part.shares for part in parts]
+        self.shown = 0  # their displayed shares, before they are lifted
+        for part in parts:
+            self.shown += part.shares if part.displayed else 0
 
 
 class Engine:
@@ -89,10 +91,10 @@ class Engine:
     def trade(self, order: Order, part: Part, shares: int, price: int) -> events.Traded:
         """Loose shares of `order` trade with a resting part, at a price signed either way."""
         maker = part.order
-        traded = events.Traded(order, maker, shares, abs(price), self.next_match())
+        traded = events.Traded(order, maker, shares, unsigned(price), self.next_match())
         if part.displayed:
             traded.ref = part.ref
-            traded.displayed = abs(part.displayed)
+            traded.displayed = unsigned(part.displayed)
         self._take(part, shares, True)
         self.events.append(traded)
         self.fill(maker, shares, traded.price, traded.match, order.type.gave(part))
@@ -122,7 +124,7 @@ class Engine:
     def route(self, order: Order, quote: Quote) -> None:
         """Fill loose shares against another market's quote, at once and at its price."""
         shares = min(order.loose, quote.shares)
-        price = abs(quote.price)
+        price = unsigned(quote.price)
         order.ladder.contra.away.use(quote, shares)
         self.fill(order, shares, price, self.next_match(), Liquidity.ROUTED, quote.market)
 
@@ -175,11 +177,11 @@ class Engine:
         if event is not None and event.order is order:
             self._placing = None
             part.ref = event.ref
-            event.ranked = abs(ranked)
-            event.displayed = abs(displayed)
+            event.ranked = unsigned(ranked)
+            event.displayed = unsigned(displayed)
             event.shown = shares if displayed else 0
             event.liquidity = part.liquidity
-            event.national = abs(national)
+            event.national = unsigned(national)
         if displayed:
             part.ref = part.ref or self.next_ref()
             self.events.append(events.Added(part, order.type.attribution))

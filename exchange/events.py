@@ -7,6 +7,7 @@ from mypy_extensions import mypyc_attr
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import Phase
+from exchange.prices import unsigned
 from exchange.reasons import Reason
 
 
@@ -160,7 +161,7 @@ class Added(BookEvent):
         self.order = part.order
         self.ref = part.ref
         self.shares = part.shares
-        self.price = abs(part.displayed)
+        self.price = unsigned(part.displayed)
         self.mpid = mpid  # empty if anonymous
 
 

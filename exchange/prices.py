@@ -22,6 +22,11 @@ def exists(price: int) -> bool:
     return NO_BID < price < UNBOUNDED
 
 
+def unsigned(price: int) -> int:
+    """As `abs`, which compiled code would have to box its integer for."""
+    return price if price >= 0 else -price
+
+
 def to_tick(price: int) -> int:
     """The nearest valid price that is no more aggressive (Regulation NMS Rule 612)."""
     if -DOLLAR < price < DOLLAR or not exists(price):

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from typing import Final
 
 from exchange import reasons
 from exchange.commands import Command
@@ -25,6 +26,10 @@ from gateways.directory import Directory
 from gateways.inputs import Inputs
 from protocols.stream import Outbox
 
+# The observers get a long batch in runs of about this many events, while the processor still has
+# their orders and books in its cache.
+_RUN_EVENTS: Final = 48
+
 
 class Interceptor:
     """What stands between clients and the exchange while a fault is set."""
@@ -45,7 +50,7 @@ class Switchboard:
         self.outbox = outbox
         self.inputs = Inputs()
         self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
-        # Each is given all the events of a batch, before any of its output is released.
+        # Each is given all the events of a batch, in runs, before any of its output is released.
         self.observers: list[Callable[[list[Event]], None]] = []
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
@@ -91,6 +96,8 @@ class Switchboard:
         else:
             self.exchange.reject(chain, fault)
         self._deliver()
+        if self._delivered >= _RUN_EVENTS:
+            self.publish()
 
     def cancel(
         self, chain: Chain, leave: int = 0, reason: Reason = reasons.BY_USER

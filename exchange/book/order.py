@@ -153,6 +153,9 @@ class Order:
             part = part.older
         return found
 
+    def best_ranked(self) -> int:
+        return max([part.ranked for part in self.parts()])
+
     def front(self) -> Part | None:
         """The part that speaks for the order: the newest displayed one, if there is one."""
         part = self.part

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _LONGEST_MOVE_NS = 731 * DAY_NS  # each day on the way is opened and closed
 _END_OF_TIME_NS = 47_847 * DAY_NS  # 2101
 _MOST_SKIPPED = 10_000
+_MARKET = re.compile(r"[A-Z][A-Z0-9_-]{0,15}")
 
 
 class Executor:
@@ -209,5 +210,5 @@ class Executor:
 
 
 def _check_market(name: str) -> None:
-    if not re.fullmatch(r"[A-Z][A-Z0-9_-]{0,15}", name):
+    if not _MARKET.fullmatch(name):
         raise ValueError(f"{name!r} is not a market's name, such as NASDAQ")

@@ -276,7 +276,7 @@ class BxOrder(OrderType):
     def was_amended(self, order: Order, marked: bool) -> None:
         if order.state is not State.RESTING:
             return
-        ranked = max([part.ranked for part in order.parts()]) if marked else NO_BID
+        ranked = order.best_ranked() if marked else NO_BID
         if order.side is Side.SHORT and ranked > gauges.price_test(order.ladder):
             self.engine.cancel(order, why.MARKED_AT_BID.of(ranked))
         elif marked:

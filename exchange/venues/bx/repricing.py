@@ -17,8 +17,8 @@ from exchange.reasons import Cause, Reason
 from exchange.rules import gauges
 from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
-from exchange.venues.bx import discretion, market, why
-from exchange.venues.bx.market import REFILL, REPRICE, SEEK
+from exchange.venues.bx import discretion, why
+from exchange.venues.bx.market import REFILL, REPRICE, SEEK, protected_offer
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
@@ -96,7 +96,7 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
         place = kind.hoped_place(order, limit, kind.hidden)
         routes = kind.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
         moved = place.ranked != front.ranked or place.displayed != front.displayed
-        if routes or moved or any(part.ranked > limit for part in order.parts()):
+        if routes or moved or order.best_ranked() > limit:
             reason = why.PEG_MOVED.of(limit)
     return reason
 
@@ -167,17 +167,19 @@ def arm(kind: BxOrder, order: Order) -> None:
     cut_by = order.note("cut by")
     if cut_by and cut_by != kind.away(order):
         del order.memo.notes["cut by"]
-    for part in order.parts():
+    part = order.part
+    while part is not None:
         ranked = part.ranked
         if not part.displayed and not kind.exclusive:
-            if ranked > market.protected_offer(ladder) and ranked <= _binding_away(kind, order):
+            if ranked > protected_offer(ladder) and ranked <= _binding_away(kind, order):
                 watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
             else:
-                watchlist.watch(order, REPRICE, market.protected_offer, ranked, UNBOUNDED)
+                watchlist.watch(order, REPRICE, protected_offer, ranked, UNBOUNDED)
         if not part.displayed and order.side is Side.SHORT:
             watchlist.watch(order, REPRICE, gauges.price_test, ranked, UNBOUNDED)
         if _wants_to_advance(kind, part):
             _watch_limiters(kind, part)
+        part = part.older
     if kind.range_peg is not None:
         cap = discretion.range_cap(kind, order)
         kind.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
@@ -235,11 +237,10 @@ def move(kind: BxOrder, due: Move) -> None:
         return
     # The rest of a reserve order stays where it is.
     limit = kind.limit_held(order)
-    shown = sum([size for part, size in zip(due.parts, due.sizes, strict=True) if part.displayed])
-    if shown:
+    if due.shown:
         engine.announce(Repriced(order, engine.next_ref(), due.reason))
     kind.take(order, limit)
-    shown = min(shown, order.loose)
+    shown = min(due.shown, order.loose)
     if shown and not kind.post(order, shown, kind.place(order, limit, False)):
         return
     if order.loose:
