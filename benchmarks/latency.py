@@ -1,20 +1,24 @@
 """One request in flight on a connection: a lone client's round trip, and the rate of a hundred."""
 
+import os
 import selectors
 import socket
 import struct
+import sys
 from collections import Counter
-from contextlib import ExitStack
-from pathlib import Path
+from contextlib import ExitStack, nullcontext
 from statistics import median
 from time import perf_counter, perf_counter_ns, process_time
+from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from benchmarks.client import Client, logged_in
 from benchmarks.dialects import OUCH42, POE, Dialect
 from benchmarks.figure import BenchmarkError, Figure, rate_figure
 from benchmarks.peers import PARITY_OF_ECHO, PARITY_OF_PARSE, Peers, stand_in
 from benchmarks.race import MESSAGES, course, scaled
-from benchmarks.rig import PATIENCE_S, Rig, connect, python, serve_has
+from benchmarks.rig import PATIENCE_S, Rig, connect, echo_server
 from benchmarks.script import ACCEPTED, CANCELED, MIDDLE, SYMBOL, Order
 from exchange.prices import CENT
 from protocols.soupbintcp import SERVER_HEARTBEAT
@@ -24,6 +28,11 @@ _ORDERS_A_TURN = 100
 _CLIENTS = 100
 _CROWD_TURNS = 5
 _CROWD_ORDERS_A_TURN = 60  # for each client
+
+
+class Cores(NamedTuple):
+    client: int
+    server: int
 
 
 def _orders(turn: int, count: int, buy: bool = True) -> list[Order]:
@@ -45,50 +54,60 @@ def _warm_up(port: int, dialect: Dialect, scale: float) -> None:
 
 
 def round_trip(peers: Peers, scale: float) -> list[Figure]:
-    with Rig() as rig:
-        echo_us, ours_us, *theirs_us = _medians_us(_exchanges(rig, peers), scale)
-    measured = {"round trip, median": ours_us}
-    # Apart from the others, since a server that spins would take a core from them.
-    if serve_has("--busy-poll"):
-        with Rig("--busy-poll") as rig:
-            _, spinning_us = _medians_us([(rig.ports["ouch"], OUCH42)], scale)
-        measured["round trip, median, --busy-poll"] = spinning_us
+    """Waking another core can cost more than all the rest, so each placing has its own figure."""
+    echo_us, ours_us, *theirs_us = _medians_us(scale, peers)
     parity = "Parity" if theirs_us else f"Parity taken as {PARITY_OF_ECHO} of uvloop echo"
     parity_us = theirs_us[0] if theirs_us else PARITY_OF_ECHO * echo_us
-    return [
-        Figure(
-            name=name,
-            value=value_us,
-            unit="µs",
-            baseline=baseline_us,
-            baseline_name=baseline,
-            at_most=at_most,
-            aim_at_most=aim,
-        )
-        for name, value_us in measured.items()
-        for baseline, baseline_us, at_most, aim in [
-            ("uvloop echo", echo_us, 1.5, None),
-            (parity, parity_us, None, 1),
-        ]
+    first = _against_echo("round trip, median", echo_us, ours_us)
+    figures = [
+        first,
+        replace(first, baseline=parity_us, baseline_name=parity, at_most=None, aim_at_most=1),
     ]
+    if sys.platform == "linux" and len(cores := sorted(os.sched_getaffinity(0))) > 1:
+        together, apart = Cores(cores[0], cores[0]), Cores(cores[0], cores[1])
+        figures += [
+            _against_echo("  on one core", *_medians_us(scale, Peers(), together)),
+            _against_echo("  on two cores", *_medians_us(scale, Peers(), apart)),
+            _against_echo("  on two, --busy-poll", *_medians_us(scale, Peers(), apart, True)),
+        ]
+    return figures
 
 
-def _medians_us(exchanges: list[tuple[int, Dialect]], scale: float) -> list[float]:
+def _against_echo(name: str, echo_us: float, ours_us: float) -> Figure:
+    return Figure(
+        name=name,
+        value=ours_us,
+        unit="µs",
+        baseline=echo_us,
+        baseline_name="uvloop echo",
+        at_most=1.5,
+    )
+
+
+def _medians_us(
+    scale: float, peers: Peers, cores: Cores | None = None, busy_poll: bool = False
+) -> list[float]:
     """The echo server's, then each exchange's."""
-    for port, dialect in exchanges:
-        _warm_up(port, dialect, scale)
     with ExitStack() as stack:
-        script = str(Path(__file__).with_name("echo.py"))
-        _, banner = stack.enter_context(python(script, ready="ready"))
-        echo = stack.enter_context(connect(int(banner.split()[0])))
+        rig = stack.enter_context(Rig(*["--busy-poll"] * busy_poll))
+        exchanges = _exchanges(rig, peers)
+        for port, dialect in exchanges:
+            _warm_up(port, dialect, scale)
+        echo_pid, echo_port = stack.enter_context(echo_server())
+        echo = stack.enter_context(connect(echo_port))
         clients = [stack.enter_context(logged_in(*exchange)) for exchange in exchanges]
         for connection in (echo, *(client.socket for client in clients)):
             _block(connection)
+        if cores is not None and sys.platform == "linux":
+            stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
+            for pid, core in ((0, cores.client), (echo_pid, cores.server), (rig.pid, cores.server)):
+                os.sched_setaffinity(pid, [core])
         echo_ns: list[int] = []
         exchanges_ns: list[list[int]] = [[] for _ in exchanges]
         for turn in range(scaled(_TURNS, scale)):
             orders = _orders(turn, _ORDERS_A_TURN)
-            _one_at_a_time(echo, [OUCH42.enter(order) for order in orders], echo_ns)
+            with rig.stopped() if busy_poll else nullcontext():  # or it would take the echo's core
+                _one_at_a_time(echo, [OUCH42.enter(order) for order in orders], echo_ns)
             for client, times_ns in zip(clients, exchanges_ns, strict=True):
                 requests = [client.dialect.enter(order) for order in orders]
                 replies = _one_at_a_time(client.socket, requests, times_ns)

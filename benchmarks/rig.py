@@ -1,7 +1,9 @@
 """The processes and sockets that the rows share."""
 
+import os
 import re
 import select
+import signal
 import socket
 import subprocess
 import sys
@@ -9,7 +11,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from pathlib import Path
 from time import perf_counter
 
 from benchmarks.figure import BenchmarkError
@@ -47,10 +49,11 @@ def python(*arguments: str, ready: str) -> Iterator[tuple[int, str]]:
             process.kill()
 
 
-@cache
-def serve_has(flag: str) -> bool:
-    command = [sys.executable, "-P", "-m", "openbell", "serve", "--help"]
-    return flag in subprocess.check_output(command, text=True)
+@contextmanager
+def echo_server() -> Iterator[tuple[int, int]]:
+    """Gives its process id and its port."""
+    with python(str(Path(__file__).with_name("echo.py")), ready="ready") as (pid, banner):
+        yield pid, int(banner.split()[0])
 
 
 def connect(port: int) -> socket.socket:
@@ -107,6 +110,14 @@ class Rig:
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        os.kill(self.pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(self.pid, signal.SIGCONT)
 
     def rss_bytes(self) -> int:
         return 1024 * int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.pid)]))

@@ -3,7 +3,8 @@
 A request's latency runs from when it was due, so a stalled server is charged for all that it holds
 up. The client prepares its bytes beforehand, collects no garbage and reads the replies afterwards.
 It also notes when it was kept off the processor: the judged figure leaves that time out of each
-request's latency, and the next one leaves it in.
+request's latency, and another leaves it in. The same bytes then go to an echo server at the same
+pace, which shows how much of the tail is the machine's.
 """
 
 import select
@@ -11,7 +12,8 @@ import tempfile
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterable
+from contextlib import closing, suppress
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
@@ -22,11 +24,12 @@ from benchmarks.client import Batch, Client, encode, logged_in, requests
 from benchmarks.dialects import OUCH42, token
 from benchmarks.figure import BenchmarkError, Figure
 from benchmarks.race import fill, no_garbage_collection, scaled
-from benchmarks.rig import PATIENCE_S, Rig
+from benchmarks.rig import PATIENCE_S, Rig, echo_server
 from benchmarks.script import ACCEPTED, CANCELED, Script
 from benchmarks.throughput import LARGE_BOOK
 from protocols.schemas import codec
-from protocols.schemas.ouch42 import Accepted
+from protocols.schemas.layout import Message
+from protocols.schemas.ouch42 import Accepted, EnterOrder
 
 _RATE = 50_000
 _INTERVAL_NS = 1_000_000_000 // _RATE
@@ -34,7 +37,6 @@ _MESSAGES = 8 * _RATE
 _TURN_NS = 200_000  # a turn of the client's loop, sleep included, needs well under this
 _SAMPLE_ORDERS = 20_000
 _TAIL_BYTES = 256
-_FROM_TOKEN_BYTES = codec.size(Accepted) - codec.offset(Accepted, "token")
 
 
 class Paced(NamedTuple):
@@ -43,6 +45,13 @@ class Paced(NamedTuple):
     starts: list[int]  # of each request in the data, and then its length
     last_token: bytes
     replies: Counter[str]
+
+
+class Latencies(NamedTuple):
+    """Sorted, without the client's own pauses and with them."""
+
+    net_ns: list[int]
+    gross_ns: list[int]
 
 
 class Pauses:
@@ -66,22 +75,31 @@ class Pauses:
 
 
 class Run:
-    """Times are from the start of the run, when the first request is due."""
+    """It ends with the last token's return, as the first of `last_bytes` bytes.
 
-    def __init__(self, client: Client, paced: Paced) -> None:
+    Times are from its start, when the first request is due.
+    """
+
+    def __init__(self, client: Client, paced: Paced, last_bytes: int) -> None:
         self.pauses = Pauses()
-        self._chunks: list[bytes] = []
+        self.chunks: list[bytes] = []
         self._arrivals_ns = array("q")
-        self._pace(client, paced)
-        data = b"".join(self._chunks)
-        client.check(data, paced.replies)
-        read = list(accumulate(map(len, self._chunks)))
-        # Each request has one of these, and they come in order.
-        ends = (end for kind, end in OUCH42.replies(data) if kind in (ACCEPTED, CANCELED))
-        self.answers_ns = [self._arrivals_ns[bisect_left(read, end)] for end in ends]
+        self._pace(client, paced, last_bytes)
+
+    def latencies_ns(self, ends: Iterable[int]) -> Latencies:
+        """`ends` says where each request's answer ends, in the bytes that came."""
+        read, until_ns = list(accumulate(map(len, self.chunks))), self.pauses.until_ns
+        spans = [
+            (number * _INTERVAL_NS, self._arrivals_ns[bisect_left(read, end)])
+            for number, end in enumerate(ends)
+        ]
+        return Latencies(
+            sorted(end - due - until_ns(end) + until_ns(due) for due, end in spans),
+            sorted(end - due for due, end in spans),
+        )
 
     @no_garbage_collection()
-    def _pace(self, client: Client, paced: Paced) -> None:
+    def _pace(self, client: Client, paced: Paced, last_bytes: int) -> None:
         connection, data, count = client.socket, memoryview(paced.data), len(paced.starts) - 1
         deadline_ns = count * _INTERVAL_NS + PATIENCE_S * 1_000_000_000
         sent, before_ns, tail = 0, 0, b""
@@ -95,7 +113,7 @@ class Run:
                 self.pauses.note(before_ns + _TURN_NS, now_ns)
             before_ns = now_ns
             if chunk:
-                self._chunks.append(chunk)
+                self.chunks.append(chunk)
                 self._arrivals_ns.append(now_ns)
             due = paced.starts[min(count, now_ns // _INTERVAL_NS + 1)]
             if sent < due:
@@ -103,7 +121,7 @@ class Run:
                     sent += connection.send(data[sent:due])
             if sent == len(data) and chunk:
                 tail = (tail + chunk)[-_TAIL_BYTES:]
-                if 0 <= tail.find(paced.last_token) <= len(tail) - _FROM_TOKEN_BYTES:
+                if 0 <= tail.find(paced.last_token) <= len(tail) - last_bytes:
                     return
             if now_ns > deadline_ns:
                 raise BenchmarkError("the last request was not answered")
@@ -120,17 +138,39 @@ def prepare(resting: int, messages: int) -> Paced:
     return Paced(filling, b"".join(each), starts, token(act.steps[-1][0]), act.replies)
 
 
-def _figures(name: str, run: Run) -> list[Figure]:
-    until_ns = run.pauses.until_ns
-    spans = [(number * _INTERVAL_NS, at_ns) for number, at_ns in enumerate(run.answers_ns)]
-    gross_ns = sorted(end - due for due, end in spans)
-    net_ns = sorted(end - due - until_ns(end) + until_ns(due) for due, end in spans)
-    rank = len(spans) * 999 // 1000
+def _from_token_bytes(cls: type[Message]) -> int:
+    return codec.size(cls) - codec.offset(cls, "token")
+
+
+def _trade(client: Client, paced: Paced) -> Latencies:
+    run = Run(client, paced, _from_token_bytes(Accepted))
+    data = b"".join(run.chunks)
+    client.check(data, paced.replies)
+    # Each request has one of these, and they come in order.
+    return run.latencies_ns(e for kind, e in OUCH42.replies(data) if kind in (ACCEPTED, CANCELED))
+
+
+def _echo(paced: Paced) -> Latencies:
+    with echo_server() as (_, port), closing(Client(port, OUCH42)) as client:
+        return Run(client, paced, _from_token_bytes(EnterOrder)).latencies_ns(paced.starts[1:])
+
+
+def _figures(name: str, ours: Latencies, echo: Latencies) -> list[Figure]:
+    count = len(ours.net_ns)
+    rank = count * 999 // 1000
+    tail_us, echo_us = ours.net_ns[rank] / 1000, echo.net_ns[rank] / 1000
     return [
-        Figure(name=name, value=net_ns[rank] / 1000, unit="µs", at_most=2000, aim_at_most=500),
-        Figure(name="  with the client's own pauses", value=gross_ns[rank] / 1000, unit="µs"),
-        Figure(name="  median", value=net_ns[len(spans) // 2] / 1000, unit="µs"),
-        Figure(name="  slowest", value=net_ns[-1] / 1000, unit="µs"),
+        Figure(name=name, value=tail_us, unit="µs", at_most=2000, aim_at_most=500),
+        Figure(
+            name="  against the machine's floor",
+            value=tail_us,
+            unit="µs",
+            baseline=echo_us,
+            baseline_name="uvloop echo",
+        ),
+        Figure(name="  with the client's own pauses", value=ours.gross_ns[rank] / 1000, unit="µs"),
+        Figure(name="  median", value=ours.net_ns[count // 2] / 1000, unit="µs"),
+        Figure(name="  slowest", value=ours.net_ns[-1] / 1000, unit="µs"),
     ]
 
 
@@ -139,8 +179,8 @@ def tail(scale: float) -> list[Figure]:
     with Rig() as rig, logged_in(rig.ports["ouch"], OUCH42) as client:
         for batch in paced.filling:
             client.pipeline(batch)
-        run = Run(client, paced)
-    return _figures(f"p99.9 at {_RATE:,} a second", run)
+        ours = _trade(client, paced)
+    return _figures(f"p99.9 at {_RATE:,} a second", ours, _echo(paced))
 
 
 def _journals(folder: Path) -> list[Path]:
@@ -178,11 +218,11 @@ def tail_with_data(scale: float) -> list[Figure]:
             for batch in paced.filling:
                 client.pipeline(batch)
             before = len(_journals(data))
-            run = Run(client, paced)
+            ours = _trade(client, paced)
             begun = len(_journals(data)) - before
     if not begun:
         raise BenchmarkError("no snapshot began during the run")
     return [
-        *_figures(f"p99.9 at {_RATE:,} a second, --data", run),
+        *_figures(f"p99.9 at {_RATE:,} a second, --data", ours, _echo(paced)),
         Figure(name="  snapshots begun", value=begun, unit=""),
     ]
