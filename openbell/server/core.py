@@ -11,7 +11,7 @@ from exchange.book.order import Order
 from exchange.events import Event, OrderEvent
 from exchange.exchange import Exchange
 from exchange.reasons import Reason
-from feeds import glimpse
+from feeds.glimpse import Glimpse
 from feeds.itch import ItchFeed
 from feeds.soup import FeedSession
 from gateways.account import Account, Chain
@@ -91,6 +91,7 @@ class Core:
         limits, login_ns = config.limits, int(config.login_timeout_s * SECOND_NS)
         idle_ns = int(config.idle_timeout_s * SECOND_NS)
         self._bounds = Bounds(login_ns, idle_ns, limits.soup_message_bytes)
+        self._glimpse = Glimpse(self.feed, limits.snapshot_messages_per_s)
         self.switchboard.open_orders = limits.open_orders
         ouch42 = SoupGateway("ouch", "ouch", Ouch42Account, self.switchboard)
         self.fix = fix = FixGateway(self.switchboard, config.comp_id, login_ns)
@@ -215,7 +216,7 @@ class Core:
 
     def _snapshot(self) -> Stream:
         self.flush()
-        return glimpse.snapshot(self.feed, list(self.exchange.books.values()))
+        return self._glimpse.stream(list(self.exchange.books.values()), self.switchboard.real_ns)
 
 
 def _entry(command: Command) -> msgspec.Raw:

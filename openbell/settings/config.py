@@ -57,6 +57,7 @@ class Limits(Table):
     backlog_messages: Bound = 1_000_000
     stall_s: Seconds = 60.0
     snapshots: Bound = 64
+    snapshot_messages_per_s: Bound = 250_000
     rerequests_per_s: Bound = 20_000
     rerequest_hosts: Bound = 4096
     control_body_bytes: Bound = 1_048_576

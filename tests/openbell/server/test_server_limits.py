@@ -17,6 +17,7 @@ from kept import Kept, MemoryDisk, sent
 from raw_traders import ORDER_ENTRY, log_in, until
 from raw_wire import HEARTBEAT, enter, like, login, mold_request, read_mold
 
+from feeds.glimpse import Glimpse, snapshot
 from openbell.server import notices
 from openbell.server.rates import Rates
 from protocols.session import SECOND_NS
@@ -271,6 +272,28 @@ async def test_snapshots_at_once(limited, raw, caplog):
     assert (await raw(server, "THREE", "glimpse")).accepted[:1] == b"A"
     await until(lambda: second.is_cut)
     assert "limits.stall_s: cut off" in caplog.text
+
+
+async def test_logins_past_the_rate_of_snapshots_share_the_last(limited, raw):
+    server = await limited(snapshot_messages_per_s=1)
+    trader = await raw(server)
+    first = await (await raw(server, "ONE", "glimpse")).rest()
+    trader.send(enter("A"))
+    await trader.messages(2)
+    assert await (await raw(server, "TWO", "glimpse")).rest() == first
+
+
+def test_snapshots_are_made_again_once_the_rate_allows_or_the_session_changes():
+    core = Kept(MemoryDisk()).core
+    books, feed = list(core.exchange.books.values()), core.feed
+    glimpse = Glimpse(feed, snapshot(feed, books).count)  # one a second
+    burst = [glimpse.stream(books, 0) for _ in range(7)]
+    assert len(set(map(id, burst))) == 5
+    assert glimpse.stream(books, SECOND_NS - 1) is burst[-1]
+    later = glimpse.stream(books, SECOND_NS)
+    assert later is not burst[-1]
+    feed.stream.session = "NEXT"
+    assert glimpse.stream(books, SECOND_NS).session == "NEXT" != later.session
 
 
 # Re-requests
