@@ -1,5 +1,7 @@
+from itertools import count
 from random import Random
 
+from gateways import notes
 from gateways.tokens import TokenTable
 
 
@@ -33,3 +35,17 @@ def test_bytes_that_span_two_tokens_are_no_token():
     table = TokenTable()
     assert all(table.claim(token) for token in (b"AAAAAAABBBBBBB", b"CCCCCCCDDDDDDD"))
     assert table.claim(b"BBBBBBBCCCCCCC")
+
+
+def test_tokens_that_are_long_or_share_a_hash_keep_their_own_notes():
+    by_hash = {}
+    for token in (b"%d" % number for number in count()):
+        if (twin := by_hash.setdefault(notes._hash(token, 0, len(token)), token)) != token:
+            break
+    table = notes.NoteTable()
+    table.put(token, b"first")
+    assert table.get(twin) is None
+    table.put(twin, b"2" * 40_000)
+    table.put(b"x" * 300, b"")
+    table = notes.NoteTable(table.dump())
+    assert [table.get(key) for key in (token, twin, b"x" * 300)] == [b"first", b"2" * 40_000, b""]
