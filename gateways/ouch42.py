@@ -120,9 +120,7 @@ class Ouch42Account(SoupAccount):
         if not self.retired.claim(token):
             return
         key = data[start + _TERMS_AT : start + _ENTER_BYTES]
-        terms = self.known.get(key)
-        if terms is None:
-            terms = self.learn(key, OuchTerms(self.port, *_read_terms(data, start)))
+        terms = self.recall(key) or self.learn(key, OuchTerms(self.port, *_read_terms(data, start)))
         side = codes.SIDES.get(letter)
         fault = None if price else codes.ZERO_PRICE
         if side is None:

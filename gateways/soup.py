@@ -13,6 +13,7 @@ from gateways import codes
 from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
 from gateways.switchboard import Switchboard
+from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
 from protocols.soupbintcp import Bounds, ServerSession
 from protocols.stream import Stream
@@ -28,6 +29,8 @@ class SoupAccount(Account):
         self.stream = Stream(switchboard.exchange.session, switchboard.outbox)
         # A client varies its terms little, so each set is read and studied once.
         self.known: dict[object, Terms] = {}
+        self._recalled_key = b""
+        self._recalled: Terms | None = None
         self.silenced: Chain | None = None  # reported dead, so nothing follows, not even Canceled
         self._books: dict[bytes, Book] = {}
         self._day_over = False
@@ -38,6 +41,7 @@ class SoupAccount(Account):
     def reconfigure(self, profile: Profile) -> None:
         super().reconfigure(profile)
         self.known.clear()
+        self._recalled = None
 
     def dump(self) -> dict[str, Any]:
         return super().dump() | {"stream": self.stream.dump(), "day_over": self._day_over}
@@ -51,7 +55,7 @@ class SoupAccount(Account):
         """Handle a run of Unsequenced Data packets from the journal."""
         at = 0
         while at < len(packets):
-            end = at + 2 + (packets[at] << 8 | packets[at + 1])
+            end = at + 2 + read_u16(packets, at)
             try:
                 self.handle(packets, at + 3, end)
             except ProtocolError:
@@ -61,6 +65,12 @@ class SoupAccount(Account):
     def handle(self, data: bytes, start: int, end: int) -> None:
         """Act on the message in `data[start:end]`, or raise ProtocolError."""
         raise NotImplementedError
+
+    def recall(self, key: bytes) -> Terms | None:
+        """From `known`. Most orders have the terms of the one before, which saves a hash."""
+        if self._recalled is None or key != self._recalled_key:
+            self._recalled_key, self._recalled = key, self.known.get(key)
+        return self._recalled
 
     def learn(self, key: object, terms: Terms) -> Terms:
         """Keep new terms in `known`, under whatever on the wire decides them."""

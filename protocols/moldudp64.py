@@ -2,6 +2,9 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
+from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
 from protocols.schemas import codec
 from protocols.schemas.moldudp64 import Header
@@ -19,11 +22,12 @@ def header(session: str, sequence: int, count: int) -> bytes:
 
 def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:
     """Cut a run of message blocks, numbered from `sequence`, into downstream packets."""
-    name = session.ljust(10).encode()
+    name = (session if len(session) == 10 else session.ljust(10)).encode()
     found = []
-    start = at = count = 0
+    at: i64 = 0
+    start, count = at, 0
     while at < len(blocks):
-        end = at + 2 + (blocks[at] << 8 | blocks[at + 1])
+        end = at + 2 + read_u16(blocks, at)
         if end - start > MAX_BLOCK_BYTES and count:
             found.append(_pack_header(name, sequence, count) + blocks[start:at])
             sequence += count

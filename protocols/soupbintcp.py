@@ -4,6 +4,9 @@ import sys
 from collections.abc import Callable
 from typing import Final
 
+from mypy_extensions import i64
+
+from protocols.direct.fields import read_u16
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.schemas import codec
 from protocols.schemas.layout import Message
@@ -52,7 +55,7 @@ class ServerSession(Session):
         super().__init__()
         self._bounds = bounds
         self._input = b""
-        self._at = 0  # how far into the input we are
+        self._at: i64 = 0  # how far into the input we are
         self._reply = b""  # the answer to the login
         self._reader: Reader | None = None
         self._last_due = 0  # once closed, the last sequence number still to be sent
@@ -91,17 +94,17 @@ class ServerSession(Session):
 
     def _batch(self, now_ns: int) -> bool:
         data = self._input
-        size = len(data)
+        size: i64 = len(data)
         at, longest = self._at, self._bounds.message_bytes
         for _ in range(BATCH_MESSAGES):
             if at + 2 > size:
                 return False
-            length = data[at] << 8 | data[at + 1]
+            length = read_u16(data, at)
             if length == 0:
                 raise ProtocolError("a SoupBinTCP packet has length 0")
             if at + 3 > size:
                 return False
-            kind = data[at + 2]
+            kind: i64 = data[at + 2]
             is_message = kind == _UNSEQUENCED and 1 < length <= longest
             if not is_message or self._reader is None:
                 self._check_header(kind, length)

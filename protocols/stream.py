@@ -11,7 +11,9 @@ from typing import Any, Final
 from zlib import crc32
 
 from librt.strings import BytesWriter
+from mypy_extensions import i64
 
+from protocols.direct.fields import read_u16
 from protocols.shelves import MemoryStorage, Shelf, Storage
 
 PAGE_BYTES: Final = 16_384
@@ -75,14 +77,14 @@ class Stream:
         self._places: list[int] = []  # of each page on the shelf
         # A writer can only be read whole, so it holds no more than what has yet to join the tail.
         self._writer = BytesWriter()
-        self._tail = bytearray()
-        self._tail_start = 0
-        self._tail_end = 0
+        self._tail: list[bytes] = []  # in pieces, until someone reads it
+        self._tail_start: i64 = 0
+        self._tail_end: i64 = 0
         self._latest = b""  # what joined it last, which is all that a reader who keeps up wants
         self._checksum = 0  # CRC-32, to the end of the tail
 
     @property
-    def _size(self) -> int:
+    def _size(self) -> i64:
         return self._tail_end + len(self._writer)
 
     def append(self, record: bytes) -> None:
@@ -107,8 +109,7 @@ class Stream:
         self._outbox.waiting.append(self)
 
     def _turn_page(self) -> None:
-        self._gather()
-        self._places.append(self.shelf.put(bytes(self._tail)))
+        self._places.append(self.shelf.put(self._whole_tail()))
         self._firsts.append(self.count + 1)
         self._starts.append(self._size)
         self._tail_start = self._size
@@ -119,10 +120,15 @@ class Stream:
             return
         self._latest = self._writer.getvalue()
         self._writer.truncate(0)
-        self._tail += self._latest
+        self._tail.append(self._latest)
         self._tail_end += len(self._latest)
         if self._outbox.checksums:
             self._checksum = crc32(self._latest, self._checksum)
+
+    def _whole_tail(self) -> bytes:
+        self._gather()
+        self._tail = [b"".join(self._tail)]
+        return self._tail[0]
 
     def seal(self) -> int:
         self._waiting = False
@@ -140,8 +146,7 @@ class Stream:
         base = self._starts[index]
         start = max(start, base)
         if index == len(self._places):
-            self._gather()
-            return bytes(self._tail[start - base : end - base])
+            return self._whole_tail()[start - base : end - base]
         end = min(end, self._starts[index + 1])
         return self.shelf.get(self._places[index] + start - base, end - start)
 
@@ -153,9 +158,9 @@ class Stream:
             return self._size
         index = bisect_right(self._firsts, sequence) - 1
         data = self._page(index, 0, self._size)
-        at = 0
+        at: i64 = 0
         for _ in range(sequence - self._firsts[index]):
-            at += 2 + (data[at] << 8 | data[at + 1])
+            at += 2 + read_u16(data, at)
         return self._starts[index] + at
 
     def between(self, start: int, end: int) -> bytes:
@@ -191,16 +196,16 @@ class Stream:
             "firsts": self._firsts,
             "starts": self._starts,
             "places": self._places,
-            "tail": bytes(self._tail),
+            "tail": self._whole_tail(),
         }
 
     def load(self, saved: dict[str, Any]) -> None:
         self.session, self.ended = saved["session"], saved["ended"]
         self.shelf = self._outbox.storage.shelf(saved["shelf"])
         self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
-        self._writer, self._tail, self._latest = BytesWriter(), bytearray(saved["tail"]), b""
+        self._writer, self._tail, self._latest = BytesWriter(), [saved["tail"]], b""
         self._tail_start = self._starts[-1]
-        self._tail_end = self._tail_start + len(self._tail)
+        self._tail_end = self._tail_start + len(self._tail[0])
         self._checksum = saved["checksum"]
         self.count = self.released = self._sealed = saved["count"]
         self._sealed_size = self._released_size = self._size
@@ -252,9 +257,9 @@ def record(payload: bytes) -> bytes:
 def payloads(records: bytes) -> list[bytes]:
     """The payload of each of a run of whole records."""
     found = []
-    at = 0
+    at: i64 = 0
     while at < len(records):
-        end = at + 2 + (records[at] << 8 | records[at + 1])
+        end = at + 2 + read_u16(records, at)
         found.append(records[at + 2 : end])
         at = end
     return found

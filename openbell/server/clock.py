@@ -2,17 +2,10 @@
 
 import time
 from datetime import date, datetime
-from functools import cache
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from exchange.day import (
-    NEVER,
-    SECOND_NS,
-    Calendar,
-    date_of,
-    midnight_of,
-)
+from exchange.day import HOUR_NS, NEVER, SECOND_NS, Calendar, date_of, midnight_of
 from openbell.server.calendar import us_equities_calendar
 from openbell.settings.values import parse_market_time
 
@@ -21,15 +14,10 @@ _LAST_NS: Final = midnight_of(date(2101, 1, 1)) - 1  # a fast clock stops here, 
 _EASTERN = ZoneInfo("America/New_York")
 
 
-@cache
-def _eastern_offset_ns(utc_hour: int) -> int:
-    offset = datetime.fromtimestamp(utc_hour * 3600, _EASTERN).utcoffset()
-    assert offset is not None
-    return int(offset.total_seconds()) * SECOND_NS
-
-
 def eastern_ns(real_ns: int) -> int:
-    return real_ns + _eastern_offset_ns(real_ns // (3600 * SECOND_NS))
+    offset = datetime.fromtimestamp(real_ns // SECOND_NS, _EASTERN).utcoffset()
+    assert offset is not None
+    return real_ns + int(offset.total_seconds()) * SECOND_NS
 
 
 class Clock:
@@ -43,6 +31,8 @@ class Clock:
         self.speed = 0.0 if mode == "manual" else speed
         self.ceiling_ns = NEVER  # it waits here for a replay that is behind
         self._follows_wall = mode != "manual" and start is None and speed == 1
+        self._utc_hour = -1  # for which the offset holds
+        self._offset_ns = 0
         self.start_ns = eastern_ns(self._real_start_ns)
         if mode == "manual":
             self.start_ns = parse_market_time(DEFAULT_START, date.min)
@@ -54,7 +44,9 @@ class Clock:
 
     def reading_ns(self, real_ns: int) -> int:
         if self._follows_wall:
-            return eastern_ns(real_ns)
+            if real_ns // HOUR_NS != self._utc_hour:
+                self._utc_hour, self._offset_ns = real_ns // HOUR_NS, eastern_ns(real_ns) - real_ns
+            return real_ns + self._offset_ns
         return min(self.start_ns + int((real_ns - self._real_start_ns) * self.speed), _LAST_NS)
 
     def set(self, market_ns: int, real_ns: int) -> None:

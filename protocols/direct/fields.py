@@ -3,6 +3,7 @@
 from typing import Final
 
 from librt.strings import BytesWriter, read_i32_be, write_i16_be, write_i32_be
+from mypy_extensions import i64
 
 _TRIPLES: Final = [b"%03d" % number for number in range(1000)]
 
@@ -15,7 +16,12 @@ def write_u32(out: BytesWriter, value: int) -> None:
     write_i32_be(out, value if value < 1 << 31 else value - (1 << 32))
 
 
-def read_u32(data: bytes, at: int) -> int:
+def read_u16(data: bytes, at: i64) -> i64:
+    high: i64 = data[at]
+    return high << 8 | data[at + 1]
+
+
+def read_u32(data: bytes, at: i64) -> int:
     value: int = read_i32_be(data, at)
     return value if value >= 0 else value + (1 << 32)
 
