@@ -131,7 +131,7 @@ class BxOrder(OrderType):
         price = self.peg.price(order, order.limit)
         if price != NO_BID or not self.waits_at_limit or order.limit == UNBOUNDED:
             return price
-        return NO_BID if order.note("has pegged") else order.limit
+        return order.limit if repricing.is_waiting(self, order) else NO_BID
 
     def limit_held(self, order: Order) -> int:
         """The same, as it was when the order was last priced."""

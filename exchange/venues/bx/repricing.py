@@ -28,14 +28,18 @@ MAX_PRIMARY_PEG_UPDATES: Final = 1_000
 
 
 def take_up_peg(kind: BxOrder, order: Order) -> None:
-    order.memo.pegged = kind.limit_now(order)
-    # Only a peg that may wait at its limit has to remember whether it still is waiting.
-    if kind.peg is not None and _is_waiting(kind, order):
-        order.memo.notes["has pegged"] = int(kind.peg.price(order, order.limit) != NO_BID)
+    memo, waiting = order.memo, is_waiting(kind, order)
+    memo.pegged = kind.limit_now(order)
+    if waiting and kind.peg is not None and kind.peg.price(order, order.limit) == NO_BID:
+        memo.notes["waiting"] = 1
+    elif waiting:
+        memo.notes.pop("waiting", 0)
 
 
-def _is_waiting(kind: BxOrder, order: Order) -> bool:
-    return kind.waits_at_limit and not order.note("has pegged")
+def is_waiting(kind: BxOrder, order: Order) -> bool:
+    """At its limit, having had nothing to peg to yet."""
+    untried = order.kept is None or not order.kept.pegged
+    return kind.waits_at_limit and (untried or order.note("waiting") != 0)
 
 
 def swept(order: Order, place: Place) -> None:
@@ -184,7 +188,7 @@ def arm(kind: BxOrder, order: Order) -> None:
         cap = discretion.range_cap(kind, order)
         kind.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
     if kind.peg is not None:
-        waiting = _is_waiting(kind, order)
+        waiting = is_waiting(kind, order)
         if not kind.follows and kind.peg.is_capped(order, order.limit):
             order.memo.notes["capped"] = 1  # its own trades may have moved the midpoint past it
         kind.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
