@@ -15,7 +15,6 @@ _EPOCH: Final = datetime(1970, 1, 1)
 _REMEMBERED: Final = 16_384
 _UNSTORABLE_SHARES: Final = 10**18  # a venue may take a reserve size that is over the order's
 _prices: Final[dict[str, int]] = {}
-_texts: Final[dict[int, str]] = {}
 _hours_behind: Final[dict[int, int]] = {}
 
 _NOT_SHARES: Final = Reason(Cause.SHARES, "", "{0} is {1}, not a whole number of shares")
@@ -68,13 +67,29 @@ def read_price(tag: int, text: str) -> int:
     return price
 
 
+class WrittenPrice:
+    """A price's text, alone and in the tags that most reports have."""
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.text = text = f"-{dollars(price)}" if price < 0 else dollars(price)
+        self.as_limit = f"44={text}\x01"
+        self.as_place = f"20202={text}\x0120203={text}\x01"
+
+
+# A price has one slot, which is quicker to find than a key. A prime spreads whole cents over all.
+_written: Final = [WrittenPrice(0)] * 16_381
+
+
+def written(price: int) -> WrittenPrice:
+    slot = price % len(_written)
+    if _written[slot].price != price:
+        _written[slot] = WrittenPrice(price)
+    return _written[slot]
+
+
 def price_text(price: int) -> str:
-    text = _texts.get(price)
-    if text is None:
-        if len(_texts) == _REMEMBERED:
-            _texts.clear()
-        text = _texts[price] = f"-{dollars(price)}" if price < 0 else dollars(price)
-    return text
+    return written(price).text
 
 
 def average_text(notional: int, shares: int) -> str:

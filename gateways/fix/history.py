@@ -9,6 +9,7 @@ from exchange.book.order import State
 from gateways.account import Account, Chain
 from gateways.fix.reports import price_tags, status_of
 from gateways.fix.terms import FixTerms
+from protocols.fix.values import number_text
 
 # OrderID, OrdStatus, symbol, Side, OrderQty, price, CumQty and the notional of its fills.
 Summary = tuple[int, str, str, str, int, int, int, int]
@@ -52,7 +53,8 @@ class History:
         self._account.retired.add(
             chain.token,
             f"{chain.order_id}\x01{status}\x01{chain.book.symbol}\x01{chain.fix_terms.side_code}"
-            f"\x01{shares}\x01{chain.price}\x01{chain.filled}\x01{chain.notional}",
+            f"\x01{number_text(shares)}\x01{chain.price}\x01{number_text(chain.filled)}"
+            f"\x01{number_text(chain.notional)}",
         )
 
     def link(self, other: bytes, token: bytes) -> None:

@@ -7,10 +7,10 @@ from exchange.book.order import Liquidity
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain
-from gateways.fix.amounts import average_text, price_text, to_utc_ns
+from gateways.fix.amounts import average_text, price_text, to_utc_ns, written
 from gateways.fix.dialects.standard import Dialect, last_liquidity
 from gateways.switchboard import Switchboard
-from protocols.fix.values import TimestampWriter
+from protocols.fix.values import TimestampWriter, number_text
 
 # OrdStatus (39), and ExecType (150) where it has the same value
 NEW: Final = "0"
@@ -23,6 +23,7 @@ RESTATED: Final = "D"
 TRADE: Final = "F"
 
 NO_FILL: Final = "32=0\x0131=0\x01"
+_NOTHING_DONE: Final = "0\x016=0"  # CumQty, and AvgPx with it
 _MAX_TEXT_CHARACTERS: Final = 400
 
 # ExecRestatementReason (378)
@@ -130,25 +131,32 @@ class Reporter:
                 status = REPLACED
         elif not (details := _restatement(chain, event)):
             return ""
+        done = _NOTHING_DONE
+        if filled:
+            done = f"{number_text(filled)}\x016={average_text(chain.notional, filled)}"
         return (
-            f"{self._start(event, fix44)}150={kind}\x0139={status}\x01{names}38={shares}\x01"
-            f"151={event.open}\x0114={filled}\x016={average_text(chain.notional, filled)}\x01"
-            f"{details}{self.transact_time()}"
+            f"{self._exec_id(fix44)}{self._number(event)}\x01150={kind}\x0139={status}\x01{names}"
+            f"38={number_text(shares)}\x01151={number_text(event.open)}\x0114={done}\x01{details}"
+            f"{self.transact_time()}"
         )
 
     def rejection(self, event: events.Rejected, names: str, fix44: bool) -> str:
         cause = event.reason.cause
         code = _REJECT_REASONS_44.get(cause, 99) if fix44 else _REJECT_REASONS_42.get(cause, 0)
         return (
-            f"{self._start(event, fix44)}150=8\x0139=8\x01{names}151=0\x0114=0\x016=0\x01{NO_FILL}"
-            f"103={code}\x01{reject_tags(event.reason)}{self.transact_time()}"
+            f"{self._exec_id(fix44)}{self._number(event)}\x01150=8\x0139=8\x01{names}151=0\x01"
+            f"14={_NOTHING_DONE}\x01{NO_FILL}103={code}\x01{reject_tags(event.reason)}"
+            f"{self.transact_time()}"
         )
 
-    def _start(self, event: events.OrderEvent, fix44: bool) -> str:
+    def _exec_id(self, fix44: bool) -> str:
+        return self._exec_id_44 if fix44 else self._exec_id_42
+
+    def _number(self, event: events.OrderEvent) -> int:
         if event is not self._event:
             self._event = event
             self._count += 1
-        return f"{self._exec_id_44 if fix44 else self._exec_id_42}{self._count}\x01"
+        return self._count
 
     def _fill(self, event: events.Executed, fix44: bool) -> str:
         tags = (self._fills_44 if fix44 else self._fills_42)[event.liquidity]
@@ -156,7 +164,7 @@ class Reporter:
             market = MARKET_CODES.get(event.market, event.market)
             tags += f"30={market}\x01382=1\x01375={market}\x01"
         price = price_text(event.price)
-        return f"32={event.shares}\x0131={price}\x0120201={event.match}\x01{tags}"
+        return f"32={number_text(event.shares)}\x0131={price}\x0120201={event.match}\x01{tags}"
 
     def _cancel(self, reason: Reason) -> str:
         tags = self._cancels.get(reason)
@@ -175,7 +183,7 @@ def price_tag(chain: Chain, event: events.OrderEvent) -> str:
         price = event.ranked
     elif isinstance(event, events.Restated):
         price = event.price
-    return f"44={price_text(price)}\x01" if price else ""
+    return written(price).as_limit if price else ""
 
 
 def _fill_tags(liquidity: Liquidity, dialect: Dialect, fix44: bool) -> str:
@@ -185,6 +193,8 @@ def _fill_tags(liquidity: Liquidity, dialect: Dialect, fix44: bool) -> str:
 
 
 def price_tags(ranked: int, displayed: int) -> str:
+    if displayed and displayed == ranked:
+        return written(ranked).as_place
     if displayed:
         return f"20202={price_text(ranked)}\x0120203={price_text(displayed)}\x01"
     return f"20202={price_text(ranked)}\x01" if ranked else ""

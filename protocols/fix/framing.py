@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from typing import Final
-from zlib import adler32
+
+from librt.strings import read_i64_le
+from mypy_extensions import i64
 
 from protocols.errors import ProtocolError
-from protocols.fix.message import Message, shape_of
+from protocols.fix.message import Message, ShapeFinder
 from protocols.fix.values import SOH, digits, whole_number
 
 MAX_MESSAGE_BYTES: Final = 16_384
@@ -19,6 +21,7 @@ _FIRST_DATA_TAG: Final = 89
 _MAX_TAG_DIGITS: Final = 9
 _LEAD_BYTES: Final = 48  # room for BeginString and BodyLength
 _TRAILER_BYTES: Final = 7
+_LANES: Final = 0x00FF_00FF_00FF_00FF
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -26,11 +29,17 @@ class GarbledError(ProtocolError):
     """Some input was no message. It has been skipped, and reading can go on."""
 
 
-def checksum(data: bytes) -> int:
-    # Adler-32's low half is 1 + the sum of the bytes until it wraps, and far quicker than sum().
-    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
-        return (adler32(data) - 1) & 255
-    return sum(data) & 255
+def checksum(data: bytes, start: i64, end: i64) -> i64:
+    """The sum of `data[start:end]` modulo 256, taken eight bytes at a time in four lanes."""
+    lanes: i64 = 0
+    while start + 8 <= end:
+        word = read_i64_le(data, start)
+        lanes = (lanes + (word & _LANES) + (word >> 8 & _LANES)) & _LANES
+        start += 8
+    total = lanes + (lanes >> 16) + (lanes >> 32) + (lanes >> 48)
+    for at in range(start, end):
+        total += data[at]
+    return total & 255
 
 
 def join_fields(fields: Iterable[tuple[int, object]]) -> str:
@@ -40,12 +49,19 @@ def join_fields(fields: Iterable[tuple[int, object]]) -> str:
 
 def frame(version: str, fields: str) -> bytes:
     """A whole message around `fields`, which run from `35=` to the SOH before CheckSum."""
-    text = f"8={version}\x019={len(fields)}\x01{fields}"
+    data = encode(f"8={version}\x019={len(fields)}\x01{fields}")
+    return data + trailer(data)
+
+
+def encode(text: str) -> bytes:
     try:
-        data = text.encode("latin-1")
+        return text.encode("latin-1")
     except UnicodeEncodeError:
-        data = text.encode("latin-1", "replace")
-    return data + _TRAILERS[checksum(data)]
+        return text.encode("latin-1", "replace")
+
+
+def trailer(data: bytes) -> bytes:
+    return _TRAILERS[checksum(data, 0, len(data))]
 
 
 class Parser:
@@ -56,10 +72,11 @@ class Parser:
     """
 
     def __init__(self, max_message_bytes: int = MAX_MESSAGE_BYTES) -> None:
-        self._max_bytes = max_message_bytes
+        self._max_bytes: i64 = max_message_bytes
         self._data = b""
         self._text = ""  # the same input, which values are cut from
-        self._start = 0  # of the next message
+        self._start: i64 = 0  # of the next message
+        self._tags = ShapeFinder()
 
     def feed(self, data: bytes) -> None:
         self._data = self._data[self._start :] + data
@@ -74,48 +91,54 @@ class Parser:
         text, start = self._text, self._start
         if start + 2 > len(text):
             return None
-        if ord(text[start]) != ord("8") or ord(text[start + 1]) != ord("="):
+        if not _has(text, start, "8="):
             raise self._garbled("it does not begin with BeginString (8)")
-        version_end = text.find(SOH, start, start + _LEAD_BYTES)
-        length_end = text.find(SOH, version_end + 1, start + _LEAD_BYTES)
+        version_end: i64 = text.find(SOH, start, start + _LEAD_BYTES)
+        length_end: i64 = text.find(SOH, version_end + 1, start + _LEAD_BYTES)
         if version_end < 0 or length_end < 0:
             if len(text) < start + _LEAD_BYTES:
                 return None
             raise self._garbled("BodyLength (9) is not the second field")
         version = text[start + 2 : version_end]
         length = digits(text, version_end + 3, length_end)
-        if length < 0 or text[version_end + 1 : version_end + 3] != "9=" or "=" in version:
+        if length < 0 or not _has(text, version_end + 1, "9=") or "=" in version:
             raise self._garbled("BodyLength (9) is not the second field")
         values = [version, text[version_end + 3 : length_end]]
         return self._read_body(values, length_end + 1, length_end + 1 + length)
 
-    def _read_body(self, values: list[str], at: int, body_end: int) -> Message | None:
-        data, text = self._data, self._text
+    def _read_body(self, values: list[str], at: i64, body_end: i64) -> Message | None:
+        data, text, tags = self._data, self._text, self._tags
         limit = min(body_end, self._start + self._max_bytes - _TRAILER_BYTES)
-        tags = [8, 9]
+        tags.clear()
+        tags.add(8)
+        tags.add(9)
+        tag: i64 = 9
         while at < body_end:
-            end = text.find(SOH, at, limit)
+            end: i64 = text.find(SOH, at, limit)
             if end < 0:
                 break
-            tag, equals = 0, at
-            while equals - at < _MAX_TAG_DIGITS and 48 <= data[equals] <= 57:
-                tag = tag * 10 + data[equals] - 48
+            previous, equals = tag, at
+            tag = 0
+            code: i64 = data[equals]
+            while equals - at < _MAX_TAG_DIGITS and 48 <= code <= 57:
+                tag = tag * 10 + code - 48
                 equals += 1
-            if tag <= 10 or data[equals] != ord("="):
+                code = data[equals]
+            if tag <= 10 or code != ord("="):
                 equals = text.find("=", at, end)
                 tag = self._unusual_tag(at, equals)
-            elif tag >= _FIRST_DATA_TAG and _LENGTH_TAGS.get(tag) == tags[-1]:
+            elif tag >= _FIRST_DATA_TAG and _LENGTH_TAGS.get(tag) == previous:
                 # A length that is malformed or too small for the first SOH changes nothing.
                 end = max(end, equals + 1 + whole_number(values[-1]))
                 if end >= limit or end >= len(text):
                     break
                 if text[end] != SOH:
-                    raise self._garbled(f"tag {tag} is not as long as tag {tags[-1]} says")
-            tags.append(tag)
+                    raise self._garbled(f"tag {tag} is not as long as tag {previous} says")
+            tags.add(tag)
             values.append(text[equals + 1 : end])
             at = end + 1
         if at == body_end:
-            return self._finish(tags, values, body_end)
+            return self._finish(values, body_end)
         if len(text) < limit:
             return None
         if limit == body_end:
@@ -132,21 +155,27 @@ class Parser:
             raise self._garbled("BodyLength (9) is wrong")
         return -tag if negative else tag
 
-    def _finish(self, tags: list[int], values: list[str], body_end: int) -> Message | None:
+    def _finish(self, values: list[str], body_end: i64) -> Message | None:
         data, start, end = self._data, self._start, body_end + _TRAILER_BYTES
         if end > len(data):
             return None
-        if len(tags) < 3 or tags[2] != 35:
+        shape = self._tags.shape()
+        if shape.small_positions[35] != 2:
             raise self._garbled("MsgType (35) is not the third field")
-        trailer = data[body_end:end]
-        if trailer != _TRAILERS[checksum(data[start:body_end])]:
-            wrong = "CheckSum (10)" if trailer.startswith(b"10=") else "BodyLength (9)"
+        given = data[body_end:end]
+        if given != _TRAILERS[checksum(data, start, body_end)]:
+            wrong = "CheckSum (10)" if given.startswith(b"10=") else "BodyLength (9)"
             raise self._garbled(f"{wrong} is wrong")
         self._start = end
-        return Message(shape_of(tuple(tags)), values, end - start)
+        return Message(shape, values, end - start)
 
     def _garbled(self, why: str) -> GarbledError:
         """Skip to the next `8=`, or else to the last byte, which may begin one."""
         found = self._text.find("8=", self._start + 1)
         self._start = found if found >= 0 else len(self._text) - 1
         return GarbledError(why)
+
+
+def _has(text: str, at: i64, pair: str) -> bool:
+    """As `startswith`, for two characters, without making an object."""
+    return ord(text[at]) == ord(pair[0]) and ord(text[at + 1]) == ord(pair[1])

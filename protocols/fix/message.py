@@ -2,6 +2,10 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from librt.vecs import vec
+from mypy_extensions import i64, mypyc_attr
+
 HEARTBEAT: Final = "0"
 TEST_REQUEST: Final = "1"
 RESEND_REQUEST: Final = "2"
@@ -28,24 +32,45 @@ class Shape:
         self.positions: dict[int, int] = {}
         for position, tag in enumerate(tags):
             self.positions.setdefault(tag, position)
-        # The busiest tags are small, and a list is quicker than a dict.
-        self.small_positions = [self.positions.get(tag, -1) for tag in range(_SMALL_TAGS)]
+        # The busiest tags are small, and an array is quicker than a dict.
+        self.small_positions = vec[i64]([self.positions.get(tag, -1) for tag in range(_SMALL_TAGS)])
 
 
-_shapes: Final[dict[tuple[int, ...], Shape]] = {}
+_shapes: Final[dict[bytes, Shape]] = {}
+
+
+class ShapeFinder:
+    """Takes a message's tags one at a time. Packed, they are quicker to look up than a tuple."""
+
+    def __init__(self) -> None:
+        self._packed = BytesWriter()
+
+    def clear(self) -> None:
+        self._packed.truncate(0)
+
+    def add(self, tag: i64) -> None:
+        write_i64_le(self._packed, tag)
+
+    def shape(self) -> Shape:
+        key = self._packed.getvalue()
+        shape = _shapes.get(key)
+        if shape is None:
+            shape = Shape(tuple([int(read_i64_le(key, at)) for at in range(0, len(key), 8)]))
+            if len(_shapes) >= MAX_SHAPES:
+                _shapes.clear()
+            if len(shape.tags) <= MAX_SHAPE_TAGS:
+                _shapes[key] = shape
+        return shape
 
 
 def shape_of(tags: tuple[int, ...]) -> Shape:
-    shape = _shapes.get(tags)
-    if shape is None:
-        shape = Shape(tags)
-        if len(_shapes) >= MAX_SHAPES:
-            _shapes.clear()
-        if len(tags) <= MAX_SHAPE_TAGS:
-            _shapes[tags] = shape
-    return shape
+    finder = ShapeFinder()
+    for tag in tags:
+        finder.add(tag)
+    return finder.shape()
 
 
+@mypyc_attr(acyclic=True)
 class Message:
     """Every field from BeginString up to, but not including, CheckSum."""
 
@@ -56,7 +81,7 @@ class Message:
         self.version = values[0]
         self.type = values[2]
 
-    def get(self, tag: int) -> str:
+    def get(self, tag: i64) -> str:
         """The tag's first value, or "" if it is absent: a valid message has no empty value."""
         shape = self.shape
         at = shape.small_positions[tag] if 0 <= tag < _SMALL_TAGS else shape.positions.get(tag, -1)

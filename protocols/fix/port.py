@@ -77,6 +77,8 @@ class Port:
         self.max_kept_messages = max_kept_messages
         self.max_kept_bytes = max_kept_bytes
         self.max_resends = MAX_RESENDS
+        self._stamp = ""  # the last SendingTime, which often comes again
+        self._stamp_ns: int | None = None
 
     def logon_problem(self, message: Message, now_ns: int) -> str:
         """Why a connection's first message will not do, whoever sent it; or else ""."""
@@ -99,8 +101,10 @@ class Port:
             return Fault(rejects.COMP_ID_PROBLEM, 49, f"is {sender[:32]!r}, not {client_id!r}")
         if target and target != self.comp_id:
             return Fault(rejects.COMP_ID_PROBLEM, 56, f"is {target[:32]!r}, not {self.comp_id!r}")
-        sent_ns = parse_timestamp(message.get(52))
-        if sent_ns is not None and abs(sent_ns - now_ns) > MAX_CLOCK_SKEW_NS:
+        if (stamp := message.get(52)) != self._stamp:
+            self._stamp, self._stamp_ns = stamp, parse_timestamp(stamp)
+        sent_ns = self._stamp_ns
+        if sent_ns is not None and not -MAX_CLOCK_SKEW_NS <= sent_ns - now_ns <= MAX_CLOCK_SKEW_NS:
             problem = f"is more than {MAX_CLOCK_SKEW_NS // SECOND_NS} s from the present UTC time"
             return Fault(rejects.SENDING_TIME_PROBLEM, 52, problem)
         return None

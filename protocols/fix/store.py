@@ -2,8 +2,9 @@
 
 from typing import Any, Final
 
-from protocols.fix.framing import frame
-from protocols.fix.values import FIX42, TimestampWriter
+from protocols.direct.fields import write_u16
+from protocols.fix.framing import encode, trailer
+from protocols.fix.values import FIX42, TimestampWriter, number_text
 from protocols.stream import Outbox, Stream, record
 
 _MAX_RECORD_BYTES: Final = 0xFFFF
@@ -24,6 +25,8 @@ class Store:
         self._outbox = outbox
         self._comp_ids = f"49={comp_id}\x0156={client_id}\x01"
         self._time = TimestampWriter()
+        self._header = ""  # from the SOH after MsgSeqNum
+        self._header_ns = -1
 
     def reset(self, version: str) -> None:
         """Start both directions again from 1. While `connected`, only the session may do this."""
@@ -51,10 +54,17 @@ class Store:
 
         `body` is `tag=value` fields, each ending in SOH. It may begin with further header tags.
         """
-        sent = self.sent
-        time = self._time.text(now_ns)
-        fields = f"35={kind}\x0134={sent.count + 1}\x01{self._comp_ids}52={time}\x01{body}"
-        message = frame(self.version, fields)
-        if len(message) > _MAX_RECORD_BYTES:
-            raise ValueError(f"a FIX message of {len(message)} bytes is too long to keep")
-        sent.append(record(message))
+        if now_ns != self._header_ns:
+            self._header_ns = now_ns
+            self._header = f"\x01{self._comp_ids}52={self._time.text(now_ns)}\x01"
+        number, header = number_text(self.sent.count + 1), self._header
+        # As `frame` does, but with one copy of the body.
+        length = number_text(len("35=\x0134=") + len(kind) + len(number) + len(header) + len(body))
+        data = encode(f"8={self.version}\x019={length}\x0135={kind}\x0134={number}{header}{body}")
+        end = trailer(data)
+        if (size := len(data) + len(end)) > _MAX_RECORD_BYTES:
+            raise ValueError(f"a FIX message of {size} bytes is too long to keep")
+        out = self.sent.next_record()
+        write_u16(out, size)
+        out.write(data)
+        out.write(end)

@@ -148,9 +148,10 @@ class Validator:
     def fault(self, message: Message) -> Fault | None:
         """The first thing wrong with a message, if anything is."""
         values = message.values
-        for position in range(len(values)):
-            if not values[position]:
-                return Fault(rejects.EMPTY_VALUE, message.shape.tags[position], "has no value")
+        for value in values:
+            if not value:
+                tag = message.shape.tags[values.index("")]
+                return Fault(rejects.EMPTY_VALUE, tag, "has no value")
         plans = self._plans.get(message.type)
         if plans is None and not self._dictionary.is_message_type(message.type):
             problem = f"MsgType (35) is not a message type of {self._dictionary.version}"

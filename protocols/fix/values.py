@@ -4,6 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import Final
 
+from mypy_extensions import i64
+
 from protocols.session import SECOND_NS
 
 SOH: Final = "\x01"
@@ -17,16 +19,22 @@ _MILLISECOND_NS: Final = 1_000_000
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _TO_THE_SECOND: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)")
 _REMEMBERED_SECONDS: Final = 256
+_NUMBERS: Final = [str(number) for number in range(2048)]
 _seconds: Final[dict[str, int]] = {}
 
 
-def digits(text: str, start: int, end: int) -> int:
+def number_text(number: int) -> str:
+    """As `str`, which makes a new string even for the commonest."""
+    return _NUMBERS[number] if 0 <= number < len(_NUMBERS) else str(number)
+
+
+def digits(text: str, start: i64, end: i64) -> i64:
     """The whole number in `text[start:end]`, or -1 if that is not all digits."""
     if not 0 < end - start <= _MAX_DIGITS:
         return -1
-    total = 0
+    total: i64 = 0
     for at in range(start, end):
-        digit = ord(text[at]) - 48
+        digit: i64 = ord(text[at]) - 48
         if not 0 <= digit <= 9:
             return -1
         total = total * 10 + digit

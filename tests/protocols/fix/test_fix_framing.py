@@ -97,10 +97,11 @@ def test_the_size_limit_is_exact():
             parse(*chunks, limit=len(data) - 1)
 
 
-@pytest.mark.parametrize("byte", [b"\x7f", b"\xff"])
+@pytest.mark.parametrize("byte", [b"\x7f", b"\xff", bytes(range(0, 256, 7))])
 def test_checksum_is_the_sum_at_every_size(byte):
-    for size in range(600):
-        assert checksum(byte * size) == sum(byte * size) % 256
+    for size in range(2100):
+        data = b"before" + (byte * size)[:size] + b"after"
+        assert checksum(data, 6, 6 + size) == sum(data[6:-5]) % 256
 
 
 def test_frame_counts_bytes_and_replaces_what_latin_1_lacks():
