@@ -142,7 +142,7 @@ def _from_token_bytes(cls: type[Message]) -> int:
     return codec.size(cls) - codec.offset(cls, "token")
 
 
-def _trade(client: Client, paced: Paced) -> Latencies:
+def trade(client: Client, paced: Paced) -> Latencies:
     run = Run(client, paced, _from_token_bytes(Accepted))
     data = b"".join(run.chunks)
     client.check(data, paced.replies)
@@ -179,7 +179,7 @@ def tail(scale: float) -> list[Figure]:
     with Rig() as rig, logged_in(rig.ports["ouch"], OUCH42) as client:
         for batch in paced.filling:
             client.pipeline(batch)
-        ours = _trade(client, paced)
+        ours = trade(client, paced)
     return _figures(f"p99.9 at {_RATE:,} a second", ours, _echo(paced))
 
 
@@ -218,7 +218,7 @@ def tail_with_data(scale: float) -> list[Figure]:
             for batch in paced.filling:
                 client.pipeline(batch)
             before = len(_journals(data))
-            ours = _trade(client, paced)
+            ours = trade(client, paced)
             begun = len(_journals(data)) - before
     if not begun:
         raise BenchmarkError("no snapshot began during the run")

@@ -62,10 +62,10 @@ def test_a_stopped_server_is_charged_from_when_requests_were_due():
         os.kill(rig.pid, signal.SIGSTOP)
         resume = threading.Timer(0.5, os.kill, (rig.pid, signal.SIGCONT))
         resume.start()
-        run = tail.Run(client, paced)
+        latencies = tail.trade(client, paced)
         resume.join()
-    assert len(run.answers_ns) == 200
-    assert min(run.answers_ns) > 100_000_000
+    assert len(latencies.gross_ns) == 200
+    assert min(latencies.gross_ns) > 100_000_000
 
 
 @pytest.mark.parametrize(
