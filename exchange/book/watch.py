@@ -36,6 +36,9 @@ class _Tripwire:
         self.gauge = gauge
         self.rising = Thresholds()
         self.falling = Thresholds()  # of the negated reading
+        # For any move from `reading`, as most pegs want: one alarm in place of two.
+        self.leaving = Thresholds()
+        self.reading = 0
 
 
 class Watchlist:
@@ -51,11 +54,15 @@ class Watchlist:
         """Wake the order once the gauge reads under `low` or over `high`."""
         wire = self._tripwire(order.ladder, gauge)
         memo = order.memo
+        self._book.watched = True
+        if NO_BID < low == high < UNBOUNDED and (low == wire.reading or not wire.leaving.in_use):
+            wire.reading = low
+            memo.keep(wire.leaving.add(order, stage, 0))
+            return
         if low > NO_BID:
             memo.keep(wire.falling.add(order, stage, 1 - low))
         if high < UNBOUNDED:
             memo.keep(wire.rising.add(order, stage, high + 1))
-        self._book.watched = True
 
     def watch_for_change(self, order: Order, stage: int, gauge: Gauge) -> None:
         reading = gauge(order.ladder)
@@ -100,9 +107,11 @@ class Watchlist:
         """Read the gauges. Return the lowest stage that has work, or -1."""
         self._book.watched = False
         for wire in self._tripwires:
-            if wire.rising.in_use or wire.falling.in_use:
+            if wire.leaving.in_use or wire.rising.in_use or wire.falling.in_use:
                 self._book.watched = True
                 reading = wire.gauge(wire.ladder)
+                if reading != wire.reading:
+                    self._ring(wire.leaving, 0)
                 self._ring(wire.rising, reading)
                 self._ring(wire.falling, -reading)
         stage = 0
