@@ -58,8 +58,18 @@ class TokenTable:
         elif self.has(token):
             return False
         else:
+            if self._firsts and not self._pages:
+                self._scrap_page()
             self.add(token)
         return True
+
+    def _scrap_page(self) -> None:
+        """This client does not count upwards, so spare each of its tokens a search of the page."""
+        page = self._page.getvalue()
+        for at in range(0, len(page), _WIDTH):
+            self.add(page[at : at + _WIDTH])
+        self._page.truncate(0)
+        self._firsts.clear()
 
     def note(self, token: bytes) -> str:
         """The token's newest note; "" if it has none, or is not here."""

@@ -5,6 +5,7 @@ from typing import Final
 from librt.strings import BytesWriter, read_i32_be, write_i16_be, write_i32_be
 from mypy_extensions import i64
 
+_ZEROS: Final = [b"0" * width for width in range(19)]
 _TRIPLES: Final = [b"%03d" % number for number in range(1000)]
 
 
@@ -27,21 +28,25 @@ def read_u32(data: bytes, at: i64) -> int:
 
 
 def read_digits(raw: bytes) -> int:
-    """-1 unless it is all decimal digits."""
-    value = 0
+    """-1 unless it is all decimal digits, of which there may be 18."""
+    value: i64 = 0
     for at in range(len(raw)):
-        digit = raw[at] - ord("0")
+        code: i64 = raw[at]
+        digit = code - ord("0")
         if not 0 <= digit <= 9:
             return -1
         value = value * 10 + digit
     return value
 
 
-def write_digits(out: BytesWriter, value: int, width: int) -> None:
+def write_digits(out: BytesWriter, value: i64, width: i64) -> None:
     """The last `width` decimal digits of a number."""
-    if width >= 3:
+    if not value:
+        out.write(_ZEROS[width])
+    elif width >= 3:
         write_digits(out, value // 1000, width - 3)
         out.write(_TRIPLES[value % 1000])
     elif width:
         write_digits(out, value // 10, width - 1)
-        out.append(ord("0") + value % 10)
+        digit: int = value % 10  # as an i64 it would be boxed
+        out.append(ord("0") + digit)

@@ -1,6 +1,8 @@
 from itertools import count
 from random import Random
 
+import pytest
+
 from gateways import notes
 from gateways.tokens import TokenTable
 
@@ -19,10 +21,12 @@ def test_it_agrees_with_a_dict_on_any_bytes_as_it_grows_and_through_a_snapshot()
     assert len(model) > 1000
 
 
-def test_a_token_is_claimed_once_whether_or_not_tokens_ascend():
+@pytest.mark.parametrize("ascending_until", [0, 500])
+def test_a_token_is_claimed_once_whether_or_not_tokens_ascend(ascending_until):
     random, table, model = Random(2), TokenTable(), set()
     for step in range(0, 20_000, 2):
-        token = b"%014d" % (step if random.random() < 0.5 else random.randrange(step + 1))
+        ascends = step < ascending_until or random.random() < 0.5
+        token = b"%014d" % (step if ascends else random.randrange(step + 1))
         assert table.claim(token) == (token not in model)
         model.add(token)
         if step % 1000 == 0:
