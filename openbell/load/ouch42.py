@@ -4,7 +4,8 @@ from typing import Final
 
 from openbell.load.blotter import Blotter
 from openbell.load.flow import Order
-from openbell.load.soup import SoupWire, need, reject_text, u32
+from openbell.load.soup import SoupWire, need, reject_text
+from protocols.direct.fields import read_u32
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
 
@@ -65,15 +66,15 @@ class Ouch42Wire(SoupWire):
         if kind == ord("A") or kind == ord("U"):
             need(_STATE_AT + 1, size, kind)
             dead = data[start + _STATE_AT] == ord("D")
-            blotter.accepted(token, 0 if dead else u32(data, start + _OPEN_AT))
+            blotter.accepted(token, 0 if dead else read_u32(data, start + _OPEN_AT))
         elif kind == ord("C") or kind == ord("D"):
             need(_CANCEL_REASON_AT + 1, size, kind)
             blotter.decremented(
-                token, u32(data, start + _SHARES_AT), data[start + _CANCEL_REASON_AT]
+                token, read_u32(data, start + _SHARES_AT), data[start + _CANCEL_REASON_AT]
             )
         elif kind == ord("E") or kind == ord("G"):  # G: Nasdaq's Executed with Reference Price
             need(_SHARES_AT + 4, size, kind)
-            blotter.executed(token, u32(data, start + _SHARES_AT))
+            blotter.executed(token, read_u32(data, start + _SHARES_AT))
         elif kind == ord("J"):
             need(_REJECT_REASON_AT + 1, size, kind)
             blotter.rejected(token, reject_text(data[start + _REJECT_REASON_AT], _REJECTS))

@@ -5,7 +5,8 @@ from typing import Final
 from gateways.ouch50_terms import REJECT_CODES
 from openbell.load.blotter import Blotter
 from openbell.load.flow import Order
-from openbell.load.soup import SoupWire, need, u32
+from openbell.load.soup import SoupWire, need
+from protocols.direct.fields import read_u16, read_u32
 from protocols.schemas import codec, ouch50
 from protocols.soupbintcp import packet_packer, unsequenced
 
@@ -47,15 +48,24 @@ class Ouch50Wire(SoupWire):
 
     def enter(self, order: Order, immediate: bool) -> bytes:
         side, time = b"B" if order.buy else b"S", b"3" if immediate else b"5"
-        number, shares, stock, price = u32(order.token, 0), order.open, order.stock, order.price
+        number, shares, stock, price = (
+            read_u32(order.token, 0),
+            order.open,
+            order.stock,
+            order.price,
+        )
         fixed = _enter(number, side, shares, stock, price, time, b"Y", b"A", b"N", b"N", _NO_NAME)
         return fixed + _NO_OPTIONS
 
     def cancel(self, order: Order) -> bytes:
-        return _cancel(u32(order.token, 0), 0)
+        return _cancel(read_u32(order.token, 0), 0)
 
     def replace(self, order: Order, shares: int, price: int) -> bytes:
-        old, new, total = u32(order.token, 0), u32(order.next_token, 0), order.spent + shares
+        old, new, total = (
+            read_u32(order.token, 0),
+            read_u32(order.next_token, 0),
+            order.spent + shares,
+        )
         return _replace(old, new, total, price, b"5", b"Y", b"N", _NO_NAME) + _NO_OPTIONS
 
     def read_reply(self, data: bytes, start: int, size: int, blotter: Blotter) -> None:
@@ -66,19 +76,19 @@ class Ouch50Wire(SoupWire):
         if kind == ord("A") or kind == ord("U"):
             need(_STATE_AT + 1, size, kind)
             dead = data[start + _STATE_AT] == ord("D")
-            blotter.accepted(token, 0 if dead else u32(data, start + _OPEN_AT))
+            blotter.accepted(token, 0 if dead else read_u32(data, start + _OPEN_AT))
         elif kind == ord("C") or kind == ord("D"):
             need(_CANCEL_REASON_AT + 1, size, kind)
             blotter.decremented(
-                token, u32(data, start + _SHARES_AT), data[start + _CANCEL_REASON_AT]
+                token, read_u32(data, start + _SHARES_AT), data[start + _CANCEL_REASON_AT]
             )
         elif kind == ord("E"):
             need(_SHARES_AT + 4, size, kind)
-            blotter.executed(token, u32(data, start + _SHARES_AT))
+            blotter.executed(token, read_u32(data, start + _SHARES_AT))
         elif kind == ord("J"):
             need(_REJECT_REASON_AT + 2, size, kind)
-            code = data[start + _REJECT_REASON_AT] << 8 | data[start + _REJECT_REASON_AT + 1]
+            code = read_u16(data, start + _REJECT_REASON_AT)
             blotter.rejected(token, f"{_REJECTS.get(code, 'code')} ({code})")
         elif kind == ord("Q") and not self.logged_in:
             need(_NUMBER_AT + 4, size, kind)
-            self._next_number, self.logged_in = u32(token, 0), True
+            self._next_number, self.logged_in = read_u32(token, 0), True

@@ -2,6 +2,7 @@
 
 from openbell.load.blotter import Blotter
 from openbell.load.wire import Wire
+from protocols.direct.fields import read_u16
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.schemas import codec
 from protocols.schemas.soupbintcp import LoginRequest
@@ -40,7 +41,7 @@ class SoupWire(Wire):
             data = self._unread + data
         at, size = 0, len(data)
         while at + 3 <= size:
-            end = at + 2 + (data[at] << 8 | data[at + 1])
+            end = at + 2 + read_u16(data, at)
             kind = data[at + 2]
             # Judged by its header, since the rest of something that is no packet may never come.
             if end == at + 2 or (kind != ord("S") and kind not in b"AJHZU+"):
@@ -67,10 +68,6 @@ class SoupWire(Wire):
 def need(least: int, size: int, kind: int) -> None:
     if size < least:
         raise ProtocolError(f"a reply of type {chr(kind)!r} has only {size} bytes")
-
-
-def u32(data: bytes, at: int) -> int:
-    return data[at] << 24 | data[at + 1] << 16 | data[at + 2] << 8 | data[at + 3]
 
 
 def reject_text(code: int, meanings: dict[str, str]) -> str:
