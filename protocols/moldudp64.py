@@ -22,7 +22,7 @@ def header(session: str, sequence: int, count: int) -> bytes:
 
 def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:
     """Cut a run of message blocks, numbered from `sequence`, into downstream packets."""
-    name = (session if len(session) == 10 else session.ljust(10)).encode()
+    name = session.ljust(10).encode()
     found = []
     at: i64 = 0
     start, count = at, 0

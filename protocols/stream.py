@@ -80,7 +80,6 @@ class Stream:
         self._tail: list[bytes] = []  # in pieces, until someone reads it
         self._tail_start: i64 = 0
         self._tail_end: i64 = 0
-        self._latest = b""  # what joined it last, which is all that a reader who keeps up wants
         self._checksum = 0  # CRC-32, to the end of the tail
 
     @property
@@ -118,12 +117,12 @@ class Stream:
     def _gather(self) -> None:
         if not len(self._writer):
             return
-        self._latest = self._writer.getvalue()
+        piece = self._writer.getvalue()
         self._writer.truncate(0)
-        self._tail.append(self._latest)
-        self._tail_end += len(self._latest)
+        self._tail.append(piece)
+        self._tail_end += len(piece)
         if self._outbox.checksums:
-            self._checksum = crc32(self._latest, self._checksum)
+            self._checksum = crc32(piece, self._checksum)
 
     def _whole_tail(self) -> bytes:
         self._gather()
@@ -164,8 +163,8 @@ class Stream:
         return self._starts[index] + at
 
     def between(self, start: int, end: int) -> bytes:
-        if end == self._tail_end and end - start == len(self._latest):
-            return self._latest
+        if end == self._tail_end and self._tail and end - start == len(self._tail[-1]):
+            return self._tail[-1]  # all that a reader who keeps up wants
         if start >= self._tail_start:
             return self._page(len(self._places), start, end)
         first, after = bisect_right(self._starts, start) - 1, bisect_right(self._starts, end - 1)
@@ -203,7 +202,7 @@ class Stream:
         self.session, self.ended = saved["session"], saved["ended"]
         self.shelf = self._outbox.storage.shelf(saved["shelf"])
         self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
-        self._writer, self._tail, self._latest = BytesWriter(), [saved["tail"]], b""
+        self._writer, self._tail = BytesWriter(), [saved["tail"]]
         self._tail_start = self._starts[-1]
         self._tail_end = self._tail_start + len(self._tail[0])
         self._checksum = saved["checksum"]
