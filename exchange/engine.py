@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from heapq import heappush
 from random import Random
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
@@ -16,7 +17,8 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.book.thresholds import Thresholds
 from exchange.day import DAY_NS, NEVER, Day
-from exchange.events import Event, Placed
+from exchange.events import Placed
+from exchange.outlet import Outlet
 from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT, unsigned
 from exchange.reasons import NO_VALID_PRICE, Reason
 
@@ -41,7 +43,7 @@ class Engine:
     def __init__(self, day: Day, seed: int) -> None:
         self.day = day
         self.random = Random(seed)
-        self.events: list[Event] = []
+        self.events: Final = Outlet()
         self.expiries = Thresholds()
         self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
         self.refs = 0

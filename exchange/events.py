@@ -12,12 +12,15 @@ from exchange.reasons import Reason
 
 
 # Nothing on a book refers to an event, so the garbage collector need not know of them.
+# Each is freed once it has been handed out, so the commonest kinds use the same memory again.
 @mypyc_attr(acyclic=True)
 class Event:
-    pass
+    def for_owner(self) -> OrderEvent | None:
+        """Compiled, this is far quicker than `isinstance` with a class that has many kinds."""
+        return None
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class TimePassed(Event):
     """The time of the events that follow."""
 
@@ -35,6 +38,9 @@ class OrderEvent(Event):
         self.order = order
         self.open = order.open
         self.filled = order.filled
+
+    def for_owner(self) -> OrderEvent | None:
+        return self
 
 
 @mypyc_attr(acyclic=True)
@@ -54,17 +60,17 @@ class Placed(OrderEvent):
         self.dead = False  # the next event cancels all of it
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(Placed):
     pass
 
 
 @mypyc_attr(acyclic=True)
 class Replaced(Placed):
-    earlier_token = b""  # a gateway notes its owner's name for the order until now
+    pass
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Repriced(Placed):
     pass
 
@@ -109,8 +115,6 @@ class Refused(OrderEvent):
 class Modified(OrderEvent):
     """A new marking or size, at its owner's request."""
 
-    earlier_token = b""  # if it was renamed too
-
 
 @mypyc_attr(acyclic=True)
 class Restated(OrderEvent):
@@ -122,7 +126,7 @@ class Restated(OrderEvent):
         self.reason = reason
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Canceled(OrderEvent):
     """`shares` were taken off. The order lives on if any are still `open`."""
 
@@ -132,7 +136,7 @@ class Canceled(OrderEvent):
         self.reason = reason
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Executed(OrderEvent):
     def __init__(
         self, order: Order, shares: int, price: int, match: int, liquidity: Liquidity, market: str
@@ -154,7 +158,7 @@ class BookEvent(Event):
         self.book = book
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Added(BookEvent):
     def __init__(self, part: Part, mpid: str) -> None:
         super().__init__(part.order.book)
@@ -165,7 +169,7 @@ class Added(BookEvent):
         self.mpid = mpid  # empty if anonymous
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Removed(BookEvent):
     """Displayed shares left the book without trading."""
 
@@ -178,7 +182,7 @@ class Removed(BookEvent):
         self.mpid = mpid
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Traded(BookEvent):
     """`ref` and `displayed` are those of the resting part, and 0 if the feed did not show it."""
 

@@ -51,8 +51,7 @@ class Exchange:
             self.rules.listed(book)
 
     def take_events(self) -> list[Event]:
-        taken, self.engine.events = self.engine.events, []
-        return taken
+        return self.engine.events.take_all()
 
     # Symbols
 
@@ -111,12 +110,12 @@ class Exchange:
         order.ref = event.ref
         order.time = engine.next_time()
         engine.announce(event)
-        announced = len(engine.events)
+        announced = engine.events.total
         expiry_ns = order.type.expiry_ns()
         if expiry_ns:
             engine.expire_at(order, expiry_ns)
         order.type.enter(order)
-        event.dead = order.state is State.CANCELLED and len(engine.events) == announced + 1
+        event.dead = order.state is State.CANCELLED and engine.events.total == announced + 1
         engine.settle(order.book)
 
     def cancel(self, order: Order, leave: int = 0, reason: Reason = reasons.BY_USER) -> None:

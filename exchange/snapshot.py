@@ -122,7 +122,7 @@ def load(exchange: Exchange, saved: dict[str, Any], remake: Remake) -> None:
     engine = exchange.engine
     exchange.session = saved["session"]
     exchange.day.resume(saved["midnight_ns"], Phase[saved["phase"]], saved["now_ns"])
-    engine.events.clear()
+    exchange.take_events()
     engine.refs, engine.times, engine.matches = saved["counters"]
     engine.random.setstate((3, tuple(saved["random"]), None))
     engine.appointments = [(time_ns, locate) for time_ns, locate in saved["appointments"]]

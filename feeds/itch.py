@@ -8,6 +8,7 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.day import DAY_NS, Phase
 from exchange.instructions import Side
+from exchange.outlet import Observer
 from exchange.prices import ROUND_LOT
 from protocols.direct import itch50 as direct
 from protocols.schemas import codec, itch50
@@ -43,7 +44,7 @@ _CROSS_TYPES: Final = {Liquidity.OPENING: b"O", Liquidity.REOPENING: b"H", Liqui
 _TEST_SYMBOLS: Final = ("ZVZZT", "ZWZZT", "ZXZZT")
 
 
-class ItchWriter:
+class ItchWriter(Observer):
     """Writes messages to a stream, all with the current `timestamp`."""
 
     def __init__(self, stream: Stream) -> None:
@@ -101,6 +102,7 @@ class ItchFeed(ItchWriter):
         self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
         self.inherited = 0  # how many of the stream's messages an earlier run sent
         self.archive: list[Stream] | None = None  # if set, it is given each session that ends
+        self._removed: events.Removed | None = None  # held back, in case it is being replaced
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -115,36 +117,30 @@ class ItchFeed(ItchWriter):
         self.timestamp, self.reg_sho_actions = saved["timestamp"], saved["reg_sho"]
         self.system_events = [(timestamp, code) for timestamp, code in saved["system_events"]]
 
-    def publish(self, batch: list[events.Event]) -> None:
-        removed: events.Removed | None = None  # held back, in case the next event replaces it
-        for event in batch:
-            if removed is not None:
-                earlier, removed = removed, None
-                if isinstance(event, events.Added) and _is_replacement(earlier, event):
-                    self._replace(earlier, event)
-                    continue
-                if isinstance(event, events.Placed) and event.order is earlier.order:
-                    removed = earlier
-                    continue
-                self._remove(earlier)
-            if isinstance(event, events.OrderEvent):
-                continue
-            if isinstance(event, events.Added):
-                self.add(event.order, event.ref, event.shares, event.price, event.mpid)
-            elif isinstance(event, events.Removed):
-                removed = event
-            elif isinstance(event, events.Traded):
-                self._trade(event)
-            elif isinstance(event, events.TimePassed):
-                since_ns = max(0, event.now_ns - event.midnight_ns)
-                self.timestamp = (since_ns % DAY_NS).to_bytes(6, "big")
-            elif isinstance(event, events.BookEvent):
-                self._symbol_news(event)
-            elif isinstance(event, events.Broken):
-                if event.locate:
-                    self.stream.append(_broken(event.locate, 0, self.timestamp, event.match))
-            else:
-                self._day_news(event)
+    def see(self, event: events.Event) -> None:
+        removed = self._removed
+        if removed is not None:
+            if isinstance(event, events.Added) and _is_replacement(removed, event):
+                self._removed = None
+                self._replace(removed, event)
+                return
+            if _moves(event, removed.order):
+                return
+            self.flush()
+        if isinstance(event, events.Added):
+            self.add(event.order, event.ref, event.shares, event.price, event.mpid)
+        elif isinstance(event, events.Removed):
+            self._removed = event
+        elif isinstance(event, events.Traded):
+            self._trade(event)
+        elif isinstance(event, events.TimePassed):
+            since_ns = max(0, event.now_ns - event.midnight_ns)
+            self.timestamp = (since_ns % DAY_NS).to_bytes(6, "big")
+        elif event.for_owner() is None:
+            self._news(event)
+
+    def flush(self) -> None:
+        removed, self._removed = self._removed, None
         if removed is not None:
             self._remove(removed)
 
@@ -183,6 +179,14 @@ class ItchFeed(ItchWriter):
         else:
             out.write(_executed_at(book.locate, 0, now, event.ref, shares, match, b"Y", price))
 
+    def _news(self, event: events.Event) -> None:
+        if isinstance(event, events.BookEvent):
+            self._symbol_news(event)
+        elif not isinstance(event, events.Broken):
+            self._day_news(event)
+        elif event.locate:
+            self.stream.append(_broken(event.locate, 0, self.timestamp, event.match))
+
     def _symbol_news(self, event: events.BookEvent) -> None:
         book = event.book
         if isinstance(event, events.HaltChanged):
@@ -217,6 +221,12 @@ class ItchFeed(ItchWriter):
         for due in _DAY[len(self.system_events) : _DAY.index(code) + 1]:
             self.system_events.append((self.timestamp, due))
             self.system_event(due)
+
+
+def _moves(event: events.Event, order: Order) -> bool:
+    if isinstance(event, (events.Replaced, events.Repriced, events.Activated, events.Refilled)):
+        return event.order is order
+    return False
 
 
 def _is_replacement(old: events.Removed, new: events.Added) -> bool:

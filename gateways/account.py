@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.book import Book
 from exchange.book.order import Order
@@ -13,6 +13,7 @@ from exchange.instructions import Instructions, Side
 from exchange.prices import dollars, exists
 from exchange.reasons import Cause, Reason
 from gateways.directory import Profile
+from gateways.live import LiveOrders
 from gateways.tokens import TokenTable
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Terms:
         raise NotImplementedError
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Chain(Order):
     """An order and its replacements. `token` is the client's name for the newest."""
 
@@ -60,6 +61,12 @@ class Chain(Order):
         self.token = token
         self.terms = terms
         self.notional = 0  # of its fills, in $0.0001
+        self.serial: i64 = 0  # tells its steps from other orders'
+        # Its place in its account's `LiveOrders`.
+        self.code: i64 = 0
+        self.next: Chain | None = None
+        self.older: Chain | None = None
+        self.newer: Chain | None = None
 
     def dump(self) -> list[Any]:
         """What a protocol keeps besides, for its account's `load_chain`."""
@@ -74,7 +81,8 @@ class Account:
         self.profile = profile
         self.port = profile.port()
         self.connected = False
-        self.live: dict[bytes, Chain] = {}
+        self.is_house = False
+        self.live: Final = LiveOrders()
         self.previous_token = b""  # of the chain just replaced
         self.retired = TokenTable()
         self.key = ("", profile.name)  # the switchboard fills in the service
@@ -92,23 +100,23 @@ class Account:
     def announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):
             self.retired = TokenTable()
-            for token in self.live:
-                self.use_up(token)
+            for chain in self.live:
+                self.use_up(chain.token)
 
     def is_used(self, token: bytes) -> bool:
-        return token in self.live or self.retired.has(token)
+        return self.live.has(token) or self.retired.has(token)
 
     def use_up(self, token: bytes) -> None:
         self.retired.claim(token)
 
     def retire(self, chain: Chain) -> None:
         """The chain is finished, or is about to take a new token."""
-        self.live.pop(chain.token, None)
+        self.live.remove(chain)
 
     def rename(self, chain: Chain, token: bytes) -> None:
         self.retire(chain)
         self.previous_token, chain.token = chain.token, token
-        self.live[token] = chain
+        self.live.add(chain)
         self.use_up(token)
 
     def screen(self, chain: Chain) -> Reason | None:
@@ -135,9 +143,9 @@ class Account:
 
     def disconnected(self) -> None:
         self.connected = False
-        if self.profile.cancel_on_disconnect and self.live:
+        if self.profile.cancel_on_disconnect and self.live.count:
             self.switchboard.inputs.add(("disconnected", self.key))
-            for chain in list(self.live.values()):
+            for chain in list(self.live):
                 self.switchboard.cancel(chain, 0, DISCONNECTED)
 
     # Snapshots

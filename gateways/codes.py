@@ -9,7 +9,6 @@ from exchange.reasons import Cause, Reason
 from protocols.session import SECOND_NS
 
 SIDES: Final = {b"B": Side.BUY, b"S": Side.SELL, b"T": Side.SHORT, b"E": Side.SHORT_EXEMPT}
-SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 
 LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: b"A",
@@ -31,7 +30,6 @@ LIQUIDITY_FLAGS: Final = {
 }
 
 _CANCEL_LETTERS: Final = {
-    Cause.USER: b"U",
     Cause.IMMEDIATE: b"I",
     Cause.EXPIRED: b"T",
     Cause.AFTER_CLOSE: b"E",
@@ -88,8 +86,23 @@ NOT_OFFERED: Final = Reason(Cause.UNSUPPORTED, "", "{0} is not offered")
 ZERO_PRICE: Final = Reason(Cause.PRICE, "", "the price is 0")
 
 
+# Compiled, a comparison is far quicker than a look-up, so these try the commonest answers first.
+
+
+def side_of(letter: int) -> Side | None:
+    if letter == ord("B"):
+        return Side.BUY
+    return Side.SELL if letter == ord("S") else SIDES.get(bytes([letter]))
+
+
+def side_letter(side: Side) -> bytes:
+    if side is Side.BUY:
+        return b"B"
+    return b"S" if side is Side.SELL else b"T" if side is Side.SHORT else b"E"
+
+
 def cancel_letter(reason: Reason) -> bytes:
-    return _CANCEL_LETTERS.get(reason.cause, b"Z")
+    return b"U" if reason.cause is Cause.USER else _CANCEL_LETTERS.get(reason.cause, b"Z")
 
 
 def rash_reject_letter(reason: Reason) -> bytes:

@@ -25,6 +25,7 @@ class HouseAccount(Account):
 
     def __init__(self, switchboard: Switchboard, name: str) -> None:
         super().__init__(switchboard, Profile(name, "fix", role=Role.MARKET_MAKER))
+        self.is_house = True
         self.known: dict[bytes, Terms] = {}  # under whatever its caller tells terms apart by
         self.latest: Chain | None = None
         self._rejection: Reason | None = None

@@ -2,9 +2,11 @@
 
 from typing import Any, Final, cast
 
+from mypy_extensions import i64
+
 from exchange import events
 from exchange.book.order import Liquidity
-from exchange.instructions import Instructions, Port
+from exchange.instructions import Instructions, Port, Side
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain, Terms
@@ -95,7 +97,7 @@ class OuchTerms(Terms):
 
 
 class Ouch42Account(SoupAccount):
-    def handle(self, data: bytes, start: int, end: int) -> None:
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start
         if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
             self._enter(data, start)
@@ -115,20 +117,25 @@ class Ouch42Account(SoupAccount):
     def load_terms(self, saved: list[Any]) -> Terms:
         return OuchTerms(self.port, *saved)
 
-    def _enter(self, data: bytes, start: int) -> None:
+    def _enter(self, data: bytes, start: i64) -> None:
         token, letter, shares, stock, price = direct.read_enter(data, start)
         if not self.retired.claim(token):
             return
-        key = data[start + _TERMS_AT : start + _ENTER_BYTES]
-        terms = self.recall(key) or self.learn(key, OuchTerms(self.port, *_read_terms(data, start)))
-        side = codes.SIDES.get(letter)
+        first, end = start + _TERMS_AT, start + _ENTER_BYTES
+        terms = self.known.find(0, data, first, end)
+        if terms is None:
+            terms = self.learn(
+                (0, data[first:end]), OuchTerms(self.port, *_read_terms(data, start))
+            )
+        side = codes.side_of(letter)
         fault = None if price else codes.ZERO_PRICE
         if side is None:
-            side, fault = codes.SIDES[b"B"], codes.BAD_SIDE.of(letter.decode("latin-1"))
-        chain = Chain(self, token, self.book(stock), side, shares, _limit(price), terms)
+            side, fault = Side.BUY, codes.BAD_SIDE.of(chr(letter))
+        book = self.switchboard.listing.book(stock)
+        chain = Chain(self, token, book, side, shares, _limit(price), terms)
         self.switchboard.enter(chain, fault)
 
-    def _replace(self, data: bytes, start: int) -> None:
+    def _replace(self, data: bytes, start: i64) -> None:
         existing, token, shares, price, seconds, display, iso, min_qty = _read_replace(data, start)
         chain = self.live.get(existing)
         if chain is None or self.is_used(token):
@@ -139,7 +146,7 @@ class Ouch42Account(SoupAccount):
         new = Chain(self, token, chain.book, chain.side, shares, _limit(price), terms)
         self.replace(chain, new, None if price else codes.ZERO_PRICE)
 
-    def _trade_now(self, data: bytes, start: int) -> None:
+    def _trade_now(self, data: bytes, start: i64) -> None:
         chain = self.live.get(_read_trade_now(data, start)[0])
         if chain is not None:
             self.stream.append(_trade_now(self.switchboard.timestamp_ns, chain.token))
@@ -166,7 +173,7 @@ class Ouch42Account(SoupAccount):
         self.stream.append(_cancel_reject(self.switchboard.timestamp_ns, chain.token))
 
     def modified(self, chain: Chain, event: events.Modified) -> None:
-        now, letter = self.switchboard.timestamp_ns, codes.SIDE_LETTERS[chain.side]
+        now, letter = self.switchboard.timestamp_ns, codes.side_letter(chain.side)
         self.stream.append(_modified(now, chain.token, letter, event.open))
 
     def moved(self, chain: Chain, event: events.Placed) -> None:
@@ -176,7 +183,7 @@ class Ouch42Account(SoupAccount):
 
     def acknowledge(self, chain: Chain, event: events.Placed) -> None:
         terms = cast(OuchTerms, chain.terms)
-        now, side = self.switchboard.timestamp_ns, codes.SIDE_LETTERS[chain.side]
+        now, side = self.switchboard.timestamp_ns, codes.side_letter(chain.side)
         price = event.ranked or chain.price or _MARKET_PRICE
         seconds = 0 if chain.type.is_immediate() else terms.time_in_force
         display, state = codes.display_letter(event, terms.display), self.order_state(chain, event)

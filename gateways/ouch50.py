@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Final, cast
 
+from mypy_extensions import i64
+
 from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
 from exchange.reasons import UNKNOWN_SYMBOL, Cause, Reason
@@ -11,18 +13,15 @@ from gateways.directory import Profile
 from gateways.ouch50_replies import TAILS, NumberedAccount, NumberedChain, token_for
 from gateways.ouch50_terms import Ouch50Terms, Tags, appendage, meant, present, reject_code
 from gateways.switchboard import Switchboard
+from protocols.direct import ouch50 as direct
 from protocols.schemas import codec, ouch50
 
-_read_enter: Final = codec.unpacker(
-    ouch50.EnterOrder, "user_ref_num", "quantity", "symbol", "price", "cl_ord_id"
-)
 _read_terms: Final = codec.unpacker(
     ouch50.EnterOrder, "side", "time_in_force", "display", "capacity", "iso", "cross_type"
 )
 _read_replace: Final = codec.unpacker(
     ouch50.ReplaceOrder, *ouch50.ReplaceOrder.__struct_fields__[:-1]
 )
-_read_cancel: Final = codec.unpacker(ouch50.CancelOrder, "user_ref_num", "quantity")
 _read_modify: Final = codec.unpacker(ouch50.ModifyOrder, "user_ref_num", "side", "quantity")
 
 _rejected: Final = codec.packer(ouch50.Rejected, b"S")
@@ -67,12 +66,12 @@ class Ouch50Account(NumberedAccount):
         super().load(saved)
         self._disabled_firms = set(saved["disabled_firms"])
 
-    def handle(self, data: bytes, start: int, end: int) -> None:
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start
         if kind == ord("O") and size > _ENTER_BYTES:
             self._enter(data, start, end)
         elif kind == ord("X") and size >= _CANCEL_BYTES:
-            number, quantity = _read_cancel(data, start)
+            number, quantity = direct.read_cancel(data, start)
             self.cancel(token_for(self._channel(data, start, _CANCEL_BYTES, end), number), quantity)
         elif kind == ord("U") and size > _REPLACE_BYTES:
             self._replace(data, start, end)
@@ -83,7 +82,7 @@ class Ouch50Account(NumberedAccount):
         else:
             self._manage(ouch50.decode_inbound(data[start:end]))
 
-    def _tags(self, data: bytes, start: int, fixed: int, end: int) -> Tags:
+    def _tags(self, data: bytes, start: i64, fixed: i64, end: i64) -> Tags:
         """The appendage after `fixed` bytes of a message. Each is checked and read only once."""
         raw = data[start + fixed : end]
         found = self._appendages.get(raw)
@@ -93,29 +92,28 @@ class Ouch50Account(NumberedAccount):
             found = self._appendages[raw] = present(ouch50.decode_inbound(data[start:end]).options)
         return found
 
-    def _channel(self, data: bytes, start: int, fixed: int, end: int) -> int:
+    def _channel(self, data: bytes, start: i64, fixed: i64, end: i64) -> int:
         if start + fixed == end:
             return 0
         return cast(int, self._tags(data, start, fixed, end).get("user_ref_idx", 0))
 
     # Orders
 
-    def _enter(self, data: bytes, start: int, end: int) -> None:
-        number, quantity, symbol, price, cl_ord_id = _read_enter(data, start)
-        key = (
-            data[start + _SIDE_AT],
-            data[start + _TERMS_AT : start + _CL_ORD_ID_AT],
-            data[start + _ENTER_BYTES : end],
-        )
-        known = self.known.get(key)
+    def _enter(self, data: bytes, start: i64, end: i64) -> None:
+        number, quantity, symbol, price, cl_ord_id = direct.read_enter(data, start)
+        # The terms are these few bytes, and the appendage.
+        mark: i64 = data[start + _SIDE_AT]
+        for at in range(start + _TERMS_AT, start + _CL_ORD_ID_AT):
+            mark = mark << 8 | data[at]
+        known = self.known.find(mark, data, start + _ENTER_BYTES, end)
         if known is None:
             letter, tif, display, capacity, iso, cross = _read_terms(data, start)
             given = meant(self._tags(data, start, _ENTER_BYTES, end))
             known = Ouch50Terms(self.port, letter, tif, display, capacity, iso, cross, given)
-            self.learn(key, known)
+            self.learn((mark, data[start + _ENTER_BYTES : end]), known)
         terms = cast(Ouch50Terms, known)
         if self.draw(terms.channel, number):
-            book = self.book(symbol)
+            book = self.switchboard.listing.book(symbol)
             chain = NumberedChain(self, number, book, quantity, price, terms, cl_ord_id)
             self.switchboard.enter(chain, self._barred(terms) or _price_fault(price))
 
@@ -124,14 +122,14 @@ class Ouch50Account(NumberedAccount):
             return _DISABLED.of(terms.instructions.mpid)
         return None
 
-    def _replace(self, data: bytes, start: int, end: int) -> None:
+    def _replace(self, data: bytes, start: i64, end: i64) -> None:
         original, number, quantity, price, tif, display, iso, cl_ord_id = _read_replace(data, start)
         sent = self._tags(data, start, _REPLACE_BYTES, end)
         channel: int = sent.get("user_ref_idx", 0)
         chain = self.live.get(token_for(channel, original))
         if chain is None or number <= self.last_numbers[channel]:
             return
-        old, letter = cast(Ouch50Terms, chain.terms), codes.SIDE_LETTERS[chain.side]
+        old, letter = cast(Ouch50Terms, chain.terms), codes.side_letter(chain.side)
         key = (old.legacy, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
         known = self.known.get(key)
         if known is None:
@@ -189,7 +187,7 @@ class Ouch50Account(NumberedAccount):
             return fault
         self._respond(_mass_canceled, request, given, symbol.ljust(8).encode("latin-1"))
         firm, group = request.firm or self.port.mpid, given.get("group_id", 0)
-        for chain in list(self.live.values()):
+        for chain in list(self.live):
             if (
                 chain.instructions.mpid == firm
                 and symbol in ("", chain.book.symbol)

@@ -124,7 +124,7 @@ class NumberedAccount(SoupAccount):
             order.number, order.cl_ord_id = new.number, new.cl_ord_id
             self.draw(order.channel, order.number)
         order.told_ref, order.told_displayed = event.ref, event.displayed
-        out, side = self.stream.next_record(), codes.SIDE_LETTERS[order.side]
+        out, side = self.stream.next_record(), codes.side_letter(order.side)
         price = event.ranked or order.price or _MARKET_PRICE
         tif = b"3" if order.type.is_immediate() else terms.time_in_force
         display, state = codes.display_letter(event, terms.display), self.order_state(order, event)
@@ -168,7 +168,7 @@ class NumberedAccount(SoupAccount):
         self.send(_cancel_reject(now, order.number), TAILS[order.channel])
 
     def modified(self, chain: Chain, event: events.Modified) -> None:
-        order, letter = cast(NumberedChain, chain), codes.SIDE_LETTERS[chain.side]
+        order, letter = cast(NumberedChain, chain), codes.side_letter(chain.side)
         fixed = _modified(self.switchboard.timestamp_ns, order.number, letter, event.open)
         self.send(fixed, TAILS[order.channel])
 

@@ -2,6 +2,8 @@
 
 from typing import Any, Final, cast
 
+from mypy_extensions import i64
+
 from exchange import events
 from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side, Tif
 from exchange.reasons import Cause, Reason
@@ -11,14 +13,12 @@ from gateways.directory import Profile
 from gateways.soup import SoupAccount
 from gateways.switchboard import Switchboard
 from protocols.direct import rash as direct
-from protocols.direct.fields import read_digits
-from protocols.errors import ProtocolError
 from protocols.schemas import codec, rash
-from protocols.schemas.layout import Digits
 from protocols.soupbintcp import sequenced
 
 _ENTER_BYTES: Final = codec.size(rash.EnterOrder)
 _CANCEL_BYTES: Final = codec.size(rash.CancelOrder)
+_MOST_TAIL_BYTES: Final = 4  # ISO, Cross Type, Customer Type and Trade Now
 _SIDE_AT: Final = codec.offset(rash.EnterOrder, "side")
 _TERMS_AT: Final = codec.offset(rash.EnterOrder, "time_in_force")
 _CUSTOMER_AT: Final = codec.offset(rash.EnterOrder, "customer_id")
@@ -129,48 +129,38 @@ def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]
     return codec.fixed_runs(accepted, header, rash.ACCEPTED_VARYING)
 
 
-def _number(raw: bytes) -> int:
-    if (value := read_digits(raw)) >= 0:
-        return value
-    try:
-        return Digits(len(raw)).read(raw)
-    except ValueError as error:
-        raise ProtocolError(f"RASH: {error}") from None
-
-
 class RashAccount(SoupAccount):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
         self._customer_id = b""  # of the order being entered
 
-    def handle(self, data: bytes, start: int, end: int) -> None:
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start
-        if (kind == ord("O") or kind == ord("Q")) and size >= _ENTER_BYTES:
+        if (kind == ord("O") or kind == ord("Q")) and 0 <= size - _ENTER_BYTES <= _MOST_TAIL_BYTES:
             self._enter(data, start, end)
         elif kind == ord("X") and size == _CANCEL_BYTES:
             token, shares = direct.read_cancel(data, start)
-            self.cancel(token, _number(shares))
+            self.cancel(token, shares)
         else:
             raise rash.decode_inbound.fault(data[start:end])
 
     def load_terms(self, saved: list[Any]) -> Terms:
         return RashTerms(self.port, saved[0])
 
-    def _enter(self, data: bytes, start: int, end: int) -> None:
-        token, raw_shares, stock, raw_price, self._customer_id = direct.read_enter(data, start)
-        shares, price = _number(raw_shares), _number(raw_price)
-        key = (
-            data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0),
-            data[start + _TERMS_AT : start + _CUSTOMER_AT],
-            data[start + _ENTER_BYTES : end],
-        )
-        known = self.known.get(key)
+    def _enter(self, data: bytes, start: i64, end: i64) -> None:
+        token, shares, stock, price, self._customer_id = direct.read_enter(data, start)
+        # The terms are these few bytes, and a long run of others.
+        mark: i64 = data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0)
+        for at in range(start + _ENTER_BYTES, end):
+            mark = mark << 8 | data[at]
+        first, last = start + _TERMS_AT, start + _CUSTOMER_AT
+        known = self.known.find(mark, data, first, last)
         if known is None:
             # Only what the schema has read whole is ever known.
-            known = self.learn(key, RashTerms(self.port, data[start:end]))
+            known = self.learn((mark, data[first:last]), RashTerms(self.port, data[start:end]))
         if self.retired.claim(token):
-            side = cast(RashTerms, known).side
-            self.switchboard.enter(Chain(self, token, self.book(stock), side, shares, price, known))
+            side, book = cast(RashTerms, known).side, self.switchboard.listing.book(stock)
+            self.switchboard.enter(Chain(self, token, book, side, shares, price, known))
 
     def _now_ms(self) -> int:
         return self.switchboard.timestamp_ns // _MILLISECOND_NS

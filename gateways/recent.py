@@ -1,174 +1,96 @@
-"""The latest events, kept as they are. Histories are worked out when asked for."""
+"""The latest steps of orders, and trades. Histories are worked out from them when asked for."""
 
-from collections import deque
-from typing import Final
+from collections.abc import Iterator
+from heapq import merge
+from typing import NamedTuple
+
+from mypy_extensions import i64
 
 from exchange.book.book import Book
 from exchange.book.order import Order
-from exchange.events import (
-    Accepted,
-    Added,
-    Event,
-    Modified,
-    OrderEvent,
-    Placed,
-    Rejected,
-    Removed,
-    Replaced,
-    TimePassed,
-    Traded,
-)
+from exchange.events import Accepted, OrderEvent, Rejected, Traded
 from gateways.account import Account, Chain
-from gateways.house import HouseAccount
-from gateways.switchboard import Switchboard
-
-_PAGE_EVENTS: Final = 256
+from gateways.steps import Ring, Step, Timed
 
 
-class Page:
-    """Events of batches that came one after another."""
+class Told(NamedTuple):
+    """An event, with its time and its order's token after it."""
 
-    def __init__(self, number: int, start_ns: int) -> None:
-        self.number = number
-        self.start_ns = start_ns
-        self.events: list[Event] = []
-
-    def timed(self) -> list[tuple[int, Event]]:
-        found = []
-        now_ns = self.start_ns
-        for event in self.events:
-            if isinstance(event, TimePassed):
-                now_ns = event.now_ns
-            found.append((now_ns, event))
-        return found
-
-
-class Ring:
-    def __init__(self, most_events: int) -> None:
-        self.pages: deque[Page] = deque()
-        self.dropped = 0  # the number of the last page to go
-        self._room = most_events
-
-    def add(self, page: Page) -> None:
-        if self.pages:
-            self._room -= len(self.pages[-1].events)
-        while self._room < 0:
-            old = self.pages.popleft()
-            self._room += len(old.events)
-            self.dropped = old.number
-        self.pages.append(page)
+    now_ns: int
+    event: OrderEvent
+    token: bytes
 
 
 class Recent:
-    """Batches of house orders alone are kept apart, so a busy demo does not push out a client's."""
+    """House orders are kept apart, so that a busy demo does not push out a client's."""
 
-    def __init__(self, switchboard: Switchboard, most_events: int) -> None:
-        self._switchboard = switchboard
-        self._most_events = most_events
-        self._page_events = min(_PAGE_EVENTS, most_events // 4)
-        self._clients = Ring(most_events)
-        self._house = Ring(most_events)
-        self._page = Page(0, 0)  # the one being filled
-        self._ring: Ring | None = None  # that it is in
-        self._page_ns = 0  # the time at its end
-        self._now_ns = switchboard.now_ns
+    def __init__(self, most_steps: int) -> None:
+        self._most_steps = most_steps
+        self._clients = Ring(most_steps)
+        self._house = Ring(most_steps)
+        self._serials: i64 = 0
 
     def clear(self) -> None:
-        self._clients, self._house = Ring(self._most_events), Ring(self._most_events)
+        self._clients, self._house = Ring(self._most_steps), Ring(self._most_steps)
 
-    def keep(self, batch: list[Event]) -> None:
-        start_ns, self._now_ns = self._now_ns, self._switchboard.now_ns
-        ring = self._ring_for(batch)
-        if ring is None:
-            return
-        timed = isinstance(batch[0], TimePassed)
-        if not timed and start_ns != self._now_ns and not _has_time(batch):
-            start_ns = self._now_ns  # a snapshot has been loaded
-        follows = ring is self._ring and (timed or start_ns == self._page_ns)
-        if not follows or len(self._page.events) >= self._page_events:
-            self._ring, self._page = ring, Page(self._page.number + 1, start_ns)
-            ring.add(self._page)
-        self._page_ns = self._now_ns
-        kept = self._page.events
-        for event in batch:
-            if not isinstance(event, (Added, Removed)):
-                kept.append(event)
+    def note(self, chain: Chain, event: OrderEvent, now_ns: i64) -> None:
+        if self._most_steps:
+            if not chain.serial:
+                self._serials += 1
+                chain.serial = self._serials
+            self._ring(chain).add(chain, now_ns).describe(event)
 
-    def _ring_for(self, batch: list[Event]) -> Ring | None:
-        ring: Ring | None = None
-        for event in batch:
-            if isinstance(event, OrderEvent):
-                if not _is_house(event.order):
-                    return self._clients
-                ring = self._house
-        return ring
+    def note_trade(self, trade: Traded, now_ns: i64) -> None:
+        taker, maker = trade.taker, trade.maker
+        if self._most_steps and isinstance(taker, Chain) and isinstance(maker, Chain):
+            ring = self._ring(maker if taker.account.is_house else taker)
+            ring.add_trade(trade, taker, maker, now_ns)
 
-    def _newest_first(self) -> list[Page]:
-        both = list(self._clients.pages) + list(self._house.pages)
-        return sorted(both, key=_number, reverse=True)
+    def _ring(self, chain: Chain) -> Ring:
+        return self._house if chain.account.is_house else self._clients
 
-    def newer_than(self, number: int) -> list[Page]:
-        """Newest first. None of them grows after this, so the first's number marks the place."""
-        self._ring = None
-        found: list[Page] = []
-        for ring in (self._clients, self._house):
-            for page in reversed(ring.pages):
-                if page.number <= number:
-                    break
-                found.append(page)
-        return sorted(found, key=_number, reverse=True)
+    def trades(self, book: Book | None, after: int = 0, most_steps: int = 0) -> Iterator[Timed]:
+        """Newest first, back to the match number `after`, among as many steps as are given."""
+        most_steps = most_steps or self._most_steps
+        rings = self._clients, self._house
+        return merge(*[ring.trades(book, after, most_steps) for ring in rings], key=_newness)
 
-    def trades(self, book: Book | None, limit: int) -> list[tuple[int, Traded]]:
-        """The latest, oldest first, each with its time."""
-        found: list[tuple[int, Traded]] = []
-        for page in self._newest_first():
-            if len(found) >= limit:
-                break
-            for now_ns, event in reversed(page.timed()):
-                if isinstance(event, Traded) and (book is None or event.book is book):
-                    found.append((now_ns, event))
-        return found[:limit][::-1]
+    def lacks_trades(self, after: int, most_steps: int) -> bool:
+        """Whether `trades` would miss any, in whatever symbol."""
+        return any(ring.missed(most_steps) > max(after, 0) for ring in (self._clients, self._house))
 
-    def history(self, order: Order) -> tuple[list[tuple[int, OrderEvent]], bool]:
-        """An order's events, oldest first, each with its time; and whether they are all there."""
-        dropped = max(self._clients.dropped, self._house.dropped if _is_house(order) else 0)
-        found: list[tuple[int, OrderEvent]] = []
-        for page in self._newest_first():
-            for now_ns, event in reversed(page.timed()):
-                if isinstance(event, OrderEvent) and event.order is order:
-                    found.append((now_ns, event))
-                    if isinstance(event, (Accepted, Rejected)):
-                        return found[::-1], page.number > dropped
+    def history(self, order: Order) -> tuple[list[Told], bool]:
+        """An order's events, oldest first; and whether they are all there."""
+        found: list[Told] = []
+        if isinstance(order, Chain) and order.serial:
+            ring = self._ring(order)
+            for step in ring.order_steps():
+                if step.serial == order.serial:
+                    found.append(Told(step.now_ns, step.event(order), ring.token(step)))
+                    if isinstance(found[-1].event, (Accepted, Rejected)):
+                        return found[::-1], True
         return found[::-1], False
 
-    def by_ref(self, ref: int) -> Order | None:
-        for page in self._newest_first():
-            for event in page.events:
-                if isinstance(event, Placed) and event.ref == ref:
-                    return event.order
-                if isinstance(event, OrderEvent) and ref and event.order.ref == ref:
-                    return event.order
+    def by_ref(self, ref: int) -> Chain | None:
+        for ring in (self._clients, self._house):
+            for step in ring.order_steps():
+                if ref and step.ref == ref:
+                    return _order_now(ring, step)
         return None
 
     def by_token(self, owners: list[Account], tokens: tuple[bytes, ...]) -> Chain | None:
-        for page in self._newest_first():
-            for event in reversed(page.events):
-                chain = event.order if isinstance(event, OrderEvent) else None
-                if isinstance(chain, Chain) and chain.account in owners:
-                    if chain.token in tokens:
-                        return chain
-                    if isinstance(event, (Replaced, Modified)) and event.earlier_token in tokens:
-                        return chain
+        for ring in (self._clients, self._house):
+            for step in ring.order_steps():
+                if step.account in owners and ring.token(step) in tokens:
+                    return _order_now(ring, step)
         return None
 
 
-def _is_house(order: Order) -> bool:
-    return isinstance(order, Chain) and isinstance(order.account, HouseAccount)
+def _order_now(ring: Ring, step: Step) -> Chain | None:
+    """The live order, or else a likeness of it as it ended."""
+    last = next(later for later in ring.order_steps() if later.serial == step.serial)
+    return last.account.live.get(ring.token(last)) if last.open else ring.likeness(last)
 
 
-def _has_time(batch: list[Event]) -> bool:
-    return any(isinstance(event, TimePassed) for event in batch)
-
-
-def _number(page: Page) -> int:
-    return page.number
+def _newness(timed: Timed) -> int:
+    return -timed[1].match

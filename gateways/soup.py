@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+from mypy_extensions import i64
+
 from exchange import events
-from exchange.book.book import Book
 from exchange.day import Phase
 from exchange.events import DayEnded, DayEvent, DayStarted, PhaseChanged
 from exchange.instructions import ON_CLOSE, ON_OPEN
@@ -12,13 +13,12 @@ from exchange.reasons import Reason
 from gateways import codes
 from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
+from gateways.known import KnownTerms
 from gateways.switchboard import Switchboard
 from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
 from protocols.soupbintcp import Bounds, ServerSession
 from protocols.stream import Stream
-
-_KNOWN_TERMS: Final = 256  # for each account
 
 
 class SoupAccount(Account):
@@ -27,12 +27,8 @@ class SoupAccount(Account):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
         self.stream = Stream(switchboard.exchange.session, switchboard.outbox)
-        # A client varies its terms little, so each set is read and studied once.
-        self.known: dict[object, Terms] = {}
-        self._recalled_key = b""
-        self._recalled: Terms | None = None
+        self.known: Final = KnownTerms()
         self.silenced: Chain | None = None  # reported dead, so nothing follows, not even Canceled
-        self._books: dict[bytes, Book] = {}
         self._day_over = False
         self.system_event(b"S")
         if switchboard.exchange.day.phase is Phase.AFTER:
@@ -41,7 +37,6 @@ class SoupAccount(Account):
     def reconfigure(self, profile: Profile) -> None:
         super().reconfigure(profile)
         self.known.clear()
-        self._recalled = None
 
     def dump(self) -> dict[str, Any]:
         return super().dump() | {"stream": self.stream.dump(), "day_over": self._day_over}
@@ -62,26 +57,18 @@ class SoupAccount(Account):
                 return  # it ended the connection, and so the run
             at = end
 
-    def handle(self, data: bytes, start: int, end: int) -> None:
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         """Act on the message in `data[start:end]`, or raise ProtocolError."""
         raise NotImplementedError
 
-    def recall(self, key: bytes) -> Terms | None:
-        """From `known`. Most orders have the terms of the one before, which saves a hash."""
-        if self._recalled is None or key != self._recalled_key:
-            self._recalled_key, self._recalled = key, self.known.get(key)
-        return self._recalled
-
     def learn(self, key: object, terms: Terms) -> Terms:
-        """Keep new terms in `known`, under whatever on the wire decides them."""
+        """Keep new terms in `known`."""
         asked = terms.instructions
         terms.fault = terms.fault or self.firm_fault(asked.firm)
         offered = self.switchboard.exchange.venue.words.types
         if asked.type == codes.MARKET_MAKER_PEG and asked.type not in offered:
             terms.fault = codes.BAD_PEG.of("Q")
-        if len(self.known) >= _KNOWN_TERMS:
-            self.known.clear()
-        self.known[key] = terms
+        self.known.put(key, terms)
         return terms
 
     def cancel(self, token: bytes, size: int) -> None:
@@ -102,7 +89,7 @@ class SoupAccount(Account):
             self.rejected(new, refusal)
 
     def modify(self, token: bytes, letter: bytes, shares: int, may_grow: bool) -> None:
-        chain, side = self.live.get(token), codes.SIDES.get(letter)
+        chain, side = self.live.get(token), codes.side_of(letter[0])
         if chain is None or side is None:
             return
         if may_grow or shares <= chain.open + chain.spent:
@@ -158,23 +145,12 @@ class SoupAccount(Account):
     def moved(self, chain: Chain, event: events.Placed) -> None:
         """The exchange gave it, or a part of it, a new place on the book."""
 
-    # Symbols and the day
-
-    def book(self, stock: bytes) -> Book:
-        """By the symbol as the wire pads it."""
-        book = self._books.get(stock)
-        if book is None:
-            book = self.switchboard.exchange.book(stock.decode("latin-1").rstrip(" "))
-            if book.locate:
-                # Under the book's own copy, which the look-up then brings near for the replies.
-                self._books[book.stock] = book
-        return book
+    # The day
 
     def announce(self, event: DayEvent) -> None:
         super().announce(event)
         if isinstance(event, DayStarted):
             self.stream = Stream(event.session, self.switchboard.outbox)
-            self._books.clear()  # a reset makes new ones
             self._day_over = False
             self.system_event(b"S")
         elif isinstance(event, PhaseChanged) and event.phase is Phase.AFTER:
@@ -240,7 +216,7 @@ class OrderEntrySession(ServerSession):
         self._account, self._stream = account, account.stream
         return account.stream
 
-    def message(self, data: bytes, start: int, end: int) -> None:
+    def message(self, data: bytes, start: i64, end: i64) -> None:
         # What is sent into a session that has just ended does not belong to the next one.
         account = self._account
         if account is not None and self._stream is not None and not self._stream.ended:

@@ -8,6 +8,7 @@ from exchange import reasons
 from exchange.commands import Command
 from exchange.day import DAY_NS
 from exchange.events import (
+    Added,
     DayEnded,
     DayEvent,
     DayStarted,
@@ -15,20 +16,21 @@ from exchange.events import (
     Executed,
     OrderEvent,
     Refused,
+    Removed,
     Replaced,
     TimePassed,
+    Traded,
 )
 from exchange.exchange import Exchange
 from exchange.instructions import Side
+from exchange.outlet import Observer
 from exchange.reasons import Reason
 from gateways.account import Account, Chain
 from gateways.directory import Directory
 from gateways.inputs import Inputs
+from gateways.listing import Listing
+from gateways.recent import Recent
 from protocols.stream import Outbox
-
-# The observers get a long batch in runs of about this many events, while the processor still has
-# their orders and books in its cache.
-_RUN_EVENTS: Final = 48
 
 
 class Interceptor:
@@ -44,14 +46,22 @@ class Interceptor:
 class Switchboard:
     """The methods that change an order return why they did not, if they did not."""
 
-    def __init__(self, exchange: Exchange, directory: Directory, outbox: Outbox) -> None:
-        self.exchange = exchange
+    def __init__(
+        self,
+        exchange: Exchange,
+        directory: Directory,
+        outbox: Outbox,
+        feed: Observer,
+        recent: Recent,
+    ) -> None:
+        self.exchange: Final = exchange
+        self.feed: Final = feed
+        self.recent: Final = recent
         self.directory = directory
         self.outbox = outbox
-        self.inputs = Inputs()
+        self.inputs: Final = Inputs()
+        self.listing: Final = Listing(exchange)
         self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
-        # Each is given all the events of a batch, in runs, before any of its output is released.
-        self.observers: list[Callable[[list[Event]], None]] = []
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
         self.interceptor: Interceptor | None = None
@@ -60,7 +70,6 @@ class Switchboard:
         self.now_ns = 0  # market time, as of the event being handed out
         self.timestamp_ns = 0  # the same, from midnight
         self.real_ns = 0  # UTC, as of the batch
-        self._delivered = 0  # of the events that the exchange is holding
         self._replacement: Chain | None = None
         self._deliver()
 
@@ -75,29 +84,19 @@ class Switchboard:
         self.accounts[account.key] = account
         self.inputs.add(("account", service, account.profile.dump()))
 
-    def publish(self) -> None:
-        """Give the observers the events so far."""
-        if self._delivered:
-            self._delivered = 0
-            batch = self.exchange.take_events()
-            for observer in self.observers:
-                observer(batch)
-
     def enter(self, chain: Chain, fault: Reason | None = None) -> None:
         account = chain.account
-        account.live[chain.token] = chain
+        account.live.add(chain)
         if self.interceptor is not None:
             fault = self.interceptor.before_enter(chain) or fault
         fault = fault or account.screen(chain)
-        if len(account.live) > self.open_orders:
+        if account.live.count > self.open_orders:
             fault = fault or account.over_open_orders()
         if fault is None:
             self.exchange.enter(chain)
         else:
             self.exchange.reject(chain, fault)
         self._deliver()
-        if self._delivered >= _RUN_EVENTS:
-            self.publish()
 
     def cancel(
         self, chain: Chain, leave: int = 0, reason: Reason = reasons.BY_USER
@@ -147,25 +146,30 @@ class Switchboard:
 
     def _deliver(self) -> Reason | None:
         refusal = None
-        events = self.exchange.engine.events
-        while self._delivered < len(events):
-            event = events[self._delivered]
-            self._delivered += 1
-            if isinstance(event, OrderEvent):
-                if isinstance(event, Refused):
-                    refusal = event.reason
-                self._report(event)
+        while (event := self.exchange.engine.events.take()) is not None:
+            owned = event.for_owner()
+            if owned is not None:
+                if isinstance(owned, Refused):
+                    refusal = owned.reason
+                self._report(owned)
+            elif isinstance(event, Traded):
+                self.recent.note_trade(event, self.now_ns)
             elif isinstance(event, TimePassed):
                 self.now_ns = event.now_ns
                 self.timestamp_ns = event.now_ns % DAY_NS
-            elif isinstance(event, DayEvent):
-                if isinstance(event, DayStarted):
-                    self.outbox.start_day()
-                for account in self.accounts.values():
-                    account.announce(event)
+            elif not isinstance(event, (Added, Removed)) and isinstance(event, DayEvent):
+                self._announce(event)
+            self.feed.see(event)
             for listener in self.listeners:
                 listener(event)
         return refusal
+
+    def _announce(self, event: DayEvent) -> None:
+        if isinstance(event, DayStarted):
+            self.outbox.start_day()
+            self.listing.clear()  # a reset makes new books
+        for account in self.accounts.values():
+            account.announce(event)
 
     def _report(self, event: OrderEvent) -> None:
         chain = event.order
@@ -177,9 +181,9 @@ class Switchboard:
         elif isinstance(event, Replaced):
             new = self._replacement
             assert new is not None
-            event.earlier_token = chain.token
             account.rename(chain, new.token)
             chain.terms = new.terms
         account.report(chain, event)
+        self.recent.note(chain, event, self.now_ns)
         if not event.open:
             account.retire(chain)

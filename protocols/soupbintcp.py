@@ -70,7 +70,7 @@ class ServerSession(Session):
         """The stream for a login that has passed. ProtocolError closes without an answer."""
         raise NotImplementedError
 
-    def message(self, data: bytes, start: int, end: int) -> None:
+    def message(self, data: bytes, start: i64, end: i64) -> None:
         """Handle the Unsequenced Data in `data[start:end]`, or raise ProtocolError."""
         raise ProtocolError("this port takes no messages")
 

@@ -15,6 +15,8 @@ from protocols.schemas.layout import Digits, Message, schema
 
 FOLDER = Path(__file__).parents[1] / "protocols" / "direct"
 INTEGER_WRITERS = {"H": "write_u16", "L": "write_u32", "Q": "write_i64_be"}
+# A symbol is read as one integer, as a letter is.
+READERS = {"L": ("i64", "read_u32"), "Q": ("int", "read_u64"), "8s": ("i64", "read_i64_be")}
 
 
 class Writer(NamedTuple):
@@ -41,6 +43,10 @@ MODULES: dict[str, list[Writer | Reader]] = {
         Writer("executed", ouch42.Executed),
     ],
     "ouch50": [
+        Reader(
+            "enter", ouch50.EnterOrder, ("user_ref_num", "quantity", "symbol", "price", "cl_ord_id")
+        ),
+        Reader("cancel", ouch50.CancelOrder, ("user_ref_num", "quantity")),
         Writer("accepted", ouch50.Accepted, has_tail=True),
         Writer("replaced", ouch50.Replaced, has_tail=True),
         Writer("canceled", ouch50.Canceled, has_tail=True),
@@ -84,10 +90,10 @@ def writer_lines(writer: Writer) -> Iterator[str]:
         if name == "type":
             steps.append(f"out.append({cls.TYPE[0]})  # {cls.TYPE.decode()}")
         elif isinstance(field.subcon, Digits):
-            parameters.append(f"{name}: int")
+            parameters.append(f"{name}: i64")
             steps.append(f"write_digits(out, {name}, {field.sizeof()})")
         elif slot.format in INTEGER_WRITERS:
-            parameters.append(f"{name}: int")
+            parameters.append(f"{name}: i64")
             steps.append(f"{INTEGER_WRITERS[slot.format]}(out, {name})")
         else:
             parameters.append(f"{name}: bytes")
@@ -105,17 +111,23 @@ def writer_lines(writer: Writer) -> Iterator[str]:
 
 def reader_lines(reader: Reader) -> Iterator[str]:
     types, values = [], []
-    for slot in codec.slots(reader.cls):
+    fields: list[Any] = schema(reader.cls).subcons
+    for slot, field in zip(codec.slots(reader.cls), fields, strict=False):
         if slot.name in reader.fields:
             start = codec.offset(reader.cls, slot.name)
-            end = start + (1 if slot.format == "c" else int(slot.format[:-1] or 4))
-            integer = slot.format == "L"
-            types.append("int" if integer else "bytes")
-            value = (
-                f"read_u32(data, at + {start})" if integer else f"data[at + {start} : at + {end}]"
-            )
+            end = start + field.sizeof()
+            if isinstance(field.subcon, Digits):
+                kind, value = "i64", f"read_digits(data, at + {start}, at + {end})"
+            elif slot.format in READERS:
+                kind, function = READERS[slot.format]
+                value = f"{function}(data, at + {start})"
+            elif slot.format == "c":
+                kind, value = "int", f"data[at + {start}]"
+            else:
+                kind, value = "bytes", f"data[at + {start} : at + {end}]"
+            types.append(kind)
             values.append(f"        {value},  # {slot.name}")
-    yield f"def read_{reader.name}(data: bytes, at: int) -> tuple[{', '.join(types)}]:"
+    yield f"def read_{reader.name}(data: bytes, at: i64) -> tuple[{', '.join(types)}]:"
     yield from ("    return (", *values, "    )")
 
 
@@ -128,9 +140,11 @@ def source(functions: list[Writer | Reader]) -> str:
 
     return (
         '"""Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""\n\n'
-        f"from librt.strings import {used('BytesWriter', 'write_i64_be')}\n\n"
+        f"from librt.strings import {used('BytesWriter', 'read_i64_be', 'write_i64_be')}\n"
+        "from mypy_extensions import i64\n\n"
         "from protocols.direct.fields import "
-        f"{used('read_u32', 'write_digits', 'write_u16', 'write_u32')}\n\n\n{code}\n"
+        f"{used('read_digits', 'read_u32', 'read_u64', 'write_digits', 'write_u16', 'write_u32')}"
+        f"\n\n\n{code}\n"
     )
 
 

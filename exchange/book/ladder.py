@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from exchange.book.book import Book
 
 PRIORITY_CLASSES: Final = 8
+_FEW_LEVELS: Final = 32  # quicker to move along one by one than to copy
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
     """One price: a queue of the parts ranked there, by class and then time."""
 
@@ -88,6 +89,16 @@ class Level:
         return found
 
 
+def _insert(prices: vec[i64], index: i64, price: i64) -> vec[i64]:
+    if len(prices) - index > _FEW_LEVELS:
+        return extend(append(prices[:index], price), prices[index:])
+    prices = append(prices, price)
+    for at in range(len(prices) - 1, index, -1):
+        prices[at] = prices[at - 1]
+    prices[index] = price
+    return prices
+
+
 class Ladder:
     book: Book
     contra: Ladder
@@ -135,7 +146,7 @@ class Ladder:
             return self.levels[index]
         level = Level(price)
         self.levels.insert(index, level)
-        self._prices = extend(append(prices[:index], price), prices[index:])
+        self._prices = _insert(prices, index, price)
         self.best = self._prices[-1]
         return level
 

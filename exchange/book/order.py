@@ -164,7 +164,7 @@ class Order:
         return part or self.part
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Part:
     """Shares of one order at one place in a queue. `displayed` is 0 if the feed omits them."""
 

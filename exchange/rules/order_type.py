@@ -30,7 +30,7 @@ NON_DISPLAYED: Final = 1
 PASS: Final = NO_BID
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Place:
     """Where shares would rest, and why not at their limit. `displayed` is 0 for hidden ones."""
 

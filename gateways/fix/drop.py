@@ -42,7 +42,10 @@ class DropCopy:
 
     def load(self, saved: list[Any]) -> None:
         accounts = self._switchboard.accounts
-        self._order_ids = {accounts[key[0], key[1]].live[token]: ref for key, token, ref in saved}
+        for key, token, ref in saved:
+            chain = accounts[key[0], key[1]].live.get(token)
+            assert chain is not None
+            self._order_ids[chain] = ref
 
     def copy(self, event: events.Event) -> None:
         if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):

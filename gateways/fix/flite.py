@@ -96,7 +96,6 @@ class FliteAccount(FixAccount):
 
     def report(self, chain: Chain, event: events.OrderEvent) -> None:
         if isinstance(event, events.Modified) and self._modified is not None:
-            event.earlier_token = chain.token
             self.rename(chain, self._modified.token)
             chain.terms, self._modified = self._modified.terms, None
         super().report(chain, event)

@@ -124,7 +124,7 @@ class FixAccount(SessionAccount):
 
     def _why_not_live(self, token: bytes) -> Reason:
         latest = self.history.latest(token)
-        if latest in self.live:
+        if self.live.has(latest):
             return _SUPERSEDED.of(latest.decode("latin-1"))
         if self.history.find(latest) is None:
             return answers.UNKNOWN_ORDER.of(token.decode("latin-1"))
@@ -165,7 +165,7 @@ class FixAccount(SessionAccount):
             scope, details = "0", f"532=1\x01{reports.text_tag(reasons.UNKNOWN_SYMBOL.of(symbol))}"
         else:
             count = 0
-            for chain in list(self.live.values()):
+            for chain in list(self.live):
                 in_scope = scope == "7" or chain.book.symbol == symbol
                 if in_scope and (not side or _is_buy(side) == (chain.side is Side.BUY)):
                     count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None

@@ -30,7 +30,7 @@ class Rung(Struct):
 
 
 def newest_orders(owners: Iterable[Account]) -> list[Chain]:
-    return [c for owner in owners for c in islice(reversed(owner.live.values()), _OWN_ORDERS)]
+    return [c for owner in owners for c in islice(owner.live.newest_first(), _OWN_ORDERS)]
 
 
 def rungs(ladder: Ladder, owners: Collection[Account], own: list[Chain]) -> list[Rung]:

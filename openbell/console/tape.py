@@ -1,18 +1,18 @@
-"""A symbol's trades since the console last asked, out of the events that are kept anyway."""
+"""A symbol's trades since the console last asked, out of the steps that are kept anyway."""
 
 from heapq import nlargest
+from itertools import islice
 
 from msgspec import Struct
 
 from exchange.book.book import Book
-from exchange.events import Traded
 from openbell.control import views
 from openbell.control.api.describe import Describer
 from openbell.server.core import Core
 
 _FIRST_TRADES = 300  # for a console that has none yet
 _LATER_TRADES = 40
-_MOST_EVENTS = 40_000
+_MOST_STEPS = 40_000
 
 
 class Tape(Struct):
@@ -26,19 +26,9 @@ class Tape(Struct):
 
 def read(core: Core, describer: Describer, book: Book, cursor: int) -> Tape:
     """`cursor` is 0 the first time, and -1 after an answer of 0."""
-    pages = core.recent.newer_than(cursor)
     most = _LATER_TRADES if cursor else _FIRST_TRADES
-    found: list[tuple[int, Traded]] = []
-    events_read = pages_read = 0
-    for page in pages:
-        if len(found) > most or events_read > _MOST_EVENTS:
-            break
-        pages_read += 1
-        events_read += len(page.events)
-        if any(type(event) is Traded and event.book is book for event in page.events):
-            timed = reversed(page.timed())
-            found += [(ns, e) for ns, e in timed if type(e) is Traded and e.book is book]
-    newest, broken = pages[0].number if pages else max(cursor, 0), core.executor.broken
+    found = list(islice(core.recent.trades(book, cursor, _MOST_STEPS), most + 1))
+    newest, broken = core.exchange.engine.matches, core.executor.broken
     trades = [describer.trade(ns, trade, trade.match in broken) for ns, trade in found[:most]]
-    sampled = len(found) > most or pages_read < newest - max(cursor, 0)
+    sampled = len(found) > most or core.recent.lacks_trades(cursor, _MOST_STEPS)
     return Tape(trades[::-1], newest, sampled and cursor != 0, nlargest(_FIRST_TRADES, broken))

@@ -61,11 +61,11 @@ class Executor:
 
     def execute(self, command: commands.Command) -> Reason | None:
         engine = self._exchange.engine
-        earlier = len(engine.events)  # the batch so far
+        earlier = engine.events.total
         try:
             return self._handlers[type(command)](command)
         except ValueError as error:
-            if len(engine.events) > earlier:
+            if engine.events.total > earlier:
                 raise  # it had begun to change things, so this is a bug and no refusal
             raise OpenbellError(str(error)) from None
 
@@ -153,7 +153,6 @@ class Executor:
         if not 0 < c.match <= self._exchange.engine.matches:
             raise ValueError(f"no trade has the match number {c.match}")
         switchboard = self._switchboard
-        switchboard.publish()  # the feed may not have printed it yet
         locate = self._core.feed.printed(c.match)
         broken = broken_trades.Break(
             c.match, c.reason, switchboard.timestamp_ns, self._core.fix.transact_time()

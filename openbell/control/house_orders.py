@@ -33,7 +33,7 @@ class HouseOrders:
             _name("owner", c.owner)
             _check_instructions(c.instructions or _PLAIN)
             owner = house_account(self._switchboard, c.owner)
-        if token in owner.live:
+        if owner.live.has(token):
             raise ValueError(f"{c.owner} already has a live order called {c.token!r}")
         terms = _terms(owner, c.instructions or _PLAIN)
         return owner.place(Chain(owner, token, book, c.side, c.shares, c.price, terms))
@@ -47,7 +47,7 @@ class HouseOrders:
         chain = self._live(c.owner, c.token)
         owner = house_account(self._switchboard, c.owner)
         token = _name("token", c.new_token) if c.new_token else chain.token
-        if token != chain.token and token in owner.live:
+        if token != chain.token and owner.live.has(token):
             raise ValueError(f"{c.owner} already has a live order called {c.new_token!r}")
         terms = chain.terms if c.instructions is None else _terms(owner, c.instructions)
         new = Chain(owner, token, chain.book, chain.side, c.shares, c.price, terms)

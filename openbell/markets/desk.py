@@ -11,6 +11,7 @@ from exchange.reasons import Reason
 from exchange.snapshot import load_instructions
 from gateways.account import Chain
 from gateways.house import SERVICE
+from gateways.live import LiveOrders
 from gateways.switchboard import Switchboard
 from openbell.control.commands import CancelOrder, Command, Instructions, PlaceOrder
 
@@ -55,9 +56,9 @@ class Desk:
         """Whether the account has ever placed an order, in this run or one that was recovered."""
         return (SERVICE, self.owner) in self.switchboard.accounts
 
-    def live(self) -> dict[bytes, Chain]:
+    def live(self) -> LiveOrders:
         account = self.switchboard.accounts.get((SERVICE, self.owner))
-        return {} if account is None else account.live
+        return LiveOrders() if account is None else account.live
 
     def order(self, token: str) -> Chain | None:
         return self.live().get(token.encode())

@@ -80,12 +80,9 @@ class Core:
         )
         outbox = Outbox(storage)
         outbox.checksums = checksums
-        self.switchboard = Switchboard(self.exchange, Directory(plan.profiles), outbox)
-        self.feed = ItchFeed(outbox)
-        self.switchboard.observers.append(self.feed.publish)
-        self.recent = Recent(self.switchboard, config.history_events)
-        if config.history_events:
-            self.switchboard.observers.append(self.recent.keep)
+        self.feed, self.recent = ItchFeed(outbox), Recent(config.history_events)
+        directory = Directory(plan.profiles)
+        self.switchboard = Switchboard(self.exchange, directory, outbox, self.feed, self.recent)
         if config.trace:
             self.switchboard.listeners.append(_log_story)
         limits, login_ns = config.limits, int(config.login_timeout_s * SECOND_NS)
@@ -153,7 +150,7 @@ class Core:
 
     def _seal(self) -> None:
         switchboard = self.switchboard
-        switchboard.publish()
+        self.feed.flush()
         if switchboard.outbox.waiting or switchboard.inputs.pending:
             checksum = switchboard.outbox.seal()
             if switchboard.inputs.recording:

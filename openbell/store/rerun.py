@@ -92,7 +92,7 @@ def _run(core: Core, batch: Batch) -> int:
     switchboard.begin(batch.market_ns, batch.real_ns)
     for entry in batch.entries:
         apply(core, entry)
-    switchboard.publish()
+    switchboard.feed.flush()
     checksum = switchboard.outbox.seal()
     switchboard.outbox.release_sealed()
     return checksum

@@ -50,10 +50,7 @@ def dump(core: Core) -> dict[str, Any]:
     return {
         "exchange": snapshot.dump(core.exchange, describe),
         "kinds": kinds,
-        "accounts": [
-            {"service": a.key[0], "profile": a.profile.dump(), "live": list(a.live)} | a.dump()
-            for a in accounts
-        ],
+        "accounts": [_dump_account(account) for account in accounts],
         "open_orders": core.switchboard.open_orders,
         "feed": core.feed.dump(),
         "fix": core.fix.dump(),
@@ -61,6 +58,15 @@ def dump(core: Core) -> dict[str, Any]:
         "clock_moved": core.clock.moved,
         "open_shelves": [outbox.day_shelf.number, outbox.lasting_shelf.number],
     }
+
+
+def _dump_account(account: Account) -> dict[str, Any]:
+    live = [chain.token for chain in account.live]
+    return {
+        "service": account.key[0],
+        "profile": account.profile.dump(),
+        "live": live,
+    } | account.dump()
 
 
 def load(core: Core, saved: dict[str, Any]) -> None:
@@ -75,18 +81,20 @@ def load(core: Core, saved: dict[str, Any]) -> None:
         account.load(state)
         accounts.append(account)
     kinds = [_load_kind(core, *kind) for kind in saved["kinds"]]
+    chains: dict[Account, dict[bytes, Chain]] = {account: {} for account in accounts}
 
     def remake(described: list[Any], book: Book, side: Side) -> Order:
         number, token, notional, rest = described
         account, terms, instructions = kinds[int(number)]
-        chain = account.live[token] = account.load_chain(token, book, side, terms, rest)
+        chain = chains[account][token] = account.load_chain(token, book, side, terms, rest)
         chain.instructions, chain.notional = instructions, notional
         return chain
 
+    snapshot.load(core.exchange, saved["exchange"], remake)
     # A mass cancel goes through an account's orders in this order.
     for account, state in zip(accounts, saved["accounts"], strict=True):
-        account.live.update(dict.fromkeys(state["live"], cast(Chain, None)))
-    snapshot.load(core.exchange, saved["exchange"], remake)
+        for token in state["live"]:
+            account.live.add(chains[account][token])
     switchboard.now_ns = core.exchange.day.now_ns
     switchboard.timestamp_ns = switchboard.now_ns % DAY_NS
     for profile in map(load_profile, saved["added_accounts"]):

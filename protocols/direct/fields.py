@@ -2,19 +2,29 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter, read_i32_be, write_i16_be, write_i32_be
-from mypy_extensions import i64
+from librt.strings import (
+    BytesWriter,
+    read_i32_be,
+    read_i64_be,
+    read_i64_le,
+    write_i16_be,
+    write_i32_be,
+)
+from librt.vecs import vec
+from mypy_extensions import i16, i32, i64
 
-_ZEROS: Final = [b"0" * width for width in range(19)]
-_TRIPLES: Final = [b"%03d" % number for number in range(1000)]
+from protocols.errors import ProtocolError
+from protocols.schemas.layout import Digits
+
+_FOUR_DIGITS: Final = vec[i32]([int.from_bytes(b"%04d" % number) for number in range(10_000)])
 
 
-def write_u16(out: BytesWriter, value: int) -> None:
-    write_i16_be(out, value if value < 1 << 15 else value - (1 << 16))
+def write_u16(out: BytesWriter, value: i64) -> None:
+    write_i16_be(out, i16(value - (value >> 15 << 16)))
 
 
-def write_u32(out: BytesWriter, value: int) -> None:
-    write_i32_be(out, value if value < 1 << 31 else value - (1 << 32))
+def write_u32(out: BytesWriter, value: i64) -> None:
+    write_i32_be(out, i32(value - (value >> 31 << 32)))
 
 
 def read_u16(data: bytes, at: i64) -> i64:
@@ -22,31 +32,54 @@ def read_u16(data: bytes, at: i64) -> i64:
     return high << 8 | data[at + 1]
 
 
-def read_u32(data: bytes, at: i64) -> int:
-    value: int = read_i32_be(data, at)
-    return value if value >= 0 else value + (1 << 32)
+def read_u32(data: bytes, at: i64) -> i64:
+    return i64(read_i32_be(data, at)) & 0xFFFF_FFFF
 
 
-def read_digits(raw: bytes) -> int:
-    """-1 unless it is all decimal digits, of which there may be 18."""
+def read_u64(data: bytes, at: i64) -> int:
+    value: int = read_i64_be(data, at)
+    return value if value >= 0 else value + (1 << 64)
+
+
+def read_digits(data: bytes, start: i64, end: i64) -> i64:
+    """A RASH number, of up to 18 digits."""
     value: i64 = 0
-    for at in range(len(raw)):
-        code: i64 = raw[at]
+    for at in range(start, end):
+        code: i64 = data[at]
         digit = code - ord("0")
         if not 0 <= digit <= 9:
-            return -1
+            return _read_padded(data[start:end])
         value = value * 10 + digit
     return value
 
 
+def _read_padded(raw: bytes) -> int:
+    try:
+        return Digits(len(raw)).read(raw)
+    except ValueError as error:
+        raise ProtocolError(f"RASH: {error}") from None
+
+
 def write_digits(out: BytesWriter, value: i64, width: i64) -> None:
     """The last `width` decimal digits of a number."""
-    if not value:
-        out.write(_ZEROS[width])
-    elif width >= 3:
-        write_digits(out, value // 1000, width - 3)
-        out.write(_TRIPLES[value % 1000])
+    if width >= 4:
+        if width > 4:
+            write_digits(out, value // 10_000, width - 4)
+        write_i32_be(out, _FOUR_DIGITS[value % 10_000])
     elif width:
         write_digits(out, value // 10, width - 1)
         digit: int = value % 10  # as an i64 it would be boxed
         out.append(ord("0") + digit)
+
+
+def holds(data: bytes, at: i64, part: bytes) -> bool:
+    """As `data.startswith(part, at)`, where there is room for it, eight bytes at a time."""
+    size: i64 = len(part)
+    done: i64 = 0
+    while done + 8 <= size:
+        if read_i64_le(data, at + done) != read_i64_le(part, done):
+            return False
+        done += 8
+    while done < size and data[at + done] == part[done]:
+        done += 1
+    return done == size

@@ -1,20 +1,21 @@
 """Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""
 
 from librt.strings import BytesWriter, write_i64_be
+from mypy_extensions import i64
 
 from protocols.direct.fields import write_u16, write_u32
 
 
 def write_add(
     out: BytesWriter,
-    locate: int,
-    tracking: int,
+    locate: i64,
+    tracking: i64,
     timestamp: bytes,
-    order_ref: int,
+    order_ref: i64,
     side: bytes,
-    shares: int,
+    shares: i64,
     stock: bytes,
-    price: int,
+    price: i64,
 ) -> None:
     write_u16(out, 36)
     out.append(65)  # A
@@ -30,10 +31,10 @@ def write_add(
 
 def write_delete(
     out: BytesWriter,
-    locate: int,
-    tracking: int,
+    locate: i64,
+    tracking: i64,
     timestamp: bytes,
-    order_ref: int,
+    order_ref: i64,
 ) -> None:
     write_u16(out, 19)
     out.append(68)  # D
@@ -45,12 +46,12 @@ def write_delete(
 
 def write_executed(
     out: BytesWriter,
-    locate: int,
-    tracking: int,
+    locate: i64,
+    tracking: i64,
     timestamp: bytes,
-    order_ref: int,
-    shares: int,
-    match_number: int,
+    order_ref: i64,
+    shares: i64,
+    match_number: i64,
 ) -> None:
     write_u16(out, 31)
     out.append(69)  # E
@@ -64,13 +65,13 @@ def write_executed(
 
 def write_replace(
     out: BytesWriter,
-    locate: int,
-    tracking: int,
+    locate: i64,
+    tracking: i64,
     timestamp: bytes,
-    old_order_ref: int,
-    new_order_ref: int,
-    shares: int,
-    price: int,
+    old_order_ref: i64,
+    new_order_ref: i64,
+    shares: i64,
+    price: i64,
 ) -> None:
     write_u16(out, 35)
     out.append(85)  # U

@@ -1,21 +1,22 @@
 """Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""
 
-from librt.strings import BytesWriter, write_i64_be
+from librt.strings import BytesWriter, read_i64_be, write_i64_be
+from mypy_extensions import i64
 
 from protocols.direct.fields import read_u32, write_u16, write_u32
 
 
-def read_enter(data: bytes, at: int) -> tuple[bytes, bytes, int, bytes, int]:
+def read_enter(data: bytes, at: i64) -> tuple[bytes, int, i64, i64, i64]:
     return (
         data[at + 1 : at + 15],  # token
-        data[at + 15 : at + 16],  # side
+        data[at + 15],  # side
         read_u32(data, at + 16),  # shares
-        data[at + 20 : at + 28],  # stock
+        read_i64_be(data, at + 20),  # stock
         read_u32(data, at + 28),  # price
     )
 
 
-def read_cancel(data: bytes, at: int) -> tuple[bytes, int]:
+def read_cancel(data: bytes, at: i64) -> tuple[bytes, i64]:
     return (
         data[at + 1 : at + 15],  # token
         read_u32(data, at + 15),  # shares
@@ -24,19 +25,19 @@ def read_cancel(data: bytes, at: int) -> tuple[bytes, int]:
 
 def write_accepted(
     out: BytesWriter,
-    timestamp: int,
+    timestamp: i64,
     token: bytes,
     side: bytes,
-    shares: int,
+    shares: i64,
     stock: bytes,
-    price: int,
-    time_in_force: int,
+    price: i64,
+    time_in_force: i64,
     firm: bytes,
     display: bytes,
-    order_ref: int,
+    order_ref: i64,
     capacity: bytes,
     iso: bytes,
-    min_qty: int,
+    min_qty: i64,
     cross_type: bytes,
     order_state: bytes,
     bbo_weight: bytes,
@@ -64,19 +65,19 @@ def write_accepted(
 
 def write_replaced(
     out: BytesWriter,
-    timestamp: int,
+    timestamp: i64,
     replacement_token: bytes,
     side: bytes,
-    shares: int,
+    shares: i64,
     stock: bytes,
-    price: int,
-    time_in_force: int,
+    price: i64,
+    time_in_force: i64,
     firm: bytes,
     display: bytes,
-    order_ref: int,
+    order_ref: i64,
     capacity: bytes,
     iso: bytes,
-    min_qty: int,
+    min_qty: i64,
     cross_type: bytes,
     order_state: bytes,
     previous_token: bytes,
@@ -106,9 +107,9 @@ def write_replaced(
 
 def write_canceled(
     out: BytesWriter,
-    timestamp: int,
+    timestamp: i64,
     token: bytes,
-    decrement: int,
+    decrement: i64,
     reason: bytes,
 ) -> None:
     write_u16(out, 29)
@@ -122,12 +123,12 @@ def write_canceled(
 
 def write_executed(
     out: BytesWriter,
-    timestamp: int,
+    timestamp: i64,
     token: bytes,
-    shares: int,
-    price: int,
+    shares: i64,
+    price: i64,
     liquidity: bytes,
-    match_number: int,
+    match_number: i64,
 ) -> None:
     write_u16(out, 41)
     out.append(83)  # S

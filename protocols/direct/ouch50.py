@@ -1,21 +1,39 @@
 """Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""
 
-from librt.strings import BytesWriter, write_i64_be
+from librt.strings import BytesWriter, read_i64_be, write_i64_be
+from mypy_extensions import i64
 
-from protocols.direct.fields import write_u16, write_u32
+from protocols.direct.fields import read_u32, read_u64, write_u16, write_u32
+
+
+def read_enter(data: bytes, at: i64) -> tuple[i64, i64, i64, int, bytes]:
+    return (
+        read_u32(data, at + 1),  # user_ref_num
+        read_u32(data, at + 6),  # quantity
+        read_i64_be(data, at + 10),  # symbol
+        read_u64(data, at + 18),  # price
+        data[at + 31 : at + 45],  # cl_ord_id
+    )
+
+
+def read_cancel(data: bytes, at: i64) -> tuple[i64, i64]:
+    return (
+        read_u32(data, at + 1),  # user_ref_num
+        read_u32(data, at + 5),  # quantity
+    )
 
 
 def write_accepted(
     out: BytesWriter,
-    timestamp: int,
-    user_ref_num: int,
+    timestamp: i64,
+    user_ref_num: i64,
     side: bytes,
-    quantity: int,
+    quantity: i64,
     symbol: bytes,
-    price: int,
+    price: i64,
     time_in_force: bytes,
     display: bytes,
-    order_ref: int,
+    order_ref: i64,
     capacity: bytes,
     iso: bytes,
     cross_type: bytes,
@@ -45,16 +63,16 @@ def write_accepted(
 
 def write_replaced(
     out: BytesWriter,
-    timestamp: int,
-    orig_user_ref_num: int,
-    user_ref_num: int,
+    timestamp: i64,
+    orig_user_ref_num: i64,
+    user_ref_num: i64,
     side: bytes,
-    quantity: int,
+    quantity: i64,
     symbol: bytes,
-    price: int,
+    price: i64,
     time_in_force: bytes,
     display: bytes,
-    order_ref: int,
+    order_ref: i64,
     capacity: bytes,
     iso: bytes,
     cross_type: bytes,
@@ -85,9 +103,9 @@ def write_replaced(
 
 def write_canceled(
     out: BytesWriter,
-    timestamp: int,
-    user_ref_num: int,
-    decrement: int,
+    timestamp: i64,
+    user_ref_num: i64,
+    decrement: i64,
     reason: bytes,
     tail: bytes,
 ) -> None:
@@ -103,12 +121,12 @@ def write_canceled(
 
 def write_executed(
     out: BytesWriter,
-    timestamp: int,
-    user_ref_num: int,
-    quantity: int,
-    price: int,
+    timestamp: i64,
+    user_ref_num: i64,
+    quantity: i64,
+    price: i64,
     liquidity: bytes,
-    match_number: int,
+    match_number: i64,
     tail: bytes,
 ) -> None:
     write_u16(out, 35 + len(tail))

@@ -1,37 +1,38 @@
 """Made from the schemas by scripts/direct_codecs.py. Text is padded bytes."""
 
-from librt.strings import BytesWriter
+from librt.strings import BytesWriter, read_i64_be
+from mypy_extensions import i64
 
-from protocols.direct.fields import write_digits, write_u16
+from protocols.direct.fields import read_digits, write_digits, write_u16
 
 
-def read_enter(data: bytes, at: int) -> tuple[bytes, bytes, bytes, bytes, bytes]:
+def read_enter(data: bytes, at: i64) -> tuple[bytes, i64, i64, i64, bytes]:
     return (
         data[at + 1 : at + 15],  # token
-        data[at + 16 : at + 22],  # shares
-        data[at + 22 : at + 30],  # stock
-        data[at + 30 : at + 40],  # price
+        read_digits(data, at + 16, at + 22),  # shares
+        read_i64_be(data, at + 22),  # stock
+        read_digits(data, at + 30, at + 40),  # price
         data[at + 107 : at + 139],  # customer_id
     )
 
 
-def read_cancel(data: bytes, at: int) -> tuple[bytes, bytes]:
+def read_cancel(data: bytes, at: i64) -> tuple[bytes, i64]:
     return (
         data[at + 1 : at + 15],  # token
-        data[at + 15 : at + 21],  # shares
+        read_digits(data, at + 15, at + 21),  # shares
     )
 
 
 def write_accepted(
     out: BytesWriter,
     fixed: list[bytes],
-    timestamp_ms: int,
+    timestamp_ms: i64,
     token: bytes,
-    shares: int,
+    shares: i64,
     stock: bytes,
-    price: int,
-    time_in_force: int,
-    order_ref: int,
+    price: i64,
+    time_in_force: i64,
+    order_ref: i64,
     customer_id: bytes,
 ) -> None:
     out.write(fixed[0])
@@ -52,9 +53,9 @@ def write_accepted(
 
 def write_canceled(
     out: BytesWriter,
-    timestamp_ms: int,
+    timestamp_ms: i64,
     token: bytes,
-    decrement: int,
+    decrement: i64,
     reason: bytes,
 ) -> None:
     write_u16(out, 31)
@@ -68,12 +69,12 @@ def write_canceled(
 
 def write_executed(
     out: BytesWriter,
-    timestamp_ms: int,
+    timestamp_ms: i64,
     token: bytes,
-    shares: int,
-    price: int,
+    shares: i64,
+    price: i64,
     liquidity: bytes,
-    match_number: int,
+    match_number: i64,
 ) -> None:
     write_u16(out, 50)
     out.append(83)  # S

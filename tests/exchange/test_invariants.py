@@ -178,7 +178,9 @@ class Referee:
 
     def check_feed(self, batch):
         stream = self.feed.stream
-        self.feed.publish(batch)
+        for event in batch:
+            self.feed.see(event)
+        self.feed.flush()
         self.outbox.release()
         if self.feed.stream is not stream:
             self.itch = ItchBook()

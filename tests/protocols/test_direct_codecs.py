@@ -28,7 +28,7 @@ def each(kind):
     )
 
 
-def samples(cls, digits_as_numbers):
+def samples(cls):
     """A message, its bytes as construct builds them, and its fields as the functions have them."""
     fields = [f for f in schema(cls).subcons if f.name not in ("type", *codec.tails(cls))]
     for message in random_messages(cls, Random(cls.__name__)):
@@ -38,8 +38,7 @@ def samples(cls, digits_as_numbers):
         values = msgspec.structs.asdict(message)
         bare = {}
         for field in fields:
-            digits = digits_as_numbers and isinstance(field.subcon, Digits)
-            number = digits or hasattr(field.subcon, "fmtstr")
+            number = isinstance(field.subcon, Digits) or hasattr(field.subcon, "fmtstr")
             bare[field.name] = values[field.name] if number else field.build(values[field.name])
         yield message, schema(cls).build(values), bare
 
@@ -47,7 +46,7 @@ def samples(cls, digits_as_numbers):
 @each("Writer")
 def test_a_writer_gives_what_the_schema_builds(module, spec):
     write = getattr(import_module(f"protocols.direct.{module}"), f"write_{spec.name}")
-    for message, wire, bare in samples(spec.cls, digits_as_numbers=True):
+    for message, wire, bare in samples(spec.cls):
         out, expected = BytesWriter(), record(spec.packet_type + wire)
         if spec.varying:
             fixed = codec.fixed_runs(message, expected[:3], spec.varying)
@@ -57,11 +56,18 @@ def test_a_writer_gives_what_the_schema_builds(module, spec):
         assert out.getvalue() == expected
 
 
+def as_read(value):
+    """A letter or a symbol is read as one integer."""
+    if isinstance(value, bytes) and len(value) in (1, 8):
+        return int.from_bytes(value, signed=len(value) == 8)
+    return value
+
+
 @each("Reader")
 def test_a_reader_finds_what_the_schema_built(module, spec):
     read = getattr(import_module(f"protocols.direct.{module}"), f"read_{spec.name}")
-    for _, wire, bare in samples(spec.cls, digits_as_numbers=False):
-        assert read(b"pad" + wire, 3) == tuple(bare[name] for name in spec.fields)
+    for _, wire, bare in samples(spec.cls):
+        assert read(b"pad" + wire, 3) == tuple(as_read(bare[name]) for name in spec.fields)
 
 
 @pytest.mark.parametrize("module", MODULES)

@@ -94,7 +94,7 @@ def _check_witness(world, history):
 
 def _check_orders(trader, core):
     live = core.switchboard.accounts[trader.service, trader.name].live
-    engine = {token.decode().rstrip(): (o.open, o.filled, o.side) for token, o in live.items()}
+    engine = {o.token.decode().rstrip(): (o.open, o.filled, o.side) for o in live}
     same(f"the orders of {trader}, and the engine's", trader.blotter.open_orders(), engine)
     assert not (lost := trader.blotter.unanswered()), f"{trader} has no answer for {lost}"
 

@@ -15,7 +15,7 @@ from protocols.schemas.layout import Message
 
 M = TypeVar("M", bound=Message)
 
-SIDE_LETTERS = {side: letter.decode() for side, letter in codes.SIDE_LETTERS.items()}
+SIDE_LETTERS = {side: letter.decode() for letter, side in codes.SIDES.items()}
 _PEG_LETTERS = {peg: letter for letter, peg in codes.PEGS.items()}
 _CROSS_TYPES = {ON_OPEN: "O", "moo": "O", "loo": "O", ON_CLOSE: "C", "moc": "C", "loc": "C"}
 _SECONDS = {

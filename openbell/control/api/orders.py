@@ -5,7 +5,6 @@ from itertools import islice
 
 import msgspec
 
-from exchange import events
 from exchange.book.order import Order
 from exchange.day import DAY_NS
 from exchange.instructions import Role, Side
@@ -118,7 +117,7 @@ def _accounts(server: Server, name: str) -> list[Account]:
 
 def _live(server: Server, name: str) -> Iterator[Chain]:
     for account in _accounts(server, name):
-        yield from account.live.values()
+        yield from account.live
 
 
 def _by_ref(server: Server, ref: int) -> Order:
@@ -148,11 +147,6 @@ def _house_order(server: Server, ref: int) -> tuple[Chain, tuple[str, str]]:
 def _history(server: Server, found: Order) -> views.OrderHistory:
     core = server.core
     happened, complete = core.recent.history(found)
-    token = found.token if isinstance(found, Chain) else b""
-    steps = []
-    for now_ns, event in reversed(happened):
-        steps.append(describe.step(now_ns, event, token, core.executor.broken))
-        if isinstance(event, events.Replaced | events.Modified):
-            token = event.earlier_token or token
+    steps = [describe.step(*told, core.executor.broken) for told in happened]
     present = msgspec.structs.asdict(describe.Describer(core.switchboard).order(found))
-    return views.OrderHistory(**present, complete=complete, steps=steps[::-1])
+    return views.OrderHistory(**present, complete=complete, steps=steps)

@@ -1,5 +1,6 @@
 """The routes that look at the market. None changes anything."""
 
+from itertools import islice
 from typing import Annotated
 
 import msgspec
@@ -69,9 +70,9 @@ def book(server: Server, symbol: str, depth: Limit = 20, parts: Limit = 100) -> 
 def trades(server: Server, symbol: str = "", limit: Limit = 100) -> list[views.Trade]:
     """The latest trades, oldest first."""
     core = server.core
-    found = core.recent.trades(find_book(server, symbol) if symbol else None, limit)
+    found = list(islice(core.recent.trades(find_book(server, symbol) if symbol else None), limit))
     describer, broken = describe.Describer(core.switchboard), core.executor.broken
-    return [describer.trade(now_ns, trade, trade.match in broken) for now_ns, trade in found]
+    return [describer.trade(now_ns, trade, trade.match in broken) for now_ns, trade in found[::-1]]
 
 
 @route("GET", "/v1/accounts")

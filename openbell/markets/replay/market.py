@@ -119,7 +119,7 @@ class Replay(Market):
         """One symbol at a time. The first also drops recovered orders that the file lacks."""
         if self._recovered and len(self._not_live) == len(self._mirrors):
             known = {order.token.encode() for order in self._orders.values()}
-            for token in [token for token in self._desk.live() if token not in known]:
+            for token in [chain.token for chain in self._desk.live() if chain.token not in known]:
                 self._desk.cancel(token.decode())
         if self._not_live:
             self._not_live.pop().go_live(self._recovered)

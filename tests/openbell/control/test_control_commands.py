@@ -159,5 +159,5 @@ def test_a_fill_on_cancel_passes_over_those_ahead_and_leaves_them_trading(venue)
     do(wired, c.FillOnCancel(1, "alice", shares=100))
     assert alice.ouch(cancel("a")) == [like("E", shares=100, price=TEN), like("C")]
     do(wired, house("taker", Side.SELL))
-    assert wired.core.switchboard.accounts["house", "HOUSE"].live == {}
+    assert not wired.core.switchboard.accounts["house", "HOUSE"].live
     assert wired.core.switchboard.interceptor is None

@@ -18,7 +18,7 @@ class Driven(Wired):
         super().__init__(**settings)
         self.exchange = self.core.exchange
         self.streams = [self.core.feed.stream]
-        self.core.switchboard.observers.append(self._keep_stream)
+        self.core.switchboard.listeners.append(self._keep_stream)
         self.driver = None
         self.restart()
 

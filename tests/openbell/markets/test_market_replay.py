@@ -205,7 +205,7 @@ def test_under_random_clients_no_order_outgrows_the_file(replay, venue):
             if chance.random() < 0.3:
                 alice.ouch(enter(str(number), chance.choice("BS"), 100, price, "AAPL"))
             house = driven.core.switchboard.accounts["house", "REPLAY"]
-            assert all(o.open <= theirs.orders[int(t)].shares for t, o in house.live.items())
+            assert all(o.open <= theirs.orders[int(o.token)].shares for o in house.live)
     assert driven.seen().trades
 
 

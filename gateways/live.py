@@ -1,0 +1,135 @@
+"""An account's live orders, by token and in the order in which they were named.
+
+A dict would stop everything while it made room among a million orders, which it does again and
+again as they come and go. This is a hash table that grows by one bucket at a time (linear
+hashing), and whose links are in the chains themselves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Final
+
+from librt.strings import read_i64_le
+from mypy_extensions import i64
+
+if TYPE_CHECKING:
+    from gateways.account import Chain
+
+_PRIME: Final = (1 << 31) - 1
+_FACTOR: Final = 742_938_285
+
+
+def code_of(data: bytes, start: i64, end: i64) -> i64:
+    """The hash of the token in `data[start:end]`, taken eight bytes at a time."""
+    code: i64 = 0
+    if end - start < 8:
+        for at in range(start, end):
+            code = code << 8 | data[at]
+        return code % _PRIME * _FACTOR % _PRIME
+    while start < end:
+        code = (code + read_i64_le(data, min(start, end - 8)) % _PRIME) * _FACTOR % _PRIME
+        start += 8
+    return code
+
+
+class LiveOrders:
+    def __init__(self) -> None:
+        self.count: i64 = 0
+        self._buckets: list[Chain | None] = [None]
+        self._mask: i64 = 0  # covers every bucket's number
+        self._oldest: Chain | None = None
+        self._newest: Chain | None = None
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[Chain]:
+        """Oldest first. Take a `list` of it before cancelling any."""
+        chain = self._oldest
+        while chain is not None:
+            yield chain
+            chain = chain.newer
+
+    def newest_first(self) -> Iterator[Chain]:
+        chain = self._newest
+        while chain is not None:
+            yield chain
+            chain = chain.older
+
+    def _index(self, code: i64) -> i64:
+        index = code & self._mask
+        return index if index < len(self._buckets) else code & self._mask >> 1
+
+    def bucket(self, code: i64) -> Chain | None:
+        """The first of the chains that may have this hash. The others follow through `next`."""
+        return self._buckets[self._index(code)]
+
+    def has(self, token: bytes) -> bool:
+        return self.get(token) is not None
+
+    def get(self, token: bytes) -> Chain | None:
+        return self._find(token, code_of(token, 0, len(token)))
+
+    def _find(self, token: bytes, code: i64) -> Chain | None:
+        chain = self.bucket(code)
+        while chain is not None and (chain.code != code or chain.token != token):
+            chain = chain.next
+        return chain
+
+    def add(self, chain: Chain) -> None:
+        """Under its present token, in place of any other that has it."""
+        chain.code = code_of(chain.token, 0, len(chain.token))
+        namesake = self._find(chain.token, chain.code)
+        if namesake is not None:
+            self.remove(namesake)
+        self._file(chain)
+        self._join(self._newest, chain)
+        self._newest = chain
+        self.count += 1
+        while 2 * self.count > len(self._buckets):
+            self._split()
+
+    def remove(self, chain: Chain) -> None:
+        """If it is here."""
+        index = self._index(chain.code)
+        before = self._buckets[index]
+        if before is chain:
+            self._buckets[index] = chain.next
+        else:
+            while before is not None and before.next is not chain:
+                before = before.next
+            if before is None:
+                return
+            before.next = chain.next
+        self._join(chain.older, chain.newer)
+        chain.next = chain.older = chain.newer = None
+        self.count -= 1
+
+    def _join(self, older: Chain | None, newer: Chain | None) -> None:
+        if older is None:
+            self._oldest = newer
+        else:
+            older.newer = newer
+        if newer is None:
+            self._newest = older
+        else:
+            newer.older = older
+
+    def _file(self, chain: Chain) -> None:
+        index = self._index(chain.code)
+        chain.next = self._buckets[index]
+        self._buckets[index] = chain
+
+    def _split(self) -> None:
+        """Add a bucket, and share out the one that has stood in for it."""
+        added: i64 = len(self._buckets)
+        if added > self._mask:
+            self._mask = self._mask << 1 | 1
+        self._buckets.append(None)
+        index = added & self._mask >> 1
+        chain, self._buckets[index] = self._buckets[index], None
+        while chain is not None:
+            after = chain.next
+            self._file(chain)
+            chain = after
