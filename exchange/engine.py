@@ -9,24 +9,25 @@ from heapq import heappush
 from random import Random
 from typing import Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange import events
 from exchange.book.away import Quote
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.book.thresholds import Thresholds
+from exchange.book.watch import NO_STAGE
 from exchange.day import DAY_NS, NEVER, Day
 from exchange.events import Placed
 from exchange.outlet import Outlet
-from exchange.prices import MAX_PRICE, NO_BID, ROUND_LOT, unsigned
+from exchange.prices import MAX_PRICE, NO_BID, NO_PRICE, NO_SHARES, ROUND_LOT, unsigned
 from exchange.reasons import NO_VALID_PRICE, Reason
 
 # In an auction: the buy, the sell, and the shares that they trade.
 Pair = tuple[Order, Order, int]
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Move:
     """Parts of an order that are due a new place."""
 
@@ -34,38 +35,38 @@ class Move:
         self.order = order
         self.reason = reason
         self.parts = parts
-        self.shown = 0  # their displayed shares, before they are lifted
+        self.shown: i64 = 0  # their displayed shares, before they are lifted
         for part in parts:
-            self.shown += part.shares if part.displayed else 0
+            self.shown += part.shares if part.displayed else NO_SHARES
 
 
 class Engine:
-    def __init__(self, day: Day, seed: int) -> None:
-        self.day = day
+    def __init__(self, day: Day, seed: i64) -> None:
+        self.day: Final = day
         self.random = Random(seed)
         self.events: Final = Outlet()
         self.expiries = Thresholds()
         self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
-        self.refs = 0
-        self.times = 0
-        self.matches = 0
+        self.refs: i64 = 0
+        self.times: i64 = 0
+        self.matches: i64 = 0
         self._placing: Placed | None = None
 
-    def next_ref(self) -> int:
+    def next_ref(self) -> i64:
         self.refs += 1
         return self.refs
 
-    def next_time(self) -> int:
+    def next_time(self) -> i64:
         self.times += 1
         return self.times
 
-    def next_match(self) -> int:
+    def next_match(self) -> i64:
         self.matches += 1
         return self.matches
 
     # Matching
 
-    def match(self, order: Order, reach: int) -> None:
+    def match(self, order: Order, reach: i64) -> None:
         """Trade an order with the book, best price first, as far as `reach`.
 
         Its type shares it out at each price: its loose shares, unless the type loosens more.
@@ -76,7 +77,7 @@ class Engine:
             order.type.share(order, level, reach)
             level = contra.under(level.price)
 
-    def available(self, order: Order, reach: int, shares: int) -> int:
+    def available(self, order: Order, reach: i64, shares: i64) -> i64:
         """How many of `shares` would trade if they came in now."""
         contra = order.ladder.contra
         left = shares
@@ -90,7 +91,7 @@ class Engine:
             level = contra.under(level.price)
         return shares - left
 
-    def trade(self, order: Order, part: Part, shares: int, price: int) -> events.Traded:
+    def trade(self, order: Order, part: Part, shares: i64, price: i64) -> events.Traded:
         """Loose shares of `order` trade with a resting part, at a price signed either way."""
         maker = part.order
         traded = events.Traded(order, maker, shares, unsigned(price), self.next_match())
@@ -106,7 +107,7 @@ class Engine:
         order.book.last_sale = traded.price
         return traded
 
-    def cross(self, book: Book, pairs: list[Pair], price: int, auction: Liquidity) -> int:
+    def cross(self, book: Book, pairs: list[Pair], price: i64, auction: Liquidity) -> i64:
         """Carry out an auction, which the feed prints as one trade. Returns its size."""
         allocation = self.next_time()
         for buy, sell, shares in pairs:
@@ -131,7 +132,7 @@ class Engine:
         self.fill(order, shares, price, self.next_match(), Liquidity.ROUTED, quote.market)
 
     def fill(
-        self, order: Order, shares: int, price: int, match: int, how: Liquidity, market: str = ""
+        self, order: Order, shares: i64, price: i64, match: i64, how: Liquidity, market: str = ""
     ) -> None:
         order.loose -= shares
         order.open -= shares
@@ -155,13 +156,13 @@ class Engine:
                 self._placing.adjustment = adjustment
 
     def post(
-        self, order: Order, shares: int, ranked: int, displayed: int, priority: int, time: int = 0
+        self, order: Order, shares: i64, ranked: i64, displayed: i64, priority: i64, time: i64 = 0
     ) -> Part:
         """Rest loose shares at the back of their class, or at an earlier `time`."""
         ladder = order.ladder
         level = ladder.level(ranked)
         part = Part(order, level, shares, displayed, priority, time or self.next_time())
-        national = 0
+        national = NO_PRICE
         if not displayed:
             part.liquidity = order.type.hidden_liquidity
         elif ladder.book.away_updates and ladder.away.best != NO_BID:
@@ -181,7 +182,7 @@ class Engine:
             part.ref = event.ref
             event.ranked = unsigned(ranked)
             event.displayed = unsigned(displayed)
-            event.shown = shares if displayed else 0
+            event.shown = shares if displayed else NO_SHARES
             event.liquidity = part.liquidity
             event.national = unsigned(national)
         if displayed:
@@ -189,7 +190,7 @@ class Engine:
             self.events.append(events.Added(part, order.type.attribution))
         return part
 
-    def can_rest(self, order: Order, price: int) -> bool:
+    def can_rest(self, order: Order, price: i64) -> bool:
         """Whether a worked-out price is a real one. If not, the order is cancelled."""
         if 0 < order.ladder.signed(price) <= MAX_PRICE:
             return True
@@ -221,7 +222,7 @@ class Engine:
 
     # Leaving it
 
-    def lift(self, part: Part, shares: int) -> None:
+    def lift(self, part: Part, shares: i64) -> None:
         """Take shares off the book, leaving them loose."""
         self._take(part, shares, False)
         if part.displayed:
@@ -252,7 +253,7 @@ class Engine:
         order.state = State.RESTING
         order.book.held[order] = None
 
-    def loosen(self, order: Order, shares: int) -> None:
+    def loosen(self, order: Order, shares: i64) -> None:
         """Have at least this many shares loose. Hidden ones come off first, then the newest."""
         if shares > order.loose:
             parts = order.parts()
@@ -260,13 +261,13 @@ class Engine:
                 if shares > order.loose:
                     self.lift(part, min(part.shares, shares - order.loose))
 
-    def shrink(self, order: Order, shares: int) -> None:
+    def shrink(self, order: Order, shares: i64) -> None:
         """Lower the open size in place."""
         self.loosen(order, shares)
         order.loose -= shares
         order.open -= shares
 
-    def cancel(self, order: Order, reason: Reason, leave: int = 0) -> None:
+    def cancel(self, order: Order, reason: Reason, leave: i64 = 0) -> None:
         shares = order.open - leave
         if leave:
             self.shrink(order, shares)
@@ -276,7 +277,7 @@ class Engine:
             self._finish(order, State.CANCELLED)
         self.events.append(events.Canceled(order, shares, reason))
 
-    def _take(self, part: Part, shares: int, traded: bool) -> None:
+    def _take(self, part: Part, shares: i64, traded: bool) -> None:
         order = part.order
         order.ladder.take(part, shares)
         order.loose += shares
@@ -288,14 +289,14 @@ class Engine:
             self.expire_at(order, 0)
         order.state = state
 
-    def expire_at(self, order: Order, time_ns: int) -> None:
+    def expire_at(self, order: Order, time_ns: i64) -> None:
         """Set the order's own expiry time, or with 0 clear it."""
         memo = order.memo
         if memo.expiry is not None:
             memo.expiry.stop()
         memo.expiry = self.expiries.add(order, 0, time_ns) if time_ns else None
 
-    def appoint(self, book: Book, time_ns: int) -> None:
+    def appoint(self, book: Book, time_ns: i64) -> None:
         """Have the rulebook's `appointment` called at a later time."""
         if self.day.now_ns < time_ns < NEVER - DAY_NS:
             heappush(self.appointments, (time_ns, book.locate))
@@ -307,10 +308,10 @@ class Engine:
         self._placing = None
         book.changes += 1
         while book.trading:
-            stage = book.watchlist.next_stage() if book.watched else -1
+            stage = book.watchlist.next_stage() if book.watched else NO_STAGE
             if stage != 0:
                 book.observe()
-            if stage < 0:
+            if stage == NO_STAGE:
                 break
             self.run_stage(book, stage)
         if book.retail_changed:
@@ -323,7 +324,7 @@ class Engine:
             book.retail_bids, book.retail_offers = bids, offers
             self.events.append(events.RetailInterestChanged(book))
 
-    def run_stage(self, book: Book, stage: int) -> None:
+    def run_stage(self, book: Book, stage: i64) -> None:
         moves = []
         for order in book.watchlist.due(stage):
             if book.watchlist.claim(order, stage):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from mypy_extensions import mypyc_attr
+from typing import Final
+
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part
@@ -24,7 +26,7 @@ class Event:
 class TimePassed(Event):
     """The time of the events that follow."""
 
-    def __init__(self, now_ns: int, midnight_ns: int) -> None:
+    def __init__(self, now_ns: i64, midnight_ns: i64) -> None:
         self.now_ns = now_ns
         self.midnight_ns = midnight_ns  # of the session's day, which at a weekend is still to come
 
@@ -35,7 +37,7 @@ class TimePassed(Event):
 @mypyc_attr(acyclic=True)
 class OrderEvent(Event):
     def __init__(self, order: Order) -> None:
-        self.order = order
+        self.order: Final = order
         self.open = order.open
         self.filled = order.filled
 
@@ -47,16 +49,18 @@ class OrderEvent(Event):
 class Placed(OrderEvent):
     """An order takes a new place. This comes before its trades, yet tells where the rest went."""
 
-    def __init__(self, order: Order, ref: int, reason: Reason | None = None) -> None:
+    def __init__(self, order: Order, ref: i64, reason: Reason | None = None) -> None:
         super().__init__(order)
         self.ref = ref
         self.reason = reason  # what moved it, if not its owner
-        self.ranked = 0  # stays 0 if nothing came to rest
-        self.displayed = 0
-        self.shown = 0
+        self.ranked: i64 = 0  # stays 0 if nothing came to rest
+        self.displayed: i64 = 0
+        self.shown: i64 = 0
         self.adjustment: Reason | None = None  # why it is not at its limit
         self.liquidity = Liquidity.ADDED
-        self.national = 0  # its side of the NBBO before it posted, if another market is quoting
+        self.national: i64 = (
+            0  # its side of the NBBO before it posted, if another market is quoting
+        )
         self.dead = False  # the next event cancels all of it
 
 
@@ -130,7 +134,7 @@ class Restated(OrderEvent):
 class Canceled(OrderEvent):
     """`shares` were taken off. The order lives on if any are still `open`."""
 
-    def __init__(self, order: Order, shares: int, reason: Reason) -> None:
+    def __init__(self, order: Order, shares: i64, reason: Reason) -> None:
         super().__init__(order)
         self.shares = shares
         self.reason = reason
@@ -139,7 +143,7 @@ class Canceled(OrderEvent):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Executed(OrderEvent):
     def __init__(
-        self, order: Order, shares: int, price: int, match: int, liquidity: Liquidity, market: str
+        self, order: Order, shares: i64, price: i64, match: i64, liquidity: Liquidity, market: str
     ) -> None:
         super().__init__(order)
         self.shares = shares
@@ -155,7 +159,7 @@ class Executed(OrderEvent):
 @mypyc_attr(acyclic=True)
 class BookEvent(Event):
     def __init__(self, book: Book) -> None:
-        self.book = book
+        self.book: Final = book
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -173,7 +177,7 @@ class Added(BookEvent):
 class Removed(BookEvent):
     """Displayed shares left the book without trading."""
 
-    def __init__(self, part: Part, shares: int, mpid: str) -> None:
+    def __init__(self, part: Part, shares: i64, mpid: str) -> None:
         super().__init__(part.order.book)
         self.order = part.order
         self.ref = part.ref
@@ -186,16 +190,16 @@ class Removed(BookEvent):
 class Traded(BookEvent):
     """`ref` and `displayed` are those of the resting part, and 0 if the feed did not show it."""
 
-    def __init__(self, taker: Order, maker: Order, shares: int, price: int, match: int) -> None:
+    def __init__(self, taker: Order, maker: Order, shares: i64, price: i64, match: i64) -> None:
         super().__init__(taker.book)
         self.taker = taker
         self.maker = maker
         self.shares = shares
         self.price = price
         self.match = match
-        self.ref = 0
-        self.displayed = 0
-        self.allocation = 0  # the same for all the trades of one auction or parity allocation
+        self.ref: i64 = 0
+        self.displayed: i64 = 0
+        self.allocation: i64 = 0  # the same for all the trades of one auction or parity allocation
         self.in_auction = False  # the feed prints the auction as a whole instead
 
 
@@ -203,7 +207,7 @@ class Traded(BookEvent):
 class Crossed(BookEvent):
     """An auction's one print."""
 
-    def __init__(self, book: Book, auction: Liquidity, shares: int, price: int, match: int) -> None:
+    def __init__(self, book: Book, auction: Liquidity, shares: i64, price: i64, match: i64) -> None:
         super().__init__(book)
         self.auction = auction
         self.shares = shares
@@ -238,7 +242,7 @@ class RetailInterestChanged(BookEvent):
 class Broken(Event):
     """A trade is void. `locate` is its symbol's, or 0 if the feed did not print it."""
 
-    def __init__(self, match: int, locate: int) -> None:
+    def __init__(self, match: i64, locate: i64) -> None:
         self.match = match
         self.locate = locate
 

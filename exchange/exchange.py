@@ -3,6 +3,8 @@
 from heapq import heappop
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange import commands, events, news, reasons
 from exchange.book.book import Book
 from exchange.book.order import Order, State, oldest_first
@@ -10,7 +12,7 @@ from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
 from exchange.engine import Engine
 from exchange.events import Event, Placed
 from exchange.instructions import Side
-from exchange.prices import MAX_SHARES, UNBOUNDED
+from exchange.prices import MAX_SHARES, UNBOUNDED, unsigned
 from exchange.reasons import Cause, Reason
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Venue
@@ -26,15 +28,15 @@ class Exchange:
         self,
         venue: Venue,
         symbols: list[str],
-        now_ns: int,
+        now_ns: i64,
         calendar: Calendar | None = None,
         fees: Fees | None = None,
-        seed: int = 0,
+        seed: i64 = 0,
     ) -> None:
         self.venue = venue
-        self.day = Day(venue.hours, calendar, now_ns)
-        self.engine = Engine(self.day, seed)
-        self.rules = venue.open(self.engine, fees or venue.fees)
+        self.day: Final = Day(venue.hours, calendar, now_ns)
+        self.engine: Final = Engine(self.day, seed)
+        self.rules: Final = venue.open(self.engine, fees or venue.fees)
         self.books: dict[str, Book] = {}
         self.session = ""
         self.open(symbols)
@@ -118,7 +120,7 @@ class Exchange:
         event.dead = order.state is State.CANCELLED and engine.events.total == announced + 1
         engine.settle(order.book)
 
-    def cancel(self, order: Order, leave: int = 0, reason: Reason = reasons.BY_USER) -> None:
+    def cancel(self, order: Order, leave: i64 = 0, reason: Reason = reasons.BY_USER) -> None:
         """Cancel an order, or all but `leave` of its open shares."""
         if leave >= order.open:
             self.refuse(order, reasons.NOT_SMALLER if order.open else reasons.NOT_LIVE)
@@ -176,7 +178,7 @@ class Exchange:
         event = events.Replaced(order, order.ref)
         part = order.front()
         if part is not None:
-            event.ranked, event.displayed = abs(part.ranked), abs(part.displayed)
+            event.ranked, event.displayed = unsigned(part.ranked), unsigned(part.displayed)
         self.engine.events.append(event)
         order.type.was_amended(order, marked)
 
@@ -191,7 +193,7 @@ class Exchange:
         order.open = order.loose = new.open
         self._start(order, events.Replaced(order, engine.next_ref()))
 
-    def modify(self, order: Order, side: Side, shares: int) -> None:
+    def modify(self, order: Order, side: Side, shares: i64) -> None:
         """Change a sale's marking, or an order's size, which counts the shares already traded."""
         leave = max(0, shares - order.spent)
         refusal = self._check_modify(order, side, shares, leave)
@@ -217,7 +219,7 @@ class Exchange:
             engine.reenter(order, reasons.ENLARGED)
         engine.settle(order.book)
 
-    def _check_modify(self, order: Order, side: Side, shares: int, leave: int) -> Reason | None:
+    def _check_modify(self, order: Order, side: Side, shares: i64, leave: i64) -> Reason | None:
         if not order.open:
             return reasons.NOT_LIVE
         if (side is Side.BUY) != (order.side is Side.BUY):
@@ -247,14 +249,14 @@ class Exchange:
 
     # Time
 
-    def next_deadline_ns(self) -> int:
+    def next_deadline_ns(self) -> i64:
         """When time alone will next cause an event."""
         engine = self.engine
         appointment_ns = engine.appointments[0][0] if engine.appointments else NEVER
         own_ns = min(engine.expiries.lowest, appointment_ns)
         return min(self.day.end_of(self.day.phase), own_ns)
 
-    def advance(self, now_ns: int) -> None:
+    def advance(self, now_ns: i64) -> None:
         """Move time forward, through everything that falls due. An earlier time is ignored."""
         engine = self.engine
         while (due_ns := self.next_deadline_ns()) <= now_ns:
@@ -270,19 +272,19 @@ class Exchange:
                 self._keep_appointments(due_ns)
         self._set_time(now_ns)
 
-    def _set_time(self, now_ns: int) -> None:
+    def _set_time(self, now_ns: i64) -> None:
         if now_ns > self.day.now_ns:
             self.day.now_ns = now_ns
             self.engine.events.append(events.TimePassed(now_ns, self.day.midnight_ns))
 
-    def _keep_appointments(self, due_ns: int) -> None:
+    def _keep_appointments(self, due_ns: i64) -> None:
         books, appointments = list(self.books.values()), self.engine.appointments
         while appointments and appointments[0][0] == due_ns:
             book = books[heappop(appointments)[1] - 1]
             self.rules.appointment(book)
             self.engine.settle(book)
 
-    def _expire(self, due_ns: int) -> None:
+    def _expire(self, due_ns: i64) -> None:
         due = []
         while (alarm := self.engine.expiries.take(due_ns)) is not None:
             due.append(alarm.order)
@@ -310,7 +312,7 @@ class Exchange:
         if phase is Phase.AFTER:
             self.engine.events.append(events.PhaseChanged(phase))
 
-    def _next_day(self, midnight_ns: int) -> None:
+    def _next_day(self, midnight_ns: i64) -> None:
         self._set_time(midnight_ns - 1)
         self.engine.events.append(events.DayEnded())
         self._set_time(midnight_ns)

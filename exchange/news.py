@@ -83,3 +83,5 @@ def _check_prices(*prices: int) -> None:
 def _check_size(shares: int) -> None:
     if shares < 1:
         raise ValueError("a size must be at least 1 share")
+    if shares >= UNBOUNDED:
+        raise ValueError(f"a size of {shares:,} shares is far too large")

@@ -7,47 +7,52 @@ ordinary prices.
 
 from typing import Final
 
+from mypy_extensions import i64
+
 DOLLAR: Final = 10_000
 CENT: Final = 100
 MAX_PRICE: Final = 1_999_999_900
 ROUND_LOT: Final = 100
 MAX_SHARES: Final = 999_999
 
+# Typed, since compiled code boxes both sides of a choice between an `i64` and a plain number.
+NO_PRICE: Final[i64] = 0
+NO_SHARES: Final[i64] = 0
 # Above every price: a market order's limit, or the offer when nobody is offering.
-UNBOUNDED: Final = 1 << 40
-NO_BID: Final = -(1 << 40)
+UNBOUNDED: Final[i64] = 1 << 40
+NO_BID: Final[i64] = -(1 << 40)
 
 
-def exists(price: int) -> bool:
+def exists(price: i64) -> bool:
     return NO_BID < price < UNBOUNDED
 
 
-def unsigned(price: int) -> int:
-    """As `abs`, which compiled code would have to box its integer for."""
+def unsigned(price: i64) -> i64:
+    """As `abs`, which an `i64` lacks."""
     return price if price >= 0 else -price
 
 
-def to_tick(price: int) -> int:
+def to_tick(price: i64) -> i64:
     """The nearest valid price that is no more aggressive (Regulation NMS Rule 612)."""
     if -DOLLAR < price < DOLLAR or not exists(price):
         return price
     return price - price % CENT
 
 
-def tick_under(price: int) -> int:
+def tick_under(price: i64) -> i64:
     return to_tick(price - 1) if exists(price) else price
 
 
-def tick_over(price: int) -> int:
+def tick_over(price: i64) -> i64:
     return -tick_under(-price)
 
 
-def midpoint(bid: int, offer: int) -> int:
+def midpoint(bid: i64, offer: i64) -> i64:
     """Rounded passively to $0.0001; NO_BID unless both sides exist."""
     return (bid + offer) // 2 if exists(bid) and exists(offer) else NO_BID
 
 
-def round_lots(shares: int) -> int:
+def round_lots(shares: i64) -> i64:
     return shares - shares % ROUND_LOT
 
 

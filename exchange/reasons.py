@@ -7,7 +7,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from exchange.prices import dollars, exists
+from exchange.prices import UNBOUNDED, dollars
 
 
 class Cause(StrEnum):
@@ -87,7 +87,7 @@ class Reason:
 def _word(value: int | str) -> str:
     if isinstance(value, str):
         return value
-    return dollars(value) if exists(value) else "the market"
+    return dollars(value) if abs(value) < UNBOUNDED else "the market"
 
 
 UNKNOWN_SYMBOL: Final = Reason(Cause.SYMBOL, "", "{0!r} is not a listed symbol")

@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.book.book import Book
+from exchange.prices import unsigned
 from feeds.itch import ItchFeed, ItchWriter
 from protocols.schemas import codec
 from protocols.schemas.itch50 import EndOfSnapshot
@@ -49,7 +50,9 @@ def snapshot(feed: ItchFeed, books: list[Book]) -> Stream:
     for book in books:
         for part in book.displayed_parts():
             order = part.order
-            writer.add(order, part.ref, part.shares, abs(part.displayed), order.type.attribution)
+            writer.add(
+                order, part.ref, part.shares, unsigned(part.displayed), order.type.attribution
+            )
     stream.append(record(codec.encode(EndOfSnapshot(feed.stream.count + 1))))
     stream.end()
     outbox.release()

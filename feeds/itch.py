@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+from mypy_extensions import i64
+
 from exchange import events
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
@@ -82,7 +84,7 @@ class ItchWriter(Observer):
         interest = (b"A" if offers else b"B") if bids else (b"S" if offers else b"N")
         self.stream.append(_retail_interest(book.locate, 0, self.timestamp, book.stock, interest))
 
-    def add(self, order: Order, ref: int, shares: int, price: int, mpid: str) -> None:
+    def add(self, order: Order, ref: i64, shares: i64, price: i64, mpid: str) -> None:
         book, now = order.book, self.timestamp
         side = b"B" if order.side is Side.BUY else b"S"
         out, locate, stock = self.stream.next_record(), book.locate, book.stock
@@ -100,7 +102,7 @@ class ItchFeed(ItchWriter):
         super().__init__(Stream("", outbox))
         self._outbox = outbox
         self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
-        self.inherited = 0  # how many of the stream's messages an earlier run sent
+        self.inherited: i64 = 0  # how many of the stream's messages an earlier run sent
         self.archive: list[Stream] | None = None  # if set, it is given each session that ends
         self._removed: events.Removed | None = None  # held back, in case it is being replaced
 
@@ -135,7 +137,7 @@ class ItchFeed(ItchWriter):
             self._trade(event)
         elif isinstance(event, events.TimePassed):
             since_ns = max(0, event.now_ns - event.midnight_ns)
-            self.timestamp = (since_ns % DAY_NS).to_bytes(6, "big")
+            self.timestamp = int(since_ns % DAY_NS).to_bytes(6, "big")
         elif event.for_owner() is None:
             self._news(event)
 

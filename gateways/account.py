@@ -10,7 +10,7 @@ from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.events import DayEvent, DayStarted, OrderEvent
 from exchange.instructions import Instructions, Side
-from exchange.prices import dollars, exists
+from exchange.prices import dollars, exists, unsigned
 from exchange.reasons import Cause, Reason
 from gateways.directory import Profile
 from gateways.live import LiveOrders
@@ -52,15 +52,15 @@ class Chain(Order):
         token: bytes,
         book: Book,
         side: Side,
-        shares: int,
-        price: int,
+        shares: i64,
+        price: i64,
         terms: Terms,
     ) -> None:
         super().__init__(book, side, shares, price, terms.instructions)
-        self.account = account
+        self.account: Final = account
         self.token = token
         self.terms = terms
-        self.notional = 0  # of its fills, in $0.0001
+        self.notional: i64 = 0  # of its fills, in $0.0001
         self.serial: i64 = 0  # tells its steps from other orders'
         # Its place in its account's `LiveOrders`.
         self.code: i64 = 0
@@ -77,7 +77,7 @@ class Account:
     """A protocol subclasses this with its translation: messages in, `report` out."""
 
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
-        self.switchboard = switchboard
+        self.switchboard: Final = switchboard
         self.profile = profile
         self.port = profile.port()
         self.connected = False
@@ -126,7 +126,7 @@ class Account:
             return chain.terms.fault
         if 0 < profile.max_shares < chain.open:
             return _OVER_SIZE.of(f"{profile.max_shares:,}")
-        if profile.max_notional and chain.open * _worth(chain) > profile.max_notional:
+        if profile.max_notional and int(chain.open) * _worth(chain) > profile.max_notional:
             return _OVER_NOTIONAL.of(dollars(profile.max_notional))
         return None
 
@@ -170,4 +170,4 @@ class Account:
 def _worth(order: Order) -> int:
     """A share's price for the notional limit. With no limit, it is the market's."""
     offer = order.ladder.contra.national()
-    return order.price or (abs(offer) if exists(offer) else order.book.last_sale)
+    return order.price or (unsigned(offer) if exists(offer) else order.book.last_sale)

@@ -22,8 +22,12 @@ class Listing:
     def clear(self) -> None:
         self._slots = vec[Book | None]([None] * _SLOTS)
 
+    def likely(self, stock: i64) -> Book | None:
+        """The book that was last found in this symbol's slot."""
+        return self._slots[stock % _SLOTS]
+
     def book(self, stock: i64) -> Book:
-        book = self._slots[stock % _SLOTS]
+        book = self.likely(stock)
         if book is None or read_i64_be(book.stock, 0) != stock:
             symbol = int(stock).to_bytes(8, "big", signed=True).decode("latin-1").rstrip(" ")
             book = self._exchange.book(symbol)

@@ -7,10 +7,13 @@ from mypy_extensions import i64
 from exchange import events
 from exchange.book.order import Liquidity
 from exchange.instructions import Instructions, Port, Side
+from exchange.prices import NO_PRICE
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Chain, Terms
+from gateways.directory import Profile
 from gateways.soup import SoupAccount
+from gateways.switchboard import Switchboard
 from protocols.direct import ouch42 as direct
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
@@ -42,7 +45,7 @@ _CANCEL_BYTES: Final = codec.size(ouch42.CancelOrder)
 _MODIFY_BYTES: Final = codec.size(ouch42.ModifyOrder)
 _TRADE_NOW_BYTES: Final = codec.size(ouch42.TradeNow)
 _TERMS_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
-_MARKET_PRICE: Final = ouch42.MARKET_PRICE
+_MARKET_PRICE: Final[i64] = ouch42.MARKET_PRICE
 
 _REJECT_LETTERS: Final = {
     Cause.CLOSED: b"C",
@@ -69,12 +72,12 @@ class OuchTerms(Terms):
     def __init__(
         self,
         port: Port,
-        time_in_force: int,
+        time_in_force: i64,
         firm: bytes,
         display: bytes,
         capacity: bytes,
         iso: bytes,
-        min_qty: int,
+        min_qty: i64,
         cross_type: bytes,
     ) -> None:
         asked = Instructions(port, firm=firm.decode("latin-1").rstrip(" "))
@@ -84,7 +87,7 @@ class OuchTerms(Terms):
         fault = codes.set_iso(asked, iso) or fault
         fault = codes.set_cross(asked, cross_type, display in codes.RETAIL_DISPLAYS) or fault
         super().__init__(asked, fault, codes.capacity(capacity))
-        self.time_in_force = min(time_in_force, ouch42.SYSTEM_HOURS)
+        self.time_in_force: int = min(time_in_force, ouch42.SYSTEM_HOURS)
         self.firm = asked.mpid.ljust(4).encode("latin-1")
         self.display = display
         self.iso = iso
@@ -97,6 +100,10 @@ class OuchTerms(Terms):
 
 
 class Ouch42Account(SoupAccount):
+    def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
+        super().__init__(switchboard, profile)
+        self.look_ahead(codec.offset(ouch42.EnterOrder, "stock"))
+
     def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start
         if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
@@ -204,5 +211,5 @@ class Ouch42Account(SoupAccount):
         # fmt: on
 
 
-def _limit(price: int) -> int:
-    return 0 if price == _MARKET_PRICE else price
+def _limit(price: i64) -> i64:
+    return NO_PRICE if price == _MARKET_PRICE else price

@@ -44,13 +44,12 @@ _KNOWN_APPENDAGES: Final = 256
 _MARKET_PRICES: Final = (ouch50.MARKET_PRICE, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1)
 
 _DISABLED: Final = Reason(Cause.FIRM, "", "order entry is disabled for firm {0}")
-_HUGE_PRICE: Final = Reason(Cause.PRICE, "", "the price is over 199,999.99")
 
 
 def _price_fault(price: int) -> Reason | None:
     if 0 < price <= MAX_PRICE or price in _MARKET_PRICES:
         return None
-    return _HUGE_PRICE if price else codes.ZERO_PRICE
+    return ouch50_terms.HUGE_PRICE if price else codes.ZERO_PRICE
 
 
 class Ouch50Account(NumberedAccount):

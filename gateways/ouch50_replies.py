@@ -2,7 +2,7 @@
 
 from typing import Any, Final, cast
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange import events
 from exchange.book.book import Book
@@ -28,7 +28,7 @@ _priority_update: Final = codec.packer(ouch50.PriorityUpdate, b"S")
 _restated: Final = codec.packer(ouch50.Restated, b"S")
 
 _CHANNELS: Final = 256
-_MARKET_PRICE: Final = ouch50.MARKET_PRICE
+_MARKET_PRICE: Final[i64] = ouch50.MARKET_PRICE
 
 # By channel: an appendage that names it, and the same where an empty one is left out.
 _APPENDAGES: Final = [appendage(meant({"user_ref_idx": index})) for index in range(_CHANNELS)]
@@ -40,7 +40,7 @@ def token_for(channel: int, number: int) -> bytes:
     return (f"{channel}.{number}" if channel else str(number)).encode()
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class NumberedChain(Chain):
     def __init__(
         self,

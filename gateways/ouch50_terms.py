@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from exchange.instructions import Instructions, Port, Side, Tif
+from exchange.prices import UNBOUNDED
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.account import Terms
@@ -71,6 +72,7 @@ _BAD_PEG_TYPE: Final = 5
 _OTHER: Final = 15
 
 BAD_TIME_IN_FORCE: Final = Reason(Cause.TIME_IN_FORCE, "", "Time in Force {0!r} is not offered")
+HUGE_PRICE: Final = Reason(Cause.PRICE, "", "the price is over 199,999.99")
 _TOO_LONG: Final = Reason(Cause.TIME_IN_FORCE, "", "ExpireTime must be under 86,400 seconds")
 _TWO_TYPES: Final = Reason(Cause.TYPE, "", "a retail or RPI order cannot be post-only")
 _OTHER_SIDE: Final = Reason(Cause.SIDE, "", "the Side tag contradicts the Side field")
@@ -221,6 +223,8 @@ def _set_attributes(asked: Instructions, given: Tags, side: Side) -> Reason | No
     asked.show = given.get("max_floor", 0)
     asked.range = given.get("random_reserves", 0)
     asked.route = given.get("route", "")
+    if given.get("discretion_price", 0) >= UNBOUNDED:
+        return HUGE_PRICE
     peg = given.get("price_type", "").replace("m", "M")
     return codes.set_peg(asked, peg, given.get("peg_offset", 0), side) or codes.set_discretion(
         asked,

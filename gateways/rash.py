@@ -133,6 +133,7 @@ class RashAccount(SoupAccount):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
         self._customer_id = b""  # of the order being entered
+        self.look_ahead(codec.offset(rash.EnterOrder, "stock"))
 
     def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start

@@ -14,6 +14,7 @@ from gateways import codes
 from gateways.account import Account, Chain, Terms
 from gateways.directory import Profile
 from gateways.known import KnownTerms
+from gateways.lookahead import FEWEST_ORDERS, Lookahead
 from gateways.switchboard import Switchboard
 from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
@@ -28,6 +29,7 @@ class SoupAccount(Account):
         super().__init__(switchboard, profile)
         self.stream = Stream(switchboard.exchange.session, switchboard.outbox)
         self.known: Final = KnownTerms()
+        self.lookahead: Lookahead | None = None
         self.silenced: Chain | None = None  # reported dead, so nothing follows, not even Canceled
         self._day_over = False
         self.system_event(b"S")
@@ -45,6 +47,11 @@ class SoupAccount(Account):
         super().load(saved)
         self.stream.load(saved["stream"])
         self._day_over = saved["day_over"]
+
+    def look_ahead(self, stock_at: i64) -> None:
+        """For a protocol whose requests begin with their token."""
+        if not __file__.endswith(".py"):  # interpreted, it would cost more than it saves
+            self.lookahead = Lookahead(self.live, self.switchboard.listing, stock_at)
 
     def repeat(self, packets: bytes) -> None:
         """Handle a run of Unsequenced Data packets from the journal."""
@@ -71,7 +78,7 @@ class SoupAccount(Account):
         self.known.put(key, terms)
         return terms
 
-    def cancel(self, token: bytes, size: int) -> None:
+    def cancel(self, token: bytes, size: i64) -> None:
         """`size` is the order's new size, counting the shares already traded."""
         chain = self.live.get(token)
         if chain is None:
@@ -88,7 +95,7 @@ class SoupAccount(Account):
             self.use_up(new.token)
             self.rejected(new, refusal)
 
-    def modify(self, token: bytes, letter: bytes, shares: int, may_grow: bool) -> None:
+    def modify(self, token: bytes, letter: bytes, shares: i64, may_grow: bool) -> None:
         chain, side = self.live.get(token), codes.side_of(letter[0])
         if chain is None or side is None:
             return
@@ -197,11 +204,12 @@ class SoupGateway:
 
 
 class OrderEntrySession(ServerSession):
-    def __init__(self, gateway: SoupGateway, bounds: Bounds, now_ns: int) -> None:
+    def __init__(self, gateway: SoupGateway, bounds: Bounds, now_ns: i64) -> None:
         super().__init__(bounds, now_ns)
         self._gateway = gateway
         self._account: SoupAccount | None = None
         self._stream: Stream | None = None
+        self._foreseen: i64 = 0  # how far into the input the lookahead has been
 
     def authenticate(self, username: str, password: str) -> str:
         switchboard = self._gateway.switchboard
@@ -216,6 +224,10 @@ class OrderEntrySession(ServerSession):
         self._account, self._stream = account, account.stream
         return account.stream
 
+    def receive(self, data: bytes, now_ns: int) -> bool:
+        self._foreseen = 0
+        return super().receive(data, now_ns)
+
     def message(self, data: bytes, start: i64, end: i64) -> None:
         # What is sent into a session that has just ended does not belong to the next one.
         account = self._account
@@ -223,6 +235,8 @@ class OrderEntrySession(ServerSession):
             inputs = account.switchboard.inputs
             if inputs.recording:
                 inputs.packet(account, data, start, end)
+            if start > self._foreseen and account.live.count >= FEWEST_ORDERS and account.lookahead:
+                self._foreseen = account.lookahead.run(data, start - 3)
             account.handle(data, start, end)
 
     def closed(self) -> None:

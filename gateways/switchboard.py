@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange import reasons
 from exchange.commands import Command
 from exchange.day import DAY_NS
@@ -65,15 +67,15 @@ class Switchboard:
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
         self.interceptor: Interceptor | None = None
-        self.open_orders = sys.maxsize  # the most for each account
+        self.open_orders: i64 = sys.maxsize  # the most for each account
         self.on_open_orders: Callable[[Account], None] = lambda account: None  # over that
-        self.now_ns = 0  # market time, as of the event being handed out
-        self.timestamp_ns = 0  # the same, from midnight
-        self.real_ns = 0  # UTC, as of the batch
+        self.now_ns: i64 = 0  # market time, as of the event being handed out
+        self.timestamp_ns: i64 = 0  # the same, from midnight
+        self.real_ns: i64 = 0  # UTC, as of the batch
         self._replacement: Chain | None = None
         self._deliver()
 
-    def begin(self, now_ns: int, real_ns: int) -> None:
+    def begin(self, now_ns: i64, real_ns: i64) -> None:
         """Start a batch. All its commands happen at this time."""
         self.real_ns = real_ns
         self.exchange.advance(now_ns)
@@ -99,7 +101,7 @@ class Switchboard:
         self._deliver()
 
     def cancel(
-        self, chain: Chain, leave: int = 0, reason: Reason = reasons.BY_USER
+        self, chain: Chain, leave: i64 = 0, reason: Reason = reasons.BY_USER
     ) -> Reason | None:
         if self.interceptor is not None and reason is reasons.BY_USER:
             self.interceptor.before_cancel(chain)
@@ -117,7 +119,7 @@ class Switchboard:
             self.exchange.refuse(chain, fault)
         return self._deliver()
 
-    def modify(self, chain: Chain, side: Side, shares: int) -> Reason | None:
+    def modify(self, chain: Chain, side: Side, shares: i64) -> Reason | None:
         account = chain.account
         new = Chain(account, chain.token, chain.book, side, shares, chain.price, chain.terms)
         fault = account.screen(new) if shares > chain.open + chain.spent else None

@@ -71,12 +71,12 @@ class TokenTable:
         self._page.truncate(0)
         self._firsts.clear()
 
-    def note(self, token: bytes) -> str:
-        """The token's newest note; "" if it has none, or is not here."""
-        return (self._others.get(token) or b"").decode()
+    def note(self, token: bytes) -> bytes:
+        """The token's newest note; empty if it has none, or is not here."""
+        return self._others.get(token) or b""
 
-    def add(self, token: bytes, note: str = "") -> None:
-        self._others.put(token, note.encode() if note else b"")
+    def add(self, token: bytes, note: bytes = b"") -> None:
+        self._others.put(token, note)
         if token > self._greatest:
             self._greatest = token
         self._newest = token

@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange import events
 from exchange.instructions import Role, Side
+from exchange.prices import unsigned
 from exchange.reasons import Cause, Reason
 from gateways.account import Chain
 from gateways.house import HouseAccount, house_account
@@ -61,7 +62,7 @@ class Traps(Interceptor):
         engine, side = exchange.engine, Side.SELL if chain.side is Side.BUY else Side.BUY
         terms = house.terms("fix", Role.NONE, {})
         while shares and (part := chain.front()) is not None:
-            size, price = min(shares, part.shares), abs(part.ranked)
+            size, price = min(shares, part.shares), unsigned(part.ranked)
             taker = Chain(house, b"fill-on-cancel", chain.book, side, size, price, terms)
             exchange.study(taker)
             taker.ref = engine.next_ref()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 SECOND_NS: Final = 1_000_000_000
-BATCH_MESSAGES: Final = 256  # handled in one turn, so that a busy client cannot starve the rest
+BATCH_MESSAGES: Final = 512  # handled in one turn, so that a busy client cannot starve the rest
 
 
 def _nobody() -> None:

@@ -61,7 +61,7 @@ class Stream:
 
     def __init__(self, session: str, outbox: Outbox, lasting: bool = False) -> None:
         self.session = session
-        self.count = 0
+        self.count: i64 = 0
         self.released = 0
         self.ended = False
         self.readers: list[Reader] = []
@@ -93,7 +93,7 @@ class Stream:
         """Where the caller is to write one whole record, at once."""
         if not self._waiting:
             self._wait()
-        if self._size - self._tail_start >= PAGE_BYTES:
+        elif len(self._writer) >= 4 * PAGE_BYTES:
             self._turn_page()
         self.count += 1
         return self._writer
@@ -106,6 +106,9 @@ class Stream:
     def _wait(self) -> None:
         self._waiting = True
         self._outbox.waiting.append(self)
+        # Between batches where it can be, so that a reader who keeps up gets each in one piece.
+        if self._tail_end - self._tail_start >= PAGE_BYTES:
+            self._turn_page()
 
     def _turn_page(self) -> None:
         self._places.append(self.shelf.put(self._whole_tail()))

@@ -1,10 +1,12 @@
 """The other markets' protected quotes on one side. Prices are signed."""
 
+from mypy_extensions import i64
+
 from exchange.prices import NO_BID
 
 
 class Quote:
-    def __init__(self, market: str, price: int, shares: int, update: int) -> None:
+    def __init__(self, market: str, price: i64, shares: i64, update: i64) -> None:
         self.update = update  # which of the book's away updates set it
         self.market = market
         self.price = price
@@ -15,19 +17,19 @@ class Quote:
 class AwayQuotes:
     def __init__(self) -> None:
         self.quotes: dict[str, Quote] = {}  # in the order in which the markets first quoted
-        self.best = NO_BID
-        self.protected = NO_BID
+        self.best: i64 = NO_BID
+        self.protected: i64 = NO_BID
 
-    def set(self, market: str, price: int, shares: int, update: int) -> None:
+    def set(self, market: str, price: i64, shares: i64, update: i64) -> None:
         self.quotes[market] = Quote(market, price if shares else NO_BID, shares, update)
         self.refresh()
 
-    def use(self, quote: Quote, shares: int) -> None:
+    def use(self, quote: Quote, shares: i64) -> None:
         quote.shares -= shares
         if not quote.shares:
             self.set(quote.market, NO_BID, 0, quote.update)
 
-    def sweep(self, price: int) -> None:
+    def sweep(self, price: i64) -> None:
         """An ISO has cleared every quote above this price, until its market quotes again."""
         for quote in self.quotes.values():
             quote.protected = min(quote.protected, price)
@@ -39,7 +41,7 @@ class AwayQuotes:
             self.best = max(self.best, quote.price)
             self.protected = max(self.protected, quote.protected)
 
-    def shares_from(self, price: int) -> int:
+    def shares_from(self, price: i64) -> i64:
         """Quoted at this price or better."""
         return sum([quote.shares for quote in self.quotes.values() if quote.price >= price])
 

@@ -1,6 +1,8 @@
 """One symbol."""
 
-from typing import Any
+from typing import Any, Final
+
+from mypy_extensions import i64
 
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, Part, oldest_first
@@ -11,13 +13,15 @@ from exchange.prices import NO_BID
 
 
 class Book:
-    def __init__(self, symbol: str, locate: int, day: Day) -> None:
-        self.symbol = symbol
-        self.stock = symbol.ljust(8).encode("latin-1", "replace")  # as fixed-width messages have it
+    def __init__(self, symbol: str, locate: i64, day: Day) -> None:
+        self.symbol: Final = symbol
+        self.stock: Final = symbol.ljust(8).encode(
+            "latin-1", "replace"
+        )  # as fixed-width messages have it
         self.locate = locate  # its number, from 1; 0 for a symbol that is not listed
-        self.day = day
-        self.bids = Ladder(1)
-        self.offers = Ladder(-1)
+        self.day: Final = day
+        self.bids: Final = Ladder(1)
+        self.offers: Final = Ladder(-1)
         self.held: dict[Order, None] = {}  # live, but not on a ladder
         self.watched = False  # false only if the watchlist has nothing to look at
         self.halted = False
@@ -25,14 +29,14 @@ class Book:
         self.halt_reason = ""
         self.price_test = False
         self.dividend: Dividend | None = None  # takes effect when the next day starts
-        self.last_sale = 0  # here or away
-        self.away_updates = 0  # these two only count, for gauges to watch
-        self.changes = 0
+        self.last_sale: i64 = 0  # here or away
+        self.away_updates: i64 = 0  # these two only count, for gauges to watch
+        self.changes: i64 = 0
         self.retail_bids = False  # the retail indicator, as last announced
         self.retail_offers = False
         self.retail_changed = False  # since then, perhaps
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
-        self.watchlist = Watchlist(self)
+        self.watchlist: Final = Watchlist(self)
         self.bids.book = self.offers.book = self
         self.bids.contra = self.offers
         self.offers.contra = self.bids
@@ -66,7 +70,7 @@ class Book:
         """Every live order, oldest first."""
         return oldest_first(self.resting() + list(self.held))
 
-    def wake_beyond_bands(self, stage: int) -> None:
+    def wake_beyond_bands(self, stage: i64) -> None:
         for ladder in (self.bids, self.offers):
             for order in ladder.orders_above(ladder.band):
                 self.watchlist.wake(order, stage)

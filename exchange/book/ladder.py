@@ -10,7 +10,7 @@ from mypy_extensions import i64, mypyc_attr
 from exchange.book.away import AwayQuotes
 from exchange.book.order import Order, Part
 from exchange.book.thresholds import Thresholds
-from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED
+from exchange.prices import NO_BID, NO_SHARES, ROUND_LOT, UNBOUNDED
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -23,22 +23,22 @@ _FEW_LEVELS: Final = 32  # quicker to move along one by one than to copy
 class Level:
     """One price: a queue of the parts ranked there, by class and then time."""
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, price: i64) -> None:
         self.price = price
         self.first: Part | None = None
-        self.shown = 0  # shares displayed at this price, wherever they are ranked
-        self.shown_by_pegs = 0
+        self.shown: i64 = 0  # shares displayed at this price, wherever they are ranked
+        self.shown_by_pegs: i64 = 0
         self.sharing: object = None  # what a venue remembers of how fills here are shared
         # The last part of each class. Most levels only ever have the first class.
         self._last_of_first: Part | None = None
         self._last_of_others: list[Part | None] | None = None
 
-    def _last_of(self, priority: int) -> Part | None:
+    def _last_of(self, priority: i64) -> Part | None:
         if not priority:
             return self._last_of_first
         return None if self._last_of_others is None else self._last_of_others[priority]
 
-    def _set_last(self, priority: int, part: Part | None) -> None:
+    def _set_last(self, priority: i64, part: Part | None) -> None:
         if not priority:
             self._last_of_first = part
             return
@@ -46,7 +46,7 @@ class Level:
             self._last_of_others = [None] * PRIORITY_CLASSES
         self._last_of_others[priority] = part
 
-    def last(self, priority: int = PRIORITY_CLASSES - 1) -> Part | None:
+    def last(self, priority: i64 = PRIORITY_CLASSES - 1) -> Part | None:
         """Of the parts in this class or a better one."""
         while priority and self._last_of(priority) is None:
             priority -= 1
@@ -103,26 +103,26 @@ class Ladder:
     book: Book
     contra: Ladder
 
-    def __init__(self, sign: int) -> None:
+    def __init__(self, sign: i64) -> None:
         self.sign = sign
-        self.levels: list[Level] = []  # best last
+        self.levels: Final[list[Level]] = []  # best last
         # Their prices again, side by side, so that a search of a quiet book visits little memory.
-        self._prices = vec[i64]()
-        self.best = NO_BID  # the last of them
-        self.away = AwayQuotes()
-        self.band = UNBOUNDED  # no bid may pass it in market hours
-        self.retail_interest = 0  # parts that the feed's retail indicator stands for
+        self.prices = vec[i64]()
+        self.best: i64 = NO_BID  # the last of them
+        self.away: Final = AwayQuotes()
+        self.band: i64 = UNBOUNDED  # no bid may pass it in market hours
+        self.retail_interest: i64 = 0  # parts that the feed's retail indicator stands for
         self.stops = Thresholds()  # unelected stop orders, by stop price
         self.ranges = Thresholds()  # orders with discretion, by its far end as the contra sees it
-        self._best_round_lot = NO_BID
+        self._best_round_lot: i64 = NO_BID
 
-    def signed(self, price: int) -> int:
+    def signed(self, price: i64) -> i64:
         """It also takes the sign off again. Compiled, multiplying by -1 would be far slower."""
         return price if self.sign > 0 else -price
 
-    def _index(self, price: i64) -> int:
+    def _index(self, price: i64) -> i64:
         """Of the first level at or above a price."""
-        prices = self._prices
+        prices = self.prices
         low: i64 = 0
         high = len(prices)
         while low < high:
@@ -133,27 +133,27 @@ class Ladder:
                 high = middle
         return low
 
-    def find(self, price: int) -> Level | None:
+    def find(self, price: i64) -> Level | None:
         index = self._index(price)
-        if index < len(self._prices) and self._prices[index] == price:
+        if index < len(self.prices) and self.prices[index] == price:
             return self.levels[index]
         return None
 
-    def level(self, price: int) -> Level:
+    def level(self, price: i64) -> Level:
         """The level at a price, made if need be."""
-        index, prices = self._index(price), self._prices
+        index, prices = self._index(price), self.prices
         if index < len(prices) and prices[index] == price:
             return self.levels[index]
         level = Level(price)
         self.levels.insert(index, level)
-        self._prices = _insert(prices, index, price)
-        self.best = self._prices[-1]
+        self.prices = _insert(prices, index, price)
+        self.best = self.prices[-1]
         return level
 
     def top(self) -> Level | None:
         return self.levels[-1] if self.levels else None
 
-    def under(self, price: int) -> Level | None:
+    def under(self, price: i64) -> Level | None:
         index = self._index(price)
         return self.levels[index - 1] if index else None
 
@@ -162,7 +162,7 @@ class Ladder:
         part.order.part = part
         self._show(part, part.shares)
 
-    def take(self, part: Part, shares: int) -> None:
+    def take(self, part: Part, shares: i64) -> None:
         """Take shares off a part, which leaves the book with its last one."""
         part.shares -= shares
         self._show(part, -shares)
@@ -180,7 +180,7 @@ class Ladder:
             newer.older = part.older
         part.older = None
 
-    def _show(self, part: Part, shares: int) -> None:
+    def _show(self, part: Part, shares: i64) -> None:
         if not part.displayed:
             return
         level = part.level if part.displayed == part.level.price else self.level(part.displayed)
@@ -198,42 +198,42 @@ class Ladder:
         if level.first is None and not level.shown:
             index = self._index(level.price)
             del self.levels[index]
-            self._prices, _ = pop(self._prices, index)
-            self.best = self._prices[-1] if self.levels else NO_BID
+            self.prices, _ = pop(self.prices, index)
+            self.best = self.prices[-1] if self.levels else NO_BID
 
-    def count_retail_interest(self, parts: int) -> None:
+    def count_retail_interest(self, parts: i64) -> None:
         self.retail_interest += parts
         self.book.retail_changed = True
 
-    def best_round_lot(self) -> int:
+    def best_round_lot(self) -> i64:
         return self._best_round_lot
 
-    def best_round_lot_without_pegs(self) -> int:
+    def best_round_lot_without_pegs(self) -> i64:
         return self._round_lot_from(self._best_round_lot, with_pegs=False)
 
-    def _round_lot_from(self, price: int, with_pegs: bool) -> int:
+    def _round_lot_from(self, price: i64, with_pegs: bool) -> i64:
         """The best price that shows a round lot, of this one and those under it."""
         for index in range(self._index(price + 1) - 1, -1, -1):
             level = self.levels[index]
-            if level.shown - (0 if with_pegs else level.shown_by_pegs) >= ROUND_LOT:
+            if level.shown - (NO_SHARES if with_pegs else level.shown_by_pegs) >= ROUND_LOT:
                 return level.price
         return NO_BID
 
-    def best_displayed(self) -> int:
+    def best_displayed(self) -> i64:
         """Odd lots included."""
         for level in reversed(self.levels):
             if level.shown:
                 return level.price
         return NO_BID
 
-    def national(self) -> int:
+    def national(self) -> i64:
         """This side of the NBBO."""
         return max(self.away.best, self.best_round_lot())
 
-    def national_without_pegs(self) -> int:
+    def national_without_pegs(self) -> i64:
         return max(self.away.best, self.best_round_lot_without_pegs())
 
-    def orders_above(self, price: int) -> list[Order]:
+    def orders_above(self, price: i64) -> list[Order]:
         """Each order with a part ranked above a price, once."""
         found: dict[Order, None] = {}
         for level in self.levels[self._index(price + 1) :]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.instructions import Instructions, Side
-from exchange.prices import UNBOUNDED, exists
+from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -57,13 +57,13 @@ class Memo:
 
     def __init__(self) -> None:
         self.alarm: Alarm | None = None  # the others follow through `next`
-        self.due = 0  # a bit for each stage at which it is on the work list
+        self.due: i64 = 0  # a bit for each stage at which it is on the work list
         self.expiry: Alarm | None = None
         self.adjustment: Reason | None = None  # why it is not at its limit
-        self.pegged = 0  # the price that its peg last gave it
-        self.discretion = 0  # the far end of its range
-        self.moves = 0  # times the system has re-entered it
-        self.prevented = 0  # shares taken off by self-trade prevention
+        self.pegged: i64 = 0  # the price that its peg last gave it
+        self.discretion: i64 = 0  # the far end of its range
+        self.moves: i64 = 0  # times the system has re-entered it
+        self.prevented: i64 = 0  # shares taken off by self-trade prevention
         self.elected = False  # a stop order whose price has been reached
         self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
 
@@ -78,7 +78,7 @@ class Memo:
             alarm = alarm.next
         return found
 
-    def stop_alarms(self, stage: int = EVERY_STAGE) -> None:
+    def stop_alarms(self, stage: i64 = EVERY_STAGE) -> None:
         alarm, self.alarm = self.alarm, None
         while alarm is not None:
             after, alarm.next = alarm.next, None
@@ -98,18 +98,18 @@ class Order:
     type: OrderType  # set when the exchange has studied its instructions
 
     def __init__(
-        self, book: Book, side: Side, shares: int, price: int, instructions: Instructions
+        self, book: Book, side: Side, shares: i64, price: i64, instructions: Instructions
     ) -> None:
         ladder = book.bids if side is Side.BUY else book.offers
-        self.ladder: Ladder = ladder
+        self.ladder: Final[Ladder] = ladder
         self.side = side
         self.instructions = instructions
-        self.limit: int = ladder.signed(price) if price else UNBOUNDED
+        self.limit: i64 = ladder.signed(price) if price else UNBOUNDED
         self.open = shares
         self.loose = shares  # open, but in no part: what can trade as the incoming order
-        self.filled = 0
-        self.ref = 0
-        self.time = 0  # lower is older
+        self.filled: i64 = 0
+        self.ref: i64 = 0
+        self.time: i64 = 0  # lower is older
         self.state = State.NEW
         self.part: Part | None = None  # the newest; the others follow through `older`
         self.kept: Memo | None = None
@@ -119,18 +119,19 @@ class Order:
         return self.ladder.book
 
     @property
-    def price(self) -> int:
+    def price(self) -> i64:
         """The limit, unsigned; 0 for a market order."""
-        return self.ladder.signed(self.limit) if exists(self.limit) else 0
+        return self.ladder.signed(self.limit) if exists(self.limit) else NO_PRICE
 
     @property
     def memo(self) -> Memo:
-        if self.kept is None:
-            self.kept = Memo()
-        return self.kept
+        memo = self.kept
+        if memo is None:
+            memo = self.kept = Memo()
+        return memo
 
     @property
-    def spent(self) -> int:
+    def spent(self) -> i64:
         """The shares that a new total size for the order has to cover first."""
         return self.filled if self.kept is None else self.filled + self.kept.prevented
 
@@ -140,9 +141,11 @@ class Order:
         if old is not None and (old.prevented or old.elected):
             self.memo.prevented, self.memo.elected = old.prevented, old.elected
 
-    def note(self, name: str) -> int:
+    def note(self, name: str) -> i64:
         memo = self.kept
-        return memo.notes.get(name, 0) if memo is not None and memo.notes else 0
+        if memo is None or not memo.notes:
+            return 0
+        return memo.notes.get(name, 0)
 
     def parts(self) -> list[Part]:
         """Newest first."""
@@ -153,8 +156,11 @@ class Order:
             part = part.older
         return found
 
-    def best_ranked(self) -> int:
-        return max([part.ranked for part in self.parts()])
+    def best_ranked(self) -> i64:
+        best, part = NO_BID, self.part
+        while part is not None:
+            best, part = max(best, part.ranked), part.older
+        return best
 
     def front(self) -> Part | None:
         """The part that speaks for the order: the newest displayed one, if there is one."""
@@ -169,22 +175,22 @@ class Part:
     """Shares of one order at one place in a queue. `displayed` is 0 if the feed omits them."""
 
     def __init__(
-        self, order: Order, level: Level, shares: int, displayed: int, priority: int, time: int
+        self, order: Order, level: Level, shares: i64, displayed: i64, priority: i64, time: i64
     ) -> None:
-        self.order = order
-        self.level = level
+        self.order: Final = order
+        self.level: Final = level
         self.shares = shares
         self.displayed = displayed
         self.priority = priority  # its class: lower is served first
         self.time = time
-        self.ref = 0
+        self.ref: i64 = 0
         self.liquidity = Liquidity.ADDED
         self.ahead: Part | None = None
         self.behind: Part | None = None
         self.older: Part | None = order.part
 
     @property
-    def ranked(self) -> int:
+    def ranked(self) -> i64:
         return self.level.price
 
 

@@ -9,11 +9,11 @@ from exchange.book.order import Order, oldest_first
 from exchange.day import NEVER
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Alarm:
     """It knows its place in the heap, so stopping it needs no search."""
 
-    def __init__(self, order: Order, stage: int, thresholds: Thresholds, threshold: int) -> None:
+    def __init__(self, order: Order, stage: i64, thresholds: Thresholds, threshold: i64) -> None:
         self.order = order
         self.stage = stage
         self.thresholds = thresholds
@@ -33,14 +33,14 @@ class Thresholds:
     """
 
     def __init__(self) -> None:
-        self.lowest = NEVER
+        self.lowest: i64 = NEVER
         self._heap = vec[Alarm]()
 
     @property
     def in_use(self) -> bool:
         return len(self._heap) > 0
 
-    def add(self, order: Order, stage: int, threshold: int) -> Alarm:
+    def add(self, order: Order, stage: i64, threshold: i64) -> Alarm:
         alarm = Alarm(order, stage, self, threshold)
         self._heap = append(self._heap, alarm)
         self._sift(alarm, len(self._heap) - 1)
@@ -74,7 +74,7 @@ class Thresholds:
         self._heap[index] = alarm
         return left
 
-    def take(self, reading: int) -> Alarm | None:
+    def take(self, reading: i64) -> Alarm | None:
         """Remove and return one of the alarms that go off, if any does."""
         if self.lowest > reading or not self.in_use:
             return None
@@ -82,7 +82,15 @@ class Thresholds:
         self.remove(alarm)
         return alarm
 
-    def within(self, reading: int) -> list[Order]:
+    def take_last(self) -> Alarm | None:
+        """Whichever alarm is quickest to remove."""
+        if not self.in_use:
+            return None
+        alarm = self._heap[-1]
+        self.remove(alarm)
+        return alarm
+
+    def within(self, reading: i64) -> list[Order]:
         """Whose alarms would go off, oldest first. They stay set."""
         found: list[Order] = []
         places = [0]

@@ -6,26 +6,26 @@ for it. So a quote change costs time for the orders that it moves, whatever the 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
+
+from mypy_extensions import i64
 
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, oldest_first
 from exchange.book.thresholds import Thresholds
 from exchange.prices import NO_BID, UNBOUNDED
+from exchange.rules.gauges import Gauge, read
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
 
-# A reading, as the orders on that ladder see it.
-Gauge = Callable[[Ladder], int]
-
 # A rulebook numbers the steps that follow a change; all of a lower stage is done first.
 # Stage 0 is for refills.
 STAGES: Final = 8
+NO_STAGE: Final[i64] = -1
 
 
-def any_change(ladder: Ladder) -> int:
+def any_change(ladder: Ladder) -> i64:
     """A gauge for the rare order whose wait cannot be put as a price."""
     return ladder.book.changes
 
@@ -38,7 +38,15 @@ class _Tripwire:
         self.falling = Thresholds()  # of the negated reading
         # For any move from `reading`, as most pegs want: one alarm in place of two.
         self.leaving = Thresholds()
-        self.reading = 0
+        self.reading: i64 = 0
+
+
+class _Queue:
+    """The orders woken for one stage. One that leaves is only counted out, and its bit cleared."""
+
+    def __init__(self) -> None:
+        self.orders: list[Order] = []
+        self.count: i64 = 0
 
 
 class Watchlist:
@@ -46,11 +54,11 @@ class Watchlist:
 
     def __init__(self, book: Book) -> None:
         self._book = book
-        self._tripwires: list[_Tripwire] = []
-        self._due: list[dict[Order, None]] = []  # by stage
-        self._woken = 0  # a bit for each stage that may have work
+        self._tripwires: Final[list[_Tripwire]] = []
+        self._queues: list[_Queue] = []  # by stage
+        self._woken: i64 = 0  # a bit for each stage that has work
 
-    def watch(self, order: Order, stage: int, gauge: Gauge, low: int, high: int) -> None:
+    def watch(self, order: Order, stage: i64, gauge: Gauge, low: i64, high: i64) -> None:
         """Wake the order once the gauge reads under `low` or over `high`."""
         wire = self._tripwire(order.ladder, gauge)
         memo = order.memo
@@ -64,11 +72,11 @@ class Watchlist:
         if high < UNBOUNDED:
             memo.keep(wire.rising.add(order, stage, high + 1))
 
-    def watch_for_change(self, order: Order, stage: int, gauge: Gauge) -> None:
+    def watch_for_change(self, order: Order, stage: i64, gauge: Gauge) -> None:
         reading = gauge(order.ladder)
         self.watch(order, stage, gauge, reading, reading)
 
-    def watch_for_offer(self, order: Order, stage: int, gauge: Gauge, reach: int) -> None:
+    def watch_for_offer(self, order: Order, stage: i64, gauge: Gauge, reach: i64) -> None:
         """Wake the order when an offer comes within reach."""
         if gauge(order.ladder) > reach:
             self.watch(order, stage, gauge, reach + 1, UNBOUNDED)
@@ -83,16 +91,20 @@ class Watchlist:
         self._tripwires.append(_Tripwire(ladder, gauge))
         return self._tripwires[-1]
 
-    def wake(self, order: Order, stage: int) -> None:
-        if not self._due:
-            self._due = [{} for _ in range(STAGES)]
-        order.memo.stop_alarms(stage)
-        self._due[stage][order] = None
-        order.memo.due |= 1 << stage
+    def wake(self, order: Order, stage: i64) -> None:
+        if not self._queues:
+            self._queues = [_Queue() for _ in range(STAGES)]
+        memo = order.memo
+        memo.stop_alarms(stage)
+        if not memo.due & 1 << stage:
+            memo.due |= 1 << stage
+            queue = self._queues[stage]
+            queue.orders.append(order)
+            queue.count += 1
         self._woken |= 1 << stage
         self._book.watched = True
 
-    def forget_stage(self, order: Order, stage: int) -> None:
+    def forget_stage(self, order: Order, stage: i64) -> None:
         order.memo.stop_alarms(stage)
 
     def forget(self, order: Order) -> None:
@@ -100,43 +112,56 @@ class Watchlist:
         if memo is None:
             return
         memo.stop_alarms()
-        for stage in range(STAGES if memo.due else 0):
-            self.claim(order, stage)
+        if memo.due:
+            for stage in range(STAGES):
+                self.claim(order, stage)
 
-    def next_stage(self) -> int:
-        """Read the gauges. Return the lowest stage that has work, or -1."""
+    def next_stage(self) -> i64:
+        """Read the gauges. Return the lowest stage that has work, or NO_STAGE."""
         self._book.watched = False
         for wire in self._tripwires:
             if wire.leaving.in_use or wire.rising.in_use or wire.falling.in_use:
                 self._book.watched = True
-                reading = wire.gauge(wire.ladder)
+                reading = read(wire.gauge, wire.ladder)
                 if reading != wire.reading:
-                    self._ring(wire.leaving, 0)
-                self._ring(wire.rising, reading)
-                self._ring(wire.falling, -reading)
-        stage = 0
-        while self._woken:
-            if self._woken & 1 << stage and self._due[stage]:
-                self._book.watched = True
-                return stage
-            self._woken &= ~(1 << stage)
+                    while (alarm := wire.leaving.take_last()) is not None:
+                        self.wake(alarm.order, alarm.stage)
+                if wire.rising.lowest <= reading or wire.falling.lowest <= -reading:
+                    self._ring(wire.rising, reading)
+                    self._ring(wire.falling, -reading)
+        if not self._woken:
+            return NO_STAGE
+        self._book.watched = True
+        stage: i64 = 0
+        while not self._woken & 1 << stage:
             stage += 1
-        return -1
+        return stage
 
-    def _ring(self, thresholds: Thresholds, reading: int) -> None:
+    def _ring(self, thresholds: Thresholds, reading: i64) -> None:
         while (alarm := thresholds.take(reading)) is not None:
             self.wake(alarm.order, alarm.stage)
 
-    def due(self, stage: int) -> list[Order]:
-        return oldest_first(list(self._due[stage])) if self._due else []
+    def due(self, stage: i64) -> list[Order]:
+        """Oldest first. Each is still to be claimed."""
+        if not self._woken & 1 << stage:
+            return []
+        queue = self._queues[stage]
+        if len(queue.orders) > queue.count:
+            queue.orders = [o for o in dict.fromkeys(queue.orders) if o.memo.due & 1 << stage]
+        return oldest_first(queue.orders)
 
     def stages_due(self, order: Order) -> set[int]:
-        return {stage for stage, due in enumerate(self._due) if order in due}
+        return {stage for stage in range(STAGES) if order.memo.due & 1 << stage}
 
-    def claim(self, order: Order, stage: int) -> bool:
+    def claim(self, order: Order, stage: i64) -> bool:
         """Take an order off the work list. False if it has left it already."""
-        if not order.memo.due & 1 << stage:
+        memo = order.memo
+        if not memo.due & 1 << stage:
             return False
-        order.memo.due ^= 1 << stage
-        del self._due[stage][order]
+        memo.due ^= 1 << stage
+        queue = self._queues[stage]
+        queue.count -= 1
+        if not queue.count:
+            queue.orders.clear()
+            self._woken ^= 1 << stage
         return True

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.ladder import Level
 from exchange.book.order import Liquidity, Order, Part
@@ -23,18 +23,18 @@ if TYPE_CHECKING:
     from exchange.rules.rulebook import Rulebook
 
 # Priority classes, for venues that need only these two.
-DISPLAYED: Final = 0
-NON_DISPLAYED: Final = 1
+DISPLAYED: Final[i64] = 0
+NON_DISPLAYED: Final[i64] = 1
 
 # What `price_for` answers when the resting order will not trade with this incoming one.
-PASS: Final = NO_BID
+PASS: Final[i64] = NO_BID
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Place:
     """Where shares would rest, and why not at their limit. `displayed` is 0 for hidden ones."""
 
-    def __init__(self, ranked: int, displayed: int, why: Reason | None) -> None:
+    def __init__(self, ranked: i64, displayed: i64, why: Reason | None) -> None:
         self.ranked = ranked
         self.displayed = displayed
         self.why = why
@@ -42,9 +42,9 @@ class Place:
 
 class OrderType:
     def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
-        self.rules = rules
-        self.engine: Engine = rules.engine
-        self.instructions = instructions
+        self.rules: Final = rules
+        self.engine: Final[Engine] = rules.engine
+        self.instructions: Final = instructions
         self.fault: Reason | None = None  # set if no order may have these instructions
         self.market_fault: Reason | None = None  # the same, for an order with no limit
         self.tif = rules.default_tif if instructions.tif is Tif.DEFAULT else instructions.tif
@@ -76,14 +76,14 @@ class OrderType:
         """What these instructions amount to on an order with no limit."""
         return self.instructions
 
-    def is_valid_price(self, price: int) -> bool:
+    def is_valid_price(self, price: i64) -> bool:
         return 0 < price <= MAX_PRICE and (price % CENT == 0 or to_tick(price) == price)
 
     def check_arrival(self, order: Order) -> Reason | None:
         """What bars a new order now, but not the amendment of one that is already here."""
         return None
 
-    def check_cancel(self, order: Order, leave: int) -> Reason | None:
+    def check_cancel(self, order: Order, leave: i64) -> Reason | None:
         return None
 
     def check_mark(self, order: Order) -> Reason | None:
@@ -101,7 +101,7 @@ class OrderType:
 
     # When is it live?
 
-    def expiry_ns(self) -> int:
+    def expiry_ns(self) -> i64:
         """When an order entered now runs out, or 0 if only the day's phases end it."""
         now_ns = self.engine.day.now_ns
         if self.tif is Tif.UNTIL_TIME:
@@ -159,21 +159,21 @@ class OrderType:
         else:
             engine.post(order, order.loose, order.limit, order.limit, DISPLAYED)
 
-    def allowed(self, order: Order, price: int) -> int:
+    def allowed(self, order: Order, price: i64) -> i64:
         """How much of a price the bands and the short-sale price test leave."""
         price = min(price, gauges.upper_band(order.ladder))
         return min(price, gauges.price_test(order.ladder)) if order.side is Side.SHORT else price
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         """How far into the book an order with this limit may trade."""
         return limit
 
-    def can_trade(self, order: Order, reach: int) -> bool:
+    def can_trade(self, order: Order, reach: i64) -> bool:
         """Whether the resting orders in reach, counted together, meet its minimum."""
         needed = max(1, min(self.minimum, order.open))
         return self.engine.available(order, reach, order.open) >= needed
 
-    def take_in_place(self, order: Order, reach: int) -> None:
+    def take_in_place(self, order: Order, reach: i64) -> None:
         """Let a resting order take what it can. The rest of it keeps its place."""
         if self.can_trade(order, reach):
             self.engine.loosen(order, self.engine.available(order, reach, order.open))
@@ -183,14 +183,14 @@ class OrderType:
             elif order.open:
                 self.was_hit(order)
 
-    def take_before_routing(self, order: Order, price: int) -> bool:
+    def take_before_routing(self, order: Order, price: i64) -> bool:
         """Take this book as far as an away quote's price. False if it may then not route there."""
         self.engine.match(order, price)
         return True
 
     # Who trades next?
 
-    def share(self, order: Order, level: Level, reach: int) -> None:
+    def share(self, order: Order, level: Level, reach: i64) -> None:
         """Share an incoming order among the parts at one price: here, in queue order."""
         part = level.first
         while part is not None and order.loose:
@@ -201,10 +201,10 @@ class OrderType:
             # Meeting one part can cancel its neighbour too.
             part = behind if behind is None or behind.shares else level.first
 
-    def meet(self, order: Order, part: Part, price: int) -> None:
+    def meet(self, order: Order, part: Part, price: i64) -> None:
         self.engine.trade(order, part, min(order.loose, part.shares), price)
 
-    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+    def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         """The price at which a resting part of this type trades with `shares` incoming, or PASS."""
         return part.ranked
 
@@ -223,7 +223,7 @@ class OrderType:
         if self.retail_interest:
             part.order.ladder.count_retail_interest(1)
 
-    def shrank(self, part: Part, shares: int, traded: bool) -> None:
+    def shrank(self, part: Part, shares: i64, traded: bool) -> None:
         """A part has lost shares, and has left its level if they were its last."""
         if self.retail_interest and not part.shares:
             part.order.ladder.count_retail_interest(-1)
@@ -234,7 +234,7 @@ class OrderType:
     def was_amended(self, order: Order, marked: bool) -> None:
         """Its size, terms or (if `marked`) sale marking changed in place."""
 
-    def react(self, order: Order, stage: int) -> Move | None:
+    def react(self, order: Order, stage: i64) -> Move | None:
         """An alarm went off. Act now, or name the parts that move with the others that are due."""
         return None
 

@@ -1,34 +1,36 @@
 """A price that follows a gauge. Prices are signed."""
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order
-from exchange.book.watch import Gauge
 from exchange.prices import NO_BID, UNBOUNDED, exists, to_tick
+from exchange.rules.gauges import Gauge, read
 
 
 class Pegging:
     """`step` is the price grid, where it is finer than the tick."""
 
-    def __init__(self, gauge: Gauge, offset: int = 0, step: int = 0) -> None:
+    def __init__(self, gauge: Gauge, offset: i64 = 0, step: i64 = 0) -> None:
         self.gauge = gauge
         self.offset = offset
         self.step = step
 
-    def price(self, order: Order, cap: int) -> int:
+    def price(self, order: Order, cap: i64) -> i64:
         """Where the peg is now; NO_BID if there is nothing to peg to."""
-        return self._price_at(self.gauge(order.ladder), cap)
+        return self._price_at(read(self.gauge, order.ladder), cap)
 
-    def _price_at(self, reference: int, cap: int) -> int:
+    def _price_at(self, reference: i64, cap: i64) -> i64:
         if not exists(reference):
             return NO_BID
         price = reference + self.offset
         return min(cap, price - price % self.step if self.step else to_tick(price))
 
-    def is_capped(self, order: Order, cap: int) -> bool:
+    def is_capped(self, order: Order, cap: i64) -> bool:
         return self.price(order, UNBOUNDED) > cap
 
-    def watch(self, order: Order, stage: int, cap: int, price: int) -> None:
+    def watch(self, order: Order, stage: i64, cap: i64, price: i64) -> None:
         """Wake the order when the peg leaves `price`, or now if it has already."""
-        watchlist, reference = order.book.watchlist, self.gauge(order.ladder)
+        watchlist, reference = order.book.watchlist, read(self.gauge, order.ladder)
         uncapped = self._price_at(reference, UNBOUNDED)
         if min(cap, uncapped) != price:
             watchlist.wake(order, stage)

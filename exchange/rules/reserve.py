@@ -1,5 +1,7 @@
 """Reserve orders: displayed parts, refilled from one hidden part."""
 
+from mypy_extensions import i64
+
 from exchange.book.order import Liquidity, Order, Part
 
 
@@ -10,12 +12,12 @@ def reserve_of(order: Order) -> Part | None:
     return part
 
 
-def shown(order: Order) -> int:
+def shown(order: Order) -> i64:
     """Displayed shares, all parts together."""
     return sum([part.shares for part in order.parts() if part.displayed])
 
 
-def post_reserve(order: Order, ranked: int, priority: int, time: int = 0) -> None:
+def post_reserve(order: Order, ranked: i64, priority: i64, time: i64 = 0) -> None:
     """Rest all of an order's loose shares as its reserve."""
     part = order.type.engine.post(order, order.loose, ranked, 0, priority, time)
     part.liquidity = Liquidity.RESERVE

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from mypy_extensions import i64
+
 from exchange.book.away import Quote
 from exchange.book.order import Order
 from exchange.rules.gauges import upper_band
@@ -14,7 +16,7 @@ def first_quoted(quotes: list[Quote]) -> Quote | None:
     return quotes[0]
 
 
-def destination(order: Order, reach: int, table: Table = first_quoted) -> Quote | None:
+def destination(order: Order, reach: i64, table: Table = first_quoted) -> Quote | None:
     """The away quote to take next. Only the best price will do, and never one outside the bands."""
     contra = order.ladder.contra
     best = contra.away.best
@@ -24,7 +26,7 @@ def destination(order: Order, reach: int, table: Table = first_quoted) -> Quote 
     return table(quotes) if quotes else None
 
 
-def sweep(order: Order, reach: int, table: Table = first_quoted) -> None:
+def sweep(order: Order, reach: i64, table: Table = first_quoted) -> None:
     """Take each away quote in reach, after all that this book has at its price or better."""
     while order.loose and (quote := destination(order, reach, table)) is not None:
         if not order.type.take_before_routing(order, -quote.price) or not order.loose:

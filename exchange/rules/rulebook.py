@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import State
@@ -62,9 +63,9 @@ class Rulebook:
     """The hooks' defaults suit a venue with no auctions. The exchange settles after each."""
 
     def __init__(self, engine: Engine, fees: Fees, citations: Citations, default_tif: Tif) -> None:
-        self.engine = engine
+        self.engine: Final = engine
         self.fees = fees
-        self.citations = citations
+        self.citations: Final = citations
         self.default_tif = default_tif
         self.notes: dict[str, int] = {}  # what it keeps that belongs to no one book
 

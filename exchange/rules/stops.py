@@ -1,5 +1,7 @@
 """Stop orders: held until a sale reaches their price."""
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.order import Order, oldest_first
 
@@ -8,22 +10,22 @@ def is_waiting(order: Order) -> bool:
     return order.instructions.stop != 0 and not order.memo.elected
 
 
-def stop_price(order: Order) -> int:
+def stop_price(order: Order) -> i64:
     """Unsigned. A dividend can take it from what the instructions say."""
     return order.note("stop") or order.instructions.stop
 
 
-def await_sale(order: Order, stage: int) -> None:
+def await_sale(order: Order, stage: i64) -> None:
     order.book.watchlist.forget_stage(order, stage)
     ladder = order.ladder
     order.memo.keep(ladder.stops.add(order, stage, ladder.signed(stop_price(order))))
 
 
-def electable(book: Book, price: int) -> list[Order]:
+def electable(book: Book, price: i64) -> list[Order]:
     return oldest_first(book.bids.stops.within(price) + book.offers.stops.within(-price))
 
 
-def elect(book: Book, price: int, stage: int) -> None:
+def elect(book: Book, price: i64, stage: i64) -> None:
     """The elected orders go in at their stage, once the order that made the sale is done."""
     if book.bids.stops.in_use or book.offers.stops.in_use:
         for order in electable(book, price):

@@ -1,21 +1,23 @@
 """What an account still knows about the day's orders, for status requests and cancel rejects."""
 
+from collections.abc import Iterator
 from typing import Any, cast
 
-from mypy_extensions import mypyc_attr
+from librt.strings import BytesWriter
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.book import Book
 from exchange.book.order import State
+from exchange.prices import unsigned
 from gateways.account import Account, Chain
 from gateways.fix.reports import price_tags, status_of
 from gateways.fix.terms import FixTerms
-from protocols.fix.values import number_text
 
 # OrderID, OrdStatus, symbol, Side, OrderQty, price, CumQty and the notional of its fills.
 Summary = tuple[int, str, str, str, int, int, int, int]
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class FixChain(Chain):
     def __init__(
         self, account: Account, token: bytes, book: Book, shares: int, price: int, terms: FixTerms
@@ -40,30 +42,39 @@ class FixChain(Chain):
         part = self.front()
         if part is None:
             return ""
-        return f"198={self.ref}\x01{price_tags(abs(part.ranked), abs(part.displayed))}"
+        return f"198={self.ref}\x01{price_tags(unsigned(part.ranked), unsigned(part.displayed))}"
 
 
 class History:
-    """The note on a used ClOrdID is a Summary, or `>` and a later ClOrdID, or nothing."""
+    """The note on a used ClOrdID is nothing, or `>` and a later ClOrdID, or a Summary.
+
+    That is OrdStatus and Side, the five numbers in LEB128, and the symbol.
+    """
 
     def __init__(self, account: Account) -> None:
         self._account = account
+        self._note = BytesWriter()
 
-    def finish(self, chain: FixChain, status: str, shares: int) -> None:
-        self._account.retired.add(
-            chain.token,
-            f"{chain.order_id}\x01{status}\x01{chain.book.symbol}\x01{chain.fix_terms.side_code}"
-            f"\x01{number_text(shares)}\x01{chain.price}\x01{number_text(chain.filled)}"
-            f"\x01{number_text(chain.notional)}",
-        )
+    def finish(self, chain: FixChain, status: str, shares: i64) -> None:
+        note = self._note
+        note.truncate(0)
+        note.append(ord(status))
+        note.append(ord(chain.fix_terms.side_code))
+        _write_number(note, chain.order_id)
+        _write_number(note, shares)
+        _write_number(note, chain.price)
+        _write_number(note, chain.filled)
+        _write_number(note, chain.notional)
+        note.write(chain.book.symbol.encode("latin-1"))
+        self._account.retired.add(chain.token, note.getvalue())
 
     def link(self, other: bytes, token: bytes) -> None:
         """`other` is an earlier ClOrdID of the order that is now `token`, or its cancel's."""
-        self._account.retired.add(other, ">" + token.decode("latin-1"))
+        self._account.retired.add(other, b">" + token)
 
     def latest(self, token: bytes) -> bytes:
-        while (note := self._account.retired.note(token)).startswith(">"):
-            token = note[1:].encode("latin-1")
+        while (note := self._account.retired.note(token)).startswith(b">"):
+            token = note[1:]
         return token
 
     def find(self, token: bytes) -> Summary | None:
@@ -74,5 +85,19 @@ class History:
         note = self._account.retired.note(token)
         if not note:
             return None
-        ref, status, symbol, side, shares, price, filled, notional = note.split("\x01")
-        return int(ref), status, symbol, side, int(shares), int(price), int(filled), int(notional)
+        rest = iter(note[2:])
+        ref, shares, price, filled, notional = [_read_number(rest) for _ in range(5)]
+        symbol = bytes(rest).decode("latin-1")
+        return ref, chr(note[0]), symbol, chr(note[1]), shares, price, filled, notional
+
+
+def _write_number(out: BytesWriter, number: int) -> None:
+    while number >= 0x80:
+        out.append(number & 0x7F | 0x80)
+        number >>= 7
+    out.append(number)
+
+
+def _read_number(data: Iterator[int]) -> int:
+    byte = next(data)
+    return byte if byte < 0x80 else byte & 0x7F | _read_number(data) << 7

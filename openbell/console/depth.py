@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from exchange.book.ladder import Ladder, Level
 from exchange.book.order import Part
+from exchange.prices import unsigned
 from gateways.account import Account, Chain
 from openbell.control.encoding import Price
 
@@ -55,7 +56,9 @@ def _rung(level: Level, owners: Collection[Account], own: set[Part]) -> Rung:
         if isinstance(part.order, Chain) and part.order.account in owners:
             own.add(part)
         part = part.ahead
-    rung = Rung(Price(abs(price)), level.shown, hidden, sum(each.shares for each in own), parts)
+    rung = Rung(
+        Price(unsigned(price)), level.shown, hidden, sum(each.shares for each in own), parts
+    )
     if part is not None:
         rung.more_parts, rung.more_hidden = True, part.displayed != price
         rung.more_own = any(len(owner.live) > _OWN_ORDERS for owner in owners)

@@ -7,7 +7,7 @@ from exchange.book.order import Order
 from exchange.commands import Command
 from exchange.exchange import Exchange
 from exchange.instructions import Side
-from exchange.prices import exists
+from exchange.prices import exists, unsigned
 from exchange.rules.reserve import shown
 from openbell import story
 from openbell.scenarios.driver import OrderView
@@ -75,15 +75,15 @@ class DirectDriver:
     def view(self, order: str) -> OrderView:
         found = self.orders[order]
         part = found.front()
-        displayed = abs(part.displayed) if part else 0
+        displayed = unsigned(part.displayed) if part else 0
         return OrderView(
             state=found.state.value,
             open=found.open,
             filled=found.filled,
-            ranked=abs(part.ranked) if part else 0,
+            ranked=unsigned(part.ranked) if part else 0,
             displayed=displayed,
             shown=shown(found),
-            discretion=abs(found.kept.discretion) if found.kept and found.open else 0,
+            discretion=unsigned(found.kept.discretion) if found.kept and found.open else 0,
             attribution=found.type.attribution if displayed else "",
             side=found.side,
             shares=found.open + found.spent,
@@ -102,4 +102,4 @@ class DirectDriver:
 
     def quote(self) -> Quote:
         best = self.book.bids.best_displayed(), self.book.offers.best_displayed()
-        return Quote(*(abs(price) if exists(price) else 0 for price in best))
+        return Quote(*(unsigned(price) if exists(price) else 0 for price in best))

@@ -6,8 +6,10 @@ from typing import Final
 from librt.strings import read_i64_le
 from mypy_extensions import i64
 
+from protocols.direct.fields import holds
 from protocols.errors import ProtocolError
-from protocols.fix.message import Message, ShapeFinder
+from protocols.fix.message import Message, Shape, ShapeFinder
+from protocols.fix.pattern import Pattern
 from protocols.fix.values import SOH, digits, whole_number
 
 MAX_MESSAGE_BYTES: Final = 16_384
@@ -17,6 +19,8 @@ _LENGTH_TAGS: Final = {
     89: 93,
     **{tag: tag - 1 for tag in (91, 96, 213, *range(349, 366, 2), 446, 619, 622)},
 }
+_BUSY_TYPES: Final = ("D", "F", "G", "8")
+_BEFORE_TYPE: Final = "\x0135="
 _FIRST_DATA_TAG: Final = 89
 _MAX_TAG_DIGITS: Final = 9
 _LEAD_BYTES: Final = 48  # room for BeginString and BodyLength
@@ -77,6 +81,8 @@ class Parser:
         self._text = ""  # the same input, which values are cut from
         self._start: i64 = 0  # of the next message
         self._tags = ShapeFinder()
+        self._patterns: dict[str, Pattern] = {}  # by MsgType
+        self._walked: Shape | None = None  # of the last message that fitted none
 
     def feed(self, data: bytes) -> None:
         self._data = self._data[self._start :] + data
@@ -88,9 +94,48 @@ class Parser:
 
         After GarbledError, read on. Any other ProtocolError means a message is over the limit.
         """
-        text, start = self._text, self._start
-        if start + 2 > len(text):
+        start = self._start
+        if start + 2 > len(self._text):
             return None
+        message = self._read_by_pattern()
+        if message is None:
+            message = self._walk()
+            if message is not None:
+                self._learn(message, start)
+        return message
+
+    def _read_by_pattern(self) -> Message | None:
+        """Gives only what `_walk` would give, and leaves every fault to it."""
+        data, text, start = self._data, self._text, self._start
+        limit = min(len(data), start + self._max_bytes) - _TRAILER_BYTES
+        body: i64 = text.find(_BEFORE_TYPE, start, min(limit, start + _LEAD_BYTES)) + 1
+        pattern = self._patterns.get(text[body + 3]) if body else None
+        message = None if pattern is None else pattern.read(data, text, start, limit)
+        if pattern is None or message is None:
+            return None
+        end = start + message.size_bytes
+        body_end = end - _TRAILER_BYTES
+        if whole_number(message.values[1]) != body_end - body:
+            return None
+        if not holds(data, body_end, _TRAILERS[checksum(data, start, body_end)]):
+            return None
+        pattern.follow(message, data[start:end])
+        self._start = end
+        return message
+
+    def _learn(self, message: Message, start: i64) -> None:
+        """From a shape that comes twice running, so that a rare one does not oust a common one."""
+        again, self._walked = message.shape is self._walked, message.shape
+        wanted = again or message.type not in self._patterns
+        if (
+            wanted
+            and message.type in _BUSY_TYPES
+            and _LENGTH_TAGS.keys().isdisjoint(message.shape.tags)
+        ):
+            self._patterns[message.type] = Pattern(message, self._data[start : self._start])
+
+    def _walk(self) -> Message | None:
+        text, start = self._text, self._start
         if not _has(text, start, "8="):
             raise self._garbled("it does not begin with BeginString (8)")
         version_end: i64 = text.find(SOH, start, start + _LEAD_BYTES)

@@ -74,7 +74,7 @@ def shape_of(tags: tuple[int, ...]) -> Shape:
 class Message:
     """Every field from BeginString up to, but not including, CheckSum."""
 
-    def __init__(self, shape: Shape, values: list[str], size_bytes: int) -> None:
+    def __init__(self, shape: Shape, values: list[str], size_bytes: i64) -> None:
         self.shape = shape
         self.values = values
         self.size_bytes = size_bytes
@@ -83,8 +83,10 @@ class Message:
 
     def get(self, tag: i64) -> str:
         """The tag's first value, or "" if it is absent: a valid message has no empty value."""
-        shape = self.shape
-        at = shape.small_positions[tag] if 0 <= tag < _SMALL_TAGS else shape.positions.get(tag, -1)
+        if 0 <= tag < _SMALL_TAGS:
+            at = self.shape.small_positions[tag]
+        else:
+            at = self.shape.positions.get(tag, -1)
         return "" if at < 0 else self.values[at]
 
     def fields(self) -> list[tuple[int, str]]:

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order
-from exchange.book.watch import Gauge
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
+from exchange.rules.gauges import Gauge
 from exchange.venues.bx import market, repricing, validity, why
 from exchange.venues.bx.market import REPRICE, SEEK
 
@@ -28,17 +30,17 @@ def check(kind: BxOrder, order: Order) -> Reason | None:
     return None
 
 
-def range_cap(kind: BxOrder, order: Order) -> int:
+def range_cap(kind: BxOrder, order: Order) -> i64:
     return order.ladder.signed(kind.instructions.discretion_limit) or UNBOUNDED
 
 
-def far_end(kind: BxOrder, order: Order) -> int:
+def far_end(kind: BxOrder, order: Order) -> i64:
     if kind.range_peg is None:
         return order.ladder.signed(kind.instructions.discretion)
     return kind.range_peg.price(order, range_cap(kind, order))
 
 
-def _furthest(kind: BxOrder, order: Order) -> int:
+def _furthest(kind: BxOrder, order: Order) -> i64:
     limit = kind.limit_held(order)
     return max(limit, order.memo.discretion) if kind.has_discretion else limit
 

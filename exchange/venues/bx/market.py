@@ -1,12 +1,18 @@
-"""The market as BX's orders see it. Prices are signed."""
+"""The market as BX's orders see it. Prices are signed.
+
+Away quotes restrict prices and trades only in Market Hours (4702(b)), so the rules here read
+`gauges.protected_in_market_hours`.
+"""
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Ladder
-from exchange.book.watch import Gauge
 from exchange.instructions import Peg
 from exchange.prices import UNBOUNDED
 from exchange.rules import gauges
+from exchange.rules.gauges import Gauge
 from exchange.rules.pegs import Pegging
 
 # What follows each change, in order.
@@ -15,18 +21,17 @@ REPRICE: Final = 1
 SEEK: Final = 2  # discretion, and reactive routing
 
 
-def protected_offer(ladder: Ladder) -> int:
-    """Away quotes restrict prices and trades only in Market Hours (4702(b))."""
-    return gauges.protected_offer(ladder) if ladder.book.day.market_hours else UNBOUNDED
-
-
-def takeable_offer(ladder: Ladder) -> int:
+def takeable_offer(ladder: Ladder) -> i64:
     """The best offer on the book, unless taking it would break a price limit of the market."""
     offer = gauges.book_offer(ladder)
-    return offer if offer <= min(protected_offer(ladder), gauges.upper_band(ladder)) else UNBOUNDED
+    return (
+        offer
+        if offer <= min(gauges.protected_in_market_hours(ladder), gauges.upper_band(ladder))
+        else UNBOUNDED
+    )
 
 
-def pegging(peg: Peg, offset: int, displayed: bool, amended: bool, step: int) -> Pegging | None:
+def pegging(peg: Peg, offset: i64, displayed: bool, amended: bool, step: i64) -> Pegging | None:
     """4703(d). Where BX is alone at the best price, some displayed pegs follow other markets."""
     gauge: Gauge
     if peg is Peg.NONE:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from mypy_extensions import i64
+
 from exchange.book.order import Liquidity, Order, Part, State
-from exchange.book.watch import Gauge
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import NO_BID, UNBOUNDED, round_lots, to_tick
+from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, round_lots, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
+from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, PASS, OrderType, Place
 from exchange.rules.reserve import post_reserve
 from exchange.rules.rulebook import Rulebook
@@ -88,7 +90,7 @@ class BxOrder(OrderType):
         crossed = midpoint and gauges.national_midpoint(order.ladder) != NO_BID
         return why.CROSSED if crossed else why.NO_REFERENCE
 
-    def check_cancel(self, order: Order, leave: int) -> Reason | None:
+    def check_cancel(self, order: Order, leave: i64) -> Reason | None:
         return why.PEG_PART_CANCEL if leave and self.pegged else None
 
     def check_mark(self, order: Order) -> Reason | None:
@@ -124,7 +126,7 @@ class BxOrder(OrderType):
 
     # Where is it priced?
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         """The price to which the type's rules apply; NO_BID for a peg with nothing to follow."""
         if self.peg is None:
             return order.limit
@@ -133,46 +135,46 @@ class BxOrder(OrderType):
             return price
         return order.limit if repricing.is_waiting(self, order) else NO_BID
 
-    def limit_held(self, order: Order) -> int:
+    def limit_held(self, order: Order) -> i64:
         """The same, as it was when the order was last priced."""
         return order.limit if self.peg is None else order.memo.pegged
 
-    def away(self, order: Order) -> int:
+    def away(self, order: Order) -> i64:
         """The away offer that binds this order."""
         if self.sweeping:
             return UNBOUNDED
         ladder = order.ladder
         if self.instructions.peg is Peg.MIDPOINT and not self.amended:
             crossed = gauges.national_bid(ladder) > gauges.national_offer(ladder)
-            return UNBOUNDED if crossed else market.protected_offer(ladder)
-        return market.protected_offer(ladder)
+            return UNBOUNDED if crossed else gauges.protected_in_market_hours(ladder)
+        return gauges.protected_in_market_hours(ladder)
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         return min(self.allowed(order, limit), self.away(order))
 
-    def place(self, order: Order, limit: int, hidden: bool) -> Place:
+    def place(self, order: Order, limit: i64, hidden: bool) -> Place:
         allowed = self.allowed(order, limit)
-        place = Place(limit, 0 if hidden else limit, None)
+        place = Place(limit, NO_PRICE if hidden else limit, None)
         if allowed < limit:
             price = to_tick(allowed)
             reason = why.AT_BAND if allowed == gauges.upper_band(order.ladder) else why.ABOVE_BID
-            place = Place(price, 0 if hidden else price, reason.of(price, limit))
+            place = Place(price, NO_PRICE if hidden else price, reason.of(price, limit))
         away = self.away(order)
         if not hidden:
             return self.comply(place, away) if place.ranked >= away else place
         return Place(away, 0, why.HIDDEN_CUT.of(away, limit)) if place.ranked > away else place
 
-    def comply(self, place: Place, away: int) -> Place:
+    def comply(self, place: Place, away: i64) -> Place:
         """Where it rests instead of locking or crossing the away offer."""
         raise NotImplementedError
 
-    def hoped_place(self, order: Order, limit: int, hidden: bool) -> Place:
+    def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         """Where a resting part could go if it were re-entered now."""
         return self.place(order, limit, hidden)
 
     def limiters(self, order: Order) -> list[Gauge]:
         """What can keep it from its limit."""
-        found: list[Gauge] = [market.protected_offer, gauges.upper_band]
+        found: list[Gauge] = [gauges.protected_in_market_hours, gauges.upper_band]
         return [*found, gauges.price_test] if order.side is Side.SHORT else found
 
     # What does it do on arrival?
@@ -200,7 +202,7 @@ class BxOrder(OrderType):
             far = max(limit, order.memo.discretion)
         if self.sweeping:
             # 4703(g): the IOC that uses the range is no ISO.
-            far = max(limit, min(far, market.protected_offer(order.ladder)))
+            far = max(limit, min(far, gauges.protected_in_market_hours(order.ladder)))
         if route:
             routing.sweep(order, self.allowed(order, far))
         self.take(order, far)
@@ -213,7 +215,7 @@ class BxOrder(OrderType):
         else:
             self.engine.cancel(order, why.AFTER_CLOSE)
 
-    def take(self, order: Order, limit: int) -> None:
+    def take(self, order: Order, limit: i64) -> None:
         reach = self.reach(order, limit)
         if not self.minimum or self.can_trade(order, reach):
             self.engine.match(order, reach)
@@ -222,7 +224,7 @@ class BxOrder(OrderType):
                 reach = self.reach(order, limit)
                 self.engine.match(order, reach)
 
-    def rest(self, order: Order, limit: int) -> None:
+    def rest(self, order: Order, limit: i64) -> None:
         place = self.place(order, limit, self.hidden)
         shares = min(order.loose, reserve.display_size(self)) if self.show else order.loose
         if not self.post(order, shares, place):
@@ -236,7 +238,7 @@ class BxOrder(OrderType):
         if self.seeks:
             discretion.arm(self, order)
 
-    def post(self, order: Order, shares: int, place: Place) -> bool:
+    def post(self, order: Order, shares: i64, place: Place) -> bool:
         engine = self.engine
         if place.why is not None or self.pegged:
             if not engine.can_rest(order, place.ranked):
@@ -254,7 +256,7 @@ class BxOrder(OrderType):
 
     # Who trades next?
 
-    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+    def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         order, price = part.order, part.ranked
         if self.minimum and shares < min(self.minimum, order.open):
             return PASS
@@ -263,7 +265,7 @@ class BxOrder(OrderType):
         if order.side is Side.SHORT and price > gauges.price_test(order.ladder):
             return part.displayed or PASS
         # 4702(b)(1)(B): the away offer has fallen under its ranked price.
-        if part.displayed and price > market.protected_offer(order.ladder):
+        if part.displayed and price > gauges.protected_in_market_hours(order.ladder):
             return part.displayed
         return price
 
@@ -282,7 +284,7 @@ class BxOrder(OrderType):
         elif marked:
             order.book.watchlist.wake(order, REPRICE)
 
-    def react(self, order: Order, stage: int) -> Move | None:
+    def react(self, order: Order, stage: i64) -> Move | None:
         if stage == REPRICE:
             return repricing.review(self, order)
         if stage == SEEK:

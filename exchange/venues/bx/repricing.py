@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order, Part
 from exchange.engine import Move
 from exchange.events import Repriced
@@ -18,7 +20,7 @@ from exchange.rules import gauges
 from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
 from exchange.venues.bx import discretion, why
-from exchange.venues.bx.market import REFILL, REPRICE, SEEK, protected_offer
+from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
@@ -50,7 +52,7 @@ def swept(order: Order, place: Place) -> None:
         order.memo.notes["swept"] = order.book.away_updates + 1
 
 
-def _binding_away(kind: BxOrder, order: Order) -> int:
+def _binding_away(kind: BxOrder, order: Order) -> i64:
     return UNBOUNDED if order.note("swept") > order.book.away_updates else kind.away(order)
 
 
@@ -175,10 +177,12 @@ def arm(kind: BxOrder, order: Order) -> None:
     while part is not None:
         ranked = part.ranked
         if not part.displayed and not kind.exclusive:
-            if ranked > protected_offer(ladder) and ranked <= _binding_away(kind, order):
+            if ranked > gauges.protected_in_market_hours(ladder) and ranked <= _binding_away(
+                kind, order
+            ):
                 watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
             else:
-                watchlist.watch(order, REPRICE, protected_offer, ranked, UNBOUNDED)
+                watchlist.watch(order, REPRICE, gauges.protected_in_market_hours, ranked, UNBOUNDED)
         if not part.displayed and order.side is Side.SHORT:
             watchlist.watch(order, REPRICE, gauges.price_test, ranked, UNBOUNDED)
         if _wants_to_advance(kind, part):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order
 from exchange.events import Refilled
 from exchange.prices import ROUND_LOT, round_lots
@@ -16,14 +18,14 @@ if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
 
 
-def display_size(kind: BxOrder) -> int:
+def display_size(kind: BxOrder) -> i64:
     spread = round_lots(kind.instructions.range)
     if not spread:
         return kind.show
     return kind.engine.random.randrange(kind.show - spread, kind.show + spread, ROUND_LOT)
 
 
-def price_on_entry(kind: BxOrder, order: Order, limit: int, shown: Place) -> int:
+def price_on_entry(kind: BxOrder, order: Order, limit: i64, shown: Place) -> i64:
     """The reserve is a Non-Displayed order, but starts no higher than the displayed part."""
     price = kind.place(order, limit, True).ranked
     order.memo.notes["cut by"] = kind.away(order) if price > shown.ranked else 0

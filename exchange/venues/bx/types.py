@@ -1,18 +1,20 @@
 """BX's order types (4702(b)): how each differs from the rest. Prices are signed."""
 
+from mypy_extensions import i64
+
 from exchange.book.order import Liquidity, Order, Part
-from exchange.book.watch import Gauge
 from exchange.instructions import Instructions, Tif
-from exchange.prices import DOLLAR, MAX_PRICE, NO_BID, UNBOUNDED, exists, tick_under
+from exchange.prices import DOLLAR, MAX_PRICE, NO_BID, UNBOUNDED, exists, tick_under, unsigned
 from exchange.reasons import Reason
 from exchange.rules import gauges
+from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import PASS, Place
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.bx import market, validity, why
+from exchange.venues.bx import validity, why
 from exchange.venues.bx.order import BxOrder
 
 
-def _shown_under(place: Place, away: int, ranked: int, reason: Reason) -> Place:
+def _shown_under(place: Place, away: i64, ranked: i64, reason: Reason) -> Place:
     displayed = tick_under(away)
     verb = "lock" if place.ranked == away else "cross"
     return Place(ranked, displayed, reason.of(displayed or away, place.ranked, verb))
@@ -25,7 +27,7 @@ class PriceToComply(BxOrder):
         super().__init__(rules, asked, amended)
         self.later_rule = "BX 4702(b)(1)(B)"
 
-    def comply(self, place: Place, away: int) -> Place:
+    def comply(self, place: Place, away: i64) -> Place:
         return _shown_under(place, away, away, why.COMPLIED)
 
 
@@ -37,14 +39,14 @@ class PriceToDisplay(BxOrder):
         self.later_rule = "BX 4702(b)(2)(B)"
         self.attribution = asked.mpid
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         reach = super().reach(order, limit)
         # An IOC is handled as Non-Displayed, and so is the one that discretion sends (4703(g)).
         if self.is_immediate() or self.has_discretion:
             return reach
         return min(reach, tick_under(self.away(order)))
 
-    def comply(self, place: Place, away: int) -> Place:
+    def comply(self, place: Place, away: i64) -> Place:
         return _shown_under(place, away, tick_under(away), why.CUT)
 
 
@@ -64,7 +66,7 @@ class PostOnly(BxOrder):
         self.later_rule = "BX 4702(b)(4)(B)"
         self.blocker: Gauge = gauges.displayed_offer if amended else gauges.book_offer
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         reach = super().reach(order, limit)
         if self.is_immediate() and not self.amended:
             return min(reach, tick_under(limit))
@@ -73,11 +75,11 @@ class PostOnly(BxOrder):
         fees = self.rules.fees
         return reach if order.price >= DOLLAR else min(reach, limit - fees.take - fees.rebate)
 
-    def comply(self, place: Place, away: int) -> Place:
+    def comply(self, place: Place, away: i64) -> Place:
         ranked = tick_under(away) if self.attribution else away
         return _shown_under(place, away, ranked, why.POST_ONLY_CUT)
 
-    def place(self, order: Order, limit: int, hidden: bool) -> Place:
+    def place(self, order: Order, limit: i64, hidden: bool) -> Place:
         place = super().place(order, limit, hidden)
         offer = self.blocker(order.ladder)
         if offer > place.ranked:
@@ -85,7 +87,7 @@ class PostOnly(BxOrder):
         price = tick_under(offer)
         return Place(price, price, why.STEPPED_BACK.of(price or offer, offer))
 
-    def hoped_place(self, order: Order, limit: int, hidden: bool) -> Place:
+    def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         reach = self.reach(order, limit)
         if self.blocker(order.ladder) <= reach and self.can_trade(order, reach):
             return super().place(order, limit, hidden)  # it would take what is in its way
@@ -101,14 +103,14 @@ class Retail(BxOrder):
     def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
         super().__init__(rules, asked, amended)
         self.tif = Tif.IOC
-        self.improving = NO_BID  # for the order now arriving, the worst price that counts
+        self.improving: i64 = NO_BID  # for the order now arriving, the worst price that counts
 
     def work(self, order: Order) -> None:
         offer = gauges.national_offer(order.ladder)
         self.improving = offer - validity.RPI_STEP if exists(offer) else NO_BID
         super().work(order)
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         reach = super().reach(order, limit)
         return min(reach, self.improving) if self.name == validity.RETAIL_1 else reach
 
@@ -130,19 +132,19 @@ class RetailPriceImproving(BxOrder):
         self.retail_interest = self.exclusive = True
         self.hidden_liquidity = Liquidity.RPI
 
-    def is_valid_price(self, price: int) -> bool:
+    def is_valid_price(self, price: i64) -> bool:
         return 0 < price <= MAX_PRICE and price % validity.RPI_STEP == 0
 
-    def away(self, order: Order) -> int:
+    def away(self, order: Order) -> i64:
         return UNBOUNDED
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         return NO_BID  # it never takes
 
-    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+    def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         taker, price = incoming.type, part.ranked
-        if not isinstance(taker, Retail) or -price > taker.improving or abs(price) < DOLLAR:
+        if not isinstance(taker, Retail) or -price > taker.improving or unsigned(price) < DOLLAR:
             return PASS
-        if price > market.protected_offer(part.order.ladder):
+        if price > gauges.protected_in_market_hours(part.order.ladder):
             return PASS
         return super().price_for(part, incoming, shares)

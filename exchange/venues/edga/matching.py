@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part
 from exchange.instructions import Tif
-from exchange.prices import DOLLAR, tick_under, to_tick
+from exchange.prices import DOLLAR, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import PASS
 from exchange.venues.edga import market, routing, why
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 # The incoming order
 
 
-def reach_of(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> int:
+def reach_of(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> i64:
     reach = kind.allowed(order, limit)
     if entry is not Entry.SWEEP:
         reach = min(reach, market.trade_through_limit(order.ladder))
@@ -31,13 +33,13 @@ def reach_of(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> int:
     return min(reach, _worth_taking(kind, limit)) if kind.post_only else reach
 
 
-def _worth_taking(kind: EdgaOrder, limit: int) -> int:
+def _worth_taking(kind: EdgaOrder, limit: i64) -> i64:
     """11.6(n)(4): from $1, Post Only takes only where that is as good as posting."""
     fees = kind.rules.fees
-    return limit if abs(limit) < DOLLAR else min(limit, limit - fees.take - fees.rebate)
+    return limit if unsigned(limit) < DOLLAR else min(limit, limit - fees.take - fees.rebate)
 
 
-def take(kind: EdgaOrder, order: Order, limit: int, far: int, entry: Entry) -> None:
+def take(kind: EdgaOrder, order: Order, limit: i64, far: i64, entry: Entry) -> None:
     """Trade as far as the order's limit, and then use its own discretion as far as `far`."""
     if kind.exclusive:
         return
@@ -51,13 +53,13 @@ def take(kind: EdgaOrder, order: Order, limit: int, far: int, entry: Entry) -> N
         kind.engine.match(order, furthest)
 
 
-def take_to(kind: EdgaOrder, order: Order, reach: int) -> None:
+def take_to(kind: EdgaOrder, order: Order, reach: i64) -> None:
     kind.engine.match(order, reach)
     if order.loose and order.ladder.contra.ranges.in_use:
         _take_discretion(kind, order, reach)
 
 
-def _fillable(kind: EdgaOrder, order: Order, reach: int, furthest: int) -> int:
+def _fillable(kind: EdgaOrder, order: Order, reach: i64, furthest: i64) -> i64:
     """How many shares would trade, before the book runs out or ERSTP cancels the order."""
     left = order.loose
     for part, ranked in _queue(kind, order, reach, furthest):
@@ -74,7 +76,7 @@ def _fillable(kind: EdgaOrder, order: Order, reach: int, furthest: int) -> int:
     return order.loose - left
 
 
-def _queue(kind: EdgaOrder, order: Order, reach: int, furthest: int) -> Iterator[tuple[Part, bool]]:
+def _queue(kind: EdgaOrder, order: Order, reach: i64, furthest: i64) -> Iterator[tuple[Part, bool]]:
     """The parts that it would meet, and whether by their rank rather than their discretion."""
     contra = order.ladder.contra
     level = contra.top()
@@ -91,7 +93,7 @@ def _queue(kind: EdgaOrder, order: Order, reach: int, furthest: int) -> Iterator
 # The resting orders
 
 
-def price_for(kind: EdgaOrder, part: Part, shares: int) -> int:
+def price_for(kind: EdgaOrder, part: Part, shares: i64) -> i64:
     order, price = part.order, part.ranked
     if price == part.displayed:
         return price
@@ -106,11 +108,11 @@ def price_for(kind: EdgaOrder, part: Part, shares: int) -> int:
     return (price + tick_under(price)) // 2 if kind.hidden else tick_under(price)
 
 
-def _will_trade(resting: Order, shares: int) -> bool:
+def _will_trade(resting: Order, shares: i64) -> bool:
     return shares >= min(resting.type.minimum, resting.open)
 
 
-def _discretionary_price(kind: EdgaOrder, incoming: Order, reach: int) -> int:
+def _discretionary_price(kind: EdgaOrder, incoming: Order, reach: i64) -> i64:
     """11.6(d): the incoming order's limit, or as near to it as that order may trade."""
     limit = kind.limit_now(incoming)
     if reach >= limit:
@@ -118,7 +120,7 @@ def _discretionary_price(kind: EdgaOrder, incoming: Order, reach: int) -> int:
     return PASS if kind.post_only and reach == _worth_taking(kind, limit) else to_tick(reach)
 
 
-def _take_discretion(kind: EdgaOrder, order: Order, reach: int) -> None:
+def _take_discretion(kind: EdgaOrder, order: Order, reach: i64) -> None:
     price = _discretionary_price(kind, order, reach)
     for resting in ranges.reaching(order, price):
         # The displayed part was posted first, and trades first.
@@ -127,7 +129,7 @@ def _take_discretion(kind: EdgaOrder, order: Order, reach: int) -> None:
                 meet(kind, order, part, price)
 
 
-def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: int) -> None:
+def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: i64) -> None:
     """11.8(g): last at their price, for an order about to route that they can fill."""
     parts = [part for part in level.parts() if part.priority == market.SUPPLEMENTAL]
     ladder = order.ladder
@@ -147,12 +149,12 @@ def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: int) -
 # The two together
 
 
-def meet(kind: EdgaOrder, order: Order, part: Part, price: int) -> None:
+def meet(kind: EdgaOrder, order: Order, part: Part, price: i64) -> None:
     if _is_self_trade(kind, part.order):
         _prevent(kind, order, part.order)
     else:
         kind.engine.trade(order, part, min(order.loose, part.shares), price)
-        stops.elect(order.book, abs(price), market.TRIGGER)
+        stops.elect(order.book, unsigned(price), market.TRIGGER)
 
 
 def _is_self_trade(kind: EdgaOrder, resting: Order) -> bool:
@@ -160,7 +162,7 @@ def _is_self_trade(kind: EdgaOrder, resting: Order) -> bool:
     return asked.stp != "" and other.stp != "" and asked.mpid == other.mpid
 
 
-def _is_cancelled(modifier: str, named_by: str, shares: int, other_shares: int) -> bool:
+def _is_cancelled(modifier: str, named_by: str, shares: i64, other_shares: i64) -> bool:
     by_size = modifier in ("cancel-smallest", "decrement")
     return shares <= other_shares if by_size else modifier in (named_by, "cancel-both")
 

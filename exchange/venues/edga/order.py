@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import cast
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part, State
 from exchange.day import Phase
@@ -132,28 +134,30 @@ class EdgaOrder(OrderType):
 
     # Where is it priced?
 
-    def full_limit(self, order: Order) -> int:
+    def full_limit(self, order: Order) -> i64:
         """Its limit, or a Market Order's collar."""
-        return order.limit if order.kept is None else order.kept.notes.get(COLLAR, order.limit)
+        if order.kept is None:
+            return order.limit
+        return order.kept.notes.get(COLLAR, order.limit)
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         """The price that it would like now: for a peg with nothing to follow, NO_BID."""
         return order.note(CEILING) or self.full_limit(order)
 
-    def opening_limit(self, order: Order) -> int:
+    def opening_limit(self, order: Order) -> i64:
         """11.7(a)(2): how far it goes in an Opening Match; NO_BID if it stays out."""
         return NO_BID if self.minimum else self.full_limit(order)
 
-    def far_end(self, order: Order) -> int:
+    def far_end(self, order: Order) -> i64:
         """Of its discretionary range; NO_BID if it has none."""
         return order.ladder.signed(self.instructions.discretion) or NO_BID
 
-    def away_offer(self, order: Order) -> int:
+    def away_offer(self, order: Order) -> i64:
         """What it may not cross. A price that an ISO has freed is not free to a displayed peg."""
         ladder = order.ladder
         return gauges.away_offer(ladder) if self.pegged else market.unswept_offer(ladder)
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         return NO_BID if self.exclusive else matching.reach_of(self, order, limit, Entry.REPRICE)
 
     # What does it do on arrival?
@@ -234,19 +238,19 @@ class EdgaOrder(OrderType):
 
     # Who trades next?
 
-    def take_before_routing(self, order: Order, price: int) -> bool:
+    def take_before_routing(self, order: Order, price: i64) -> bool:
         matching.take_to(self, order, price)
         return True
 
-    def share(self, order: Order, level: Level, reach: int) -> None:
+    def share(self, order: Order, level: Level, reach: i64) -> None:
         super().share(order, level, reach)
         if order.loose and self.route is not None:
             matching.take_supplemental(self, order, level, reach)
 
-    def meet(self, order: Order, part: Part, price: int) -> None:
+    def meet(self, order: Order, part: Part, price: i64) -> None:
         matching.meet(self, order, part, price)
 
-    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+    def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         return matching.price_for(self, part, shares)
 
     # What follows a change?
@@ -265,7 +269,7 @@ class EdgaOrder(OrderType):
             if marked:
                 repricing.marked(self, order)
 
-    def react(self, order: Order, stage: int) -> Move | None:
+    def react(self, order: Order, stage: i64) -> Move | None:
         if stage == TRIGGER:
             self.engine.renew(order, why.TRIGGERED)
             self.admit(order)

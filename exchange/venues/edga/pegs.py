@@ -2,11 +2,13 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order
 from exchange.day import MARKET_OPEN_NS, MINUTE_NS, Day
 from exchange.instructions import Instructions, Peg
-from exchange.prices import DOLLAR, NO_BID, to_tick
+from exchange.prices import DOLLAR, NO_BID, to_tick, unsigned
 from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.pegs import Pegging
@@ -29,10 +31,10 @@ class Pegged(EdgaOrder):
         far_side = asked.peg is Peg.MARKET
         self.peg = Pegging(gauges.unpegged_offer if far_side else gauges.unpegged_bid, asked.offset)
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         return self.peg.price(order, order.limit)
 
-    def opening_limit(self, order: Order) -> int:
+    def opening_limit(self, order: Order) -> i64:
         return NO_BID if self.minimum else self.limit_now(order)
 
     def process(self, order: Order, entry: Entry) -> None:
@@ -84,7 +86,7 @@ class MidpointPeg(Pegged):
         meek = "alt-mid" in asked.options
         self.peg = Pegging(market.alternative_midpoint if meek else market.pegged_midpoint, step=1)
 
-    def opening_limit(self, order: Order) -> int:
+    def opening_limit(self, order: Order) -> i64:
         """Its minimum does not count. Rounding must not keep it from the opening midpoint."""
         return self.limit_now(order) if "alt-mid" in self.instructions.options else order.limit
 
@@ -104,7 +106,7 @@ class MidpointDiscretionary(Pegged):
         super().__init__(rules, asked)
         self.range = Pegging(market.pegged_midpoint, step=1)
 
-    def far_end(self, order: Order) -> int:
+    def far_end(self, order: Order) -> i64:
         """None in a locked or crossed market."""
         locked = gauges.unpegged_bid(order.ladder) >= gauges.unpegged_offer(order.ladder)
         return NO_BID if locked else self.range.price(order, order.limit)
@@ -134,7 +136,7 @@ class SupplementalPeg(Pegged):
         self.priority = market.SUPPLEMENTAL
         self.exclusive = True  # and it never takes
 
-    def opening_limit(self, order: Order) -> int:
+    def opening_limit(self, order: Order) -> i64:
         return NO_BID
 
     def watch(self, order: Order) -> None:
@@ -166,7 +168,7 @@ def _percentages(ladder: Ladder) -> tuple[int, int]:
     return _USUAL if start_ns <= book.day.now_ns < end_ns else _NEAR_THE_BELLS
 
 
-def _designated_percentage(ladder: Ladder) -> int:
+def _designated_percentage(ladder: Ladder) -> i64:
     return _percentages(ladder)[0]
 
 
@@ -179,10 +181,10 @@ class MarketMakerPeg(EdgaOrder):
         self.route = None
         self.slides = False
 
-    def _price(self, order: Order) -> int:
+    def _price(self, order: Order) -> i64:
         """Rounded toward the last sale."""
         sale = market.last_sale(order.ladder)
-        return -to_tick(abs(sale) * _designated_percentage(order.ladder) // 10_000 - sale)
+        return -to_tick(unsigned(sale) * _designated_percentage(order.ladder) // 10_000 - sale)
 
     def _unpriced(self, order: Order) -> Reason | None:
         if not order.book.last_sale:
@@ -200,10 +202,10 @@ class MarketMakerPeg(EdgaOrder):
     def why_inactive(self, order: Order) -> Reason:
         return super().why_inactive(order) if self.engine.day.market_hours else why.REGULAR_HOURS
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         return order.memo.pegged or NO_BID
 
-    def opening_limit(self, order: Order) -> int:
+    def opening_limit(self, order: Order) -> i64:
         return NO_BID if self._unpriced(order) else self._price(order)
 
     def process(self, order: Order, entry: Entry) -> None:
@@ -219,7 +221,7 @@ class MarketMakerPeg(EdgaOrder):
         if front is None or self._price(order) == order.memo.pegged:
             return False
         distance, defined_limit = (sale - front.ranked) * 10_000, _percentages(order.ladder)[1]
-        return not _TOO_NEAR * abs(sale) < distance < defined_limit * abs(sale)
+        return not _TOO_NEAR * unsigned(sale) < distance < defined_limit * unsigned(sale)
 
     def watch(self, order: Order) -> None:
         super().watch(order)

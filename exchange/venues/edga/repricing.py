@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.order import Liquidity, Order, Part
-from exchange.book.watch import Gauge
 from exchange.instructions import Side, Tif
-from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, tick_over, tick_under, to_tick
+from exchange.prices import NO_BID, NO_PRICE, ROUND_LOT, UNBOUNDED, tick_over, tick_under, to_tick
 from exchange.reasons import Cause, Reason
 from exchange.rules import gauges, ranges, reserve
+from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import Place
 from exchange.venues.edga import market, routing, why
 from exchange.venues.edga.entry import CEILING, SWEPT_AT, UNSLID, Entry, Reentry
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 # Coming to rest
 
 
-def place(kind: EdgaOrder, order: Order, limit: int, entry: Entry, own: int) -> Place:
+def place(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, own: i64) -> Place:
     """`own` is an offer displayed here that the order must keep off, as it does an away offer."""
     ladder, at_market = order.ladder, kind.is_market(order)
     price, reason = to_tick(limit) if at_market else limit, None
@@ -53,11 +55,11 @@ def place(kind: EdgaOrder, order: Order, limit: int, entry: Entry, own: int) -> 
     return Place(under, under, why.ADJUSTED.of(under or offer, price, offer))
 
 
-def _locking_price(kind: EdgaOrder, order: Order, entry: Entry, own: int) -> int:
+def _locking_price(kind: EdgaOrder, order: Order, entry: Entry, own: i64) -> i64:
     return own if entry is Entry.SWEEP else min(own, kind.away_offer(order))
 
 
-def prospect(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> Place:
+def prospect(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> Place:
     """Where a resting order would go if it moved now, having first taken what it can."""
     own = UNBOUNDED
     if kind.post_only:
@@ -67,7 +69,7 @@ def prospect(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> Place:
     return place(kind, order, limit, entry, own)
 
 
-def rest(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> None:
+def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
     engine, ladder = kind.engine, order.ladder
     usual = kind.plain and order.kept is None and entry is Entry.NEW
     if usual and kind.allowed(order, limit) == limit < gauges.away_offer(ladder):
@@ -80,7 +82,7 @@ def rest(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> None:
         engine.cancel(order, refusal)
         return
     if spot.why is not None or kind.follows or kind.is_market(order):
-        shown = spot.displayed or (spot.ranked if kind.hidden else 0)
+        shown = spot.displayed or (spot.ranked if kind.hidden else NO_PRICE)
         if not engine.can_rest(order, spot.ranked) or not engine.can_rest(order, shown):
             return
     if spot.why is not None and not kind.follows:
@@ -92,7 +94,7 @@ def rest(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> None:
     _post(kind, order, spot, _display_size(kind, entry) if kind.show else order.loose)
 
 
-def _post(kind: EdgaOrder, order: Order, spot: Place, shown: int) -> None:
+def _post(kind: EdgaOrder, order: Order, spot: Place, shown: i64) -> None:
     engine, ranked = kind.engine, spot.ranked
     engine.explain(order, spot.why)
     priority = market.DISPLAYED if spot.displayed else kind.priority
@@ -109,7 +111,7 @@ def _post(kind: EdgaOrder, order: Order, spot: Place, shown: int) -> None:
         routing.watch(kind, order)
 
 
-def _refusal(kind: EdgaOrder, order: Order, limit: int, entry: Entry, spot: Place) -> Reason | None:
+def _refusal(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, spot: Place) -> Reason | None:
     """Why the order is cancelled instead of resting there."""
     if spot.why is not None:
         cause = spot.why.cause
@@ -123,7 +125,7 @@ def _refusal(kind: EdgaOrder, order: Order, limit: int, entry: Entry, spot: Plac
     return None
 
 
-def _lower_ceiling(kind: EdgaOrder, order: Order, limit: int, offer: int, reason: Reason) -> None:
+def _lower_ceiling(kind: EdgaOrder, order: Order, limit: i64, offer: i64, reason: Reason) -> None:
     ceiling = min(to_tick(kind.allowed(order, limit)), offer)
     if kind.is_market(order):
         # It follows the band; at the Permitted Price it is like any other short sale.
@@ -135,7 +137,7 @@ def _lower_ceiling(kind: EdgaOrder, order: Order, limit: int, offer: int, reason
         order.memo.notes[CEILING] = ceiling
 
 
-def _display_size(kind: EdgaOrder, entry: Entry) -> int:
+def _display_size(kind: EdgaOrder, entry: Entry) -> i64:
     spread = kind.instructions.range
     if spread and entry is Entry.TOP_UP:
         return kind.engine.random.randint(max(1, kind.show - spread), kind.show + spread)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, State
 from exchange.commands import AwaySale
@@ -26,7 +28,7 @@ def may_route(order: Order) -> bool:
     return order.side is not Side.SHORT or not order.book.price_test
 
 
-def go_out(kind: EdgaOrder, order: Order, limit: int, entry: Entry) -> bool:
+def go_out(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> bool:
     """Visit the markets of the order's routing option. False if it may not route."""
     if kind.route is None or entry not in (Entry.NEW, Entry.REROUTE) or not may_route(order):
         return False

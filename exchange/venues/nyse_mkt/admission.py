@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order
 from exchange.day import MINUTE_NS, SECOND_NS
 from exchange.instructions import Peg, Tif
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
 
 
-def _closes_within(order: Order, time_ns: int) -> bool:
+def _closes_within(order: Order, time_ns: i64) -> bool:
     day = order.book.day
     return day.close_ns - day.now_ns <= time_ns
 
@@ -53,7 +55,7 @@ def _immediate_fault(kind: NyseOrder, order: Order) -> Reason | None:
     return why.MTS_UNMET if kind.minimum and _on_offer(kind, order) < kind.minimum else None
 
 
-def _on_offer(kind: NyseOrder, order: Order) -> int:
+def _on_offer(kind: NyseOrder, order: Order) -> i64:
     """13(b)(3)(C): this book's shares within the order's reach, discretion included."""
     limit = kind.limit_now(order)
     reach = kind.allowed(order, limit) if kind.routes else kind.reach(order, limit)

@@ -8,9 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, cast
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part, oldest_first
-from exchange.prices import UNBOUNDED
+from exchange.prices import NO_SHARES, UNBOUNDED
 from exchange.rules import gauges, ranges
 from exchange.venues.nyse_mkt import market, parity, why
 from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE, UNDISPLAYED
@@ -30,7 +32,7 @@ class Sweep:
     The order may be resting, and then its shares come off as they trade.
     """
 
-    def __init__(self, order: Order, arriving: bool, midpoint: int = 0) -> None:
+    def __init__(self, order: Order, arriving: bool, midpoint: i64 = 0) -> None:
         self.order = order
         self.kind = kind_of(order)
         self.arriving = arriving  # only an arrival triggers an MPL-ALO or meets discretion
@@ -44,7 +46,7 @@ class Sweep:
         self._left = 0
         self._traded = 0
 
-    def to(self, reach: int) -> None:
+    def to(self, reach: i64) -> None:
         order, engine = self.order, self.kind.engine
         self.kind.sweep = self
         if self.arriving and order.ladder.contra.ranges.in_use:
@@ -61,12 +63,12 @@ class Sweep:
             if resting.part is not None:
                 kind_of(resting).was_triggered(resting)
 
-    def _tick_allows(self, price: int) -> int:
+    def _tick_allows(self, price: i64) -> i64:
         """13(f)(6): the order's own trades move its bound."""
         binds = self.kind.ticked and not self.midpoint
         return min(price, market.tick_bound(self.order.ladder)) if binds else price
 
-    def _meet_discretion(self, price: int) -> None:
+    def _meet_discretion(self, price: i64) -> None:
         """70.25: d-Quotes give no more than they must, so every better price trades first."""
         order = self.order
         self.kind.engine.match(order, price - 1)
@@ -74,10 +76,10 @@ class Sweep:
         if order.open and price != UNBOUNDED:
             self.allocate(order.ladder.contra.find(-price), price, order.open, True)
 
-    def allocate(self, level: Level | None, price: int, shares: int, with_discretion: bool) -> None:
+    def allocate(self, level: Level | None, price: i64, shares: i64, with_discretion: bool) -> None:
         """72(c): displayed shares, then undisplayed interest on parity, then G-quotes."""
         self._price, self._left = self.midpoint or price, shares
-        self._offered = shares if self.arriving else 0
+        self._offered = shares if self.arriving else NO_SHARES
         stops_here = level is not None and self._prevent_self_trades(level)
         if level is not None:
             self._share_displayed(level)
@@ -111,7 +113,7 @@ class Sweep:
     def _is_own(self, other: Order) -> bool:
         return self.kind.guard != "" and self.kind.guard == kind_of(other).guard
 
-    def _share_by_time(self, level: Level, first_class: int, last_class: int) -> None:
+    def _share_by_time(self, level: Level, first_class: i64, last_class: i64) -> None:
         part = level.first
         while part is not None and part.priority <= last_class and self._left:
             behind = part.behind
@@ -159,7 +161,7 @@ class Sweep:
             if is_open and kind_of(resting).trades_with(resting, self.order, self._offered):
                 yield claim
 
-    def _discretion(self, price: int) -> list[Claim]:
+    def _discretion(self, price: i64) -> list[Claim]:
         claims = [
             Claim(order, kind_of(order).discretion_at(order, -price, self._offered), order.time)
             for order in ranges.reaching(self.order, price)
@@ -178,7 +180,7 @@ class Sweep:
             if claim.part is None or kind_of(resting).is_mpl:
                 self._triggered.append(resting)
 
-    def _trade(self, part: Part, shares: int) -> None:
+    def _trade(self, part: Part, shares: i64) -> None:
         engine = self.kind.engine
         if not self._traded:
             self._number = engine.next_time()
@@ -192,7 +194,7 @@ class Sweep:
         self._traded = 0
 
 
-def _queue(level: Level, priority: int) -> Iterator[Part]:
+def _queue(level: Level, priority: i64) -> Iterator[Part]:
     part = level.first
     while part is not None and part.priority <= priority:
         if part.priority == priority:
@@ -206,7 +208,7 @@ def _off_floor(level: Level) -> Iterator[Part]:
             yield part
 
 
-def contra_parts(order: Order, low: int, high: int) -> Iterator[Part]:
+def contra_parts(order: Order, low: i64, high: i64) -> Iterator[Part]:
     """What rests against an order from one price to another, best first."""
     contra = order.ladder.contra
     level = contra.under(1 - low)
@@ -218,7 +220,7 @@ def contra_parts(order: Order, low: int, high: int) -> Iterator[Part]:
         level = contra.under(level.price)
 
 
-def amount_to(parts: Iterable[Part], shares: int) -> bool:
+def amount_to(parts: Iterable[Part], shares: i64) -> bool:
     """Whether the parts hold this many shares. It reads no further than it must."""
     for part in parts:
         if shares <= 0:

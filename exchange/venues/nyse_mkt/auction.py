@@ -4,11 +4,13 @@ from bisect import bisect_left, bisect_right
 from itertools import accumulate
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.engine import Engine, Pair
 from exchange.instructions import Side
-from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, to_tick
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, to_tick, unsigned
 from exchange.rules import stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.nyse_mkt import market, parity, validity
@@ -26,7 +28,7 @@ _ON_CLOSE: Final = 3
 class Bid(Claim):
     """Shares of an order in an auction, with their signed limit."""
 
-    def __init__(self, order: Order, shares: int, limit: int, rank: int, time: int = 0) -> None:
+    def __init__(self, order: Order, shares: i64, limit: i64, rank: i64, time: i64 = 0) -> None:
         super().__init__(order, shares, time or order.time)
         self.limit = limit
         self.rank = rank
@@ -45,7 +47,7 @@ def _takes_part(order: Order, closing: bool) -> bool:
     return not (kind.opening_only if closing else kind.closing_only)
 
 
-def _limit(order: Order, price: int) -> int:
+def _limit(order: Order, price: i64) -> i64:
     """With its second limits. A market order stays one unless a tick or the price test binds."""
     kind, ladder = kind_of(order), order.ladder
     if price != UNBOUNDED:
@@ -86,7 +88,7 @@ def _displayed(order: Order) -> list[tuple[int, int]]:
     return [(part.shares, part.time) for part in reversed(order.parts()) if part.displayed]
 
 
-def _bid_limit(bid: Bid) -> int:
+def _bid_limit(bid: Bid) -> i64:
     return bid.limit
 
 
@@ -98,24 +100,26 @@ class Demand:
         self._limits = [bid.limit for bid in ascending]
         self._below = [0, *accumulate([bid.shares for bid in ascending])]
 
-    def at(self, price: int) -> int:
+    def at(self, price: i64) -> i64:
         return self._below[-1] - self._below[bisect_left(self._limits, price)]
 
-    def beyond(self, price: int) -> int:
+    def beyond(self, price: i64) -> i64:
         return self._below[-1] - self._below[bisect_right(self._limits, price)]
 
 
-def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: int) -> tuple[int, int]:
+def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: i64) -> tuple[int, int]:
     """The price, and the shares that pair at it."""
     demand, supply = Demand(buys), Demand(sells)
-    limits = [abs(bid.limit) for bid in buys + sells if bid.limit != UNBOUNDED]
+    limits = [unsigned(bid.limit) for bid in buys + sells if bid.limit != UNBOUNDED]
     low, high = -book.offers.band, book.bids.band
     best = (0, 0, 0, 0)
     for price in {max(low, min(high, price)) for price in [*limits, reference] if price}:
         paired = min(demand.at(price), supply.at(-price))
         short = max(0, demand.beyond(price) - paired) + max(0, supply.beyond(-price) - paired)
         if paired:
-            best = min(best, (-paired, short, abs(price - reference) if reference else 0, price))
+            best = min(
+                best, (-paired, short, unsigned(price - reference) if reference else 0, price)
+            )
     return best[3], -best[0]
 
 
@@ -123,7 +127,7 @@ def _priority(bid: Bid) -> tuple[int, int]:
     return -bid.limit, bid.time
 
 
-def _allocate(bids: list[Bid], price: int, shares: int) -> list[tuple[Order, int]]:
+def _allocate(bids: list[Bid], price: i64, shares: i64) -> list[tuple[Order, int]]:
     """Market and better-priced orders first; then parity at the price; then LOC orders."""
     served: list[Claim] = []
     better: list[Claim] = [bid for bid in sorted(bids, key=_priority) if bid.limit > price]
@@ -141,7 +145,7 @@ def _allocate(bids: list[Bid], price: int, shares: int) -> list[tuple[Order, int
     return list(fills.items())
 
 
-def _offsets(orders: list[Order], price: int, shares: int) -> list[tuple[Order, int]]:
+def _offsets(orders: list[Order], price: i64, shares: i64) -> list[tuple[Order, int]]:
     """13(c)(1): CO orders, by time, for the market and better-priced shares still unfilled."""
     fills = []
     for order in orders:
@@ -179,7 +183,7 @@ def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int
     return price, paired
 
 
-def _count_discretion(pairs: list[Pair], price: int) -> None:
+def _count_discretion(pairs: list[Pair], price: i64) -> None:
     for buy, sell, shares in pairs:
         for order, paid in ((buy, price), (sell, -price)):
             if paid > kind_of(order).limit_now(order):

@@ -21,7 +21,7 @@ def adjust(order: Order, dividend: Dividend) -> None:
         return
     grown = _WHOLE + dividend.stock_basis_points
     before = stops.stop_price(order) if is_stop else order.limit
-    price = to_tick((before - (0 if "dnr" in options else dividend.cash)) * _WHOLE // grown)
+    price = to_tick(max(0, before - (0 if "dnr" in options else dividend.cash)) * _WHOLE // grown)
     shares = order.open if "dni" in options else order.open * grown // _WHOLE
     if price <= 0:
         engine.cancel(order, why.EX_DIVIDEND)

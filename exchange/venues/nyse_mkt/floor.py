@@ -1,5 +1,7 @@
 """Floor brokers' interest: pegging (13(f)(3)) and d-Quotes (70.25). Prices are signed."""
 
+from mypy_extensions import i64
+
 from exchange.book.ladder import Level
 from exchange.book.order import Order, State
 from exchange.book.watch import any_change
@@ -30,12 +32,12 @@ class FloorQuote(NyseOrder):
 
     # Pegging
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         if not self.pegged:
             return order.limit
         return order.memo.pegged or self._peg_price(order)
 
-    def _peg_price(self, order: Order) -> int:
+    def _peg_price(self, order: Order) -> i64:
         """NO_BID if there is nothing in its range to join."""
         ladder, now = order.ladder, order.memo.pegged
         top, bottom = order.limit, ladder.signed(self.peg_bound) or NO_BID
@@ -53,7 +55,7 @@ class FloorQuote(NyseOrder):
         price = max([NO_BID if level is None else level.price, *away])
         return price if price >= bottom else NO_BID
 
-    def _is_big_enough(self, order: Order, best: int) -> bool:
+    def _is_big_enough(self, order: Order, best: i64) -> bool:
         level = order.ladder.find(best)
         here = 0 if level is None else level.shown - level.shown_by_pegs
         return here + order.ladder.away.shares_from(best) >= self.peg_min
@@ -112,26 +114,26 @@ class FloorQuote(NyseOrder):
 
     # Discretion
 
-    def far_end(self, order: Order) -> int:
+    def far_end(self, order: Order) -> i64:
         limit = self.limit_now(order)
         far = order.ladder.signed(self.asked.discretion) or to_tick(limit + self.disc_offset)
         return max(limit, min(far, order.limit)) if self.pegged else far
 
-    def discretionary_shares(self, order: Order) -> int:
+    def discretionary_shares(self, order: Order) -> i64:
         if not self.has_discretion:
             return 0
         return (
             min(order.open, self.disc_size - order.note("used")) if self.disc_size else order.open
         )
 
-    def discretion_at(self, order: Order, price: int, incoming_shares: int) -> int:
+    def discretion_at(self, order: Order, price: i64, incoming_shares: i64) -> i64:
         needed = self.disc_min - incoming_shares
         if needed > 0 and "disc-away" in self.asked.options:
             needed -= order.ladder.contra.away.shares_from(-price)
         met = needed <= 0 or amount_to(contra_parts(order, price, price), needed)
         return self.discretionary_shares(order) if met else 0
 
-    def used_discretion(self, order: Order, shares: int, price: int) -> None:
+    def used_discretion(self, order: Order, shares: i64, price: i64) -> None:
         order.memo.notes["used"] = order.note("used") + shares
         order.memo.notes["met at"] = price
 
@@ -139,12 +141,12 @@ class FloorQuote(NyseOrder):
         """An arrival has met its minimum, so the orders resting at that price count too."""
         self._take_with_discretion(order, order.note("met at"))
 
-    def take(self, order: Order, limit: int) -> None:
+    def take(self, order: Order, limit: i64) -> None:
         super().take(order, limit)
         if self.has_discretion and order.loose:
             self._take_with_discretion(order, 0)
 
-    def _take_with_discretion(self, order: Order, met_at: int) -> None:
+    def _take_with_discretion(self, order: Order, met_at: i64) -> None:
         """It takes resting orders in its range, at their prices."""
         before = order.open
         sweep = self.sweep = _RangeSweep(order, self, met_at)
@@ -155,7 +157,7 @@ class FloorQuote(NyseOrder):
 
     # What follows a change?
 
-    def review(self, order: Order, stage: int) -> Reason | None:
+    def review(self, order: Order, stage: i64) -> Reason | None:
         if stage != RETRY_D_QUOTES:
             return self._review_peg(order) if self.pegged else super().review(order, stage)
         self._take_with_discretion(order, 0)
@@ -180,7 +182,7 @@ class FloorQuote(NyseOrder):
 class _RangeSweep(Sweep):
     """A d-Quote taking beyond its own price. At `met_at` an arrival has met its minimum."""
 
-    def __init__(self, order: Order, quote: FloorQuote, met_at: int) -> None:
+    def __init__(self, order: Order, quote: FloorQuote, met_at: i64) -> None:
         super().__init__(order, arriving=True)
         self._quote = quote
         self._limit = quote.limit_now(order)

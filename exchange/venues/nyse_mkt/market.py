@@ -2,9 +2,20 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
-from exchange.prices import DOLLAR, NO_BID, ROUND_LOT, UNBOUNDED, exists, tick_under, to_tick
+from exchange.prices import (
+    DOLLAR,
+    NO_BID,
+    ROUND_LOT,
+    UNBOUNDED,
+    exists,
+    tick_under,
+    to_tick,
+    unsigned,
+)
 from exchange.rules import gauges, stops
 
 # The priority classes at one price.
@@ -24,7 +35,7 @@ RETRY_D_QUOTES: Final = 6
 STOPS: Final = 7
 
 
-def record_sale(book: Book, shares: int, price: int) -> None:
+def record_sale(book: Book, shares: i64, price: i64) -> None:
     """13(f)(6), (7): an allocation or auction of a round lot or more is a last sale."""
     if shares < ROUND_LOT:
         return
@@ -36,33 +47,33 @@ def record_sale(book: Book, shares: int, price: int) -> None:
     stops.elect(book, price, STOPS)
 
 
-def tick_bound(ladder: Ladder) -> int:
+def tick_bound(ladder: Ladder) -> i64:
     """13(f)(6): as far as a buy minus or sell plus order may go."""
     notes = ladder.book.notes
     last = to_tick(ladder.signed(notes["last sale"]))
     return last if notes["tick"] != ladder.sign else tick_under(last)
 
 
-def permitted_price(ladder: Ladder) -> int:
+def permitted_price(ladder: Ladder) -> i64:
     """440B: for a short sale, a tick above the best bid."""
     return to_tick(gauges.price_test(ladder))
 
 
-def passive_midpoint(ladder: Ladder) -> int:
+def passive_midpoint(ladder: Ladder) -> i64:
     """13(d)(1)(A): where MPLs trade, or NO_BID while they do not."""
     bid, offer = gauges.national_bid(ladder), gauges.national_offer(ladder)
     if not exists(bid) or not exists(offer) or bid >= offer or (bid + offer) % 2:
         return NO_BID
     price = (bid + offer) // 2
     inside_bands = -gauges.upper_band(ladder.contra) <= price <= gauges.upper_band(ladder)
-    return price if abs(price) >= DOLLAR and inside_bands else NO_BID
+    return price if unsigned(price) >= DOLLAR and inside_bands else NO_BID
 
 
-def exchange_bid(ladder: Ladder) -> int:
+def exchange_bid(ladder: Ladder) -> i64:
     return ladder.best_round_lot()
 
 
-def offer_here(ladder: Ladder) -> int:
+def offer_here(ladder: Ladder) -> i64:
     """13(e)(1)(B): the best sell interest on this book, but for MPLs and hidden pegs."""
     for level in reversed(ladder.contra.levels):
         part = level.first
@@ -73,5 +84,5 @@ def offer_here(ladder: Ladder) -> int:
     return UNBOUNDED
 
 
-def offer_anywhere(ladder: Ladder) -> int:
+def offer_anywhere(ladder: Ladder) -> i64:
     return min(offer_here(ladder), gauges.away_offer(ladder))

@@ -1,5 +1,7 @@
 """Mid-Point Passive Liquidity orders (13(d)(1)). Prices are signed."""
 
+from mypy_extensions import i64
+
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.instructions import Instructions, Side
 from exchange.prices import NO_BID, UNBOUNDED
@@ -23,11 +25,11 @@ class Mpl(NyseOrder):
         # On an IOC the minimum is a trade size, which is checked on entry.
         self.triggering_volume = 0 if self.is_immediate() else self.minimum
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         midpoint = market.passive_midpoint(order.ladder)
         return midpoint if midpoint <= self.allowed(order, order.limit) else NO_BID
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         return NO_BID if self.adds_only else limit
 
     def work(self, order: Order) -> None:
@@ -41,10 +43,10 @@ class Mpl(NyseOrder):
         elif order.loose:
             self._stand(order, midpoint)
 
-    def _may_take(self, order: Order, midpoint: int, arriving: bool) -> bool:
+    def _may_take(self, order: Order, midpoint: i64, arriving: bool) -> bool:
         return not self.adds_only and self._is_volume_met(order, midpoint, 0, not arriving)
 
-    def _is_volume_met(self, order: Order, midpoint: int, arriving: int, retry: bool) -> bool:
+    def _is_volume_met(self, order: Order, midpoint: i64, arriving: i64, retry: bool) -> bool:
         """13(d)(1)(C): the MTV, against arriving shares and all that rests at the midpoint."""
         if self.triggering_volume <= arriving:
             return True
@@ -53,12 +55,12 @@ class Mpl(NyseOrder):
             parts = filter(_joins_a_retry, parts)
         return amount_to(parts, self.triggering_volume - arriving)
 
-    def _sweep_at(self, order: Order, midpoint: int, arriving: bool) -> None:
+    def _sweep_at(self, order: Order, midpoint: i64, arriving: bool) -> None:
         sweep = Sweep(order, arriving, midpoint)
         sweep.to(midpoint)
         sweep.follow_up()
 
-    def _stand(self, order: Order, midpoint: int) -> None:
+    def _stand(self, order: Order, midpoint: i64) -> None:
         if midpoint == NO_BID:
             self.engine.park(order)
         else:
@@ -66,7 +68,7 @@ class Mpl(NyseOrder):
         self._watch_midpoint(order, midpoint)
         self._watch_volume(order)
 
-    def _watch_midpoint(self, order: Order, midpoint: int) -> None:
+    def _watch_midpoint(self, order: Order, midpoint: i64) -> None:
         watchlist = order.book.watchlist
         watchlist.forget_stage(order, ALIGN)
         if self.limit_now(order) != midpoint:
@@ -85,11 +87,11 @@ class Mpl(NyseOrder):
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_MPLS, gauges.book_offer, order.part.ranked)
 
-    def is_met_by(self, taker: Order, arriving_shares: int) -> bool:
+    def is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
         """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
         return not self.adds_only or (arriving_shares > 0 and not kind_of(taker).adds_only)
 
-    def trades_with(self, order: Order, taker: Order, arriving_shares: int) -> bool:
+    def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
         assert order.part is not None
         return self.is_met_by(taker, arriving_shares) and self._is_volume_met(
             order, order.part.ranked, arriving_shares, retry=not arriving_shares
@@ -99,7 +101,7 @@ class Mpl(NyseOrder):
         if order.part is not None and (self.adds_only or self.triggering_volume):
             self._sweep_at(order, order.part.ranked, arriving=False)
 
-    def take_in_place(self, order: Order, reach: int) -> None:
+    def take_in_place(self, order: Order, reach: i64) -> None:
         self.align_midpoint(order)
         if order.part is not None and self._may_take(order, order.part.ranked, arriving=False):
             self._sweep_at(order, order.part.ranked, arriving=False)
@@ -115,7 +117,7 @@ class Mpl(NyseOrder):
         if marked and order.state is State.RESTING:
             order.book.watchlist.wake(order, ALIGN)
 
-    def review(self, order: Order, stage: int) -> Reason | None:
+    def review(self, order: Order, stage: i64) -> Reason | None:
         midpoint = self.limit_now(order)
         if stage == RETRY_MPLS:
             self.take_in_place(order, midpoint)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import cast
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.ladder import Level
 from exchange.book.order import Liquidity, Order, Part
@@ -11,7 +13,7 @@ from exchange.day import Phase
 from exchange.engine import Move
 from exchange.events import Refilled
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import NO_BID, UNBOUNDED
+from exchange.prices import NO_BID, NO_SHARES, UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
@@ -76,7 +78,7 @@ class NyseOrder(OrderType):
     def check_arrival(self, order: Order) -> Reason | None:
         return None if self.plain and order.book.trading else admission.arrival_fault(self, order)
 
-    def check_cancel(self, order: Order, leave: int) -> Reason | None:
+    def check_cancel(self, order: Order, leave: i64) -> Reason | None:
         return admission.change_fault(self, order) if self.closing_only else None
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
@@ -84,7 +86,7 @@ class NyseOrder(OrderType):
 
     # When is it live?
 
-    def expiry_ns(self) -> int:
+    def expiry_ns(self) -> i64:
         return 0
 
     def ending(self, order: Order, phase: Phase) -> Reason | None:
@@ -104,10 +106,10 @@ class NyseOrder(OrderType):
 
     # Where is it priced?
 
-    def limit_now(self, order: Order) -> int:
+    def limit_now(self, order: Order) -> i64:
         return order.limit
 
-    def allowed(self, order: Order, price: int) -> int:
+    def allowed(self, order: Order, price: i64) -> i64:
         """What the bands, the price test and a tick restriction leave of a price."""
         ladder = order.ladder
         price = min(price, gauges.upper_band(ladder))
@@ -115,7 +117,7 @@ class NyseOrder(OrderType):
             price = min(price, market.permitted_price(ladder))
         return min(price, market.tick_bound(ladder)) if self.ticked else price
 
-    def reach(self, order: Order, limit: int) -> int:
+    def reach(self, order: Order, limit: i64) -> i64:
         if self.is_alo(order):
             return NO_BID
         allowed = self.allowed(order, limit)
@@ -158,7 +160,7 @@ class NyseOrder(OrderType):
         if book.watched and book.watchlist.next_stage() >= 0:
             self.engine.run_stage(book, ALIGN)
 
-    def take(self, order: Order, limit: int) -> None:
+    def take(self, order: Order, limit: i64) -> None:
         contra, allowed = order.ladder.contra, self.allowed(order, limit)
         top = contra.top()
         out_of_reach = (top is None or -top.price > allowed) and -contra.away.best > allowed
@@ -170,7 +172,7 @@ class NyseOrder(OrderType):
         sweep.to(self.reach(order, limit))
         sweep.follow_up()
 
-    def yields_to_own(self, order: Order, reach: int) -> bool:
+    def yields_to_own(self, order: Order, reach: i64) -> bool:
         """104(b)(ii): a DMM order that would meet only the DMM's own is cancelled."""
         if self.participant != THE_DMM:
             return False
@@ -183,17 +185,17 @@ class NyseOrder(OrderType):
             self.engine.cancel(order, why.DMM_SELF_TRADE)
         return meets_own
 
-    def take_before_routing(self, order: Order, price: int) -> bool:
+    def take_before_routing(self, order: Order, price: i64) -> bool:
         assert self.sweep is not None
         self.sweep.to(self.allowed(order, price))
         return price <= self.allowed(order, price)
 
-    def take_in_place(self, order: Order, reach: int) -> None:
+    def take_in_place(self, order: Order, reach: i64) -> None:
         Sweep(order, arriving=False).to(reach)
         if order.open:
             self.was_hit(order)
 
-    def post(self, order: Order, price: int) -> None:
+    def post(self, order: Order, price: i64) -> None:
         """At the order's own time, which an auction and the midpoint's moves leave as it was."""
         engine, show = self.engine, self.asked.show
         if self.hidden:
@@ -207,25 +209,25 @@ class NyseOrder(OrderType):
 
     # Who trades next?
 
-    def share(self, order: Order, level: Level, reach: int) -> None:
+    def share(self, order: Order, level: Level, reach: i64) -> None:
         assert self.sweep is not None
         self.sweep.at(level)
 
-    def is_met_by(self, taker: Order, arriving_shares: int) -> bool:
+    def is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
         """Whether a taker sees resting orders of this type. One that is retried brings 0."""
         return True
 
-    def trades_with(self, order: Order, taker: Order, arriving_shares: int) -> bool:
+    def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
         return True
 
-    def price_for(self, part: Part, incoming: Order, shares: int) -> int:
+    def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         return part.ranked if self.trades_with(part.order, incoming, shares) else PASS
 
-    def discretion_at(self, order: Order, price: int, incoming_shares: int) -> int:
+    def discretion_at(self, order: Order, price: i64, incoming_shares: i64) -> i64:
         """How many shares would use discretion to trade at this price."""
         return 0
 
-    def used_discretion(self, order: Order, shares: int, price: int) -> None:
+    def used_discretion(self, order: Order, shares: i64, price: i64) -> None:
         """These shares traded beyond its own price."""
 
     def was_triggered(self, order: Order) -> None:
@@ -236,11 +238,11 @@ class NyseOrder(OrderType):
     def arrived(self, part: Part) -> None:
         parity.joined(part, self.participant, self.guard)
 
-    def shrank(self, part: Part, shares: int, traded: bool) -> None:
+    def shrank(self, part: Part, shares: i64, traded: bool) -> None:
         if not traded and part.liquidity is not Liquidity.RESERVE:  # or it may be a top-up
             cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.ranked)
         if part.level.sharing is not None:
-            parity.lost(part, self.participant, self.guard, shares if traded else 0)
+            parity.lost(part, self.participant, self.guard, shares if traded else NO_SHARES)
 
     def was_hit(self, order: Order) -> None:
         if self.asked.show:
@@ -254,7 +256,7 @@ class NyseOrder(OrderType):
         elif order.book.trading:
             repricing.marked(self, order)
 
-    def react(self, order: Order, stage: int) -> Move | None:
+    def react(self, order: Order, stage: i64) -> Move | None:
         if stage == TOP_UP:
             self._top_up(order)
         elif stage == STOPS:
@@ -286,7 +288,7 @@ class NyseOrder(OrderType):
             engine.announce(Refilled(order, engine.next_ref(), why.TOPPED_UP))
             engine.post(order, shares, part.ranked, part.ranked, self.priority)
 
-    def review(self, order: Order, stage: int) -> Reason | None:
+    def review(self, order: Order, stage: i64) -> Reason | None:
         """Why the order is to be re-entered, if it is."""
         return repricing.review(self, order)
 

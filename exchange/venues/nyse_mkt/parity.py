@@ -6,6 +6,8 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from typing import Any, Final, cast
 
+from mypy_extensions import i64
+
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder, Level
 from exchange.book.order import Order, Part
@@ -29,7 +31,7 @@ def participant(port: Port) -> str:
 class Claim:
     """Shares of an order that may trade at one price, and how many it has been given."""
 
-    def __init__(self, order: Order, shares: int, time: int, part: Part | None = None) -> None:
+    def __init__(self, order: Order, shares: i64, time: i64, part: Part | None = None) -> None:
         self.order = order
         self.shares = shares
         self.time = time
@@ -45,7 +47,7 @@ class Seat:
         self._claims = claims
         self.claim = next(claims, None)
 
-    def take(self, shares: int, served: list[Claim]) -> int:
+    def take(self, shares: i64, served: list[Claim]) -> i64:
         left = shares
         while self.claim is not None and left:
             claim = self.claim
@@ -59,7 +61,7 @@ class Seat:
         return shares - left
 
 
-def deal(wheel: list[Seat], shares: int, served: list[Claim]) -> int:
+def deal(wheel: list[Seat], shares: i64, served: list[Claim]) -> i64:
     """Go round the wheel, leaving it as the next order finds it. Returns the shares left over."""
     while shares and wheel:
         seat = wheel[0]
@@ -72,11 +74,11 @@ def deal(wheel: list[Seat], shares: int, served: list[Claim]) -> int:
     return shares
 
 
-def claim_time(claim: Claim) -> int:
+def claim_time(claim: Claim) -> i64:
     return claim.time
 
 
-def _seat_time(seat: Seat) -> int:
+def _seat_time(seat: Seat) -> i64:
     return 0 if seat.claim is None else seat.claim.time
 
 
@@ -107,7 +109,7 @@ class Sharing:
         self.floor_undisplayed: dict[Part, None] = {}
         self.guarded: dict[str, dict[Part, None]] = {}  # against self-trades, by their guard
 
-    def due(self, shares: int) -> int:
+    def due(self, shares: i64) -> i64:
         """The setter's first share of a trade, rounded up to a round lot."""
         percentage = -(-shares * _SETTER_PERCENT // 100)
         return min(shares, self.setter_shares, round_lots(percentage + ROUND_LOT - 1))
@@ -158,7 +160,7 @@ def joined(part: Part, name: str, guard: str) -> None:
         state.floor_undisplayed[part] = None
 
 
-def lost(part: Part, name: str, guard: str, traded_shares: int) -> None:
+def lost(part: Part, name: str, guard: str, traded_shares: i64) -> None:
     """A part at a level with something to remember has lost shares."""
     state, order = sharing(part.level), part.order
     if state.setter is order:
@@ -198,7 +200,7 @@ def find_setter(level: Level) -> None:
 class ParityBook(Book):
     """A book that notices when a price becomes the Exchange best, or sees a cancel there."""
 
-    def __init__(self, symbol: str, locate: int, day: Day) -> None:
+    def __init__(self, symbol: str, locate: i64, day: Day) -> None:
         super().__init__(symbol, locate, day)
         self.closed = True
         self._bid = NO_BID  # the Exchange best, as last tested for a setter
@@ -208,7 +210,7 @@ class ParityBook(Book):
         self._bid = _test(self.bids, self._bid)
         self._offer = _test(self.offers, self._offer)
 
-    def cancelled_at(self, ladder: Ladder, price: int) -> None:
+    def cancelled_at(self, ladder: Ladder, price: i64) -> None:
         if ladder is self.bids and price == self._bid:
             self._bid = NO_BID
         elif ladder is self.offers and price == self._offer:
@@ -246,7 +248,7 @@ class ParityBook(Book):
                     state.seat_afresh(level)
 
 
-def _test(ladder: Ladder, tested: int) -> int:
+def _test(ladder: Ladder, tested: i64) -> i64:
     best = ladder.best_round_lot()
     if best != tested and best != NO_BID:
         find_setter(ladder.level(best))

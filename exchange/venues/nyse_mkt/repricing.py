@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mypy_extensions import i64
+
 from exchange.book.order import Order
-from exchange.book.watch import Gauge
 from exchange.instructions import Side
 from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
 from exchange.reasons import Reason
 from exchange.rules import gauges
+from exchange.rules.gauges import Gauge
 from exchange.venues.nyse_mkt import market, why
 from exchange.venues.nyse_mkt.market import ALOS, LIMITS
 
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
 
 
-def second_limit(kind: NyseOrder, order: Order, price: int) -> Reason:
+def second_limit(kind: NyseOrder, order: Order, price: i64) -> Reason:
     """Which restriction has put the order at this price."""
     if price == gauges.upper_band(order.ladder):
         return why.AT_BAND.of(price)
@@ -31,7 +33,7 @@ def _offer_to_avoid(kind: NyseOrder, order: Order) -> Gauge:
     return market.offer_here if arriving_iso or kind.pegged else market.offer_anywhere
 
 
-def rest(kind: NyseOrder, order: Order, limit: int) -> None:
+def rest(kind: NyseOrder, order: Order, limit: i64) -> None:
     engine, ladder = kind.engine, order.ladder
     price = kind.allowed(order, limit)
     reason = second_limit(kind, order, price) if price < limit else None
@@ -63,7 +65,7 @@ def marked(kind: NyseOrder, order: Order) -> None:
         order.book.watchlist.wake(order, LIMITS)
 
 
-def allowed_at_rest(kind: NyseOrder, order: Order, limit: int, price: int) -> int:
+def allowed_at_rest(kind: NyseOrder, order: Order, limit: i64, price: i64) -> i64:
     """440B: once displayed, a short sale is not pushed back up by the bid."""
     allowed = kind.allowed(order, limit)
     if order.side is Side.SHORT and not kind.hidden and allowed < price:
@@ -90,14 +92,14 @@ def review(kind: NyseOrder, order: Order) -> Reason | None:
     return None
 
 
-def _limit_moved(kind: NyseOrder, order: Order, price: int) -> Reason:
+def _limit_moved(kind: NyseOrder, order: Order, price: i64) -> Reason:
     cause = order.memo.adjustment
     if cause is None or price == kind.allowed(order, order.limit) < order.limit:
         cause = second_limit(kind, order, price)
     return Reason(cause.cause, cause.rule, why.LIMIT_MOVED).of(price)
 
 
-def _is_overtaken_iso(kind: NyseOrder, order: Order, price: int) -> bool:
+def _is_overtaken_iso(kind: NyseOrder, order: Order, price: i64) -> bool:
     """13(e)(3)(C)(i): it has become the Exchange best, locking a quote newer than itself."""
     if not order.note("outbid") or market.exchange_bid(order.ladder) != price:
         return False

@@ -5,7 +5,7 @@ from exchange.book.book import Book
 from exchange.book.ladder import Ladder, Level
 from exchange.book.order import Order, Part
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import dollars, exists
+from exchange.prices import dollars, exists, unsigned
 from exchange.rules.rulebook import Venue
 from gateways.account import Chain
 from gateways.switchboard import Switchboard
@@ -62,7 +62,7 @@ class Describer:
 
     def part(self, part: Part) -> views.Part:
         owner = self.party(part.order)
-        place = (part.shares, Price(abs(part.ranked)), price(part.displayed))
+        place = (part.shares, Price(unsigned(part.ranked)), price(part.displayed))
         return views.Part(owner.ref, owner.account, owner.service, owner.token, *place)
 
     def levels(self, ladder: Ladder, depth: int, most_parts: int) -> list[views.Level]:
@@ -79,7 +79,7 @@ class Describer:
         shown = sum(part.shares for part in parts if part.displayed)
         hidden = sum(part.shares for part in parts if not part.displayed)
         first = [self.part(part) for part in parts[:most_parts]]
-        return views.Level(Price(abs(level.price)), shown, hidden, len(parts), first)
+        return views.Level(Price(unsigned(level.price)), shown, hidden, len(parts), first)
 
     def order(self, order: Order) -> views.Order:
         owner, front = self.party(order), order.front()

@@ -29,9 +29,11 @@ def metrics(server: Server) -> Text:
     halted = sum(book.halted for book in exchange.books.values())
     time_of_day_s = core.switchboard.timestamp_ns / SECOND_NS
     families = [
-        _family("order_references_total", "Reference numbers given to orders", engine.refs),
-        _family("matches_total", "Match numbers given to trades", engine.matches),
-        _family("feed_messages_total", "ITCH messages of this session", core.feed.stream.count),
+        _family("order_references_total", "Reference numbers given to orders", int(engine.refs)),
+        _family("matches_total", "Match numbers given to trades", int(engine.matches)),
+        _family(
+            "feed_messages_total", "ITCH messages of this session", int(core.feed.stream.count)
+        ),
         _family("replies_total", "Sequenced messages of the accounts' sessions", sent),
         _family("live_orders", "Orders with open shares", live),
         _family("connections", "Open TCP connections", connections),

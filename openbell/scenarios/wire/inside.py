@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from exchange import events
 from exchange.book.order import Order, State
+from exchange.prices import unsigned
 from openbell import story
 
 
@@ -53,11 +54,11 @@ class Inside:
 
     def ranked(self, name: str) -> int:
         part = self._orders[name].front()
-        return abs(part.ranked) if part else 0
+        return unsigned(part.ranked) if part else 0
 
     def discretion(self, name: str) -> int:
         memo = self._orders[name].kept
-        return abs(memo.discretion) if memo else 0
+        return unsigned(memo.discretion) if memo else 0
 
     def refs(self, name: str) -> set[int]:
         return self._refs[self._orders[name]] if name in self._orders else set()

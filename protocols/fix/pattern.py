@@ -1,0 +1,60 @@
+"""Reads a message by comparing it with the last one of its type.
+
+A client's orders have the same tags in the same order, and most of the same values. A field that
+has not changed is passed over eight bytes at a time, and keeps its string.
+"""
+
+from librt.strings import read_i64_be
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from protocols.fix.message import Message
+from protocols.fix.values import SOH
+
+
+class Pattern:
+    """`raw` is a message in which only SOH ends a field, with its CheckSum."""
+
+    def __init__(self, message: Message, raw: bytes) -> None:
+        self._last = message
+        self._raw = raw
+        # Where each field ends, after its SOH; and the same for the message being read.
+        self._ends = vec[i64]([at + 1 for at in range(len(raw)) if raw[at] == 1][:-1])
+        self._new_ends = self._ends[:]
+
+    def read(self, data: bytes, text: str, start: i64, limit: i64) -> Message | None:
+        """If a message with the same tags lies between `start` and `limit`, up to its CheckSum.
+
+        `text` is `data` decoded. Its size counts a CheckSum, which the caller is to look at.
+        """
+        raw, values = self._raw, self._last.values.copy()
+        at = start
+        old_at: i64 = 0
+        for index in range(len(self._ends)):
+            size = self._ends[index] - old_at
+            if at + size > limit or not _same(data, at, raw, old_at, size):
+                tag_size = size - len(values[index]) - 1
+                end: i64 = text.find(SOH, at + tag_size, limit)
+                if end < 0 or not index or not _same(data, at, raw, old_at, tag_size):
+                    return None
+                values[index] = text[at + tag_size : end]
+                at = end + 1
+            else:
+                at += size
+            old_at += size
+            self._new_ends[index] = at - start
+        return Message(self._last.shape, values, at - start + len(raw) - old_at)
+
+    def follow(self, message: Message, raw: bytes) -> None:
+        """Make the message just read the one to compare with."""
+        self._last, self._raw = message, raw
+        self._ends, self._new_ends = self._new_ends, self._ends
+
+
+def _same(one: bytes, at: i64, other: bytes, other_at: i64, size: i64) -> bool:
+    """Each has at least seven more bytes after those that are compared."""
+    while size > 8:
+        if read_i64_be(one, at) != read_i64_be(other, other_at):
+            return False
+        at, other_at, size = at + 8, other_at + 8, size - 8
+    return not (read_i64_be(one, at) ^ read_i64_be(other, other_at)) >> 8 * (8 - size)
