@@ -9,6 +9,7 @@ from heapq import heappush
 from random import Random
 from typing import Final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
 from exchange import events
@@ -29,15 +30,18 @@ Pair = tuple[Order, Order, int]
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Move:
-    """Parts of an order that are due a new place."""
+    """Parts of an order that are due a new place: all of them, unless some are named."""
 
-    def __init__(self, order: Order, reason: Reason, parts: list[Part]) -> None:
+    def __init__(self, order: Order, reason: Reason, parts: list[Part] | None = None) -> None:
         self.order = order
         self.reason = reason
         self.parts = parts
         self.shown: i64 = 0  # their displayed shares, before they are lifted
-        for part in parts:
-            self.shown += part.shares if part.displayed else NO_SHARES
+        part = order.part
+        while part is not None:
+            if part.displayed and (parts is None or part in parts):
+                self.shown += part.shares
+            part = part.older
 
 
 class Engine:
@@ -231,7 +235,7 @@ class Engine:
     def withdraw(self, order: Order) -> None:
         """Make all of an order loose, wherever it is."""
         book = order.book
-        if order.part is None and order.state is not State.NEW:
+        if order.part is None and book.held and order.state is not State.NEW:
             book.held.pop(order, None)
         while order.part is not None:
             self.lift(order.part, order.part.shares)
@@ -325,17 +329,24 @@ class Engine:
             self.events.append(events.RetailInterestChanged(book))
 
     def run_stage(self, book: Book, stage: i64) -> None:
-        moves = []
+        moves = vec[Move]()
         for order in book.watchlist.due(stage):
             if book.watchlist.claim(order, stage):
                 move = order.type.react(order, stage)
                 if move is not None:
-                    moves.append(move)
+                    moves = append(moves, move)
         # Orders that move together all leave first, so none trades with another's old price.
         for move in moves:
-            for part in move.parts:
-                if part.shares:
-                    self.lift(part, part.shares)
+            self._lift_all(move)
         for move in moves:
             if move.order.loose:
                 move.order.type.move(move)
+
+    def _lift_all(self, move: Move) -> None:
+        if move.parts is None:
+            while (part := move.order.part) is not None:
+                self.lift(part, part.shares)
+            return
+        for part in move.parts:
+            if part.shares:
+                self.lift(part, part.shares)

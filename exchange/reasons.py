@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from exchange.prices import UNBOUNDED, dollars
 
@@ -65,10 +65,18 @@ class Reason:
         self.cause = cause
         self.rule = rule
         self.template = template
-        self.values = values
+        self._values = values
+
+    @property
+    def values(self) -> tuple[int | str, ...]:
+        return self._values
 
     def of(self, *values: int | str) -> Reason:
         return Reason(self.cause, self.rule, self.template, values)
+
+    def at(self, price: i64) -> Reason:
+        """As `of`, for a reason that is given very often."""
+        return AtPrice(self, price)
 
     def under(self, rule: str) -> Reason:
         """The same reason, citing a venue's own rule."""
@@ -82,6 +90,20 @@ class Reason:
 
     def __repr__(self) -> str:
         return f"Reason({self.cause.value}: {self})"
+
+
+@mypyc_attr(acyclic=True, free_list_len=1)
+class AtPrice(Reason):
+    """One object in place of three."""
+
+    def __init__(self, general: Reason, price: i64) -> None:
+        super().__init__(general.cause, general.rule, general.template, general.values)
+        self.general = general
+        self.price = price
+
+    @property
+    def values(self) -> tuple[int | str, ...]:
+        return (self.price,)
 
 
 def _word(value: int | str) -> str:

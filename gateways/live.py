@@ -10,14 +10,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from librt.strings import read_i64_le
+from librt.strings import read_i64_be
 from mypy_extensions import i64
 
 if TYPE_CHECKING:
     from gateways.account import Chain
 
-_PRIME: Final = (1 << 31) - 1
-_FACTOR: Final = 742_938_285
+_HALF: Final = 0xFFFF_FFFF
+_FACTOR: Final = 0x7FEB_352D  # of 31 bits, so that a product fits in 63
 
 
 def code_of(data: bytes, start: i64, end: i64) -> i64:
@@ -26,11 +26,17 @@ def code_of(data: bytes, start: i64, end: i64) -> i64:
     if end - start < 8:
         for at in range(start, end):
             code = code << 8 | data[at]
-        return code % _PRIME * _FACTOR % _PRIME
+        return _mix(0, code)
     while start < end:
-        code = (code + read_i64_le(data, min(start, end - 8)) % _PRIME) * _FACTOR % _PRIME
+        code = _mix(code, read_i64_be(data, min(start, end - 8)))
         start += 8
     return code
+
+
+def _mix(code: i64, word: i64) -> i64:
+    code = ((code ^ word >> 32) & _HALF) * _FACTOR
+    code = ((code ^ code >> 32 ^ word) & _HALF) * _FACTOR
+    return (code ^ code >> 32) & _HALF
 
 
 class LiveOrders:

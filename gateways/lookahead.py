@@ -73,12 +73,12 @@ class Lookahead:
 
 
 def _near(chain: Chain | None, book: Book | None) -> i64:
-    """What an order or a book refers to."""
+    """What an order or a book refers to. A large object is read at both ends."""
     if book is not None:
-        return len(book.stock) ^ book.bids.best ^ book.offers.best ^ book.changes
+        return len(book.stock) ^ _book(book) ^ _ladder(book.bids) ^ _ladder(book.offers)
     if chain is None:
         return 0
-    seen = chain.open ^ len(chain.token) ^ chain.ladder.best
+    seen = chain.open ^ len(chain.token) ^ _ladder(chain.ladder)
     if chain.older is not None and chain.newer is not None:
         seen ^= chain.older.code ^ chain.newer.code
     return seen if chain.part is None else seen ^ chain.part.shares ^ chain.part.ref
@@ -87,15 +87,23 @@ def _near(chain: Chain | None, book: Book | None) -> i64:
 def _far(chain: Chain | None, book: Book | None) -> i64:
     """What those refer to."""
     if book is not None:
-        return _ladder(book.bids) ^ _ladder(book.offers)
+        return _levels(book.bids) ^ _levels(book.offers)
     part = None if chain is None else chain.part
     if chain is None or part is None:
         return 0
-    seen = part.level.shown ^ chain.book.changes ^ _ladder(chain.ladder)
+    seen = part.level.shown ^ _book(chain.book) ^ _levels(chain.ladder)
     if part.ahead is not None:
         seen ^= part.ahead.priority ^ part.ahead.ref
     return seen if part.behind is None else seen ^ part.behind.ref
 
 
+def _book(book: Book) -> i64:
+    return book.locate ^ book.last_sale ^ book.changes
+
+
 def _ladder(ladder: Ladder) -> i64:
-    return len(ladder.levels) ^ (ladder.prices[0] if len(ladder.prices) else ladder.best)
+    return ladder.best ^ ladder.best_round_lot()
+
+
+def _levels(ladder: Ladder) -> i64:
+    return ladder.prices[0] ^ ladder.levels[-1].price if ladder.levels else ladder.best

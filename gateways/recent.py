@@ -9,6 +9,7 @@ from mypy_extensions import i64
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.events import Accepted, OrderEvent, Rejected, Traded
+from exchange.exchange import Exchange
 from gateways.account import Account, Chain
 from gateways.steps import Ring, Step, Timed
 
@@ -24,7 +25,8 @@ class Told(NamedTuple):
 class Recent:
     """House orders are kept apart, so that a busy demo does not push out a client's."""
 
-    def __init__(self, most_steps: int) -> None:
+    def __init__(self, exchange: Exchange, most_steps: int) -> None:
+        self._exchange = exchange
         self._most_steps = most_steps
         self._clients = Ring(most_steps)
         self._house = Ring(most_steps)
@@ -52,8 +54,8 @@ class Recent:
     def trades(self, book: Book | None, after: int = 0, most_steps: int = 0) -> Iterator[Timed]:
         """Newest first, back to the match number `after`, among as many steps as are given."""
         most_steps = most_steps or self._most_steps
-        rings = self._clients, self._house
-        return merge(*[ring.trades(book, after, most_steps) for ring in rings], key=_newness)
+        rings, books = (self._clients, self._house), list(self._exchange.books.values())
+        return merge(*[ring.trades(books, book, after, most_steps) for ring in rings], key=_newness)
 
     def lacks_trades(self, after: int, most_steps: int) -> bool:
         """Whether `trades` would miss any, in whatever symbol."""
@@ -75,21 +77,22 @@ class Recent:
         for ring in (self._clients, self._house):
             for step in ring.order_steps():
                 if ref and step.ref == ref:
-                    return _order_now(ring, step)
+                    return self._order_now(ring, step)
         return None
 
     def by_token(self, owners: list[Account], tokens: tuple[bytes, ...]) -> Chain | None:
         for ring in (self._clients, self._house):
             for step in ring.order_steps():
                 if step.account in owners and ring.token(step) in tokens:
-                    return _order_now(ring, step)
+                    return self._order_now(ring, step)
         return None
 
-
-def _order_now(ring: Ring, step: Step) -> Chain | None:
-    """The live order, or else a likeness of it as it ended."""
-    last = next(later for later in ring.order_steps() if later.serial == step.serial)
-    return last.account.live.get(ring.token(last)) if last.open else ring.likeness(last)
+    def _order_now(self, ring: Ring, step: Step) -> Chain | None:
+        """The live order, or else a likeness of it as it ended."""
+        last = next(later for later in ring.order_steps() if later.serial == step.serial)
+        if last.open:
+            return last.account.live.get(ring.token(last))
+        return ring.likeness(last, list(self._exchange.books.values()))
 
 
 def _newness(timed: Timed) -> int:

@@ -6,7 +6,7 @@ they had left the processor's cache, which cost a quarter of the standard flow.
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Final
+from typing import Final, cast
 
 from librt.strings import BytesWriter
 from librt.vecs import extend, vec
@@ -14,9 +14,9 @@ from mypy_extensions import i64, mypyc_attr, u8
 
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, State
-from exchange.events import Accepted, Canceled, Executed, OrderEvent, Placed, Traded
+from exchange.events import Accepted, Canceled, Executed, OrderEvent, Placed, Repriced, Traded
 from exchange.instructions import Instructions, Side
-from exchange.reasons import Reason
+from exchange.reasons import AtPrice, Reason
 from gateways.account import Account, Chain, Terms
 
 Timed = tuple[int, Traded]
@@ -27,10 +27,11 @@ _RUN_STEPS: Final = 256  # made together, so that they lie side by side
 _ACCEPTED: Final = 0
 _CANCELED: Final = 1
 _EXECUTED: Final = 2
-_RARER: Final = 3  # the event is kept whole
-_TAKER: Final = 4
-_MAKER: Final = 5
-_MAKER_IN_AUCTION: Final = 6
+_REPRICED: Final = 3
+_RARER: Final = 4  # the event is kept whole
+_TAKER: Final = 5
+_MAKER: Final = 6
+_MAKER_IN_AUCTION: Final = 7
 
 
 @mypyc_attr(acyclic=True)
@@ -38,7 +39,6 @@ class Step:
     """An order as it then was, and the event's own values. What an event lacks is left stale."""
 
     account: Account
-    book: Book
     side: Side
     instructions: Instructions
     state: State
@@ -50,13 +50,14 @@ class Step:
         self.odd_lap = False
         self.now_ns: i64 = 0
         self.serial: i64 = 0
+        self.locate: i64 = 0
         self.token_start: i64 = 0
         self.token_end: i64 = 0
         self.limit: i64 = 0
         self.ref: i64 = 0
         self.open: i64 = 0
         self.filled: i64 = 0
-        self.shares: i64 = 0
+        self.figure: i64 = 0  # shares, or the price in its reason
         self.price: i64 = 0
         self.displayed: i64 = 0
         self.match: i64 = 0
@@ -68,10 +69,18 @@ class Step:
             self.kind, self.ref = _ACCEPTED, event.ref
             self.price, self.displayed = event.ranked, event.displayed
         elif isinstance(event, Canceled):
-            self.kind, self.shares, self.reason = _CANCELED, event.shares, event.reason
+            self.kind, self.figure, self.reason = _CANCELED, event.shares, event.reason
         elif isinstance(event, Executed) and not event.market:
             self.kind, self.liquidity = _EXECUTED, event.liquidity
-            self.shares, self.price, self.match = event.shares, event.price, event.match
+            self.figure, self.price, self.match = event.shares, event.price, event.match
+        elif (
+            isinstance(event, Repriced)
+            and isinstance(event.reason, AtPrice)
+            and not event.adjustment
+        ):
+            self.kind, self.ref = _REPRICED, event.ref
+            self.price, self.displayed = event.ranked, event.displayed
+            self.reason, self.figure = event.reason.general, event.reason.price
         else:
             self.kind, self.whole = _RARER, event
             if isinstance(event, Placed):
@@ -85,10 +94,13 @@ class Step:
         if self.kind == _ACCEPTED:
             event = Accepted(order, self.ref)
             event.ranked, event.displayed = self.price, self.displayed
+        elif self.kind == _REPRICED:
+            event = Repriced(order, self.ref, self.reason.at(self.figure))
+            event.ranked, event.displayed = self.price, self.displayed
         elif self.kind == _CANCELED:
-            event = Canceled(order, self.shares, self.reason)
+            event = Canceled(order, self.figure, self.reason)
         else:
-            event = Executed(order, self.shares, self.price, self.match, self.liquidity, "")
+            event = Executed(order, self.figure, self.price, self.match, self.liquidity, "")
         event.open, event.filled = self.open, self.filled
         return event
 
@@ -113,7 +125,7 @@ class Ring:
         if step.kind >= _MAKER:
             self._lost_match = step.match
         step.now_ns, step.serial, step.whole = now_ns, chain.serial, None
-        step.account, step.book, step.side = chain.account, chain.book, chain.side
+        step.account, step.locate, step.side = chain.account, chain.book.locate, chain.side
         step.instructions, step.limit = chain.instructions, chain.limit
         step.ref, step.state = chain.ref, chain.state
         step.odd_lap, step.token_start = self._odd_lap, len(self._tokens)
@@ -125,7 +137,7 @@ class Ring:
         self.add(taker, now_ns).kind = _TAKER
         step = self.add(maker, now_ns)
         step.kind = _MAKER_IN_AUCTION if trade.in_auction else _MAKER
-        step.shares, step.price, step.match = trade.shares, trade.price, trade.match
+        step.figure, step.price, step.match = trade.shares, trade.price, trade.match
 
     def _make_room(self) -> None:
         if room := min(_RUN_STEPS, self._most_steps - len(self._steps)):
@@ -143,7 +155,9 @@ class Ring:
         """Newest first."""
         return (step for step in self._newest_first() if step.kind < _TAKER)
 
-    def trades(self, book: Book | None, after: int, most_steps: int) -> Iterator[Timed]:
+    def trades(
+        self, books: list[Book], book: Book | None, after: int, most_steps: int
+    ) -> Iterator[Timed]:
         """Newest first, back to the match number `after`."""
         steps = islice(self._newest_first(), most_steps)
         for step in steps:
@@ -152,9 +166,9 @@ class Ring:
             first = next(steps, None)
             if first is None or step.match <= after:
                 return
-            if book is None or step.book is book:
-                taker, maker = self.likeness(first), self.likeness(step)
-                trade = Traded(taker, maker, step.shares, step.price, step.match)
+            if book is None or step.locate == book.locate:
+                taker, maker = self.likeness(first, books), self.likeness(step, books)
+                trade = Traded(taker, maker, step.figure, step.price, step.match)
                 trade.in_auction = step.kind == _MAKER_IN_AUCTION
                 yield step.now_ns, trade
 
@@ -167,10 +181,13 @@ class Ring:
         tokens = self._tokens if step.odd_lap == self._odd_lap else self._older_tokens
         return bytes([tokens[at] for at in range(step.token_start, step.token_end)])
 
-    def likeness(self, step: Step) -> Chain:
+    def likeness(self, step: Step, books: list[Book]) -> Chain:
         """The order as the step found it. It is on no book."""
+        if step.whole is not None and not step.open:
+            return cast(Chain, step.whole.order)  # its symbol may not be listed
+        book = books[step.locate - 1]
         terms = Terms(step.instructions, None, b"")
-        chain = Chain(step.account, self.token(step), step.book, step.side, step.open, 0, terms)
+        chain = Chain(step.account, self.token(step), book, step.side, step.open, 0, terms)
         chain.serial, chain.limit, chain.ref = step.serial, step.limit, step.ref
         chain.state, chain.filled = step.state, step.filled
         return chain

@@ -42,8 +42,10 @@ class Thresholds:
 
     def add(self, order: Order, stage: i64, threshold: i64) -> Alarm:
         alarm = Alarm(order, stage, self, threshold)
+        alarm.index = len(self._heap)
         self._heap = append(self._heap, alarm)
-        self._sift(alarm, len(self._heap) - 1)
+        if not alarm.index or self._heap[(alarm.index - 1) >> 1].threshold > threshold:
+            self._sift(alarm, alarm.index)
         return alarm
 
     def remove(self, alarm: Alarm) -> None:

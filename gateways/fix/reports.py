@@ -164,7 +164,7 @@ class Reporter:
             market = MARKET_CODES.get(event.market, event.market)
             tags += f"30={market}\x01382=1\x01375={market}\x01"
         price = price_text(event.price)
-        return f"32={number_text(event.shares)}\x0131={price}\x0120201={event.match}\x01{tags}"
+        return f"32={number_text(event.shares)}\x0131={price}\x0120201={int(event.match)}\x01{tags}"
 
     def _cancel(self, reason: Reason) -> str:
         tags = self._cancels.get(reason)
@@ -201,7 +201,7 @@ def price_tags(ranked: int, displayed: int) -> str:
 
 
 def _place(event: events.Placed, why: Reason | None) -> str:
-    tags = f"{NO_FILL}198={event.ref}\x01{price_tags(event.ranked, event.displayed)}"
+    tags = f"{NO_FILL}198={int(event.ref)}\x01{price_tags(event.ranked, event.displayed)}"
     return tags if why is None else tags + text_tag(why)
 
 

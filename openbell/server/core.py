@@ -80,7 +80,7 @@ class Core:
         )
         outbox = Outbox(storage)
         outbox.checksums = checksums
-        self.feed, self.recent = ItchFeed(outbox), Recent(config.history_events)
+        self.feed, self.recent = ItchFeed(outbox), Recent(self.exchange, config.history_events)
         directory = Directory(plan.profiles)
         self.switchboard = Switchboard(self.exchange, directory, outbox, self.feed, self.recent)
         if config.trace:

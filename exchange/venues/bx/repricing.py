@@ -17,6 +17,7 @@ from exchange.instructions import Peg, Side
 from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
 from exchange.reasons import Cause, Reason
 from exchange.rules import gauges
+from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
 from exchange.venues.bx import discretion, why
@@ -24,6 +25,10 @@ from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
+
+# Compiled, a name that is final is read without a look-up.
+_PEG_MOVED: Final[Reason] = why.PEG_MOVED
+_PROTECTED_OFFER: Final[Gauge] = gauges.protected_in_market_hours
 
 MAX_MOVES: Final = 10_000
 MAX_PRIMARY_PEG_UPDATES: Final = 1_000
@@ -60,7 +65,7 @@ def review(kind: BxOrder, order: Order) -> Move | None:
     if kind.pegged:
         reason = kind.lost_reference(order) or _peg_change(kind, order)
         if reason is not None and kind.follows and reason.cause is Cause.PEG:
-            return Move(order, reason, order.parts())
+            return Move(order, reason)
         if reason is not None:
             kind.engine.cancel(order, reason)
             return None
@@ -103,7 +108,7 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
         routes = kind.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
         moved = place.ranked != front.ranked or place.displayed != front.displayed
         if routes or moved or order.best_ranked() > limit:
-            reason = why.PEG_MOVED.of(limit)
+            reason = _PEG_MOVED.at(limit)
     return reason
 
 
@@ -182,7 +187,7 @@ def arm(kind: BxOrder, order: Order) -> None:
             ):
                 watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
             else:
-                watchlist.watch(order, REPRICE, gauges.protected_in_market_hours, ranked, UNBOUNDED)
+                watchlist.watch(order, REPRICE, _PROTECTED_OFFER, ranked, UNBOUNDED)
         if not part.displayed and order.side is Side.SHORT:
             watchlist.watch(order, REPRICE, gauges.price_test, ranked, UNBOUNDED)
         if _wants_to_advance(kind, part):

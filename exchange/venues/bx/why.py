@@ -55,7 +55,7 @@ BID_REACHED: Final = Reason(
 MARKED_AT_BID: Final = Reason(
     Cause.PRICE_TEST, "BX 4756(a)(3)", "marked short at {0}, not above the national best bid"
 )
-PEG_MOVED: Final = Reason(Cause.PEG, "BX 4703(d)", "its peg moved to {0}")
+PEG_MOVED: Final[Reason] = Reason(Cause.PEG, "BX 4703(d)", "its peg moved to {0}")
 RANGE_MOVED: Final = Reason(Cause.PEG, "BX 4703(g)", "its discretionary range moved to {0}")
 MIDPOINT_LEFT: Final = Reason(
     Cause.PEG, "BX 4702(b)(3)(B)", "the midpoint moved to {0}, and this port's pegs do not follow"

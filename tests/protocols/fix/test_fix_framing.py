@@ -129,3 +129,47 @@ def test_timestamps_are_written_and_read_back():
 )  # fmt: skip
 def test_bad_timestamps(text):
     assert parse_timestamp(text) is None
+
+
+def outcomes(parser, data):
+    parser.feed(data)
+    while True:
+        try:
+            message = parser.read()
+        except GarbledError as error:
+            yield str(error)
+            continue
+        except ProtocolError as error:
+            yield str(error)
+            return
+        if message is None:
+            return
+        yield message.type, message.fields(), message.size_bytes
+
+
+def test_a_message_reads_the_same_whatever_came_before_it():
+    rng, read = random.Random(5), 0
+
+    def order():
+        tags = {11: rng.randrange(10 ** rng.randint(1, 20)), 55: "ZVZZT", 54: rng.choice("12")}
+        tags |= rng.choice([{}, {}, {}, {58: ""}, {354: 3, 355: "a|b"}, {"044": "1=2"}])
+        return f"35={rng.choice('DDDF')}|" + "".join(f"{t}={v}|" for t, v in tags.items())
+
+    def damaged(data):
+        at = rng.randrange(len(data))
+        return data[:at] + rng.choice([b"", b"|", b"=", b"1", b"x"]) + data[at + rng.randrange(2) :]
+
+    for _ in range(3000):
+        limit = rng.choice([70, 16_384])
+        taught = Parser(limit)
+        body = order()
+        for earlier in (body, body, order()):
+            taught.feed(data if len(data := wire("FIX.4.2", earlier)) <= limit else GOOD)
+            assert taught.read() is not None
+        good = wire(rng.choice(["FIX.4.2", "FIX.4.2", "FIX.4.4"]), order())
+        inside = wire("FIX.4.2", damaged(body.encode()).decode())
+        data = rng.choice([good, inside, damaged(good).replace(b"|", b"\x01"), good[:-3]])
+        expected = list(outcomes(Parser(limit), data))
+        assert list(outcomes(taught, data)) == expected
+        read += any(isinstance(outcome, tuple) for outcome in expected)
+    assert 500 < read < 2500
