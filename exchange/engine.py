@@ -329,8 +329,9 @@ class Engine:
             self.events.append(events.RetailInterestChanged(book))
 
     def run_stage(self, book: Book, stage: i64) -> None:
-        moves = vec[Move]()
-        for order in book.watchlist.due(stage):
+        due = book.watchlist.due(stage)
+        moves = vec[Move](capacity=len(due))
+        for order in due:
             if book.watchlist.claim(order, stage):
                 move = order.type.react(order, stage)
                 if move is not None:

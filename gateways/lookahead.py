@@ -23,7 +23,7 @@ _RUN_REQUESTS: Final = 32
 # In a SoupBinTCP packet of OUCH 4.2 or RASH.
 _TYPE_AT: Final = 3
 _TOKEN_AT: Final = 4
-_TOKEN_END: Final = 18
+_TOKEN_END: Final = 18  # where a new order has its side
 
 
 class Lookahead:
@@ -35,6 +35,7 @@ class Lookahead:
         self._stock_at = _TYPE_AT + stock_at
         self._codes = vec[i64]([0] * _RUN_REQUESTS)
         self._stocks = vec[i64]([0] * _RUN_REQUESTS)  # 0 for all but a new order
+        self._buys = vec[bool]([False] * _RUN_REQUESTS)
         self._chains = vec[Chain | None]([None] * _RUN_REQUESTS)
         self._books = vec[Book | None]([None] * _RUN_REQUESTS)
         self.seen: i64 = 0  # of no use, but a compiler would drop a read that went nowhere
@@ -47,6 +48,7 @@ class Lookahead:
             self._stocks[count] = 0
             if data[at + _TYPE_AT] == ord("O") and at + self._stock_at + 8 <= len(data):
                 self._stocks[count] = read_i64_be(data, at + self._stock_at)
+                self._buys[count] = data[at + _TOKEN_END] == ord("B")
             at += 2 + read_u16(data, at)
             count += 1
         if count > 1:
@@ -67,7 +69,7 @@ class Lookahead:
         for at in range(count):
             seen ^= _near(chains[at], books[at])
         for at in range(count):
-            seen ^= _far(chains[at], books[at])
+            seen ^= _far(chains[at], books[at], self._buys[at])
             chains[at] = None
         self.seen = seen
 
@@ -84,10 +86,10 @@ def _near(chain: Chain | None, book: Book | None) -> i64:
     return seen if chain.part is None else seen ^ chain.part.shares ^ chain.part.ref
 
 
-def _far(chain: Chain | None, book: Book | None) -> i64:
+def _far(chain: Chain | None, book: Book | None, buys: bool) -> i64:
     """What those refer to."""
     if book is not None:
-        return _levels(book.bids) ^ _levels(book.offers)
+        return _levels(book.bids if buys else book.offers)
     part = None if chain is None else chain.part
     if chain is None or part is None:
         return 0
@@ -106,4 +108,8 @@ def _ladder(ladder: Ladder) -> i64:
 
 
 def _levels(ladder: Ladder) -> i64:
-    return ladder.prices[0] ^ ladder.levels[-1].price if ladder.levels else ladder.best
+    return (
+        ladder.prices[0] ^ ladder.prices[-1] ^ ladder.levels[-1].price
+        if ladder.levels
+        else ladder.best
+    )

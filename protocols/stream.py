@@ -64,6 +64,7 @@ class Stream:
         self.count: i64 = 0
         self.released = 0
         self.ended = False
+        # Replaced and never changed, since a reader may leave as it is woken.
         self.readers: list[Reader] = []
         self.shelf: Shelf = outbox.lasting_shelf if lasting else outbox.day_shelf
         self._outbox = outbox
@@ -140,7 +141,7 @@ class Stream:
 
     def release(self) -> None:
         self.released, self._released_size = self._sealed, self._sealed_size
-        for reader in self.readers.copy():
+        for reader in self.readers:
             reader.wake()
 
     def _page(self, index: int, start: int, end: int) -> bytes:
@@ -228,7 +229,7 @@ class Reader:
         self.sequence = sequence
         self.wake = wake
         self._offset = stream.offset(sequence)
-        stream.readers.append(self)
+        stream.readers = [*stream.readers, self]
 
     @property
     def behind(self) -> bool:
@@ -248,8 +249,7 @@ class Reader:
         return stream.between(start, self._offset)
 
     def close(self) -> None:
-        if self in self.stream.readers:
-            self.stream.readers.remove(self)
+        self.stream.readers = [reader for reader in self.stream.readers if reader is not self]
 
 
 def record(payload: bytes) -> bytes:

@@ -84,13 +84,11 @@ class Thresholds:
         self.remove(alarm)
         return alarm
 
-    def take_last(self) -> Alarm | None:
-        """Whichever alarm is quickest to remove."""
-        if not self.in_use:
-            return None
-        alarm = self._heap[-1]
-        self.remove(alarm)
-        return alarm
+    def take_all(self) -> vec[Alarm]:
+        taken, self._heap, self.lowest = self._heap, vec[Alarm](capacity=len(self._heap)), NEVER
+        for alarm in taken:
+            alarm.index = -1
+        return taken
 
     def within(self, reading: i64) -> list[Order]:
         """Whose alarms would go off, oldest first. They stay set."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from exchange.book.ladder import Ladder
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 # Stage 0 is for refills.
 STAGES: Final = 8
 NO_STAGE: Final[i64] = -1
+_FEW_ORDERS: Final = 32
 
 
 def any_change(ladder: Ladder) -> i64:
@@ -45,8 +47,21 @@ class _Queue:
     """The orders woken for one stage. One that leaves is only counted out, and its bit cleared."""
 
     def __init__(self) -> None:
-        self.orders: list[Order] = []
+        self.orders = vec[Order]()
         self.count: i64 = 0
+
+    def oldest_first(self) -> vec[Order]:
+        orders = self.orders[:]
+        if len(orders) > _FEW_ORDERS:
+            return vec[Order](oldest_first(list(orders)))
+        # Compiled, this is done before `sorted` would have its keys.
+        for at in range(1, len(orders)):
+            order, place = orders[at], at
+            while place and orders[place - 1].time > order.time:
+                orders[place] = orders[place - 1]
+                place -= 1
+            orders[place] = order
+        return orders
 
 
 class Watchlist:
@@ -54,7 +69,7 @@ class Watchlist:
 
     def __init__(self, book: Book) -> None:
         self._book = book
-        self._tripwires: Final[list[_Tripwire]] = []
+        self._tripwires = vec[_Tripwire]()
         self._queues: list[_Queue] = []  # by stage
         self._woken: i64 = 0  # a bit for each stage that has work
 
@@ -88,7 +103,7 @@ class Watchlist:
         for wire in self._tripwires:
             if wire.gauge is gauge and wire.ladder is ladder:
                 return wire
-        self._tripwires.append(_Tripwire(ladder, gauge))
+        self._tripwires = append(self._tripwires, _Tripwire(ladder, gauge))
         return self._tripwires[-1]
 
     def wake(self, order: Order, stage: i64) -> None:
@@ -99,7 +114,7 @@ class Watchlist:
         if not memo.due & 1 << stage:
             memo.due |= 1 << stage
             queue = self._queues[stage]
-            queue.orders.append(order)
+            queue.orders = append(queue.orders, order)
             queue.count += 1
         self._woken |= 1 << stage
         self._book.watched = True
@@ -123,8 +138,8 @@ class Watchlist:
             if wire.leaving.in_use or wire.rising.in_use or wire.falling.in_use:
                 self._book.watched = True
                 reading = read(wire.gauge, wire.ladder)
-                if reading != wire.reading:
-                    while (alarm := wire.leaving.take_last()) is not None:
+                if reading != wire.reading and wire.leaving.in_use:
+                    for alarm in wire.leaving.take_all():
                         self.wake(alarm.order, alarm.stage)
                 if wire.rising.lowest <= reading or wire.falling.lowest <= -reading:
                     self._ring(wire.rising, reading)
@@ -141,14 +156,15 @@ class Watchlist:
         while (alarm := thresholds.take(reading)) is not None:
             self.wake(alarm.order, alarm.stage)
 
-    def due(self, stage: i64) -> list[Order]:
+    def due(self, stage: i64) -> vec[Order]:
         """Oldest first. Each is still to be claimed."""
         if not self._woken & 1 << stage:
-            return []
+            return vec[Order]()
         queue = self._queues[stage]
         if len(queue.orders) > queue.count:
-            queue.orders = [o for o in dict.fromkeys(queue.orders) if o.memo.due & 1 << stage]
-        return oldest_first(queue.orders)
+            due = [order for order in dict.fromkeys(queue.orders) if order.memo.due & 1 << stage]
+            queue.orders = vec[Order](due)
+        return queue.oldest_first()
 
     def stages_due(self, order: Order) -> set[int]:
         return {stage for stage in range(STAGES) if order.memo.due & 1 << stage}
@@ -162,6 +178,6 @@ class Watchlist:
         queue = self._queues[stage]
         queue.count -= 1
         if not queue.count:
-            queue.orders.clear()
+            queue.orders = vec[Order]()
             self._woken ^= 1 << stage
         return True

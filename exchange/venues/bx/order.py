@@ -216,6 +216,8 @@ class BxOrder(OrderType):
             self.engine.cancel(order, why.AFTER_CLOSE)
 
     def take(self, order: Order, limit: i64) -> None:
+        if -order.ladder.contra.best > limit:
+            return
         reach = self.reach(order, limit)
         if not self.minimum or self.can_trade(order, reach):
             self.engine.match(order, reach)

@@ -45,8 +45,9 @@ def take_up_peg(kind: BxOrder, order: Order) -> None:
 
 def is_waiting(kind: BxOrder, order: Order) -> bool:
     """At its limit, having had nothing to peg to yet."""
-    untried = order.kept is None or not order.kept.pegged
-    return kind.waits_at_limit and (untried or order.note("waiting") != 0)
+    if not kind.waits_at_limit:
+        return False
+    return order.kept is None or not order.kept.pegged or order.note("waiting") != 0
 
 
 def swept(order: Order, place: Place) -> None:
