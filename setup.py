@@ -72,7 +72,10 @@ def extensions() -> list[Any]:
     arguments = ["--config-file=", "--follow-imports=silent", *hot_modules()]
     modules = mypycify(arguments, opt_level="2", debug_level="0", group_name="openbell._compiled")
     # Hidden symbols let small functions be inlined; link-time optimisation uses every core.
-    wanted = ("-fvisibility=hidden", "-flto=auto", "-fno-plt")
+    wanted = ["-fvisibility=hidden", "-flto=auto", "-fno-plt"]
+    # Error handling makes even a one-line function look too large to inline.
+    wanted += ["--param=max-inline-insns-auto=60", "--param=inline-unit-growth=60"]
+    wanted += ["-Wno-misleading-indentation"]  # on generated C, this check triples the build's time
     flags = [flag for flag in wanted if compiler_takes(flag)]
     library = max(modules, key=lambda module: sum(map(os.path.getsize, module.sources)))
     library.extra_compile_args = [*library.extra_compile_args, *flags]

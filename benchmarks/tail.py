@@ -7,6 +7,7 @@ request's latency, and another leaves it in. The same bytes then go to an echo s
 pace, which shows how much of the tail is the machine's.
 """
 
+import os
 import select
 import tempfile
 from array import array
@@ -52,6 +53,7 @@ class Latencies(NamedTuple):
 
     net_ns: list[int]
     gross_ns: list[int]
+    stolen_ms: int | None  # during the run
 
 
 class Pauses:
@@ -74,6 +76,14 @@ class Pauses:
         return max(self._totals_ns[over - 1], during_next_ns)
 
 
+def _stolen_ms() -> int | None:
+    """For how long a virtual machine's cores have been ready, but not run. Only Linux tells."""
+    stat = Path("/proc/stat")
+    if not stat.exists():
+        return None
+    return 1000 * int(stat.read_text().split()[8]) // os.sysconf("SC_CLK_TCK")
+
+
 class Run:
     """It ends with the last token's return, as the first of `last_bytes` bytes.
 
@@ -84,7 +94,10 @@ class Run:
         self.pauses = Pauses()
         self.chunks: list[bytes] = []
         self._arrivals_ns = array("q")
+        before_ms = _stolen_ms()
         self._pace(client, paced, last_bytes)
+        after_ms = _stolen_ms()
+        self._stolen_ms = None if before_ms is None or after_ms is None else after_ms - before_ms
 
     def latencies_ns(self, ends: Iterable[int]) -> Latencies:
         """`ends` says where each request's answer ends, in the bytes that came."""
@@ -96,6 +109,7 @@ class Run:
         return Latencies(
             sorted(end - due - until_ns(end) + until_ns(due) for due, end in spans),
             sorted(end - due for due, end in spans),
+            self._stolen_ms,
         )
 
     @no_garbage_collection()
@@ -159,7 +173,7 @@ def _figures(name: str, ours: Latencies, echo: Latencies) -> list[Figure]:
     count = len(ours.net_ns)
     rank = count * 999 // 1000
     tail_us, echo_us = ours.net_ns[rank] / 1000, echo.net_ns[rank] / 1000
-    return [
+    figures = [
         Figure(name=name, value=tail_us, unit="µs", at_most=2000, aim_at_most=500),
         Figure(
             name="  against the machine's floor",
@@ -172,6 +186,11 @@ def _figures(name: str, ours: Latencies, echo: Latencies) -> list[Figure]:
         Figure(name="  median", value=ours.net_ns[count // 2] / 1000, unit="µs"),
         Figure(name="  slowest", value=ours.net_ns[-1] / 1000, unit="µs"),
     ]
+    if ours.stolen_ms is not None:
+        figures.append(
+            Figure(name="  taken by the machine's host", value=ours.stolen_ms, unit="ms")
+        )
+    return figures
 
 
 def tail(scale: float) -> list[Figure]:

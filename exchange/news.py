@@ -1,9 +1,13 @@
 """News from the rest of the market: checked, put on the book, and told to the rulebook."""
 
+from typing import Final
+
 from exchange import commands, events
 from exchange.book.book import Book
 from exchange.prices import MAX_PRICE, UNBOUNDED, dollars, to_tick
 from exchange.rules.rulebook import Rulebook
+
+_MOST_SHARES: Final = 10**12
 
 
 def apply(rules: Rulebook, book: Book, command: commands.Command) -> None:
@@ -83,5 +87,5 @@ def _check_prices(*prices: int) -> None:
 def _check_size(shares: int) -> None:
     if shares < 1:
         raise ValueError("a size must be at least 1 share")
-    if shares >= UNBOUNDED:
+    if shares > _MOST_SHARES:
         raise ValueError(f"a size of {shares:,} shares is far too large")

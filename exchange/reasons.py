@@ -109,7 +109,7 @@ class AtPrice(Reason):
 def _word(value: int | str) -> str:
     if isinstance(value, str):
         return value
-    return dollars(value) if abs(value) < UNBOUNDED else "the market"
+    return dollars(value) if abs(value) < int(UNBOUNDED) else "the market"
 
 
 UNKNOWN_SYMBOL: Final = Reason(Cause.SYMBOL, "", "{0!r} is not a listed symbol")

@@ -76,7 +76,7 @@ class Recent:
     def by_ref(self, ref: int) -> Chain | None:
         for ring in (self._clients, self._house):
             for step in ring.order_steps():
-                if ref and step.ref == ref:
+                if ref and int(step.ref) == ref:
                     return self._order_now(ring, step)
         return None
 

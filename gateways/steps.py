@@ -164,7 +164,7 @@ class Ring:
             if step.kind < _MAKER:
                 continue
             first = next(steps, None)
-            if first is None or step.match <= after:
+            if first is None or int(step.match) <= after:
                 return
             if book is None or step.locate == book.locate:
                 taker, maker = self.likeness(first, books), self.likeness(step, books)

@@ -54,7 +54,7 @@ class Traps(Interceptor):
         if chain.part is not None and chain.book.trading:
             trap = self._spring(FILL_ON_CANCEL, chain)
             if trap is not None:
-                self._fill(chain, min(trap.shares or chain.open, chain.open))
+                self._fill(chain, min(trap.shares or int(chain.open), int(chain.open)))
 
     def _fill(self, chain: Chain, shares: int) -> None:
         """A house order takes this one where it rests, passing over any that are ahead of it."""

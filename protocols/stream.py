@@ -61,7 +61,7 @@ class Stream:
 
     def __init__(self, session: str, outbox: Outbox, lasting: bool = False) -> None:
         self.session = session
-        self.count: i64 = 0
+        self.count = 0
         self.released = 0
         self.ended = False
         # Replaced and never changed, since a reader may leave as it is woken.
