@@ -87,7 +87,7 @@ class OuchTerms(Terms):
         fault = codes.set_iso(asked, iso) or fault
         fault = codes.set_cross(asked, cross_type, display in codes.RETAIL_DISPLAYS) or fault
         super().__init__(asked, fault, codes.capacity(capacity))
-        self.time_in_force: int = min(time_in_force, ouch42.SYSTEM_HOURS)
+        self.time_in_force = min(time_in_force, ouch42.SYSTEM_HOURS)
         self.firm = asked.mpid.ljust(4).encode("latin-1")
         self.display = display
         self.iso = iso

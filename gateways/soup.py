@@ -235,8 +235,9 @@ class OrderEntrySession(ServerSession):
             inputs = account.switchboard.inputs
             if inputs.recording:
                 inputs.packet(account, data, start, end)
-            if start > self._foreseen and account.live.count >= FEWEST_ORDERS and account.lookahead:
-                self._foreseen = account.lookahead.run(data, start - 3)
+            lookahead = account.lookahead if account.live.count >= FEWEST_ORDERS else None
+            if lookahead is not None and start > self._foreseen:
+                self._foreseen = lookahead.run(data, start - 3)  # from the packet's header
             account.handle(data, start, end)
 
     def closed(self) -> None:

@@ -1,7 +1,7 @@
 """A ring of steps: notes of what happened to orders, written over and over.
 
 Keeping the events themselves would keep finished orders too. They would all be freed long after
-they had left the processor's cache, which cost a quarter of the standard flow.
+they had left the processor's cache, at a quarter of the standard flow's time.
 """
 
 from collections.abc import Iterator

@@ -21,6 +21,7 @@ import uvloop
 
 from openbell.build import describe_build
 from openbell.control import TOKEN_VARIABLE
+from openbell.server.collector import Collector
 from openbell.server.server import Server
 from openbell.settings.config import MAX_SPEED, Config, Source, load_config
 from openbell.settings.plan import Plan
@@ -83,9 +84,9 @@ async def _serve(plan: Plan) -> str:
         server.on_failure = stop.set
         if server.core.failure:
             return server.core.failure
-        gc.freeze()  # what exists now lasts, so later collections need not look at it
-        print(_banner(server), flush=True)
-        await stop.wait()
+        with Collector(server.core.switchboard):
+            print(_banner(server), flush=True)
+            await stop.wait()
     return server.core.failure
 
 

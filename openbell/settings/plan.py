@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from exchange.instructions import Role
-from exchange.prices import DOLLAR
+from exchange.prices import DOLLAR, MAX_PRICE
 from exchange.rules.rulebook import Fees, Venue
 from exchange.venues import venues
 from gateways.directory import DEFAULT_PASSWORD, SOUP_PROTOCOLS, Profile
@@ -51,6 +51,8 @@ class Plan:
         with self.blame("fees"):
             fees = config.fees
             self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
+            if self.fees and max(abs(self.fees.take), abs(self.fees.rebate)) > MAX_PRICE:
+                raise ValueError("a fee or rebate for a share cannot be over 199,999.99")
         with self.blame("feed"):
             self.destinations = self._destinations()
         self.data = None if config.data is None else self.source.folder("data") / config.data

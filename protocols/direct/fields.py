@@ -11,7 +11,7 @@ from librt.strings import (
     write_i32_be,
 )
 from librt.vecs import vec
-from mypy_extensions import i16, i32, i64
+from mypy_extensions import i32, i64
 
 from protocols.errors import ProtocolError
 from protocols.schemas.layout import Digits
@@ -20,11 +20,13 @@ _FOUR_DIGITS: Final = vec[i32]([int.from_bytes(b"%04d" % number) for number in r
 
 
 def write_u16(out: BytesWriter, value: i64) -> None:
-    write_i16_be(out, i16(value - (value >> 15 << 16)))
+    signed: int = value - (value >> 15 << 16)
+    write_i16_be(out, signed)
 
 
 def write_u32(out: BytesWriter, value: i64) -> None:
-    write_i32_be(out, i32(value - (value >> 31 << 32)))
+    signed: int = value - (value >> 31 << 32)
+    write_i32_be(out, signed)
 
 
 def read_u16(data: bytes, at: i64) -> i64:
@@ -33,7 +35,8 @@ def read_u16(data: bytes, at: i64) -> i64:
 
 
 def read_u32(data: bytes, at: i64) -> i64:
-    return i64(read_i32_be(data, at)) & 0xFFFF_FFFF
+    signed: int = read_i32_be(data, at)
+    return signed if signed >= 0 else signed + (1 << 32)
 
 
 def read_u64(data: bytes, at: i64) -> int:
