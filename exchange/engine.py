@@ -45,7 +45,7 @@ class Move:
 
 
 class Engine:
-    def __init__(self, day: Day, seed: i64) -> None:
+    def __init__(self, day: Day, seed: int) -> None:
         self.day: Final = day
         self.random = Random(seed)
         self.events: Final = Outlet()

@@ -31,7 +31,7 @@ class Exchange:
         now_ns: i64,
         calendar: Calendar | None = None,
         fees: Fees | None = None,
-        seed: i64 = 0,
+        seed: int = 0,
     ) -> None:
         self.venue = venue
         self.day: Final = Day(venue.hours, calendar, now_ns)
