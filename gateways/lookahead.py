@@ -108,8 +108,6 @@ def _ladder(ladder: Ladder) -> i64:
 
 
 def _levels(ladder: Ladder) -> i64:
-    return (
-        ladder.prices[0] ^ ladder.prices[-1] ^ ladder.levels[-1].price
-        if ladder.levels
-        else ladder.best
-    )
+    if not ladder.levels:
+        return 0
+    return ladder.prices[0] ^ ladder.prices[-1] ^ ladder.levels[-1].price

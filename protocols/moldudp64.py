@@ -2,10 +2,9 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter, write_i64_be
 from mypy_extensions import i64
 
-from protocols.direct.fields import read_u16, write_u16
+from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
 from protocols.schemas import codec
 from protocols.schemas.moldudp64 import Header
@@ -14,38 +13,30 @@ END_OF_SESSION: Final = 0xFFFF  # in place of a count
 HEADER_BYTES: Final = codec.size(Header)
 MAX_BLOCK_BYTES: Final = 1400  # in one packet: some receivers' buffers hold no more
 
+_pack_header: Final = codec.packer(Header)
+
 
 def header(session: str, sequence: int, count: int) -> bytes:
     return codec.encode(Header(session, sequence, count))
 
 
-def packets(session: str, sequence: i64, blocks: bytes) -> list[bytes]:
+def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:
     """Cut a run of message blocks, numbered from `sequence`, into downstream packets."""
-    name = session.encode() if len(session) == 10 else session.ljust(10).encode()
+    name = session.ljust(10).encode()
     found = []
     at: i64 = 0
-    count: i64 = 0
-    start = at
+    start, count = at, 0
     while at < len(blocks):
         end = at + 2 + read_u16(blocks, at)
         if end - start > MAX_BLOCK_BYTES and count:
-            found.append(_packet(name, sequence, count, blocks[start:at]))
+            found.append(_pack_header(name, sequence, count) + blocks[start:at])
             sequence += count
             start, count = at, 0
         at = end
         count += 1
     if count:
-        found.append(_packet(name, sequence, count, blocks[start:]))
+        found.append(_pack_header(name, sequence, count) + blocks[start:])
     return found
-
-
-def _packet(session: bytes, sequence: i64, count: i64, blocks: bytes) -> bytes:
-    out = BytesWriter()
-    out.write(session)
-    write_i64_be(out, sequence)
-    write_u16(out, count)
-    out.write(blocks)
-    return out.getvalue()
 
 
 def parse(packet: bytes) -> tuple[Header, list[bytes]]:

@@ -15,9 +15,8 @@ from exchange.prices import NO_BID
 class Book:
     def __init__(self, symbol: str, locate: i64, day: Day) -> None:
         self.symbol: Final = symbol
-        self.stock: Final = symbol.ljust(8).encode(
-            "latin-1", "replace"
-        )  # as fixed-width messages have it
+        # As fixed-width messages have it.
+        self.stock: Final = symbol.ljust(8).encode("latin-1", "replace")
         self.locate = locate  # its number, from 1; 0 for a symbol that is not listed
         self.day: Final = day
         self.bids: Final = Ladder(1)

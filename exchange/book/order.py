@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import i64, mypyc_attr
 
 from exchange.instructions import Instructions, Side
-from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists
+from exchange.prices import NO_PRICE, UNBOUNDED, exists
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -157,10 +157,7 @@ class Order:
         return found
 
     def best_ranked(self) -> i64:
-        best, part = NO_BID, self.part
-        while part is not None:
-            best, part = max(best, part.ranked), part.older
-        return best
+        return max([part.ranked for part in self.parts()])
 
     def front(self) -> Part | None:
         """The part that speaks for the order: the newest displayed one, if there is one."""

@@ -23,7 +23,9 @@ class Collector:
         gc.callbacks.remove(self._notice)
 
     def _notice(self, phase: str, _: dict[str, int]) -> None:
+        if phase != "start":
+            return
         large = {each for each in self._accounts.values() if len(each.live) > _MANY_ORDERS}
-        if phase == "start" and not large <= self._frozen:
+        if not large <= self._frozen:
             self._frozen |= large
             gc.freeze()  # with any garbage that there now is, so only once for each account

@@ -62,11 +62,8 @@ def dump(core: Core) -> dict[str, Any]:
 
 def _dump_account(account: Account) -> dict[str, Any]:
     live = [chain.token for chain in account.live]
-    return {
-        "service": account.key[0],
-        "profile": account.profile.dump(),
-        "live": live,
-    } | account.dump()
+    named = {"service": account.key[0], "profile": account.profile.dump(), "live": live}
+    return named | account.dump()
 
 
 def load(core: Core, saved: dict[str, Any]) -> None:

@@ -24,11 +24,8 @@ SEEK: Final = 2  # discretion, and reactive routing
 def takeable_offer(ladder: Ladder) -> i64:
     """The best offer on the book, unless taking it would break a price limit of the market."""
     offer = gauges.book_offer(ladder)
-    return (
-        offer
-        if offer <= min(gauges.protected_in_market_hours(ladder), gauges.upper_band(ladder))
-        else UNBOUNDED
-    )
+    furthest = min(gauges.protected_in_market_hours(ladder), gauges.upper_band(ladder))
+    return offer if offer <= furthest else UNBOUNDED
 
 
 def pegging(peg: Peg, offset: i64, displayed: bool, amended: bool, step: i64) -> Pegging | None:

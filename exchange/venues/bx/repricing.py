@@ -183,9 +183,7 @@ def arm(kind: BxOrder, order: Order) -> None:
     while part is not None:
         ranked = part.ranked
         if not part.displayed and not kind.exclusive:
-            if ranked > gauges.protected_in_market_hours(ladder) and ranked <= _binding_away(
-                kind, order
-            ):
+            if gauges.protected_in_market_hours(ladder) < ranked <= _binding_away(kind, order):
                 watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
             else:
                 watchlist.watch(order, REPRICE, _PROTECTED_OFFER, ranked, UNBOUNDED)

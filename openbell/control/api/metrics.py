@@ -31,9 +31,7 @@ def metrics(server: Server) -> Text:
     families = [
         _family("order_references_total", "Reference numbers given to orders", int(engine.refs)),
         _family("matches_total", "Match numbers given to trades", int(engine.matches)),
-        _family(
-            "feed_messages_total", "ITCH messages of this session", int(core.feed.stream.count)
-        ),
+        _family("feed_messages_total", "ITCH messages of this session", core.feed.stream.count),
         _family("replies_total", "Sequenced messages of the accounts' sessions", sent),
         _family("live_orders", "Orders with open shares", live),
         _family("connections", "Open TCP connections", connections),
