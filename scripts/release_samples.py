@@ -14,12 +14,13 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 RELEASE = Path(__file__).resolve().parent.parent / "tests" / "release"
 sys.path.append(str(RELEASE))
 
-from release_process import TIMEOUT_S, Serving  # noqa: E402
+from release_process import TIMEOUT_S, Serving, run  # noqa: E402
 from sample_reading import replayed, sessions, state  # noqa: E402
 from sample_traffic import FEED, Traders  # noqa: E402
 
@@ -112,7 +113,7 @@ def write(openbell: list[str], sample: Path, venue: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         copy = shutil.copytree(data, Path(folder, "data"))
         expected = {"logins": {" ".join(login[:2]): login for login in logins}}
-        expected["replay"] = replayed(openbell, copy, Path(folder))
+        expected["replay"] = replayed(partial(run, openbell), copy, Path(folder))
         with Serving(openbell, "--config", config, "--data", copy) as serving:
             expected |= {"state": state(serving), "sessions": sessions(serving, logins)}
     parts = [f'"{name}": {{\n{_lines(part)}\n}}' for name, part in expected.items()]

@@ -23,16 +23,16 @@ def flags(command, text):
 
 
 def commands():
-    _, text = run_here("--help")
+    text = run_here("--help")
     yield from flags("command openbell", text)
     for name in re.findall(r"^    (\w+)  ", text, re.MULTILINE):
-        _, text = run_here(name, "--help")
+        text = run_here(name, "--help")
         required = re.findall(r" (--[\w-]+)", re.sub(r"\[.*\]", "", text.partition("\n")[0]))
         yield fact(f"command openbell {name}", needs(required))
         yield from flags(f"command openbell {name}", text)
     # Only the verbs are here. frozen/ctl.txt runs each with all its options.
     verbs = r"^ {2,4}(?!openbell)([a-z][a-z|-]*(?: \([a-z, -]+\))?)"
-    for names in re.findall(verbs, run_here("ctl", "--help")[1], re.MULTILINE):
+    for names in re.findall(verbs, run_here("ctl", "--help"), re.MULTILINE):
         yield from (f"command openbell ctl {verb}" for verb in re.findall(r"[a-z-]+", names))
 
 
@@ -83,7 +83,7 @@ def routes(document):
             yield fact(name, needs(required), *([] if operation["security"] else ["open to all"]))
             for each in parameters:
                 yield from fields(
-                    f"{name} {each['in']} {each['name']}", each["schema"], document, 1
+                    f"{name} {each['in']} {each['name']}", each["schema"], document, True
                 )
             parts = {"body": operation.get("requestBody"), "reply": operation["responses"]["200"]}
             parts["error"] = operation["responses"]["default"] if method == "delete" else None

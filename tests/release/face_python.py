@@ -133,6 +133,22 @@ def describe_class(name, cls, only):
             yield f"{name}.{key}"
             if isinstance(value, property) and only is None:
                 yield from describe_result(f"{name}.{key}", value.fget)
+            elif only is None and sys.argv[1] == "exports":
+                yield from describe_records(f"{name}.{key}", attribute_types(cls).get(key), ())
+
+
+@cache
+def attribute_types(cls):
+    """The annotations of `self.name: Type` in a class's own methods."""
+    if issubclass(cls, msgspec.Struct):
+        return {}
+    nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(cls))))
+    found = {
+        node.target.attr: ast.unparse(node.annotation)
+        for node in nodes
+        if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Attribute)
+    }
+    return hints(type("Attributes", (), {"__annotations__": found, "__module__": cls.__module__}))
 
 
 @cache

@@ -26,18 +26,42 @@ def run(openbell, *arguments):
 
 
 def run_here(*arguments):
-    """The command's exit status and output. It runs in this process, which is much quicker."""
-    argv = mock.patch.object(sys, "argv", ["openbell", *arguments])
+    """As `run`, for the installed build. In this process it starts much sooner."""
+    argv = mock.patch.object(sys, "argv", ["openbell", *map(str, arguments)])
     status = 0
     with argv, redirect_stdout(io.StringIO()) as output:
         try:
             runpy.run_module("openbell", run_name="__main__")
         except SystemExit as stop:
-            status = stop.code or 0
-    return status, output.getvalue()
+            status = stop.code
+    assert not status, f"{arguments} exited with {status}:\n{output.getvalue()}"
+    return output.getvalue()
 
 
-class Serving:
+class Endpoints:
+    """A running exchange, known by its ports."""
+
+    def __init__(self, ports):
+        self.ports = ports
+
+    def text(self, path, body=None):
+        """The control API's answer to a GET, or with a body to a POST."""
+        connection = HTTPConnection(HOST, self.ports["control"], timeout=TIMEOUT_S)
+        try:
+            request = ("GET", path) if body is None else ("POST", path, json.dumps(body))
+            connection.request(*request)
+            response = connection.getresponse()
+            answer = response.read().decode()
+        finally:
+            connection.close()
+        assert response.status == 200, f"{path}: {answer}"
+        return answer
+
+    def ask(self, path, body=None):
+        return json.loads(self.text(path, body))
+
+
+class Serving(Endpoints):
     """`openbell serve`, once it is ready. Leaving the `with` block kills it."""
 
     def __init__(self, openbell, *flags, base_port=0):
@@ -52,7 +76,7 @@ class Serving:
             assert line, f"the server did not start:\n{self._read_log()}"
             banner += line
         found = re.findall(r"^  (\S+) +\w+://\S+:(\d+)", banner, re.MULTILINE)
-        self.ports = {name: int(port) for name, port in found}
+        super().__init__({name: int(port) for name, port in found})
 
     def __enter__(self):
         return self
@@ -73,19 +97,3 @@ class Serving:
     def stop(self):
         self._process.send_signal(signal.SIGTERM)
         assert self._process.wait(TIMEOUT_S) == 0, self._read_log()
-
-    def text(self, path, body=None):
-        """The control API's answer to a GET, or with a body to a POST."""
-        connection = HTTPConnection(HOST, self.ports["control"], timeout=TIMEOUT_S)
-        try:
-            request = ("GET", path) if body is None else ("POST", path, json.dumps(body))
-            connection.request(*request)
-            response = connection.getresponse()
-            answer = response.read().decode()
-        finally:
-            connection.close()
-        assert response.status == 200, f"{path}: {answer}"
-        return answer
-
-    def ask(self, path, body=None):
-        return json.loads(self.text(path, body))

@@ -7,7 +7,7 @@ import struct
 from datetime import UTC, datetime
 from urllib.parse import quote
 
-from release_process import HOST, TIMEOUT_S, run
+from release_process import HOST, TIMEOUT_S
 
 FAR_AHEAD = 1_000_000
 
@@ -16,14 +16,14 @@ def digest(data):
     return hashlib.sha256(data).hexdigest()
 
 
-def replayed(openbell, data, scratch):
-    """The hashes of the trades, and of each session's feed."""
+def replayed(run, data, scratch):
+    """The hashes of the trades, and of each session's feed. `run` runs `openbell`."""
     itch, trades = scratch / "day.itch", scratch / "trades.csv"
-    report = run(openbell, "replay", data, "--itch", itch, "--trades", trades)
+    report = run("replay", data, "--itch", itch, "--trades", trades)
     *earlier, last = re.findall(r"^session (\S+):", report, re.MULTILINE)
     found = {"trades": digest(trades.read_bytes()), f"itch {last}": digest(itch.read_bytes())}
     for session in earlier:
-        run(openbell, "replay", data, "--itch", itch, "--session", session)
+        run("replay", data, "--itch", itch, "--session", session)
         found[f"itch {session}"] = digest(itch.read_bytes())
     return found
 

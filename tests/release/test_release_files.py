@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from face_listing import listed
-from release_process import HOST, INSTALLED, Serving, run, run_here
+from release_process import HOST, INSTALLED, Serving, run_here
 
 from openbell import ControlClient, FixClient, OuchClient, ouch42
 
@@ -71,14 +71,14 @@ async def test_a_config_with_a_venues_port_settings_serves(venue, folder, feed):
 
 def test_a_config_with_a_day_file_serves(folder):
     sample = Path(__file__).parent / "samples" / "0.1.0" / "bx-stopped" / "data"
-    run(INSTALLED, "replay", sample, "--itch", folder / "day.itch")
+    run_here("replay", sample, "--itch", folder / "day.itch")
     with Serving(INSTALLED, "--config", folder / "replay.toml") as serving:
         serving.ask("/v1/clock", {"time": "10:00"})
         assert serving.ask("/v1/orders?symbol=ZVZZT")
 
 
 def test_a_scenario_file_with_every_word_passes():
-    assert run(INSTALLED, "check", FROZEN / "every-word.scn").endswith("6 passed, 0 failed\n")
+    assert run_here("check", FROZEN / "every-word.scn").endswith("7 passed, 0 failed\n")
 
 
 async def test_every_ctl_line_does_what_it_did():
@@ -87,11 +87,11 @@ async def test_every_ctl_line_does_what_it_did():
         async with FixClient(HOST, serving.ports["fix"], user="TW42") as fix:
             await fix.logout()  # a skip needs an account that has logged on
         flags = ["--json", "--port", str(serving.ports["control"])]
-        for words, _, expected in (line.partition("=> ") for line in lines):
-            # The flags could come before the verb or after it.
-            for_ctl = [*flags, *words.split()] if len(words) % 2 else [*words.split(), *flags]
-            status, output = run_here("ctl", *for_ctl)
-            assert (status, expected in output) == (0, True), f"{words}\n{output}"
+        for number, line in enumerate(lines):
+            words, expected = line.split("=> ")
+            # The flags may come before the verb or after it.
+            arguments = [*flags, *words.split()] if number % 2 else [*words.split(), *flags]
+            assert expected in run_here("ctl", *arguments), line
 
 
 def test_the_example_venue_still_runs(tmp_path):

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from release_process import HOST, INSTALLED, Serving, run
+from release_process import HOST, INSTALLED, Endpoints, Serving, run_here
 from sample_reading import replayed, sessions, soup_replay, state
 
 from openbell import OuchClient, ouch42
@@ -23,6 +23,10 @@ class Sample:
 
     def serve(self):
         return Serving(INSTALLED, "--config", self.config, "--data", self.data)
+
+    def fork(self, start_openbell):
+        """The pytest fixture's exchange starts much sooner than a command does."""
+        return Endpoints(start_openbell(config=self.config, data=self.data).ports)
 
     def check(self, serving):
         expected = self.expected["state"]
@@ -53,10 +57,10 @@ def test_the_first_release_has_a_stopped_and_a_killed_sample_of_each_venue():
 
 
 def test_it_replays_to_the_same_feed_and_trades(sample, tmp_path):
-    assert replayed(INSTALLED, sample.data, tmp_path) == sample.expected["replay"]
+    assert replayed(run_here, sample.data, tmp_path) == sample.expected["replay"]
 
 
-async def test_it_opens_as_it_was_left_and_trades_on(sample, tmp_path):
+async def test_it_opens_as_it_was_left_and_trades_on(sample, start_openbell, tmp_path):
     with sample.serve() as serving:
         sample.check(serving)
         (level,) = serving.ask("/v1/symbols/QUEUE/book")["bids"]
@@ -79,15 +83,13 @@ async def test_it_opens_as_it_was_left_and_trades_on(sample, tmp_path):
         _, feed = soup_replay(serving.ports["itch"], "FEED", "openbell")
         serving.stop()
 
-    with sample.serve() as serving:
-        assert state(serving) == left
-    run(INSTALLED, "replay", sample.data, "--itch", tmp_path / "day.itch")
+    assert state(sample.fork(start_openbell)) == left
+    run_here("replay", sample.data, "--itch", tmp_path / "day.itch")
     day_file = b"".join((len(packet) - 3).to_bytes(2) + packet[3:] for packet in feed)
     assert (tmp_path / "day.itch").read_bytes() == day_file
 
 
-def test_it_is_rebuilt_from_its_journal_alone(sample):
+def test_it_is_rebuilt_from_its_journal_alone(sample, start_openbell):
     for path in [*sample.data.glob("snapshot"), *sample.data.glob("history-*")]:
         path.unlink()
-    with sample.serve() as serving:
-        sample.check(serving)
+    sample.check(sample.fork(start_openbell))
