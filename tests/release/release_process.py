@@ -10,6 +10,7 @@ import sys
 import tempfile
 from contextlib import redirect_stdout
 from http.client import HTTPConnection
+from importlib.util import find_spec
 from unittest import mock
 
 HOST = "127.0.0.1"
@@ -31,7 +32,8 @@ def run_here(*arguments):
     status = 0
     with argv, redirect_stdout(io.StringIO()) as output:
         try:
-            runpy.run_module("openbell", run_name="__main__")
+            # By its path, since the loader that pytest gives an installed plugin cannot run it.
+            runpy.run_path(find_spec("openbell.__main__").origin, run_name="__main__")
         except SystemExit as stop:
             status = stop.code
     assert not status, f"{arguments} exited with {status}:\n{output.getvalue()}"
