@@ -92,6 +92,14 @@ class Account:
         """Take new settings. Its port may change only while it has no orders."""
         self.profile, self.port = profile, profile.port()
         self.switchboard.exchange.rules.port_opened(self.port)
+        self.forget_terms()
+
+    def revised(self, earlier: int) -> None:
+        """The switchboard's revision has changed from `earlier`."""
+        self.forget_terms()
+
+    def forget_terms(self) -> None:
+        """Empty any cache of terms, since the same request may now be read differently."""
 
     def report(self, chain: Chain, event: OrderEvent) -> None:
         """Tell the client what happened to one of its orders."""

@@ -35,6 +35,9 @@ class HouseAccount(Account):
         asked = load_instructions(Port(self.port.name, protocol, self.port.mpid, role), given)
         return HouseTerms(asked, self.firm_fault(asked.firm), b"P")
 
+    def forget_terms(self) -> None:
+        self.known.clear()
+
     def load_terms(self, saved: list[Any]) -> Terms:
         return self.terms(saved[0], Role(saved[1]), saved[2])
 

@@ -36,8 +36,7 @@ class SoupAccount(Account):
         if switchboard.exchange.day.phase is Phase.AFTER:
             self._end_day()
 
-    def reconfigure(self, profile: Profile) -> None:
-        super().reconfigure(profile)
+    def forget_terms(self) -> None:
         self.known.clear()
 
     def dump(self) -> dict[str, Any]:

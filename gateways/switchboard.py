@@ -6,7 +6,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from exchange import reasons
+from exchange import reasons, revisions
 from exchange.commands import Command
 from exchange.day import DAY_NS
 from exchange.events import (
@@ -55,10 +55,12 @@ class Switchboard:
         outbox: Outbox,
         feed: Observer,
         recent: Recent,
+        revision: int = revisions.CURRENT,
     ) -> None:
         self.exchange: Final = exchange
         self.feed: Final = feed
         self.recent: Final = recent
+        self.revision: i64 = revision  # an earlier one only while an old journal is re-run
         self.directory = directory
         self.outbox = outbox
         self.inputs: Final = Inputs()
@@ -80,6 +82,13 @@ class Switchboard:
         self.real_ns = real_ns
         self.exchange.advance(now_ns)
         self._deliver()
+
+    def revise(self, revision: int) -> None:
+        """Answer as this revision does, from the next batch on."""
+        if revision != self.revision:
+            earlier, self.revision = self.revision, revision
+            for account in self.accounts.values():
+                account.revised(earlier)
 
     def add(self, service: str, account: Account) -> None:
         account.key = (service, account.profile.name)

@@ -43,8 +43,7 @@ class FixAccount(SessionAccount):
         self._reporter = reporter
         self._request: Message | None = None  # the one being carried out
 
-    def reconfigure(self, profile: Profile) -> None:
-        super().reconfigure(profile)
+    def forget_terms(self) -> None:
         self.cache.clear()
 
     def load_terms(self, saved: list[Any]) -> Terms:

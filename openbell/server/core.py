@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import msgspec
 
+from exchange import revisions
 from exchange.book.order import Order
 from exchange.events import Event, OrderEvent
 from exchange.exchange import Exchange
@@ -67,7 +68,13 @@ class Core:
     Once there is a `failure` its state cannot be trusted, and it records and releases no more.
     """
 
-    def __init__(self, plan: Plan, storage: Storage | None = None, checksums: bool = False) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        storage: Storage | None = None,
+        checksums: bool = False,
+        revision: int = revisions.CURRENT,
+    ) -> None:
         self.plan = plan
         self.journal: Journal | None = None
         self.failure = ""
@@ -82,7 +89,9 @@ class Core:
         outbox.checksums = checksums
         self.feed, self.recent = ItchFeed(outbox), Recent(self.exchange, config.history_events)
         directory = Directory(plan.profiles)
-        self.switchboard = Switchboard(self.exchange, directory, outbox, self.feed, self.recent)
+        self.switchboard = Switchboard(
+            self.exchange, directory, outbox, self.feed, self.recent, revision
+        )
         if config.trace:
             self.switchboard.listeners.append(_log_story)
         limits, login_ns = config.limits, int(config.login_timeout_s * SECOND_NS)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import msgspec
 
+from exchange import revisions
 from gateways.account import Account
 from gateways.house import HouseAccount
 from openbell.control.commands import AddSymbols
@@ -45,8 +46,12 @@ class DataDirectory:
         self._snapshot_bytes = 0
         try:
             disk.lock()
+            origin = self._origin()
             with _quietly():
-                self.core, end, kept = self._recover(self._origin())
+                self.core, end, kept = self._recover(origin)
+            if origin.format < FORMAT:
+                # Its records stay as they are. This keeps an older release away from the new ones.
+                self._write_origin(msgspec.structs.replace(origin, format=FORMAT))
             self._history.move_to(disk, kept)
             self._journal = JournalWriter(disk, end, plan.config.fsync)
             self._resume(real_ns)
@@ -68,6 +73,7 @@ class DataDirectory:
             start_ns=plan.clock.start_ns,
             symbols=plan.symbols,
             open_orders=plan.config.limits.open_orders,
+            revision=revisions.CURRENT,
         )
         if ORIGIN not in disk.names():
             self._create(wanted)
@@ -87,6 +93,10 @@ class DataDirectory:
                     f"and is not empty ({name} is in it)"
                 )
         disk.open(first, writing=True)
+        self._write_origin(origin)
+
+    def _write_origin(self, origin: Origin) -> None:
+        disk = self._disk
         file = disk.open(_NEW_ORIGIN, writing=True)
         file.truncate(0)
         file.write(0, msgspec.json.format(msgspec.json.encode(origin)) + b"\n")
@@ -114,6 +124,7 @@ class DataDirectory:
         """Bring the recovered core up to the present and to today's config, as journaled input."""
         core, plan = self.core, self._plan
         switchboard = core.switchboard
+        switchboard.revise(revisions.CURRENT)
         if self._journal.number > 1 or self._snapshot_bytes:
             core.feed.inherited = core.feed.stream.count
         plan.clock.resume(core.exchange.day.now_ns, real_ns, core.clock.moved)

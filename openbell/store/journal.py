@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import msgspec
 
+from exchange import revisions
 from openbell.errors import OpenbellError
 from openbell.store.disk import Disk, read_whole
 from openbell.store.records import HEADER_BYTES, Batch, claimed_end, header, payload_at
@@ -18,6 +19,14 @@ _decode = msgspec.msgpack.Decoder(Batch).decode
 
 def journal_name(first: int) -> str:
     return f"journal-{first:012d}"
+
+
+def check_revision(revision: int, where: object) -> None:
+    if revision > revisions.CURRENT:
+        raise OpenbellError(
+            f"{where} is of revision {revision}, from a newer release; "
+            f"this one knows up to revision {revisions.CURRENT}"
+        )
 
 
 class JournalReader:
@@ -61,6 +70,8 @@ class JournalReader:
             except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
                 cause = f"{self.where} is not a record that this release knows: {error}"
                 raise OpenbellError(cause) from None
+            if batch.revision != revisions.CURRENT:
+                check_revision(batch.revision, self.where)
             yield batch
             self.number += 1
             self.offset += HEADER_BYTES + len(payload)
@@ -100,7 +111,7 @@ class JournalWriter:
         return self.written_bytes - self._snapshot_at_bytes
 
     def append(self, market_ns: int, real_ns: int, checksum: int, entries: list[object]) -> None:
-        payload = _encode((market_ns, real_ns, checksum, entries))
+        payload = _encode((market_ns, real_ns, checksum, entries, revisions.CURRENT))
         record = header(payload) + payload
         self._file.write(self._offset, record)
         self._offset += len(record)

@@ -6,12 +6,14 @@ from zlib import crc32
 
 import msgspec
 
+from exchange import revisions
 from exchange.day import DAY_NS
 from openbell.control.commands import Command
 
-FORMAT = 1
+FORMAT = 2
 
 MarketNs = Annotated[int, msgspec.Meta(ge=0, le=47_900 * DAY_NS)]  # a clock stops in 2101
+Revision = Annotated[int, msgspec.Meta(ge=revisions.FIRST, le=2**31)]
 Key = tuple[str, str]  # an account's service and name
 
 
@@ -27,6 +29,7 @@ class Origin(msgspec.Struct, kw_only=True):
     start_ns: MarketNs
     symbols: list[str]
     open_orders: int
+    revision: Revision = revisions.FIRST  # of the messages that precede the first batch
 
 
 class Tagged(msgspec.Struct, array_like=True):
@@ -108,6 +111,7 @@ class Batch(msgspec.Struct, array_like=True):
     real_ns: int
     output_checksum: int
     entries: list[Entry]
+    revision: Revision = revisions.FIRST  # format 1 records none
 
 
 # Each record is framed by its length, its checksum, and a checksum of those two.

@@ -19,7 +19,7 @@ from openbell.settings.symbols import load_symbols
 from openbell.store import records
 from openbell.store.disk import Disk, read_whole
 from openbell.store.history import History
-from openbell.store.journal import JournalReader
+from openbell.store.journal import JournalReader, check_revision
 from openbell.store.records import FORMAT, Batch, Origin
 from protocols.fix.message import Message, shape_of
 
@@ -46,6 +46,7 @@ def read_origin(disk: Disk) -> Origin:
                 f"this one reads up to format {FORMAT}"
             )
         origin = msgspec.json.decode(data, type=Origin)
+        check_revision(origin.revision, disk.path / ORIGIN)
         if origin.symbols and origin.symbols != load_symbols(origin.symbols, disk.path):
             raise ValueError("a symbol is repeated, or is not in capitals")
         return origin
@@ -65,7 +66,7 @@ def first_core(origin: Origin, plan: Plan, history: History) -> Core:
     past.fees = origin.fees and Fees(*origin.fees)
     past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
     past.clock.start_ns = origin.start_ns
-    core = Core(past, history, checksums=True)
+    core = Core(past, history, checksums=True, revision=origin.revision)
     core.switchboard.open_orders = origin.open_orders
     return core
 
@@ -89,6 +90,7 @@ def rerun(core: Core, reader: JournalReader, compare: bool = True) -> None:
 
 def _run(core: Core, batch: Batch) -> int:
     switchboard = core.switchboard
+    switchboard.revise(batch.revision)
     switchboard.begin(batch.market_ns, batch.real_ns)
     for entry in batch.entries:
         apply(core, entry)

@@ -10,7 +10,7 @@ from openbell.server.core import Core
 from openbell.store import state
 from openbell.store.disk import Disk, File, read_whole
 from openbell.store.history import History, history_name, remove_history
-from openbell.store.journal import JournalWriter
+from openbell.store.journal import JournalWriter, check_revision
 from openbell.store.records import HEADER_BYTES, header, payload_at
 
 SNAPSHOT = "snapshot"
@@ -27,13 +27,14 @@ def load_snapshot(
         raise OpenbellError(f"{disk.path / SNAPSHOT} is damaged: it fails its checksum; {way_on}")
     try:
         saved: dict[str, Any] = msgspec.msgpack.decode(payload)
+        check_revision(state.revision_of(saved), disk.path / SNAPSHOT)
         shelves = history.load(disk, saved["shelves"])
         state.load(core, saved)
         damaged = [s for s in state.streams(core) if check_history and not s.is_intact()]
         next_batch = int(saved["next_batch"])
     except FileNotFoundError as error:
         raise OpenbellError(f"{error.filename} is missing; {way_on}") from None
-    except OSError:
+    except (OSError, OpenbellError):
         raise
     except Exception as error:
         cause = f"{disk.path / SNAPSHOT} is not one that this release can load: {error!r}"

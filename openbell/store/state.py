@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from exchange import snapshot
+from exchange import revisions, snapshot
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.day import DAY_NS
@@ -48,6 +48,7 @@ def dump(core: Core) -> dict[str, Any]:
         return [number, chain.token, chain.notional, chain.dump()]
 
     return {
+        "revision": core.switchboard.revision,
         "exchange": snapshot.dump(core.exchange, describe),
         "kinds": kinds,
         "accounts": [_dump_account(account) for account in accounts],
@@ -66,9 +67,14 @@ def _dump_account(account: Account) -> dict[str, Any]:
     return named | account.dump()
 
 
+def revision_of(saved: dict[str, Any]) -> int:
+    return int(saved.get("revision", revisions.FIRST))
+
+
 def load(core: Core, saved: dict[str, Any]) -> None:
     """Into a new core with no accounts, whose storage has the snapshot's shelves."""
     switchboard, outbox = core.switchboard, core.switchboard.outbox
+    switchboard.revision = revision_of(saved)
     outbox.day_shelf, outbox.lasting_shelf = map(outbox.storage.shelf, saved["open_shelves"])
     core.exchange.session = saved["exchange"]["session"]
     accounts = []

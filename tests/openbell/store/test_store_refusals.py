@@ -106,7 +106,7 @@ def test_another_exchanges_directory_is_refused(crashed, settings, words):
 
 
 def test_a_newer_format_and_a_strange_folder_are_refused(crashed):
-    assert "format 2, from a newer release" in refusal({"openbell.json": b'{"format": 2}'})
+    assert "format 99, from a newer release" in refusal({"openbell.json": b'{"format": 99}'})
     assert "openbell.json is damaged" in refusal(crashed | {"openbell.json": b"\xff{"})
     assert "is not empty (notes.txt is in it)" in refusal({"notes.txt": b"mine"})
     assert "has no openbell.json" in refusal({FIRST: crashed[FIRST]})

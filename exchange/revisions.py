@@ -1,0 +1,16 @@
+"""Revisions of the exchange's answers.
+
+A journal records the revision that answered each batch, and the batch is re-run under it. So a
+release may change what is sent, and old journals still replay to the same bytes.
+
+To change an answer: give the change a name here, with a revision that no release has had, and keep
+the old answer for `switchboard.revision < THAT_NAME`.
+"""
+
+from typing import Final
+
+FIRST: Final = 1
+CURRENT: Final = 2
+
+# An OUCH 5.0 order that outlives its session keeps its UserRefNum from being used again.
+CARRIED_NUMBERS: Final = 2
