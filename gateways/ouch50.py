@@ -111,7 +111,7 @@ class Ouch50Account(NumberedAccount):
             known = Ouch50Terms(self.port, letter, tif, display, capacity, iso, cross, given)
             self.learn((mark, data[start + _ENTER_BYTES : end]), known)
         terms = cast(Ouch50Terms, known)
-        if self.draw(terms.channel, number):
+        if not self.is_carried(terms.channel, number) and self.draw(terms.channel, number):
             book = self.switchboard.listing.book(symbol)
             chain = NumberedChain(self, number, book, quantity, price, terms, cl_ord_id)
             self.switchboard.enter(chain, self._barred(terms) or _price_fault(price))
@@ -126,7 +126,11 @@ class Ouch50Account(NumberedAccount):
         sent = self._tags(data, start, _REPLACE_BYTES, end)
         channel: int = sent.get("user_ref_idx", 0)
         chain = self.live.get(token_for(channel, original))
-        if chain is None or number <= self.last_numbers[channel]:
+        if (
+            chain is None
+            or number <= self.last_numbers[channel]
+            or self.is_carried(channel, number)
+        ):
             return
         old, letter = cast(Ouch50Terms, chain.terms), codes.side_letter(chain.side)
         key = (old.legacy, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
@@ -148,7 +152,7 @@ class Ouch50Account(NumberedAccount):
         now, given = self.switchboard.timestamp_ns, meant(present(request.options))
         channel: int = given.get("user_ref_idx", 0)
         if isinstance(request, ouch50.AccountQuery):
-            following = min(self.last_numbers[channel] + 1, _LAST_NUMBER)
+            following = min(self.highest_number(channel) + 1, _LAST_NUMBER)
             self.send(_query_response(now, following), TAILS[channel])
             return
         assert isinstance(request, ouch50.FirmRequest)

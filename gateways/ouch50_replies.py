@@ -1,10 +1,11 @@
 """OUCH 5.0: orders known by their numbers, and events to replies."""
 
+from bisect import bisect_left
 from typing import Any, Final, cast
 
 from mypy_extensions import i64, mypyc_attr
 
-from exchange import events
+from exchange import events, revisions
 from exchange.book.book import Book
 from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
@@ -69,6 +70,8 @@ class NumberedAccount(SoupAccount):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
         self.last_numbers = [0] * _CHANNELS
+        # By channel, in order: the numbers of the orders that were open when the session began.
+        self._carried: dict[int, list[int]] = {}
         self.replacement: NumberedChain | None = None  # the one being asked for
 
     # UserRefNums only rise, so the last of each channel stands for all the used tokens.
@@ -80,6 +83,17 @@ class NumberedAccount(SoupAccount):
         self.last_numbers[channel] = number
         return True
 
+    def is_carried(self, channel: int, number: int) -> bool:
+        """Whether it names an order from an earlier session, and so can name no other in this."""
+        if not self._carried:
+            return False
+        numbers = self._carried.get(channel, [])
+        at = bisect_left(numbers, number)
+        return at < len(numbers) and numbers[at] == number
+
+    def highest_number(self, channel: int) -> int:
+        return max(self.last_numbers[channel], self._carried.get(channel, [0])[-1])
+
     def use_up(self, token: bytes) -> None:
         pass
 
@@ -87,15 +101,32 @@ class NumberedAccount(SoupAccount):
         super().announce(event)
         if isinstance(event, events.DayStarted):
             self.last_numbers = [0] * _CHANNELS
+            self._carry_numbers()
+
+    def revised(self, earlier: int) -> None:
+        super().revised(earlier)
+        if earlier < revisions.CARRIED_NUMBERS:
+            self._carry_numbers()
+
+    def _carry_numbers(self) -> None:
+        self._carried = {}
+        if self.switchboard.revision < revisions.CARRIED_NUMBERS:
+            return
+        for chain in self.live:
+            order = cast(NumberedChain, chain)
+            if order.number > self.last_numbers[order.channel]:
+                self._carried.setdefault(order.channel, []).append(order.number)
+        for numbers in self._carried.values():
+            numbers.sort()
 
     # Snapshots
 
     def dump(self) -> dict[str, Any]:
-        return super().dump() | {"last_numbers": self.last_numbers}
+        return super().dump() | {"last_numbers": self.last_numbers, "carried": self._carried}
 
     def load(self, saved: dict[str, Any]) -> None:
         super().load(saved)
-        self.last_numbers = saved["last_numbers"]
+        self.last_numbers, self._carried = saved["last_numbers"], saved.get("carried", {})
 
     def load_terms(self, saved: list[Any]) -> Terms:
         return Ouch50Terms(self.port, *saved)
@@ -104,6 +135,7 @@ class NumberedAccount(SoupAccount):
         self, token: bytes, book: Book, side: Side, terms: Terms, saved: list[Any]
     ) -> Chain:
         chain = NumberedChain(self, saved[0], book, 0, 0, cast(Ouch50Terms, terms), saved[1])
+        chain.token = token
         chain.side, chain.told_ref, chain.told_displayed = side, saved[2], saved[3]
         return chain
 

@@ -29,6 +29,7 @@ from exchange.outlet import Observer
 from exchange.reasons import Reason
 from gateways.account import Account, Chain
 from gateways.directory import Directory
+from gateways.displaced import restore_displaced
 from gateways.inputs import Inputs
 from gateways.listing import Listing
 from gateways.recent import Recent
@@ -87,6 +88,8 @@ class Switchboard:
         """Answer as this revision does, from the next batch on."""
         if revision != self.revision:
             earlier, self.revision = self.revision, revision
+            if earlier < revisions.CARRIED_NUMBERS:
+                restore_displaced(self.exchange)
             for account in self.accounts.values():
                 account.revised(earlier)
 

@@ -4,8 +4,9 @@ from typing import Any, Final
 
 from exchange import events
 from exchange.instructions import Peg
-from gateways.account import Chain
+from gateways.account import Account, Chain
 from gateways.directory import Profile
+from gateways.displaced import displaced_orders
 from gateways.fix.dialects.standard import PEGGED, SIDES
 from gateways.fix.history import FixChain
 from gateways.fix.reports import Reporter, price_tag
@@ -42,10 +43,24 @@ class DropCopy:
 
     def load(self, saved: list[Any]) -> None:
         accounts = self._switchboard.accounts
-        for key, token, ref in saved:
-            chain = accounts[key[0], key[1]].live.get(token)
-            assert chain is not None
-            self._order_ids[chain] = ref
+        displaced: list[tuple[Account, bytes, int]] = []
+        for key, token, ref in sorted(saved, key=lambda row: -row[2]):
+            account = accounts[key[0], key[1]]
+            chain = account.live.get(token)
+            if chain is None or chain in self._order_ids:
+                displaced.append((account, token, ref))
+            else:
+                self._order_ids[chain] = ref
+        if displaced:
+            self._load_displaced(displaced)
+
+    def _load_displaced(self, rows: list[tuple[Account, bytes, int]]) -> None:
+        """Rows come newest first, and so pair off with the orders that share a name."""
+        namesakes: dict[tuple[Account, bytes], list[Chain]] = {}
+        for chain in displaced_orders(self._switchboard.exchange):
+            namesakes.setdefault((chain.account, chain.token), []).append(chain)
+        for account, token, ref in rows:
+            self._order_ids[namesakes[account, token].pop()] = ref
 
     def copy(self, event: events.Event) -> None:
         if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):

@@ -85,15 +85,21 @@ def load(core: Core, saved: dict[str, Any]) -> None:
         accounts.append(account)
     kinds = [_load_kind(core, *kind) for kind in saved["kinds"]]
     chains: dict[Account, dict[bytes, Chain]] = {account: {} for account in accounts}
+    namesakes: list[Chain] = []  # see `gateways.displaced`
 
     def remake(described: list[Any], book: Book, side: Side) -> Order:
         number, token, notional, rest = described
         account, terms, instructions = kinds[int(number)]
-        chain = chains[account][token] = account.load_chain(token, book, side, terms, rest)
+        chain = account.load_chain(token, book, side, terms, rest)
+        if chains[account].setdefault(token, chain) is not chain:
+            namesakes.append(chain)
         chain.instructions, chain.notional = instructions, notional
         return chain
 
     snapshot.load(core.exchange, saved["exchange"], remake)
+    for chain in namesakes:
+        if chain.ref > chains[chain.account][chain.token].ref:
+            chains[chain.account][chain.token] = chain
     # A mass cancel goes through an account's orders in this order.
     for account, state in zip(accounts, saved["accounts"], strict=True):
         for token in state["live"]:

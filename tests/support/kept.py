@@ -20,6 +20,9 @@ from openbell.settings.config import AccountConfig, Config
 from openbell.settings.plan import Plan
 from openbell.store import state
 from openbell.store.directory import DataDirectory
+from openbell.store.history import History
+from openbell.store.journal import JournalReader
+from openbell.store.rerun import first_core, read_origin, rerun
 
 
 class MemoryFile:
@@ -105,6 +108,25 @@ class Kept(Wired):
 
     def execute(self, command):
         return self.run(self.core.execute, command)
+
+
+def kill(kept):
+    return kept.disk.after_kill()
+
+
+def cut_power(kept):
+    return kept.disk.after_power_cut()
+
+
+def stop(kept):
+    kept.data.close()
+    return kept.disk.after_kill()
+
+
+def replayed(kept):
+    core = first_core(read_origin(kept.disk), kept.core.plan, History())
+    rerun(core, JournalReader(kept.disk, 1))
+    return core
 
 
 def sent(core):

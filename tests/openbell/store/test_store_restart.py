@@ -5,7 +5,7 @@ from time import time_ns
 
 import pytest
 from fix_line import FixLine
-from kept import Floor, Kept, MemoryDisk, queues, sent
+from kept import Floor, Kept, MemoryDisk, cut_power, kill, queues, replayed, sent, stop
 from raw_wire import cancel, enter, like, login, read_ouch
 
 from exchange.day import DAY_NS, SECOND_NS
@@ -14,34 +14,12 @@ from openbell.errors import OpenbellError
 from openbell.server.clock import eastern_ns
 from openbell.settings.config import AccountConfig
 from openbell.settings.values import parse_market_time
-from openbell.store.history import History
-from openbell.store.journal import JournalReader
-from openbell.store.rerun import first_core, read_origin, rerun
 
 VENUES = ["bx", "bx-2015", "edga", "nyse-mkt"]
 
 
 def at(text):
     return parse_market_time(text, date(2015, 7, 13))
-
-
-def kill(kept):
-    return kept.disk.after_kill()
-
-
-def cut_power(kept):
-    return kept.disk.after_power_cut()
-
-
-def stop(kept):
-    kept.data.close()
-    return kept.disk.after_kill()
-
-
-def replayed(kept):
-    core = first_core(read_origin(kept.disk), kept.core.plan, History())
-    rerun(core, JournalReader(kept.disk, 1))
-    return core
 
 
 def history_of(kept, user="ALICE"):
