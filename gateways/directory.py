@@ -53,6 +53,14 @@ class Profile:
         text = password.upper() if self.protocol in SOUP_PROTOCOLS else password
         return f"{salt}${pbkdf2_hmac('sha256', text.encode(), salt.encode(), _HASH_ROUNDS).hex()}"
 
+    def has_own_password(self) -> bool:
+        """One that cannot be guessed from the manual."""
+        if not self.password_hash:
+            return self.password.lower() not in ("", DEFAULT_PASSWORD)
+        salt = self.password_hash.partition("$")[0]
+        guesses = (DEFAULT_PASSWORD, DEFAULT_PASSWORD.upper(), DEFAULT_PASSWORD.title())
+        return all(self.hash(guess, salt) != self.password_hash for guess in guesses)
+
     def port(self) -> Port:
         letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
         mpid = self.mpid or letters[:4].ljust(4, "X")
@@ -70,7 +78,19 @@ class Directory:
 
     def __init__(self, listed: list[Profile]) -> None:
         self.listed = {(profile.protocol, profile.name): profile for profile in listed}
+        self.added: set[tuple[str, str]] = set()  # those that the control API listed
         self.open = not listed
+
+    def add(self, profile: Profile) -> None:
+        self.listed[profile.protocol, profile.name] = profile
+        self.added.add((profile.protocol, profile.name))
+
+    def added_profiles(self) -> list[Profile]:
+        return [profile for key, profile in self.listed.items() if key in self.added]
+
+    def unlist(self, protocol: str, name: str) -> None:
+        self.listed.pop((protocol, name), None)
+        self.added.discard((protocol, name))
 
     def find(self, protocol: str, name: str) -> Profile | None:
         profile = self.listed.get((protocol, name))

@@ -69,11 +69,22 @@ class Executor:
                 raise  # it had begun to change things, so this is a bug and no refusal
             raise OpenbellError(str(error)) from None
 
-    def without_password(self, c: commands.AddAccount) -> commands.AddAccount:
-        """The same command, fit to be written down."""
+    def vet_account(self, c: commands.AddAccount) -> commands.AddAccount:
+        """The same command with its password hashed, and so fit to be written down.
+
+        The check depends on the config, so a re-run does not repeat it.
+        """
+        profile = self._core.plan.profile(c.account, "account", c.password_hash)
+        key, switchboard = (profile.protocol, profile.name), self._switchboard
+        in_use = [
+            (account.profile.protocol, name)
+            for (service, name), account in switchboard.accounts.items()
+            if service != "house"
+        ]
+        if key in switchboard.directory.listed or key in in_use:
+            raise OpenbellError(f"{profile.protocol} account {profile.name} exists already")
         if not c.account.password:
             return c
-        profile = self._core.plan.profile(c.account, "account")
         salt = f"{self._switchboard.real_ns:x}"
         return commands.AddAccount(
             replace(c.account, password=""), profile.hash(profile.password, salt)
@@ -133,15 +144,7 @@ class Executor:
 
     def _add_account(self, c: commands.AddAccount) -> None:
         profile = self._core.plan.profile(c.account, "account", c.password_hash)
-        key, directory = (profile.protocol, profile.name), self._switchboard.directory
-        in_use = [
-            (account.profile.protocol, name)
-            for (service, name), account in self._switchboard.accounts.items()
-            if service != "house"
-        ]
-        if key in directory.listed or key in in_use:
-            raise ValueError(f"{profile.protocol} account {profile.name} exists already")
-        directory.listed[key] = profile
+        self._switchboard.directory.add(profile)
         if profile.protocol == "drop":
             self._core.fix.account("drop", profile)
 

@@ -201,7 +201,7 @@ class Core:
         if self.failure:
             raise OpenbellError(self.failure)
         if isinstance(command, AddAccount):
-            command = self.executor.without_password(command)
+            command = self.executor.vet_account(command)
         inputs = self.switchboard.inputs
         recording, entry = inputs.recording, _entry(command) if inputs.recording else None
         inputs.recording = False  # all that follows from the command will follow from it again

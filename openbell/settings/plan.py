@@ -12,7 +12,7 @@ from exchange.instructions import Role
 from exchange.prices import DOLLAR, MAX_PRICE
 from exchange.rules.rulebook import Fees, Venue
 from exchange.venues import venues
-from gateways.directory import DEFAULT_PASSWORD, SOUP_PROTOCOLS, Profile
+from gateways.directory import SOUP_PROTOCOLS, Profile
 from openbell.control import TOKEN_VARIABLE
 from openbell.markets.replay.day_file import DayFile
 from openbell.server.clock import Clock
@@ -117,6 +117,14 @@ class Plan:
         traders = [each for each in self.config.account if each.protocol not in ("drop", "feed")]
         return sorted({each.mpid.upper() for each in traders if each.mpid})
 
+    def admits(self, profile: Profile) -> bool:
+        """Whether its password is good enough for the address that the server listens on."""
+        return self.loopback or profile.has_own_password()
+
+    def barred_firms(self, mpid: str) -> list[str]:
+        """The firms that an account with this `mpid` may not name."""
+        return [] if mpid else self._owned_firms
+
     def profile(self, account: AccountConfig, key: str, password_hash: str = "") -> Profile:
         soup = account.protocol in SOUP_PROTOCOLS
         name = account.name.upper() if soup else account.name
@@ -125,8 +133,8 @@ class Plan:
         with self.blame(f"{key}.password"):
             if account.password:
                 _check_word(account.password, 10 if soup else 64)
-            is_own = password_hash or account.password.lower() not in ("", DEFAULT_PASSWORD)
-            if not self.loopback and not is_own:
+            login = Profile(name, account.protocol, account.password, password_hash=password_hash)
+            if not self.admits(login):
                 raise ValueError(f"beyond loopback, {name} needs a password of its own")
         with self.blame(f"{key}.mpid"):
             if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
@@ -152,7 +160,7 @@ class Plan:
             max_shares=account.max_shares,
             max_notional=max_notional,
             settings=settings,
-            barred_firms=[] if account.mpid else self._owned_firms,
+            barred_firms=self.barred_firms(account.mpid),
             password_hash=password_hash,
         )
 

@@ -4,17 +4,15 @@ import gc
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 import msgspec
 
 from exchange import revisions
-from gateways.account import Account
-from gateways.house import HouseAccount
 from openbell.control.commands import AddSymbols
 from openbell.errors import OpenbellError
 from openbell.server.core import Core, trace
 from openbell.settings.plan import Plan
+from openbell.store import accounts
 from openbell.store.background import Background, Pace
 from openbell.store.disk import Disk, OsDisk, explain
 from openbell.store.history import History
@@ -49,6 +47,7 @@ class DataDirectory:
             origin = self._origin()
             with _quietly():
                 self.core, end, kept = self._recover(origin)
+            accounts.check_added(self.core, plan)
             if origin.format < FORMAT:
                 # Its records stay as they are. This keeps an older release away from the new ones.
                 self._write_origin(msgspec.structs.replace(origin, format=FORMAT))
@@ -129,11 +128,10 @@ class DataDirectory:
             core.feed.inherited = core.feed.stream.count
         plan.clock.resume(core.exchange.day.now_ns, real_ns, core.clock.moved)
         core.plan, core.clock = plan, plan.clock
-        switchboard.directory.listed.update({(p.protocol, p.name): p for p in plan.profiles})
-        switchboard.directory.open = not plan.profiles
         core.journal, switchboard.inputs.recording = self._journal, True
         # The connections were lost when the last run ended, and so before any time passed.
         core.begin_at(core.exchange.day.now_ns, real_ns)
+        accounts.list_configured(core)
         if plan.config.new_session:
             switchboard.inputs.add(NewSession())
             switchboard.inputs.recording = False
@@ -144,7 +142,7 @@ class DataDirectory:
             switchboard.inputs.add(OpenOrders(switchboard.open_orders))
         for account in list(switchboard.accounts.values()):
             account.disconnected()
-            self._reconfigure(account)
+            accounts.reconfigure(core, account)
         core.fix.open_drop_copies()
         if unlisted := [symbol for symbol in plan.symbols if symbol not in core.exchange.books]:
             core.execute(AddSymbols(unlisted))
@@ -153,19 +151,6 @@ class DataDirectory:
             self._snapshot_now()
         core.begin(real_ns)
         core.flush()
-
-    def _reconfigure(self, account: Account) -> None:
-        service, name = account.key
-        protocol = self.core.fix.drop_protocol(name) if service == "drop" else None
-        profile = self.core.switchboard.directory.find(protocol or account.profile.protocol, name)
-        if isinstance(account, HouseAccount) or profile is None:
-            return
-        if account.live and profile.port() != account.port:
-            log.warning("%s has open orders, so it keeps its old mpid, role and settings", name)
-            old = account.profile
-            profile = replace(profile, mpid=old.mpid, role=old.role, settings=old.settings)
-        if profile.dump() != account.profile.dump():
-            self.core.set_account(service, profile)
 
     def tend(self) -> None:
         """Start a snapshot, if it is time. Call it on every tick, between batches."""

@@ -43,6 +43,13 @@ class AccountSet(Tagged, tag="account"):
     profile: dict[str, Any]
 
 
+class AccountUnlisted(Tagged, tag="account-unlisted"):
+    """The config has taken over an account that the control API listed."""
+
+    protocol: str
+    name: str
+
+
 class SoupPackets(Tagged, tag="soup"):
     account: Key
     packets: bytes
@@ -93,6 +100,7 @@ class NewSession(Tagged, tag="new-session"):
 
 Entry = (
     AccountSet
+    | AccountUnlisted
     | SoupPackets
     | FixMessage
     | FixReset

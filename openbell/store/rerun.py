@@ -63,6 +63,7 @@ def first_core(origin: Origin, plan: Plan, history: History) -> Core:
     """The core as it first was. Its accounts come from the journal, whatever the plan lists."""
     past = copy.copy(plan)
     past.symbols, past.profiles = origin.symbols, []
+    past.loopback = True  # accounts meet the guards of today's address once they are all back
     past.fees = origin.fees and Fees(*origin.fees)
     past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
     past.clock.start_ns = origin.start_ns
@@ -105,6 +106,8 @@ def apply(core: Core, entry: records.Entry) -> None:
         core.executor.execute(entry.command)
     elif isinstance(entry, records.AccountSet):
         core.set_account(entry.service, load_profile(entry.profile))
+    elif isinstance(entry, records.AccountUnlisted):
+        core.switchboard.directory.unlist(entry.protocol, entry.name)
     elif isinstance(entry, records.OpenOrders):
         core.switchboard.open_orders = entry.most
     elif isinstance(entry, records.NewSession):

@@ -46,11 +46,10 @@ def load_snapshot(
 
 
 class Boundary(msgspec.Struct):
-    """Where a snapshot is taken, and what it holds that the journal does not say."""
+    """Where a snapshot is taken, and the files that it needs."""
 
     next_batch: int
     shelves: dict[int, int]
-    added_accounts: list[dict[str, Any]]  # which these are depends on the config
     relied_on: list[str]
 
 
@@ -61,11 +60,7 @@ def shelf_sizes(core: Core, history: History) -> dict[int, int]:
 
 
 def write_snapshot(disk: Disk, file: File, core: Core, boundary: Boundary) -> None:
-    known = {
-        "next_batch": boundary.next_batch,
-        "shelves": boundary.shelves,
-        "added_accounts": boundary.added_accounts,
-    }
+    known = {"next_batch": boundary.next_batch, "shelves": boundary.shelves}
     payload = msgspec.msgpack.encode(known | state.dump(core))
     file.write(0, header(payload))
     file.write(HEADER_BYTES, payload)
@@ -83,7 +78,7 @@ class Snapshot:
         self._core = core
         shelves = shelf_sizes(core, history)
         relied_on = [*(history_name(n) for n, size in shelves.items() if size), journal.name]
-        self.boundary = Boundary(journal.number, shelves, state.added_accounts(core), relied_on)
+        self.boundary = Boundary(journal.number, shelves, relied_on)
         self._first_newer_shelf = history.next_number
         journal.start_file()
 

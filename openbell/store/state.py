@@ -26,14 +26,8 @@ def streams(core: Core) -> list[Stream]:
     return found
 
 
-def added_accounts(core: Core) -> list[dict[str, Any]]:
-    configured = {(profile.protocol, profile.name) for profile in core.plan.profiles}
-    added = [p for key, p in core.switchboard.directory.listed.items() if key not in configured]
-    return [p.dump() | {"password_hash": p.password_hash} for p in added]
-
-
 def dump(core: Core) -> dict[str, Any]:
-    """Between batches. `load` also needs the `added_accounts`."""
+    """Between batches."""
     accounts, outbox = core.switchboard.accounts.values(), core.switchboard.outbox
     # Orders share their terms, so each kind of order is described once.
     kinds: list[list[Any]] = []
@@ -47,11 +41,13 @@ def dump(core: Core) -> dict[str, Any]:
             kinds.append([chain.account.key, chain.terms.dump(), asked])
         return [number, chain.token, chain.notional, chain.dump()]
 
+    added = core.switchboard.directory.added_profiles()
     return {
         "revision": core.switchboard.revision,
         "exchange": snapshot.dump(core.exchange, describe),
         "kinds": kinds,
         "accounts": [_dump_account(account) for account in accounts],
+        "added_accounts": [p.dump() | {"password_hash": p.password_hash} for p in added],
         "open_orders": core.switchboard.open_orders,
         "feed": core.feed.dump(),
         "fix": core.fix.dump(),
@@ -107,7 +103,7 @@ def load(core: Core, saved: dict[str, Any]) -> None:
     switchboard.now_ns = core.exchange.day.now_ns
     switchboard.timestamp_ns = switchboard.now_ns % DAY_NS
     for profile in map(load_profile, saved["added_accounts"]):
-        switchboard.directory.listed[profile.protocol, profile.name] = profile
+        switchboard.directory.add(profile)
     switchboard.open_orders = saved["open_orders"]
     core.feed.load(saved["feed"])
     core.fix.load(saved["fix"])
