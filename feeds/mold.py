@@ -44,7 +44,7 @@ class MoldPublisher:
             if self._feed.stream is not stream:
                 self._reader = Reader(self._feed.stream, 1, self._wake)
                 self.publish(now_ns)
-        elif now_ns - self._sent_ns >= SECOND_NS:
+        elif abs(now_ns - self._sent_ns) >= SECOND_NS:  # the clock may have been set back
             self._send(moldudp64.header(stream.session, reader.sequence, 0))
             self._sent_ns = now_ns
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
+from protocols.stopwatch import Stopwatch
+
 SECOND_NS: Final = 1_000_000_000
 BATCH_MESSAGES: Final = 512  # handled in one turn, so that a busy client cannot starve the rest
 
@@ -18,10 +20,14 @@ def _anyone(name: str) -> None:
 class Session:
     """The server's end of one connection, with no socket. It is told the real time, in UTC."""
 
-    def __init__(self) -> None:
+    def __init__(self, now_ns: int) -> None:
         self.user = ""  # once logged in
         self.close_reason = ""  # once set, input is ignored
         self.heartbeats = True  # unless a fault withholds them
+        self.delay_ns = 0  # by which a fault holds our messages back, and so the client's answers
+        # Since we last heard the client, or until a login since it connected. The shell advances
+        # it, for only the shell knows when we were listening.
+        self.silence = Stopwatch(now_ns)
         # The shell sets this. A session calls it when `send` has something new.
         self.wake: Callable[[], None] = _nobody
         # And this, which raises LoginRefusedError if the server has no room for a login.
@@ -44,7 +50,7 @@ class Session:
         raise NotImplementedError
 
     def tick(self, now_ns: int) -> None:
-        """Enforce time-outs. Called several times a second, even when the peer is not reading."""
+        """Judge `silence`. Called several times a second, even when the peer is not reading."""
         raise NotImplementedError
 
     def close(self, reason: str) -> None:

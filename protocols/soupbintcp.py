@@ -52,14 +52,13 @@ class ServerSession(Session):
     """A port subclasses this with who may log in and what their messages mean."""
 
     def __init__(self, bounds: Bounds, now_ns: int) -> None:
-        super().__init__()
+        super().__init__(now_ns)
         self._bounds = bounds
         self._input = b""
         self._at: i64 = 0  # how far into the input we are
         self._reply = b""  # the answer to the login
         self._reader: Reader | None = None
         self._last_due = 0  # once closed, the last sequence number still to be sent
-        self._heard_ns = now_ns
         self._spoke_ns = now_ns
 
     def authenticate(self, username: str, password: str) -> str:
@@ -82,7 +81,7 @@ class ServerSession(Session):
         if self.close_reason:
             return False
         if self.user:
-            self._heard_ns = now_ns
+            self.silence.restart(now_ns)
         if data:
             self._input = self._input[self._at :] + data
             self._at = 0
@@ -158,7 +157,7 @@ class ServerSession(Session):
         stream = self.attach(username)
         sequence = request.sequence if 0 < request.sequence <= stream.count else stream.count + 1
         self.user = username
-        self._heard_ns = now_ns
+        self.silence.restart(now_ns)
         self._reader = Reader(stream, sequence, self.wake)
         self._reply = record(codec.encode(LoginAccepted(current, sequence)))
 
@@ -176,11 +175,14 @@ class ServerSession(Session):
                 data += END_OF_SESSION
                 self.close("end of session")
                 self.release()
-            elif not data and not self.close_reason and now_ns - self._spoke_ns >= HEARTBEAT_NS:
+            elif not data and not self.close_reason and self._is_quiet(now_ns):
                 data = SERVER_HEARTBEAT if self.heartbeats else b""
         if data:
             self._spoke_ns = now_ns
         return data
+
+    def _is_quiet(self, now_ns: int) -> bool:
+        return abs(now_ns - self._spoke_ns) >= HEARTBEAT_NS  # the clock may have been set back
 
     def _records_due(self, reader: Reader) -> bool:
         return reader.behind and (not self.close_reason or reader.sequence <= self._last_due)
@@ -197,7 +199,7 @@ class ServerSession(Session):
 
     def tick(self, now_ns: int) -> None:
         limit_ns = self._bounds.idle_ns if self.user else self._bounds.login_ns
-        if now_ns - self._heard_ns > limit_ns:
+        if self.silence.elapsed_ns > limit_ns + self.delay_ns:
             missing = "nothing heard" if self.user else "no Login Request"
             self.close(f"{missing} for {limit_ns / SECOND_NS:g} s")
 

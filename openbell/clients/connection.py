@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Generic, Self, TypeVar
 
 from openbell.clients.errors import ConnectError, ConnectionLostError
+from openbell.clients.timeouts import timeout
 from protocols.errors import ProtocolError
 
 M = TypeVar("M")
@@ -59,7 +60,7 @@ class Connection(Source[M]):
     @asynccontextmanager
     async def _in_time(self, request: str) -> AsyncIterator[None]:
         try:
-            async with asyncio.timeout(self.timeout_s):
+            async with timeout(self.timeout_s):
                 yield
         except TimeoutError:
             cause = f"{self._where} did not answer a {request} in {self.timeout_s:g} s"
@@ -93,8 +94,9 @@ class Connection(Source[M]):
         raise NotImplementedError
 
     async def _tick(self) -> None:
-        await asyncio.sleep(TICK_S)
+        # Counted first, so that whatever is read during the tick wipes it out.
         self._unheard_s += TICK_S
+        await asyncio.sleep(TICK_S)
         self._unspoken_s += TICK_S
 
     async def _more(self, reader: asyncio.StreamReader) -> bytes:
@@ -150,7 +152,9 @@ class Connection(Source[M]):
             self._say_goodbye()
             self._leaving = True
             self._read_on()
-            await asyncio.wait([self._reading], timeout=self.timeout_s)
+            with suppress(TimeoutError):
+                async with timeout(self.timeout_s):
+                    await asyncio.wait([self._reading])
         await self.abort()
 
     async def abort(self) -> None:

@@ -7,6 +7,7 @@ from openbell.clients.book import Market
 from openbell.clients.connection import Source
 from openbell.clients.errors import ConnectionLostError, FeedError
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
+from openbell.clients.timeouts import timeout
 from protocols.errors import ProtocolError
 from protocols.schemas import itch50
 
@@ -141,7 +142,8 @@ class SoupFeed(Feed):
 async def _within(timeout_s: float, connection: SoupConnection[bytes]) -> bytes | None:
     if connection.backlog:
         return await connection.receive()
-    return await asyncio.wait_for(connection.receive(), timeout_s)
+    async with timeout(timeout_s):
+        return await connection.receive()
 
 
 def _decode(data: bytes) -> itch50.Itch | None:

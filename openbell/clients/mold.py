@@ -6,16 +6,19 @@ import ipaddress
 import socket
 from collections import deque
 from contextlib import ExitStack, suppress
-from time import monotonic
+from time import monotonic_ns
 
 from openbell.clients.errors import ConnectError, ConnectionLostError
 from openbell.clients.feed import USER, Address, Feed
 from openbell.clients.gaps import RETRY_S, Sequencer
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
 from protocols.errors import ProtocolError
+from protocols.session import SECOND_NS
+from protocols.stopwatch import Stopwatch
 
 _RECEIVE_BUFFER_BYTES = 8 << 20  # the system may grant less
 _PACKETS_A_TURN = 256
+_LONGEST_STEP_NS = int(2 * RETRY_S * SECOND_NS)  # between two looks at the clock, while we wait
 
 
 class MoldFeed(Feed):
@@ -45,6 +48,7 @@ class MoldFeed(Feed):
         self._arrival = asyncio.Event()
         self._open = ExitStack()
         self._asking: socket.socket | None = None
+        self._listening = Stopwatch(monotonic_ns())
         self._heard_s = 0.0
 
     @property
@@ -73,7 +77,7 @@ class MoldFeed(Feed):
             for each in (feed, asking):
                 loop.add_reader(each, self._read, each)
                 opened.callback(loop.remove_reader, each)
-            self._open, self._asking, self._heard_s = opened.pop_all(), asking, monotonic()
+            self._open, self._asking, self._heard_s = opened.pop_all(), asking, self._now_s()
 
     def _listen(self, feed: socket.socket) -> None:
         host, port = self.address
@@ -95,8 +99,13 @@ class MoldFeed(Feed):
         self._asking = None
         self._arrival.set()
 
+    def _now_s(self) -> float:
+        """A clock that leaves out our own pauses, which are not the server's silence."""
+        self._listening.advance(monotonic_ns(), _LONGEST_STEP_NS)
+        return self._listening.elapsed_ns / SECOND_NS
+
     def _read(self, source: socket.socket) -> None:
-        now_s = monotonic()
+        now_s = self._now_s()
         with suppress(OSError):
             for _ in range(_PACKETS_A_TURN):
                 # Anyone can send us a datagram. If this one was ours, it will show as a gap.
@@ -117,7 +126,8 @@ class MoldFeed(Feed):
     async def _wait(self) -> None:
         if self._asking is None:
             raise ConnectionLostError("the feed is closed")
-        if request := self._sequencer.request(monotonic()):
+        now_s = self._now_s()  # before the wait, in which all that has come by now is read
+        if request := self._sequencer.request(now_s):
             with suppress(OSError):  # the same as a lost request
                 self._asking.sendto(request, self.requests)
         self._arrival.clear()
@@ -126,8 +136,8 @@ class MoldFeed(Feed):
             await self._arrival.wait()
         finally:
             retry.cancel()
-        if monotonic() - self._heard_s > self.timeout_s:
-            self._heard_s = monotonic()
+        if now_s - self._heard_s > self.timeout_s:
+            self._heard_s = now_s
             host, port = self.address
             raise ConnectionLostError(
                 f"no MoldUDP64 packet has come to {host}:{port} for {self.timeout_s:g} s;"

@@ -15,6 +15,7 @@ from typing import Any, Generic, TypeVar
 
 from openbell.clients.errors import ConnectionLostError, NoAnswerError
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
+from openbell.clients.timeouts import timeout
 
 Token = TypeVar("Token")
 Reply = TypeVar("Reply")
@@ -106,7 +107,7 @@ class Requester(Generic[Token, Reply]):
 
     async def _answer(self, ticket: Ticket[Token, Reply]) -> Reply:
         with suppress(TimeoutError):
-            async with asyncio.timeout(self.timeout_s):
+            async with timeout(self.timeout_s):
                 while ticket.answer is None and not ticket._given_up:
                     if self._writer is None:
                         raise self._down()

@@ -2,6 +2,7 @@
 
 from functools import partial
 from random import Random
+from time import time_ns
 from typing import TYPE_CHECKING
 
 from gateways import traps
@@ -155,6 +156,9 @@ class Faults:
             elif isinstance(fault, bodies.CutConnection):
                 left = min(cut[0], fault.after_bytes) if cut else fault.after_bytes
                 valve.cut = (left, partial(self.lift, fault_id))
+        if valve.longest_delay_ns < connection.session.delay_ns:
+            connection.session.silence.restart(time_ns())  # it could not answer what was held
+        connection.session.delay_ns = valve.longest_delay_ns
 
 
 def _concerns(fault: bodies.ConnectionFault, connection: Connection) -> bool:

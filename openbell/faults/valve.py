@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from random import Random
-from time import monotonic, time_ns
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from openbell.control import bodies
@@ -31,7 +31,10 @@ class Valve:
 
     def pump(self) -> None:
         connection, now_s = self._connection, monotonic()
-        if self._held_bytes < _MOST_HELD_BYTES and (data := connection.session.send(time_ns())):
+        data = connection.take_output() if self._held_bytes < _MOST_HELD_BYTES else b""
+        if data is None:
+            return
+        if data:
             self._held.append((now_s + self._delay_s(), memoryview(data)))
             self._held_bytes += len(data)
         while self._held and self._due_s() <= now_s:
@@ -45,6 +48,13 @@ class Valve:
         elif idle or session.close_reason:
             connection.valve = None
             connection.pump()
+
+    @property
+    def longest_delay_ns(self) -> int:
+        if self.delay is None:
+            return 0
+        fault, _ = self.delay
+        return (fault.delay_ms + fault.jitter_ms) * 1_000_000
 
     def _delay_s(self) -> float:
         if self.delay is None:

@@ -66,6 +66,11 @@ class Link:
         self._unsent = rest
         self._spoke_ns = now_ns
 
+    def excuse(self, pause_ns: int, now_ns: int) -> None:
+        """We did not run for this long, which is no part of the wait for an answer."""
+        blotter = self.trader.blotter
+        blotter.progress_ns = min(blotter.progress_ns + pause_ns, now_ns)
+
     def tick(self, now_ns: int, timeout_ns: int) -> None:
         if self.failure or not self.trader.wire.logged_in:
             return

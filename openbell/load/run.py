@@ -20,8 +20,10 @@ from openbell.load.plan import Plan
 from openbell.load.tally import Tally
 from openbell.load.trader import NEVER, Schedule, Trader
 from protocols.session import SECOND_NS
+from protocols.stopwatch import Stopwatch
 
 _TICK_NS = SECOND_NS // 20
+_LONGEST_TURN_NS = 2 * _TICK_NS  # any more is our own pause, and counts towards no time-out
 _SPIN_NS = 200_000  # a sleep can overrun by about this much, so the last of a wait is spent awake
 
 
@@ -41,6 +43,7 @@ class Run:
         self._first_ns = NEVER
         self._fallen_due = 0  # requests so far, at a fixed rate
         self._waited_ns = 0
+        self._running = Stopwatch(monotonic_ns())
 
     def interrupt(self) -> None:
         """The first call stops the sending. A second stops the waiting too."""
@@ -76,8 +79,7 @@ class Run:
                 raise OpenbellError(f"cannot connect to {plan.address}: {cause}") from None
             trader = Trader(wire, flow, Blotter(self.tally), plan.window)
             self._links.append(Link(trader, connection, self._selector))
-        deadline_ns = monotonic_ns() + self._timeout_ns
-        self._turn_until(lambda link, now: link.trader.wire.logged_in or now > deadline_ns)
+        self._turn_until(lambda link, now: link.trader.wire.logged_in, self._timeout_ns)
         for link in self._links:
             if not link.trader.wire.logged_in:
                 why = link.failure or f"no answer to the login in {plan.timeout_s:g} s"
@@ -101,11 +103,12 @@ class Run:
         def is_done(link: Link, now_ns: int) -> bool:
             return link.trader.is_done(now_ns)
 
+        def is_stopped(link: Link, now_ns: int) -> bool:
+            return is_done(link, now_ns) or self.interrupts > 0
+
+        self._turn_until(lambda link, now: is_stopped(link, now) or now > end_ns)
         # A backlog at a fixed rate is still sent after the end, but not for ever.
-        last_call_ns = end_ns + self._timeout_ns
-        self._turn_until(
-            lambda link, now: is_done(link, now) or self.interrupts > 0 or now > last_call_ns
-        )
+        self._turn_until(is_stopped, self._timeout_ns)
         self.busy = 1 - self._waited_ns / (monotonic_ns() - self._first_ns)
         self._interval_ns = 0.0
         for link in links:
@@ -123,17 +126,21 @@ class Run:
         self._ready.update(self._links)
         self._turn_until(lambda link, now: link.trader.is_done(now))
 
-    def _turn_until(self, is_done: Callable[[Link, int], bool]) -> None:
-        """Move bytes until each connection has failed or is done."""
+    def _turn_until(self, is_done: Callable[[Link, int], bool], most_ns: int = NEVER) -> None:
+        """Move bytes until each connection has failed or is done, or we have run for `most_ns`."""
+        self._look_at_clock()
+        deadline_ns = self._running.elapsed_ns + most_ns
         unfinished = list(self._links)
         tick_ns = 0
         while self.interrupts < 2:
-            now_ns = monotonic_ns()
+            now_ns = self._look_at_clock()
             while unfinished and (unfinished[-1].failure or is_done(unfinished[-1], now_ns)):
                 unfinished.pop()
             if not unfinished:
                 return
             self._turn(now_ns, tick_ns)
+            if self._running.elapsed_ns > deadline_ns:
+                return
             if now_ns >= tick_ns:
                 tick_ns = now_ns + _TICK_NS
                 for link in self._links:
@@ -141,6 +148,13 @@ class Run:
                     if link.trader.held:  # a write-off may have emptied its window
                         self._ready.add(link)
                 self._on_tick(self, now_ns)
+
+    def _look_at_clock(self) -> int:
+        now_ns = monotonic_ns()
+        if pause_ns := self._running.advance(now_ns, _LONGEST_TURN_NS):
+            for link in self._links:
+                link.excuse(pause_ns, now_ns)
+        return now_ns
 
     def _turn(self, now_ns: int, wake_ns: int) -> None:
         if self._interval_ns and now_ns >= self._first_ns:

@@ -110,8 +110,8 @@ class Admission:
                 del self._pending[host]
 
     def tick(self, now_ns: int) -> None:
-        """Cut off the readers that are far behind and have stopped."""
-        if abs(now_ns - self._looked_ns) < self._stall_ns // _LOOKS_A_STALL:
+        """Cut off the readers that are far behind and have stopped. The time leaves out pauses."""
+        if now_ns - self._looked_ns < self._stall_ns // _LOOKS_A_STALL:
             return
         self._looked_ns = now_ns
         earlier, self._stalls = self._stalls, {}

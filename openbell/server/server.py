@@ -20,6 +20,7 @@ from openbell.markets.driver import Driver, make_driver
 from openbell.server.admission import Admission, fit_descriptors
 from openbell.server.core import Core
 from openbell.server.notices import Notices
+from openbell.server.pauses import LONGEST_TICK_NS, Pauses
 from openbell.server.tcp import Connection, Tap
 from openbell.server.udp import MoldSockets
 from openbell.settings.plan import Plan
@@ -48,6 +49,9 @@ class Server:
         self.limits = fit_descriptors(plan.config.limits)
         self.notices = Notices()
         self._admission = Admission(self.core, self.limits, self.notices)
+        self._pauses = Pauses(time_ns())
+        for port in (self.core.fix.fix, self.core.fix.flite, self.core.fix.drop):
+            port.paused_ns = self._pauses.recent_ns
         self.driver: Driver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
         self.faults = Faults(self)
@@ -142,19 +146,22 @@ class Server:
     def _tick(self) -> None:
         self._ticker = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
         now_ns = time_ns()
+        self._pauses.tick(now_ns)
         connections = list(self.connections)
         try:
             self.core.begin(now_ns)
             for connection in connections:
+                # Silence is judged a tick after it is counted. The sockets are read in between.
                 connection.session.tick(now_ns)
+                connection.session.silence.advance(now_ns, LONGEST_TICK_NS)
             self.core.flush()
             if self.data and not self.core.failure:
                 self.data.tend()
         except Exception as error:
             self.core.fail(error)
         for connection in connections:
-            connection.after_tick(now_ns)
-        self._admission.tick(now_ns)
+            connection.after_tick(self._pauses.running_ns)
+        self._admission.tick(self._pauses.running_ns)
         self.notices.tick(now_ns)
         self.mold.publish()
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, cast
 
 from openbell.server.admission import Admission
 from openbell.server.core import Core, Service
+from openbell.server.gate import take_output
 from protocols.session import SECOND_NS
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class Connection:
         self._greeted = False
         self._logged_close = False
         self._peer_done = False
-        self._closed_ns = 0  # when the session closed, or last made progress after that
+        self._closed_ns = 0  # on the running clock: the close, or the last progress after it
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -118,16 +119,11 @@ class Connection:
         session, core = self.session, self.core
         if core.failure:
             return
-        if core.holding:
-            self._pump_soon()  # even the answer to a login waits for the sync
-            return
         if self.valve is not None:
             self.valve.pump()
             return
-        try:
-            data = session.send(time_ns())
-        except Exception as error:
-            core.fail(error)
+        data = self.take_output()
+        if data is None:
             return
         if data:
             self._transport.write(data)
@@ -138,6 +134,17 @@ class Connection:
             self._pump_soon()
         elif session.close_reason:
             self._hang_up()
+
+    def take_output(self) -> bytes | None:
+        """None if nothing may leave now. If that is for want of a sync, `pump` runs again."""
+        try:
+            data = take_output(self.core, self.session, time_ns())
+        except Exception as error:
+            self.core.fail(error)
+            return None
+        if data is None:
+            self._pump_soon()
+        return data
 
     def _pump_soon(self) -> None:
         if not self._pump_due:
@@ -185,11 +192,11 @@ class Connection:
             with suppress(OSError):  # the peer has reset it, which the next read reports
                 self._transport.write_eof()
 
-    def after_tick(self, now_ns: int) -> None:
+    def after_tick(self, running_ns: int) -> None:
         self.pump()
         if self.session.close_reason:
-            self._closed_ns = self._closed_ns or now_ns
-            if now_ns - self._closed_ns > LINGER_NS:
+            self._closed_ns = self._closed_ns or running_ns
+            if running_ns - self._closed_ns > LINGER_NS + self.session.delay_ns:
                 self.abort()
 
     def owes_output(self) -> bool:

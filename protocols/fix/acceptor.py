@@ -16,11 +16,10 @@ class AcceptorSession(Session):
     """Reads messages and decides who may log on. A `Conversation` does the rest."""
 
     def __init__(self, port: Port, now_ns: int) -> None:
-        super().__init__()
+        super().__init__(now_ns)
         self._port = port
         self._parser = Parser(port.max_message_bytes)
         self._conversation: Conversation | None = None
-        self._opened_ns = now_ns
         self._now_ns = now_ns  # the latest time we were told, since `close` is told none
 
     def receive(self, data: bytes, now_ns: int) -> bool:
@@ -109,7 +108,7 @@ class AcceptorSession(Session):
                 self._conversation.tick(now_ns)
             except ProtocolError as error:
                 self.log_out(str(error), now_ns)
-        elif now_ns - self._opened_ns > self._port.logon_timeout_ns:
+        elif self.silence.elapsed_ns > self._port.logon_timeout_ns:
             self.close(f"no Logon for {self._port.logon_timeout_ns / SECOND_NS:g} s")
 
     def log_out(self, reason: str, now_ns: int) -> None:

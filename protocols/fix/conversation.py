@@ -39,9 +39,10 @@ class Conversation:
         self._gap = Gap(port.max_kept_messages, port.max_kept_bytes)
         self._logon: Message | None = None  # the one we answered
         self._interval_ns = 0  # HeartBtInt. 0 turns heartbeats and the time-out off.
-        self._heard_ns = now_ns
+        self._silence = session.silence
+        self._silence.restart(now_ns)
         self._spoke_ns = now_ns
-        self._tested_ns: int | None = None  # when our unanswered TestRequest went out
+        self._tested_ns: int | None = None  # how far into the silence our TestRequest went out
 
     def begin(self, logon: Message, now_ns: int) -> None:
         number = whole_number(logon.get(34))
@@ -71,18 +72,20 @@ class Conversation:
         if not self._interval_ns or not self._session.heartbeats:
             return
         patience_ns = self._interval_ns * 6 // 5  # a fifth more, for time in transit
-        if self._tested_ns is not None and now_ns - self._tested_ns >= patience_ns:
-            silence = (now_ns - self._heard_ns) / SECOND_NS
+        silent_ns = self._silence.elapsed_ns
+        answer_ns = patience_ns + self._session.delay_ns
+        if self._tested_ns is not None and silent_ns - self._tested_ns >= answer_ns:
+            silence = silent_ns / SECOND_NS
             raise ProtocolError(f"nothing heard for {silence:.1f} s, despite a TestRequest")
-        if now_ns - self._spoke_ns >= self._interval_ns:
+        if abs(now_ns - self._spoke_ns) >= self._interval_ns:  # the clock may have been set back
             self._store.append(HEARTBEAT, "", now_ns)
             self._spoke_ns = now_ns
-        if self._tested_ns is None and now_ns - self._heard_ns >= patience_ns:
+        if self._tested_ns is None and silent_ns >= patience_ns:
             self._store.append(TEST_REQUEST, f"112={self._store.sent.count + 1}\x01", now_ns)
-            self._tested_ns = self._spoke_ns = now_ns
+            self._tested_ns, self._spoke_ns = silent_ns, now_ns
 
     def receive(self, message: Message, now_ns: int) -> None:
-        self._heard_ns = now_ns
+        self._silence.restart(now_ns)
         self._tested_ns = None
         number = whole_number(message.get(34))
         self._check_identity(message, number, now_ns)
@@ -106,6 +109,7 @@ class Conversation:
         message = self._gap.take(self._store.expected)
         if message is None:
             return False
+        self._silence.restart(now_ns)  # its socket is not read meanwhile
         self._in_turn(message, self._validator.fault(message), now_ns)
         return True
 

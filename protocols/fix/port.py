@@ -36,6 +36,10 @@ class Account(Protocol):
         """Follows each `logged_on` once, however the connection ends."""
 
 
+def _never_paused(now_ns: int) -> int:
+    return 0
+
+
 class Port:
     """What all connections to one listener share.
 
@@ -77,6 +81,8 @@ class Port:
         self.max_kept_messages = max_kept_messages
         self.max_kept_bytes = max_kept_bytes
         self.max_resends = MAX_RESENDS
+        # The shell sets this: how long our own recent pauses may have kept a message waiting.
+        self.paused_ns: Callable[[int], int] = _never_paused
         self._stamp = ""  # the last SendingTime, which often comes again
         self._stamp_ns: int | None = None
 
@@ -103,8 +109,8 @@ class Port:
             return Fault(rejects.COMP_ID_PROBLEM, 56, f"is {target[:32]!r}, not {self.comp_id!r}")
         if (stamp := message.get(52)) != self._stamp:
             self._stamp, self._stamp_ns = stamp, parse_timestamp(stamp)
-        sent_ns = self._stamp_ns
-        if sent_ns is not None and not -MAX_CLOCK_SKEW_NS <= sent_ns - now_ns <= MAX_CLOCK_SKEW_NS:
+        skew_ns = 0 if self._stamp_ns is None else abs(self._stamp_ns - now_ns)
+        if skew_ns > MAX_CLOCK_SKEW_NS and skew_ns - self.paused_ns(now_ns) > MAX_CLOCK_SKEW_NS:
             problem = f"is more than {MAX_CLOCK_SKEW_NS // SECOND_NS} s from the present UTC time"
             return Fault(rejects.SENDING_TIME_PROBLEM, 52, problem)
         return None

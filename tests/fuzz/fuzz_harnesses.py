@@ -41,6 +41,7 @@ def _feed(wired, session, chunks):
         while wired.run(session.receive, chunk, wired.real_ns):
             chunk = b""
     wired.real_ns += 40 * SECOND_NS
+    session.silence.advance(wired.real_ns)
     wired.run(session.tick, wired.real_ns)
     while session.has_output():
         session.send(wired.real_ns)

@@ -4,6 +4,7 @@ from contextlib import contextmanager, suppress
 
 from feeds.mold import MoldPublisher
 from openbell.errors import OpenbellError
+from openbell.server.gate import take_output
 from openbell.settings.plan import Plan
 from openbell.store.directory import DataDirectory
 
@@ -60,6 +61,7 @@ class Host:
     def tick(self):
         with self._batch():
             for link in self.links:
+                link.session.silence.advance(self.world.now_ns)
                 link.session.tick(self.world.now_ns)
         snapshot = self.disk.files.get("snapshot")
         self._data.tend()
@@ -82,8 +84,10 @@ class Host:
 
     def write(self, link):
         session = link.session
-        while not self.core.holding and len(link.down) < link.window_bytes:
-            link.down += session.send(self.world.now_ns)
+        while len(link.down) < link.window_bytes:
+            if (data := take_output(self.core, session, self.world.now_ns)) is None:
+                return
+            link.down += data
             if not session.has_output():
                 if session.close_reason:
                     session.release()

@@ -76,6 +76,7 @@ class Line:
         for chunk in chunks:
             while wired.run(self.session.receive, chunk, wired.real_ns):
                 chunk = b""
+        self.session.silence.advance(wired.real_ns)
         self.session.tick(wired.real_ns)
         output = self.session.send(wired.real_ns)
         while self.session.has_output():

@@ -22,6 +22,9 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 log = logging.getLogger("openbell")
 # aiohttp would log the line of a malformed request, and it may be the one with the token.
 _unheard = logging.Logger("openbell.http", logging.CRITICAL + 1)
+# After a pause, aiohttp would close a connection whose request is still unread. So an idle one
+# stays until `control_connections` needs its place.
+_KEEP_ALIVE_S = 365 * 86_400
 
 
 def make_runner(server: Server) -> web.AppRunner:
@@ -40,7 +43,9 @@ def make_runner(server: Server) -> web.AppRunner:
         added = app.router.add_route(route.method, route.path, _handler(server, route))
         if route.public:
             public.add(added)
-    return web.AppRunner(app, access_log=None, logger=_unheard, shutdown_timeout=0.1)
+    return web.AppRunner(
+        app, access_log=None, logger=_unheard, shutdown_timeout=0.1, keepalive_timeout=_KEEP_ALIVE_S
+    )
 
 
 async def _answer(server: Server, request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -77,6 +82,7 @@ def _handler(server: Server, route: Route) -> Handler:
             arguments["body"] = _body(route, await request.read())
         if route.method != "GET":
             _log_change(request, arguments.get("body"))
+        server.core.flush()  # or the answer could tell of a batch that is not yet synced
         answer = route.handler(server, **arguments)
         if isinstance(answer, Text):
             return web.Response(text=answer)

@@ -94,6 +94,7 @@ class Client:
 
     def tick(self, seconds):
         self.venue.now += round(seconds * SECOND)
+        self.session.silence.advance(self.venue.now)
         self.session.tick(self.venue.now)
         self.venue.outbox.release()
 
