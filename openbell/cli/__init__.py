@@ -52,7 +52,9 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         status: int = module.run(options)
     except OpenbellError as error:
-        print(f"openbell {options.command}: {error}", file=sys.stderr)
+        from exchange.text import printable  # not before `claim_names`
+
+        print(printable(f"openbell {options.command}: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -13,6 +13,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
+from exchange.text import printable
 from openbell.errors import OpenbellError
 from openbell.scenarios import runner
 from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
         try:
             scenarios = _load(path)
         except OpenbellError as error:
-            print(error)
+            _say(str(error))
             tally["failed"] += 1
             continue
         tally.update(_check(path, scenario, options) for scenario in scenarios)
@@ -51,6 +52,11 @@ def run(options: argparse.Namespace) -> int:
         print(f"{tally['skipped']} skipped")
     print(f"{tally['passed']} passed, {tally['failed']} failed")
     return 1 if tally["failed"] else 0
+
+
+def _say(line: str) -> None:
+    """A tab is ordinary in a scenario."""
+    print("\t".join(map(printable, line.split("\t"))))
 
 
 def _files(paths: list[Path]) -> list[Path]:
@@ -74,8 +80,8 @@ def _load(path: Path) -> list[Scenario]:
 
 def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
     if options.trace:
-        print(f"{path}:{scenario.line}: scenario {scenario.title}")
-    trace = print if options.trace else None
+        _say(f"{path}:{scenario.line}: scenario {scenario.title}")
+    trace = _say if options.trace else None
     try:
         if options.wire:
             versions = Versions(options.ouch_version or "4.2", options.fix_version or "4.2")
@@ -83,12 +89,12 @@ def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
         else:
             failures = (run_mirrored if options.mirror else runner.run)(scenario, trace=trace)
     except NotSymmetricError as reason:
-        print(f"{path}:{scenario.line}: skipped: {reason}")
+        _say(f"{path}:{scenario.line}: skipped: {reason}")
         return "skipped"
     except OSError:
         raise  # the trace could not be written
     except Exception as error:  # a fault of ours must not hide the other scenarios' results
         failures = [Failure(scenario.line, f"internal error in openbell: {error!r}")]
     for line, message in failures:
-        print(f"{path}:{line}: {message}")
+        _say(f"{path}:{line}: {message}")
     return "failed" if failures else "passed"

@@ -16,6 +16,7 @@ import msgspec
 
 from openbell.cli import ctl_text
 from openbell.cli.ctl_verbs import VERBS, carry_out
+from openbell.cli.json_text import printable_json
 from openbell.cli.options import port_number
 from openbell.clients.soup import BASE_PORT, HOST
 from openbell.control import PORT_OFFSET, TOKEN_VARIABLE, encoding, views
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     client = ControlClient(options.host, port, token=token)
     answer = carry_out(client, options.words or ["status"])
     if options.json:
-        print(msgspec.json.format(encoding.encode(answer)).decode())
+        print(printable_json(msgspec.json.format(encoding.encode(answer))))
     else:
         print(ctl_text.render(answer))
     placed = options.words[:1] != ["order"] and isinstance(answer, views.Order)

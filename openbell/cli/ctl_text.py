@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from exchange.prices import dollars
+from exchange.text import printable
 from openbell.cli.ctl_verbs import Done
 from openbell.control import views
 
@@ -23,16 +24,11 @@ def render(answer: object) -> str:
             return "none"
         heading, row = _TABLES[type(items[0])]
         lines = _table([heading.split(), *map(row, items)])
-    return "\n".join(map(_printable, lines))
-
-
-def _printable(text: str) -> str:
-    """A token is a client's own bytes, and could hold a terminal's escape codes."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return "\n".join(map(printable, lines))
 
 
 def _table(rows: list[Row]) -> list[str]:
-    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 

@@ -6,6 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from exchange.prices import dollars
+from exchange.text import printable
 from openbell.clients.book import Book, Level, Market
 from openbell.settings.values import format_time_of_day
 
@@ -28,7 +29,7 @@ _BAR_CELLS = 12
 def status(market: Market, book: Book) -> str:
     words = [_PHASES.get(market.event_code, "")]
     if book.halted:
-        words.append(f"HALTED {book.halt_reason}".strip())
+        words.append(f"HALTED {printable(book.halt_reason)}".strip())
     if book.price_test:
         words.append("short sale price test")
     return ", ".join(words)
@@ -54,7 +55,9 @@ def draw(market: Market, book: Book, depth: int, width: int, whole_day: bool) ->
         format_time_of_day(market.timestamp, 0),
     )
     title = Text.assemble(
-        (book.symbol, "bold"), " ", (status(market, book), "bold yellow" if book.halted else "cyan")
+        (printable(book.symbol), "bold"),
+        " ",
+        (status(market, book), "bold yellow" if book.halted else "cyan"),
     )
     return Panel(Group(summary, "", body), title=title, title_align="left", width=width)
 

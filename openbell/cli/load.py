@@ -24,12 +24,13 @@ from pathlib import Path
 import msgspec
 
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, dollars
+from openbell.cli.json_text import printable_json
 from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
 from openbell.errors import OpenbellError
 from openbell.load import report, terminal
 from openbell.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
 from openbell.load.plan import Plan, Thresholds
-from openbell.load.results import gather
+from openbell.load.results import Results, gather
 from openbell.load.run import Run
 from openbell.settings.symbols import load_symbols
 from openbell.settings.text import did_you_mean
@@ -96,10 +97,14 @@ def run(options: argparse.Namespace) -> int:
     except OSError as error:
         raise OpenbellError(f"--html: {options.html}: {error.strerror}") from None
     finally:
-        print(msgspec.json.encode(results).decode() if options.json else terminal.describe(results))
+        print(_json(results) if options.json else terminal.describe(results))
     if results.interrupted:
         return 130
     return 0 if results.passed else 1
+
+
+def _json(results: Results) -> str:
+    return printable_json(msgspec.json.encode(results))
 
 
 def _plan(options: argparse.Namespace) -> Plan:
@@ -182,7 +187,7 @@ def _number(kind: Callable[[str], float], low: float, high: int) -> Callable[[st
 
 
 def _time_ns(text: str) -> float:
-    match = re.fullmatch(r"([0-9]*\.?[0-9]+) *(us|µs|ms|s)", text)
+    match = re.fullmatch(r"([0-9]{0,18}\.?[0-9]{1,18}) *(us|µs|ms|s)", text)
     if match is None:
         raise argparse.ArgumentTypeError(f"{text!r} is not a time with a unit: 500us, 2ms or 1s")
     return float(match[1]) * _UNITS_NS[match[2]]

@@ -5,10 +5,11 @@ import argparse
 from openbell.clients.logins import PROTOCOLS, Login
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD
 from openbell.errors import OpenbellError
+from openbell.settings.values import is_port
 
 
 def port_number(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and 0 < int(text) < 65536):
+    if not is_port(text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
     return int(text)
 

@@ -3,6 +3,7 @@
 from exchange.day import SECOND_NS
 from exchange.instructions import Tif
 from exchange.prices import dollars
+from exchange.text import printable
 from openbell.clients.neutral.order import Kind, News, Order
 from openbell.settings.values import format_time_of_day
 
@@ -30,12 +31,12 @@ _LIFETIMES = {
 
 
 def tell(order: Order, news: News, open_before: int) -> str:
-    text = f"{news.kind:<10}{_details(order, news, open_before)}"
+    lines = [f"{news.kind:<10}{_details(order, news, open_before)}"]
     if news.kind is Kind.ACCEPTED and not news.open:
-        return f"{text}\ncanceled  {news.shares:,}: {news.text}"
-    if news.text and news.kind in (Kind.ACCEPTED, Kind.REPRICED):
-        return f"{text}\n{'':<10}{news.text}"
-    return text
+        lines.append(f"canceled  {news.shares:,}: {news.text}")
+    elif news.text and news.kind in (Kind.ACCEPTED, Kind.REPRICED):
+        lines.append(f"{'':<10}{news.text}")
+    return "\n".join(map(printable, lines))
 
 
 def _details(order: Order, news: News, open_before: int) -> str:

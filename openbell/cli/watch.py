@@ -18,6 +18,7 @@ from rich.console import Console, RenderableType
 from rich.live import Live
 
 from exchange.prices import dollars
+from exchange.text import printable
 from openbell.cli import ladder
 from openbell.cli.options import add_login_flags, login, port_number
 from openbell.clients.book import Book, Level
@@ -130,7 +131,7 @@ async def _narrate(feed: SoupFeed, book: Book) -> None:
         news += [line for line in now if line not in told]
         told, volume = now, book.volume
         for line in news:
-            print(format_time_of_day(message.timestamp), book.symbol, line, flush=True)
+            print(format_time_of_day(message.timestamp), printable(book.symbol), line, flush=True)
 
 
 def _quote(level: Level | None) -> str:

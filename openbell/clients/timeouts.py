@@ -12,6 +12,7 @@ _READING_S = 0.02
 async def timeout(seconds: float) -> AsyncIterator[None]:
     """As `asyncio.timeout`, but counted in steps, so that a pause of any length is only one."""
     loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
 
     def step(left_s: float) -> None:
         nonlocal timer

@@ -2,6 +2,7 @@
 
 import sys
 
+from exchange.text import printable
 from openbell.load.results import Results, format_us
 from openbell.load.run import Run
 from openbell.load.trader import NEVER
@@ -44,7 +45,7 @@ def describe(results: Results) -> str:
     lines = summary(results)
     lines += [("warning", text) for text in results.warnings]
     lines += [("FAILED", text) for text in results.failures]
-    return "\n".join(f"{label:<12}{text}" for label, text in lines)
+    return "\n".join(f"{label:<12}{printable(text)}" for label, text in lines)
 
 
 class ProgressBar:

@@ -19,6 +19,7 @@ from openbell.faults.faults import Faults
 from openbell.markets.driver import Driver, make_driver
 from openbell.server.admission import Admission, fit_descriptors
 from openbell.server.core import Core
+from openbell.server.logs import quote_logs
 from openbell.server.notices import Notices
 from openbell.server.pauses import LONGEST_TICK_NS, Pauses
 from openbell.server.tcp import Connection, Tap
@@ -38,6 +39,7 @@ class Server:
     """Use as `async with Server(plan)`. `ports` has each service's port, by name."""
 
     def __init__(self, plan: Plan) -> None:
+        quote_logs()
         self.plan = plan
         self.data = plan.data and DataDirectory(OsDisk(plan.data), plan, time_ns())
         self.core = self.data.core if self.data else Core(plan, History())

@@ -7,6 +7,7 @@ from exchange.day import SECOND_NS, date_of, midnight_of, time_of_day
 from exchange.prices import DOLLAR
 
 _DOLLARS = re.compile(r"([+-]?)\$?([0-9]*)(?:\.([0-9]*))?")
+_MOST_DIGITS = 18  # of whole dollars. Each use has a lower limit of its own.
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.([0-9]{1,9}))?)?")
 
 
@@ -18,7 +19,10 @@ def parse_dollars(text: str) -> int:
     fraction = (match[3] or "").rstrip("0")
     if len(fraction) > 4:
         raise ValueError(f"{text} has more than four decimals")
-    units = int(match[2] or 0) * DOLLAR + int(fraction.ljust(4, "0"))
+    whole = match[2].lstrip("0")
+    if len(whole) > _MOST_DIGITS:
+        raise ValueError(f"{text[:40]} is too large an amount")
+    units = int(whole or 0) * DOLLAR + int(fraction.ljust(4, "0"))
     return -units if match[1] == "-" else units
 
 
@@ -52,8 +56,12 @@ def format_market_time(time_ns: int, decimals: int = 6) -> str:
     return f"{date_of(time_ns)} {format_time_of_day(time_ns, decimals)}"
 
 
+def is_port(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,9}", text)) and 0 < int(text) < 65536
+
+
 def parse_address(text: str) -> tuple[str, int]:
     host, _, port = text.strip().rpartition(":")
-    if not host or not (port.isascii() and port.isdigit() and 0 < int(port) < 65536):
+    if not host or not is_port(port):
         raise ValueError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:15012")
     return host.strip("[]"), int(port)

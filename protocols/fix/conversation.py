@@ -169,7 +169,9 @@ class Conversation:
         if self._validator.takes(message.type):
             self._account.message(message, now_ns)
         elif message.type != BUSINESS_REJECT:  # or two engines could trade rejects for ever
-            text = f"this port does not take MsgType {message.type}"
+            kind = message.type  # a user-defined one may have any characters after its U
+            shown = kind if kind.isprintable() else repr(kind[:32])
+            text = f"this port does not take MsgType {shown}"
             body = rejects.business_reject_body(message, rejects.UNSUPPORTED_MESSAGE_TYPE, text)
             self._store.append(BUSINESS_REJECT, body, now_ns)
 

@@ -87,6 +87,7 @@ class Host:
         while len(link.down) < link.window_bytes:
             if (data := take_output(self.core, session, self.world.now_ns)) is None:
                 return
+            assert not (data and self.core.journal.unsynced), "output left before the sync"
             link.down += data
             if not session.has_output():
                 if session.close_reason:

@@ -25,6 +25,7 @@ _unheard = logging.Logger("openbell.http", logging.CRITICAL + 1)
 # After a pause, aiohttp would close a connection whose request is still unread. So an idle one
 # stays until `control_connections` needs its place.
 _KEEP_ALIVE_S = 365 * 86_400
+_LARGEST = 2**63 - 1  # of either sign: compiled code keeps numbers in 64 bits
 
 
 def make_runner(server: Server) -> web.AppRunner:
@@ -107,6 +108,9 @@ def _parameters(route: Route, request: web.Request) -> dict[str, Any]:
             found[name] = msgspec.convert(text, route.parameters[name], strict=False)
         except msgspec.ValidationError as error:
             raise OpenbellError(f"{name} cannot be {text[:40]!r}: {error}") from None
+        # A number in a path is only looked up, and its route says that nothing has it.
+        if name in route.query and isinstance(found[name], int) and abs(found[name]) > _LARGEST:
+            raise OpenbellError(f"{name} cannot be {text[:40]!r}: it is out of range")
     return found
 
 
@@ -116,7 +120,9 @@ def _body(route: Route, data: bytes) -> Any:
     except msgspec.ValidationError as error:
         cause, _, where = str(error).partition(" - at `$.")
         raise OpenbellError(f"{where.rstrip('`')}: {cause}" if where else cause) from None
-    except (msgspec.DecodeError, UnicodeError, ArithmeticError, RecursionError) as error:
+    except ArithmeticError:
+        raise OpenbellError("a number in the body is out of range") from None
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise OpenbellError(f"the body is not JSON: {error}") from None
 
 

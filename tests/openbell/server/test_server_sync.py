@@ -47,11 +47,6 @@ def news(sock):
     return found
 
 
-async def heard(sock, wanted):
-    found = bytearray()
-    await until(lambda: found.extend(news(sock)) or wanted in found)
-
-
 class Synced:
     def __init__(self, server, feed, opened):
         self.server, self.feed, self._opened = server, feed.socket, opened
@@ -66,8 +61,12 @@ class Synced:
         await until(lambda: len(self.server.connections) > count)
         if user is not None:
             sock.send(login(user))
-            await heard(sock, self.server.core.exchange.session.encode())
+            await self.heard(sock, self.server.core.exchange.session.encode())
         return sock
+
+    async def heard(self, sock, wanted):
+        found = bytearray()
+        await until(lambda: found.extend(news(sock)) or wanted in found or self.journal.leaked)
 
     def watch(self, *sockets):
         self.server.mold.publish()
@@ -105,7 +104,7 @@ async def test_the_answer_to_a_first_login_waits(synced, service, fault):
     synced.watch(client)
     logon = f"35=A|34=1|49=ALICE|52={stamp(time_ns())}|56=OPENBELL|98=0|108=0|"
     client.send(wire("FIX.4.2", logon) if service == "fix" else login())
-    await heard(client, b"35=A" if service == "fix" else b"\x00\x1fA")
+    await synced.heard(client, b"35=A" if service == "fix" else b"\x00\x1fA")
     synced.check()
 
 
@@ -116,7 +115,7 @@ async def test_an_order_waits_on_its_port_on_both_feeds_and_in_a_snapshot(synced
     trader.send(enter("ORDER", shares=0x4242))
     glimpse.send(login("FEED"))  # read in the same turn
     for sock in (trader, itch, glimpse, synced.feed):
-        await heard(sock, b"\x00\x00\x42\x42")
+        await synced.heard(sock, b"\x00\x00\x42\x42")
     synced.check()
 
 
