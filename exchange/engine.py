@@ -12,7 +12,7 @@ from typing import Final
 from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
-from exchange import events
+from exchange import events, revisions
 from exchange.book.away import Quote
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
@@ -21,11 +21,17 @@ from exchange.book.watch import NO_STAGE
 from exchange.day import DAY_NS, NEVER, Day
 from exchange.events import Placed
 from exchange.outlet import Outlet
-from exchange.prices import MAX_PRICE, NO_BID, NO_PRICE, NO_SHARES, ROUND_LOT, unsigned
+from exchange.prices import NO_BID, NO_PRICE, NO_SHARES, ROUND_LOT, is_in_range, unsigned
+from exchange.progress import MAX_IDLE_STEPS, stalled
 from exchange.reasons import NO_VALID_PRICE, Reason
 
 # In an auction: the buy, the sell, and the shares that they trade.
 Pair = tuple[Order, Order, int]
+
+
+def is_within(price: i64, reach: i64) -> bool:
+    """Whether a contra order's price is within reach. NO_BID never is, even to a market order."""
+    return price != NO_BID and -price <= reach
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -54,6 +60,9 @@ class Engine:
         self.refs: i64 = 0
         self.times: i64 = 0
         self.matches: i64 = 0
+        self.revision: i64 = revisions.CURRENT
+        self.progress: i64 = 0  # it rises with each kind that `exchange.progress` lists
+        self._settlings: i64 = 0
         self._placing: Placed | None = None
 
     def next_ref(self) -> i64:
@@ -89,7 +98,7 @@ class Engine:
         while level is not None and left and -level.price <= reach:
             part = level.first
             while part is not None and left:
-                if -part.order.type.price_for(part, order, left) <= reach:
+                if is_within(part.order.type.price_for(part, order, left), reach):
                     left -= min(left, part.shares)
                 part = part.behind
             level = contra.under(level.price)
@@ -138,6 +147,9 @@ class Engine:
     def fill(
         self, order: Order, shares: i64, price: i64, match: i64, how: Liquidity, market: str = ""
     ) -> None:
+        assert shares > 0, "a fill of no shares"
+        assert is_in_range(price), "a fill at no valid price"
+        self.progress += 1
         order.loose -= shares
         order.open -= shares
         order.filled += shares
@@ -162,8 +174,12 @@ class Engine:
     def post(
         self, order: Order, shares: i64, ranked: i64, displayed: i64, priority: i64, time: i64 = 0
     ) -> Part:
-        """Rest loose shares at the back of their class, or at an earlier `time`."""
+        """Rest loose shares at the back of their class, or at an earlier `time`.
+
+        `displayed` is 0 for hidden shares. A worked-out price must pass `can_rest` first.
+        """
         ladder = order.ladder
+        assert ladder.is_price(ranked), "an order posted at no valid price"
         level = ladder.level(ranked)
         part = Part(order, level, shares, displayed, priority, time or self.next_time())
         national = NO_PRICE
@@ -196,7 +212,7 @@ class Engine:
 
     def can_rest(self, order: Order, price: i64) -> bool:
         """Whether a worked-out price is a real one. If not, the order is cancelled."""
-        if 0 < order.ladder.signed(price) <= MAX_PRICE:
+        if order.ladder.is_price(price):
             return True
         self.cancel(order, NO_VALID_PRICE)
         return False
@@ -273,6 +289,8 @@ class Engine:
 
     def cancel(self, order: Order, reason: Reason, leave: i64 = 0) -> None:
         shares = order.open - leave
+        if shares > 0:
+            self.progress += 1
         if leave:
             self.shrink(order, shares)
         else:
@@ -308,16 +326,25 @@ class Engine:
     # After each command
 
     def settle(self, book: Book) -> None:
-        """Let the orders that a change has woken react, until none is left."""
+        """Let the orders that a change has woken react, until none is left.
+
+        Raises NoProgressError if they only go round in circles.
+        """
         self._placing = None
+        self._settlings += 1
         book.changes += 1
+        idle: i64 = 0
         while book.trading:
             stage = book.watchlist.next_stage() if book.watched else NO_STAGE
             if stage != 0:
                 book.observe()
             if stage == NO_STAGE:
                 break
+            if idle == MAX_IDLE_STEPS:
+                raise stalled(f"settling stage {int(stage)}", list(book.watchlist.due(stage)))
+            progress = self.progress
             self.run_stage(book, stage)
+            idle = idle + 1 if self.progress == progress else 0
         if book.retail_changed:
             self._indicate_retail_interest(book)
 
@@ -333,6 +360,10 @@ class Engine:
         moves = vec[Move](capacity=len(due))
         for order in due:
             if book.watchlist.claim(order, stage):
+                memo = order.memo
+                if memo.settling != self._settlings:
+                    memo.settling = self._settlings
+                    self.progress += 1
                 move = order.type.react(order, stage)
                 if move is not None:
                     moves = append(moves, move)

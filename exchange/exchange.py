@@ -13,6 +13,7 @@ from exchange.engine import Engine
 from exchange.events import Event, Placed
 from exchange.instructions import Side
 from exchange.prices import MAX_SHARES, UNBOUNDED, unsigned
+from exchange.progress import MAX_IDLE_STEPS, stalled
 from exchange.reasons import Cause, Reason
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Venue
@@ -259,7 +260,12 @@ class Exchange:
     def advance(self, now_ns: i64) -> None:
         """Move time forward, through everything that falls due. An earlier time is ignored."""
         engine = self.engine
+        idle: i64 = 0
         while (due_ns := self.next_deadline_ns()) <= now_ns:
+            # All that is due at one time is done together, so time has to move on.
+            idle = idle + 1 if due_ns <= self.day.now_ns else 0
+            if idle > MAX_IDLE_STEPS:
+                raise stalled("the clock", engine.expiries.within(due_ns))
             if self.day.phase is Phase.AFTER and due_ns == self.day.end_of(Phase.AFTER):
                 self._next_day(due_ns)
                 continue

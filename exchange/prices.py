@@ -3,6 +3,11 @@
 Inside the exchange a price is *signed*: a sell at 10.00 is a bid at -10.00. Higher is then more
 aggressive on both sides, and each rule is written once, for bids. Commands and events carry
 ordinary prices.
+
+A price that is *worked out*, from a peg, a tick or a collar, can be any number, 0 among them. Its
+absence is NO_BID, or UNBOUNDED for an offer or a bound, and no arithmetic on prices reaches those.
+The engine lets only a valid price rest or trade. So 0 is free to mean "none" where prices are known
+to be valid, and only there: in parts, notes, commands, events and snapshots.
 """
 
 from typing import Final
@@ -25,6 +30,21 @@ NO_BID: Final[i64] = -(1 << 40)
 
 def exists(price: i64) -> bool:
     return NO_BID < price < UNBOUNDED
+
+
+def is_in_range(price: i64) -> bool:
+    """Whether an unsigned price is from $0.0001 to the maximum."""
+    return 0 < price <= MAX_PRICE
+
+
+def or_none(price: i64) -> i64:
+    """A valid price or 0, as one that can be worked with: 0 becomes NO_BID."""
+    return price if price else NO_BID
+
+
+def or_zero(price: i64) -> i64:
+    """The way back, for a price that is valid if it exists."""
+    return price if exists(price) else NO_PRICE
 
 
 def unsigned(price: i64) -> i64:

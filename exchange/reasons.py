@@ -123,3 +123,6 @@ PREVENTED: Final = Reason(Cause.SELF_MATCH, "", "self-trade prevention stopped a
 NO_VALID_PRICE: Final = Reason(
     Cause.SYSTEM, "Regulation NMS 612", "no valid price is left at which it could rest"
 )
+OUT_OF_RANGE: Final = Reason(
+    Cause.PRICE, "Regulation NMS 612", "it has no valid price: its {0} works out at {1}"
+)

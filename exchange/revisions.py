@@ -14,3 +14,6 @@ CURRENT: Final = 2
 
 # An OUCH 5.0 order that outlives its session keeps its UserRefNum from being used again.
 CARRIED_NUMBERS: Final = 2
+
+# A peg or a range that works out at no valid price is rejected or cancelled, and is told why.
+VALID_PRICES: Final = 2

@@ -16,6 +16,7 @@ from exchange.commands import Dividend
 from exchange.day import Phase
 from exchange.exchange import Exchange
 from exchange.instructions import Instructions, Peg, Port, Side, Tif
+from exchange.prices import or_none, or_zero
 from exchange.reasons import Cause, Reason
 from exchange.rules import ranges, stops
 
@@ -105,8 +106,8 @@ def _dump_memo(order: Order) -> dict[str, Any]:
     return {
         "expiry_ns": 0 if memo.expiry is None else memo.expiry.threshold,
         "adjustment": why and [why.cause, why.rule, why.template, list(why.values)],
-        "pegged": memo.pegged,
-        "discretion": memo.discretion,
+        "pegged": or_zero(memo.pegged),
+        "discretion": or_zero(memo.discretion),
         "moves": memo.moves,
         "prevented": memo.prevented,
         "elected": memo.elected,
@@ -174,18 +175,24 @@ def _load_order(exchange: Exchange, book: Book, row: list[Any], remake: Remake) 
     if not row[8]:
         book.held[order] = None
     if row[9] is not None:
-        _load_memo(exchange, order, row[9])
+        _load_memo(exchange, order, row[9], on_book=bool(row[8]))
     return order
 
 
-def _load_memo(exchange: Exchange, order: Order, saved: dict[str, Any]) -> None:
-    memo = order.memo
+def _load_price(saved: int, by_offset: bool) -> int:
+    """0 is no price, except that revision 1 let an offset take a resting order's peg there."""
+    return saved if by_offset else or_none(saved)
+
+
+def _load_memo(exchange: Exchange, order: Order, saved: dict[str, Any], on_book: bool) -> None:
+    memo, asked = order.memo, order.instructions
     exchange.engine.expire_at(order, saved["expiry_ns"])
     if saved["adjustment"]:
         cause, rule, template, values = saved["adjustment"]
         memo.adjustment = Reason(Cause(cause), rule, template, tuple(values))
-    memo.pegged, memo.discretion, memo.moves = saved["pegged"], saved["discretion"], saved["moves"]
-    memo.prevented, memo.elected = saved["prevented"], saved["elected"]
+    memo.pegged = _load_price(saved["pegged"], on_book and asked.offset != 0)
+    memo.discretion = _load_price(saved["discretion"], on_book and asked.discretion_offset != 0)
+    memo.moves, memo.prevented, memo.elected = saved["moves"], saved["prevented"], saved["elected"]
     memo.notes.update(saved["notes"])
     for stage in saved["stop"]:
         stops.await_sale(order, stage)

@@ -10,7 +10,7 @@ from mypy_extensions import i64, mypyc_attr
 from exchange.book.away import AwayQuotes
 from exchange.book.order import Order, Part
 from exchange.book.thresholds import Thresholds
-from exchange.prices import NO_BID, NO_SHARES, ROUND_LOT, UNBOUNDED
+from exchange.prices import NO_BID, NO_SHARES, ROUND_LOT, UNBOUNDED, is_in_range
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -119,6 +119,10 @@ class Ladder:
     def signed(self, price: i64) -> i64:
         """It also takes the sign off again. Compiled, multiplying by -1 would be far slower."""
         return price if self.sign > 0 else -price
+
+    def is_price(self, price: i64) -> bool:
+        """Whether a worked-out price is in range. One that has passed 0 has the wrong sign."""
+        return is_in_range(self.signed(price))
 
     def _index(self, price: i64) -> i64:
         """Of the first level at or above a price."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import i64, mypyc_attr
 
 from exchange.instructions import Instructions, Side
-from exchange.prices import NO_PRICE, UNBOUNDED, exists
+from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists, or_none
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -60,8 +60,9 @@ class Memo:
         self.due: i64 = 0  # a bit for each stage at which it is on the work list
         self.expiry: Alarm | None = None
         self.adjustment: Reason | None = None  # why it is not at its limit
-        self.pegged: i64 = 0  # the price that its peg last gave it
-        self.discretion: i64 = 0  # the far end of its range
+        self.pegged: i64 = NO_BID  # the price that its peg last gave it
+        self.discretion: i64 = NO_BID  # the far end of its range
+        self.settling: i64 = 0  # the last of the engine's settlings in which it reacted
         self.moves: i64 = 0  # times the system has re-entered it
         self.prevented: i64 = 0  # shares taken off by self-trade prevention
         self.elected = False  # a stop order whose price has been reached
@@ -146,6 +147,10 @@ class Order:
         if memo is None or not memo.notes:
             return 0
         return memo.notes.get(name, 0)
+
+    def noted_price(self, name: str) -> i64:
+        """NO_BID if none is noted."""
+        return or_none(self.note(name))
 
     def parts(self) -> list[Part]:
         """Newest first."""

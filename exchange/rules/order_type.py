@@ -13,9 +13,19 @@ from mypy_extensions import i64, mypyc_attr
 from exchange.book.ladder import Level
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import DAY_NS, Phase
-from exchange.engine import Engine, Move
+from exchange.engine import Engine, Move, is_within
 from exchange.instructions import Instructions, Side, Tif
-from exchange.prices import CENT, MAX_PRICE, MAX_SHARES, NO_BID, UNBOUNDED, to_tick
+from exchange.prices import (
+    CENT,
+    MAX_SHARES,
+    NO_BID,
+    UNBOUNDED,
+    is_in_range,
+    or_none,
+    or_zero,
+    to_tick,
+)
+from exchange.progress import MAX_IDLE_STEPS, stalled
 from exchange.reasons import PREVENTED, Reason
 from exchange.rules import gauges
 
@@ -29,15 +39,33 @@ NON_DISPLAYED: Final[i64] = 1
 # What `price_for` answers when the resting order will not trade with this incoming one.
 PASS: Final[i64] = NO_BID
 
+NOT_SHOWN: Final[i64] = NO_BID  # the displayed price of a hidden `Place`
+
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Place:
-    """Where shares would rest, and why not at their limit. `displayed` is 0 for hidden ones."""
+    """Where shares would rest, and why not at their limit. Its prices need not be valid."""
 
     def __init__(self, ranked: i64, displayed: i64, why: Reason | None) -> None:
         self.ranked = ranked
         self.displayed = displayed
         self.why = why
+
+    @property
+    def is_shown(self) -> bool:
+        return self.displayed != NOT_SHOWN
+
+    @property
+    def price(self) -> i64:
+        """The displayed price or, for hidden shares, the ranked one."""
+        return self.displayed if self.is_shown else self.ranked
+
+    def is_that_of(self, part: Part) -> bool:
+        return self.ranked == part.ranked and self.displayed == or_none(part.displayed)
+
+    def improves_on(self, part: Part) -> bool:
+        shown = or_none(part.displayed)
+        return self.ranked > part.ranked if self.displayed == shown else self.displayed > shown
 
 
 class OrderType:
@@ -77,7 +105,7 @@ class OrderType:
         return self.instructions
 
     def is_valid_price(self, price: i64) -> bool:
-        return 0 < price <= MAX_PRICE and (price % CENT == 0 or to_tick(price) == price)
+        return is_in_range(price) and (price % CENT == 0 or to_tick(price) == price)
 
     def check_arrival(self, order: Order) -> Reason | None:
         """What bars a new order now, but not the amendment of one that is already here."""
@@ -159,6 +187,18 @@ class OrderType:
         else:
             engine.post(order, order.loose, order.limit, order.limit, DISPLAYED)
 
+    def can_rest_at(self, order: Order, place: Place) -> bool:
+        """Whether the place's prices are valid. If not, the order is cancelled."""
+        engine = self.engine
+        return engine.can_rest(order, place.ranked) and engine.can_rest(order, place.price)
+
+    def post_at(self, order: Order, shares: i64, place: Place, priority: i64, time: i64) -> Part:
+        """Rest loose shares at a place that has passed `can_rest_at`."""
+        assert order.ladder.is_price(place.price), "an order displayed at no valid price"
+        engine = self.engine
+        engine.explain(order, place.why)
+        return engine.post(order, shares, place.ranked, or_zero(place.displayed), priority, time)
+
     def allowed(self, order: Order, price: i64) -> i64:
         """How much of a price the bands and the short-sale price test leave."""
         price = min(price, gauges.upper_band(order.ladder))
@@ -192,12 +232,21 @@ class OrderType:
 
     def share(self, order: Order, level: Level, reach: i64) -> None:
         """Share an incoming order among the parts at one price: here, in queue order."""
+        engine, book = self.engine, order.book
+        idle: i64 = 0
         part = level.first
         while part is not None and order.loose:
             behind = part.behind
             price = part.order.type.price_for(part, order, order.loose)
-            if -price <= reach:
+            if is_within(price, reach):
+                progress, changes = engine.progress, book.changes
                 self.meet(order, part, price)
+                if engine.progress != progress:
+                    idle = 0
+                elif book.changes != changes:  # only a part that is posted again can be met again
+                    idle += 1
+                    if idle == MAX_IDLE_STEPS:
+                        raise stalled("matching", [order, part.order])
             # Meeting one part can cancel its neighbour too.
             part = behind if behind is None or behind.shares else level.first
 

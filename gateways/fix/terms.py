@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from exchange import revisions
 from exchange.instructions import Instructions
 from exchange.reasons import Cause, Reason
 from gateways import codes
@@ -38,6 +39,8 @@ class FixTerms(Terms):
         asked = Instructions(account.port)
         ticket = Ticket(tags, price, shares, asked)
         fault = _read(account, dialect, tags, ticket)
+        judged = account.switchboard.exchange.engine.revision >= revisions.VALID_PRICES
+        self._range_fault = ticket.range_fault if judged else None
         super().__init__(asked, fault, codes.capacity(tags.get(47, "A").encode("latin-1")))
         self.tags = tags
         self.side = ticket.side
@@ -60,6 +63,8 @@ class FixTerms(Terms):
         return [self.tags, self._price, self._shares]
 
     def limit_in(self, message: Message) -> int:
+        if self._range_fault is not None:
+            raise OrderError(self._range_fault)
         if self.limit is not None:
             return self.limit
         price = read_price(44, message.get(44) or "0")

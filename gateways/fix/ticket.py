@@ -4,6 +4,7 @@ from typing import Final, TypeVar
 
 from exchange.instructions import Instructions, Side
 from exchange.reasons import Cause, Reason
+from exchange.rules.pegs import out_of_range
 from gateways.fix.amounts import OrderError, read_offset, read_price, read_shares, to_market_ns
 from protocols.fix.dictionary.catalog import tag_name
 from protocols.fix.dictionary.venue_tags import FEATURE_TAGS
@@ -40,6 +41,7 @@ class Ticket:
         self.asked = asked
         self.side = Side.BUY
         self.limit: int | None = None  # set where Price (44) is not the order's limit
+        self.range_fault: Reason | None = None  # set if its discretion ends at no valid price
         self.reusable = True  # until its meaning depends on the order's price or size
         self._unread = dict(tags)
         self._letters = self.text(18).split()
@@ -112,7 +114,10 @@ class Ticket:
         limit = self.order_price()
         if not limit:
             raise needs(tag_name(tag), "a limit in Price (44)")
-        self.asked.discretion = max(1, limit + distance * self.sign)
+        far = limit + distance * self.sign
+        if far <= 0:
+            self.range_fault = out_of_range("discretion", far)
+        self.asked.discretion = max(1, far)  # 0 would be no discretion at all
 
     def finish(self) -> None:
         if self._letters:

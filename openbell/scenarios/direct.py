@@ -7,7 +7,7 @@ from exchange.book.order import Order
 from exchange.commands import Command
 from exchange.exchange import Exchange
 from exchange.instructions import Side
-from exchange.prices import exists, unsigned
+from exchange.prices import exists, or_zero, unsigned
 from exchange.rules.reserve import shown
 from openbell import story
 from openbell.scenarios.driver import OrderView
@@ -83,7 +83,7 @@ class DirectDriver:
             ranked=unsigned(part.ranked) if part else 0,
             displayed=displayed,
             shown=shown(found),
-            discretion=unsigned(found.kept.discretion) if found.kept and found.open else 0,
+            discretion=unsigned(or_zero(found.kept.discretion)) if found.kept and found.open else 0,
             attribution=found.type.attribution if displayed else "",
             side=found.side,
             shares=found.open + found.spent,

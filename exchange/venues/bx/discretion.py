@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from mypy_extensions import i64
 
 from exchange.book.order import Order
-from exchange.prices import UNBOUNDED
+from exchange.prices import UNBOUNDED, or_none
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
 from exchange.rules.gauges import Gauge
@@ -36,7 +36,7 @@ def range_cap(kind: BxOrder, order: Order) -> i64:
 
 def far_end(kind: BxOrder, order: Order) -> i64:
     if kind.range_peg is None:
-        return order.ladder.signed(kind.instructions.discretion)
+        return or_none(order.ladder.signed(kind.instructions.discretion))
     return kind.range_peg.price(order, range_cap(kind, order))
 
 
@@ -66,7 +66,7 @@ def arm(kind: BxOrder, order: Order) -> None:
 
 
 def seek(kind: BxOrder, order: Order) -> None:
-    if kind.pegged and kind.lost_reference(order) is not None:
+    if kind.pegged and kind.peg_fault(order) is not None:
         order.book.watchlist.wake(order, REPRICE)  # an older order has just taken its reference
         return
     far = _furthest(kind, order)

@@ -10,11 +10,12 @@ from exchange.book.order import Liquidity, Order, Part, State
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, round_lots, to_tick
+from exchange.prices import NO_BID, UNBOUNDED, round_lots, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
 from exchange.rules.gauges import Gauge
-from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, PASS, OrderType, Place
+from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, NOT_SHOWN, PASS, OrderType, Place
+from exchange.rules.pegs import price_fault
 from exchange.rules.reserve import post_reserve
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.bx import discretion, market, repricing, reserve, validity, why
@@ -79,13 +80,14 @@ class BxOrder(OrderType):
             return fault
         if self.pegged and not self.engine.day.market_hours:
             return why.PEG_HOURS
-        return self.lost_reference(order) if self.pegged else None
+        return self.peg_fault(order) if self.pegged else None
 
-    def lost_reference(self, order: Order) -> Reason | None:
-        """Why a peg has no price now, if it has none."""
-        lost = self.peg is not None and self.limit_now(order) == NO_BID
-        if not lost and (self.range_peg is None or discretion.far_end(self, order) != NO_BID):
-            return None
+    def peg_fault(self, order: Order) -> Reason | None:
+        """Why its peg or its pegged range has no valid price now, if either has none."""
+        limit = self.limit_now(order)
+        far = limit if self.range_peg is None else discretion.far_end(self, order)
+        if limit != NO_BID and far != NO_BID:
+            return price_fault(order, limit) or price_fault(order, far, "discretion")
         midpoint = Peg.MIDPOINT in (self.instructions.peg, self.instructions.discretion_peg)
         crossed = midpoint and gauges.national_midpoint(order.ladder) != NO_BID
         return why.CROSSED if crossed else why.NO_REFERENCE
@@ -154,15 +156,17 @@ class BxOrder(OrderType):
 
     def place(self, order: Order, limit: i64, hidden: bool) -> Place:
         allowed = self.allowed(order, limit)
-        place = Place(limit, NO_PRICE if hidden else limit, None)
+        place = Place(limit, NOT_SHOWN if hidden else limit, None)
         if allowed < limit:
             price = to_tick(allowed)
             reason = why.AT_BAND if allowed == gauges.upper_band(order.ladder) else why.ABOVE_BID
-            place = Place(price, NO_PRICE if hidden else price, reason.of(price, limit))
+            place = Place(price, NOT_SHOWN if hidden else price, reason.of(price, limit))
         away = self.away(order)
         if not hidden:
             return self.comply(place, away) if place.ranked >= away else place
-        return Place(away, 0, why.HIDDEN_CUT.of(away, limit)) if place.ranked > away else place
+        if place.ranked > away:
+            return Place(away, NOT_SHOWN, why.HIDDEN_CUT.of(away, limit))
+        return place
 
     def comply(self, place: Place, away: i64) -> Place:
         """Where it rests instead of locking or crossing the away offer."""
@@ -180,8 +184,8 @@ class BxOrder(OrderType):
     # What does it do on arrival?
 
     def work(self, order: Order) -> None:
-        if self.pegged and (lost := self.lost_reference(order)) is not None:
-            self.engine.cancel(order, lost)
+        if self.pegged and (fault := self.peg_fault(order)) is not None:
+            self.engine.cancel(order, fault)
             return
         if self.peg is not None:
             repricing.take_up_peg(self, order)
@@ -241,16 +245,11 @@ class BxOrder(OrderType):
             discretion.arm(self, order)
 
     def post(self, order: Order, shares: i64, place: Place) -> bool:
-        engine = self.engine
-        if place.why is not None or self.pegged:
-            if not engine.can_rest(order, place.ranked):
-                return False
-            if not self.hidden and not engine.can_rest(order, place.displayed):
-                return False
-        engine.explain(order, place.why)
+        if not self.can_rest_at(order, place):
+            return False
         # 4757(a): ranked at a better price than it shows, it queues there as non-displayed.
         priority = DISPLAYED if place.displayed == place.ranked else NON_DISPLAYED
-        part = engine.post(order, shares, place.ranked, place.displayed, priority)
+        part = self.post_at(order, shares, place, priority, 0)
         midpoint_peg = self.instructions.peg is Peg.MIDPOINT and not self.exclusive
         if midpoint_peg and place.ranked == gauges.national_midpoint(order.ladder):
             part.liquidity = Liquidity.MIDPOINT

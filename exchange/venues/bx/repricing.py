@@ -47,12 +47,12 @@ def is_waiting(kind: BxOrder, order: Order) -> bool:
     """At its limit, having had nothing to peg to yet."""
     if not kind.waits_at_limit:
         return False
-    return order.kept is None or not order.kept.pegged or order.note("waiting") != 0
+    return order.kept is None or order.kept.pegged == NO_BID or order.note("waiting") != 0
 
 
 def swept(order: Order, place: Place) -> None:
     """4703(j): a displayed ISO opens its price. A hidden one waits for the next away quote."""
-    if place.displayed:
+    if place.is_shown:
         order.ladder.contra.away.sweep(tick_under(-place.displayed))
     elif order.book.day.market_hours:
         order.memo.notes["swept"] = order.book.away_updates + 1
@@ -64,7 +64,7 @@ def _binding_away(kind: BxOrder, order: Order) -> i64:
 
 def review(kind: BxOrder, order: Order) -> Move | None:
     if kind.pegged:
-        reason = kind.lost_reference(order) or _peg_change(kind, order)
+        reason = kind.peg_fault(order) or _peg_change(kind, order)
         if reason is not None and kind.follows and reason.cause is Cause.PEG:
             return Move(order, reason)
         if reason is not None:
@@ -107,8 +107,7 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
     if limit != held and front is not None:
         place = kind.hoped_place(order, limit, kind.hidden)
         routes = kind.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
-        moved = place.ranked != front.ranked or place.displayed != front.displayed
-        if routes or moved or order.best_ranked() > limit:
+        if routes or not place.is_that_of(front) or order.best_ranked() > limit:
             reason = _PEG_MOVED.at(limit)
     return reason
 
@@ -148,19 +147,19 @@ def _may_advance(kind: BxOrder, part: Part) -> Reason | None:
         return None
     order = part.order
     limit, cause = kind.limit_held(order), _cause(order)
-    if not part.displayed and order.note("cut by") == kind.away(order):
+    if not part.displayed and order.noted_price("cut by") == kind.away(order):
         return None
     place = kind.hoped_place(order, limit, not part.displayed)
     if not kind.follows and cause is Cause.BOOK:
         better = kind.limiters(order)[0](order.ladder) > limit
     else:
-        better = (place.displayed, place.ranked) > (part.displayed, part.ranked)
+        better = place.improves_on(part)
     if not better or not (kind.follows or kind.choice == "cancel" or _locked(kind, part)):
         return None
     adjustment = order.memo.adjustment
     by_type = adjustment is None or cause is Cause.AWAY or cause is Cause.BOOK
     rule = kind.later_rule if by_type or adjustment is None else adjustment.rule
-    return Reason(cause, rule, why.FREED.template).of(place.displayed or place.ranked)
+    return Reason(cause, rule, why.FREED.template).of(place.price)
 
 
 def _locked(kind: BxOrder, part: Part) -> bool:
@@ -176,8 +175,8 @@ def arm(kind: BxOrder, order: Order) -> None:
     """Set the alarms for every way in which `review` could next find something to do."""
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, REPRICE)
-    cut_by = order.note("cut by")
-    if cut_by and cut_by != kind.away(order):
+    cut_by = order.noted_price("cut by")
+    if cut_by != NO_BID and cut_by != kind.away(order):
         del order.memo.notes["cut by"]
     part = order.part
     while part is not None:
@@ -218,6 +217,7 @@ def count_move(kind: BxOrder, order: Order) -> bool:
     """Count a re-entry. False if it was one too many, and the order is cancelled."""
     memo = order.memo
     memo.moves += 1
+    kind.engine.progress += 1  # pegs may chase each other, until they run out of moves
     if kind.instructions.peg is Peg.PRIMARY and memo.moves >= MAX_PRIMARY_PEG_UPDATES:
         kind.engine.cancel(order, why.TOO_MANY_UPDATES)
     elif memo.moves >= MAX_MOVES:
@@ -232,7 +232,7 @@ def reenter(kind: BxOrder, order: Order, reason: Reason, route: bool) -> None:
     if order.note("swept"):
         del memo.notes["swept"]
     # A peg's reference may only be off the book for the moment: `review` will look again.
-    if kind.pegged and kind.lost_reference(order) is None:
+    if kind.pegged and kind.peg_fault(order) is None:
         take_up_peg(kind, order)
         # A displayed order is itself part of the midpoint, which is not the same without it.
         if kind.hidden or kind.instructions.discretion_peg is not Peg.MIDPOINT:

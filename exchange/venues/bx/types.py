@@ -4,7 +4,7 @@ from mypy_extensions import i64
 
 from exchange.book.order import Liquidity, Order, Part
 from exchange.instructions import Instructions, Tif
-from exchange.prices import DOLLAR, MAX_PRICE, NO_BID, UNBOUNDED, exists, tick_under, unsigned
+from exchange.prices import DOLLAR, NO_BID, UNBOUNDED, exists, is_in_range, tick_under, unsigned
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
@@ -17,7 +17,7 @@ from exchange.venues.bx.order import BxOrder
 def _shown_under(place: Place, away: i64, ranked: i64, reason: Reason) -> Place:
     displayed = tick_under(away)
     verb = "lock" if place.ranked == away else "cross"
-    return Place(ranked, displayed, reason.of(displayed or away, place.ranked, verb))
+    return Place(ranked, displayed, reason.of(displayed, place.ranked, verb))
 
 
 class PriceToComply(BxOrder):
@@ -85,7 +85,7 @@ class PostOnly(BxOrder):
         if offer > place.ranked:
             return place
         price = tick_under(offer)
-        return Place(price, price, why.STEPPED_BACK.of(price or offer, offer))
+        return Place(price, price, why.STEPPED_BACK.of(price, offer))
 
     def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         reach = self.reach(order, limit)
@@ -133,7 +133,7 @@ class RetailPriceImproving(BxOrder):
         self.hidden_liquidity = Liquidity.RPI
 
     def is_valid_price(self, price: i64) -> bool:
-        return 0 < price <= MAX_PRICE and price % validity.RPI_STEP == 0
+        return is_in_range(price) and price % validity.RPI_STEP == 0
 
     def away(self, order: Order) -> i64:
         return UNBOUNDED

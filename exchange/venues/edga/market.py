@@ -14,6 +14,7 @@ from exchange.prices import (
     UNBOUNDED,
     exists,
     midpoint,
+    or_none,
     tick_over,
     tick_under,
     unsigned,
@@ -91,4 +92,4 @@ def alternative_midpoint(ladder: Ladder) -> i64:
 
 
 def last_sale(ladder: Ladder) -> i64:
-    return ladder.signed(ladder.book.last_sale) or NO_BID
+    return or_none(ladder.signed(ladder.book.last_sale))

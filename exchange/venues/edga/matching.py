@@ -9,6 +9,7 @@ from mypy_extensions import i64
 
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part
+from exchange.engine import is_within
 from exchange.instructions import Tif
 from exchange.prices import DOLLAR, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
@@ -64,7 +65,7 @@ def _fillable(kind: EdgaOrder, order: Order, reach: i64, furthest: i64) -> i64:
     left = order.loose
     for part, ranked in _queue(kind, order, reach, furthest):
         resting = part.order
-        in_reach = not ranked or -resting.type.price_for(part, order, left) <= furthest
+        in_reach = not ranked or is_within(resting.type.price_for(part, order, left), furthest)
         if not in_reach or not _will_trade(resting, left):
             continue
         if not _is_self_trade(kind, resting):
@@ -105,7 +106,8 @@ def price_for(kind: EdgaOrder, part: Part, shares: i64) -> i64:
     if locking is None or not locking.shown:
         return price
     # Our own displayed offer locks it: a trade at that price would pass the offer over.
-    return (price + tick_under(price)) // 2 if kind.hidden else tick_under(price)
+    price = (price + tick_under(price)) // 2 if kind.hidden else tick_under(price)
+    return price if order.ladder.is_price(price) else PASS
 
 
 def _will_trade(resting: Order, shares: i64) -> bool:

@@ -72,7 +72,7 @@ def time_passed(engine: Engine, book: Book) -> None:
     if _MIDPOINT in notes and _TRADED not in notes and now_ns >= notes[_MIDPOINT_DUE]:
         _open(engine, book, notes[_MIDPOINT])
     elif _awaits_price(book) and now_ns >= notes.get(REOPENS_BY, contingent_open_ns(book.day)):
-        _open(engine, book, 0)
+        _open(engine, book, NO_BID)
 
 
 def _awaits_price(book: Book) -> bool:
@@ -89,14 +89,14 @@ def _forget_reopening(book: Book) -> None:
 
 
 def _open(engine: Engine, book: Book, price: int) -> None:
-    """With no price, this is a Contingent Open: the queue just enters the book."""
+    """At NO_BID, this is a Contingent Open: the queue just enters the book."""
     auction = Liquidity.REOPENING if market.is_queuing(book) else Liquidity.OPENING
     waiting = [o for o in book.waiting() if o.state is State.HELD and not o.type.is_active(o)]
     _forget_reopening(book)
     if book.day.market_hours:
         book.notes[OPENED] = 1
     queue = [order for order in waiting if order.type.is_active(order)]
-    matched = _match(engine, book, queue, price, auction) if price else 0
+    matched = _match(engine, book, queue, price, auction) if price != NO_BID else 0
     for order in queue:
         book.watchlist.forget(order)  # so that a waiting peg keeps its turn
     for order in queue:

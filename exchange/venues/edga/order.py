@@ -12,7 +12,7 @@ from exchange.book.order import Order, Part, State
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Tif
-from exchange.prices import NO_BID, UNBOUNDED
+from exchange.prices import NO_BID, UNBOUNDED, or_none
 from exchange.reasons import Reason
 from exchange.rules import gauges, stops
 from exchange.rules.order_type import OrderType
@@ -142,7 +142,8 @@ class EdgaOrder(OrderType):
 
     def limit_now(self, order: Order) -> i64:
         """The price that it would like now: for a peg with nothing to follow, NO_BID."""
-        return order.note(CEILING) or self.full_limit(order)
+        ceiling = order.noted_price(CEILING)
+        return self.full_limit(order) if ceiling == NO_BID else ceiling
 
     def opening_limit(self, order: Order) -> i64:
         """11.7(a)(2): how far it goes in an Opening Match; NO_BID if it stays out."""
@@ -150,7 +151,7 @@ class EdgaOrder(OrderType):
 
     def far_end(self, order: Order) -> i64:
         """Of its discretionary range; NO_BID if it has none."""
-        return order.ladder.signed(self.instructions.discretion) or NO_BID
+        return or_none(order.ladder.signed(self.instructions.discretion))
 
     def away_offer(self, order: Order) -> i64:
         """What it may not cross. A price that an ISO has freed is not free to a displayed peg."""

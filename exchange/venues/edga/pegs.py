@@ -11,7 +11,7 @@ from exchange.instructions import Instructions, Peg
 from exchange.prices import DOLLAR, NO_BID, to_tick, unsigned
 from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
-from exchange.rules.pegs import Pegging
+from exchange.rules.pegs import Pegging, price_fault
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.edga import market, repricing, why
 from exchange.venues.edga.entry import AT_REFERENCE, RECEIVED, Entry, Reentry
@@ -34,12 +34,21 @@ class Pegged(EdgaOrder):
     def limit_now(self, order: Order) -> i64:
         return self.peg.price(order, order.limit)
 
+    def check_arrival(self, order: Order) -> Reason | None:
+        fault = super().check_arrival(order)
+        if fault is None and self.is_active(order):
+            return price_fault(order, self.limit_now(order))
+        return fault
+
     def opening_limit(self, order: Order) -> i64:
-        return NO_BID if self.minimum else self.limit_now(order)
+        limit = self.limit_now(order)
+        return NO_BID if self.minimum or price_fault(order, limit) is not None else limit
 
     def process(self, order: Order, entry: Entry) -> None:
-        order.memo.pegged = self.limit_now(order)
-        if order.memo.pegged != NO_BID:
+        limit = order.memo.pegged = self.limit_now(order)
+        if (fault := price_fault(order, limit)) is not None:
+            self.engine.cancel(order, fault)
+        elif limit != NO_BID:
             super().process(order, entry)
         elif self.is_immediate():
             self.engine.cancel(order, why.NO_REFERENCE)
@@ -62,6 +71,9 @@ class Pegged(EdgaOrder):
             else:
                 self.wait(order)
             return None
+        if (fault := price_fault(order, limit)) is not None:
+            self.engine.cancel(order, fault)
+            return None
         if front is None:
             return Reentry(order, why.PEG_MOVED.of(limit))
         away = self.away_offer(order)
@@ -71,7 +83,7 @@ class Pegged(EdgaOrder):
         spot = repricing.prospect(self, order, limit, entry)
         pushed = min(limit, away) < front.ranked or repricing.must_retreat(self, front) is not None
         if pushed or spot.ranked > front.ranked:
-            return Reentry(order, why.PEG_MOVED.of(spot.ranked or limit), entry)
+            return Reentry(order, why.PEG_MOVED.of(spot.ranked), entry)
         order.memo.pegged = limit
         self.watch(order)
         return None
@@ -190,7 +202,7 @@ class MarketMakerPeg(EdgaOrder):
         if not order.book.last_sale:
             return why.NO_LAST_SALE
         price = self._price(order)
-        return why.BEYOND_LIMIT.of(price) if price > order.limit else None
+        return why.BEYOND_LIMIT.of(price) if price > order.limit else price_fault(order, price)
 
     def check_arrival(self, order: Order) -> Reason | None:
         fault = super().check_arrival(order)
@@ -203,7 +215,7 @@ class MarketMakerPeg(EdgaOrder):
         return super().why_inactive(order) if self.engine.day.market_hours else why.REGULAR_HOURS
 
     def limit_now(self, order: Order) -> i64:
-        return order.memo.pegged or NO_BID
+        return order.memo.pegged
 
     def opening_limit(self, order: Order) -> i64:
         return NO_BID if self._unpriced(order) else self._price(order)

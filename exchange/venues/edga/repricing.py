@@ -13,11 +13,11 @@ from mypy_extensions import i64
 
 from exchange.book.order import Liquidity, Order, Part
 from exchange.instructions import Side, Tif
-from exchange.prices import NO_BID, NO_PRICE, ROUND_LOT, UNBOUNDED, tick_over, tick_under, to_tick
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, tick_over, tick_under, to_tick
 from exchange.reasons import Cause, Reason
 from exchange.rules import gauges, ranges, reserve
 from exchange.rules.gauges import Gauge
-from exchange.rules.order_type import Place
+from exchange.rules.order_type import NOT_SHOWN, Place
 from exchange.venues.edga import market, routing, why
 from exchange.venues.edga.entry import CEILING, SWEPT_AT, UNSLID, Entry, Reentry
 from exchange.venues.edga.market import REPRICE, UNSLIDE
@@ -40,19 +40,19 @@ def place(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, own: i64) -> 
     offer = _locking_price(kind, order, entry, own)
     if kind.hidden and not at_market:
         if price > offer:
-            return Place(offer, 0, why.HIDDEN_CUT.of(offer, price))
-        return Place(price, 0, reason)
+            return Place(offer, NOT_SHOWN, why.HIDDEN_CUT.of(offer, price))
+        return Place(price, NOT_SHOWN, reason)
     if price < offer or offer == UNBOUNDED:
         return Place(price, price, reason)
     under = tick_under(offer)
     if kind.pegged:
         at = offer if entry is Entry.OVERTAKEN and offer < own else under
-        return Place(at, at, why.PEG_HELD_BACK.of(at or offer, price, offer))
+        return Place(at, at, why.PEG_HELD_BACK.of(at, price, offer))
     if offer < min(own, gauges.protected_offer(ladder)):  # an ISO has freed the Locking Price
         return Place(offer, offer, why.AT_ISO.of(offer) if price > offer else reason)
     if kind.slides and not at_market and (kind.multiple or not order.note(UNSLID)):
-        return Place(offer, under, why.SLID.of(under or offer, price, offer))
-    return Place(under, under, why.ADJUSTED.of(under or offer, price, offer))
+        return Place(offer, under, why.SLID.of(under, price, offer))
+    return Place(under, under, why.ADJUSTED.of(under, price, offer))
 
 
 def _locking_price(kind: EdgaOrder, order: Order, entry: Entry, own: i64) -> i64:
@@ -81,13 +81,11 @@ def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
     if refusal is not None:
         engine.cancel(order, refusal)
         return
-    if spot.why is not None or kind.follows or kind.is_market(order):
-        shown = spot.displayed or (spot.ranked if kind.hidden else NO_PRICE)
-        if not engine.can_rest(order, spot.ranked) or not engine.can_rest(order, shown):
-            return
+    if not kind.can_rest_at(order, spot):
+        return
     if spot.why is not None and not kind.follows:
         _lower_ceiling(kind, order, limit, _locking_price(kind, order, entry, own), spot.why)
-    if entry is Entry.SWEEP and spot.displayed:
+    if entry is Entry.SWEEP and spot.is_shown:
         ladder.contra.away.sweep(tick_under(-spot.displayed))
     elif entry is Entry.SWEEP:
         order.memo.notes[SWEPT_AT] = order.book.away_updates
@@ -95,10 +93,9 @@ def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
 
 
 def _post(kind: EdgaOrder, order: Order, spot: Place, shown: i64) -> None:
-    engine, ranked = kind.engine, spot.ranked
-    engine.explain(order, spot.why)
-    priority = market.DISPLAYED if spot.displayed else kind.priority
-    part = engine.post(order, min(order.loose, shown), ranked, spot.displayed, priority, order.time)
+    ranked = spot.ranked
+    priority = market.DISPLAYED if spot.is_shown else kind.priority
+    part = kind.post_at(order, min(order.loose, shown), spot, priority, order.time)
     if priority == market.MIDPOINT_PEG and ranked == market.pegged_midpoint(order.ladder):
         part.liquidity = Liquidity.MIDPOINT
     if order.loose:
@@ -187,12 +184,12 @@ def review(kind: EdgaOrder, front: Part) -> Reentry | None:
     if reason is not None:
         return Reentry(order, reason)
     spot = prospect(kind, order, kind.limit_now(order), Entry.REPRICE)
-    if (spot.displayed, spot.ranked) <= (front.displayed, ranked):
+    if not spot.improves_on(front):
         kind.watch(order)
         return None
     # Shown where it is ranked, it keeps its time, unless it was an ISO that freed it.
     in_place = spot.ranked == ranked < gauges.away_offer(order.ladder)
-    return Reentry(order, why.FREED.of(spot.displayed or spot.ranked), keeps_time=in_place)
+    return Reentry(order, why.FREED.of(spot.price), keeps_time=in_place)
 
 
 def _rank_as_displayed(kind: EdgaOrder, front: Part) -> None:

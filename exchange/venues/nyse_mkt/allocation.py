@@ -12,7 +12,7 @@ from mypy_extensions import i64
 
 from exchange.book.ladder import Level
 from exchange.book.order import Order, Part, oldest_first
-from exchange.prices import NO_SHARES, UNBOUNDED
+from exchange.prices import NO_BID, NO_SHARES, UNBOUNDED
 from exchange.rules import gauges, ranges
 from exchange.venues.nyse_mkt import market, parity, why
 from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE, UNDISPLAYED
@@ -32,11 +32,12 @@ class Sweep:
     The order may be resting, and then its shares come off as they trade.
     """
 
-    def __init__(self, order: Order, arriving: bool, midpoint: i64 = 0) -> None:
+    def __init__(self, order: Order, arriving: bool, midpoint: i64 = NO_BID) -> None:
         self.order = order
         self.kind = kind_of(order)
         self.arriving = arriving  # only an arrival triggers an MPL-ALO or meets discretion
-        self.midpoint = midpoint  # if set, every trade is at this price
+        self.midpoint = midpoint
+        self._at_midpoint = midpoint != NO_BID  # then every trade is at that price
         self._best_on_arrival = order.ladder.contra.best_round_lot()
         self._triggered: list[Order] = []  # resting orders that go on to take afterwards
         # The allocation under way:
@@ -65,7 +66,7 @@ class Sweep:
 
     def _tick_allows(self, price: i64) -> i64:
         """13(f)(6): the order's own trades move its bound."""
-        binds = self.kind.ticked and not self.midpoint
+        binds = self.kind.ticked and not self._at_midpoint
         return min(price, market.tick_bound(self.order.ladder)) if binds else price
 
     def _meet_discretion(self, price: i64) -> None:
@@ -78,7 +79,7 @@ class Sweep:
 
     def allocate(self, level: Level | None, price: i64, shares: i64, with_discretion: bool) -> None:
         """72(c): displayed shares, then undisplayed interest on parity, then G-quotes."""
-        self._price, self._left = self.midpoint or price, shares
+        self._price, self._left = self.midpoint if self._at_midpoint else price, shares
         self._offered = shares if self.arriving else NO_SHARES
         stops_here = level is not None and self._prevent_self_trades(level)
         if level is not None:
@@ -87,7 +88,7 @@ class Sweep:
             self._share_undisplayed(level, self._discretion(price) if with_discretion else [])
             if level is not None:
                 self._share_by_time(level, G_QUOTES, G_RESERVE)
-        if not self.midpoint:
+        if not self._at_midpoint:
             self._report_sale()
         if stops_here and self.order.open:
             self.kind.engine.cancel(self.order, why.SELF_TRADE.of("STPN"))

@@ -10,7 +10,7 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.engine import Engine, Pair
 from exchange.instructions import Side
-from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, to_tick, unsigned
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range, or_none, to_tick, unsigned
 from exchange.rules import stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.nyse_mkt import market, parity, validity
@@ -42,7 +42,7 @@ def _takes_part(order: Order, closing: bool) -> bool:
     if kind.hidden and (kind.participant == THE_BOOK or "exclude-dmm" in options):
         return False
     # A peg bids its last price. One for the close alone has had none, and takes today's.
-    if kind.pegged and not order.memo.pegged:
+    if kind.pegged and order.memo.pegged == NO_BID:
         return closing and kind.closing_only and kind.limit_now(order) != NO_BID
     return not (kind.opening_only if closing else kind.closing_only)
 
@@ -108,18 +108,19 @@ class Demand:
 
 
 def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: i64) -> tuple[int, int]:
-    """The price, and the shares that pair at it."""
+    """The price, and the shares that pair at it. NO_BID if none do."""
     demand, supply = Demand(buys), Demand(sells)
-    limits = [unsigned(bid.limit) for bid in buys + sells if bid.limit != UNBOUNDED]
+    # A tick restriction or the price test can take a limit out of range.
+    limits = [bid.limit for bid in buys] + [-bid.limit for bid in sells]
+    prices = [price for price in [*limits, reference] if is_in_range(price)]
     low, high = -book.offers.band, book.bids.band
-    best = (0, 0, 0, 0)
-    for price in {max(low, min(high, price)) for price in [*limits, reference] if price}:
+    best: tuple[int, int, int, int] = (0, 0, 0, NO_BID)
+    for price in {max(low, min(high, price)) for price in prices}:
         paired = min(demand.at(price), supply.at(-price))
         short = max(0, demand.beyond(price) - paired) + max(0, supply.beyond(-price) - paired)
         if paired:
-            best = min(
-                best, (-paired, short, unsigned(price - reference) if reference else 0, price)
-            )
+            distance = 0 if reference == NO_BID else unsigned(price - reference)
+            best = min(best, (-paired, short, distance, price))
     return best[3], -best[0]
 
 
@@ -169,8 +170,8 @@ def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list
 
 
 def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int]:
-    """The price or 0, and the shares that pair. The stops that it elects join the two lists."""
-    reference = to_tick(book.notes.get("reference", 0))
+    """The price or NO_BID, and the shares that pair. The stops that it elects join the lists."""
+    reference = to_tick(or_none(book.notes.get("reference", 0)))
     price, paired = _choose(book, buys, sells, reference)
     while paired >= ROUND_LOT and (elected := stops.electable(book, price)):
         for order in elected:
@@ -202,7 +203,7 @@ def run(engine: Engine, book: Book, auction: Liquidity) -> None:
         else:
             (buys if order.side is Side.BUY else sells).extend(_bids(order))
     price, paired = _find_price(book, buys, sells)
-    if not price:
+    if price == NO_BID:
         return
     bought, sold = Demand(buys).beyond(price), Demand(sells).beyond(-price)
     co_sells = _offsets([o for o in offsets if o.ladder is book.offers], -price, bought - paired)

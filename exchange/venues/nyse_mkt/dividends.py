@@ -1,10 +1,11 @@
 """Ex-dividend adjustments to GTC limit buys and sell stops (13(f)(1), (2); 118)."""
 
+from exchange import revisions
 from exchange.book.order import Order
 from exchange.commands import Dividend
 from exchange.events import Restated
 from exchange.instructions import Side
-from exchange.prices import MAX_SHARES, to_tick
+from exchange.prices import MAX_SHARES, is_in_range, to_tick
 from exchange.rules import stops
 from exchange.venues.nyse_mkt import why
 from exchange.venues.nyse_mkt.allocation import kind_of
@@ -23,13 +24,13 @@ def adjust(order: Order, dividend: Dividend) -> None:
     before = stops.stop_price(order) if is_stop else order.limit
     price = to_tick(max(0, before - (0 if "dnr" in options else dividend.cash)) * _WHOLE // grown)
     shares = order.open if "dni" in options else order.open * grown // _WHOLE
-    if price <= 0:
-        engine.cancel(order, why.EX_DIVIDEND)
+    if not is_in_range(price):
+        says_why = engine.revision >= revisions.VALID_PRICES
+        engine.cancel(order, why.NO_PRICE_EX_DIVIDEND if says_why else why.EX_DIVIDEND)
         return
     if price == before and shares == order.open:
         return
     front = order.front()
-    ranked = 0 if front is None else front.ranked
     engine.shrink(order, order.open - min(shares, MAX_SHARES - order.filled))
     if is_stop:
         order.memo.notes["stop"] = price
@@ -37,6 +38,6 @@ def adjust(order: Order, dividend: Dividend) -> None:
     else:
         order.limit = price
     engine.events.append(Restated(order, why.EX_DIVIDEND))
-    if ranked:
+    if front is not None:
         engine.renew(order, why.EX_DIVIDEND, keep_time=True)
-        kind.post(order, min(price, ranked))
+        kind.post(order, min(price, front.ranked))

@@ -6,7 +6,7 @@ from exchange.book.ladder import Level
 from exchange.book.order import Order, State
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
-from exchange.prices import NO_BID, UNBOUNDED, tick_under, to_tick
+from exchange.prices import NO_BID, UNBOUNDED, or_none, or_zero, tick_under, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
@@ -35,12 +35,13 @@ class FloorQuote(NyseOrder):
     def limit_now(self, order: Order) -> i64:
         if not self.pegged:
             return order.limit
-        return order.memo.pegged or self._peg_price(order)
+        pegged = order.memo.pegged
+        return self._peg_price(order) if pegged == NO_BID else pegged
 
     def _peg_price(self, order: Order) -> i64:
         """NO_BID if there is nothing in its range to join."""
         ladder, now = order.ladder, order.memo.pegged
-        top, bottom = order.limit, ladder.signed(self.peg_bound) or NO_BID
+        top, bottom = order.limit, or_none(ladder.signed(self.peg_bound))
         best = gauges.unpegged_bid(ladder)
         if (now == top and best > top) or (now == bottom and best < bottom):
             return now
@@ -62,9 +63,8 @@ class FloorQuote(NyseOrder):
 
     def work(self, order: Order) -> None:
         if self.pegged:
-            price = self._peg_price(order)
-            order.memo.pegged = 0 if price == NO_BID else price
-        if not self.pegged or order.memo.pegged:
+            order.memo.pegged = self._peg_price(order)
+        if not self.pegged or order.memo.pegged != NO_BID:
             super().work(order)
         elif self.is_immediate():
             self.engine.cancel(order, why.NO_PEG_PRICE)
@@ -72,7 +72,7 @@ class FloorQuote(NyseOrder):
             self._wait(order)
 
     def _wait(self, order: Order) -> None:
-        order.memo.pegged = 0
+        order.memo.pegged = NO_BID
         if order.state is not State.HELD:
             self.engine.hold(order, why.NO_PEG_PRICE)
         order.book.watchlist.watch_for_change(order, PEGS, any_change)
@@ -135,16 +135,16 @@ class FloorQuote(NyseOrder):
 
     def used_discretion(self, order: Order, shares: i64, price: i64) -> None:
         order.memo.notes["used"] = order.note("used") + shares
-        order.memo.notes["met at"] = price
+        order.memo.notes["met at"] = or_zero(price)
 
     def was_triggered(self, order: Order) -> None:
         """An arrival has met its minimum, so the orders resting at that price count too."""
-        self._take_with_discretion(order, order.note("met at"))
+        self._take_with_discretion(order, order.noted_price("met at"))
 
     def take(self, order: Order, limit: i64) -> None:
         super().take(order, limit)
         if self.has_discretion and order.loose:
-            self._take_with_discretion(order, 0)
+            self._take_with_discretion(order, NO_BID)
 
     def _take_with_discretion(self, order: Order, met_at: i64) -> None:
         """It takes resting orders in its range, at their prices."""
@@ -160,7 +160,7 @@ class FloorQuote(NyseOrder):
     def review(self, order: Order, stage: i64) -> Reason | None:
         if stage != RETRY_D_QUOTES:
             return self._review_peg(order) if self.pegged else super().review(order, stage)
-        self._take_with_discretion(order, 0)
+        self._take_with_discretion(order, NO_BID)
         self._watch_range(order)
         return None
 

@@ -41,11 +41,11 @@ def rest(kind: NyseOrder, order: Order, limit: i64) -> None:
         gauge = _offer_to_avoid(kind, order) if kind.is_alo(order) else gauges.displayed_offer
         if (offer := gauge(ladder)) <= price:
             price = tick_under(offer)
-            reason = why.ADDS_ONLY.of(price or offer)
+            reason = why.ADDS_ONLY.of(price)
     elif price >= gauges.away_offer(ladder) and not kind.asked.iso:
         engine.cancel(order, why.WOULD_SHIP.of(price))
         return
-    if reason is not None and not engine.can_rest(order, price):
+    if not engine.can_rest(order, price):
         return
     engine.explain(order, reason)
     kind.post(order, price)

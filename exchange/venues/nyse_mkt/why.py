@@ -84,3 +84,6 @@ DMM_SELF_TRADE: Final = Reason(
     Cause.SELF_MATCH, "NYSE MKT 104(b)(ii)", "the DMM's orders never trade with each other"
 )
 EX_DIVIDEND: Final = Reason(Cause.SYSTEM, "NYSE MKT 118", "the symbol went ex-dividend")
+NO_PRICE_EX_DIVIDEND: Final = Reason(
+    Cause.PRICE, "NYSE MKT 118", "it has no valid price once the dividend is taken off"
+)

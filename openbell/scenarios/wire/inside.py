@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from exchange import events
 from exchange.book.order import Order, State
-from exchange.prices import unsigned
+from exchange.prices import or_zero, unsigned
 from openbell import story
 
 
@@ -58,7 +58,7 @@ class Inside:
 
     def discretion(self, name: str) -> int:
         memo = self._orders[name].kept
-        return unsigned(memo.discretion) if memo else 0
+        return unsigned(or_zero(memo.discretion)) if memo else 0
 
     def refs(self, name: str) -> set[int]:
         return self._refs[self._orders[name]] if name in self._orders else set()
