@@ -17,7 +17,7 @@ from wild_run import WildRun
 from exchange import commands, events
 from exchange.book.order import Liquidity, State
 from exchange.instructions import Peg, Side
-from exchange.prices import NO_BID, UNBOUNDED, tick_under, to_tick
+from exchange.prices import MAX_PRICE, NO_BID, UNBOUNDED, tick_under, to_tick
 from exchange.reasons import Cause
 from exchange.venues import venues
 from feeds.itch import ItchFeed
@@ -95,11 +95,13 @@ class Referee:
         for reason in (getattr(event, "reason", None), getattr(event, "adjustment", None)):
             if reason is not None and not isinstance(event, events.Refused):
                 assert "{" not in str(reason)
+                self.seen["no valid price"] += "no valid price" in str(reason)
                 assert reason.rule or reason.cause in (Cause.USER, Cause.SELF_MATCH), reason
 
     def check_fill(self, event):
         order, asked = event.order, event.order.instructions
         sign = order.ladder.sign
+        assert 0 < event.price <= MAX_PRICE, "a fill at no valid price"
         limit = max(order.limit, asked.discretion * sign or NO_BID)
         if asked.discretion_peg is Peg.NONE and not self.seen["Restated"]:
             assert event.price * sign <= limit, "a fill beyond the limit"
@@ -173,8 +175,17 @@ class Referee:
             assert sum(part.shares for part in parts) == (order.open if parts else 0)
             assert order.loose == (0 if parts else order.open)
             assert (order in book.held) != bool(parts)
+            self.check_prices(order)
         self.open = {order: self.open[order] for order in live}
         assert book.bids.best_displayed() < -book.offers.best_displayed(), "our own book is locked"
+
+    def check_prices(self, order):
+        prices = [part.ranked for part in order.parts()]
+        prices += [part.displayed for part in order.parts() if part.displayed]
+        if order.kept is not None:
+            prices += [p for p in (order.kept.pegged, order.kept.discretion) if p != NO_BID]
+        for price in prices:
+            assert 0 < price * order.ladder.sign <= MAX_PRICE, "a live order with no valid price"
 
     def check_feed(self, batch):
         stream = self.feed.stream

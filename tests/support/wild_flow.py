@@ -1,6 +1,9 @@
 """Seeded commands over all of a venue's order types and attributes, with the market moving.
 
 It draws from `random` alone and never looks at the exchange, so one seed is one list of commands.
+
+Most prices are near the market. Some prices, offsets and sizes are *edges*: they land exactly on 0,
+a tick, $1, a band, a quote, a limit or a maximum, or one step to either side.
 """
 
 from dataclasses import dataclass, replace
@@ -10,10 +13,13 @@ from random import Random
 from exchange import commands
 from exchange.day import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, midnight_of, time_of_day
 from exchange.instructions import Instructions, Peg, Port, Role, Side, Tif
-from exchange.prices import tick_over, tick_under
+from exchange.prices import DOLLAR, MAX_PRICE, MAX_SHARES, ROUND_LOT, tick_over, tick_under, to_tick
 
 SYMBOL = "ZVZZT"
 START_NS = midnight_of(date(2015, 7, 13)) + time_of_day(9, 28)
+
+_MIDDLES = [*[100_000] * 4, 5_000, 9_998, DOLLAR, 4, 1, MAX_PRICE]
+_SIZES = [100, 100, 200, 300, 500, 1000, 30, 150]
 
 # For each family of venues: a role, an order type, and attributes that tend to go with it.
 _BX_LIMIT = "show show range route iso primary market offset discretion pegged-range min activate"
@@ -74,21 +80,49 @@ class Clock:
     now_ns: int
 
 
+def _valid(price):
+    return to_tick(max(1, min(price, MAX_PRICE)))
+
+
 class WildFlow:
     def __init__(self, venue, seed):
         self.random = Random(seed)
         self.words = venue.words
         self.recipes = RECIPES[venue.name.removesuffix("-2015")]
-        self.middle = self.random.choice([100_000, 100_000, 100_000, 5_000, 9_998, 4])
+        self.middle = self.random.choice(_MIDDLES)
+        self.edge_rate = self.random.choice([0.03, 0.1, 0.25])
+        self.marks = {}  # the latest bid, offer, bands, sale and limit
         self.now_ns = START_NS
         self.ports = {}
 
-    def price(self, spread=5):
+    def near(self, spread=5):
         price = self.middle
         steps = self.random.randint(-spread, spread)
         for _ in range(abs(steps)):
-            price = tick_over(price) if steps > 0 else max(1, tick_under(price))
-        return price
+            price = tick_over(price) if steps > 0 else tick_under(price)
+        return _valid(price)
+
+    def wants_edge(self, times=1):
+        return self.random.random() < self.edge_rate * times
+
+    def edge(self, *more):
+        """It may be 0 or under, off the tick, or over the maximum."""
+        on = self.random.choice([0, 0, 1, DOLLAR, MAX_PRICE, *self.marks.values(), *more])
+        return self.random.choice([on, on, on, on, tick_under(on), tick_over(on), on - 1, on + 1])
+
+    def price(self):
+        """For an order, which the venue judges."""
+        return max(0, self.edge()) if self.wants_edge() else self.near()
+
+    def news_price(self, spread=5):
+        return _valid(self.edge()) if self.wants_edge(0.5) else self.near(spread)
+
+    def offset(self, peg, side, limit):
+        """One that takes a peg from the away quote to an edge."""
+        buys = side is Side.BUY
+        reference = self.marks.get("bid" if buys == (peg is Peg.PRIMARY) else "offer", self.middle)
+        distance = self.edge(0, 0, limit) - reference
+        return distance if buys else -distance
 
     def __next__(self):
         roll = self.random.random()
@@ -102,34 +136,52 @@ class WildFlow:
         return self.news() if roll < 0.98 else self.clock()
 
     def shares(self):
-        return self.random.choice([100, 100, 200, 300, 500, 1000, 30, 150])
+        if not self.wants_edge(0.5):
+            return self.random.choice(_SIZES)
+        on = self.random.choice([0, 1, ROUND_LOT, ROUND_LOT, 2 * ROUND_LOT, MAX_SHARES])
+        return max(0, on + self.random.choice([-1, 0, 0, 1]))
+
+    def news_shares(self):
+        return max(1, self.shares())
 
     def quote(self):
         random = self.random
         if random.random() < 0.2:
-            self.middle = self.price(2)
-        bid, offer = sorted([self.price(), self.price()])
-        bid, offer = (price * (random.random() > 0.06) for price in (bid, tick_over(offer)))
+            self.middle = self.near(2)
+        bid, offer = sorted([self.news_price(), self.news_price()])
+        offer = offer if self.wants_edge() else _valid(tick_over(offer))
+        bid, offer = (price * (random.random() > 0.06) for price in (bid, offer))
         market = random.choice(["NASDAQ"] * 6 + ["NYSE"])
         if market != "NASDAQ" and random.random() < 0.6:
             bid = offer = 0
-        return commands.AwayQuote(SYMBOL, market, bid, offer, self.shares(), self.shares())
+        if market == "NASDAQ":
+            self.marks.update(bid=bid, offer=offer)
+        sizes = (self.news_shares(), self.news_shares())
+        return commands.AwayQuote(SYMBOL, market, bid, offer, *sizes)
 
     def news(self):
-        low, high = sorted([self.price(9), self.price(9)])
-        sale = commands.AwaySale(SYMBOL, "NASDAQ", self.shares(), self.price())
-        return self.random.choice(
+        low, high = sorted([self.news_price(9), self.news_price(9)])
+        high = tick_over(high) if high < MAX_PRICE else high
+        low = min(low, tick_under(high))
+        sale = commands.AwaySale(SYMBOL, "NASDAQ", self.news_shares(), self.news_price())
+        cash = max(0, self.edge()) if self.wants_edge(3) else 100
+        news = self.random.choice(
             [
                 *[sale] * 6,
                 commands.Halt(SYMBOL),
                 *[commands.Resume(SYMBOL)] * 5,
                 commands.PriceTest(SYMBOL, True),
                 commands.PriceTest(SYMBOL, False),
-                commands.Bands(SYMBOL, low, tick_over(high)),
+                commands.Bands(SYMBOL, low, high),
                 commands.Bands(SYMBOL, 0, 0),
-                commands.Dividend(SYMBOL, cash=100, stock_basis_points=self.random.choice([0, 10])),
+                commands.Dividend(SYMBOL, cash, self.random.choice([0, 10])),
             ]
         )
+        if news is sale:
+            self.marks["sale"] = sale.price
+        elif isinstance(news, commands.Bands) and news.high:
+            self.marks.update(low=low, high=high)
+        return news
 
     def clock(self):
         self.now_ns += self.random.choice(
@@ -160,12 +212,40 @@ class WildFlow:
         asked = Instructions(self.port(role), name, tif)
         if tif is Tif.UNTIL_TIME:
             asked.lifetime_ns = random.choice([SECOND_NS, HOUR_NS])
-        words = attributes.split()
+        words, shares = attributes.split(), self.shares()
         for word in random.sample(words, min(len(words), random.choice([0, 1, 1, 2, 3]))):
             asked = self.with_attribute(asked, word, side, price)
+        asked = self.with_edges(asked, side, shares, price)
+        if asked.peg is not Peg.NONE and self.wants_edge(2):
+            price = 0  # so that no limit caps it
         if asked.stop and name == "" and "alo" in self.words.flags:
             price = 0
-        return NewOrder(side, self.shares(), price, asked)
+        self.marks["limit"] = price
+        return NewOrder(side, shares, price, asked)
+
+    def with_edges(self, asked, side, shares, price):
+        """Only for attributes that the order has, or that its peg takes."""
+        edges = {}
+        for name, peg in (("offset", asked.peg), ("discretion_offset", asked.discretion_peg)):
+            if peg in (Peg.PRIMARY, Peg.MARKET) and self.wants_edge(3):
+                edges[name] = self.offset(peg, side, price)
+        if asked.discretion and self.wants_edge(2):
+            edges["discretion"] = max(0, self.edge(price))
+        if asked.discretion_peg is not Peg.NONE and self.wants_edge():
+            edges["discretion_limit"] = max(0, self.edge(price))
+        for name in ("show", "minimum"):
+            if getattr(asked, name) and self.wants_edge():
+                on = self.random.choice([1, ROUND_LOT, shares])
+                edges[name] = max(0, on + self.random.randint(-1, 1))
+        # Ten thousand refills would take a whole run's time.
+        if asked.show and shares > max(_SIZES):
+            edges["show"] = shares // 3
+        options = dict(asked.options)
+        if "disc-offset" in options and self.wants_edge(2):
+            options["disc-offset"] = abs(self.offset(Peg.PRIMARY, side, price))
+        if "peg-min" in options and self.wants_edge(2):
+            options["peg-bound"] = _valid(self.edge(price))
+        return replace(asked, **edges, options=options)
 
     def with_attribute(self, asked, word, side, price):
         random, words = self.random, self.words
