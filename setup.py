@@ -18,6 +18,7 @@ HOT = [
     "feeds/**/*.py",
     "openbell/server/clock.py",
     "openbell/server/core.py",
+    "openbell/server/retention.py",
     "openbell/server/tcp.py",
     "openbell/server/udp.py",
     "openbell/load/blotter.py",

@@ -103,7 +103,7 @@ class ItchFeed(ItchWriter):
         self._outbox = outbox
         self.system_events: list[tuple[bytes, bytes]] = []  # today's, with their timestamps
         self.inherited: i64 = 0  # how many of the stream's messages an earlier run sent
-        self.archive: list[Stream] | None = None  # if set, it is given each session that ends
+        self.on_session_end: Callable[[Stream], None] = lambda stream: None
         self._removed: events.Removed | None = None  # held back, in case it is being replaced
 
     def dump(self) -> dict[str, Any]:
@@ -215,8 +215,7 @@ class ItchFeed(ItchWriter):
         elif isinstance(event, events.DayEnded):
             self._reach(b"C")
             self.stream.end()
-            if self.archive is not None:
-                self.archive.append(self.stream)
+            self.on_session_end(self.stream)
 
     def _reach(self, code: bytes) -> None:
         """Send the day's System Events up to this one, so that a day cut short lacks none."""

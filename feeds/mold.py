@@ -42,6 +42,7 @@ class MoldPublisher:
                 self._send(end)
             self._previous = stream
             if self._feed.stream is not stream:
+                reader.close()
                 self._reader = Reader(self._feed.stream, 1, self._wake)
                 self.publish(now_ns)
         elif abs(now_ns - self._sent_ns) >= SECOND_NS:  # the clock may have been set back

@@ -85,6 +85,7 @@ class Account:
         self.live: Final = LiveOrders()
         self.previous_token = b""  # of the chain just replaced
         self.retired = TokenTable()
+        self.last_session: i64 = switchboard.sessions  # in which it was in use
         self.key = ("", profile.name)  # the switchboard fills in the service
         switchboard.exchange.rules.port_opened(self.port)
 
@@ -110,6 +111,18 @@ class Account:
             self.retired = TokenTable()
             for chain in self.live:
                 self.use_up(chain.token)
+
+    def enter_session(self) -> None:
+        """`switchboard.sessions` has gone up."""
+        if self.live.count:
+            self.last_session = self.switchboard.sessions
+
+    def is_idle(self) -> bool:
+        """Whether its client would lose nothing by a fresh account of the same name."""
+        return not self.connected and not self.live.count
+
+    def close(self) -> None:
+        """It is about to be forgotten."""
 
     def is_used(self, token: bytes) -> bool:
         return self.live.has(token) or self.retired.has(token)
@@ -160,10 +173,11 @@ class Account:
 
     def dump(self) -> dict[str, Any]:
         """All but its settings and its orders."""
-        return {"tokens": self.retired.dump()}
+        return {"tokens": self.retired.dump(), "last_session": self.last_session}
 
     def load(self, saved: dict[str, Any]) -> None:
         self.retired.load(*saved["tokens"])
+        self.last_session = saved.get("last_session", 0)
 
     def load_terms(self, saved: list[Any]) -> Terms:
         raise NotImplementedError

@@ -65,6 +65,9 @@ class Ouch50Account(NumberedAccount):
         super().load(saved)
         self._disabled_firms = set(saved["disabled_firms"])
 
+    def is_idle(self) -> bool:
+        return super().is_idle() and not self._disabled_firms
+
     def handle(self, data: bytes, start: i64, end: i64) -> None:
         kind, size = data[start], end - start
         if kind == ord("O") and size > _ENTER_BYTES:

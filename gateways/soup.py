@@ -39,6 +39,9 @@ class SoupAccount(Account):
     def forget_terms(self) -> None:
         self.known.clear()
 
+    def close(self) -> None:
+        self.stream.leave_shelf()
+
     def dump(self) -> dict[str, Any]:
         return super().dump() | {"stream": self.stream.dump(), "day_over": self._day_over}
 
@@ -242,3 +245,8 @@ class OrderEntrySession(ServerSession):
     def closed(self) -> None:
         if self._account is not None:
             self._account.disconnected()
+
+    def release(self) -> None:
+        super().release()
+        if self.close_reason:  # or an ended day's file would stay open until we were collected
+            self._account = self._stream = None

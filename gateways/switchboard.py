@@ -75,6 +75,8 @@ class Switchboard:
         self.now_ns: i64 = 0  # market time, as of the event being handed out
         self.timestamp_ns: i64 = 0  # the same, from midnight
         self.real_ns: i64 = 0  # UTC, as of the batch
+        # How many have begun. A move of the clock over several days counts as one.
+        self.sessions: i64 = 0
         self._replacement: Chain | None = None
         self._deliver()
 
@@ -100,6 +102,7 @@ class Switchboard:
 
     def enter(self, chain: Chain, fault: Reason | None = None) -> None:
         account = chain.account
+        account.last_session = self.sessions
         account.live.add(chain)
         if self.interceptor is not None:
             fault = self.interceptor.before_enter(chain) or fault
@@ -182,6 +185,10 @@ class Switchboard:
         if isinstance(event, DayStarted):
             self.outbox.start_day()
             self.listing.clear()  # a reset makes new books
+            if event.session == self.exchange.session:
+                self.sessions += 1
+                for account in self.accounts.values():
+                    account.enter_session()
         for account in self.accounts.values():
             account.announce(event)
 

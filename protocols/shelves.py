@@ -9,6 +9,9 @@ class Shelf(Protocol):
     @property
     def number(self) -> int: ...
 
+    @property
+    def size(self) -> int: ...
+
     def put(self, page: bytes) -> int:
         """Gives the page's place."""
 
@@ -26,6 +29,10 @@ class MemoryShelf:
     def __init__(self) -> None:
         self.number = 0
         self._data = bytearray()
+
+    @property
+    def size(self) -> int:
+        return len(self._data)
 
     def put(self, page: bytes) -> int:
         self._data += page

@@ -14,10 +14,11 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from protocols.direct.fields import read_u16
-from protocols.shelves import MemoryStorage, Shelf, Storage
+from protocols.shelves import MemoryShelf, MemoryStorage, Shelf, Storage
 
 PAGE_BYTES: Final = 16_384
 _READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
+_LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting shelf, before it is worth replacing
 
 
 class Outbox:
@@ -30,11 +31,37 @@ class Outbox:
         self.sealed: list[Stream] = []
         self.day_shelf = self.storage.new_shelf()
         self.lasting_shelf = self.storage.new_shelf()  # for streams that outlive their day
+        self.lasting: dict[Stream, None] = {}
+        self._unused_bytes = 0  # of the lasting shelf
 
     def start_day(self) -> None:
-        """New streams get new shelves, so that the old ones can go when their streams do."""
+        """New streams get a new shelf, so that the old one can go when its streams do."""
         self.day_shelf = self.storage.new_shelf()
-        self.lasting_shelf = self.storage.new_shelf()
+
+    def let_go(self, stream: "Stream") -> None:
+        """A lasting stream is over. Whoever is still reading it keeps its shelf."""
+        del self.lasting[stream]
+        self.note_unused(stream.shelved_bytes)
+
+    def note_unused(self, size_bytes: int) -> None:
+        """Once half of the lasting shelf is unused, copying the rest costs less than it frees."""
+        self._unused_bytes += size_bytes
+        if self._unused_bytes >= max(_LEAST_UNUSED_BYTES, self.lasting_shelf.size // 2):
+            self._compact()
+
+    def take_stock(self) -> None:
+        """After a snapshot is loaded. One of format 1 has a lasting shelf for each session."""
+        if any(stream.shelf is not self.lasting_shelf for stream in self.lasting):
+            self._compact()
+        else:
+            used_bytes = sum([stream.shelved_bytes for stream in self.lasting])
+            self._unused_bytes = 0
+            self.note_unused(self.lasting_shelf.size - used_bytes)
+
+    def _compact(self) -> None:
+        self.lasting_shelf, self._unused_bytes = self.storage.new_shelf(), 0
+        for stream in self.lasting:
+            stream.move_to(self.lasting_shelf)
 
     def seal(self) -> int:
         """End a batch. Gives the sum of the checksums of the streams that it changed."""
@@ -57,7 +84,10 @@ class Outbox:
 
 
 class Stream:
-    """One session's records, numbered from 1. An offset counts bytes from the first record."""
+    """One session's records, numbered from 1. An offset counts bytes from the first record.
+
+    The first records of a lasting stream can expire. The rest keep their numbers and offsets.
+    """
 
     def __init__(self, session: str, outbox: Outbox, lasting: bool = False) -> None:
         self.session = session
@@ -82,6 +112,18 @@ class Stream:
         self._tail_start: i64 = 0
         self._tail_end: i64 = 0
         self._checksum = 0  # CRC-32, to the end of the tail
+        self._expired_checksum = 0  # the same, to the first record that is kept
+        if lasting:
+            outbox.lasting[self] = None
+
+    @property
+    def expired(self) -> int:
+        """How many records are no longer kept."""
+        return self._firsts[0] - 1
+
+    @property
+    def shelved_bytes(self) -> int:
+        return self._starts[-1] - self._starts[0]
 
     @property
     def _size(self) -> i64:
@@ -188,6 +230,38 @@ class Stream:
                     if needle in payload:
                         yield payload
 
+    def start_after(self, count: int) -> None:
+        """Make a new stream stand for one whose `count` records have all expired."""
+        self.count = self.released = self._sealed = count
+        self._firsts = [count + 1]
+
+    def expire(self, count: int) -> None:
+        """Forget the released records up to this number. No reader may still be among them."""
+        assert self.expired < count <= self.count
+        cut, shelved_bytes = self.offset(count + 1), self.shelved_bytes
+        index = bisect_right(self._starts, cut) - 1  # of the first page that stays
+        if self._outbox.checksums:
+            for old in range(index + 1):
+                self._expired_checksum = crc32(self._page(old, 0, cut), self._expired_checksum)
+        into_page = cut - self._starts[index]
+        if index == len(self._places):
+            self._tail, self._tail_start = [self._whole_tail()[into_page:]], cut
+        else:
+            self._places[index] += into_page
+        self._firsts = [count + 1, *self._firsts[index + 1 :]]
+        self._starts = [cut, *self._starts[index + 1 :]]
+        self._places = self._places[index:]
+        self._outbox.note_unused(shelved_bytes - self.shelved_bytes)
+
+    def move_to(self, shelf: Shelf) -> None:
+        pages = range(len(self._places))
+        self._places = [shelf.put(self._page(index, 0, self._size)) for index in pages]
+        self.shelf = shelf
+
+    def leave_shelf(self) -> None:
+        """Nobody will read it again, so it must not keep a file open while it awaits collection."""
+        self.shelf = MemoryShelf()
+
     def dump(self) -> dict[str, Any]:
         """For a snapshot, once all of it is sealed."""
         return {
@@ -195,6 +269,7 @@ class Stream:
             "count": self.count,
             "ended": self.ended,
             "checksum": self._checksum,
+            "expired_checksum": self._expired_checksum,
             "shelf": self.shelf.number,
             "firsts": self._firsts,
             "starts": self._starts,
@@ -209,13 +284,13 @@ class Stream:
         self._writer, self._tail = BytesWriter(), [saved["tail"]]
         self._tail_start = self._starts[-1]
         self._tail_end = self._tail_start + len(self._tail[0])
-        self._checksum = saved["checksum"]
+        self._checksum, self._expired_checksum = saved["checksum"], saved.get("expired_checksum", 0)
         self.count = self.released = self._sealed = saved["count"]
         self._sealed_size = self._released_size = self._size
 
     def is_intact(self) -> bool:
         """Whether it all reads back as it was written."""
-        checksum = 0
+        checksum = self._expired_checksum
         for index in range(len(self._starts)):
             checksum = crc32(self._page(index, 0, self._size), checksum)
         return checksum == self._checksum

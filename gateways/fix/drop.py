@@ -24,12 +24,22 @@ class DropCopy:
         self._switchboard = switchboard
         self._reporter = reporter
         self._accounts: dict[str, list[SessionAccount]] = {}  # by firm
+        self._listening = False
         self._order_ids: dict[Chain, int] = {}  # of live orders from protocols that have none
 
     def subscribe(self, account: SessionAccount) -> None:
-        if not self._accounts:
+        if not self._listening:
+            self._listening = True
             self._switchboard.listeners.append(self.copy)
         self._accounts.setdefault(account.port.mpid, []).append(account)
+
+    def unsubscribe(self, account: SessionAccount) -> None:
+        firm = account.port.mpid
+        self._accounts[firm].remove(account)
+        if not self._accounts[firm]:
+            del self._accounts[firm]
+            ids = self._order_ids.items()
+            self._order_ids = {chain: ref for chain, ref in ids if chain.instructions.mpid != firm}
 
     def regroup(self) -> None:
         """After an account has changed its firm."""

@@ -15,7 +15,6 @@ from gateways.fix.reports import Reporter
 from gateways.fix.terms import tags_of
 from gateways.switchboard import Switchboard
 from protocols.fix.message import Message
-from protocols.stream import Stream
 
 # TradSesStatus (340)
 _OPEN: Final = "2"
@@ -30,23 +29,23 @@ class FliteAccount(FixAccount):
         self, switchboard: Switchboard, profile: Profile, comp_id: str, reporter: Reporter
     ) -> None:
         super().__init__(switchboard, profile, comp_id, _DIALECT, reporter)
-        self._greeted: Stream | None = None  # the numbering that has had the day's first message
+        self._greeted = -1  # the store's `resets` when it had the day's first message
         self._session = switchboard.exchange.session
         self._day_over = False
         self._modified: FixChain | None = None  # what the order being modified is to become
 
     def dump(self) -> dict[str, Any]:
-        greeted = self._greeted is self.store.sent
+        greeted = self._greeted == self.store.resets
         return super().dump() | {"greeted": greeted, "day_over": self._day_over}
 
     def load(self, saved: dict[str, Any]) -> None:
         super().load(saved)
-        self._greeted = self.store.sent if saved["greeted"] else None
+        self._greeted = self.store.resets if saved["greeted"] else -1
         self._day_over = saved["day_over"]
 
     def logged_on(self, now_ns: int) -> None:
         super().logged_on(now_ns)
-        if self._greeted is not self.store.sent:
+        if self._greeted != self.store.resets:
             self._start_day()
             if self.switchboard.exchange.day.phase is Phase.AFTER:
                 self._end_day()
@@ -61,7 +60,7 @@ class FliteAccount(FixAccount):
             self._end_day()
 
     def _start_day(self) -> None:
-        self._greeted, self._day_over = self.store.sent, False
+        self._greeted, self._day_over = self.store.resets, False
         self._session_status(_OPEN)
 
     def _end_day(self) -> None:

@@ -24,6 +24,7 @@ _DIALECTS: Final[dict[str, Dialect]] = {
 }
 # An account for order entry may also read its firm's drop copy.
 _DROP_PROTOCOLS: Final = ("drop", "fix", "flite")
+_MOST_CLOSED: Final = 100_000
 
 
 def dialect_of(venue: str) -> Dialect:
@@ -37,6 +38,8 @@ class FixGateway:
         self._dialect = dialect_of(switchboard.exchange.venue.name)
         self._reporter = Reporter(switchboard, self._dialect)
         self.drop_copy = DropCopy(switchboard, self._reporter)
+        # Of each closed account, oldest first: its version, and its numbers in and out.
+        self._closed: dict[tuple[str, str], tuple[str, int, int]] = {}
         self.fix = Port(comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns)
         self.flite = Port(
             comp_id,
@@ -56,12 +59,27 @@ class FixGateway:
                 self.account("drop", profile)
 
     def dump(self) -> dict[str, Any]:
-        return {"exec_id": self._reporter.dump(), "drop_order_ids": self.drop_copy.dump()}
+        return {
+            "exec_id": self._reporter.dump(),
+            "drop_order_ids": self.drop_copy.dump(),
+            "closed": [[*key, *numbers] for key, numbers in self._closed.items()],
+        }
 
     def load(self, saved: dict[str, Any]) -> None:
         """Once the orders are back."""
         self._reporter.load(saved["exec_id"][0], saved["exec_id"][1])
         self.drop_copy.load(saved["drop_order_ids"])
+        for service, name, version, expected, count in saved.get("closed", []):
+            self._closed[service, name] = (version, expected, count)
+
+    def close(self, account: SessionAccount) -> None:
+        """Its sequence numbers are kept, since its client's engine will have kept them too."""
+        store = account.store
+        self._closed[account.key] = (store.version, store.expected, store.sent.count)
+        if len(self._closed) > _MOST_CLOSED:
+            del self._closed[next(iter(self._closed))]
+        if account.key[0] == "drop":
+            self.drop_copy.unsubscribe(account)
 
     def _fix_logon(self, name: str, version: str, password: str) -> Account:
         return self.account("fix", self._switchboard.directory.authenticate("fix", name, password))
@@ -82,7 +100,10 @@ class FixGateway:
     def account(self, service: str, profile: Profile) -> SessionAccount:
         accounts = self._switchboard.accounts
         if (service, profile.name) not in accounts:
-            self._switchboard.add(service, self._open(service, profile))
+            account = self._open(service, profile)
+            if (numbers := self._closed.pop((service, profile.name), None)) is not None:
+                account.store.resume(numbers[0], numbers[1], numbers[2])
+            self._switchboard.add(service, account)
         return cast(SessionAccount, accounts[service, profile.name])
 
     def transact_time(self) -> str:

@@ -17,15 +17,21 @@ class RecordedStore(Store):
         super().__init__(comp_id, account.profile.name, account.switchboard.outbox)
         self._account = account
         self._inputs = account.switchboard.inputs
+        self.resets = 0  # in this run
+        # Pairs of a number of `switchboard.sessions`, and how many messages came before it.
+        self.session_starts: list[tuple[int, int]] = []
 
     def reset(self, version: str) -> None:
         self._inputs.add(("fix-reset", self._account.key, version))
         super().reset(version)
+        self.resets += 1
+        self.session_starts.clear()
 
     def expect(self, number: int) -> None:
         if self._inputs.recording:
             self._inputs.add(("fix-expect", self._account.key, number))
         super().expect(number)
+        self._account.last_session = self._account.switchboard.sessions
 
     def append(self, kind: str, body: str, now_ns: int) -> None:
         self._inputs.add(("fix-sent", self._account.key, kind, body, now_ns))
@@ -52,11 +58,36 @@ class SessionAccount(Account):
         return self.store.version == FIX44
 
     def dump(self) -> dict[str, Any]:
-        return super().dump() | self.store.dump()
+        return super().dump() | self.store.dump() | {"session_starts": self.store.session_starts}
 
     def load(self, saved: dict[str, Any]) -> None:
         super().load(saved)
         self.store.load(saved)
+        self.store.session_starts = [(row[0], row[1]) for row in saved.get("session_starts", [])]
+
+    def enter_session(self) -> None:
+        super().enter_session()
+        starts, sent = self.store.session_starts, self.store.sent
+        if sent.count > (starts[-1][1] if starts else sent.expired):
+            starts.append((self.switchboard.sessions, sent.count))
+
+    def sent_before(self, session: int) -> int:
+        """The number up to which messages older than that session can expire now, or 0."""
+        sent = self.store.sent
+        counts = [count for began, count in self.store.session_starts if began <= session]
+        read = min([sent.released, *[reader.sequence - 1 for reader in sent.readers]])
+        count = min(max(counts, default=0), read)
+        return count if count > sent.expired else 0
+
+    def expire(self, count: int) -> None:
+        self.store.sent.expire(count)
+        self.store.session_starts = [row for row in self.store.session_starts if row[1] > count]
+
+    def is_idle(self) -> bool:
+        return super().is_idle() and not self.store.connected and not self.store.sent.readers
+
+    def close(self) -> None:
+        self.store.close()
 
     def send(self, kind: str, body: str) -> None:
         self.store.report(kind, body, self.switchboard.real_ns)

@@ -16,10 +16,12 @@ from pathlib import Path
 
 from openbell.errors import OpenbellError
 from openbell.server.core import Core
+from openbell.store.checkpoints import journal_start
 from openbell.store.disk import OsDisk, explain
 from openbell.store.history import History
 from openbell.store.journal import JournalReader
 from openbell.store.rerun import ORIGIN, bare_plan, first_core, read_origin, rerun
+from openbell.store.snapshots import load_snapshot
 from openbell.store.trades import TradeWriter
 from protocols.stream import Reader, Stream
 
@@ -43,9 +45,26 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+class _Sessions:
+    """It holds on to one feed only, since each keeps a file open."""
+
+    def __init__(self, wanted: str) -> None:
+        self.names: list[str] = []
+        self.lines: list[str] = []
+        self.chosen: Stream | None = None
+        self._wanted = wanted
+
+    def note(self, feed: Stream) -> None:
+        ending = "" if feed.ended else ", not ended"
+        self.names.append(feed.session)
+        self.lines.append(f"session {feed.session}: {feed.count:,} feed messages{ending}")
+        if self._wanted in ("", feed.session):
+            self.chosen = feed
+
+
 def _replay(options: argparse.Namespace, exports: ExitStack) -> list[str]:
     disk = OsDisk(options.directory)
-    core = _first_core(disk)
+    core, first = _first_core(disk)
     itch_path, trades_path = (
         path and exports.enter_context(_export(path, disk.path))
         for path in (options.itch, options.trades)
@@ -54,31 +73,34 @@ def _replay(options: argparse.Namespace, exports: ExitStack) -> list[str]:
         file = exports.enter_context(trades_path.open("w", newline=""))
         trades = TradeWriter(core, file, options.session)
         core.switchboard.listeners.append(trades)
-    feeds = core.feed.archive = []
-    reader = JournalReader(disk, 1)
+    sessions = _Sessions(options.session)
+    core.feed.on_session_end = sessions.note
+    reader = JournalReader(disk, first)
     rerun(core, reader)
-    feeds.append(core.feed.stream)
-    chosen = [feed for feed in feeds if options.session in ("", feed.session)]
-    if not chosen:
-        names = ", ".join(feed.session for feed in feeds)
+    sessions.note(core.feed.stream)
+    if sessions.chosen is None:
+        names = ", ".join(sessions.names)
         raise OpenbellError(f"no session is called {options.session!r}; there are {names}")
-    lines = [f"replayed {reader.number - 1:,} batches to the same bytes that were sent"]
-    for feed in feeds:
-        ending = "" if feed.ended else ", not ended"
-        lines.append(f"session {feed.session}: {feed.count:,} feed messages{ending}")
+    lines = [f"replayed {reader.number - first:,} batches to the same bytes that were sent"]
+    if first > 1:
+        lines.append(f"the journal is kept from batch {first:,}")
+    lines += sessions.lines
     if itch_path:
-        _write_day(chosen[-1], itch_path)
-        lines.append(f"wrote session {chosen[-1].session} to {options.itch}")
+        _write_day(sessions.chosen, itch_path)
+        lines.append(f"wrote session {sessions.chosen.session} to {options.itch}")
     if trades_path:
         lines.append(f"wrote {trades.count:,} trades to {options.trades}")
     return lines
 
 
-def _first_core(disk: OsDisk) -> Core:
+def _first_core(disk: OsDisk) -> tuple[Core, int]:
+    """As it was where the journal starts, and the number of the batch there."""
     if ORIGIN not in disk.names():
         raise OpenbellError(f"{disk.path} is not an openbell data directory: it has no {ORIGIN}")
     origin = read_origin(disk)
-    return first_core(origin, bare_plan(origin), History())
+    history = History()
+    core = first_core(origin, bare_plan(origin), history)
+    return core, load_snapshot(disk, journal_start(disk), core, history)[0]
 
 
 @contextmanager

@@ -45,6 +45,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--data", metavar="DIR", help="keep everything here, and carry on from it at a restart")
     add("--fsync", action="store_const", const=True, help="with --data: survive a power cut too")
     add("--new-session", action="store_const", const=True, help="with --data: renumber from 1")
+    add(
+        "--journal-days",
+        type=_count_or_all,
+        metavar="N|all",
+        help="with --data: keep the journal of today and N earlier days (default: all)",
+    )
+    add(
+        "--keep-sessions",
+        type=_count_or_all,
+        metavar="N|all",
+        help="keep FIX messages and unused accounts for N more days or resets (default: 7)",
+    )
     add("--seed", type=int, help="for everything random (default: 0)")
     add(
         "--control-token",
@@ -61,6 +73,13 @@ def _speed(text: str) -> float:
         return MAX_SPEED if text.lower() == "max" else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number, or max") from None
+
+
+def _count_or_all(text: str) -> int | str:
+    try:
+        return "all" if text.lower() == "all" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, or all") from None
 
 
 def run(options: argparse.Namespace) -> int:

@@ -31,6 +31,7 @@ from openbell.control.commands import AddAccount, Command
 from openbell.control.executor import Executor
 from openbell.errors import OpenbellError
 from openbell.markets import DEMO, REPLAY
+from openbell.server.retention import Retention
 from openbell.settings.plan import Plan
 from protocols.fix.acceptor import AcceptorSession
 from protocols.session import SECOND_NS, Session
@@ -109,6 +110,7 @@ class Core:
         rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
         self._soup = {gateway.name: gateway for gateway in (ouch42, ouch50, rash)}
         self.executor = Executor(self)
+        self.retention = Retention(self.switchboard, fix)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._bounds)),
             Service("ouch5", "OUCH 5.0", 1, partial(OrderEntrySession, ouch50, self._bounds)),
@@ -132,9 +134,14 @@ class Core:
                 self._seal()  # a session ended as it was written to, at the last batch's time
             self.switchboard.begin(market_ns, real_ns)
             self._began_ns = self.exchange.day.now_ns
+            self._sweep()
         except Exception as error:
             self.fail(error)
             raise
+
+    def _sweep(self) -> None:
+        if self.retention.swept != self.switchboard.sessions:
+            self.retention.sweep(self.plan.config.keep_sessions)
 
     def flush(self, gather: bool = False) -> None:
         """End a batch. With `gather` it may be left `holding`, to share the next flush's sync."""
@@ -214,6 +221,11 @@ class Core:
         finally:
             inputs.recording = recording
         inputs.add(entry)
+        try:
+            self._sweep()
+        except Exception as error:
+            self.fail(error)
+            raise
         return refusal
 
     def _feed_port(self, stream_for_login: Callable[[], Stream]) -> Callable[[int], Session]:

@@ -87,6 +87,8 @@ class Config(Table):
     fsync: bool = False
     new_session: bool = False
     snapshot_bytes: Annotated[int, Meta(ge=1)] = 16_000_000  # of journal between snapshots
+    journal_days: Annotated[int, Meta(ge=0, le=100_000)] | Literal["all"] = "all"
+    keep_sessions: Bound | Literal["all"] = 7
     control_token: str = ""
     control_hosts: list[str] = []  # further names by which the control port is reached
     history_events: Count = 10_000
@@ -161,6 +163,8 @@ def _explain(message: str) -> tuple[str, str]:
         return f"{key}.{unknown[1]}".lstrip("."), "no such key" + did_you_mean(unknown[1], names)
     if isinstance(kind, msgspec.inspect.LiteralType):
         cause += "; use one of " + ", ".join(map(str, kind.values))
+    if key in ("journal_days", "keep_sessions"):
+        cause += '; give a whole number, or "all"'
     if key == "account" and cause.endswith("got `object`"):
         return key, "head each account with [[account]], in double brackets"
     return key, cause[0].lower() + cause[1:].replace(" | null", "")

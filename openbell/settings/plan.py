@@ -56,8 +56,8 @@ class Plan:
         with self.blame("feed"):
             self.destinations = self._destinations()
         self.data = None if config.data is None else self.source.folder("data") / config.data
-        for key in ("fsync", "new_session"):
-            if getattr(config, key) and self.data is None:
+        for key in ("fsync", "new_session", "journal_days"):
+            if getattr(config, key) != getattr(Config(), key) and self.data is None:
                 raise self.source.error(key, "it needs a data directory, given with --data")
         with self.blame("comp_id"):
             _check_word(config.comp_id, 64)

@@ -8,18 +8,20 @@ from contextlib import contextmanager
 import msgspec
 
 from exchange import revisions
+from exchange.day import DAY_NS
 from openbell.control.commands import AddSymbols
 from openbell.errors import OpenbellError
 from openbell.server.core import Core, trace
 from openbell.settings.plan import Plan
 from openbell.store import accounts
 from openbell.store.background import Background, Pace
+from openbell.store.checkpoints import Checkpoints
 from openbell.store.disk import Disk, OsDisk, explain
 from openbell.store.history import History
 from openbell.store.journal import JournalReader, JournalWriter, journal_name
 from openbell.store.records import FORMAT, NewSession, OpenOrders, Origin
 from openbell.store.rerun import ORIGIN, DiffersError, apply, first_core, read_origin, rerun
-from openbell.store.snapshots import SNAPSHOT, Snapshot, load_snapshot
+from openbell.store.snapshots import Snapshot, latest_start, load_snapshot
 
 log = logging.getLogger("openbell")
 
@@ -46,12 +48,15 @@ class DataDirectory:
             disk.lock()
             origin = self._origin()
             with _quietly():
-                self.core, end, kept = self._recover(origin)
+                self.core, first, end, kept = self._recover(origin)
             accounts.check_added(self.core, plan)
             if origin.format < FORMAT:
                 # Its records stay as they are. This keeps an older release away from the new ones.
                 self._write_origin(msgspec.structs.replace(origin, format=FORMAT))
-            self._history.move_to(disk, kept)
+            days = plan.config.journal_days
+            self._checkpoints = Checkpoints(disk, None if days == "all" else days)
+            self._checkpoints.drop_from(first)
+            self._history.move_to(disk, kept | self._checkpoints.shelves())
             self._journal = JournalWriter(disk, end, plan.config.fsync)
             self._resume(real_ns)
         except BaseException as error:
@@ -104,20 +109,23 @@ class DataDirectory:
         disk.rename(_NEW_ORIGIN, ORIGIN)
         disk.sync()
 
-    def _recover(self, origin: Origin) -> tuple[Core, JournalReader, set[int]]:
+    def _recover(self, origin: Origin) -> tuple[Core, int, JournalReader, set[int]]:
+        """With the first batch that was re-run, where the journal ends, and the shelves before."""
         disk = self._disk
         core = first_core(origin, self._plan, self._history)
-        first, kept = 1, set[int]()
-        if SNAPSHOT in disk.names():
-            first, kept = load_snapshot(disk, core, self._history)
-            self._snapshot_bytes = disk.open(SNAPSHOT).size()
+        start = latest_start(disk)
+        first, kept = load_snapshot(disk, start, core, self._history)
+        if start is not None:
+            self._snapshot_bytes = disk.open(start).size()
         reader = JournalReader(disk, first)
-        self._session = core.exchange.session  # as of the last snapshot
+        # As of the last snapshot.
+        self._next_shelf = max(kept) + 1 if kept else self._history.next_number
+        self._day = core.exchange.day.now_ns // DAY_NS
         try:
             rerun(core, reader, compare=not self._plan.config.new_session)
         except DiffersError as error:
             raise OpenbellError(f"{error}. {_WAY_ON}") from None
-        return core, reader, kept
+        return core, first, reader, kept
 
     def _resume(self, real_ns: int) -> None:
         """Bring the recovered core up to the present and to today's config, as journaled input."""
@@ -128,6 +136,7 @@ class DataDirectory:
             core.feed.inherited = core.feed.stream.count
         plan.clock.resume(core.exchange.day.now_ns, real_ns, core.clock.moved)
         core.plan, core.clock = plan, plan.clock
+        core.retention.swept = switchboard.sessions
         core.journal, switchboard.inputs.recording = self._journal, True
         # The connections were lost when the last run ended, and so before any time passed.
         core.begin_at(core.exchange.day.now_ns, real_ns)
@@ -159,7 +168,12 @@ class DataDirectory:
         self._collect()
         # The larger a snapshot is, the more journal it takes to be worth writing.
         limit_bytes = max(self._plan.config.snapshot_bytes, self._snapshot_bytes // 4)
-        due = journal.recent_bytes > limit_bytes or core.exchange.session != self._session
+        day = core.exchange.day.now_ns // DAY_NS
+        due = (
+            journal.recent_bytes > limit_bytes
+            or self._history.next_number != self._next_shelf  # so an older one can be removed
+            or (day != self._day and self._checkpoints.wants(day))
+        )
         starved = self._background is not None and self._background.is_starved
         if not due and not starved:
             return
@@ -170,10 +184,10 @@ class DataDirectory:
             return
         self._abandon()
         core.flush()
-        self._session = core.exchange.session
+        self._next_shelf, self._day = self._history.next_number, day
         try:
             if isinstance(self._disk, OsDisk):
-                snapshot = Snapshot(self._disk, core, self._history, journal)
+                snapshot = Snapshot(self._disk, core, self._history, journal, self._checkpoints)
                 self._background = Background(snapshot, fork=hurry or self._last_failed)
             else:
                 self._snapshot_now()
@@ -201,7 +215,7 @@ class DataDirectory:
 
     def _snapshot_now(self) -> None:
         self.core.flush()
-        snapshot = Snapshot(self._disk, self.core, self._history, self._journal)
+        snapshot = Snapshot(self._disk, self.core, self._history, self._journal, self._checkpoints)
         try:
             with _quietly():
                 snapshot.write(snapshot.create())

@@ -19,9 +19,9 @@ from openbell.store.history import History
 from openbell.store.journal import JournalReader
 from openbell.store.rerun import bare_plan, first_core, read_origin, rerun
 from openbell.store.snapshots import (
-    SNAPSHOT,
     UNFINISHED,
     Boundary,
+    latest_start,
     load_snapshot,
     shelf_sizes,
     write_snapshot,
@@ -37,19 +37,24 @@ class _WrittenFile(OsFile):
 class _WrittenDisk(OsDisk):
     """The server has been here first, so to write is only to compare."""
 
+    def __init__(self, path: Path, boundary: Boundary) -> None:
+        super().__init__(path)
+        self._relied_on = boundary.relied_on
+
     def open(self, name: str, writing: bool = False) -> File:
         path = self.path / name
+        if writing and name not in self._relied_on and not path.exists():
+            return self.scratch()  # its streams ended, and then a restart removed it
         return _WrittenFile(path.open("rb", buffering=0), str(path))
 
 
 def follow(path: Path, boundary: Boundary, file: File) -> None:
-    disk, history = _WrittenDisk(path), History()
+    disk, history = _WrittenDisk(path, boundary), History()
     history.writable = disk
     origin = read_origin(disk)
-    core, first = first_core(origin, bare_plan(origin), history), 1
-    if SNAPSHOT in disk.names():
-        # To read all of the history each time would make every snapshot slower than the last.
-        first, _ = load_snapshot(disk, core, history, check_history=False)
+    core = first_core(origin, bare_plan(origin), history)
+    # To read all of the history each time would make every snapshot slower than the last.
+    first, _ = load_snapshot(disk, latest_start(disk), core, history, check_history=False)
     reader = JournalReader(disk, first, until=boundary.next_batch)
     rerun(core, reader)
     if reader.number != boundary.next_batch:

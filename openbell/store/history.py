@@ -19,6 +19,7 @@ class FileShelf:
     def __init__(self, history: "History", number: int, size: int) -> None:
         self.number = number
         self.size = size
+        self.source: Disk | None = None  # where its file is, if a snapshot named it
         self._history = history
         self._file: File | None = None
         self._kept = size
@@ -38,12 +39,10 @@ class FileShelf:
     def get(self, place: int, size: int) -> bytes:
         if self._staged is not None and place >= self._kept:
             return self._staged.read(place - self._kept, size)
-        assert self._file is not None
+        if self._file is None:
+            assert self.source is not None
+            return self.source.open(history_name(self.number)).read(place, size)
         return self._file.read(place, size)
-
-    def read_from(self, disk: Disk) -> None:
-        if self.size:
-            self._file = disk.open(history_name(self.number))
 
     def move_to(self, disk: Disk) -> None:
         if self.size:
@@ -73,11 +72,14 @@ class History:
     def shelf(self, number: int) -> FileShelf:
         return self._shelves[number]
 
+    def in_use(self) -> set[int]:
+        return set(self._shelves)
+
     def load(self, disk: Disk, sizes: dict[int, int]) -> list[FileShelf]:
         """A snapshot's shelves, in place of any so far. Hold them until its streams do."""
         shelves = [FileShelf(self, number, size) for number, size in sizes.items()]
         for shelf in shelves:
-            shelf.read_from(disk)
+            shelf.source = disk  # not opened yet: format 1 may have thousands
         self._shelves = WeakValueDictionary({shelf.number: shelf for shelf in shelves})
         self.next_number = max(sizes) + 1
         return shelves

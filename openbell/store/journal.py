@@ -21,6 +21,10 @@ def journal_name(first: int) -> str:
     return f"journal-{first:012d}"
 
 
+def journal_names(disk: Disk) -> list[str]:
+    return [name for name in disk.names() if re.fullmatch(r"journal-\d{12}", name)]
+
+
 def check_revision(revision: int, where: object) -> None:
     if revision > revisions.CURRENT:
         raise OpenbellError(
@@ -45,8 +49,7 @@ class JournalReader:
         return f"{self._disk.path / self.name} at byte {self.offset}"
 
     def __iter__(self) -> Iterator[Batch]:
-        names = [name for name in self._disk.names() if re.fullmatch(r"journal-\d{12}", name)]
-        names = [name for name in names if name >= self.name]
+        names = [name for name in journal_names(self._disk) if name >= self.name]
         for name in names or [""]:
             if name != journal_name(self.number):
                 missing = self._disk.path / journal_name(self.number)

@@ -50,6 +50,10 @@ class AccountUnlisted(Tagged, tag="account-unlisted"):
     name: str
 
 
+class AccountClosed(Tagged, tag="account-closed"):
+    account: Key
+
+
 class SoupPackets(Tagged, tag="soup"):
     account: Key
     packets: bytes
@@ -82,6 +86,11 @@ class FixLogon(Tagged, tag="fix-logon"):
     account: Key
 
 
+class FixExpired(Tagged, tag="fix-expired"):
+    account: Key
+    count: int
+
+
 class Disconnected(Tagged, tag="disconnected"):
     account: Key
 
@@ -101,12 +110,14 @@ class NewSession(Tagged, tag="new-session"):
 Entry = (
     AccountSet
     | AccountUnlisted
+    | AccountClosed
     | SoupPackets
     | FixMessage
     | FixReset
     | FixExpect
     | FixSent
     | FixLogon
+    | FixExpired
     | Disconnected
     | Control
     | OpenOrders

@@ -116,6 +116,8 @@ def apply(core: Core, entry: records.Entry) -> None:
         account = core.switchboard.accounts[entry.account]
         if isinstance(entry, records.Disconnected):
             account.disconnected()
+        elif isinstance(entry, records.AccountClosed):
+            core.retention.close(account)
         elif isinstance(entry, records.SoupPackets):
             assert isinstance(account, SoupAccount)
             account.repeat(entry.packets)
@@ -134,6 +136,8 @@ def _apply_fix(account: SessionAccount, entry: records.Entry) -> None:
         account.store.append(entry.kind, entry.body, entry.real_ns)
     elif isinstance(entry, records.FixReset):
         account.store.reset(entry.version)
+    elif isinstance(entry, records.FixExpired):
+        account.expire(entry.count)
     else:
         account.logged_on(real_ns)
 

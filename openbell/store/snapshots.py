@@ -5,9 +5,11 @@ from typing import Any
 
 import msgspec
 
+from exchange.day import DAY_NS
 from openbell.errors import OpenbellError
 from openbell.server.core import Core
 from openbell.store import state
+from openbell.store.checkpoints import Checkpoints, journal_start
 from openbell.store.disk import Disk, File, read_whole
 from openbell.store.history import History, history_name, remove_history
 from openbell.store.journal import JournalWriter, check_revision
@@ -17,32 +19,42 @@ SNAPSHOT = "snapshot"
 UNFINISHED = "snapshot.new"
 
 
+def latest_start(disk: Disk) -> str | None:
+    """The snapshot from which there is least to re-run, if there is any."""
+    return SNAPSHOT if SNAPSHOT in disk.names() else journal_start(disk)
+
+
 def load_snapshot(
-    disk: Disk, core: Core, history: History, check_history: bool = True
+    disk: Disk, name: str | None, core: Core, history: History, check_history: bool = True
 ) -> tuple[int, set[int]]:
     """Gives the number of the batch that follows it, and those of its shelves."""
-    way_on = f"remove {disk.path / SNAPSHOT} to rebuild everything from the journal"
-    payload = payload_at(read_whole(disk, SNAPSHOT), 0)
+    if name is None:
+        return 1, set()
+    path = disk.path / name
+    way_on = f"remove {path} to rebuild everything from the journal"
+    if name != SNAPSHOT:
+        way_on = f"restore it, or remove {path} to start from a later checkpoint if there is one"
+    payload = payload_at(read_whole(disk, name), 0)
     if payload is None:
-        raise OpenbellError(f"{disk.path / SNAPSHOT} is damaged: it fails its checksum; {way_on}")
+        raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
     try:
         saved: dict[str, Any] = msgspec.msgpack.decode(payload)
-        check_revision(state.revision_of(saved), disk.path / SNAPSHOT)
+        check_revision(state.revision_of(saved), path)
         shelves = history.load(disk, saved["shelves"])
         state.load(core, saved)
         damaged = [s for s in state.streams(core) if check_history and not s.is_intact()]
-        next_batch = int(saved["next_batch"])
+        if damaged:
+            path = disk.path / history_name(damaged[0].shelf.number)
+            raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
+        core.switchboard.outbox.take_stock()
+        return int(saved["next_batch"]), {shelf.number for shelf in shelves}
     except FileNotFoundError as error:
         raise OpenbellError(f"{error.filename} is missing; {way_on}") from None
     except (OSError, OpenbellError):
         raise
     except Exception as error:
-        cause = f"{disk.path / SNAPSHOT} is not one that this release can load: {error!r}"
+        cause = f"{path} is not one that this release can load: {error!r}"
         raise OpenbellError(f"{cause}; {way_on}") from None
-    if damaged:
-        path = disk.path / history_name(damaged[0].shelf.number)
-        raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
-    return next_batch, {shelf.number for shelf in shelves}
 
 
 class Boundary(msgspec.Struct):
@@ -73,12 +85,23 @@ def write_snapshot(disk: Disk, file: File, core: Core, boundary: Boundary) -> No
 class Snapshot:
     """One in the making, of the core as it is now. It counts only once `finish` has named it."""
 
-    def __init__(self, disk: Disk, core: Core, history: History, journal: JournalWriter) -> None:
+    def __init__(
+        self,
+        disk: Disk,
+        core: Core,
+        history: History,
+        journal: JournalWriter,
+        checkpoints: Checkpoints,
+    ) -> None:
         self.disk = disk
         self._core = core
         shelves = shelf_sizes(core, history)
         relied_on = [*(history_name(n) for n, size in shelves.items() if size), journal.name]
         self.boundary = Boundary(journal.number, shelves, relied_on)
+        self._checkpoints = checkpoints
+        self._day = core.exchange.day.now_ns // DAY_NS
+        # A file that is still being read, as for MoldUDP64's last session, waits for the next.
+        self._in_use = history.in_use()
         self._first_newer_shelf = history.next_number
         journal.start_file()
 
@@ -92,10 +115,12 @@ class Snapshot:
 
     def finish(self) -> int:
         """Gives its size."""
-        disk, shelves = self.disk, self.boundary.shelves
+        disk = self.disk
         disk.rename(UNFINISHED, SNAPSHOT)
         disk.sync()
-        remove_history(disk, lambda n: n < self._first_newer_shelf and n not in shelves)
+        self._checkpoints.offer(SNAPSHOT, self._day)
+        needed = self._in_use | self._checkpoints.shelves()
+        remove_history(disk, lambda n: n < self._first_newer_shelf and n not in needed)
         return disk.open(SNAPSHOT).size()
 
     def discard(self) -> None:

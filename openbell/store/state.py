@@ -48,6 +48,7 @@ def dump(core: Core) -> dict[str, Any]:
         "kinds": kinds,
         "accounts": [_dump_account(account) for account in accounts],
         "added_accounts": [p.dump() | {"password_hash": p.password_hash} for p in added],
+        "sessions": core.switchboard.sessions,
         "open_orders": core.switchboard.open_orders,
         "feed": core.feed.dump(),
         "fix": core.fix.dump(),
@@ -104,7 +105,7 @@ def load(core: Core, saved: dict[str, Any]) -> None:
     switchboard.timestamp_ns = switchboard.now_ns % DAY_NS
     for profile in map(load_profile, saved["added_accounts"]):
         switchboard.directory.add(profile)
-    switchboard.open_orders = saved["open_orders"]
+    switchboard.open_orders, switchboard.sessions = saved["open_orders"], saved.get("sessions", 0)
     core.feed.load(saved["feed"])
     core.fix.load(saved["fix"])
     core.executor.load(saved["control"])

@@ -33,7 +33,7 @@ class Conversation:
         self._store = account.store
         self._store.connected = True
         self._session = session
-        self.output = Output(self._store.sent, session.wake)
+        self.output = Output(self._store, session.wake)
         self._client_id = logon.get(49)
         self._validator = port.validators[logon.version]
         self._gap = Gap(port.max_kept_messages, port.max_kept_bytes)

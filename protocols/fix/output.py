@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Final
 
 from protocols.fix.framing import frame
-from protocols.fix.message import HEARTBEAT, SESSION_TYPES
+from protocols.fix.message import SESSION_TYPES
+from protocols.fix.store import Store
 from protocols.fix.values import SOH, TimestampWriter
 from protocols.stream import Reader, Stream, payloads
 
@@ -23,6 +24,9 @@ class _Span:
     def ready(self) -> bool:
         return self.next <= self.stream.released
 
+    def pass_expired(self) -> None:
+        self.next = max(self.next, min(self.stream.expired, self.last) + 1)
+
     def take(self) -> list[bytes]:
         count = min(PIECE_MESSAGES, self.last + 1 - self.next)
         messages = payloads(self.stream.records(self.next, count))
@@ -30,21 +34,29 @@ class _Span:
         return messages
 
     def piece(self, time: str) -> bytes:
+        self.pass_expired()
         return b"".join(self.take())
 
 
 class _Resend(_Span):
-    """A run to be sent again, with one gap fill for each unbroken run of session messages."""
+    """A run to be sent again, with one gap fill for each unbroken run of session messages.
 
-    def __init__(self, stream: Stream, first: int, last: int) -> None:
-        super().__init__(stream, first, last)
+    Numbers that were skipped, or whose messages have expired, are filled in the same way.
+    """
+
+    def __init__(self, store: Store, first: int, last: int) -> None:
+        super().__init__(store.sent, first, last)
+        self._store = store
         self._skipped: _Stored | None = None  # the first session message not yet covered
 
     def piece(self, time: str) -> bytes:
         parts: list[bytes] = []
+        if self.next <= self.stream.expired and self._skipped is None:
+            self._skipped = _Stored(self._store.heartbeat(self.next, time))
+        self.pass_expired()
         first = self.next
         for index, data in enumerate(self.take()):
-            stored = _Stored(data) if data else self._stand_in(first + index)
+            stored = _Stored(data or self._store.heartbeat(first + index, time))
             if stored.kind not in SESSION_TYPES:
                 parts.append(self._gap_fill(stored.number, time))
                 parts.append(stored.again(stored.kind, stored.body, time))
@@ -53,13 +65,6 @@ class _Resend(_Span):
         if self.next > self.last:
             parts.append(self._gap_fill(self.next, time))
         return b"".join(parts)
-
-    def _stand_in(self, number: int) -> "_Stored":
-        """For a number that was skipped: a heartbeat, addressed as the first message is."""
-        stored = _Stored(payloads(self.stream.records(1, 1))[0])
-        stored.kind = HEARTBEAT
-        stored.addressing = f"34={number}{stored.addressing[stored.addressing.index(SOH) :]}"
-        return stored
 
     def _gap_fill(self, up_to: int, time: str) -> bytes:
         first, self._skipped = self._skipped, None
@@ -86,8 +91,9 @@ class _Stored:
 class Output:
     """Holds only places in the store's stream, so a client that stops reading costs no copy."""
 
-    def __init__(self, stream: Stream, wake: Callable[[], None]) -> None:
-        self._reader = Reader(stream, stream.count + 1, wake)
+    def __init__(self, store: Store, wake: Callable[[], None]) -> None:
+        self._store = store
+        self._reader = Reader(store.sent, store.sent.count + 1, wake)
         self._backlog: deque[_Span] = deque()  # all of it goes before the reader's messages
         self._finished = False
         self._time = TimestampWriter()
@@ -100,9 +106,8 @@ class Output:
         return following + sum([span.last + 1 - span.next for span in self._backlog])
 
     def resend(self, first: int, last: int) -> None:
-        stream = self._reader.stream
-        self.follow(stream)
-        self._backlog.append(_Resend(stream, first, last))
+        self.follow(self._store.sent)
+        self._backlog.append(_Resend(self._store, first, last))
 
     def follow(self, stream: Stream) -> None:
         """Set aside what is due so far, and go on with whatever `stream` gets from now on."""

@@ -3,7 +3,7 @@
 from typing import Any, Final
 
 from protocols.direct.fields import write_u16
-from protocols.fix.framing import encode, trailer
+from protocols.fix.framing import encode, frame, trailer
 from protocols.fix.values import FIX42, TimestampWriter, number_text
 from protocols.stream import Outbox, Stream, record
 
@@ -13,8 +13,8 @@ _MAX_RECORD_BYTES: Final = 0xFFFF
 class Store:
     """One account's version, its next inbound number, and every message sent to it.
 
-    These change only through `reset`, `expect`, `skip` and `append`, so repeating those calls on a
-    new store rebuilds them exactly.
+    These change only through its methods, so repeating the calls on a new store rebuilds them
+    exactly.
     """
 
     def __init__(self, comp_id: str, client_id: str, outbox: Outbox, version: str = FIX42) -> None:
@@ -32,7 +32,21 @@ class Store:
         """Start both directions again from 1. While `connected`, only the session may do this."""
         self.version = version
         self.expected = 1
+        self._outbox.let_go(self.sent)
         self.sent = Stream(self.sent.session, self._outbox, lasting=True)
+
+    def resume(self, version: str, expected: int, count: int) -> None:
+        """Give a new store the numbers of one that was closed."""
+        self.version, self.expected = version, expected
+        self.sent.start_after(count)
+
+    def close(self) -> None:
+        self._outbox.let_go(self.sent)
+        self.sent.leave_shelf()
+
+    def heartbeat(self, number: int, time: str) -> bytes:
+        """One that is never sent. It stands for a number whose message is not kept."""
+        return frame(self.version, f"35=0\x0134={number}\x01{self._comp_ids}52={time}\x01")
 
     def dump(self) -> dict[str, Any]:
         return {"version": self.version, "expected": self.expected, "stream": self.sent.dump()}

@@ -65,12 +65,13 @@ def _rerun_journal(host):
                 streams[*key, ""] = account.store.sent
 
     core.switchboard.listeners.append(lambda event: isinstance(event, DayEnded) and keep_streams())
-    core.feed.archive = []
+    feeds = []
+    core.feed.on_session_end = feeds.append
     rerun(core, JournalReader(host.disk, 1))
     assert sent(core) == sent(host.core), "the journal re-runs to other bytes"
     same("the queues of the re-run, and the engine's", queues(core), queues(host.core))
     keep_streams()
-    streams |= {("feed", "", s.session): s for s in [*core.feed.archive, core.feed.stream]}
+    streams |= {("feed", "", s.session): s for s in [*feeds, core.feed.stream]}
     return {name: _messages(name, stream) for name, stream in streams.items()}
 
 

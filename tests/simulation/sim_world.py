@@ -98,6 +98,7 @@ class World:
             "start": "2015-07-13 09:28:00",
             "data": "memory",
             "fsync": random.random() < 0.6,
+            "keep_sessions": "all",  # the last check reads every message that was ever sent
             "snapshot_bytes": random.choice([2_000, 20_000, 10**9]),
             "account": [*self._accounts, *drops, {"name": "FEED", "protocol": "feed"}],
         }

@@ -19,10 +19,12 @@ from openbell.errors import OpenbellError
 from openbell.settings.config import AccountConfig, Config
 from openbell.settings.plan import Plan
 from openbell.store import state
+from openbell.store.checkpoints import journal_start
 from openbell.store.directory import DataDirectory
 from openbell.store.history import History
 from openbell.store.journal import JournalReader
 from openbell.store.rerun import first_core, read_origin, rerun
+from openbell.store.snapshots import load_snapshot
 
 
 class MemoryFile:
@@ -124,14 +126,19 @@ def stop(kept):
 
 
 def replayed(kept):
-    core = first_core(read_origin(kept.disk), kept.core.plan, History())
-    rerun(core, JournalReader(kept.disk, 1))
+    disk, history = kept.disk, History()
+    core = first_core(read_origin(disk), kept.core.plan, history)
+    first, _ = load_snapshot(disk, journal_start(disk), core, history)
+    rerun(core, JournalReader(disk, first))
     return core
 
 
 def sent(core):
     """Every byte of every stream."""
-    return [(s.session, s.between(0, s.offset(s.count + 1))) for s in state.streams(core)]
+    return [
+        (s.session, s.between(s.offset(s.expired + 1), s.offset(s.count + 1)))
+        for s in state.streams(core)
+    ]
 
 
 def queues(core):

@@ -48,17 +48,14 @@ def symbol(book: Book) -> views.Symbol:
 
 
 class Describer:
-    """For one answer: the accounts do not change while it is made."""
-
     def __init__(self, switchboard: Switchboard) -> None:
         self._venue = switchboard.exchange.venue
-        self._services = {account: key[0] for key, account in switchboard.accounts.items()}
 
     def party(self, order: Order) -> views.Party:
         name = order.instructions.port.name
         if not isinstance(order, Chain):
             return views.Party(order.ref, name, "", "")
-        return views.Party(order.ref, name, self._services[order.account], token_text(order.token))
+        return views.Party(order.ref, name, order.account.key[0], token_text(order.token))
 
     def part(self, part: Part) -> views.Part:
         owner = self.party(part.order)

@@ -1,4 +1,4 @@
-"""However the last run ended, a restart has the same accounts, under the guards of a fresh start."""
+"""However the last run ended, a restart has the same accounts, under a fresh start's guards."""
 
 from random import Random
 

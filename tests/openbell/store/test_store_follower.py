@@ -90,10 +90,24 @@ def test_it_stops_at_the_boundary_and_keeps_what_only_the_config_says(tmp_path, 
     settle(kept)
     saved = msgspec.msgpack.decode((tmp_path / "snapshot").read_bytes()[HEADER_BYTES:])
     assert sum(len(each["live"]) for each in saved["accounts"]) == 1
-    assert saved["added_accounts"][0]["barred_firms"] == ["AAAA"]
     assert saved["accounts"][-1]["profile"]["barred_firms"] == ["AAAA"]
     again = Kept(MemoryDisk(contents(tmp_path)), account=account)
+    assert again.core.switchboard.directory.listed == kept.core.switchboard.directory.listed
     assert (sent(again.core), queues(again.core)) == (sent(kept.core), queues(kept.core))
+    kept.data.close()
+
+
+def test_it_does_without_the_history_of_a_day_that_ended_before_a_crash(tmp_path, forks, caplog):
+    kept = Kept(MemoryDisk())
+    kept.trader().send(*[enter(n) for n in range(600)])
+    kept.execute(commands.Reset())
+    for name, data in kept.disk.contents().items():
+        (tmp_path / name).write_bytes(data)
+    kept = Kept(OsDisk(tmp_path))
+    kept.data.tend()
+    settle(kept)
+    assert "no snapshot" not in caplog.text
+    assert (tmp_path / "snapshot").exists()
     kept.data.close()
 
 
@@ -146,7 +160,7 @@ def test_a_follower_that_gets_too_little_time_gives_way_to_a_fork(tmp_path, fork
 
 def test_a_follower_ends_with_its_server(tmp_path):
     os.mkfifo(tmp_path / "openbell.json")  # which it would wait for ever to read
-    boundary = b'{"next_batch": 1, "shelves": {}, "added_accounts": [], "relied_on": []}\n'
+    boundary = b'{"next_batch": 1, "shelves": {}, "relied_on": []}\n'
     command = [sys.executable, "-P", "-m", "openbell.store.follower", tmp_path, "1"]
     ended = subprocess.run(command, input=boundary, capture_output=True, timeout=30)
     assert (ended.returncode, ended.stdout, ended.stderr) == (1, b"", b"")

@@ -112,6 +112,16 @@ def test_a_newer_format_and_a_strange_folder_are_refused(crashed):
     assert "has no openbell.json" in refusal({FIRST: crashed[FIRST]})
 
 
+def test_a_batch_of_a_newer_revision_is_refused(crashed):
+    journal = crashed[FIRST]
+    last = starts(journal)[-1]
+    payload = msgspec.msgpack.encode(
+        [*msgspec.msgpack.decode(journal[last + HEADER_BYTES :])[:4], 99]
+    )
+    message = refusal(crashed | {FIRST: journal[:last] + header(payload) + payload})
+    assert f"{FIRST} at byte {last} is of revision 99, from a newer release" in message
+
+
 def test_a_crash_while_the_directory_was_being_made_leaves_it_usable():
     assert tokens(Kept(MemoryDisk({FIRST: b"", "openbell.json.new": b"{" * 9999}))) == []
 

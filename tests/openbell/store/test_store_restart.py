@@ -159,6 +159,17 @@ def test_a_changed_config_adds_symbols_and_changes_accounts(end, caplog):
     assert b"s3cret" not in b"".join(end(kept).contents().values())
 
 
+def test_a_new_journal_file_outlasts_a_power_cut_before_its_snapshot_is_finished():
+    kept = Kept(MemoryDisk(), fsync=True, snapshot_bytes=1)
+    line = kept.trader()
+    kept.disk.full = True
+    kept.data.tend()
+    kept.disk.full = False
+    assert len([name for name in kept.disk.names() if name.startswith("journal-")]) == 2
+    assert line.ouch(enter("a")) == [like("A")]
+    assert len(queues(Kept(cut_power(kept)).core)["ZVZZT"]) == 1
+
+
 def test_gathered_batches_share_one_sync_and_wait_for_it():
     kept = Kept(MemoryDisk(), fsync=True)
     lines, core = [kept.trader(name) for name in ("ALICE", "BOB", "CAROL")], kept.core

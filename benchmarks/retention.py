@@ -1,0 +1,100 @@
+"""Open files, memory and disk, as sessions come and go. Linux only."""
+
+import os
+import socket
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from benchmarks.figure import BenchmarkError, Figure
+from benchmarks.rig import HOST, PATIENCE_S, Rig
+from openbell import ControlClient
+from protocols.fix.framing import frame
+
+_ORDERS = 80  # their reports fill a page of history
+_ORDER = "55=ZVZZT\x0154=1\x0138=100\x0140=2\x0144=10.00\x0159=3\x01"
+_SAMPLES = 200
+
+
+def _trade(port: int, sender: str, logon: str = "") -> None:
+    """Log on, send immediate orders that miss, and log out."""
+    now = datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S")
+    name = os.urandom(4).hex()
+    messages = [
+        ("A", f"98=0\x01108=0\x01{logon}"),
+        *[("D", f"11={name}.{number}\x01{_ORDER}") for number in range(_ORDERS)],
+        ("5", ""),
+    ]
+    header = f"49={sender}\x0156=OPENBELL\x0152={now}\x01"
+    with socket.create_connection((HOST, port), PATIENCE_S) as connection:
+        connection.sendall(
+            b"".join(
+                frame("FIX.4.2", f"35={kind}\x0134={number}\x01{header}{body}")
+                for number, (kind, body) in enumerate(messages, 1)
+            )
+        )
+        replies = b"".join(iter(lambda: connection.recv(1 << 16), b""))
+    if (count := replies.count(b"\x0135=8\x01")) != 2 * _ORDERS:
+        raise BenchmarkError(f"{sender} got {count} reports, not {2 * _ORDERS}")
+
+
+def _usage(rig: Rig, folder: str) -> tuple[float, float, float]:
+    """Descriptors, and megabytes of memory and of disk. Files that have lost their names count."""
+    descriptors = list(Path(f"/proc/{rig.pid}/fd").iterdir())
+    sizes = {}
+    for path in [*descriptors, *Path(folder).iterdir()]:
+        with suppress(FileNotFoundError):
+            if path.is_file():
+                sizes[path.stat().st_ino] = path.stat().st_size
+    return len(descriptors), rig.rss_bytes() / 1e6, sum(sizes.values()) / 1e6
+
+
+def _run(title: str, count: int, stored: bool, step: Callable[[Rig, int], None]) -> list[Figure]:
+    """Each figure is the most in the second half of the run, beside the most in the first."""
+    with tempfile.TemporaryDirectory() as folder:
+        days = "5" if title == "days" else "0"
+        flags = ["--data", folder, "--journal-days", days] if stored else []
+        with Rig("--clock", "manual", *flags) as rig:
+            usages = []
+            for number in range(count):
+                step(rig, number)
+                if number % (count // _SAMPLES + 1) == 0:
+                    usages.append(_usage(rig, folder))
+    middle = len(usages) // 2
+    return [
+        Figure(
+            name=f"{count:,} {title}{', --data' * stored}: {name}",
+            value=max(values[middle:]),
+            unit=unit,
+            baseline=max(values[:middle]),
+            baseline_name="the first half",
+        )
+        for name, unit, values in zip(
+            ("files", "memory", "disk"), ("", "MB", "MB"), zip(*usages, strict=True), strict=True
+        )
+    ]
+
+
+def _round(rig: Rig, number: int) -> None:
+    _trade(rig.ports["fix"], f"C{number}")
+    ControlClient(HOST, rig.ports["control"]).reset()
+
+
+def _day(rig: Rig, number: int) -> None:
+    for client in range(10):
+        _trade(rig.ports["fix"], f"C{number}.{client}")
+        _trade(rig.ports["fix"], "DAILY", "141=Y\x01")
+    control = ControlClient(HOST, rig.ports["control"])
+    while control.move_clock("+1d").phase != "market":
+        pass  # a weekend or a holiday
+
+
+def retention(scale: float) -> list[Figure]:
+    rounds, days = max(2, int(5000 * scale)), max(2, int(60 * scale))
+    return [
+        *_run("resets", rounds, False, _round),
+        *_run("resets", rounds, True, _round),
+        *_run("days", days, True, _day),
+    ]
