@@ -7,36 +7,16 @@ hashing), and whose links are in the chains themselves.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
-from librt.strings import read_i64_be
 from mypy_extensions import i64
+
+from gateways.selection import Key, Selection
+from gateways.token_hash import code_of
 
 if TYPE_CHECKING:
     from gateways.account import Chain
-
-_HALF: Final = 0xFFFF_FFFF
-_FACTOR: Final = 0x7FEB_352D  # of 31 bits, so that a product fits in 63
-
-
-def code_of(data: bytes, start: i64, end: i64) -> i64:
-    """The hash of the token in `data[start:end]`, taken eight bytes at a time."""
-    code: i64 = 0
-    if end - start < 8:
-        for at in range(start, end):
-            code = code << 8 | data[at]
-        return _mix(0, code)
-    while start < end:
-        code = _mix(code, read_i64_be(data, min(start, end - 8)))
-        start += 8
-    return code
-
-
-def _mix(code: i64, word: i64) -> i64:
-    code = ((code ^ word >> 32) & _HALF) * _FACTOR
-    code = ((code ^ code >> 32 ^ word) & _HALF) * _FACTOR
-    return (code ^ code >> 32) & _HALF
 
 
 class LiveOrders:
@@ -46,6 +26,7 @@ class LiveOrders:
         self._mask: i64 = 0  # covers every bucket's number
         self._oldest: Chain | None = None
         self._newest: Chain | None = None
+        self._selections: dict[Key, Selection] | None = None  # by the fields that they select by
 
     def __len__(self) -> int:
         return self.count
@@ -62,6 +43,26 @@ class LiveOrders:
         while chain is not None:
             yield chain
             chain = chain.older
+
+    def select(self, fields: Key, key_of: Callable[[Chain], Key], key: Key) -> list[Chain]:
+        """Those with this key, oldest first. `key_of` is the same whenever `fields` is.
+
+        Orders are filed by some fields only from the first time that those are asked for, so an
+        account that sends no mass cancel pays nothing.
+        """
+        if self._selections is None:
+            self._selections = {}
+        if fields not in self._selections:
+            selection = self._selections[fields] = Selection(key_of)
+            for chain in self:
+                selection.add(chain)
+        return self._selections[fields].orders(key)
+
+    def refile(self, chain: Chain | None) -> None:
+        """Its keys may have changed."""
+        if chain is not None and self._selections is not None:
+            for selection in self._selections.values():
+                selection.refile(chain)
 
     def _index(self, code: i64) -> i64:
         index = code & self._mask
@@ -93,6 +94,9 @@ class LiveOrders:
         self._join(self._newest, chain)
         self._newest = chain
         self.count += 1
+        if self._selections is not None:
+            for selection in self._selections.values():
+                selection.add(chain)
         while 2 * self.count > len(self._buckets):
             self._split()
 
@@ -111,6 +115,9 @@ class LiveOrders:
         self._join(chain.older, chain.newer)
         chain.next = chain.older = chain.newer = None
         self.count -= 1
+        if self._selections is not None:
+            for selection in self._selections.values():
+                selection.remove(chain)
 
     def _join(self, older: Chain | None, newer: Chain | None) -> None:
         if older is None:

@@ -15,7 +15,8 @@ from exchange.book.book import Book
 from exchange.book.ladder import Ladder
 from gateways.account import Chain
 from gateways.listing import Listing
-from gateways.live import LiveOrders, code_of
+from gateways.live import LiveOrders
+from gateways.token_hash import code_of
 from protocols.direct.fields import read_u16
 
 FEWEST_ORDERS: Final = 5_000  # fewer than these stay in the cache anyway

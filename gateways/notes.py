@@ -11,6 +11,7 @@ from librt.strings import BytesWriter
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from gateways.token_hash import code_of
 from protocols.direct.fields import write_u16
 
 _SHARDS: Final = 64
@@ -19,11 +20,8 @@ _PLACE_BITS: Final = 38
 
 
 def _hash(data: bytes, start: i64, end: i64) -> i64:
-    """FNV-1a, stirred so that each of its 30 bits depends on the last byte too."""
-    code: i64 = 0x811C9DC5
-    for at in range(start, end):
-        code = (code ^ data[at]) * 0x01000193 & 0xFFFFFFFF
-    return (code ^ code >> 15) * 0x2C1B3C6D >> 16 & 0x3FFFFFFF
+    """30 bits: a shard's number, and a mark."""
+    return code_of(data, start, end) >> 2
 
 
 class _Shard:

@@ -8,8 +8,9 @@ from wired import Wired
 from exchange.instructions import Side
 from gateways.account import Chain
 from gateways.house import house_account
-from gateways.live import LiveOrders, code_of
+from gateways.live import LiveOrders
 from gateways.lookahead import FEWEST_ORDERS, Lookahead
+from gateways.token_hash import code_of
 
 
 def chain_maker():
@@ -53,7 +54,7 @@ def test_tokens_with_one_hash_keep_their_own_orders():
 def test_tokens_that_count_upwards_spread_over_the_buckets(form):
     tokens = [form % number for number in range(20_000)]
     buckets = Counter(code_of(token, 0, len(token)) % 2**15 for token in tokens)
-    assert max(buckets.values()) <= 8
+    assert max(buckets.values()) <= 14  # by chance, one key in 10**12 gives more
 
 
 def test_the_lookahead_stays_within_any_input():

@@ -1,0 +1,45 @@
+"""An account's live orders by the fields that a mass cancel names, so that it visits no others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gateways.account import Chain
+
+Key = tuple[object, ...]
+
+
+class Selection:
+    """`key_of` gives an order's values of the fields that it selects by."""
+
+    def __init__(self, key_of: Callable[[Chain], Key]) -> None:
+        self._key_of = key_of
+        self._keys: dict[Chain, Key] = {}
+        self._orders: dict[Key, dict[Chain, int]] = {}  # each with its place in the order of naming
+        self._added = 0
+
+    def orders(self, key: Key) -> list[Chain]:
+        """In the order in which they were named."""
+        places = self._orders.get(key, {})
+        return sorted(places, key=places.__getitem__)
+
+    def add(self, chain: Chain) -> None:
+        self._added += 1
+        self._file(chain, self._added)
+
+    def refile(self, chain: Chain) -> None:
+        if chain in self._keys:
+            self._file(chain, self.remove(chain))
+
+    def _file(self, chain: Chain, place: int) -> None:
+        key = self._keys[chain] = self._key_of(chain)
+        self._orders.setdefault(key, {})[chain] = place
+
+    def remove(self, chain: Chain) -> int:
+        key = self._keys.pop(chain)
+        places = self._orders[key]
+        if len(places) == 1:
+            del self._orders[key]
+        return places.pop(chain)
