@@ -44,22 +44,25 @@ class LiveOrders:
             yield chain
             chain = chain.older
 
-    def select(self, fields: Key, key_of: Callable[[Chain], Key], key: Key) -> list[Chain]:
-        """Those with this key, oldest first. `key_of` is the same whenever `fields` is.
+    def select(self, values_of: Callable[[Chain], Key], wanted: Key) -> list[Chain]:
+        """Those with the wanted values, oldest first. None is any value.
 
         Orders are filed by some fields only from the first time that those are asked for, so an
         account that sends no mass cancel pays nothing.
         """
+        fields = tuple([at for at, value in enumerate(wanted) if value is not None])
+        if not fields:
+            return list(self)
         if self._selections is None:
             self._selections = {}
         if fields not in self._selections:
-            selection = self._selections[fields] = Selection(key_of)
+            selection = self._selections[fields] = Selection(values_of, fields)
             for chain in self:
                 selection.add(chain)
-        return self._selections[fields].orders(key)
+        return self._selections[fields].orders(wanted)
 
     def refile(self, chain: Chain | None) -> None:
-        """Its keys may have changed."""
+        """Its values may have changed."""
         if chain is not None and self._selections is not None:
             for selection in self._selections.values():
                 selection.refile(chain)

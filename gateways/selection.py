@@ -12,17 +12,21 @@ Key = tuple[object, ...]
 
 
 class Selection:
-    """`key_of` gives an order's values of the fields that it selects by."""
+    """`values_of` gives all that could select an order, and `fields` says which of those do."""
 
-    def __init__(self, key_of: Callable[[Chain], Key]) -> None:
-        self._key_of = key_of
+    def __init__(self, values_of: Callable[[Chain], Key], fields: tuple[int, ...]) -> None:
+        self._values_of = values_of
+        self._fields = fields
         self._keys: dict[Chain, Key] = {}
         self._orders: dict[Key, dict[Chain, int]] = {}  # each with its place in the order of naming
         self._added = 0
 
-    def orders(self, key: Key) -> list[Chain]:
+    def _key(self, values: Key) -> Key:
+        return tuple([values[at] for at in self._fields])
+
+    def orders(self, wanted: Key) -> list[Chain]:
         """In the order in which they were named."""
-        places = self._orders.get(key, {})
+        places = self._orders.get(self._key(wanted), {})
         return sorted(places, key=places.__getitem__)
 
     def add(self, chain: Chain) -> None:
@@ -34,7 +38,7 @@ class Selection:
             self._file(chain, self.remove(chain))
 
     def _file(self, chain: Chain, place: int) -> None:
-        key = self._keys[chain] = self._key_of(chain)
+        key = self._keys[chain] = self._key(self._values_of(chain))
         self._orders.setdefault(key, {})[chain] = place
 
     def remove(self, chain: Chain) -> int:
