@@ -8,6 +8,7 @@ from typing import Final
 from mypy_extensions import i64, mypyc_attr
 
 from exchange.prices import UNBOUNDED, dollars
+from exchange.text import printable
 
 
 class Cause(StrEnum):
@@ -83,6 +84,10 @@ class Reason:
         return Reason(self.cause, rule, self.template, self.values)
 
     def __str__(self) -> str:
+        return printable(self.unquoted())
+
+    def unquoted(self) -> str:
+        """The words, with a client's text in them as it came."""
         prices = [value for value in self.values if isinstance(value, int)]
         bid, offer = ("offer", "bid") if prices and prices[0] < 0 else ("bid", "offer")
         text = self.template.format(*[_word(value) for value in self.values], bid=bid, offer=offer)

@@ -17,3 +17,6 @@ CARRIED_NUMBERS: Final = 2
 
 # A peg or a range that works out at no valid price is rejected or cancelled, and is told why.
 VALID_PRICES: Final = 2
+
+# A reason in FIX's Text (58) has a client's control characters written as escapes.
+QUOTED_TEXT: Final = 2

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange import revisions
 from exchange.reasons import Cause, Reason
 from gateways.fix.amounts import average_text, price_text
 from gateways.fix.history import Summary
@@ -13,7 +14,9 @@ UNKNOWN_ORDER: Final = Reason(Cause.TOO_LATE, "", "no order today has ClOrdID {0
 DUPLICATE: Final = Reason(Cause.SYSTEM, "", "this ClOrdID (11) has been used today")
 
 
-def cancel_reject(request: Message, order: Summary | None, reason: Reason) -> str:
+def cancel_reject(
+    request: Message, order: Summary | None, reason: Reason, revision: int = revisions.FIRST
+) -> str:
     """The body of an OrderCancelReject (35=9)."""
     if reason is DUPLICATE:
         code = 6 if request.version == FIX44 else 2
@@ -26,7 +29,7 @@ def cancel_reject(request: Message, order: Summary | None, reason: Reason) -> st
     return (
         f"37={order_id or 'NONE'}\x0111={request.get(11) or original}\x0141={original}\x01"
         f"39={status}\x01434={1 if request.type == 'F' else 2}\x01102={code}\x01"
-        f"{reject_tags(reason)}"
+        f"{reject_tags(reason, revision)}"
     )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from exchange import events
+from exchange import events, revisions
 from exchange.book.order import Liquidity
 from exchange.reasons import Cause, Reason
 from gateways import codes
@@ -65,12 +65,14 @@ def status_of(open_shares: int, filled: int) -> str:
     return PARTLY_FILLED if filled else NEW
 
 
-def text_tag(reason: Reason) -> str:
-    return f"58={str(reason)[:_MAX_TEXT_CHARACTERS]}\x01"
+def text_tag(reason: Reason, revision: int = revisions.CURRENT) -> str:
+    """The revision matters to a reason that finds fault with a client's terms, and quotes them."""
+    text = reason.unquoted() if revision < revisions.QUOTED_TEXT else str(reason)
+    return f"58={text[:_MAX_TEXT_CHARACTERS]}\x01"
 
 
-def reject_tags(reason: Reason) -> str:
-    return f"20204={codes.rash_reject_letter(reason).decode()}\x01{text_tag(reason)}"
+def reject_tags(reason: Reason, revision: int) -> str:
+    return f"20204={codes.rash_reject_letter(reason).decode()}\x01{text_tag(reason, revision)}"
 
 
 class Reporter:
@@ -143,9 +145,10 @@ class Reporter:
     def rejection(self, event: events.Rejected, names: str, fix44: bool) -> str:
         cause = event.reason.cause
         code = _REJECT_REASONS_44.get(cause, 99) if fix44 else _REJECT_REASONS_42.get(cause, 0)
+        why = reject_tags(event.reason, self._switchboard.revision)
         return (
             f"{self._exec_id(fix44)}{self._number(event)}\x01150=8\x0139=8\x01{names}151=0\x01"
-            f"14={_NOTHING_DONE}\x01{NO_FILL}103={code}\x01{reject_tags(event.reason)}"
+            f"14={_NOTHING_DONE}\x01{NO_FILL}103={code}\x01{why}"
             f"{self.transact_time()}"
         )
 
@@ -169,10 +172,12 @@ class Reporter:
     def _cancel(self, reason: Reason) -> str:
         tags = self._cancels.get(reason)
         if tags is None:
-            tags = f"{NO_FILL}20204={codes.cancel_letter(reason).decode()}\x01{text_tag(reason)}"
+            revision, letter = self._switchboard.revision, codes.cancel_letter(reason).decode()
+            tags = f"{NO_FILL}20204={letter}\x01{text_tag(reason, revision)}"
             if len(self._cancels) == 64:
                 self._cancels.clear()
-            self._cancels[reason] = tags
+            if revision >= revisions.QUOTED_TEXT:
+                self._cancels[reason] = tags
         return tags
 
 

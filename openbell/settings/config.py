@@ -134,9 +134,13 @@ def load_config(source: Source) -> Config:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        raw = tomllib.loads(read_text(path))
+        repr(raw)  # Python reads a hexadecimal number of any length, but would fail to write it
     except tomllib.TOMLDecodeError as error:
         raise OpenbellError(f"{path}: not valid TOML: {error}") from None
+    except ValueError:
+        raise OpenbellError(f"{path}: a number has thousands of digits") from None
+    return raw
 
 
 def _gather_settings(table: object) -> object:
