@@ -16,6 +16,7 @@ from exchange import events, revisions
 from exchange.book.away import Quote
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
+from exchange.book.peers import PeersAtStage
 from exchange.book.thresholds import Thresholds
 from exchange.book.watch import NO_STAGE
 from exchange.day import DAY_NS, NEVER, Day
@@ -85,23 +86,31 @@ class Engine:
         Its type shares it out at each price: its loose shares, unless the type loosens more.
         """
         contra = order.ladder.contra
-        level = contra.top() if -contra.best <= reach else None
-        while level is not None and order.open and -level.price <= reach:
+        level = contra.top() if -contra.best <= reach and order.open else None
+        while level is not None:
             order.type.share(order, level, reach)
-            level = contra.under(level.price)
+            if not order.open:
+                return
+            marks = order.type.marks_sought(level.price)
+            level = contra.search(level.price - 1, -reach, order.open, marks)
 
     def available(self, order: Order, reach: i64, shares: i64) -> i64:
         """How many of `shares` would trade if they came in now."""
         contra = order.ladder.contra
-        left = shares
-        level = contra.top()
-        while level is not None and left and -level.price <= reach:
-            part = level.first
+        left, price = shares, contra.best
+        while left:
+            marks = order.type.marks_sought(price)
+            level = contra.search(price, -reach, left, marks)
+            if level is None:
+                break
+            part = level.next_met(level.first, left, marks)
             while part is not None and left:
                 if is_within(part.order.type.price_for(part, order, left), reach):
                     left -= min(left, part.shares)
-                part = part.behind
-            level = contra.under(level.price)
+                elif part.order.type.rest_pass_too(part, reach):
+                    break
+                part = level.next_met(part.behind, left, marks)
+            price = level.price - 1
         return shares - left
 
     def trade(self, order: Order, part: Part, shares: i64, price: i64) -> events.Traded:
@@ -251,8 +260,8 @@ class Engine:
     def withdraw(self, order: Order) -> None:
         """Make all of an order loose, wherever it is."""
         book = order.book
-        if order.part is None and book.held and order.state is not State.NEW:
-            book.held.pop(order, None)
+        if order.part is None and order.state is not State.NEW:
+            book.held.discard(order)
         while order.part is not None:
             self.lift(order.part, order.part.shares)
         if order.kept is not None:
@@ -271,7 +280,13 @@ class Engine:
         """The order counts as resting, but has no price for now."""
         self.withdraw(order)
         order.state = State.RESTING
-        order.book.held[order] = None
+        order.book.held.add(order)
+
+    def retime(self, order: Order) -> None:
+        """Give a new time to an order that is off the book, and stays there."""
+        order.time = self.next_time()
+        order.book.held.add(order)
+        order.book.watchlist.retimed(order)
 
     def loosen(self, order: Order, shares: i64) -> None:
         """Have at least this many shares loose. Hidden ones come off first, then the newest."""
@@ -356,23 +371,58 @@ class Engine:
             self.events.append(events.RetailInterestChanged(book))
 
     def run_stage(self, book: Book, stage: i64) -> None:
-        due = book.watchlist.due(stage)
-        moves = vec[Move](capacity=len(due))
-        for order in due:
-            if book.watchlist.claim(order, stage):
-                memo = order.memo
-                if memo.settling != self._settlings:
-                    memo.settling = self._settlings
-                    self.progress += 1
-                move = order.type.react(order, stage)
-                if move is not None:
-                    moves = append(moves, move)
+        turns = book.watchlist.begin_round(stage)
+        if turns is None:
+            moves = self._react_all(book, stage)
+        else:
+            moves = self._take_turns(book, stage, turns)
         # Orders that move together all leave first, so none trades with another's old price.
         for move in moves:
             self._lift_all(move)
         for move in moves:
             if move.order.loose:
                 move.order.type.move(move)
+
+    def _react_all(self, book: Book, stage: i64) -> vec[Move]:
+        due = book.watchlist.due(stage)
+        moves = vec[Move](capacity=len(due))
+        for order in due:
+            if book.watchlist.claim_turn(order, stage):
+                move = self._react(order, stage)
+                if move is not None:
+                    moves = append(moves, move)
+        return moves
+
+    def _take_turns(self, book: Book, stage: i64, turns: PeersAtStage) -> vec[Move]:
+        """The same, but passing over the peers of an order that has found nothing to do."""
+        watchlist, moves = book.watchlist, vec[Move]()
+        while True:
+            order, peers = turns.next_turn()
+            if order is None:
+                return moves
+            if not watchlist.claim_turn(order, stage):
+                continue
+            earlier, due = self.events.total, order.memo.due
+            move = self._react(order, stage)
+            if move is not None:
+                moves = append(moves, move)
+            if self.events.total != earlier:
+                turns.changed()
+            if peers is None:
+                continue
+            idle = move is None and self.events.total == earlier and order.memo.due == due
+            batch = watchlist.batch_of(order, peers, stage) if idle else None
+            if batch is None or peers.waiting.root is None:
+                turns.acted(peers)
+            else:
+                turns.did_nothing(peers, batch, order.type.peers_that_may_act(order, stage))
+
+    def _react(self, order: Order, stage: i64) -> Move | None:
+        memo = order.memo
+        if memo.settling != self._settlings:
+            memo.settling = self._settlings
+            self.progress += 1
+        return order.type.react(order, stage)
 
     def _lift_all(self, move: Move) -> None:
         if move.parts is None:

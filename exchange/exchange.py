@@ -212,10 +212,11 @@ class Exchange:
         if not larger:
             order.type.was_amended(order, marked)
         elif order.state is not State.RESTING:
-            order.time = engine.next_time()
+            engine.retime(order)
         elif not order.book.trading:
             engine.hold(order, self.rules.citations.halted)
-            order.ref, order.time = engine.next_ref(), engine.next_time()
+            order.ref = engine.next_ref()
+            engine.retime(order)
         else:
             engine.reenter(order, reasons.ENLARGED)
         engine.settle(order.book)

@@ -173,7 +173,7 @@ def _load_order(exchange: Exchange, book: Book, row: list[Any], remake: Remake) 
     exchange.study(order)
     order.loose = 0 if row[8] else order.open
     if not row[8]:
-        book.held[order] = None
+        book.held.add(order)
     if row[9] is not None:
         _load_memo(exchange, order, row[9], on_book=bool(row[8]))
     return order

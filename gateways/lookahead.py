@@ -109,6 +109,6 @@ def _ladder(ladder: Ladder) -> i64:
 
 
 def _levels(ladder: Ladder) -> i64:
-    if not ladder.levels:
+    if not ladder.near:
         return 0
-    return ladder.prices[0] ^ ladder.prices[-1] ^ ladder.levels[-1].price
+    return ladder.prices[0] ^ ladder.prices[-1] ^ ladder.near[-1].price

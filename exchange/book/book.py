@@ -4,6 +4,7 @@ from typing import Any, Final
 
 from mypy_extensions import i64
 
+from exchange.book.held import Held
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, Part, oldest_first
 from exchange.book.watch import Watchlist
@@ -21,7 +22,7 @@ class Book:
         self.day: Final = day
         self.bids: Final = Ladder(1)
         self.offers: Final = Ladder(-1)
-        self.held: dict[Order, None] = {}  # live, but not on a ladder
+        self.held: Final = Held()
         self.watched = False  # false only if the watchlist has nothing to look at
         self.halted = False
         self.closed = False  # on a venue with auctions: not opened yet, or closed again

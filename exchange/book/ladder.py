@@ -2,96 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Final, cast
 
-from librt.vecs import append, extend, pop, vec
-from mypy_extensions import i64, mypyc_attr
+from librt.vecs import append, pop, vec
+from mypy_extensions import i64
 
 from exchange.book.away import AwayQuotes
+from exchange.book.level import BY_MARKS, ROUND_LOT_SHOWN, ROUND_LOT_UNPEGGED, SHOWN
+from exchange.book.level import Level as Level
 from exchange.book.order import Order, Part
+from exchange.book.range_index import RangeIndex
 from exchange.book.thresholds import Thresholds
-from exchange.prices import NO_BID, NO_SHARES, ROUND_LOT, UNBOUNDED, is_in_range
+from exchange.book.tree import Node, Tree
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
 
-PRIORITY_CLASSES: Final = 8
-_FEW_LEVELS: Final = 32  # quicker to move along one by one than to copy
-
-
-@mypyc_attr(acyclic=True, free_list_len=1)
-class Level:
-    """One price: a queue of the parts ranked there, by class and then time."""
-
-    def __init__(self, price: i64) -> None:
-        self.price = price
-        self.first: Part | None = None
-        self.shown: i64 = 0  # shares displayed at this price, wherever they are ranked
-        self.shown_by_pegs: i64 = 0
-        self.sharing: object = None  # what a venue remembers of how fills here are shared
-        # The last part of each class. Most levels only ever have the first class.
-        self._last_of_first: Part | None = None
-        self._last_of_others: list[Part | None] | None = None
-
-    def _last_of(self, priority: i64) -> Part | None:
-        if not priority:
-            return self._last_of_first
-        return None if self._last_of_others is None else self._last_of_others[priority]
-
-    def _set_last(self, priority: i64, part: Part | None) -> None:
-        if not priority:
-            self._last_of_first = part
-            return
-        if self._last_of_others is None:
-            self._last_of_others = [None] * PRIORITY_CLASSES
-        self._last_of_others[priority] = part
-
-    def last(self, priority: i64 = PRIORITY_CLASSES - 1) -> Part | None:
-        """Of the parts in this class or a better one."""
-        while priority and self._last_of(priority) is None:
-            priority -= 1
-        return self._last_of(priority)
-
-    def link(self, part: Part) -> None:
-        priority = part.priority
-        ahead = self.last(priority)
-        if ahead is None or ahead.priority != priority or ahead.time <= part.time:
-            self._set_last(priority, part)
-        # Only a part that keeps an earlier time has to walk.
-        while ahead is not None and ahead.priority == priority and ahead.time > part.time:
-            ahead = ahead.ahead
-        behind = self.first if ahead is None else ahead.behind
-        self._join(ahead, part)
-        self._join(part, behind)
-
-    def unlink(self, part: Part) -> None:
-        ahead = part.ahead
-        if self._last_of(part.priority) is part:
-            same_class = ahead is not None and ahead.priority == part.priority
-            self._set_last(part.priority, ahead if same_class else None)
-        self._join(ahead, part.behind)
-        part.ahead = part.behind = None
-
-    def _join(self, ahead: Part | None, behind: Part | None) -> None:
-        if ahead is None:
-            self.first = behind
-        else:
-            ahead.behind = behind
-        if behind is not None:
-            behind.ahead = ahead
-
-    def parts(self) -> list[Part]:
-        found = []
-        part = self.first
-        while part is not None:
-            found.append(part)
-            part = part.behind
-        return found
+_MOST_NEAR: Final = 64  # levels
+_FEWEST_NEAR: Final = 32  # while there are any others
 
 
 def _insert(prices: vec[i64], index: i64, price: i64) -> vec[i64]:
-    if len(prices) - index > _FEW_LEVELS:
-        return extend(append(prices[:index], price), prices[index:])
     prices = append(prices, price)
     for at in range(len(prices) - 1, index, -1):
         prices[at] = prices[at - 1]
@@ -99,21 +32,29 @@ def _insert(prices: vec[i64], index: i64, price: i64) -> vec[i64]:
     return prices
 
 
+def _level_of(node: Node | None) -> Level | None:
+    return None if node is None else cast(Level, node.item)
+
+
 class Ladder:
+    """The best levels, where nearly everything happens, are in a short list; the rest in a tree."""
+
     book: Book
     contra: Ladder
 
     def __init__(self, sign: i64) -> None:
         self.sign = sign
-        self.levels: Final[list[Level]] = []  # best last
+        self.near: Final[list[Level]] = []  # best last
         # Their prices again, side by side, so that a search of a quiet book visits little memory.
         self.prices = vec[i64]()
         self.best: i64 = NO_BID  # the last of them
+        self._deep: Final = Tree()  # by negated price, so best first
+        self._best_deep: i64 = NO_BID
         self.away: Final = AwayQuotes()
         self.band: i64 = UNBOUNDED  # no bid may pass it in market hours
         self.retail_interest: i64 = 0  # parts that the feed's retail indicator stands for
         self.stops = Thresholds()  # unelected stop orders, by stop price
-        self.ranges = Thresholds()  # orders with discretion, by its far end as the contra sees it
+        self.ranges = RangeIndex()
         self._best_round_lot: i64 = NO_BID
 
     def signed(self, price: i64) -> i64:
@@ -124,8 +65,10 @@ class Ladder:
         """Whether a worked-out price is in range. One that has passed 0 has the wrong sign."""
         return is_in_range(self.signed(price))
 
+    # Levels
+
     def _index(self, price: i64) -> i64:
-        """Of the first level at or above a price."""
+        """Of the first near level at or above a price."""
         prices = self.prices
         low: i64 = 0
         high = len(prices)
@@ -138,42 +81,125 @@ class Ladder:
         return low
 
     def find(self, price: i64) -> Level | None:
+        if price <= self._best_deep:
+            level = _level_of(self._deep.last(-price))
+            return level if level is not None and level.price == price else None
         index = self._index(price)
         if index < len(self.prices) and self.prices[index] == price:
-            return self.levels[index]
+            return self.near[index]
         return None
 
     def level(self, price: i64) -> Level:
         """The level at a price, made if need be."""
+        if price <= self._best_deep:
+            return self.find(price) or self._sink(Level(price))
         index, prices = self._index(price), self.prices
         if index < len(prices) and prices[index] == price:
-            return self.levels[index]
+            return self.near[index]
         level = Level(price)
-        self.levels.insert(index, level)
+        self.near.insert(index, level)
         self.prices = _insert(prices, index, price)
         self.best = self.prices[-1]
+        if len(self.prices) > _MOST_NEAR:
+            self.prices, self._best_deep = pop(self.prices, 0)
+            self._sink(self.near.pop(0))
         return level
 
+    def _sink(self, level: Level) -> Level:
+        self._deep.add(-level.price, level, level.least_size(), level.shares, level.marks())
+        return level
+
+    def _remove_deep(self, level: Level) -> None:
+        self._deep.remove(-level.price, level)
+        if level.price == self._best_deep:
+            best = self._deep.first()
+            self._best_deep = NO_BID if best is None else -best.key
+
+    def _remove_near(self, level: Level) -> None:
+        index = self._index(level.price)
+        del self.near[index]
+        self.prices, _ = pop(self.prices, index)
+        if self._best_deep != NO_BID and len(self.prices) < _FEWEST_NEAR:
+            risen = self.level(self._best_deep)
+            self._remove_deep(risen)
+            self.near.insert(0, risen)
+            self.prices = _insert(self.prices, 0, risen.price)
+        self.best = self.prices[-1] if self.near else NO_BID
+
+    def _changed(self, level: Level) -> None:
+        is_empty = level.first is None and not level.shown
+        if level.price > self._best_deep:
+            if is_empty:
+                self._remove_near(level)
+        elif is_empty:
+            self._remove_deep(level)
+        else:
+            self._deep.update(-level.price, level, level.least_size(), level.shares, level.marks())
+
     def top(self) -> Level | None:
-        return self.levels[-1] if self.levels else None
+        return self.near[-1] if self.near else None
 
     def under(self, price: i64) -> Level | None:
         index = self._index(price)
-        return self.levels[index - 1] if index else None
+        return self.near[index - 1] if index else _level_of(self._deep.first(-price))
+
+    def search(self, top: i64, bottom: i64, size: i64, marks: i64) -> Level | None:
+        """The best level between two prices that an order of this size meets, or with a mark."""
+        index = len(self.prices) if top >= self.best else self._index(top + 1)
+        while index:
+            index -= 1
+            if self.prices[index] < bottom:
+                return None
+            if self.near[index].matches(size, marks):
+                return self.near[index]
+        node = self._deep.first(-top - 1, size, marks)
+        return None if node is None or -node.key < bottom else _level_of(node)
+
+    def best_with(self, marks: i64, top: i64 = UNBOUNDED) -> i64:
+        """The best price, of `top` and those under it, with one of these marks."""
+        level = self.search(top, NO_BID, BY_MARKS, marks)
+        return NO_BID if level is None else level.price
+
+    def shares_from(self, price: i64) -> i64:
+        """All that are ranked at this price or better."""
+        shares = self._deep.total_shares(-price)
+        for index in range(self._index(price), len(self.prices)):
+            shares += self.near[index].shares
+        return shares
+
+    def least_size_from(self, price: i64) -> i64:
+        """No smaller order trades at this price or better, unless with exclusive interest."""
+        least = self._deep.least_size(-price)
+        for index in range(self._index(price), len(self.prices)):
+            least = min(least, self.near[index].least_size())
+        return least
+
+    def best_first(self) -> Iterator[Level]:
+        level = self.top()
+        while level is not None:
+            yield level
+            level = self.under(level.price)
+
+    @property
+    def levels(self) -> list[Level]:
+        """All of them, best last."""
+        return list(self.best_first())[::-1]
+
+    # Parts
 
     def add(self, part: Part) -> None:
         part.level.link(part)
         part.order.part = part
         self._show(part, part.shares)
+        self._changed(part.level)
 
     def take(self, part: Part, shares: i64) -> None:
         """Take shares off a part, which leaves the book with its last one."""
-        part.shares -= shares
+        part.level.take(part, shares)
         self._show(part, -shares)
+        self._changed(part.level)
         if part.shares:
             return
-        part.level.unlink(part)
-        self._prune(part.level)
         newer = part.order.part
         if newer is part:
             part.order.part = part.older
@@ -194,41 +220,25 @@ class Ladder:
         if level.shown >= ROUND_LOT:
             self._best_round_lot = max(self._best_round_lot, level.price)
         elif level.price == self._best_round_lot:
-            self._best_round_lot = self._round_lot_from(level.price, with_pegs=True)
+            self._best_round_lot = self.best_with(ROUND_LOT_SHOWN, level.price - 1)
         if level is not part.level:
-            self._prune(level)
-
-    def _prune(self, level: Level) -> None:
-        if level.first is None and not level.shown:
-            index = self._index(level.price)
-            del self.levels[index]
-            self.prices, _ = pop(self.prices, index)
-            self.best = self.prices[-1] if self.levels else NO_BID
+            self._changed(level)
 
     def count_retail_interest(self, parts: i64) -> None:
         self.retail_interest += parts
         self.book.retail_changed = True
 
+    # Quotes
+
     def best_round_lot(self) -> i64:
         return self._best_round_lot
 
     def best_round_lot_without_pegs(self) -> i64:
-        return self._round_lot_from(self._best_round_lot, with_pegs=False)
-
-    def _round_lot_from(self, price: i64, with_pegs: bool) -> i64:
-        """The best price that shows a round lot, of this one and those under it."""
-        for index in range(self._index(price + 1) - 1, -1, -1):
-            level = self.levels[index]
-            if level.shown - (NO_SHARES if with_pegs else level.shown_by_pegs) >= ROUND_LOT:
-                return level.price
-        return NO_BID
+        return self.best_with(ROUND_LOT_UNPEGGED, self._best_round_lot)
 
     def best_displayed(self) -> i64:
         """Odd lots included."""
-        for level in reversed(self.levels):
-            if level.shown:
-                return level.price
-        return NO_BID
+        return self.best_with(SHOWN)
 
     def national(self) -> i64:
         """This side of the NBBO."""
@@ -240,7 +250,9 @@ class Ladder:
     def orders_above(self, price: i64) -> list[Order]:
         """Each order with a part ranked above a price, once."""
         found: dict[Order, None] = {}
-        for level in self.levels[self._index(price + 1) :]:
+        level = self.top()
+        while level is not None and level.price > price:
             for part in level.parts():
                 found[part.order] = None
+            level = self.under(level.price)
         return list(found)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Final
 
@@ -12,7 +13,8 @@ from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists, or_none
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
-    from exchange.book.ladder import Ladder, Level
+    from exchange.book.ladder import Ladder
+    from exchange.book.level import Level
     from exchange.book.thresholds import Alarm
     from exchange.reasons import Reason
     from exchange.rules.order_type import OrderType
@@ -78,6 +80,15 @@ class Memo:
             found.append(alarm)
             alarm = alarm.next
         return found
+
+    def take_alarms(self, stage: i64) -> list[Alarm]:
+        """They stay set, but are no longer this order's to stop."""
+        alarms, self.alarm = self.alarms(), None
+        for alarm in reversed(alarms):
+            alarm.next = None
+            if alarm.stage != stage:
+                self.keep(alarm)
+        return [alarm for alarm in alarms if alarm.stage == stage]
 
     def stop_alarms(self, stage: i64 = EVERY_STAGE) -> None:
         alarm, self.alarm = self.alarm, None
@@ -194,6 +205,15 @@ class Part:
     @property
     def ranked(self) -> i64:
         return self.level.price
+
+
+def amount_to(parts: Iterable[Part], shares: i64) -> bool:
+    """Whether the parts hold this many shares. It reads no further than it must."""
+    for part in parts:
+        if shares <= 0:
+            break
+        shares -= part.shares
+    return shares <= 0
 
 
 def age(order: Order) -> int:

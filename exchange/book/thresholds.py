@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from librt.vecs import append, pop, vec
 from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.order import Order, oldest_first
 from exchange.day import NEVER
 
+if TYPE_CHECKING:
+    from exchange.book.peers import Batch
+
+
+class AlarmSet:
+    """Wherever an alarm is filed."""
+
+    def remove(self, alarm: Alarm) -> None:
+        raise NotImplementedError
+
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Alarm:
     """It knows its place in the heap, so stopping it needs no search."""
 
-    def __init__(self, order: Order, stage: i64, thresholds: Thresholds, threshold: i64) -> None:
+    def __init__(self, order: Order, stage: i64, thresholds: AlarmSet, threshold: i64) -> None:
         self.order = order
         self.stage = stage
         self.thresholds = thresholds
         self.threshold = threshold
         self.index: i64 = -1  # as it is again once it has gone off or been stopped
         self.next: Alarm | None = None  # of the same order
+        self.batch: Batch | None = None  # if it is set for these, and no longer for its order
 
     def stop(self) -> None:
         if self.index >= 0:
             self.thresholds.remove(self)
 
 
-class Thresholds:
+class Thresholds(AlarmSet):
     """Alarms that go off when a reading reaches their threshold.
 
     It is a binary heap, and our own because `heapq` cannot take an entry out.

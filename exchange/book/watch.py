@@ -6,14 +6,15 @@ for it. So a quote change costs time for the orders that it moves, whatever the 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, cast
 
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, oldest_first
-from exchange.book.thresholds import Thresholds
+from exchange.book.peers import Batch, Peers, PeersAtStage
+from exchange.book.thresholds import Alarm, Thresholds
 from exchange.prices import NO_BID, UNBOUNDED
 from exchange.rules.gauges import Gauge, read
 
@@ -30,6 +31,14 @@ _FEW_ORDERS: Final = 32
 def any_change(ladder: Ladder) -> i64:
     """A gauge for the rare order whose wait cannot be put as a price."""
     return ladder.book.changes
+
+
+def _filed(order: Order, stage: i64) -> Alarm | None:
+    """What stands for the order's alarms, if it shares them."""
+    alarm = None if order.kept is None else order.kept.alarm
+    while alarm is not None and not (alarm.stage == stage and isinstance(alarm.thresholds, Peers)):
+        alarm = alarm.next
+    return alarm
 
 
 class _Tripwire:
@@ -49,6 +58,7 @@ class _Queue:
     def __init__(self) -> None:
         self.orders = vec[Order]()
         self.count: i64 = 0
+        self.peers: PeersAtStage | None = None
 
     def oldest_first(self) -> vec[Order]:
         orders = self.orders[:]
@@ -72,6 +82,7 @@ class Watchlist:
         self._tripwires = vec[_Tripwire]()
         self._queues: list[_Queue] = []  # by stage
         self._woken: i64 = 0  # a bit for each stage that has work
+        self._peers_woken: i64 = 0  # the same, for orders that share their alarms
 
     def watch(self, order: Order, stage: i64, gauge: Gauge, low: i64, high: i64) -> None:
         """Wake the order once the gauge reads under `low` or over `high`."""
@@ -99,6 +110,43 @@ class Watchlist:
             # One is there that it cannot have yet, such as an order with a minimum.
             self.watch_for_change(order, stage, any_change)
 
+    def share(self, order: Order, stage: i64, key: object, size: i64 = 0) -> None:
+        """Pool the alarms that an order has just set for a stage with those of its peers.
+
+        Peers have the same key, which must hold all that their reaction reads of them but `size`.
+        See `exchange.book.peers`, and `OrderType.peers_that_may_act`.
+        """
+        memo = order.memo
+        if memo.due & 1 << stage or _filed(order, stage) is not None:
+            return
+        alarms = memo.take_alarms(stage)
+        if not alarms:
+            return
+        queue = self._queue(stage)
+        if queue.peers is None:
+            queue.peers = PeersAtStage()
+        key = (order.ladder, key)
+        peers = queue.peers.groups.get(key)
+        if peers is None:
+            peers = queue.peers.groups[key] = Peers(queue.peers, key)
+        memo.keep(peers.add(order, alarms, size))
+
+    def single_out(self, order: Order, stage: i64) -> None:
+        """The order has changed, so it is not to be passed over with its peers when next woken."""
+        alarm = _filed(order, stage)
+        if alarm is not None:
+            cast(Peers, alarm.thresholds).single_out(alarm)
+
+    def retimed(self, order: Order) -> None:
+        """Peers are kept in order of time, so an order with a new one has to join them again."""
+        for stage in range(STAGES):
+            if _filed(order, stage) is not None:
+                self.wake(order, stage)
+
+    def batch_of(self, order: Order, peers: Peers, stage: i64) -> Batch | None:
+        alarm = _filed(order, stage)
+        return None if alarm is None or alarm.thresholds is not peers else peers.batch_of(alarm)
+
     def _tripwire(self, ladder: Ladder, gauge: Gauge) -> _Tripwire:
         for wire in self._tripwires:
             if wire.gauge is gauge and wire.ladder is ladder:
@@ -106,14 +154,17 @@ class Watchlist:
         self._tripwires = append(self._tripwires, _Tripwire(ladder, gauge))
         return self._tripwires[-1]
 
-    def wake(self, order: Order, stage: i64) -> None:
+    def _queue(self, stage: i64) -> _Queue:
         if not self._queues:
             self._queues = [_Queue() for _ in range(STAGES)]
+        return self._queues[stage]
+
+    def wake(self, order: Order, stage: i64) -> None:
         memo = order.memo
         memo.stop_alarms(stage)
         if not memo.due & 1 << stage:
             memo.due |= 1 << stage
-            queue = self._queues[stage]
+            queue = self._queue(stage)
             queue.orders = append(queue.orders, order)
             queue.count += 1
         self._woken |= 1 << stage
@@ -140,21 +191,40 @@ class Watchlist:
                 reading = read(wire.gauge, wire.ladder)
                 if reading != wire.reading and wire.leaving.in_use:
                     for alarm in wire.leaving.take_all():
-                        self.wake(alarm.order, alarm.stage)
+                        self._go_off(alarm)
                 if wire.rising.lowest <= reading or wire.falling.lowest <= -reading:
                     self._ring(wire.rising, reading)
                     self._ring(wire.falling, -reading)
-        if not self._woken:
+        woken = self._woken | self._peers_woken
+        if not woken:
             return NO_STAGE
         self._book.watched = True
         stage: i64 = 0
-        while not self._woken & 1 << stage:
+        while not woken & 1 << stage:
             stage += 1
         return stage
 
     def _ring(self, thresholds: Thresholds, reading: i64) -> None:
         while (alarm := thresholds.take(reading)) is not None:
+            self._go_off(alarm)
+
+    def _go_off(self, alarm: Alarm) -> None:
+        batch = alarm.batch
+        if batch is None:
             self.wake(alarm.order, alarm.stage)
+        else:
+            batch.peers.stage.wake(batch)
+            self._peers_woken |= 1 << alarm.stage
+
+    def begin_round(self, stage: i64) -> PeersAtStage | None:
+        """If peers are among the orders that are due, what gives each of those its turn."""
+        if not self._peers_woken & 1 << stage:
+            return None
+        self._peers_woken ^= 1 << stage
+        turns = self._queues[stage].peers
+        assert turns is not None
+        turns.begin(list(self.due(stage)))
+        return turns
 
     def due(self, stage: i64) -> vec[Order]:
         """Oldest first. Each is still to be claimed."""
@@ -165,6 +235,16 @@ class Watchlist:
             due = [order for order in dict.fromkeys(queue.orders) if order.memo.due & 1 << stage]
             queue.orders = vec[Order](due)
         return queue.oldest_first()
+
+    def claim_turn(self, order: Order, stage: i64) -> bool:
+        """As `claim`, for an order that may have been woken with its peers."""
+        alarm = _filed(order, stage)
+        if alarm is None:
+            return self.claim(order, stage)
+        if cast(Peers, alarm.thresholds).batch_of(alarm) is not None:
+            return False
+        order.memo.stop_alarms(stage)
+        return True
 
     def stages_due(self, order: Order) -> set[int]:
         return {stage for stage in range(STAGES) if order.memo.due & 1 << stage}

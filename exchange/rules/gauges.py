@@ -9,6 +9,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from exchange.book.ladder import Ladder
+from exchange.book.level import OPEN_TO_ALL
 from exchange.prices import NO_BID, UNBOUNDED, midpoint
 
 # A reading, as the orders on that ladder see it.
@@ -65,13 +66,7 @@ def displayed_offer(ladder: Ladder) -> i64:
 
 def book_offer(ladder: Ladder) -> i64:
     """The best ranked price here, shown or not, of orders open to everyone."""
-    for level in reversed(ladder.contra.levels):
-        part = level.first
-        while part is not None:
-            if not part.order.type.exclusive:
-                return -level.price
-            part = part.behind
-    return UNBOUNDED
+    return -ladder.contra.best_with(OPEN_TO_ALL)
 
 
 def upper_band(ladder: Ladder) -> i64:

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i64, mypyc_attr
 
-from exchange.book.ladder import Level
+from exchange.book.level import Level
 from exchange.book.order import Liquidity, Order, Part
+from exchange.book.peers import NO_PEER
+from exchange.book.range_index import Group
 from exchange.day import DAY_NS, Phase
 from exchange.engine import Engine, Move, is_within
 from exchange.instructions import Instructions, Side, Tif
@@ -82,6 +84,7 @@ class OrderType:
         self.pegged = False  # its displayed shares follow the NBBO rather than make it
         self.retail_interest = False  # the feed's retail indicator announces it
         self.exclusive = False  # only certain incoming orders can trade with it
+        self.selective = False  # `least_size` may be over 0
         self.hidden_liquidity = Liquidity.HIDDEN
 
     # Is it valid?
@@ -211,6 +214,8 @@ class OrderType:
     def can_trade(self, order: Order, reach: i64) -> bool:
         """Whether the resting orders in reach, counted together, meet its minimum."""
         needed = max(1, min(self.minimum, order.open))
+        if order.ladder.contra.shares_from(-reach) < needed:
+            return False
         return self.engine.available(order, reach, order.open) >= needed
 
     def take_in_place(self, order: Order, reach: i64) -> None:
@@ -236,6 +241,10 @@ class OrderType:
         idle: i64 = 0
         part = level.first
         while part is not None and order.loose:
+            if level.indexes is not None:
+                part = level.next_met(part, order.loose, self.marks_sought(level.price))
+                if part is None:
+                    return
             behind = part.behind
             price = part.order.type.price_for(part, order, order.loose)
             if is_within(price, reach):
@@ -247,6 +256,8 @@ class OrderType:
                     idle += 1
                     if idle == MAX_IDLE_STEPS:
                         raise stalled("matching", [order, part.order])
+            elif part.order.type.rest_pass_too(part, reach):
+                return
             # Meeting one part can cancel its neighbour too.
             part = behind if behind is None or behind.shares else level.first
 
@@ -256,6 +267,26 @@ class OrderType:
     def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         """The price at which a resting part of this type trades with `shares` incoming, or PASS."""
         return part.ranked
+
+    # These four change no result. They let an incoming order pass over many parts at once.
+
+    def least_size(self, part: Part) -> i64:
+        """For a `selective` type: `price_for` is PASS for fewer shares, but see `marks_sought`."""
+        return 0
+
+    def marks_sought(self, price: i64) -> i64:
+        """EXCLUSIVE if, whatever its size, it may meet such interest at this price or under."""
+        return 0
+
+    def rest_pass_too(self, part: Part, reach: i64) -> bool:
+        """A part of this type would not trade within reach. Is that so of all behind it?"""
+        return False
+
+    def range_group(self, order: Order) -> Group:
+        """Its participant, and the least that must be on offer for it to use its discretion."""
+        return "", 0
+
+    # What is a fill called?
 
     def gave(self, part: Part) -> Liquidity:
         """What a fill counts as for the resting part that an order of this type has met."""
@@ -286,6 +317,10 @@ class OrderType:
     def react(self, order: Order, stage: i64) -> Move | None:
         """An alarm went off. Act now, or name the parts that move with the others that are due."""
         return None
+
+    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+        """It shares its alarms, and has just done nothing. Nor would any peer over this size."""
+        return NO_PEER
 
     def move(self, move: Move) -> None:
         """The parts are off the book: give them their new place."""

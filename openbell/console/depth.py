@@ -41,7 +41,7 @@ def rungs(ladder: Ladder, owners: Collection[Account], own: list[Chain]) -> list
         if chain.ladder is ladder:
             for part in chain.parts():
                 marked.setdefault(part.level, set()).add(part)
-    best = islice(reversed(ladder.levels), _LEVELS)
+    best = islice(ladder.best_first(), _LEVELS)
     return [_rung(level, owners, marked.get(level, set())) for level in best]
 
 

@@ -83,7 +83,7 @@ class Desk:
 
 def queue(ladder: Ladder, price: int) -> Iterator[Part]:
     """The parts at a signed price or better, in the order in which they would trade."""
-    for level in reversed(ladder.levels):
+    for level in ladder.best_first():
         if level.price < price:
             return
         part = level.first

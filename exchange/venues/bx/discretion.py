@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 from mypy_extensions import i64
 
 from exchange.book.order import Order
+from exchange.book.peers import NO_PEER
+from exchange.instructions import Side
 from exchange.prices import UNBOUNDED, or_none
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
@@ -63,6 +65,27 @@ def arm(kind: BxOrder, order: Order) -> None:
     for gauge in watched:
         if gauge is not None:
             watchlist.watch_for_offer(order, SEEK, gauge, far)
+    # A minimum is met by enough shares in reach. With none, its own size must meet another's.
+    size = min(kind.minimum, order.open) if kind.minimum else -order.open
+    watchlist.share(order, SEEK, _peer_key(kind, order, far), size)
+
+
+def _peer_key(kind: BxOrder, order: Order, far: i64) -> object:
+    """All that `seek` reads of an order but its size."""
+    asked, short = kind.instructions, order.side is Side.SHORT
+    key = (far, short, kind.name, asked.route, kind.has_discretion, kind.minimum != 0)
+    if not kind.pegged:
+        return key
+    peg = (asked.peg, asked.offset, order.limit == UNBOUNDED, repricing.is_waiting(kind, order))
+    return key, peg, asked.discretion_peg, asked.discretion_offset, asked.discretion_limit != 0
+
+
+def peers_that_may_act(kind: BxOrder, order: Order) -> i64:
+    far, gauge, contra = _furthest(kind, order), _book_gauge(kind), order.ladder.contra
+    if gauge is None or gauge(order.ladder) > far:
+        return NO_PEER
+    price = -kind.reach(order, far)
+    return contra.shares_from(price) if kind.minimum else -contra.least_size_from(price)
 
 
 def seek(kind: BxOrder, order: Order) -> None:

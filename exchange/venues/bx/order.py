@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from mypy_extensions import i64
 
+from exchange.book.level import NO_SIZE
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import NO_BID, UNBOUNDED, round_lots, to_tick
+from exchange.prices import NO_BID, UNBOUNDED, round_lots, tick_under, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
 from exchange.rules.gauges import Gauge
@@ -39,6 +40,7 @@ class BxOrder(OrderType):
         self.minimum = round_lots(asked.minimum) if self.follows else asked.minimum
         if self.minimum and not self.hidden:
             self.tif = Tif.IOC  # 4703(e)
+        self.selective = self.minimum != 0
         self.show = 0 if self.hidden else round_lots(asked.show)
         self.waits_for_close = "activate" in asked.options
         displayed = not self.hidden and self.tif is not Tif.IOC
@@ -270,7 +272,21 @@ class BxOrder(OrderType):
             return part.displayed
         return price
 
+    def least_size(self, part: Part) -> i64:
+        return NO_SIZE if self.exclusive else min(self.minimum, part.shares)
+
+    def rest_pass_too(self, part: Part, reach: i64) -> bool:
+        """Parts shown under their rank all go back to that price once the away offer has."""
+        overtaken = part.ranked > gauges.protected_in_market_hours(part.order.ladder)
+        all_shown_under = part.priority == NON_DISPLAYED and not part.level.hidden
+        return overtaken and all_shown_under and -tick_under(part.ranked) > reach
+
     # What follows a change?
+
+    def shrank(self, part: Part, shares: i64, traded: bool) -> None:
+        super().shrank(part, shares, traded)
+        if self.minimum and self.seeks:
+            part.order.book.watchlist.single_out(part.order, SEEK)  # its minimum may shrink too
 
     def was_hit(self, order: Order) -> None:
         if self.show:
@@ -293,6 +309,9 @@ class BxOrder(OrderType):
         else:
             reserve.refill(self, order)
         return None
+
+    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+        return discretion.peers_that_may_act(self, order)
 
     def move(self, move: Move) -> None:
         repricing.move(self, move)

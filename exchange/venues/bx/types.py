@@ -2,6 +2,7 @@
 
 from mypy_extensions import i64
 
+from exchange.book.level import EXCLUSIVE
 from exchange.book.order import Liquidity, Order, Part
 from exchange.instructions import Instructions, Tif
 from exchange.prices import DOLLAR, NO_BID, UNBOUNDED, exists, is_in_range, tick_under, unsigned
@@ -114,6 +115,9 @@ class Retail(BxOrder):
         reach = super().reach(order, limit)
         return min(reach, self.improving) if self.name == validity.RETAIL_1 else reach
 
+    def marks_sought(self, price: i64) -> i64:
+        return EXCLUSIVE if -price <= self.improving else 0
+
     def took(self, part: Part) -> Liquidity:
         if part.displayed == part.ranked or -part.ranked > self.improving:
             return super().took(part)
@@ -129,7 +133,7 @@ class RetailPriceImproving(BxOrder):
     def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
         super().__init__(rules, asked, amended)
         self.later_rule = "BX 4702(a)"
-        self.retail_interest = self.exclusive = True
+        self.retail_interest = self.exclusive = self.selective = True
         self.hidden_liquidity = Liquidity.RPI
 
     def is_valid_price(self, price: i64) -> bool:

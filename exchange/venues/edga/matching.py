@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from mypy_extensions import i64
 
-from exchange.book.ladder import Level
-from exchange.book.order import Order, Part
+from exchange.book.level import Level
+from exchange.book.order import Order, Part, amount_to
 from exchange.engine import is_within
 from exchange.instructions import Tif
 from exchange.prices import DOLLAR, tick_under, to_tick, unsigned
@@ -47,7 +47,7 @@ def take(kind: EdgaOrder, order: Order, limit: i64, far: i64, entry: Entry) -> N
     reach = reach_of(kind, order, limit, entry)
     furthest = reach_of(kind, order, far, entry) if far > limit else reach
     needed = order.loose if kind.tif is Tif.FOK else min(kind.minimum, order.loose)
-    if needed and _fillable(kind, order, reach, furthest) < needed:
+    if needed and not _can_fill(kind, order, reach, furthest, needed):
         return
     take_to(kind, order, reach)
     if furthest > reach:
@@ -60,35 +60,52 @@ def take_to(kind: EdgaOrder, order: Order, reach: i64) -> None:
         _take_discretion(kind, order, reach)
 
 
-def _fillable(kind: EdgaOrder, order: Order, reach: i64, furthest: i64) -> i64:
-    """How many shares would trade, before the book runs out or ERSTP cancels the order."""
-    left = order.loose
-    for part, ranked in _queue(kind, order, reach, furthest):
-        resting = part.order
-        in_reach = not ranked or is_within(resting.type.price_for(part, order, left), furthest)
-        if not in_reach or not _will_trade(resting, left):
-            continue
-        if not _is_self_trade(kind, resting):
-            left -= min(left, part.shares)
-        elif _is_cancelled(kind.instructions.stp, "cancel-newest", left, resting.open):
-            break
-        if not left:
-            break
-    return order.loose - left
-
-
-def _queue(kind: EdgaOrder, order: Order, reach: i64, furthest: i64) -> Iterator[tuple[Part, bool]]:
-    """The parts that it would meet, and whether by their rank rather than their discretion."""
+def _can_fill(kind: EdgaOrder, order: Order, reach: i64, furthest: i64, needed: i64) -> bool:
+    """Whether so many shares would trade before the book runs out or ERSTP cancels the order."""
     contra = order.ladder.contra
-    level = contra.top()
-    while level is not None and -level.price <= furthest:
-        for part in level.parts():
-            yield part, True
-        level = contra.under(level.price)
-    for resting in ranges.reaching(order, _discretionary_price(kind, order, reach)):
+    if contra.shares_from(-furthest) + contra.ranges.most_shares() < needed:
+        return False
+    count = _Count(kind, order.loose, needed)
+    level = contra.search(contra.best, -furthest, count.left, 0)
+    while level is not None and not count.is_over:
+        part = level.next_met(level.first, count.left, 0)
+        while part is not None and not count.is_over:
+            if is_within(part.order.type.price_for(part, order, count.left), furthest):
+                count.meet(part)
+            elif rest_are_locked(part, furthest):
+                break
+            part = level.next_met(part.behind, count.left, 0)
+        level = contra.search(level.price - 1, -furthest, count.left, 0)
+    price = _discretionary_price(kind, order, reach)
+    resting: Order | None = None
+    while not count.is_over and (resting := _next_reaching(order, price, count.left, resting)):
         for part in resting.parts():
             if -part.ranked > furthest:
-                yield part, False
+                count.meet(part)
+    return count.needed <= 0
+
+
+class _Count:
+    """What would become of an incoming order, as it met one part after another."""
+
+    def __init__(self, kind: EdgaOrder, shares: i64, needed: i64) -> None:
+        self._kind = kind
+        self.left = shares
+        self.needed = needed
+        self.is_over = False
+
+    def meet(self, part: Part) -> None:
+        resting = part.order
+        if self.is_over or not _will_trade(resting, self.left):
+            return
+        if _is_self_trade(self._kind, resting):
+            modifier = self._kind.instructions.stp
+            self.is_over = _is_cancelled(modifier, "cancel-newest", self.left, resting.open)
+            return
+        shares = min(self.left, part.shares)
+        self.left -= shares
+        self.needed -= shares
+        self.is_over = self.needed <= 0
 
 
 # The resting orders
@@ -110,6 +127,15 @@ def price_for(kind: EdgaOrder, part: Part, shares: i64) -> i64:
     return price if order.ladder.is_price(price) else PASS
 
 
+def rest_are_locked(part: Part, reach: i64) -> bool:
+    """Whether our own displayed offer keeps this part, and all behind it, out of reach."""
+    level, price = part.level, part.ranked
+    locking = part.order.ladder.contra.find(-price)
+    if locking is None or not locking.shown or -((price + tick_under(price)) // 2) <= reach:
+        return False
+    return part.priority != market.DISPLAYED or not level.shown
+
+
 def _will_trade(resting: Order, shares: i64) -> bool:
     return shares >= min(resting.type.minimum, resting.open)
 
@@ -122,9 +148,31 @@ def _discretionary_price(kind: EdgaOrder, incoming: Order, reach: i64) -> i64:
     return PASS if kind.post_only and reach == _worth_taking(kind, limit) else to_tick(reach)
 
 
+def _next_reaching(order: Order, price: i64, size: i64, after: Order | None) -> Order | None:
+    contra = order.ladder.contra
+    if -price > min(market.trade_through_limit(contra), gauges.upper_band(contra)):
+        return None  # none of them may go there
+    time = 0 if after is None else after.time
+    return next(ranges.each_reaching(order, price, size, None, time), None)
+
+
+def _to_be_met(kind: EdgaOrder, order: Order, price: i64) -> list[Order]:
+    """Worked out before any trade, since that can change how far an order may reach."""
+    found: list[Order] = []
+    left, modifier = order.loose, kind.instructions.stp
+    resting: Order | None = None
+    while left > 0 and (resting := _next_reaching(order, price, left, resting)):
+        found.append(resting)
+        if not _is_self_trade(kind, resting) or modifier == "decrement":
+            left -= resting.open
+        elif _is_cancelled(modifier, "cancel-newest", left, resting.open):
+            break
+    return found
+
+
 def _take_discretion(kind: EdgaOrder, order: Order, reach: i64) -> None:
     price = _discretionary_price(kind, order, reach)
-    for resting in ranges.reaching(order, price):
+    for resting in _to_be_met(kind, order, price):
         # The displayed part was posted first, and trades first.
         for part in reversed(resting.parts()):
             if order.loose and part.shares and _will_trade(resting, order.loose):
@@ -133,19 +181,29 @@ def _take_discretion(kind: EdgaOrder, order: Order, reach: i64) -> None:
 
 def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: i64) -> None:
     """11.8(g): last at their price, for an order about to route that they can fill."""
-    parts = [part for part in level.parts() if part.priority == market.SUPPLEMENTAL]
     ladder = order.ladder
-    if not parts or not routing.may_route(order):
+    if not level.exclusive or not routing.may_route(order):
         return
     if gauges.national_bid(ladder) >= gauges.national_offer(ladder):
         return
     if -level.price == reach:
         _take_discretion(kind, order, reach)
-    parts = [p for p in parts if p.order.note(AT_REFERENCE) and _will_trade(p.order, order.loose)]
-    if order.loose <= sum([part.shares for part in parts]):
-        for part in parts:
-            if order.loose and part.shares:
-                meet(kind, order, part, part.ranked)
+    size = order.loose
+    if level.exclusive < size or not amount_to(_supplemental(level, size), size):
+        return
+    for part in _supplemental(level, size):
+        if not order.loose:
+            return
+        meet(kind, order, part, part.ranked)
+
+
+def _supplemental(level: Level, size: i64) -> Iterator[Part]:
+    part = level.first_from(market.SUPPLEMENTAL)
+    while part is not None:
+        behind = part.behind
+        if part.order.note(AT_REFERENCE) and _will_trade(part.order, size):
+            yield part
+        part = behind
 
 
 # The two together

@@ -7,14 +7,15 @@ from typing import cast
 
 from mypy_extensions import i64
 
-from exchange.book.ladder import Level
+from exchange.book.level import EXCLUSIVE, NO_SIZE, Level
 from exchange.book.order import Order, Part, State
+from exchange.book.range_index import Group
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Tif
 from exchange.prices import NO_BID, UNBOUNDED, or_none
 from exchange.reasons import Reason
-from exchange.rules import gauges, stops
+from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.edga import market, matching, repricing, routes, routing, validity, why
@@ -43,6 +44,7 @@ class EdgaOrder(OrderType):
         self.multiple = "multiple" in options
         self.follows = False  # its price comes from the market: some kind of peg
         self.show = asked.show
+        self.selective = self.minimum != 0
         self.cancels_when_crossed = asked.port.settings.get("crossed") == "cancel"
         stays = self.post_only or asked.iso or "book-only" in options or self.tif is Tif.FOK
         routable = asked.route != "" and not stays and not asked.minimum and self.fault is None
@@ -254,15 +256,33 @@ class EdgaOrder(OrderType):
     def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         return matching.price_for(self, part, shares)
 
+    def least_size(self, part: Part) -> i64:
+        if part.displayed == part.ranked:
+            return 0
+        return NO_SIZE if self.exclusive else min(self.minimum, part.shares)
+
+    def marks_sought(self, price: i64) -> i64:
+        return 0 if self.route is None else EXCLUSIVE
+
+    def rest_pass_too(self, part: Part, reach: i64) -> bool:
+        return matching.rest_are_locked(part, reach)
+
+    def range_group(self, order: Order) -> Group:
+        return "", min(self.minimum, order.open)
+
     # What follows a change?
 
     def was_hit(self, order: Order) -> None:
+        if order.open < self.minimum:
+            ranges.regroup(order)
         if order.part is not None and (self.show or order.part.priority == market.RESERVE):
             order.book.watchlist.wake(order, TOP_UP)
         if self.route is not None:
             routing.watch(self, order)
 
     def was_amended(self, order: Order, marked: bool) -> None:
+        if order.open < self.minimum:
+            ranges.regroup(order)
         if stops.is_waiting(order):
             stops.await_sale(order, TRIGGER)
         elif order.state is State.RESTING:

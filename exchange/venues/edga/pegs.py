@@ -146,7 +146,7 @@ class SupplementalPeg(Pegged):
     def __init__(self, rules: Rulebook, asked: Instructions) -> None:
         super().__init__(rules, asked)
         self.priority = market.SUPPLEMENTAL
-        self.exclusive = True  # and it never takes
+        self.exclusive = self.selective = True  # and it never takes
 
     def opening_limit(self, order: Order) -> i64:
         return NO_BID
@@ -242,6 +242,9 @@ class MarketMakerPeg(EdgaOrder):
         watchlist.watch_for_change(order, REPRICE, _designated_percentage)
         if self._has_drifted(order):  # by its own trade on the way in
             watchlist.wake(order, REPRICE)
+        elif (front := order.front()) is not None:
+            place = (front.ranked, front.displayed, order.memo.pegged)
+            watchlist.share(order, REPRICE, (place, order.side, self.tif))
 
     def review(self, order: Order) -> Reentry | None:
         return Reentry(order, why.RESET) if self._has_drifted(order) else super().review(order)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from heapq import heappop, heappush
+from typing import TYPE_CHECKING, Any, Final, cast
 
 from mypy_extensions import i64
 
 from exchange.book.book import Book
-from exchange.book.order import Liquidity, Order, State
+from exchange.book.order import Liquidity, Order, State, oldest_first
 from exchange.commands import AwaySale
-from exchange.day import MINUTE_NS, Phase
+from exchange.day import MINUTE_NS, Day, Phase
 from exchange.instructions import Side
 from exchange.prices import ROUND_LOT
 from exchange.rules import gauges
@@ -74,10 +75,40 @@ def route_again(kind: EdgaOrder, order: Order) -> None:
             kind.engine.renew(order, why.ROUTED_AGAIN.of(-quote.price))
             kind.start_over(order, Entry.REROUTE)
             return
-    order.book.watchlist.watch_for_offer(order, market.ROUTE, gauges.away_offer, order.limit)
+    watchlist, asked = order.book.watchlist, kind.instructions
+    watchlist.watch_for_offer(order, market.ROUTE, gauges.away_offer, order.limit)
+    route = (asked.route, asked.to, tuple(asked.options.items()))
+    watchlist.share(order, market.ROUTE, (order.limit, order.side, route))
 
 
 # ROOC
+
+
+class EdgaBook(Book):
+    """A book that knows which of its orders the listing market's next sale could fill."""
+
+    def __init__(self, symbol: str, locate: i64, day: Day) -> None:
+        super().__init__(symbol, locate, day)
+        # A heap of (time_ns, serial, order). One that has since left is dropped when it is due.
+        self.at_auction: list[tuple[int, int, Order]] = []
+        self._serial = 0
+
+    def await_auction(self, order: Order) -> None:
+        self._serial += 1
+        heappush(self.at_auction, (order.note(AUCTION_FROM), self._serial, order))
+
+    def take_due(self) -> list[Order]:
+        """Oldest first."""
+        now_ns = self.day.now_ns
+        due: dict[Order, None] = {}
+        while self.at_auction and self.at_auction[0][0] <= now_ns:
+            due[heappop(self.at_auction)[2]] = None
+        return oldest_first([o for o in due if is_at_auction(o) and o.note(AUCTION_FROM) <= now_ns])
+
+    def load_extras(self, saved: Any) -> None:
+        for order in self.held:
+            if is_at_auction(order):
+                self.await_auction(order)
 
 
 def is_at_auction(order: Order) -> bool:
@@ -100,6 +131,7 @@ def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
         return False
     kind.engine.hold(order, why.FOR_AUCTION, routes.LISTING_MARKET)
     order.memo.notes[AUCTION_FROM] = from_ns
+    cast(EdgaBook, book).await_auction(order)
     return True
 
 
@@ -107,9 +139,7 @@ def auction_printed(book: Book, sale: AwaySale) -> list[Order]:
     """Fill the ROOC orders that waited for this sale. Returns those with shares to bring back."""
     left = {book.bids: sale.shares, book.offers: sale.shares}
     returning = []
-    for order in book.waiting():
-        if not is_at_auction(order) or book.halted or book.day.now_ns < order.note(AUCTION_FROM):
-            continue
+    for order in [] if book.halted else cast(EdgaBook, book).take_due():
         engine, ladder = order.type.engine, order.ladder
         del order.memo.notes[AUCTION_FROM]
         limit = order.memo.notes.get(COLLAR, order.limit)

@@ -1,6 +1,6 @@
 """The EDGA venue."""
 
-from typing import Final
+from typing import Final, cast
 
 from exchange.book.book import Book
 from exchange.book.order import Order, State
@@ -25,6 +25,9 @@ _CLASSES: Final[dict[str, type[EdgaOrder]]] = {
 
 
 class EdgaRulebook(Rulebook):
+    def new_book(self, symbol: str, locate: int) -> Book:
+        return routing.EdgaBook(symbol, locate, self.engine.day)
+
     def order_type(self, instructions: Instructions) -> OrderType:
         name = validity.type_of(validity.translate(instructions))
         plain = EdgaOrder if instructions.peg is Peg.NONE else pegs.Pegged
@@ -39,6 +42,7 @@ class EdgaRulebook(Rulebook):
 
     def day_started(self, book: Book) -> None:
         book.notes.clear()
+        cast(routing.EdgaBook, book).at_auction.clear()  # no order outlives its day
 
     def phase_changed(self, book: Book) -> None:
         super().phase_changed(book)

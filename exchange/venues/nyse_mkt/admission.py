@@ -11,9 +11,9 @@ from exchange.day import MINUTE_NS, SECOND_NS
 from exchange.instructions import Peg, Tif
 from exchange.prices import ROUND_LOT
 from exchange.reasons import Reason
-from exchange.rules import gauges, ranges
+from exchange.rules import gauges
 from exchange.venues.nyse_mkt import validity, why
-from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.allocation import d_quotes, kind_of
 
 if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
@@ -52,16 +52,21 @@ def _immediate_fault(kind: NyseOrder, order: Order) -> Reason | None:
     if not book.trading:
         local = kind.tif is Tif.LOCAL_IOC or kind.asked.iso
         return why.CANNOT_WAIT if kind.minimum or (local and book.halted) else None
-    return why.MTS_UNMET if kind.minimum and _on_offer(kind, order) < kind.minimum else None
+    return why.MTS_UNMET if kind.minimum and not _is_minimum_on_offer(kind, order) else None
 
 
-def _on_offer(kind: NyseOrder, order: Order) -> i64:
+def _is_minimum_on_offer(kind: NyseOrder, order: Order) -> bool:
     """13(b)(3)(C): this book's shares within the order's reach, discretion included."""
     limit = kind.limit_now(order)
     reach = kind.allowed(order, limit) if kind.routes else kind.reach(order, limit)
+    contra = order.ladder.contra
+    if contra.shares_from(-reach) + contra.ranges.most_shares() < kind.minimum:
+        return False
     shares = kind.engine.available(order, reach, max(order.open, kind.minimum))
     price = min(reach, gauges.away_offer(order.ladder))
-    for quote in ranges.reaching(order, price):
+    for quote in d_quotes(order, price, order.open, None):
+        if shares >= kind.minimum:
+            break
         if quote.part is not None and -quote.part.ranked > reach:  # or it is counted already
             shares += kind_of(quote).discretion_at(quote, -price, order.open)
-    return shares
+    return shares >= kind.minimum

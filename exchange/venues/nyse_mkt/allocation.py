@@ -6,17 +6,21 @@ Prices are signed for the order that takes.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from heapq import merge
 from typing import TYPE_CHECKING, cast
 
 from mypy_extensions import i64
 
-from exchange.book.ladder import Level
+from exchange.book.ladder import Ladder
+from exchange.book.level import NO_SIZE, Level
 from exchange.book.order import Order, Part, oldest_first
+from exchange.book.tree import Tree
 from exchange.prices import NO_BID, NO_SHARES, UNBOUNDED
 from exchange.rules import gauges, ranges
 from exchange.venues.nyse_mkt import market, parity, why
-from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE, UNDISPLAYED
-from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim, Seat
+from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE
+from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim, ParityBook, Seat
+from exchange.venues.nyse_mkt.queues import ALO_MPL, MPL, NOT_MPL, oldest_of
 
 if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
@@ -85,7 +89,7 @@ class Sweep:
         if level is not None:
             self._share_displayed(level)
         if self._left and (with_discretion or (level is not None and level.first is not None)):
-            self._share_undisplayed(level, self._discretion(price) if with_discretion else [])
+            self._share_undisplayed(level, price, with_discretion)
             if level is not None:
                 self._share_by_time(level, G_QUOTES, G_RESERVE)
         if not self._at_midpoint:
@@ -98,59 +102,103 @@ class Sweep:
         kind = self.kind
         if not kind.guard or level.sharing is None:
             return False
-        own = {part.order: None for part in parity.sharing(level).guarded.get(kind.guard, {})}
-        met = [order for order in own if kind_of(order).is_met_by(self.order, self._offered)]
-        reason = why.DMM_SELF_TRADE
+        guarded = parity.sharing(level).queues.guarded
+        sorts = [NOT_MPL, MPL, ALO_MPL] if self._meets_alo_mpls() else [NOT_MPL, MPL]
         if kind.participant != THE_DMM:
             # 13(d)(1)(D): an MPL and an order of another type only pass each other by.
-            met = [order for order in met if kind_of(order).is_mpl == kind.is_mpl]
+            sorts = sorts[1:] if kind.is_mpl else sorts[:1]
+        own = [guarded[kind.guard, sort] for sort in sorts if (kind.guard, sort) in guarded]
+        reason = why.DMM_SELF_TRADE
+        if kind.participant != THE_DMM:
             if kind.asked.stp == "newest":
-                return bool(met)
+                return bool(own)
             reason = why.SELF_TRADE.of("STPO")
+        met = list({part.order: None for parts in own for part in parts})
         for order in oldest_first(met):
             kind.engine.cancel(order, reason)
         return False
+
+    def _meets_alo_mpls(self) -> bool:
+        """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
+        return self._offered > 0 and not self.kind.adds_only
 
     def _is_own(self, other: Order) -> bool:
         return self.kind.guard != "" and self.kind.guard == kind_of(other).guard
 
     def _share_by_time(self, level: Level, first_class: i64, last_class: i64) -> None:
-        part = level.first
+        part = level.first_from(first_class)
         while part is not None and part.priority <= last_class and self._left:
             behind = part.behind
-            if part.priority >= first_class and not self._is_own(part.order):
+            if not self._is_own(part.order):
                 self._trade(part, min(self._left, part.shares))
             part = behind
 
     def _share_displayed(self, level: Level) -> None:
         if parity.is_plain_queue(level):
-            self._share_by_time(level, DISPLAYED, DISPLAYED)
+            self._share_plain_queue(level)
             return
         state, shares = parity.sharing(level), self._left
         served: list[Claim] = []
         if state.setter is not None and level.price == self._best_on_arrival:
             shown = [part for part in reversed(state.setter.parts()) if part.displayed]
             shares -= Seat(THE_BOOK, self._claims(shown, [])).take(state.due(shares), served)
-        queues: dict[str, Iterable[Part]] = {THE_BOOK: _queue(level, DISPLAYED)}
+        queues: dict[str, Iterable[Part]] = {THE_BOOK: self._displayed(level)}
         seats = [
             Seat(name, self._claims(parts, served[:]))
             for name, parts in (state.wheel or queues).items()
+            if not name == self.kind.guard == THE_DMM
         ]
         wheel = [seat for seat in seats if seat.claim is not None]
         parity.deal(wheel, shares, served)
         state.remember(wheel)
         self._fill(served)
 
-    def _share_undisplayed(self, level: Level | None, claims: list[Claim]) -> None:
-        """The Book's queue is read only as far as the shares go; the floor's are kept apart."""
-        book_claims: Iterator[Claim] = iter([])
-        if level is not None:
-            floor = {} if level.sharing is None else parity.sharing(level).floor_undisplayed
-            claims = claims + list(self._claims(floor, []))
-            book_claims = self._claims(_off_floor(level), [])
+    def _share_plain_queue(self, level: Level) -> None:
+        if not self._has_own_at(level):
+            self._share_by_time(level, DISPLAYED, DISPLAYED)
+            return
+        for part in self._displayed(level):
+            if not self._left:
+                return
+            self._trade(part, min(self._left, part.shares))
+
+    def _has_own_at(self, level: Level) -> bool:
+        guard = self.kind.guard
+        if not guard or level.sharing is None:
+            return False
+        return (guard, NOT_MPL) in parity.sharing(level).queues.guarded
+
+    def _displayed(self, level: Level) -> Iterator[Part]:
+        if self._has_own_at(level):
+            return parity.sharing(level).queues.displayed_without(level, self.kind.guard)
+        return _queue(level, DISPLAYED)
+
+    def _share_undisplayed(self, level: Level | None, price: i64, with_discretion: bool) -> None:
+        """Each participant's claims are read only as far as the shares go."""
+        claims: dict[str, Iterator[Claim]] = {}
+        if level is not None and level.sharing is not None:
+            book = cast(ParityBook, self.order.book)
+            volume = self._offered + book.volume(self.order.ladder, price, not self._offered)
+            for name, queues in self._undisplayed(level).items():
+                claims[name] = self._claims(oldest_of(queues, volume), [])
+        for name in self.order.ladder.contra.ranges.participants() if with_discretion else []:
+            theirs = self._discretion(price, name)
+            if name in claims:
+                theirs = iter(merge(theirs, claims[name], key=parity.claim_time))
+            claims[name] = theirs
+        seats = [Seat(name, theirs) for name, theirs in claims.items()]
         served: list[Claim] = []
-        parity.deal(parity.fresh_wheel(claims, Seat(THE_BOOK, book_claims)), self._left, served)
+        parity.deal(parity.oldest_seats_first(seats), self._left, served)
         self._fill(served)
+
+    def _undisplayed(self, level: Level) -> dict[str, list[Tree]]:
+        """By participant, the queues that this order can trade with."""
+        found: dict[str, list[Tree]] = {}
+        for (name, guard, mpl), queue in parity.sharing(level).queues.undisplayed.items():
+            is_own = guard != "" and guard == self.kind.guard
+            if not is_own and (mpl != ALO_MPL or self._meets_alo_mpls()):
+                found.setdefault(name, []).append(queue)
+        return found
 
     def _claims(self, parts: Iterable[Part], begun: list[Claim]) -> Iterator[Claim]:
         """For the parts that trade with this order, carrying on the claims already `begun`."""
@@ -162,12 +210,10 @@ class Sweep:
             if is_open and kind_of(resting).trades_with(resting, self.order, self._offered):
                 yield claim
 
-    def _discretion(self, price: i64) -> list[Claim]:
-        claims = [
-            Claim(order, kind_of(order).discretion_at(order, -price, self._offered), order.time)
-            for order in ranges.reaching(self.order, price)
-        ]
-        return [claim for claim in claims if claim.shares]
+    def _discretion(self, price: i64, participant: str) -> Iterator[Claim]:
+        for order in d_quotes(self.order, price, self._offered, participant):
+            if shares := kind_of(order).discretion_at(order, -price, self._offered):
+                yield Claim(order, shares, order.time)
 
     def _fill(self, served: list[Claim]) -> None:
         for claim in served:
@@ -203,28 +249,29 @@ def _queue(level: Level, priority: i64) -> Iterator[Part]:
         part = part.behind
 
 
-def _off_floor(level: Level) -> Iterator[Part]:
-    for part in _queue(level, UNDISPLAYED):
-        if kind_of(part.order).participant == THE_BOOK:
-            yield part
+def d_quotes(order: Order, price: i64, shares: i64, participant: str | None) -> Iterator[Order]:
+    """Those whose discretion reaches so many incoming shares, and whose minimum might be met."""
+    ladder, contra = order.ladder, order.ladder.contra
+    if -price > min(gauges.away_offer(contra), gauges.upper_band(contra)):
+        return iter([])  # none of them may go there
+    on_offer = shares + shares_at(ladder, price) + ladder.away.shares_from(price)
+    return ranges.each_reaching(order, price, on_offer, participant)
 
 
-def contra_parts(order: Order, low: i64, high: i64) -> Iterator[Part]:
-    """What rests against an order from one price to another, best first."""
-    contra = order.ladder.contra
-    level = contra.under(1 - low)
-    while level is not None and -level.price <= high:
-        part = level.first
-        while part is not None:
-            yield part
-            part = part.behind
-        level = contra.under(level.price)
-
-
-def amount_to(parts: Iterable[Part], shares: i64) -> bool:
-    """Whether the parts hold this many shares. It reads no further than it must."""
-    for part in parts:
-        if shares <= 0:
+def least_to_trade(order: Order, reach: i64) -> i64:
+    """No fewer arriving shares trade with anything in reach."""
+    book, least = cast(ParityBook, order.book), NO_SIZE
+    for level in order.ladder.contra.best_first():
+        if -level.price > reach:
             break
-        shares -= part.shares
-    return shares <= 0
+        if level.hidden_pegs < level.shares or level.sharing is None:
+            return 0
+        volume = book.volume(order.ladder, -level.price, retry=False)
+        queues = parity.sharing(level).queues.undisplayed.values()
+        least = min(least, min([queue.least_size() for queue in queues], default=0) - volume)
+    return least
+
+
+def shares_at(ladder: Ladder, price: i64) -> i64:
+    level = ladder.find(price)
+    return NO_SHARES if level is None else level.shares

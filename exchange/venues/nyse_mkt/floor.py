@@ -2,8 +2,10 @@
 
 from mypy_extensions import i64
 
-from exchange.book.ladder import Level
+from exchange.book.level import NO_SIZE, SHOWN_UNPEGGED, Level
 from exchange.book.order import Order, State
+from exchange.book.peers import NO_PEER
+from exchange.book.range_index import Group
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
 from exchange.prices import NO_BID, UNBOUNDED, or_none, or_zero, tick_under, to_tick
@@ -11,7 +13,7 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, repricing, validity, why
-from exchange.venues.nyse_mkt.allocation import Sweep, amount_to, contra_parts
+from exchange.venues.nyse_mkt.allocation import Sweep, least_to_trade, shares_at
 from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
 from exchange.venues.nyse_mkt.order import NyseOrder
 
@@ -28,6 +30,7 @@ class FloorQuote(NyseOrder):
         self.disc_offset = int(options.get("disc-offset", 0))
         self.disc_size = int(options.get("disc-size", 0))
         self.disc_min = int(options.get("disc-min", 0))
+        self.counts_away = "disc-away" in options  # toward that minimum
         self.has_discretion = self.name == validity.D_QUOTE
 
     # Pegging
@@ -40,8 +43,11 @@ class FloorQuote(NyseOrder):
 
     def _peg_price(self, order: Order) -> i64:
         """NO_BID if there is nothing in its range to join."""
+        return self._peg_price_under(order, order.limit)
+
+    def _peg_price_under(self, order: Order, top: i64) -> i64:
         ladder, now = order.ladder, order.memo.pegged
-        top, bottom = order.limit, or_none(ladder.signed(self.peg_bound))
+        bottom = or_none(ladder.signed(self.peg_bound))
         best = gauges.unpegged_bid(ladder)
         if (now == top and best > top) or (now == bottom and best < bottom):
             return now
@@ -49,11 +55,8 @@ class FloorQuote(NyseOrder):
         if best == NO_BID or (bottom <= best <= ceiling and self._is_big_enough(order, best)):
             return best
         ceiling = min(ceiling, best - 1)
-        level = ladder.under(ceiling + 1)
-        while level is not None and level.shown == level.shown_by_pegs:
-            level = ladder.under(level.price)
         away = [quote.price for quote in ladder.away.quotes.values() if quote.price <= ceiling]
-        price = max([NO_BID if level is None else level.price, *away])
+        price = max([ladder.best_with(SHOWN_UNPEGGED, ceiling), *away])
         return price if price >= bottom else NO_BID
 
     def _is_big_enough(self, order: Order, best: i64) -> bool:
@@ -76,6 +79,27 @@ class FloorQuote(NyseOrder):
         if order.state is not State.HELD:
             self.engine.hold(order, why.NO_PEG_PRICE)
         order.book.watchlist.watch_for_change(order, PEGS, any_change)
+        self._share_peg_alarms(order)
+
+    def _share_peg_alarms(self, order: Order) -> None:
+        front, pegged = order.front(), order.memo.pegged
+        place = (pegged, pegged == order.limit, NO_BID if front is None else front.ranked)
+        terms = (self.peg_bound, self.peg_min, self.hidden, self.adds_only, self.ticked)
+        key = (place, terms, order.side, self.has_discretion, order.note("at second limit"))
+        order.book.watchlist.share(order, PEGS, key, -order.limit)
+
+    def _least_limit_to_move(self, order: Order) -> i64:
+        """A higher limit never gives a lower price, so it can be found by halving."""
+        low, high, pegged = order.limit, UNBOUNDED, order.memo.pegged
+        if pegged == low or self._peg_price_under(order, high) == pegged:
+            return UNBOUNDED
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if self._peg_price_under(order, middle) == pegged:
+                low = middle
+            else:
+                high = middle
+        return high
 
     def _review_peg(self, order: Order) -> Reason | None:
         price, front = self._peg_price(order), order.front()
@@ -111,6 +135,7 @@ class FloorQuote(NyseOrder):
             watchlist.watch_for_change(order, PEGS, any_change)
         for gauge in repricing.limiters(self, order):
             watchlist.watch_for_change(order, PEGS, gauge)
+        self._share_peg_alarms(order)
 
     # Discretion
 
@@ -128,14 +153,20 @@ class FloorQuote(NyseOrder):
 
     def discretion_at(self, order: Order, price: i64, incoming_shares: i64) -> i64:
         needed = self.disc_min - incoming_shares
-        if needed > 0 and "disc-away" in self.asked.options:
+        if needed > 0 and self.counts_away:
             needed -= order.ladder.contra.away.shares_from(-price)
-        met = needed <= 0 or amount_to(contra_parts(order, price, price), needed)
+        met = needed <= 0 or shares_at(order.ladder.contra, -price) >= needed
         return self.discretionary_shares(order) if met else 0
 
     def used_discretion(self, order: Order, shares: i64, price: i64) -> None:
         order.memo.notes["used"] = order.note("used") + shares
         order.memo.notes["met at"] = or_zero(price)
+        if self.disc_size and not self.discretionary_shares(order):
+            ranges.regroup(order)
+            order.book.watchlist.single_out(order, RETRY_D_QUOTES)
+
+    def range_group(self, order: Order) -> Group:
+        return self.participant, self.disc_min if self.discretionary_shares(order) else NO_SIZE
 
     def was_triggered(self, order: Order) -> None:
         """An arrival has met its minimum, so the orders resting at that price count too."""
@@ -176,7 +207,23 @@ class FloorQuote(NyseOrder):
     def _watch_range(self, order: Order) -> None:
         if order.part is not None and self.discretionary_shares(order):
             far = order.memo.discretion
-            order.book.watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)
+            watchlist = order.book.watchlist
+            watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)
+            key = (far, order.side, self.ticked, self.disc_min > 0, self.counts_away)
+            # A minimum is met by enough shares in reach. With none, its size must meet any MTV.
+            size = self.disc_min or -self.discretionary_shares(order)
+            watchlist.share(order, RETRY_D_QUOTES, key, size)
+
+    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+        if stage == PEGS:
+            return -self._least_limit_to_move(order)
+        contra, reach = order.ladder.contra, self.reach(order, self.far_end(order))
+        if not self.disc_min:
+            return -least_to_trade(order, reach)
+        shares = contra.shares_from(-reach)
+        if not shares:
+            return NO_PEER
+        return shares + contra.away.shares_from(-reach) if self.counts_away else shares
 
 
 class _RangeSweep(Sweep):

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
+from exchange.book.level import NOT_HIDDEN_PEG
 from exchange.prices import (
     DOLLAR,
     NO_BID,
@@ -69,19 +70,19 @@ def passive_midpoint(ladder: Ladder) -> i64:
     return price if unsigned(price) >= DOLLAR and inside_bands else NO_BID
 
 
+def midpoint_to_reach(ladder: Ladder) -> i64:
+    """The same, but beyond every limit while there is none."""
+    price = passive_midpoint(ladder)
+    return UNBOUNDED if price == NO_BID else price
+
+
 def exchange_bid(ladder: Ladder) -> i64:
     return ladder.best_round_lot()
 
 
 def offer_here(ladder: Ladder) -> i64:
     """13(e)(1)(B): the best sell interest on this book, but for MPLs and hidden pegs."""
-    for level in reversed(ladder.contra.levels):
-        part = level.first
-        while part is not None:
-            if part.displayed or not part.order.type.pegged:
-                return -level.price
-            part = part.behind
-    return UNBOUNDED
+    return -ladder.contra.best_with(NOT_HIDDEN_PEG)
 
 
 def offer_anywhere(ladder: Ladder) -> i64:

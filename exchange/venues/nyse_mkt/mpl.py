@@ -1,17 +1,22 @@
 """Mid-Point Passive Liquidity orders (13(d)(1)). Prices are signed."""
 
+from typing import cast
+
 from mypy_extensions import i64
 
 from exchange.book.order import Liquidity, Order, Part, State
+from exchange.book.peers import NO_PEER
 from exchange.instructions import Instructions, Side
 from exchange.prices import NO_BID, UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, repricing, why
-from exchange.venues.nyse_mkt.allocation import Sweep, amount_to, contra_parts, kind_of
+from exchange.venues.nyse_mkt.allocation import Sweep, kind_of
 from exchange.venues.nyse_mkt.market import ALIGN, RETRY_MPLS
 from exchange.venues.nyse_mkt.order import NyseOrder
+from exchange.venues.nyse_mkt.parity import ParityBook
+from exchange.venues.nyse_mkt.queues import ALO_MPL, MPL
 
 
 class Mpl(NyseOrder):
@@ -20,6 +25,7 @@ class Mpl(NyseOrder):
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
         self.is_mpl = self.hidden = self.pegged = True
+        self.mpl_sort = ALO_MPL if self.adds_only else MPL
         self.routes = False
         self.hidden_liquidity = Liquidity.MIDPOINT
         # On an IOC the minimum is a trade size, which is checked on entry.
@@ -50,10 +56,7 @@ class Mpl(NyseOrder):
         """13(d)(1)(C): the MTV, against arriving shares and all that rests at the midpoint."""
         if self.triggering_volume <= arriving:
             return True
-        parts = contra_parts(order, NO_BID, midpoint)
-        if retry:
-            parts = filter(_joins_a_retry, parts)
-        return amount_to(parts, self.triggering_volume - arriving)
+        return arriving + _volume(order, midpoint, retry) >= self.triggering_volume
 
     def _sweep_at(self, order: Order, midpoint: i64, arriving: bool) -> None:
         sweep = Sweep(order, arriving, midpoint)
@@ -73,27 +76,42 @@ class Mpl(NyseOrder):
         watchlist.forget_stage(order, ALIGN)
         if self.limit_now(order) != midpoint:
             watchlist.wake(order, ALIGN)  # its own trades have moved the market
-        elif market.passive_midpoint(order.ladder) > order.limit:
-            watchlist.watch(order, ALIGN, market.passive_midpoint, order.limit + 1, UNBOUNDED)
+        elif market.midpoint_to_reach(order.ladder) > order.limit:
+            watchlist.watch(order, ALIGN, market.midpoint_to_reach, order.limit + 1, UNBOUNDED)
         else:
             watchlist.watch_for_change(order, ALIGN, market.passive_midpoint)
-        if self.ticked or order.side is Side.SHORT:
-            for gauge in repricing.limiters(self, order):
-                watchlist.watch_for_change(order, ALIGN, gauge)
+            if self.ticked or order.side is Side.SHORT:
+                self._watch_limiters(order, market.passive_midpoint(order.ladder))
+
+    def _watch_limiters(self, order: Order, midpoint: i64) -> None:
+        """Only one that passes the midpoint, either way, makes a difference."""
+        for gauge in repricing.limiters(self, order) if midpoint != NO_BID else []:
+            if gauge(order.ladder) >= midpoint:
+                order.book.watchlist.watch(order, ALIGN, gauge, midpoint, UNBOUNDED)
+            else:
+                order.book.watchlist.watch(order, ALIGN, gauge, NO_BID, midpoint - 1)
 
     def _watch_volume(self, order: Order) -> None:
         """An order that cannot trade itself can still bring the total up to an MTV."""
         if self.triggering_volume and not self.adds_only and order.part is not None:
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_MPLS, gauges.book_offer, order.part.ranked)
+            key = (order.part.ranked, self.guard, self.asked.stp)
+            watchlist.share(order, RETRY_MPLS, key, self.triggering_volume)
 
-    def is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
+    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+        """If its MTV was met and still nothing traded, nothing would with any of them."""
+        assert order.part is not None
+        volume = _volume(order, order.part.ranked, retry=True)
+        return volume if volume < self.triggering_volume else NO_PEER
+
+    def _is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
         """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
         return not self.adds_only or (arriving_shares > 0 and not kind_of(taker).adds_only)
 
     def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
         assert order.part is not None
-        return self.is_met_by(taker, arriving_shares) and self._is_volume_met(
+        return self._is_met_by(taker, arriving_shares) and self._is_volume_met(
             order, order.part.ranked, arriving_shares, retry=not arriving_shares
         )
 
@@ -113,6 +131,16 @@ class Mpl(NyseOrder):
         """13(d)(1)(E): an MPL-ALO is always the provider."""
         return Liquidity.MIDPOINT if self.adds_only else Liquidity.REMOVED_MIDPOINT
 
+    def arrived(self, part: Part) -> None:
+        super().arrived(part)
+        if self.adds_only:
+            cast(ParityBook, part.order.book).count_alo_mpl(part.ranked, part.shares)
+
+    def shrank(self, part: Part, shares: i64, traded: bool) -> None:
+        super().shrank(part, shares, traded)
+        if self.adds_only:
+            cast(ParityBook, part.order.book).count_alo_mpl(part.ranked, -shares)
+
     def was_amended(self, order: Order, marked: bool) -> None:
         if marked and order.state is State.RESTING:
             order.book.watchlist.wake(order, ALIGN)
@@ -131,6 +159,5 @@ class Mpl(NyseOrder):
         return None
 
 
-def _joins_a_retry(part: Part) -> bool:
-    kind = kind_of(part.order)
-    return not (kind.is_mpl and kind.adds_only)
+def _volume(order: Order, midpoint: i64, retry: bool) -> i64:
+    return cast(ParityBook, order.book).volume(order.ladder.contra, -midpoint, retry)

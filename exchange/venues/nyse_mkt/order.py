@@ -7,7 +7,7 @@ from typing import cast
 from mypy_extensions import i64
 
 from exchange.book.book import Book
-from exchange.book.ladder import Level
+from exchange.book.level import Level
 from exchange.book.order import Liquidity, Order, Part
 from exchange.day import Phase
 from exchange.engine import Move
@@ -19,7 +19,7 @@ from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import admission, market, parity, repricing, validity, why
-from exchange.venues.nyse_mkt.allocation import Sweep, contra_parts, kind_of
+from exchange.venues.nyse_mkt.allocation import Sweep
 from exchange.venues.nyse_mkt.market import (
     ALIGN,
     DISPLAYED,
@@ -31,6 +31,7 @@ from exchange.venues.nyse_mkt.market import (
     UNDISPLAYED,
 )
 from exchange.venues.nyse_mkt.parity import THE_DMM, ParityBook
+from exchange.venues.nyse_mkt.queues import NOT_MPL
 
 
 class NyseOrder(OrderType):
@@ -49,6 +50,8 @@ class NyseOrder(OrderType):
         self.tif = rules.default_tif if asked.tif is Tif.DEFAULT else asked.tif
         self.hidden = asked.hidden or "ccs" in options
         self.is_mpl = False
+        self.mpl_sort = NOT_MPL
+        self.triggering_volume: i64 = 0
         self.adds_only = "alo" in options
         self.ticked = "plus" in options or "minus" in options
         self.opening_only = self.name in validity.OPENING_TYPES or options.get("only") == "open"
@@ -177,8 +180,10 @@ class NyseOrder(OrderType):
         if self.participant != THE_DMM:
             return False
         meets_own = False
-        for part in contra_parts(order, NO_BID, reach):
-            if kind_of(part.order).participant != THE_DMM:
+        for level in order.ladder.contra.best_first():
+            if -level.price > reach:
+                break
+            if level.sharing is None or parity.sharing(level).queues.count(THE_DMM) < level.count:
                 return False
             meets_own = True
         if meets_own:
@@ -213,11 +218,8 @@ class NyseOrder(OrderType):
         assert self.sweep is not None
         self.sweep.at(level)
 
-    def is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
-        """Whether a taker sees resting orders of this type. One that is retried brings 0."""
-        return True
-
     def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
+        """A taker that is retried brings 0 shares."""
         return True
 
     def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
@@ -236,13 +238,14 @@ class NyseOrder(OrderType):
     # What follows a change?
 
     def arrived(self, part: Part) -> None:
-        parity.joined(part, self.participant, self.guard)
+        parity.joined(part, self.participant, self.guard, self.mpl_sort, self.triggering_volume)
 
     def shrank(self, part: Part, shares: i64, traded: bool) -> None:
         if not traded and part.liquidity is not Liquidity.RESERVE:  # or it may be a top-up
             cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.ranked)
         if part.level.sharing is not None:
-            parity.lost(part, self.participant, self.guard, shares if traded else NO_SHARES)
+            traded_shares = shares if traded else NO_SHARES
+            parity.lost(part, self.participant, self.guard, self.mpl_sort, traded_shares)
 
     def was_hit(self, order: Order) -> None:
         if self.asked.show:

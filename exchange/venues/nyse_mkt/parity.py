@@ -9,13 +9,15 @@ from typing import Any, Final, cast
 from mypy_extensions import i64
 
 from exchange.book.book import Book
-from exchange.book.ladder import Ladder, Level
+from exchange.book.ladder import Ladder
+from exchange.book.level import Level
 from exchange.book.order import Order, Part
 from exchange.day import Day
 from exchange.instructions import Port, Role
 from exchange.prices import NO_BID, ROUND_LOT, round_lots
 from exchange.rules import reserve
-from exchange.venues.nyse_mkt.market import DISPLAYED, UNDISPLAYED
+from exchange.venues.nyse_mkt.market import DISPLAYED
+from exchange.venues.nyse_mkt.queues import Queues
 
 THE_BOOK: Final = ""  # all off-floor orders are one participant
 THE_DMM: Final = "the DMM"
@@ -82,13 +84,16 @@ def _seat_time(seat: Seat) -> i64:
     return 0 if seat.claim is None else seat.claim.time
 
 
-def fresh_wheel(claims: list[Claim], *seated: Seat) -> list[Seat]:
-    """Seats in the order of each participant's oldest claim."""
+def fresh_wheel(claims: list[Claim]) -> list[Seat]:
     by_name: dict[str, list[Claim]] = {}
     for claim in sorted(claims, key=claim_time):
         by_name.setdefault(participant(claim.order.instructions.port), []).append(claim)
-    seats = [Seat(name, iter(theirs)) for name, theirs in by_name.items()]
-    return sorted(seats + [seat for seat in seated if seat.claim is not None], key=_seat_time)
+    return oldest_seats_first([Seat(name, iter(theirs)) for name, theirs in by_name.items()])
+
+
+def oldest_seats_first(seats: list[Seat]) -> list[Seat]:
+    """Those with any claim, in the order of their oldest."""
+    return sorted([each for each in seats if each.claim is not None], key=_seat_time)
 
 
 def by_time(claims: list[Claim]) -> list[Seat]:
@@ -96,18 +101,14 @@ def by_time(claims: list[Claim]) -> list[Seat]:
 
 
 class Sharing:
-    """What one price remembers between orders: its setter, and whose turn it is.
-
-    It also files the parts that an allocation would otherwise search the whole queue for.
-    """
+    """What one price remembers between orders: its setter, and whose turn it is."""
 
     def __init__(self) -> None:
         self.setter: Order | None = None
         self.setter_shares = 0
         # Each participant's displayed parts. None while only the Book has shown any here.
         self.wheel: OrderedDict[str, OrderedDict[Part, None]] | None = None
-        self.floor_undisplayed: dict[Part, None] = {}
-        self.guarded: dict[str, dict[Part, None]] = {}  # against self-trades, by their guard
+        self.queues = Queues()
 
     def due(self, shares: i64) -> i64:
         """The setter's first share of a trade, rounded up to a round lot."""
@@ -144,23 +145,20 @@ def is_plain_queue(level: Level) -> bool:
     return leads and state.wheel is None
 
 
-def joined(part: Part, name: str, guard: str) -> None:
-    """A part has joined its level."""
+def joined(part: Part, name: str, guard: str, mpl: int, volume: i64) -> None:
+    """A part has joined its level. `volume` is what it must see before it trades."""
     level = part.level
-    if name == THE_BOOK and not guard and level.sharing is None:
+    if level.sharing is None and name == THE_BOOK and not guard and part.priority == DISPLAYED:
         return
     state = sharing(level)
-    if guard:
-        state.guarded.setdefault(guard, {})[part] = None
+    state.queues.add(part, (name, guard, mpl), volume)
     if part.priority == DISPLAYED and state.wheel is not None:
         state.wheel.setdefault(name, OrderedDict())[part] = None
     elif part.priority == DISPLAYED and name != THE_BOOK:
         state.seat_afresh(level)
-    elif part.priority == UNDISPLAYED and name != THE_BOOK:
-        state.floor_undisplayed[part] = None
 
 
-def lost(part: Part, name: str, guard: str, traded_shares: i64) -> None:
+def lost(part: Part, name: str, guard: str, mpl: int, traded_shares: i64) -> None:
     """A part at a level with something to remember has lost shares."""
     state, order = sharing(part.level), part.order
     if state.setter is order:
@@ -169,11 +167,8 @@ def lost(part: Part, name: str, guard: str, traded_shares: i64) -> None:
             state.setter = None
     if part.shares:
         return
-    if guard:
-        del state.guarded[guard][part]
-    if part.priority == UNDISPLAYED:
-        state.floor_undisplayed.pop(part, None)
-    elif part.priority == DISPLAYED and state.wheel is not None:
+    state.queues.remove(part, (name, guard, mpl))
+    if part.priority == DISPLAYED and state.wheel is not None:
         del state.wheel[name][part]
         if not state.wheel[name]:
             del state.wheel[name]
@@ -205,6 +200,7 @@ class ParityBook(Book):
         self.closed = True
         self._bid = NO_BID  # the Exchange best, as last tested for a setter
         self._offer = NO_BID
+        self._alo_mpls: dict[int, int] = {}  # their shares, by signed price
 
     def observe(self) -> None:
         self._bid = _test(self.bids, self._bid)
@@ -215,6 +211,19 @@ class ParityBook(Book):
             self._bid = NO_BID
         elif ladder is self.offers and price == self._offer:
             self._offer = NO_BID
+
+    def count_alo_mpl(self, price: i64, shares: i64) -> None:
+        if total := self._alo_mpls.pop(price, 0) + shares:
+            self._alo_mpls[price] = total
+
+    def volume(self, ladder: Ladder, price: i64, retry: bool) -> i64:
+        """13(d)(1)(C): what rests at this price or better. MPL-ALOs do not join a retry."""
+        shares = ladder.shares_from(price)
+        if retry:
+            for at, alo_shares in self._alo_mpls.items():
+                if at >= price and (at > 0) == (ladder is self.bids):
+                    shares -= alo_shares
+        return shares
 
     def dump_extras(self) -> Any:
         levels = []

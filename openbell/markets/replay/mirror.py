@@ -278,7 +278,7 @@ class Mirror:
             return
         if self.book.halted:
             self._desk.execute(commands.Resume(self.book.symbol))
-            if not self.book.bids.levels and not self.book.offers.levels:
+            if self.book.bids.top() is None and self.book.offers.top() is None:
                 self._reopen_on_listing_market()
         deferred, self._deferred = self._deferred, []
         for shares, price in deferred:
