@@ -148,7 +148,7 @@ class ItchFeed(ItchWriter):
 
     def printed(self, match: int) -> int:
         """The locate of the symbol in which this session printed a trade, or 0."""
-        for block in self.stream.search(match.to_bytes(8, "big")):
+        for block in self.stream.search(match.to_bytes(8, "big"), *self.stream.pages_of(match)):
             if block[:1] in (b"E", b"C", b"P"):
                 trade: Any = itch50.decode_itch(block)
                 if trade.match_number == match:

@@ -62,6 +62,7 @@ class Chain(Order):
         self.terms = terms
         self.notional: i64 = 0  # of its fills, in $0.0001
         self.serial: i64 = 0  # tells its steps from other orders'
+        self.last_step: i64 = 0  # its number in their ring
         # Its place in its account's `LiveOrders`.
         self.code: i64 = 0
         self.next: Chain | None = None

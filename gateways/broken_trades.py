@@ -1,9 +1,10 @@
 """Broken Trade, for each order protocol.
 
-A fill is looked up in the stream that reported it. So nothing is kept for the rare day when a
-trade is broken, and the order is named as its owner knew it at the time.
+A fill is looked up on the pages of the stream that reported it. So next to nothing is kept for the
+rare day when a trade is broken, and the order is named as its owner knew it at the time.
 """
 
+from collections.abc import Iterator
 from typing import Final
 
 from gateways.account import Account
@@ -14,7 +15,7 @@ from gateways.ouch50_replies import TAILS
 from gateways.rash import RashAccount
 from gateways.soup import SoupAccount
 from protocols.schemas import codec, ouch42, ouch50, rash
-from protocols.stream import record
+from protocols.stream import Stream, record
 
 REASONS: Final = {
     "E": "clearly erroneous",
@@ -53,8 +54,11 @@ class Break:
         for fix_account, body in self.reports:
             fix_account.send("8", body)
 
+    def _fills(self, stream: Stream, needle: bytes) -> Iterator[bytes]:
+        return stream.search(needle, *stream.pages_of(self.match))
+
     def _ouch42(self, account: SoupAccount) -> None:
-        for packet in account.stream.search(self.match.to_bytes(8, "big")):
+        for packet in self._fills(account.stream, self.match.to_bytes(8, "big")):
             fill = ouch42.decode_outbound(packet[1:]) if packet[1:2] == b"E" else None
             if isinstance(fill, ouch42.Executed) and fill.match_number == self.match:
                 broken = ouch42.BrokenTrade(self.timestamp_ns, fill.token, self.match, self.reason)
@@ -62,7 +66,7 @@ class Break:
 
     def _rash(self, account: SoupAccount) -> None:
         match, now_ms = self.match % 1_000_000_000, self.timestamp_ns // 1_000_000
-        for packet in account.stream.search(b"%09d" % match):
+        for packet in self._fills(account.stream, b"%09d" % match):
             fill = rash.decode_outbound(packet[1:]) if packet[9:10] == b"E" else None
             if isinstance(fill, rash.Executed) and fill.match_number == match:
                 broken = rash.BrokenTrade(now_ms, fill.token, match, self.reason)
@@ -70,17 +74,16 @@ class Break:
 
     def _ouch50(self, account: SoupAccount) -> None:
         pack = codec.packer(ouch50.BrokenTrade)
-        for packet in account.stream.search(self.match.to_bytes(8, "big")):
+        for packet in self._fills(account.stream, self.match.to_bytes(8, "big")):
             fill = ouch50.decode_outbound(packet[1:]) if packet[1:2] == b"E" else None
             if isinstance(fill, ouch50.Executed) and fill.match_number == self.match:
                 number, channel = fill.user_ref_num, fill.options.user_ref_idx or 0
-                name = _cl_ord_id(account, number, channel).ljust(14).encode("latin-1")
+                name = _cl_ord_id(account, number, channel, self.match).ljust(14).encode("latin-1")
                 fixed = pack(self.timestamp_ns, number, self.match, self.reason.encode(), name)
                 self.packets.append((account, fixed + TAILS[channel]))
 
     def _fix(self, account: SessionAccount) -> None:
-        sent = account.store.sent
-        for message in sent.search(b"\x0120201=%d\x01" % self.match):
+        for message in self._fills(account.store.sent, b"\x0120201=%d\x01" % self.match):
             fields = _fields(message)
             fill = dict(fields)
             latest = dict(_fields(_last_report(account, fill["37"])))
@@ -91,8 +94,9 @@ class Break:
             self.reports.append((account, f"{body}58=trade broken: {REASONS[self.reason]}\x01"))
 
 
-def _cl_ord_id(account: SoupAccount, number: int, channel: int) -> str:
-    for packet in account.stream.search(number.to_bytes(4, "big")):
+def _cl_ord_id(account: SoupAccount, number: int, channel: int, match: int) -> str:
+    _, last_page = account.stream.pages_of(match)
+    for packet in account.stream.search(number.to_bytes(4, "big"), 0, last_page):
         if packet[1:2] in (b"A", b"U"):
             ack = ouch50.decode_outbound(packet[1:])
             assert isinstance(ack, (ouch50.Accepted, ouch50.Replaced))

@@ -9,9 +9,11 @@ from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
 from exchange.reasons import UNKNOWN_SYMBOL, Cause, Reason
 from gateways import codes, ouch50_terms
+from gateways.account import Chain
 from gateways.directory import Profile
 from gateways.ouch50_replies import TAILS, NumberedAccount, NumberedChain, token_for
 from gateways.ouch50_terms import Ouch50Terms, Tags, appendage, meant, present, reject_code
+from gateways.selection import Key
 from gateways.switchboard import Switchboard
 from protocols.direct import ouch50 as direct
 from protocols.schemas import codec, ouch50
@@ -52,6 +54,12 @@ def _price_fault(price: int) -> Reason | None:
     return ouch50_terms.HUGE_PRICE if price else codes.ZERO_PRICE
 
 
+def _selected_by(chain: Chain) -> Key:
+    """What a Mass Cancel can name."""
+    group = cast(Ouch50Terms, chain.terms).group
+    return chain.instructions.mpid, chain.book.symbol, chain.side, group
+
+
 class Ouch50Account(NumberedAccount):
     def __init__(self, switchboard: Switchboard, profile: Profile) -> None:
         super().__init__(switchboard, profile)
@@ -81,6 +89,7 @@ class Ouch50Account(NumberedAccount):
             number, letter, quantity = _read_modify(data, start)
             token = token_for(self._channel(data, start, _MODIFY_BYTES, end), number)
             self.modify(token, letter, quantity, may_grow=False)
+            self.live.refile(self.live.get(token))
         else:
             self._manage(ouch50.decode_inbound(data[start:end]))
 
@@ -146,6 +155,7 @@ class Ouch50Account(NumberedAccount):
         if barred is None:
             self.replacement = new
             self.replace(chain, new, _price_fault(price))
+            self.live.refile(chain)
         else:
             self.rejected(new, barred)
 
@@ -193,14 +203,9 @@ class Ouch50Account(NumberedAccount):
             return fault
         self._respond(_mass_canceled, request, given, symbol.ljust(8).encode("latin-1"))
         firm, group = request.firm or self.port.mpid, given.get("group_id", 0)
-        for chain in list(self.live):
-            if (
-                chain.instructions.mpid == firm
-                and symbol in ("", chain.book.symbol)
-                and side in (None, chain.side)
-                and group in (0, cast(Ouch50Terms, chain.terms).group)
-            ):
-                self.cancel(chain.token, 0)
+        wanted = (firm, symbol or None, side, group or None)
+        for chain in self.live.select(_selected_by, wanted):
+            self.cancel(chain.token, 0)
         return None
 
     def _respond(

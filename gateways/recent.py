@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from heapq import merge
+from itertools import islice
 from typing import NamedTuple
 
 from mypy_extensions import i64
@@ -40,7 +41,7 @@ class Recent:
             if not chain.serial:
                 self._serials += 1
                 chain.serial = self._serials
-            self._ring(chain).add(chain, now_ns).describe(event)
+            self._ring(chain).add_to_history(chain, now_ns).describe(event)
 
     def note_trade(self, trade: Traded, now_ns: i64) -> None:
         taker, maker = trade.taker, trade.maker
@@ -66,16 +67,15 @@ class Recent:
         found: list[Told] = []
         if isinstance(order, Chain) and order.serial:
             ring = self._ring(order)
-            for step in ring.order_steps():
-                if step.serial == order.serial:
-                    found.append(Told(step.now_ns, step.event(order), ring.token(step)))
-                    if isinstance(found[-1].event, (Accepted, Rejected)):
-                        return found[::-1], True
+            for step in ring.history(order):
+                found.append(Told(step.now_ns, step.event(order), ring.token(step)))
+                if isinstance(found[-1].event, (Accepted, Rejected)):
+                    return found[::-1], True
         return found[::-1], False
 
-    def by_ref(self, ref: int) -> Chain | None:
+    def by_ref(self, ref: int, most_steps: int | None = None) -> Chain | None:
         for ring in (self._clients, self._house):
-            for step in ring.order_steps():
+            for step in islice(ring.order_steps(), most_steps):
                 if ref and int(step.ref) == ref:
                     return self._order_now(ring, step)
         return None

@@ -50,6 +50,8 @@ class Step:
         self.odd_lap = False
         self.now_ns: i64 = 0
         self.serial: i64 = 0
+        self.number: i64 = 0  # counting from the ring's first
+        self.earlier: i64 = 0  # the number of its order's step before this
         self.locate: i64 = 0
         self.token_start: i64 = 0
         self.token_end: i64 = 0
@@ -110,6 +112,7 @@ class Ring:
         self._most_steps = most_steps
         self._steps = vec[Step]()
         self._next: i64 = 0
+        self.count: i64 = 0  # of all the steps that it has had
         self._lapped = False
         self._odd_lap = False
         self._lost_match: i64 = 0  # of the latest trade to be written over
@@ -122,6 +125,8 @@ class Ring:
             self._make_room()
         step = self._steps[self._next]
         self._next += 1
+        self.count += 1
+        step.number = self.count
         if step.kind >= _MAKER:
             self._lost_match = step.match
         step.now_ns, step.serial, step.whole = now_ns, chain.serial, None
@@ -132,6 +137,21 @@ class Ring:
         self._tokens.write(chain.token)
         step.token_end = len(self._tokens)
         return step
+
+    def add_to_history(self, chain: Chain, now_ns: i64) -> Step:
+        step = self.add(chain, now_ns)
+        step.earlier, chain.last_step = chain.last_step, step.number
+        return step
+
+    def history(self, chain: Chain) -> Iterator[Step]:
+        """Those of its steps that are still here, newest first."""
+        number = chain.last_step
+        while max(0, self.count - self._most_steps) < number <= self.count:
+            step = self._steps[(number - 1) % self._most_steps]
+            if step.serial != chain.serial or step.kind >= _TAKER:
+                return  # the number is from a ring that has been cleared
+            yield step
+            number = step.earlier if step.earlier < number else 0
 
     def add_trade(self, trade: Traded, taker: Chain, maker: Chain, now_ns: i64) -> None:
         self.add(taker, now_ns).kind = _TAKER
@@ -189,5 +209,5 @@ class Ring:
         terms = Terms(step.instructions, None, b"")
         chain = Chain(step.account, self.token(step), book, step.side, step.open, 0, terms)
         chain.serial, chain.limit, chain.ref = step.serial, step.limit, step.ref
-        chain.state, chain.filled = step.state, step.filled
+        chain.state, chain.filled, chain.last_step = step.state, step.filled, step.number
         return chain

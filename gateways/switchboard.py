@@ -83,6 +83,7 @@ class Switchboard:
     def begin(self, now_ns: i64, real_ns: i64) -> None:
         """Start a batch. All its commands happen at this time."""
         self.real_ns = real_ns
+        self.outbox.matches_reported = self.outbox.matches_made
         self.exchange.advance(now_ns)
         self._deliver()
 
@@ -163,6 +164,7 @@ class Switchboard:
 
     def _deliver(self) -> Reason | None:
         refusal = None
+        self.outbox.matches_made = self.exchange.engine.matches
         while (event := self.exchange.engine.events.take()) is not None:
             owned = event.for_owner()
             if owned is not None:

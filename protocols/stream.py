@@ -5,7 +5,7 @@ and a MoldUDP64 block, so stored bytes go to the wire as they are. A stream keep
 records in memory, and puts each full page of them on a shelf that many streams share.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 from zlib import crc32
@@ -27,6 +27,9 @@ class Outbox:
     def __init__(self, storage: Storage | None = None) -> None:
         self.storage: Storage = storage or MemoryStorage()
         self.checksums = False  # whether streams keep one, which only a journal needs
+        # Match numbers: the highest that a record may name yet, and the highest that no more will.
+        self.matches_made: i64 = 0
+        self.matches_reported: i64 = 0
         self.waiting: list[Stream] = []
         self.sealed: list[Stream] = []
         self.day_shelf = self.storage.new_shelf()
@@ -106,6 +109,9 @@ class Stream:
         self._firsts = [1]
         self._starts = [0]
         self._places: list[int] = []  # of each page on the shelf
+        # The outbox's match numbers as each page ended; none for those loaded from a snapshot.
+        self._matches_made: list[int] = []
+        self._matches_reported: list[int] = []
         # A writer can only be read whole, so it holds no more than what has yet to join the tail.
         self._writer = BytesWriter()
         self._tail: list[bytes] = []  # in pieces, until someone reads it
@@ -155,6 +161,8 @@ class Stream:
 
     def _turn_page(self) -> None:
         self._places.append(self.shelf.put(self._whole_tail()))
+        self._matches_made.append(self._outbox.matches_made)
+        self._matches_reported.append(self._outbox.matches_reported)
         self._firsts.append(self.count + 1)
         self._starts.append(self._size)
         self._tail_start = self._size
@@ -221,9 +229,16 @@ class Stream:
         after = min(first + count, self.released + 1)
         return self.between(self.offset(first), self.offset(after)) if first < after else b""
 
-    def search(self, needle: bytes) -> Iterator[bytes]:
-        """The payload of each record that holds these bytes, newest first."""
-        for index in range(len(self._places), -1, -1):
+    def pages_of(self, match: int) -> tuple[int, int]:
+        """The first and the last page that can report a trade."""
+        loaded = len(self._places) - len(self._matches_made)
+        earlier = bisect_left(self._matches_made, match)
+        last = loaded + bisect_left(self._matches_reported, match)
+        return loaded + earlier if earlier else 0, last
+
+    def search(self, needle: bytes, first: int = 0, last: int | None = None) -> Iterator[bytes]:
+        """The payload of each record that holds these bytes, newest first, on some pages or all."""
+        for index in range(len(self._places) if last is None else last, first - 1, -1):
             page = self._page(index, 0, self._size)
             if needle in page:
                 for payload in reversed(payloads(page)):
@@ -251,6 +266,8 @@ class Stream:
         self._firsts = [count + 1, *self._firsts[index + 1 :]]
         self._starts = [cut, *self._starts[index + 1 :]]
         self._places = self._places[index:]
+        dropped = max(0, len(self._matches_made) - len(self._places))
+        del self._matches_made[:dropped], self._matches_reported[:dropped]
         self._outbox.note_unused(shelved_bytes - self.shelved_bytes)
 
     def move_to(self, shelf: Shelf) -> None:

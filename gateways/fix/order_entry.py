@@ -15,6 +15,7 @@ from gateways.fix.dialects.standard import Dialect
 from gateways.fix.history import FixChain, History
 from gateways.fix.session_account import SessionAccount
 from gateways.fix.terms import MAX_VALUE_CHARACTERS, TOO_LONG, FixTerms, TermsCache
+from gateways.selection import Key
 from gateways.switchboard import Switchboard
 from protocols.fix.message import Message
 
@@ -164,10 +165,9 @@ class FixAccount(SessionAccount):
             scope, details = "0", f"532=1\x01{reports.text_tag(reasons.UNKNOWN_SYMBOL.of(symbol))}"
         else:
             count = 0
-            for chain in list(self.live):
-                in_scope = scope == "7" or chain.book.symbol == symbol
-                if in_scope and (not side or _is_buy(side) == (chain.side is Side.BUY)):
-                    count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None
+            wanted = (symbol if scope == "1" else None, _is_buy(side) if side else None)
+            for chain in self.live.select(_selected_by, wanted):
+                count += self.switchboard.cancel(chain, 0, _MASS_CANCEL) is None
             details = f"533={count}\x01"
         self.send("r", answers.mass_cancel_report(request, scope, details))
 
@@ -226,6 +226,11 @@ def _order_qty(message: Message) -> int:
     if not text:
         raise OrderError(_NO_SIZE)
     return read_shares(38, text)
+
+
+def _selected_by(chain: Chain) -> Key:
+    """What a mass cancel can name."""
+    return chain.book.symbol, chain.side is Side.BUY
 
 
 def _is_buy(side: str) -> bool:

@@ -24,6 +24,7 @@ from gateways.ouch42 import Ouch42Account
 from gateways.ouch50 import Ouch50Account
 from gateways.rash import RashAccount
 from gateways.recent import Recent
+from gateways.references import References
 from gateways.soup import OrderEntrySession, SoupGateway
 from gateways.switchboard import Switchboard
 from openbell import story
@@ -109,6 +110,7 @@ class Core:
         ouch50 = SoupGateway("ouch5", "ouch", Ouch50Account, self.switchboard)
         rash = SoupGateway("rash", "rash", RashAccount, self.switchboard)
         self._soup = {gateway.name: gateway for gateway in (ouch42, ouch50, rash)}
+        self.references = References(self.switchboard)
         self.executor = Executor(self)
         self.retention = Retention(self.switchboard, fix)
         self.services = [

@@ -2,10 +2,11 @@
 
 from exchange import events
 from exchange.book.book import Book
-from exchange.book.ladder import Ladder, Level
+from exchange.book.ladder import Ladder
+from exchange.book.level import BY_MARKS, RANKED, Level
 from exchange.book.order import Order, Part
 from exchange.instructions import Instructions, Peg, Side, Tif
-from exchange.prices import dollars, exists, unsigned
+from exchange.prices import NO_BID, dollars, exists, unsigned
 from exchange.rules.rulebook import Venue
 from gateways.account import Chain
 from gateways.switchboard import Switchboard
@@ -64,19 +65,20 @@ class Describer:
 
     def levels(self, ladder: Ladder, depth: int, most_parts: int) -> list[views.Level]:
         found: list[views.Level] = []
-        for level in reversed(ladder.levels):
-            if len(found) == depth:
-                break
-            if level.first is not None:
-                found.append(self._level(level, most_parts))
+        top = ladder.best
+        while len(found) < depth and (level := ladder.search(top, NO_BID, BY_MARKS, RANKED)):
+            found.append(self._level(level, most_parts))
+            top = level.price - 1
         return found
 
     def _level(self, level: Level, most_parts: int) -> views.Level:
-        parts = level.parts()
-        shown = sum(part.shares for part in parts if part.displayed)
-        hidden = sum(part.shares for part in parts if not part.displayed)
-        first = [self.part(part) for part in parts[:most_parts]]
-        return views.Level(Price(unsigned(level.price)), shown, hidden, len(parts), first)
+        first: list[views.Part] = []
+        part = level.first
+        while part is not None and len(first) < most_parts:
+            first.append(self.part(part))
+            part = part.behind
+        shown = level.shares - level.hidden
+        return views.Level(Price(unsigned(level.price)), shown, level.hidden, level.count, first)
 
     def order(self, order: Order) -> views.Order:
         owner, front = self.party(order), order.front()

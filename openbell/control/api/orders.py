@@ -21,6 +21,7 @@ from openbell.scenarios import words
 from openbell.server.server import Server
 
 _FORGOTTEN = "; one that is over is kept only while its history is"
+_LATEST_STEPS = 64  # an order that has just been placed is found there, with no index
 
 
 @route("GET", "/v1/orders")
@@ -121,16 +122,13 @@ def _live(server: Server, name: str) -> Iterator[Chain]:
 
 
 def _by_ref(server: Server, ref: int) -> Order:
-    found = server.core.recent.by_ref(ref)
-    if found is None and 0 < ref <= server.core.exchange.engine.refs:
-        found = next((chain for chain in _live(server, "") if _has_ref(chain, ref)), None)
+    core = server.core
+    found = core.recent.by_ref(ref, _LATEST_STEPS)
+    if found is None and 0 < ref <= core.exchange.engine.refs:
+        found = core.references.find(ref) or core.recent.by_ref(ref)
     if found is None:
         raise NotFoundError(f"no order has the reference number {ref}{_FORGOTTEN}")
     return found
-
-
-def _has_ref(chain: Chain, ref: int) -> bool:
-    return chain.ref == ref or any(part.ref == ref for part in chain.parts())
 
 
 def _house_order(server: Server, ref: int) -> tuple[Chain, tuple[str, str]]:

@@ -62,7 +62,7 @@ def book(server: Server, symbol: str, depth: Limit = 20, parts: Limit = 100) -> 
         **msgspec.structs.asdict(describe.symbol(found)),
         bids=describer.levels(found.bids, depth, parts),
         offers=describer.levels(found.offers, depth, parts),
-        waiting=[describer.order(order) for order in found.waiting()[:parts]],
+        waiting=[describer.order(order) for order in found.held.oldest(parts)],
     )
 
 
