@@ -129,14 +129,15 @@ class Poe(Soup):
 
 
 class Fix(Dialect):
-    """One FIX 4.2 session, from its Logon on. All orders are Day: ordermatch takes no other."""
+    """One FIX session, from its Logon on. All orders are Day: ordermatch takes no other."""
 
     _MESSAGE = re.compile(rb"\x0135=(\w+)\x01.*?\x0110=\d{3}\x01", re.DOTALL)
     _EXEC_TYPE = re.compile(rb"\x01150=(.)")
     _SESSION_KINDS: ClassVar = {b"A": LOGGED_IN, b"0": ""}
     _REPORT_KINDS: ClassVar = {b"0": ACCEPTED, b"1": EXECUTED, b"2": EXECUTED, b"4": CANCELED}
 
-    def __init__(self, target: str) -> None:
+    def __init__(self, target: str, version: str = "FIX.4.2") -> None:
+        self._version = version
         self._target = target
         self._sequence = 1  # the Logon's
         # SendingTime must be recent, so these requests cannot be kept for another repeat.
@@ -144,12 +145,16 @@ class Fix(Dialect):
 
     def _frame(self, kind: str, sequence: int, body: str, user: str = USER) -> bytes:
         header = f"35={kind}|49={user}|56={self._target}|34={sequence}|52={self._now}|"
-        return frame("FIX.4.2", (header + body).replace("|", "\x01"))
+        return frame(self._version, (header + body).replace("|", "\x01"))
+
+    def message(self, kind: str, body: str) -> bytes:
+        self._sequence += 1
+        time = "" if kind == "H" else f"60={self._now}|"
+        return self._frame(kind, self._sequence, body + time)
 
     def _request(self, kind: str, order: Order, body: str) -> bytes:
-        self._sequence += 1
-        terms = f"55={order.symbol}|54={1 if order.buy else 2}|38={order.shares}|60={self._now}|"
-        return self._frame(kind, self._sequence, body + terms)
+        terms = f"55={order.symbol}|54={1 if order.buy else 2}|38={order.shares}|"
+        return self.message(kind, body + terms)
 
     def login(self, user: str) -> bytes:
         return self._frame("A", 1, "98=0|108=300|141=Y|", user)

@@ -17,6 +17,7 @@ class Figure(msgspec.Struct, kw_only=True):
     at_most: float | None = None
     aim_at_least: float | None = None
     aim_at_most: float | None = None
+    notes: list[str] = []  # the last repeat's are printed under it
 
 
 class Summary(Figure, kw_only=True):
@@ -62,7 +63,7 @@ def summarize(row: str, repeats: list[Figure]) -> Summary:
     met = _meets(judged, first.at_least, first.at_most)
     aim_met = _meets(judged, first.aim_at_least, first.aim_at_most)
     medians = {"value": median(values), "baseline": median(baselines) if baselines else None}
-    fields = msgspec.structs.asdict(first) | medians
+    fields = msgspec.structs.asdict(first) | medians | {"notes": repeats[-1].notes}
     return Summary(**fields, row=row, ratio=ratio, met=met, aim_met=aim_met, values=values)
 
 

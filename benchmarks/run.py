@@ -28,6 +28,7 @@ sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 from benchmarks import crowd, depth, durability, latency, pegs, quotes, tail, throughput
 from benchmarks.figure import BenchmarkError, Figure, Summary, summarize
+from benchmarks.growth.row import growth
 from benchmarks.peers import Peers
 from openbell.build import describe_build, is_compiled
 
@@ -46,6 +47,7 @@ ROWS: dict[str, Callable[[float], list[Figure]]] = {
     "memory": depth.memory,
     "queue": depth.queue,
     "quote": quotes.quote,
+    "growth": growth,
     "journal": durability.journal,
     "restart": durability.restart,
     "endurance": durability.endurance,
@@ -121,7 +123,8 @@ def _line(figure: Summary) -> str:
     target = _verdict(figure.at_least, figure.at_most, figure.met, "MISSED")
     aim = _verdict(figure.aim_at_least, figure.aim_at_most, figure.aim_met, "missed")
     value = f"{_amount(figure.value):>11} {figure.unit:<6}"
-    return f"{figure.name:<38}{value}{ratio:>7}  {target:<16}{aim:<15}{baseline}".rstrip()
+    line = f"{figure.name:<38}{value}{ratio:>7}  {target:<16}{aim:<15}{baseline}".rstrip()
+    return "\n    ".join([line, *figure.notes])
 
 
 def _verdict(at_least: float | None, at_most: float | None, met: bool | None, miss: str) -> str:

@@ -24,6 +24,7 @@ def bench(*arguments):
         "resting symbols pegs memory queue quote",
         "journal restart endurance snapshot",
         "crowd",
+        "growth",
     ],
 )
 def test_each_row_gives_its_figures(rows):

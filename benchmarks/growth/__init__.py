@@ -1,0 +1,1 @@
+"""Whether a request costs time for orders that it does not touch."""
