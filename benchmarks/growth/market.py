@@ -119,7 +119,9 @@ class Market:
 
     def _quote(self, market: str, near: int, far: int) -> None:
         bid, offer = sorted([self._price(near), self._price(far)])
-        self.exchange.apply(commands.AwayQuote(SYMBOL, market, bid, offer))
+        # The near side outlasts a routed order, so that pegs stay; the far side fills one order.
+        sizes = (MAX_SHARES, 100) if self._side is Side.BUY else (100, MAX_SHARES)
+        self.exchange.apply(commands.AwayQuote(SYMBOL, market, bid, offer, *sizes))
 
     def _middle_order(self) -> Order:
         return self._resting[len(self._resting) // 2]

@@ -8,13 +8,12 @@ from mypy_extensions import i64, mypyc_attr
 
 from exchange.book.order import Part
 from exchange.book.tree import HIGHEST, Tree
-from exchange.prices import MAX_SHARES, ROUND_LOT
+from exchange.prices import ROUND_LOT
 
 PRIORITY_CLASSES: Final = 8
 _SHORT_WALK: Final = 16  # parts
 
 # Sizes of incoming orders, for `OrderType.least_size` and the searches that use it.
-ANY_SIZE: Final[i64] = MAX_SHARES
 NO_SIZE: Final[i64] = HIGHEST  # what it takes to trade with a part that no order meets
 BY_MARKS: Final[i64] = -1  # satisfies nothing
 

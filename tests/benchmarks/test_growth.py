@@ -38,6 +38,7 @@ edga     | minimum                   | one queue   | small fill
 edga     | discretion                | one queue   | offer inside the spread
 edga     | discretion, minimum       | one queue   | offer inside the spread
 edga     | supplemental peg          | one queue   | fill, routed fill
+edga     | supplemental peg, minimum | one queue   | routed fill
 edga     | super aggressive          | one queue   | away offer locks
 edga     | market maker peg          | one queue   | away sale
 edga     | stop                      | one queue   | away sale

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i64
 
@@ -11,7 +11,7 @@ from exchange.book.level import Level
 from exchange.book.order import Order, Part, amount_to
 from exchange.engine import is_within
 from exchange.instructions import Tif
-from exchange.prices import DOLLAR, tick_under, to_tick, unsigned
+from exchange.prices import DOLLAR, MAX_SHARES, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import PASS
 from exchange.venues.edga import market, routing, why
@@ -19,6 +19,9 @@ from exchange.venues.edga.entry import AT_REFERENCE, Entry
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
+
+# Added to a Supplemental Peg's least size, so that only `take_supplemental` finds it.
+OUT_OF_QUEUE: Final[i64] = MAX_SHARES + 1
 
 
 # The incoming order
@@ -199,7 +202,7 @@ def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: i64) -
 
 def _supplemental(level: Level, size: i64) -> Iterator[Part]:
     part = level.first_from(market.SUPPLEMENTAL)
-    while part is not None:
+    while (part := level.next_met(part, OUT_OF_QUEUE + size, 0)) is not None:
         behind = part.behind
         if part.order.note(AT_REFERENCE) and _will_trade(part.order, size):
             yield part

@@ -7,7 +7,7 @@ from typing import cast
 
 from mypy_extensions import i64
 
-from exchange.book.level import EXCLUSIVE, NO_SIZE, Level
+from exchange.book.level import EXCLUSIVE, Level
 from exchange.book.order import Order, Part, State
 from exchange.book.range_index import Group
 from exchange.day import Phase
@@ -259,7 +259,8 @@ class EdgaOrder(OrderType):
     def least_size(self, part: Part) -> i64:
         if part.displayed == part.ranked:
             return 0
-        return NO_SIZE if self.exclusive else min(self.minimum, part.shares)
+        size = min(self.minimum, part.shares)
+        return matching.OUT_OF_QUEUE + size if self.exclusive else size
 
     def marks_sought(self, price: i64) -> i64:
         return 0 if self.route is None else EXCLUSIVE
