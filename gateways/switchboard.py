@@ -61,7 +61,7 @@ class Switchboard:
         self.exchange: Final = exchange
         self.feed: Final = feed
         self.recent: Final = recent
-        self.revision: i64 = revision  # an earlier one only while an old journal is re-run
+        self.revision = revision
         self.directory = directory
         self.outbox = outbox
         self.inputs: Final = Inputs()
@@ -79,6 +79,15 @@ class Switchboard:
         self.sessions: i64 = 0
         self._replacement: Chain | None = None
         self._deliver()
+
+    @property
+    def revision(self) -> i64:
+        """An earlier one only while an old journal is re-run. The venues read it too."""
+        return self.exchange.engine.revision
+
+    @revision.setter
+    def revision(self, revision: i64) -> None:
+        self.exchange.engine.revision = revision
 
     def begin(self, now_ns: i64, real_ns: i64) -> None:
         """Start a batch. All its commands happen at this time."""

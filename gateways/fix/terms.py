@@ -39,7 +39,7 @@ class FixTerms(Terms):
         asked = Instructions(account.port)
         ticket = Ticket(tags, price, shares, asked)
         fault = _read(account, dialect, tags, ticket)
-        judged = account.switchboard.exchange.engine.revision >= revisions.VALID_PRICES
+        judged = account.switchboard.revision >= revisions.VALID_PRICES
         self._range_fault = ticket.range_fault if judged else None
         super().__init__(asked, fault, codes.capacity(tags.get(47, "A").encode("latin-1")))
         self.tags = tags
