@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exchange import revisions
 from exchange.reasons import Cause, Reason
 from gateways.fix.amounts import average_text, price_text
 from gateways.fix.history import Summary
@@ -14,9 +13,7 @@ UNKNOWN_ORDER: Final = Reason(Cause.TOO_LATE, "", "no order today has ClOrdID {0
 DUPLICATE: Final = Reason(Cause.SYSTEM, "", "this ClOrdID (11) has been used today")
 
 
-def cancel_reject(
-    request: Message, order: Summary | None, reason: Reason, revision: int = revisions.FIRST
-) -> str:
+def cancel_reject(request: Message, order: Summary | None, reason: Reason, revision: int) -> str:
     """The body of an OrderCancelReject (35=9)."""
     if reason is DUPLICATE:
         code = 6 if request.version == FIX44 else 2

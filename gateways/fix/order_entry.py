@@ -149,7 +149,7 @@ class FixAccount(SessionAccount):
 
     def _refuse(self, request: Message, reason: Reason) -> None:
         order = self.history.find(self.history.latest(request.get(41).encode("latin-1")))
-        self.send("9", answers.cancel_reject(request, order, reason))
+        self.send("9", answers.cancel_reject(request, order, reason, self.switchboard.revision))
 
     def _status(self, request: Message, token: bytes) -> None:
         token = self.history.latest(token)

@@ -80,7 +80,7 @@ def test_fix_text_is_quoted_except_when_an_old_batch_is_run_again(revision, word
     text = f"{words} is not a routing strategy here: use BSCN or BSTG, BX 4758"
     assert [(reply[35], reply[58]) for reply in replies] == [
         ("8", text),
-        ("9", text.replace(QUOTED, HOSTILE)),
+        ("9", text),
     ]
 
 
