@@ -226,6 +226,10 @@ class Market:
         self._quote("ARCA", -HALF_SPREAD, -3)
         self._quote("ARCA", -HALF_SPREAD, HALF_SPREAD)
 
+    def away_quotes_lock(self) -> None:
+        self._quote("NYSE", HALF_SPREAD, _FAR)
+        self._quote("NYSE", -_FAR, _FAR)
+
     def away_sale(self) -> None:
         for cents in (1, 0):
             self.exchange.apply(commands.AwaySale(SYMBOL, "NASDAQ", 100, self._price(cents)))

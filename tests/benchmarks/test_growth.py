@@ -8,7 +8,7 @@ import pytest
 sys.path.append(str(Path(__file__).parents[2]))
 
 from benchmarks.growth import bulk
-from benchmarks.growth.market import Market
+from benchmarks.growth.market import SYMBOL, Market
 from benchmarks.growth.sessions import Sessions
 from exchange.book import ladder
 from openbell.build import is_compiled
@@ -20,18 +20,15 @@ MOST_RATIO = 3  # visiting each order would give up to 16
 
 CASES = """
 bx       | limit                     | one queue   | minimum that misses
-bx       | limit                     | many levels | minimum that misses
 bx       | minimum                   | one queue   | small fill
 bx       | minimum                   | many levels | small fill
 bx       | RPI                       | one queue   | fill
 bx       | RPI                       | many levels | small fill
-bx       | odd lot                   | many levels | better bid
 bx       | discretion                | one queue   | offer inside the spread
 bx       | discretion                | locked      | unrelated bid, clock tick, away sale
 bx       | discretion, minimum       | locked      | unrelated bid
 bx       | peg with discretion       | many levels | offer inside the spread
 bx       | reactive                  | one queue   | away offer locks
-bx       | hidden                    | many levels | post only offer
 edga     | limit                     | one queue   | fill or kill, minimum that misses
 edga     | hidden                    | one queue   | offer behind a post only
 edga     | minimum                   | one queue   | small fill
@@ -47,7 +44,7 @@ nyse-mkt | self-trade                | one queue   | own offer
 nyse-mkt | DMM                       | one queue   | own offer
 nyse-mkt | hidden e-Quote            | one queue   | small fill
 nyse-mkt | MPL                       | locked      | unrelated bid
-nyse-mkt | MPL                       | many levels | away offer locks
+nyse-mkt | MPL                       | many levels | away quotes lock
 nyse-mkt | MPL, minimum              | locked      | unrelated bid, small fill
 nyse-mkt | d-Quote                   | one queue   | offer inside the spread
 nyse-mkt | d-Quote                   | locked      | unrelated bid
@@ -93,6 +90,20 @@ def test_a_request_beside_many_orders(case):
     for request in requests.split(", "):
         few, many = (least_work(market, request) for market in markets)
         assert many < MOST_RATIO * few, request
+
+
+@pytest.mark.parametrize(
+    ("kind", "asked"), [("odd lot", "better bid"), ("hidden", "post only offer")]
+)
+def test_the_best_quote_is_found_under_many_levels_that_do_not_make_it(kind, asked):
+    few, many = (least_work(Market("bx", kind, "many levels", n), asked) for n in (FEW, 1500))
+    assert many < 1.5 * few
+
+
+def test_a_new_level_moves_only_a_few_others_along():
+    """Lines run would not show it, since one line can move a whole list."""
+    bids = Market("bx", "limit", "many levels", MANY).exchange.book(SYMBOL).bids
+    assert (len(bids.levels), len(bids.near)) == (MANY, ladder._MOST_NEAR)
 
 
 @pytest.mark.parametrize("layout", ["one queue", "held"])
