@@ -17,6 +17,7 @@ from benchmarks.growth.bulk import BULK
 from benchmarks.growth.kinds import KINDS
 from benchmarks.growth.market import LAYOUTS, REQUESTS, Market
 from benchmarks.growth.sessions import SESSION_LAYOUTS, SESSION_REQUESTS, Sessions
+from exchange.reset import reset
 
 _ORDERS = 900  # ten times as many round lots are still fewer shares than one order can ask for
 _MOST_RATIO = 3.0
@@ -57,7 +58,11 @@ def _requests(
     for request in requests:
         times_ns = _compare(lambda at: pair[at].cost(request, processor_ns))  # noqa: B023
         yield Case(venue, beside, request, *times_ns)
-    gc.collect()
+    for each in pair:
+        # Live orders are hidden from the collector, so their book would never be freed.
+        reset(each.exchange, each.exchange.day.now_ns, "DONE")
+        each.exchange.take_events()
+    gc.collect(0)
 
 
 def cases(size: int) -> Iterator[Case]:

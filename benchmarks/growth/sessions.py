@@ -30,6 +30,7 @@ class Sessions:
 
     def __init__(self, venue: str, layout: str, size: int) -> None:
         self._core = Core(Plan(Config(base_port=0, venue=venue)))
+        self.exchange = self._core.exchange
         self._server = cast(Server, SimpleNamespace(core=self._core))  # all that these routes read
         self._now_ns = time_ns()
         services = {service.name: service for service in self._core.services}
@@ -41,9 +42,9 @@ class Sessions:
         for _ in range(MOST_BREAKS):
             self._enter_ouch(SYMBOL, MIDDLE, "S")
             self._enter_fix(SYMBOL, MIDDLE)
-        self._oldest_ref = self._core.exchange.engine.refs + 1
+        self._oldest_ref = self.exchange.engine.refs + 1
         self._oldest = str(self._number + 2)  # its ClOrdID
-        book = self._core.exchange.book(SYMBOL)
+        book = self.exchange.book(SYMBOL)
         book.halted = layout == "held"
         for number in range(size):
             price = MIDDLE - (number * CENT if layout == "many levels" else 0)
@@ -108,7 +109,7 @@ class Sessions:
         orders.order(self._server, self._oldest_ref)
 
     def read_the_newest_order(self) -> None:
-        orders.order(self._server, self._core.exchange.engine.refs)
+        orders.order(self._server, self.exchange.engine.refs)
 
     def read_an_order_by_token(self) -> None:
         orders.order_by_token(self._server, USER, self._oldest)
@@ -120,7 +121,7 @@ class Sessions:
         reads.symbols(self._server)
 
     def read_the_console_ladder(self) -> None:
-        depth.rungs(self._core.exchange.book(SYMBOL).bids, [], [])
+        depth.rungs(self.exchange.book(SYMBOL).bids, [], [])
 
     def break_an_early_trade(self) -> None:
         self._broken += 1

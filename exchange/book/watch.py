@@ -238,10 +238,10 @@ class Watchlist:
 
     def claim_turn(self, order: Order, stage: i64) -> bool:
         """As `claim`, for an order that may have been woken with its peers."""
+        if self.claim(order, stage):
+            return True
         alarm = _filed(order, stage)
-        if alarm is None:
-            return self.claim(order, stage)
-        if cast(Peers, alarm.thresholds).batch_of(alarm) is not None:
+        if alarm is None or cast(Peers, alarm.thresholds).batch_of(alarm) is not None:
             return False
         order.memo.stop_alarms(stage)
         return True
