@@ -173,7 +173,10 @@ class Ring:
 
     def order_steps(self) -> Iterator[Step]:
         """Newest first."""
-        return (step for step in self._newest_first() if step.kind < _TAKER)
+        # Compiled, a generator expression would read the whole ring at once.
+        for step in self._newest_first():
+            if step.kind < _TAKER:
+                yield step
 
     def trades(
         self, books: list[Book], book: Book | None, after: int, most_steps: int

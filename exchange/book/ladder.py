@@ -167,6 +167,13 @@ class Ladder:
             shares += self.near[index].shares
         return shares
 
+    def most_shares_from(self, price: i64) -> i64:
+        """No more than these can trade at this price or better, even by their discretion."""
+        ranked = self.shares_from(price)
+        if not self.ranges.in_use:
+            return ranked
+        return min(ranked + self.ranges.most_shares(), self.shares_from(NO_BID))
+
     def least_size_from(self, price: i64) -> i64:
         """No smaller order trades at this price or better, unless with exclusive interest."""
         least = self._deep.least_size(-price)

@@ -70,12 +70,11 @@ class Peers(AlarmSet):
         batch.orders.add(order.time, order, size)
         self.count += 1
         filed = Alarm(order, alarms[0].stage, self, order.time)
-        filed.index = 0
+        filed.index, filed.batch = 0, batch
         return filed
 
     def remove(self, alarm: Alarm) -> None:
         order, time = alarm.order, alarm.threshold
-        alarm.index = -1
         if self.waiting.has(time, order):
             self.waiting.remove(time, order)
             self.stage.keep_turn(time, order)
@@ -84,6 +83,7 @@ class Peers(AlarmSet):
             self.prune(batch)
         else:
             self.due.remove(time, order)
+        alarm.index, alarm.batch = -1, None
         self.count -= 1
         if not self.count:
             del self.stage.groups[self.key]
@@ -93,8 +93,14 @@ class Peers(AlarmSet):
             batch.end()
 
     def batch_of(self, alarm: Alarm) -> Batch | None:
+        """None if it has been woken. It is in the batch that it joined, unless passed over."""
+        time, order = alarm.threshold, alarm.order
+        if alarm.batch is not None and alarm.batch.orders.has(time, order):
+            return alarm.batch
+        if self.waiting.has(time, order) or self.due.has(time, order):
+            return None
         for batch in self.batches.values():
-            if batch.orders.has(alarm.threshold, alarm.order):
+            if batch.orders.has(time, order):
                 return batch
         return None
 

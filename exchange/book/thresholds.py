@@ -32,7 +32,7 @@ class Alarm:
         self.threshold = threshold
         self.index: i64 = -1  # as it is again once it has gone off or been stopped
         self.next: Alarm | None = None  # of the same order
-        self.batch: Batch | None = None  # if it is set for these, and no longer for its order
+        self.batch: Batch | None = None  # the peers with whom its order shares alarms
 
     def stop(self) -> None:
         if self.index >= 0:

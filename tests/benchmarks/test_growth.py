@@ -28,11 +28,12 @@ bx       | discretion                | one queue   | offer inside the spread
 bx       | discretion                | locked      | unrelated bid, clock tick, away sale
 bx       | discretion, minimum       | locked      | unrelated bid
 bx       | peg with discretion       | many levels | offer inside the spread
+bx       | peg with discretion       | locked      | away bid moves
 bx       | reactive                  | one queue   | away offer locks
 edga     | limit                     | one queue   | fill or kill, minimum that misses
 edga     | hidden                    | one queue   | offer behind a post only
 edga     | minimum                   | one queue   | small fill
-edga     | discretion                | one queue   | offer inside the spread
+edga     | discretion                | one queue   | offer inside the spread, minimum that misses
 edga     | discretion, minimum       | one queue   | offer inside the spread
 edga     | supplemental peg          | one queue   | fill, routed fill
 edga     | supplemental peg, minimum | one queue   | routed fill
@@ -46,7 +47,7 @@ nyse-mkt | hidden e-Quote            | one queue   | small fill
 nyse-mkt | MPL                       | locked      | unrelated bid
 nyse-mkt | MPL                       | many levels | away quotes lock
 nyse-mkt | MPL, minimum              | locked      | unrelated bid, small fill
-nyse-mkt | d-Quote                   | one queue   | offer inside the spread
+nyse-mkt | d-Quote                   | one queue   | offer inside the spread, minimum that misses
 nyse-mkt | d-Quote                   | locked      | unrelated bid
 nyse-mkt | d-Quote, minimum          | one queue   | offer inside the spread
 nyse-mkt | pegging e-Quote           | many levels | unrelated offer, bands

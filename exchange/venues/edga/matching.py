@@ -66,7 +66,7 @@ def take_to(kind: EdgaOrder, order: Order, reach: i64) -> None:
 def _can_fill(kind: EdgaOrder, order: Order, reach: i64, furthest: i64, needed: i64) -> bool:
     """Whether so many shares would trade before the book runs out or ERSTP cancels the order."""
     contra = order.ladder.contra
-    if contra.shares_from(-furthest) + contra.ranges.most_shares() < needed:
+    if contra.most_shares_from(-furthest) < needed:
         return False
     count = _Count(kind, order.loose, needed)
     level = contra.search(contra.best, -furthest, count.left, 0)

@@ -59,8 +59,7 @@ def _is_minimum_on_offer(kind: NyseOrder, order: Order) -> bool:
     """13(b)(3)(C): this book's shares within the order's reach, discretion included."""
     limit = kind.limit_now(order)
     reach = kind.allowed(order, limit) if kind.routes else kind.reach(order, limit)
-    contra = order.ladder.contra
-    if contra.shares_from(-reach) + contra.ranges.most_shares() < kind.minimum:
+    if order.ladder.contra.most_shares_from(-reach) < kind.minimum:
         return False
     shares = kind.engine.available(order, reach, max(order.open, kind.minimum))
     price = min(reach, gauges.away_offer(order.ladder))
