@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from openbell.own_modules import give_way
-
 if TYPE_CHECKING:
     from openbell.testing.exchange import RunningExchange
     from openbell.testing.launcher import Launcher
 
 _TRACE_LINES = 200
 _started: pytest.StashKey[list[RunningExchange]] = pytest.StashKey()
-
-give_way()  # before any conftest.py imports a `gateways` of its own
 
 
 def pytest_configure(config: pytest.Config) -> None:

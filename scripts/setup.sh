@@ -16,7 +16,7 @@ find_python() {
 environment() {
     local folder=$1 inputs stamp python
     shift
-    inputs=(pyproject.toml constraints.txt setup.py)
+    inputs=(pyproject.toml constraints.txt setup.py scripts/build_backend.py)
     # A compiled install is a copy of the source, so it goes stale with the source too.
     [[ $1 == -e ]] || inputs+=($(find openbell protocols exchange gateways feeds -type f ! -name '*.pyc' | sort))
     stamp=$folder/installed-$(echo "$*" | cksum | cut -d' ' -f1)

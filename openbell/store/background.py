@@ -25,6 +25,10 @@ from openbell.store.snapshots import UNFINISHED, Snapshot
 log = logging.getLogger("openbell")
 
 _CHILD_BUG = 255  # any other exit status of a fork is an errno
+_RUN_FOLLOWER = (
+    "from openbell.own_modules import claim_names; claim_names(); "
+    "from openbell.store.follower import main; main()"
+)
 _POLL_S = 0.02
 _PATIENCE_S = 10
 _LEAST_CPU_SHARE = 0.25
@@ -103,7 +107,7 @@ class _Follower:
         assert isinstance(self._errors, OsFile)
         # This copy of the package, and with -P nothing from the current folder.
         paths = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
-        module = [sys.executable, "-P", "-m", "openbell.store.follower"]
+        module = [sys.executable, "-P", "-c", _RUN_FOLLOWER]
         self._process = subprocess.Popen(
             [*module, snapshot.disk.path, str(file.descriptor)],
             stdin=subprocess.PIPE,

@@ -88,7 +88,7 @@ def test_a_run_that_does_not_use_it_loads_next_to_nothing(pytester):
         def test_nothing():
             ours = ("openbell", "aiohttp", "msgspec", "uvloop", "construct", *{ROOTS})
             loaded = sorted(name for name in sys.modules if name.split(".")[0] in ours)
-            assert loaded == ["openbell", "openbell.own_modules", "openbell.pytest_plugin"]
+            assert loaded == ["openbell", "openbell.pytest_plugin"]
     """)
     run(pytester).assert_outcomes(passed=1)
 
