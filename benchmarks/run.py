@@ -12,6 +12,8 @@ examples:
   scripts/bench --parity 4000 --ordermatch 4100
 """
 
+# ruff: noqa: E402
+
 import argparse
 import math
 import os
@@ -23,10 +25,12 @@ from pathlib import Path
 
 import msgspec
 
-# Last on the path, so that the installed build is found before the source beside this folder.
+from openbell.own_modules import claim_names
+
+claim_names()  # the installed build's packages, and not the source beside this folder
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
-from benchmarks import crowd, depth, durability, latency, pegs, quotes, tail, throughput
+from benchmarks import crowd, depth, durability, latency, pegs, quotes, retention, tail, throughput
 from benchmarks.figure import BenchmarkError, Figure, Summary, summarize
 from benchmarks.growth.row import growth
 from benchmarks.peers import Peers
@@ -52,6 +56,7 @@ ROWS: dict[str, Callable[[float], list[Figure]]] = {
     "restart": durability.restart,
     "endurance": durability.endurance,
     "snapshot": durability.snapshot_pause,
+    "retention": retention.retention,
 }
 # These rows take the peers as well.
 PEER_ROWS: dict[str, Callable[[Peers, float], list[Figure]]] = {
