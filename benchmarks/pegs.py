@@ -25,11 +25,11 @@ from benchmarks.rig import packet
 from benchmarks.script import MIDDLE, SYMBOL
 from exchange.events import Event, Repriced
 from exchange.prices import CENT, ROUND_LOT
-from openbell.control.commands import SetAwayQuote
-from openbell.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
-from openbell.server.core import Core
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
+from openbell.core.commands import SetAwayQuote
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
+from openbell.language.config import Config
+from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
 from protocols.schemas import rash
 
 _BATCH = 20
@@ -43,7 +43,7 @@ class Market:
     """An exchange in this process, with one RASH client."""
 
     def __init__(self, rich: bool) -> None:
-        self.core = Core(Plan(Config(base_port=0)))
+        self.core = Core(Settings(Config(base_port=0)))
         self._rich = rich
         self._now_ns = time_ns()
         self._changes = 0
@@ -82,7 +82,7 @@ class Rehearsal:
         self.repriced = 0
         self._rich = rich
         self._market = Market(rich)
-        self._market.core.switchboard.listeners.append(self._count_move)
+        self._market.core.dispatcher.listeners.append(self._count_move)
         self._flow = Flow(MIXES["standard"], [], MIDDLE, "bench")
         self._open: dict[str, int] = {}  # shares, by token
         self._orders = 0

@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from exchange.prices import CENT, DOLLAR
-from openbell.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
+from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
 
 SYMBOL = "ZVZZT"
 MIDDLE = 10 * DOLLAR

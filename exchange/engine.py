@@ -13,15 +13,15 @@ from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
 from exchange import events, revisions
-from exchange.book.away import Quote
+from exchange.book.away import AwayQuoteSide
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.book.peers import PeersAtStage
 from exchange.book.thresholds import Thresholds
 from exchange.book.watch import NO_STAGE
 from exchange.day import DAY_NS, NEVER, Day
+from exchange.event_queue import EventQueue
 from exchange.events import Placed
-from exchange.outlet import Outlet
 from exchange.prices import NO_BID, NO_PRICE, NO_SHARES, ROUND_LOT, is_in_range, unsigned
 from exchange.progress import MAX_IDLE_STEPS, stalled
 from exchange.reasons import NO_VALID_PRICE, Reason
@@ -55,7 +55,7 @@ class Engine:
     def __init__(self, day: Day, seed: int) -> None:
         self.day: Final = day
         self.random = Random(seed)
-        self.events: Final = Outlet()
+        self.events: Final = EventQueue()
         self.expiries = Thresholds()
         self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
         self.refs: i64 = 0
@@ -146,7 +146,7 @@ class Engine:
             self.events.append(events.Crossed(book, auction, total, price, self.next_match()))
         return total
 
-    def route(self, order: Order, quote: Quote) -> None:
+    def route(self, order: Order, quote: AwayQuoteSide) -> None:
         """Fill loose shares against another market's quote, at once and at its price."""
         shares = min(order.loose, quote.shares)
         price = unsigned(quote.price)

@@ -5,7 +5,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from exchange import commands, events, news, reasons
+from exchange import commands, events, market_inputs, reasons
 from exchange.book.book import Book
 from exchange.book.order import Order, State, oldest_first
 from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
@@ -77,18 +77,18 @@ class Exchange:
 
     # Orders
 
-    def study(self, order: Order) -> OrderType:
-        order_type = self.rules.study(order.instructions)
+    def resolve(self, order: Order) -> OrderType:
+        order_type = self.rules.resolve(order.instructions)
         if order.limit == UNBOUNDED:
             order.instructions = order_type.without_limit()
-            order_type = self.rules.study(order.instructions)
+            order_type = self.rules.resolve(order.instructions)
         order.type = order_type
         return order_type
 
     def enter(self, order: Order) -> None:
         book = order.book
         reason = (
-            self.study(order).check(order)
+            self.resolve(order).check(order)
             if book.locate
             else reasons.UNKNOWN_SYMBOL.of(book.symbol)
         )
@@ -165,7 +165,7 @@ class Exchange:
             return reasons.NOT_LIVE
         if new.ladder is not order.ladder:
             return reasons.SIDE_CHANGE
-        fault = self.study(new).check(new)
+        fault = self.resolve(new).check(new)
         same = new.limit == order.limit and new.instructions == order.instructions
         if fault is not None and fault.cause is Cause.MINIMUM and same and not requeue:
             fault = None  # only the size has changed, and a minimum shrinks with it
@@ -246,7 +246,7 @@ class Exchange:
         book = self.books.get(command.symbol)
         if book is None:
             raise ValueError(str(reasons.UNKNOWN_SYMBOL.of(command.symbol)))
-        news.apply(self.rules, book, command)
+        market_inputs.apply(self.rules, book, command)
         self.engine.settle(book)
 
     # Time

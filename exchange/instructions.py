@@ -91,10 +91,10 @@ class Instructions:
     stp: str = ""
     options: dict[str, str | int] = field(default_factory=dict)  # the venue's own; a flag is "yes"
     # In a dataclass, mypyc cannot import a field of type `object` and loses an init=False default.
-    studied: Any = field(init=False, compare=False, repr=False)
+    resolved: Any = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        self.studied = None
+        self.resolved = None
 
     @property
     def mpid(self) -> str:

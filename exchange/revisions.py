@@ -4,7 +4,7 @@ A journal records the revision that answered each batch, and the batch is re-run
 release may change what is sent, and old journals still replay to the same bytes.
 
 To change an answer: give the change a name here, with a revision that no release has had, and keep
-the old answer for `switchboard.revision < THAT_NAME`.
+the old answer for `dispatcher.revision < THAT_NAME`.
 """
 
 from typing import Final

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, Final
 
-from exchange.book.away import Quote
+from exchange.book.away import AwayQuoteSide
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
 from exchange.book.order import Liquidity, Order, Part, State
@@ -146,7 +146,7 @@ def _load_book(exchange: Exchange, book: Book, saved: dict[str, Any], remake: Re
     for ladder, side in zip((book.bids, book.offers), saved["sides"], strict=True):
         ladder.band = side["band"]
         for market, price, shares, update, protected in side["away"]:
-            quote = ladder.away.quotes[market] = Quote(market, price, shares, update)
+            quote = ladder.away.quotes[market] = AwayQuoteSide(market, price, shares, update)
             quote.protected = protected
         ladder.away.refresh()
     parts: list[tuple[Order, list[Any]]] = []
@@ -170,7 +170,7 @@ def _load_order(exchange: Exchange, book: Book, row: list[Any], remake: Remake) 
     order = remake(row[0], book, _SIDES[row[1]])
     order.state = _STATES[row[2]]
     order.limit, order.open, order.filled, order.ref, order.time = row[3:8]
-    exchange.study(order)
+    exchange.resolve(order)
     order.loose = 0 if row[8] else order.open
     if not row[8]:
         book.held.add(order)

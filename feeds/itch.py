@@ -9,10 +9,10 @@ from exchange import events
 from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.day import DAY_NS, Phase
+from exchange.event_queue import Observer
 from exchange.instructions import Side
-from exchange.outlet import Observer
 from exchange.prices import ROUND_LOT
-from protocols.direct import itch50 as direct
+from protocols.generated import itch50 as generated
 from protocols.schemas import codec, itch50
 from protocols.schemas.layout import Message
 from protocols.stream import Outbox, Stream
@@ -92,7 +92,7 @@ class ItchWriter(Observer):
             firm = mpid.ljust(4).encode()
             out.write(_add_with_mpid(locate, 0, now, ref, side, shares, stock, price, firm))
         else:
-            direct.write_add(out, locate, 0, now, ref, side, shares, stock, price)
+            generated.write_add(out, locate, 0, now, ref, side, shares, stock, price)
 
 
 class ItchFeed(ItchWriter):
@@ -160,11 +160,11 @@ class ItchFeed(ItchWriter):
         if event.left:
             self.stream.append(_cancel(locate, 0, self.timestamp, event.ref, event.shares))
         else:
-            direct.write_delete(self.stream.next_record(), locate, 0, self.timestamp, event.ref)
+            generated.write_delete(self.stream.next_record(), locate, 0, self.timestamp, event.ref)
 
     def _replace(self, old: events.Removed, new: events.Added) -> None:
         out, locate = self.stream.next_record(), new.book.locate
-        direct.write_replace(
+        generated.write_replace(
             out, locate, 0, self.timestamp, old.ref, new.ref, new.shares, new.price
         )
 
@@ -177,7 +177,7 @@ class ItchFeed(ItchWriter):
         if not event.ref:
             out.write(_trade(book.locate, 0, now, 0, b"B", shares, book.stock, price, match))
         elif price == event.displayed:
-            direct.write_executed(out, book.locate, 0, now, event.ref, shares, match)
+            generated.write_executed(out, book.locate, 0, now, event.ref, shares, match)
         else:
             out.write(_executed_at(book.locate, 0, now, event.ref, shares, match, b"Y", price))
 

@@ -7,13 +7,13 @@ rare day when a trade is broken, and the order is named as its owner knew it at 
 from collections.abc import Iterator
 from typing import Final
 
-from gateways.account import Account
+from gateways.accounts.account import Account
 from gateways.fix.session_account import SessionAccount
-from gateways.ouch42 import Ouch42Account
-from gateways.ouch50 import Ouch50Account
-from gateways.ouch50_replies import TAILS
-from gateways.rash import RashAccount
-from gateways.soup import SoupAccount
+from gateways.ouch42.account import Ouch42Account
+from gateways.ouch50.account import Ouch50Account
+from gateways.ouch50.replies import TAILS
+from gateways.rash.account import RashAccount
+from gateways.soup.account import SoupAccount
 from protocols.schemas import codec, ouch42, ouch50, rash
 from protocols.stream import Stream, record
 

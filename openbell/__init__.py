@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from openbell.clients import fix as fix
     from openbell.clients.book import Book as Book
     from openbell.clients.book import Market as Market
+    from openbell.clients.control.client import ControlClient as ControlClient
+    from openbell.clients.control.client import ControlError as ControlError
     from openbell.clients.errors import AccountInUseError as AccountInUseError
     from openbell.clients.errors import ConnectError as ConnectError
     from openbell.clients.errors import ConnectionLostError as ConnectionLostError
@@ -22,8 +24,6 @@ if TYPE_CHECKING:
     from openbell.clients.prices import dollars as dollars
     from openbell.clients.prices import to_price as to_price
     from openbell.clients.rash import RashClient as RashClient
-    from openbell.control.client import ControlClient as ControlClient
-    from openbell.control.client import ControlError as ControlError
     from openbell.errors import OpenbellError as OpenbellError
     from openbell.testing.exchange import RunningExchange as RunningExchange
     from protocols.schemas import itch50 as itch50
@@ -38,8 +38,8 @@ _HOMES = {
     "Book": "openbell.clients.book",
     "ConnectError": "openbell.clients.errors",
     "ConnectionLostError": "openbell.clients.errors",
-    "ControlClient": "openbell.control.client",
-    "ControlError": "openbell.control.client",
+    "ControlClient": "openbell.clients.control.client",
+    "ControlError": "openbell.clients.control.client",
     "FeedError": "openbell.clients.errors",
     "FixClient": "openbell.clients.fix",
     "LoginRejectedError": "openbell.clients.errors",

@@ -4,8 +4,8 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from protocols.direct.fields import read_u16
 from protocols.errors import ProtocolError
+from protocols.fields import read_u16
 from protocols.schemas import codec
 from protocols.schemas.moldudp64 import Header
 

@@ -6,8 +6,8 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from protocols.direct.fields import read_u16
 from protocols.errors import LoginRefusedError, ProtocolError
+from protocols.fields import read_u16
 from protocols.schemas import codec
 from protocols.schemas.layout import Message
 from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, decode_login

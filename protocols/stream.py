@@ -13,8 +13,8 @@ from zlib import crc32
 from librt.strings import BytesWriter
 from mypy_extensions import i64
 
-from protocols.direct.fields import read_u16
-from protocols.shelves import MemoryShelf, MemoryStorage, Shelf, Storage
+from protocols.fields import read_u16
+from protocols.message_store import MemoryMessageFile, MemoryMessageStore, MessageFile, MessageStore
 
 PAGE_BYTES: Final = 16_384
 _READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
@@ -24,47 +24,47 @@ _LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting shelf, before it is worth
 class Outbox:
     """Holds back what a batch appended to any stream: first it is sealed, and then released."""
 
-    def __init__(self, storage: Storage | None = None) -> None:
-        self.storage: Storage = storage or MemoryStorage()
+    def __init__(self, storage: MessageStore | None = None) -> None:
+        self.store: MessageStore = storage or MemoryMessageStore()
         self.checksums = False  # whether streams keep one, which only a journal needs
         # Match numbers: the highest that a record may name yet, and the highest that no more will.
         self.matches_made: i64 = 0
         self.matches_reported: i64 = 0
         self.waiting: list[Stream] = []
         self.sealed: list[Stream] = []
-        self.day_shelf = self.storage.new_shelf()
-        self.lasting_shelf = self.storage.new_shelf()  # for streams that outlive their day
+        self.day_file = self.store.new_file()
+        self.lasting_file = self.store.new_file()  # for streams that outlive their day
         self.lasting: dict[Stream, None] = {}
         self._unused_bytes = 0  # of the lasting shelf
 
     def start_day(self) -> None:
         """New streams get a new shelf, so that the old one can go when its streams do."""
-        self.day_shelf = self.storage.new_shelf()
+        self.day_file = self.store.new_file()
 
     def let_go(self, stream: "Stream") -> None:
         """A lasting stream is over. Whoever is still reading it keeps its shelf."""
         del self.lasting[stream]
-        self.note_unused(stream.shelved_bytes)
+        self.note_unused(stream.stored_bytes)
 
     def note_unused(self, size_bytes: int) -> None:
         """Once half of the lasting shelf is unused, copying the rest costs less than it frees."""
         self._unused_bytes += size_bytes
-        if self._unused_bytes >= max(_LEAST_UNUSED_BYTES, self.lasting_shelf.size // 2):
+        if self._unused_bytes >= max(_LEAST_UNUSED_BYTES, self.lasting_file.size // 2):
             self._compact()
 
     def take_stock(self) -> None:
         """After a snapshot is loaded. One of format 1 has a lasting shelf for each session."""
-        if any(stream.shelf is not self.lasting_shelf for stream in self.lasting):
+        if any(stream.file is not self.lasting_file for stream in self.lasting):
             self._compact()
         else:
-            used_bytes = sum([stream.shelved_bytes for stream in self.lasting])
+            used_bytes = sum([stream.stored_bytes for stream in self.lasting])
             self._unused_bytes = 0
-            self.note_unused(self.lasting_shelf.size - used_bytes)
+            self.note_unused(self.lasting_file.size - used_bytes)
 
     def _compact(self) -> None:
-        self.lasting_shelf, self._unused_bytes = self.storage.new_shelf(), 0
+        self.lasting_file, self._unused_bytes = self.store.new_file(), 0
         for stream in self.lasting:
-            stream.move_to(self.lasting_shelf)
+            stream.move_to(self.lasting_file)
 
     def seal(self) -> int:
         """End a batch. Gives the sum of the checksums of the streams that it changed."""
@@ -99,7 +99,7 @@ class Stream:
         self.ended = False
         # Replaced and never changed, since a reader may leave as it is woken.
         self.readers: list[Reader] = []
-        self.shelf: Shelf = outbox.lasting_shelf if lasting else outbox.day_shelf
+        self.file: MessageFile = outbox.lasting_file if lasting else outbox.day_file
         self._outbox = outbox
         self._waiting = False
         self._sealed = 0
@@ -128,7 +128,7 @@ class Stream:
         return self._firsts[0] - 1
 
     @property
-    def shelved_bytes(self) -> int:
+    def stored_bytes(self) -> int:
         return self._starts[-1] - self._starts[0]
 
     @property
@@ -160,7 +160,7 @@ class Stream:
             self._turn_page()
 
     def _turn_page(self) -> None:
-        self._places.append(self.shelf.put(self._whole_tail()))
+        self._places.append(self.file.put(self._whole_tail()))
         self._matches_made.append(self._outbox.matches_made)
         self._matches_reported.append(self._outbox.matches_reported)
         self._firsts.append(self.count + 1)
@@ -201,7 +201,7 @@ class Stream:
         if index == len(self._places):
             return self._whole_tail()[start - base : end - base]
         end = min(end, self._starts[index + 1])
-        return self.shelf.get(self._places[index] + start - base, end - start)
+        return self.file.get(self._places[index] + start - base, end - start)
 
     def offset(self, sequence: int) -> int:
         """Where a record starts, or would start if it is the next one."""
@@ -253,7 +253,7 @@ class Stream:
     def expire(self, count: int) -> None:
         """Forget the released records up to this number. No reader may still be among them."""
         assert self.expired < count <= self.count
-        cut, shelved_bytes = self.offset(count + 1), self.shelved_bytes
+        cut, stored_bytes = self.offset(count + 1), self.stored_bytes
         index = bisect_right(self._starts, cut) - 1  # of the first page that stays
         if self._outbox.checksums:
             for old in range(index + 1):
@@ -268,16 +268,16 @@ class Stream:
         self._places = self._places[index:]
         dropped = max(0, len(self._matches_made) - len(self._places))
         del self._matches_made[:dropped], self._matches_reported[:dropped]
-        self._outbox.note_unused(shelved_bytes - self.shelved_bytes)
+        self._outbox.note_unused(stored_bytes - self.stored_bytes)
 
-    def move_to(self, shelf: Shelf) -> None:
+    def move_to(self, shelf: MessageFile) -> None:
         pages = range(len(self._places))
         self._places = [shelf.put(self._page(index, 0, self._size)) for index in pages]
-        self.shelf = shelf
+        self.file = shelf
 
-    def leave_shelf(self) -> None:
+    def release_file(self) -> None:
         """Nobody will read it again, so it must not keep a file open while it awaits collection."""
-        self.shelf = MemoryShelf()
+        self.file = MemoryMessageFile()
 
     def dump(self) -> dict[str, Any]:
         """For a snapshot, once all of it is sealed."""
@@ -287,7 +287,7 @@ class Stream:
             "ended": self.ended,
             "checksum": self._checksum,
             "expired_checksum": self._expired_checksum,
-            "shelf": self.shelf.number,
+            "shelf": self.file.number,
             "firsts": self._firsts,
             "starts": self._starts,
             "places": self._places,
@@ -296,7 +296,7 @@ class Stream:
 
     def load(self, saved: dict[str, Any]) -> None:
         self.session, self.ended = saved["session"], saved["ended"]
-        self.shelf = self._outbox.storage.shelf(saved["shelf"])
+        self.file = self._outbox.store.file(saved["shelf"])
         self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
         self._writer, self._tail = BytesWriter(), [saved["tail"]]
         self._tail_start = self._starts[-1]

@@ -11,13 +11,13 @@ from benchmarks.growth.kinds import MIDDLE
 from benchmarks.growth.market import SYMBOL, Meter
 from benchmarks.rig import packet
 from exchange.prices import CENT, dollars
-from openbell.console import depth
-from openbell.control.api import orders, reads
-from openbell.control.commands import BreakTrade
-from openbell.server.core import Core
+from openbell.core.commands import BreakTrade
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
+from openbell.language.config import Config
+from openbell.server.api import orders, reads
+from openbell.server.console import depth
 from openbell.server.server import Server
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
 from protocols.schemas import ouch50
 
 SESSION_LAYOUTS = ("one queue", "many levels", "held")
@@ -29,7 +29,7 @@ class Sessions:
     """An exchange with no sockets. An OUCH 5.0 client and a FIX client have `size` orders each."""
 
     def __init__(self, venue: str, layout: str, size: int) -> None:
-        self._core = Core(Plan(Config(base_port=0, venue=venue)))
+        self._core = Core(Settings(Config(base_port=0, venue=venue)))
         self.exchange = self._core.exchange
         self._server = cast(Server, SimpleNamespace(core=self._core))  # all that these routes read
         self._now_ns = time_ns()

@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from exchange.prices import NO_BID
 
 
-class Quote:
+class AwayQuoteSide:
     def __init__(self, market: str, price: i64, shares: i64, update: i64) -> None:
         self.update = update  # which of the book's away updates set it
         self.market = market
@@ -16,15 +16,15 @@ class Quote:
 
 class AwayQuotes:
     def __init__(self) -> None:
-        self.quotes: dict[str, Quote] = {}  # in the order in which the markets first quoted
+        self.quotes: dict[str, AwayQuoteSide] = {}  # in the order in which the markets first quoted
         self.best: i64 = NO_BID
         self.protected: i64 = NO_BID
 
     def set(self, market: str, price: i64, shares: i64, update: i64) -> None:
-        self.quotes[market] = Quote(market, price if shares else NO_BID, shares, update)
+        self.quotes[market] = AwayQuoteSide(market, price if shares else NO_BID, shares, update)
         self.refresh()
 
-    def use(self, quote: Quote, shares: i64) -> None:
+    def use(self, quote: AwayQuoteSide, shares: i64) -> None:
         quote.shares -= shares
         if not quote.shares:
             self.set(quote.market, NO_BID, 0, quote.update)
@@ -45,5 +45,5 @@ class AwayQuotes:
         """Quoted at this price or better."""
         return sum([quote.shares for quote in self.quotes.values() if quote.price >= price])
 
-    def at_best(self) -> list[Quote]:
+    def at_best(self) -> list[AwayQuoteSide]:
         return [q for q in self.quotes.values() if q.shares and q.price == self.best]

@@ -4,19 +4,19 @@ from collections.abc import Callable
 
 from mypy_extensions import i64
 
-from exchange.book.away import Quote
+from exchange.book.away import AwayQuoteSide
 from exchange.book.order import Order
 from exchange.rules.gauges import upper_band
 
 # Chooses among the quotes at the best away price, which are in the order first quoted.
-Table = Callable[[list[Quote]], Quote | None]
+Table = Callable[[list[AwayQuoteSide]], AwayQuoteSide | None]
 
 
-def first_quoted(quotes: list[Quote]) -> Quote | None:
+def first_quoted(quotes: list[AwayQuoteSide]) -> AwayQuoteSide | None:
     return quotes[0]
 
 
-def destination(order: Order, reach: i64, table: Table = first_quoted) -> Quote | None:
+def destination(order: Order, reach: i64, table: Table = first_quoted) -> AwayQuoteSide | None:
     """The away quote to take next. Only the best price will do, and never one outside the bands."""
     contra = order.ladder.contra
     best = contra.away.best

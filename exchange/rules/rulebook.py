@@ -75,12 +75,12 @@ class Rulebook:
     def order_type(self, instructions: Instructions) -> OrderType:
         raise NotImplementedError
 
-    def study(self, instructions: Instructions) -> OrderType:
+    def resolve(self, instructions: Instructions) -> OrderType:
         """`order_type`, worked out once for all the orders that share these instructions."""
-        studied = instructions.studied
-        if not isinstance(studied, OrderType):
-            studied = instructions.studied = self.order_type(instructions)
-        return studied
+        resolved = instructions.resolved
+        if not isinstance(resolved, OrderType):
+            resolved = instructions.resolved = self.order_type(instructions)
+        return resolved
 
     def good_till_cancelled_ns(self, midnight_ns: int) -> int:
         """The midnight on which a GTC order entered on this date ends: a year on."""

@@ -4,15 +4,15 @@ from typing import Any, Final
 
 from exchange import events
 from exchange.instructions import Peg
-from gateways.account import Account, Chain
-from gateways.directory import Profile
-from gateways.displaced import displaced_orders
+from gateways.accounts.account import Account, ClientOrder
+from gateways.accounts.displaced import displaced_orders
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
+from gateways.fix.attributes import parties
 from gateways.fix.dialects.standard import PEGGED, SIDES
-from gateways.fix.history import FixChain
+from gateways.fix.order_status import FixOrder
 from gateways.fix.reports import Reporter, price_tag
 from gateways.fix.session_account import SessionAccount
-from gateways.fix.terms import parties
-from gateways.switchboard import Switchboard
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
@@ -20,17 +20,17 @@ _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 class DropCopy:
     """Costs nothing until it has an account to tell."""
 
-    def __init__(self, switchboard: Switchboard, reporter: Reporter) -> None:
-        self._switchboard = switchboard
+    def __init__(self, dispatcher: Dispatcher, reporter: Reporter) -> None:
+        self._dispatcher = dispatcher
         self._reporter = reporter
         self._accounts: dict[str, list[SessionAccount]] = {}  # by firm
         self._listening = False
-        self._order_ids: dict[Chain, int] = {}  # of live orders from protocols that have none
+        self._order_ids: dict[ClientOrder, int] = {}  # of live orders from protocols that have none
 
     def subscribe(self, account: SessionAccount) -> None:
         if not self._listening:
             self._listening = True
-            self._switchboard.listeners.append(self.copy)
+            self._dispatcher.listeners.append(self.copy)
         self._accounts.setdefault(account.port.mpid, []).append(account)
 
     def unsubscribe(self, account: SessionAccount) -> None:
@@ -52,11 +52,11 @@ class DropCopy:
         return [[c.account.key, c.token, ref] for c, ref in self._order_ids.items() if c.open]
 
     def load(self, saved: list[Any]) -> None:
-        accounts = self._switchboard.accounts
+        accounts = self._dispatcher.accounts
         displaced: list[tuple[Account, bytes, int]] = []
         for key, token, ref in sorted(saved, key=lambda row: -row[2]):
             account = accounts[key[0], key[1]]
-            chain = account.live.get(token)
+            chain = account.open_orders.get(token)
             if chain is None or chain in self._order_ids:
                 displaced.append((account, token, ref))
             else:
@@ -66,8 +66,8 @@ class DropCopy:
 
     def _load_displaced(self, rows: list[tuple[Account, bytes, int]]) -> None:
         """Rows come newest first, and so pair off with the orders that share a name."""
-        namesakes: dict[tuple[Account, bytes], list[Chain]] = {}
-        for chain in displaced_orders(self._switchboard.exchange):
+        namesakes: dict[tuple[Account, bytes], list[ClientOrder]] = {}
+        for chain in displaced_orders(self._dispatcher.exchange):
             namesakes.setdefault((chain.account, chain.token), []).append(chain)
         for account, token, ref in rows:
             self._order_ids[namesakes[account, token].pop()] = ref
@@ -76,22 +76,22 @@ class DropCopy:
         if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):
             return
         chain, firm = event.order, event.order.instructions.mpid
-        if not isinstance(chain, Chain) or firm not in self._accounts:
+        if not isinstance(chain, ClientOrder) or firm not in self._accounts:
             return
         source = _printable(chain.instructions.port.name.encode("latin-1", "replace"))
         header = f"50={source}\x0157={firm}\x01128={firm}\x01"
         names = self._names(chain, event)
         for account in self._accounts[firm]:
-            if not _may_see(account.profile, chain.account.profile):
+            if not _may_see(account.settings, chain.account.settings):
                 continue
             fix44 = account.fix44
-            who = parties(fix44, firm, "", chain.terms.capacity)
+            who = parties(fix44, firm, "", chain.attributes.capacity)
             body = self._reporter.body(chain, event, names + who, fix44)
             if body:
                 account.send("8", header + body)
 
-    def _names(self, chain: Chain, event: events.OrderEvent) -> str:
-        if isinstance(chain, FixChain):
+    def _names(self, chain: ClientOrder, event: events.OrderEvent) -> str:
+        if isinstance(chain, FixOrder):
             order_id = chain.order_id
         else:
             ref = event.ref if isinstance(event, events.Placed) else chain.ref
@@ -99,7 +99,7 @@ class DropCopy:
             if not event.open:
                 del self._order_ids[chain]
         names = f"37={order_id}\x0111={_printable(chain.token)}\x01"
-        renamed = isinstance(chain, FixChain) and isinstance(event, events.Modified)
+        renamed = isinstance(chain, FixOrder) and isinstance(event, events.Modified)
         if renamed or isinstance(event, events.Replaced):
             names += f"41={_printable(chain.account.previous_token)}\x01"
         return (
@@ -108,15 +108,15 @@ class DropCopy:
         )
 
 
-def _may_see(reader: Profile, owner: Profile) -> bool:
+def _may_see(reader: AccountSettings, owner: AccountSettings) -> bool:
     """Traders do not become one firm because their names begin with the same four letters."""
     if reader.protocol == "drop" or reader.mpid:
         return True
     return reader.name == owner.name and reader.protocol == owner.protocol
 
 
-def _ord_type(chain: Chain) -> str:
-    asked = chain.terms.instructions
+def _ord_type(chain: ClientOrder) -> str:
+    asked = chain.attributes.instructions
     if asked.peg is not Peg.NONE:
         return PEGGED
     if asked.stop:

@@ -6,14 +6,14 @@ from exchange import events
 from exchange.day import Phase
 from exchange.reasons import Cause, Reason
 from gateways import codes
-from gateways.account import Chain
-from gateways.directory import Profile
+from gateways.accounts.account import ClientOrder
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
+from gateways.fix.attributes import tags_of
 from gateways.fix.dialects.nasdaq import Flite
-from gateways.fix.history import FixChain
 from gateways.fix.order_entry import FixAccount
+from gateways.fix.order_status import FixOrder
 from gateways.fix.reports import Reporter
-from gateways.fix.terms import tags_of
-from gateways.switchboard import Switchboard
 from protocols.fix.message import Message
 
 # TradSesStatus (340)
@@ -26,13 +26,13 @@ _NOT_ALONE: Final = Reason(Cause.UNSUPPORTED, "", "trade now (18=B) must change 
 
 class FliteAccount(FixAccount):
     def __init__(
-        self, switchboard: Switchboard, profile: Profile, comp_id: str, reporter: Reporter
+        self, dispatcher: Dispatcher, profile: AccountSettings, comp_id: str, reporter: Reporter
     ) -> None:
-        super().__init__(switchboard, profile, comp_id, _DIALECT, reporter)
+        super().__init__(dispatcher, profile, comp_id, _DIALECT, reporter)
         self._greeted = -1  # the store's `resets` when it had the day's first message
-        self._session = switchboard.exchange.session
+        self._session = dispatcher.exchange.session
         self._day_over = False
-        self._modified: FixChain | None = None  # what the order being modified is to become
+        self._modified: FixOrder | None = None  # what the order being modified is to become
 
     def dump(self) -> dict[str, Any]:
         greeted = self._greeted == self.store.resets
@@ -47,7 +47,7 @@ class FliteAccount(FixAccount):
         super().logged_on(now_ns)
         if self._greeted != self.store.resets:
             self._start_day()
-            if self.switchboard.exchange.day.phase is Phase.AFTER:
+            if self.dispatcher.exchange.day.phase is Phase.AFTER:
                 self._end_day()
 
     def announce(self, event: events.DayEvent) -> None:
@@ -71,8 +71,8 @@ class FliteAccount(FixAccount):
     def _session_status(self, status: str) -> None:
         self.send("h", f"336={self._session}\x01340={status}\x01")
 
-    def replace(self, chain: FixChain, message: Message, token: bytes) -> Reason | None:
-        old, trade_now = chain.fix_terms, message.get(18) == "B"
+    def replace(self, chain: FixOrder, message: Message, token: bytes) -> Reason | None:
+        old, trade_now = chain.fix_attributes, message.get(18) == "B"
         if trade_now:
             tags = {tag: text for tag, text in tags_of(message, old).items() if tag != 18}
             terms = self.cache.make(old.tags | tags, message.get(44), message.get(38))
@@ -81,22 +81,22 @@ class FliteAccount(FixAccount):
         new = self.replacement(chain, message, token, terms)
         marked = new.side is not chain.side
         if not marked and not trade_now:
-            return self.switchboard.replace(chain, new, False)
+            return self.dispatcher.replace(chain, new, False)
         same = new.limit == chain.limit and new.instructions == old.instructions
         if trade_now and (marked or not same or new.open != chain.open + chain.spent):
             return _NOT_ALONE
         if not same or new.open <= chain.spent:
-            return self.switchboard.replace(chain, new, False)
+            return self.dispatcher.replace(chain, new, False)
         self._modified = new
-        refusal = self.switchboard.modify(chain, new.side, new.open)
+        refusal = self.dispatcher.modify(chain, new.side, new.open)
         if trade_now and refusal is None:
-            self.switchboard.trade_now(chain)
+            self.dispatcher.trade_now(chain)
         return refusal
 
-    def report(self, chain: Chain, event: events.OrderEvent) -> None:
+    def report(self, chain: ClientOrder, event: events.OrderEvent) -> None:
         if isinstance(event, events.Modified) and self._modified is not None:
             self.rename(chain, self._modified.token)
-            chain.terms, self._modified = self._modified.terms, None
+            chain.attributes, self._modified = self._modified.attributes, None
         super().report(chain, event)
 
     def extra_tags(self, event: events.OrderEvent) -> str:

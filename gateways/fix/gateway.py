@@ -2,7 +2,8 @@
 
 from typing import Any, Final, cast
 
-from gateways.directory import Profile
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
 from gateways.fix.dialects.edga import Edga
 from gateways.fix.dialects.nasdaq import Nasdaq
 from gateways.fix.dialects.nyse_mkt import NyseMkt
@@ -12,8 +13,7 @@ from gateways.fix.flite import FliteAccount
 from gateways.fix.order_entry import FixAccount
 from gateways.fix.reports import Reporter
 from gateways.fix.session_account import SessionAccount
-from gateways.switchboard import Switchboard
-from protocols.fix.port import Account, Port
+from protocols.fix.port import AcceptorSettings, FixApplication
 from protocols.fix.values import FIX42
 
 _DIALECTS: Final[dict[str, Dialect]] = {
@@ -32,16 +32,18 @@ def dialect_of(venue: str) -> Dialect:
 
 
 class FixGateway:
-    def __init__(self, switchboard: Switchboard, comp_id: str, logon_timeout_ns: int) -> None:
-        self._switchboard = switchboard
+    def __init__(self, dispatcher: Dispatcher, comp_id: str, logon_timeout_ns: int) -> None:
+        self._dispatcher = dispatcher
         self._comp_id = comp_id
-        self._dialect = dialect_of(switchboard.exchange.venue.name)
-        self._reporter = Reporter(switchboard, self._dialect)
-        self.drop_copy = DropCopy(switchboard, self._reporter)
+        self._dialect = dialect_of(dispatcher.exchange.venue.name)
+        self._reporter = Reporter(dispatcher, self._dialect)
+        self.drop_copy = DropCopy(dispatcher, self._reporter)
         # Of each closed account, oldest first: its version, and its numbers in and out.
         self._closed: dict[tuple[str, str], tuple[str, int, int]] = {}
-        self.fix = Port(comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns)
-        self.flite = Port(
+        self.fix = AcceptorSettings(
+            comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns
+        )
+        self.flite = AcceptorSettings(
             comp_id,
             self._flite_logon,
             "DFGH",
@@ -49,12 +51,14 @@ class FixGateway:
             versions=[FIX42],
             logon_timeout_ns=logon_timeout_ns,
         )
-        self.drop = Port(comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns)
+        self.drop = AcceptorSettings(
+            comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns
+        )
         self.open_drop_copies()
 
     def open_drop_copies(self) -> None:
         """A listed account's reports are kept from now, not from its logon."""
-        for profile in self._switchboard.directory.listed.values():
+        for profile in self._dispatcher.registry.listed.values():
             if profile.protocol == "drop":
                 self.account("drop", profile)
 
@@ -81,40 +85,40 @@ class FixGateway:
         if account.key[0] == "drop":
             self.drop_copy.unsubscribe(account)
 
-    def _fix_logon(self, name: str, version: str, password: str) -> Account:
-        return self.account("fix", self._switchboard.directory.authenticate("fix", name, password))
+    def _fix_logon(self, name: str, version: str, password: str) -> FixApplication:
+        return self.account("fix", self._dispatcher.registry.authenticate("fix", name, password))
 
-    def _flite_logon(self, name: str, version: str, password: str) -> Account:
-        profile = self._switchboard.directory.authenticate("flite", name, password)
+    def _flite_logon(self, name: str, version: str, password: str) -> FixApplication:
+        profile = self._dispatcher.registry.authenticate("flite", name, password)
         return self.account("flite", profile)
 
-    def _drop_logon(self, name: str, version: str, password: str) -> Account:
-        profile = self._switchboard.directory.authenticate(self.drop_protocol(name), name, password)
+    def _drop_logon(self, name: str, version: str, password: str) -> FixApplication:
+        profile = self._dispatcher.registry.authenticate(self.drop_protocol(name), name, password)
         return self.account("drop", profile)
 
     def drop_protocol(self, name: str) -> str:
         """What an account on the drop copy port is listed as."""
-        listed = self._switchboard.directory.listed
+        listed = self._dispatcher.registry.listed
         return next((p for p in _DROP_PROTOCOLS if (p, name) in listed), "drop")
 
-    def account(self, service: str, profile: Profile) -> SessionAccount:
-        accounts = self._switchboard.accounts
+    def account(self, service: str, profile: AccountSettings) -> SessionAccount:
+        accounts = self._dispatcher.accounts
         if (service, profile.name) not in accounts:
             account = self._open(service, profile)
             if (numbers := self._closed.pop((service, profile.name), None)) is not None:
                 account.store.resume(numbers[0], numbers[1], numbers[2])
-            self._switchboard.add(service, account)
+            self._dispatcher.add(service, account)
         return cast(SessionAccount, accounts[service, profile.name])
 
     def transact_time(self) -> str:
         return self._reporter.transact_time()[3:-1]
 
-    def _open(self, service: str, profile: Profile) -> SessionAccount:
-        switchboard, comp_id = self._switchboard, self._comp_id
+    def _open(self, service: str, profile: AccountSettings) -> SessionAccount:
+        dispatcher, comp_id = self._dispatcher, self._comp_id
         if service == "fix":
-            return FixAccount(switchboard, profile, comp_id, self._dialect, self._reporter)
+            return FixAccount(dispatcher, profile, comp_id, self._dialect, self._reporter)
         if service == "flite":
-            return FliteAccount(switchboard, profile, comp_id, self._reporter)
-        account = SessionAccount(switchboard, profile, comp_id)
+            return FliteAccount(dispatcher, profile, comp_id, self._reporter)
+        account = SessionAccount(dispatcher, profile, comp_id)
         self.drop_copy.subscribe(account)
         return account

@@ -6,10 +6,10 @@ from exchange import events, revisions
 from exchange.book.order import Liquidity
 from exchange.reasons import Cause, Reason
 from gateways import codes
-from gateways.account import Chain
+from gateways.accounts.account import ClientOrder
+from gateways.dispatcher import Dispatcher
 from gateways.fix.amounts import average_text, price_text, to_utc_ns, written
 from gateways.fix.dialects.standard import Dialect, last_liquidity
-from gateways.switchboard import Switchboard
 from protocols.fix.values import TimestampWriter, number_text
 
 # OrdStatus (39), and ExecType (150) where it has the same value
@@ -78,8 +78,8 @@ def reject_tags(reason: Reason, revision: int) -> str:
 class Reporter:
     """Shared by all FIX ports, so that an event has one ExecID wherever it is reported."""
 
-    def __init__(self, switchboard: Switchboard, dialect: Dialect) -> None:
-        self._switchboard = switchboard
+    def __init__(self, dispatcher: Dispatcher, dialect: Dialect) -> None:
+        self._dispatcher = dispatcher
         self._fills_42 = {how: _fill_tags(how, dialect, False) for how in Liquidity}
         self._fills_44 = {how: _fill_tags(how, dialect, True) for how in Liquidity}
         self._cancels: dict[Reason, str] = {}
@@ -88,10 +88,10 @@ class Reporter:
         self._time_tag = ""
         self._count = 0
         # The first session's name keeps ExecIDs apart from those of an earlier run.
-        self._exec_id_44 = f"17={switchboard.exchange.session}-"
+        self._exec_id_44 = f"17={dispatcher.exchange.session}-"
         self._exec_id_42 = f"20=0\x01{self._exec_id_44}"
         self._event: events.OrderEvent | None = None
-        self._emptied: Chain | None = None  # replaced with no more shares than it has traded
+        self._emptied: ClientOrder | None = None  # replaced with no more shares than it has traded
 
     def dump(self) -> list[Any]:
         return [self._exec_id_44.removeprefix("17="), self._count]
@@ -101,13 +101,13 @@ class Reporter:
         self._exec_id_42 = f"20=0\x01{self._exec_id_44}"
 
     def transact_time(self) -> str:
-        now_ns = self._switchboard.now_ns
+        now_ns = self._dispatcher.now_ns
         if now_ns != self._time_ns:
             self._time_ns = now_ns
             self._time_tag = f"60={self._time.text(to_utc_ns(now_ns))}\x01"
         return self._time_tag
 
-    def body(self, chain: Chain, event: events.OrderEvent, names: str, fix44: bool) -> str:
+    def body(self, chain: ClientOrder, event: events.OrderEvent, names: str, fix44: bool) -> str:
         """The report, or "" if the event needs none. `names` identifies and describes the order."""
         shares, filled = event.open + event.filled, event.filled
         status = status_of(event.open, filled)
@@ -145,7 +145,7 @@ class Reporter:
     def rejection(self, event: events.Rejected, names: str, fix44: bool) -> str:
         cause = event.reason.cause
         code = _REJECT_REASONS_44.get(cause, 99) if fix44 else _REJECT_REASONS_42.get(cause, 0)
-        why = reject_tags(event.reason, self._switchboard.revision)
+        why = reject_tags(event.reason, self._dispatcher.revision)
         return (
             f"{self._exec_id(fix44)}{self._number(event)}\x01150=8\x0139=8\x01{names}151=0\x01"
             f"14={_NOTHING_DONE}\x01{NO_FILL}103={code}\x01{why}"
@@ -172,7 +172,7 @@ class Reporter:
     def _cancel(self, reason: Reason) -> str:
         tags = self._cancels.get(reason)
         if tags is None:
-            revision, letter = self._switchboard.revision, codes.cancel_letter(reason).decode()
+            revision, letter = self._dispatcher.revision, codes.cancel_letter(reason).decode()
             tags = f"{NO_FILL}20204={letter}\x01{text_tag(reason, revision)}"
             if len(self._cancels) == 64:
                 self._cancels.clear()
@@ -181,7 +181,7 @@ class Reporter:
         return tags
 
 
-def price_tag(chain: Chain, event: events.OrderEvent) -> str:
+def price_tag(chain: ClientOrder, event: events.OrderEvent) -> str:
     """The order's limit, except that news of a re-pricing has the new price."""
     price = chain.price
     if isinstance(event, events.Placed) and event.reason is not None:
@@ -214,7 +214,7 @@ def _replacement(event: events.OrderEvent) -> str:
     return _place(event, event.adjustment) if isinstance(event, events.Placed) else NO_FILL
 
 
-def _restatement(chain: Chain, event: events.OrderEvent) -> str:
+def _restatement(chain: ClientOrder, event: events.OrderEvent) -> str:
     if isinstance(event, events.Placed):
         # Where nothing came to rest, fills or a cancel follow. A refill at the limit is no news.
         routine = isinstance(event, events.Refilled) and event.displayed == chain.price

@@ -2,23 +2,23 @@
 
 from typing import Any
 
-from gateways.account import Account
-from gateways.directory import Profile
-from gateways.switchboard import Switchboard
+from gateways.accounts.account import Account
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
 from protocols.fix.message import Message
-from protocols.fix.store import Store
+from protocols.fix.store import SessionStore
 from protocols.fix.values import FIX44
 
 
-class RecordedStore(Store):
+class RecordedStore(SessionStore):
     """What the session layer does to it depends on the connection, and so counts as input."""
 
     def __init__(self, account: Account, comp_id: str) -> None:
-        super().__init__(comp_id, account.profile.name, account.switchboard.outbox)
+        super().__init__(comp_id, account.settings.name, account.dispatcher.outbox)
         self._account = account
-        self._inputs = account.switchboard.inputs
+        self._inputs = account.dispatcher.recorder
         self.resets = 0  # in this run
-        # Pairs of a number of `switchboard.sessions`, and how many messages came before it.
+        # Pairs of a number of `dispatcher.sessions`, and how many messages came before it.
         self.session_starts: list[tuple[int, int]] = []
 
     def reset(self, version: str) -> None:
@@ -31,7 +31,7 @@ class RecordedStore(Store):
         if self._inputs.recording:
             self._inputs.add(("fix-expect", self._account.key, number))
         super().expect(number)
-        self._account.last_session = self._account.switchboard.sessions
+        self._account.last_session = self._account.dispatcher.sessions
 
     def append(self, kind: str, body: str, now_ns: int) -> None:
         self._inputs.add(("fix-sent", self._account.key, kind, body, now_ns))
@@ -45,13 +45,13 @@ class RecordedStore(Store):
 class SessionAccount(Account):
     """One SenderCompID on one port, as the session layer sees it."""
 
-    def __init__(self, switchboard: Switchboard, profile: Profile, comp_id: str) -> None:
-        super().__init__(switchboard, profile)
+    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings, comp_id: str) -> None:
+        super().__init__(dispatcher, profile)
         self.store = RecordedStore(self, comp_id)
 
     @property
     def reset_on_logon(self) -> bool:
-        return self.profile.reset_on_logon
+        return self.settings.reset_on_logon
 
     @property
     def fix44(self) -> bool:
@@ -69,7 +69,7 @@ class SessionAccount(Account):
         super().enter_session()
         starts, sent = self.store.session_starts, self.store.sent
         if sent.count > (starts[-1][1] if starts else sent.expired):
-            starts.append((self.switchboard.sessions, sent.count))
+            starts.append((self.dispatcher.sessions, sent.count))
 
     def sent_before(self, session: int) -> int:
         """The number up to which messages older than that session can expire now, or 0."""
@@ -90,10 +90,10 @@ class SessionAccount(Account):
         self.store.close()
 
     def send(self, kind: str, body: str) -> None:
-        self.store.report(kind, body, self.switchboard.real_ns)
+        self.store.report(kind, body, self.dispatcher.real_ns)
 
     def logged_on(self, now_ns: int) -> None:
-        self.switchboard.inputs.add(("fix-logon", self.key))
+        self.dispatcher.recorder.add(("fix-logon", self.key))
         self.connected = True
 
     def logged_off(self, now_ns: int) -> None:

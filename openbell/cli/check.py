@@ -15,13 +15,13 @@ from pathlib import Path
 
 from exchange.text import printable
 from openbell.errors import OpenbellError
-from openbell.scenarios import runner
-from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
-from openbell.scenarios.parser import parse
-from openbell.scenarios.script import Failure, Scenario
-from openbell.scenarios.wire.driver import run_on_wire
-from openbell.scenarios.wire.floor import Versions
-from openbell.settings.text import read_text
+from openbell.language.text import read_text
+from openbell.tools.scenarios import runner
+from openbell.tools.scenarios.mirror import NotSymmetricError, run_mirrored
+from openbell.tools.scenarios.parser import parse
+from openbell.tools.scenarios.script import Failure, Scenario
+from openbell.tools.scenarios.wire.driver import run_on_wire
+from openbell.tools.scenarios.wire.harness import Versions
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

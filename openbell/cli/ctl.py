@@ -18,9 +18,9 @@ from openbell.cli import ctl_text
 from openbell.cli.ctl_verbs import VERBS, carry_out
 from openbell.cli.json_text import printable_json
 from openbell.cli.options import port_number
+from openbell.clients.control import PORT_OFFSET, TOKEN_VARIABLE, encoding, views
+from openbell.clients.control.client import ControlClient
 from openbell.clients.soup import BASE_PORT, HOST
-from openbell.control import PORT_OFFSET, TOKEN_VARIABLE, encoding, views
-from openbell.control.client import ControlClient
 from openbell.errors import OpenbellError
 
 

@@ -8,7 +8,7 @@ import msgspec
 from exchange.prices import dollars
 from exchange.text import printable
 from openbell.cli.ctl_verbs import Done
-from openbell.control import views
+from openbell.clients.control import views
 
 Row = Sequence[object]
 

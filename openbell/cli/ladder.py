@@ -8,7 +8,7 @@ from rich.text import Text
 from exchange.prices import dollars
 from exchange.text import printable
 from openbell.clients.book import Book, Level, Market
-from openbell.settings.values import format_time_of_day
+from openbell.language.values import format_time_of_day
 
 FRAME_LINES = 7  # of the picture, besides the levels
 

@@ -27,14 +27,14 @@ from exchange.prices import CENT, DOLLAR, MAX_PRICE, dollars
 from openbell.cli.json_text import printable_json
 from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
 from openbell.errors import OpenbellError
-from openbell.load import report, terminal
-from openbell.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
-from openbell.load.plan import Plan, Thresholds
-from openbell.load.results import Results, gather
-from openbell.load.run import Run
-from openbell.settings.symbols import load_symbols
-from openbell.settings.text import did_you_mean
-from openbell.settings.values import parse_dollars
+from openbell.language.symbols import load_symbols
+from openbell.language.text import did_you_mean
+from openbell.language.values import parse_dollars
+from openbell.tools.load import report, terminal
+from openbell.tools.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
+from openbell.tools.load.plan import Plan, Thresholds
+from openbell.tools.load.results import Results, gather
+from openbell.tools.load.run import Run
 
 _LIMITED = {"p50": "max_p50", "p99": "max_p99", "p99.9": "max_p999", "max": "max_latency"}
 _UNITS_NS = {"us": 1e3, "µs": 1e3, "ms": 1e6, "s": 1e9}

@@ -5,7 +5,7 @@ import argparse
 from openbell.clients.logins import PROTOCOLS, Login
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD
 from openbell.errors import OpenbellError
-from openbell.settings.values import is_port
+from openbell.language.values import is_port
 
 
 def port_number(text: str) -> int:

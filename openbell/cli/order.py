@@ -21,8 +21,8 @@ from openbell.cli.order_terms import add_order_flags, parse_order
 from openbell.cli.order_text import tell
 from openbell.clients.errors import AccountInUseError, LoginRejectedError
 from openbell.clients.logins import Login
-from openbell.clients.neutral.desks import Desk, desk_for
-from openbell.clients.neutral.order import Kind, Order
+from openbell.clients.orders.request import OrderRequest, UpdateType
+from openbell.clients.orders.session import OrderSession, session_for
 from openbell.errors import OpenbellError
 
 _USER = "CLI"
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
         raise OpenbellError(str(error)) from None
 
 
-async def _log_in(account: Login, named: bool) -> Desk:
+async def _log_in(account: Login, named: bool) -> OrderSession:
     """An account takes one connection at a time, so wait for a named one, or else use another."""
     in_use = LoginRejectedError if account.is_fix else AccountInUseError
     refusals = []
@@ -55,7 +55,7 @@ async def _log_in(account: Login, named: bool) -> Desk:
             await asyncio.sleep(_RETRY_S)
         elif attempt:
             account = account._replace(user=f"{_USER}{attempt + 1}")
-        desk = desk_for(account)
+        desk = session_for(account)
         try:
             await desk.client.connect()
         except in_use as refusal:
@@ -65,7 +65,7 @@ async def _log_in(account: Login, named: bool) -> Desk:
     raise refusals[0]
 
 
-async def _place(order: Order, account: Login, options: argparse.Namespace) -> int:
+async def _place(order: OrderRequest, account: Login, options: argparse.Namespace) -> int:
     desk = await _log_in(account, bool(options.user))
     client, open_shares = desk.client, 0
     try:
@@ -81,7 +81,7 @@ async def _place(order: Order, account: Login, options: argparse.Namespace) -> i
                 continue
             print(tell(order, news, open_shares), flush=True)
             if not (open_shares := news.open_after(open_shares)):
-                return 1 if news.kind is Kind.REJECTED else 0
+                return 1 if news.kind is UpdateType.REJECTED else 0
     finally:  # after Ctrl-C too
         if open_shares:
             user = client.user if account.is_fix else client.user.upper()

@@ -9,13 +9,13 @@ from exchange.day import DAY_NS, SECOND_NS
 from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side, Tif
 from exchange.rules.rulebook import Venue
 from exchange.venues import venues
-from openbell.clients.neutral.order import Order
 from openbell.clients.order_entry import SIDES
+from openbell.clients.orders.request import OrderRequest
+from openbell.core.clock import eastern_ns
 from openbell.errors import OpenbellError
-from openbell.scenarios import words
-from openbell.server.clock import eastern_ns
-from openbell.settings.text import did_you_mean
-from openbell.settings.values import parse_dollars
+from openbell.language import order_options
+from openbell.language.text import did_you_mean
+from openbell.language.values import parse_dollars
 
 _SHAPE = "SIDE SHARES SYMBOL @ PRICE [OPTION...], such as: buy 100 ZVZZT @ 10.00"
 _TYPES = {
@@ -75,7 +75,7 @@ def add_order_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def parse_order(options: argparse.Namespace) -> Order:
+def parse_order(options: argparse.Namespace) -> OrderRequest:
     """Only the shape is checked here. Whether the order is valid is for the exchange to say."""
     typed = " ".join(options.words)
     match = re.fullmatch(
@@ -93,15 +93,15 @@ def parse_order(options: argparse.Namespace) -> Order:
     now_ns = eastern_ns(time_ns())
     asked = _instructions(options, rest.split(), now_ns)
     head = (options.venue, symbol.upper(), Side(side.lower()), _shares(shares), _price(price))
-    return Order(*head, asked, now_ns)
+    return OrderRequest(*head, asked, now_ns)
 
 
 def _instructions(options: argparse.Namespace, typed: list[str], now_ns: int) -> Instructions:
     venue = venues()[options.venue]
     flagged = _flagged(options, venue)
     try:
-        fields, own = words.OrderOptions(venue).read(
-            words.pairs(typed), now_ns - now_ns % DAY_NS, ()
+        fields, own = order_options.OrderOptions(venue).read(
+            order_options.pairs(typed), now_ns - now_ns % DAY_NS, ()
         )
     except ValueError as error:
         raise OpenbellError(str(error)) from None

@@ -1,11 +1,11 @@
-"""News of an order, as a person reads it."""
+"""OrderUpdate of an order, as a person reads it."""
 
 from exchange.day import SECOND_NS
 from exchange.instructions import Tif
 from exchange.prices import dollars
 from exchange.text import printable
-from openbell.clients.neutral.order import Kind, News, Order
-from openbell.settings.values import format_time_of_day
+from openbell.clients.orders.request import OrderRequest, OrderUpdate, UpdateType
+from openbell.language.values import format_time_of_day
 
 _DISPLAYS = {
     "Y": "displayed",
@@ -30,42 +30,42 @@ _LIFETIMES = {
 }
 
 
-def tell(order: Order, news: News, open_before: int) -> str:
+def tell(order: OrderRequest, news: OrderUpdate, open_before: int) -> str:
     lines = [f"{news.kind:<10}{_details(order, news, open_before)}"]
-    if news.kind is Kind.ACCEPTED and not news.open:
+    if news.kind is UpdateType.ACCEPTED and not news.open:
         lines.append(f"canceled  {news.shares:,}: {news.text}")
-    elif news.text and news.kind in (Kind.ACCEPTED, Kind.REPRICED):
+    elif news.text and news.kind in (UpdateType.ACCEPTED, UpdateType.REPRICED):
         lines.append(f"{'':<10}{news.text}")
     return "\n".join(map(printable, lines))
 
 
-def _details(order: Order, news: News, open_before: int) -> str:
+def _details(order: OrderRequest, news: OrderUpdate, open_before: int) -> str:
     match news.kind:
-        case Kind.ACCEPTED:
+        case UpdateType.ACCEPTED:
             return _accepted(order, news)
-        case Kind.REJECTED if (
+        case UpdateType.REJECTED if (
             order.price is None and order.asked.port.protocol == "ouch" and news.code == "X"
         ):
             return "a market price is not allowed here (X); give a limit, with --ioc"
-        case Kind.EXECUTED:
+        case UpdateType.EXECUTED:
             fill = f"{news.shares:,} @ {dollars(news.price)}"
             return _listed(
                 fill, news.text, news.market, f"match {news.match}" if news.match else ""
             )
-        case Kind.CANCELED:
+        case UpdateType.CANCELED:
             return f"{open_before - news.open_after(open_before):,}: {news.text}"
-        case Kind.REPRICED:
+        case UpdateType.REPRICED:
             return f"to {dollars(news.price)}, now order {news.ref}"
-        case Kind.REFILLED:
+        case UpdateType.REFILLED:
             return f"as order {news.ref}"
-        case Kind.AWAY:
+        case UpdateType.AWAY:
             return f"on {news.market}: {news.text}"
-        case Kind.BROKEN:
+        case UpdateType.BROKEN:
             return f"match {news.match}"
     return news.text
 
 
-def _accepted(order: Order, news: News) -> str:
+def _accepted(order: OrderRequest, news: OrderUpdate) -> str:
     price = dollars(news.price) if news.price else "market"
     if order.price not in (None, news.price):
         price += f" (repriced from {dollars(order.price or 0)})"
@@ -78,7 +78,7 @@ def _accepted(order: Order, news: News) -> str:
     )
 
 
-def _lifetime(order: Order) -> str:
+def _lifetime(order: OrderRequest) -> str:
     asked = order.asked
     if asked.expire_ns:
         return f"good until {format_time_of_day(asked.expire_ns, 0)}"

@@ -14,13 +14,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from openbell.core.wiring import Core
 from openbell.errors import OpenbellError
-from openbell.server.core import Core
 from openbell.store.checkpoints import journal_start
 from openbell.store.disk import OsDisk, explain
-from openbell.store.history import History
 from openbell.store.journal import JournalReader
-from openbell.store.rerun import ORIGIN, bare_plan, first_core, read_origin, rerun
+from openbell.store.message_files import DiskMessageStore
+from openbell.store.rerun import ORIGIN, bare_settings, first_core, read_origin, rerun
 from openbell.store.snapshots import load_snapshot
 from openbell.store.trades import TradeWriter
 from protocols.stream import Reader, Stream
@@ -72,7 +72,7 @@ def _replay(options: argparse.Namespace, exports: ExitStack) -> list[str]:
     if trades_path:
         file = exports.enter_context(trades_path.open("w", newline=""))
         trades = TradeWriter(core, file, options.session)
-        core.switchboard.listeners.append(trades)
+        core.dispatcher.listeners.append(trades)
     sessions = _Sessions(options.session)
     core.feed.on_session_end = sessions.note
     reader = JournalReader(disk, first)
@@ -98,8 +98,8 @@ def _first_core(disk: OsDisk) -> tuple[Core, int]:
     if ORIGIN not in disk.names():
         raise OpenbellError(f"{disk.path} is not an openbell data directory: it has no {ORIGIN}")
     origin = read_origin(disk)
-    history = History()
-    core = first_core(origin, bare_plan(origin), history)
+    history = DiskMessageStore()
+    core = first_core(origin, bare_settings(origin), history)
     return core, load_snapshot(disk, journal_start(disk), core, history)[0]
 
 

@@ -20,11 +20,11 @@ from pathlib import Path
 import uvloop
 
 from openbell.build import describe_build
-from openbell.control import TOKEN_VARIABLE
-from openbell.server.collector import Collector
+from openbell.clients.control import TOKEN_VARIABLE
+from openbell.core.settings import Settings
+from openbell.language.config import MAX_SPEED, Config, ConfigSource, load_config
+from openbell.server.gc_tuning import GcTuning
 from openbell.server.server import Server
-from openbell.settings.config import MAX_SPEED, Config, Source, load_config
-from openbell.settings.plan import Plan
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -84,8 +84,10 @@ def _count_or_all(text: str) -> int | str:
 
 def run(options: argparse.Namespace) -> int:
     given = {key: getattr(options, key, None) for key in Config.__struct_fields__}
-    source = Source(options.config, {k: value for k, value in given.items() if value is not None})
-    plan = Plan(load_config(source), source)
+    source = ConfigSource(
+        options.config, {k: value for k, value in given.items() if value is not None}
+    )
+    plan = Settings(load_config(source), source)
     # Above what one batch allocates, so the collector runs only while the book is growing.
     gc.set_threshold(10_000)
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
@@ -95,7 +97,7 @@ def run(options: argparse.Namespace) -> int:
     return 1 if failure else 0
 
 
-async def _serve(plan: Plan) -> str:
+async def _serve(plan: Settings) -> str:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
@@ -103,14 +105,14 @@ async def _serve(plan: Plan) -> str:
         server.on_failure = stop.set
         if server.core.failure:
             return server.core.failure
-        with Collector(server.core.switchboard):
+        with GcTuning(server.core.dispatcher):
             print(_banner(server), flush=True)
             await stop.wait()
     return server.core.failure
 
 
 def _banner(server: Server) -> str:
-    plan = server.plan
+    plan = server.settings
     symbols = list(server.core.exchange.books)
     more = f" and {len(symbols) - 8:,} more" if len(symbols) > 8 else ""
     lines = [
@@ -123,6 +125,6 @@ def _banner(server: Server) -> str:
         lines.append(server.driver.market.describe())
     if plan.data is not None:
         lines.append(f"data in {plan.data}{', synced' if plan.config.fsync else ''}")
-    if not plan.profiles:
+    if not plan.accounts:
         lines.append("any user name logs in, with the password openbell")
     return "\n".join([*lines, "openbell ready"])

@@ -25,8 +25,8 @@ from openbell.clients.book import Book, Level
 from openbell.clients.feed import GLIMPSE_OFFSET, ITCH_OFFSET, USER, SoupFeed
 from openbell.clients.soup import SoupConnection
 from openbell.errors import OpenbellError
-from openbell.settings.text import did_you_mean
-from openbell.settings.values import format_time_of_day
+from openbell.language.text import did_you_mean
+from openbell.language.values import format_time_of_day
 
 # A day this short is replayed, for its trades. A longer one is joined by a snapshot.
 REPLAY_MESSAGES = 100_000

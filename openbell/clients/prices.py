@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from exchange.prices import dollars
-from openbell.settings.values import parse_dollars
+from openbell.language.values import parse_dollars
 
 __all__ = ["PriceLike", "dollars", "to_price"]
 

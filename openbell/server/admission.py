@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from gateways.account import Account
-from openbell.server.core import Core
+from gateways.accounts.account import Account
+from openbell.core.wiring import Core
+from openbell.language.config import Limits
 from openbell.server.notices import Notices
-from openbell.settings.config import Limits
 from protocols.errors import LoginRefusedError
 from protocols.session import SECOND_NS
 
 if TYPE_CHECKING:
-    from openbell.server.tcp import Connection
+    from openbell.server.tcp import TcpConnection
 
 log = logging.getLogger("openbell")
 
@@ -51,18 +51,18 @@ def fit_descriptors(limits: Limits) -> Limits:
 class Admission:
     def __init__(self, core: Core, limits: Limits, notices: Notices) -> None:
         self.notices = notices
-        self._switchboard = core.switchboard
-        self._switchboard.on_open_orders = self._too_many_orders
+        self._dispatcher = core.dispatcher
+        self._dispatcher.on_open_orders = self._too_many_orders
         self._limits = limits
-        self._pending: dict[str, dict[Connection, None]] = {}  # by host, oldest first
+        self._pending: dict[str, dict[TcpConnection, None]] = {}  # by host, oldest first
         self._pending_count = 0
-        self._logged_in: dict[Connection, None] = {}
+        self._logged_in: dict[TcpConnection, None] = {}
         # Of each reader that is far behind: since when it has read nothing, and how it stood.
-        self._stalls: dict[Connection, tuple[int, int, int]] = {}
+        self._stalls: dict[TcpConnection, tuple[int, int, int]] = {}
         self._stall_ns = int(limits.stall_s * SECOND_NS)
         self._looked_ns = 0
 
-    def arrive(self, connection: "Connection") -> None:
+    def arrive(self, connection: "TcpConnection") -> None:
         """A newcomer is never turned away, so silent connections cannot keep a client out."""
         self._pending.setdefault(_host(connection), {})[connection] = None
         self._pending_count += 1
@@ -72,14 +72,14 @@ class Admission:
             most = self._limits.pending_connections
             self._cut(oldest, "pending_connections", f"the oldest of over {most} not logged in")
 
-    def admit(self, connection: "Connection", name: str) -> None:
+    def admit(self, connection: "TcpConnection", name: str) -> None:
         """Raises LoginRefusedError if there is no room for this login."""
         limits, service = self._limits, connection.service.name
         if len(self._logged_in) >= limits.connections:
             key, cause = "connections", f"{limits.connections} connections are logged in"
         elif service == "glimpse" and self._snapshots() >= limits.snapshots:
             key, cause = "snapshots", f"{limits.snapshots} snapshots are being sent"
-        elif len(self._switchboard.accounts) >= limits.accounts and self._is_new(service, name):
+        elif len(self._dispatcher.accounts) >= limits.accounts and self._is_new(service, name):
             key, cause = "accounts", f"the limit of {limits.accounts} accounts is reached"
         else:
             return
@@ -88,19 +88,19 @@ class Admission:
 
     def _is_new(self, service: str, name: str) -> bool:
         """Whether the login would make an account that nobody has listed."""
-        directory = self._switchboard.directory
-        if service in _FEEDS or not directory.open or (service, name) in self._switchboard.accounts:
+        directory = self._dispatcher.registry
+        if service in _FEEDS or not directory.open or (service, name) in self._dispatcher.accounts:
             return False
         return ("ouch" if service == "ouch5" else service, name) not in directory.listed
 
     def _snapshots(self) -> int:
         return sum(c.service.name == "glimpse" and c.session.unread() > 0 for c in self._logged_in)
 
-    def log_in(self, connection: "Connection") -> None:
+    def log_in(self, connection: "TcpConnection") -> None:
         self.leave(connection)
         self._logged_in[connection] = None
 
-    def leave(self, connection: "Connection") -> None:
+    def leave(self, connection: "TcpConnection") -> None:
         self._logged_in.pop(connection, None)
         host = _host(connection)
         if connection in self._pending.get(host, ()):
@@ -130,19 +130,19 @@ class Admission:
                 cause = f"{unread} messages behind, and read nothing for {self._limits.stall_s:g} s"
                 self._cut(connection, "backlog_messages" if allowed else "stall_s", cause)
 
-    def _cut(self, connection: "Connection", key: str, cause: str) -> None:
+    def _cut(self, connection: "TcpConnection", key: str, cause: str) -> None:
         self.notices.limit(key, f"cut off {_title(connection)}: {cause}")
         self.leave(connection)
         connection.cut(cause)
 
     def _too_many_orders(self, account: Account) -> None:
-        who, most = "{} account {!r}".format(*account.key), self._switchboard.open_orders
+        who, most = "{} account {!r}".format(*account.key), self._dispatcher.max_open_orders
         self.notices.limit("open_orders", f"rejected an order: {who} may have {most} open")
 
 
-def _host(connection: "Connection") -> str:
+def _host(connection: "TcpConnection") -> str:
     return connection.peer.rpartition(":")[0]
 
 
-def _title(connection: "Connection") -> str:
+def _title(connection: "TcpConnection") -> str:
     return f"{connection.service.title} {connection.peer}"

@@ -1,6 +1,6 @@
 """The one way by which a session's bytes reach a socket."""
 
-from openbell.server.core import Core
+from openbell.core.wiring import Core
 from protocols.session import Session
 
 

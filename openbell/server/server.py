@@ -10,24 +10,24 @@ from time import time_ns
 from typing import Self, cast
 
 from exchange.reasons import Reason
-from openbell import control
-from openbell.control.api.port import ControlPort
-from openbell.control.commands import Command
-from openbell.control.room import check_room
+from openbell.clients import control
+from openbell.core.commands import Command
+from openbell.core.quotas import check_quota
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
 from openbell.errors import OpenbellError
-from openbell.faults.faults import Faults
-from openbell.markets.driver import Driver, make_driver
 from openbell.server.admission import Admission, fit_descriptors
-from openbell.server.core import Core
+from openbell.server.api.port import ControlPort
+from openbell.server.faults.faults import Faults
 from openbell.server.logs import quote_logs
+from openbell.server.markets.driver import FlowDriver, make_driver
 from openbell.server.notices import Notices
 from openbell.server.pauses import LONGEST_TICK_NS, Pauses
-from openbell.server.tcp import Connection, Tap
+from openbell.server.tcp import Tap, TcpConnection
 from openbell.server.udp import MoldSockets
-from openbell.settings.plan import Plan
 from openbell.store.directory import DataDirectory
 from openbell.store.disk import OsDisk
-from openbell.store.history import History
+from openbell.store.message_files import DiskMessageStore
 
 REQUESTS_OFFSET = 13
 _TICK_S = 0.02
@@ -38,15 +38,15 @@ _GOODBYE_TICKS_MOST = 100
 class Server:
     """Use as `async with Server(plan)`. `ports` has each service's port, by name."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Settings) -> None:
         quote_logs()
-        self.plan = plan
+        self.settings = plan
         self.data = plan.data and DataDirectory(OsDisk(plan.data), plan, time_ns())
-        self.core = self.data.core if self.data else Core(plan, History())
+        self.core = self.data.core if self.data else Core(plan, DiskMessageStore())
         self.core.on_failure = self._failed
         self.on_failure: Callable[[], None] = lambda: None  # once it has closed every connection
         self.ports: dict[str, int] = {}
-        self.connections: dict[Connection, None] = {}
+        self.connections: dict[TcpConnection, None] = {}
         self.tap = Tap()
         self.limits = fit_descriptors(plan.config.limits)
         self.notices = Notices()
@@ -54,7 +54,7 @@ class Server:
         self._pauses = Pauses(time_ns())
         for port in (self.core.fix.fix, self.core.fix.flite, self.core.fix.drop):
             port.paused_ns = self._pauses.recent_ns
-        self.driver: Driver | None = None  # of --demo or --replay
+        self.driver: FlowDriver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
         self.faults = Faults(self)
         self.mold: MoldSockets
@@ -84,12 +84,12 @@ class Server:
         for service, listener in zip(self.core.services, bound, strict=True):
             shared = (self.connections, self.faults.apply_to, self.tap, self._admission)
             accept = cast(
-                Callable[[], asyncio.Protocol], partial(Connection, self.core, service, *shared)
+                Callable[[], asyncio.Protocol], partial(TcpConnection, self.core, service, *shared)
             )
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
         self._control = ControlPort(self, api)
         self._tick()
-        if self.plan.config.busy_poll:
+        if self.settings.config.busy_poll:
             self._spin()
         return self
 
@@ -99,7 +99,7 @@ class Server:
 
     def execute(self, command: Command) -> Reason | None:
         """One command, as a batch of its own."""
-        check_room(command, self.core.switchboard, self.limits)
+        check_quota(command, self.core.dispatcher, self.limits)
         self.core.begin(time_ns())
         try:
             return (self.driver or self.core).execute(command)
@@ -113,8 +113,8 @@ class Server:
         return self.core.exchange.day.now_ns
 
     def _bind(self, name: str, title: str, offset: int, kind: int) -> socket.socket:
-        base_port = self.plan.config.base_port
-        address = (self.plan.host, base_port and base_port + offset)
+        base_port = self.settings.config.base_port
+        address = (self.settings.host, base_port and base_port + offset)
         opened = socket.socket(socket.AF_INET, kind)
         try:
             if kind == socket.SOCK_STREAM:
@@ -135,11 +135,11 @@ class Server:
 
     def endpoints(self) -> list[tuple[str, str, str]]:
         """The name, address and description of everything that a client can use."""
-        host = self.plan.host
+        host = self.settings.host
         found = [
             (s.name, f"tcp://{host}:{self.ports[s.name]}", s.title) for s in self.core.services
         ]
-        for to, port in self.plan.destinations:
+        for to, port in self.settings.destinations:
             found.append(("mold", f"udp://{to}:{port}", "ITCH 5.0 is sent here, over MoldUDP64"))
         requests = f"udp://{host}:{self.ports['rerequest']}"
         found.append(("rerequest", requests, "MoldUDP64 re-requests"))
@@ -206,12 +206,12 @@ class Server:
         for connection in self.connections:
             connection.session.shut_down(now_ns)
         if not self.data:  # with a data directory, the day's sessions go on after a restart
-            self.core.switchboard.end_day()
+            self.core.dispatcher.end_day()
         self.core.flush()
         for tick in range(_GOODBYE_TICKS_MOST):
             for connection in list(self.connections):
                 connection.pump()
-            if tick >= (_GOODBYE_TICKS if self.plan.destinations else 0) and not self._owed():
+            if tick >= (_GOODBYE_TICKS if self.settings.destinations else 0) and not self._owed():
                 break
             self.mold.publish()
             await asyncio.sleep(_TICK_S)

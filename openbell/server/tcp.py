@@ -11,13 +11,13 @@ from functools import partial
 from time import time_ns
 from typing import TYPE_CHECKING, cast
 
+from openbell.core.wiring import Core, Service
 from openbell.server.admission import Admission
-from openbell.server.core import Core, Service
 from openbell.server.gate import take_output
 from protocols.session import SECOND_NS
 
 if TYPE_CHECKING:
-    from openbell.faults.valve import Valve
+    from openbell.server.faults.connections import ConnectionFaults
 
 log = logging.getLogger("openbell")
 
@@ -29,18 +29,18 @@ class Tap:
     """While there is a `listener`, it is told of all bytes that pass, and whether they came in."""
 
     def __init__(self) -> None:
-        self.listener: Callable[[Connection, bool, bytes], None] | None = None
+        self.listener: Callable[[TcpConnection, bool, bytes], None] | None = None
 
 
-class Connection:
+class TcpConnection:
     """An asyncio protocol. It does not inherit from one, which mypyc could not compile."""
 
     def __init__(
         self,
         core: Core,
         service: Service,
-        connections: dict["Connection", None],
-        on_login: Callable[["Connection"], None],
+        connections: dict["TcpConnection", None],
+        on_login: Callable[["TcpConnection"], None],
         tap: Tap,
         admission: Admission,
     ) -> None:
@@ -51,7 +51,7 @@ class Connection:
         self.session.admit = partial(admission.admit, self)
         self._admission = admission
         self.peer = ""
-        self.valve: Valve | None = None  # while a fault has hold of its output
+        self.faults: ConnectionFaults | None = None  # while a fault has hold of its output
         self._on_login = on_login
         self._tap = tap
         self._connections = connections
@@ -119,8 +119,8 @@ class Connection:
         session, core = self.session, self.core
         if core.failure:
             return
-        if self.valve is not None:
-            self.valve.pump()
+        if self.faults is not None:
+            self.faults.pump()
             return
         data = self.take_output()
         if data is None:
@@ -235,7 +235,7 @@ class Connection:
         self._peer_done = True
         self._close("the client hung up")
         self.pump()
-        return self.session.has_output() or self.valve is not None
+        return self.session.has_output() or self.faults is not None
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._writable = False

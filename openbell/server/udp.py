@@ -8,8 +8,8 @@ from functools import partial
 from time import monotonic_ns, time_ns
 
 from feeds.mold import MoldPublisher
-from openbell.faults.packets import Address, Lane
-from openbell.server.core import Core
+from openbell.core.wiring import Core
+from openbell.server.faults.packets import Address, Lane
 from openbell.server.notices import Notices
 from openbell.server.rates import Rates
 
@@ -22,7 +22,7 @@ class MoldSockets:
     """Sends to each destination, and answers re-requests on `requests`."""
 
     def __init__(self, core: Core, requests: socket.socket, notices: Notices) -> None:
-        plan, limits = core.plan, core.plan.config.limits
+        plan, limits = core.settings, core.settings.config.limits
         self._rates = Rates(limits.rerequests_per_s, limits.rerequest_hosts)
         self._notices = notices
         self._core = core

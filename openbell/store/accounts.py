@@ -3,21 +3,21 @@
 import logging
 from dataclasses import replace
 
-from gateways.account import Account
-from gateways.house import HouseAccount
-from openbell.server.core import Core
-from openbell.settings.plan import Plan
+from gateways.accounts.account import Account
+from gateways.accounts.house import HouseAccount
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
 from openbell.store.records import AccountUnlisted
 
 log = logging.getLogger("openbell")
 
 
-def check_added(core: Core, plan: Plan) -> None:
+def check_added(core: Core, plan: Settings) -> None:
     """Hold the accounts that the control API listed to the guard that the config's have passed."""
-    configured = {(profile.protocol, profile.name) for profile in plan.profiles}
+    configured = {(profile.protocol, profile.name) for profile in plan.accounts}
     exposed = [
         f"{profile.protocol} account {profile.name}"
-        for profile in core.switchboard.directory.added_profiles()
+        for profile in core.dispatcher.registry.added_accounts()
         if (profile.protocol, profile.name) not in configured and not plan.admits(profile)
     ]
     if exposed:
@@ -31,27 +31,27 @@ def check_added(core: Core, plan: Plan) -> None:
 
 def list_configured(core: Core) -> None:
     """An account that the config lists is the config's from then on, and goes when it goes."""
-    plan, directory = core.plan, core.switchboard.directory
-    for profile in plan.profiles:
+    plan, directory = core.settings, core.dispatcher.registry
+    for profile in plan.accounts:
         key = (profile.protocol, profile.name)
         if key in directory.added:
-            core.switchboard.inputs.add(AccountUnlisted(*key))
+            core.dispatcher.recorder.add(AccountUnlisted(*key))
             directory.unlist(*key)
         directory.listed[key] = profile
-    for profile in directory.added_profiles():
+    for profile in directory.added_accounts():
         directory.add(replace(profile, barred_firms=plan.barred_firms(profile.mpid)))
-    directory.open = not plan.profiles
+    directory.open = not plan.accounts
 
 
 def reconfigure(core: Core, account: Account) -> None:
     service, name = account.key
-    protocol = core.fix.drop_protocol(name) if service == "drop" else account.profile.protocol
-    profile = core.switchboard.directory.find(protocol, name)
+    protocol = core.fix.drop_protocol(name) if service == "drop" else account.settings.protocol
+    profile = core.dispatcher.registry.find(protocol, name)
     if isinstance(account, HouseAccount) or profile is None:
         return
-    if account.live and profile.port() != account.port:
+    if account.open_orders and profile.port() != account.port:
         log.warning("%s has open orders, so it keeps its old mpid, role and settings", name)
-        old = account.profile
+        old = account.settings
         profile = replace(profile, mpid=old.mpid, role=old.role, settings=old.settings)
-    if profile.dump() != account.profile.dump():
+    if profile.dump() != account.settings.dump():
         core.set_account(service, profile)

@@ -9,17 +9,17 @@ import msgspec
 
 from exchange import revisions
 from exchange.day import DAY_NS
-from openbell.control.commands import AddSymbols
+from openbell.core.commands import AddSymbols
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core, trace
 from openbell.errors import OpenbellError
-from openbell.server.core import Core, trace
-from openbell.settings.plan import Plan
 from openbell.store import accounts
 from openbell.store.background import Background, Pace
 from openbell.store.checkpoints import Checkpoints
 from openbell.store.disk import Disk, OsDisk, explain
-from openbell.store.history import History
 from openbell.store.journal import JournalReader, JournalWriter, journal_name
-from openbell.store.records import FORMAT, NewSession, OpenOrders, Origin
+from openbell.store.message_files import DiskMessageStore
+from openbell.store.records import FORMAT, NewSession, OpenOrdersLimit, Origin
 from openbell.store.rerun import ORIGIN, DiffersError, apply, first_core, read_origin, rerun
 from openbell.store.snapshots import Snapshot, latest_start, load_snapshot
 
@@ -36,10 +36,10 @@ _WAY_ON = (
 class DataDirectory:
     """Opening one recovers its `core`, or raises OpenbellError and leaves it as it was."""
 
-    def __init__(self, disk: Disk, plan: Plan, real_ns: int) -> None:
+    def __init__(self, disk: Disk, plan: Settings, real_ns: int) -> None:
         self._disk = disk
-        self._plan = plan
-        self._history = History(disk.scratch)
+        self._settings = plan
+        self._history = DiskMessageStore(disk.scratch)
         self._background: Background | None = None
         self._pace = Pace()
         self._last_failed = False
@@ -66,7 +66,7 @@ class DataDirectory:
             raise
 
     def _origin(self) -> Origin:
-        plan, disk = self._plan, self._disk
+        plan, disk = self._settings, self._disk
         wanted = Origin(
             format=FORMAT,
             venue=plan.venue.name,
@@ -112,44 +112,44 @@ class DataDirectory:
     def _recover(self, origin: Origin) -> tuple[Core, int, JournalReader, set[int]]:
         """With the first batch that was re-run, where the journal ends, and the shelves before."""
         disk = self._disk
-        core = first_core(origin, self._plan, self._history)
+        core = first_core(origin, self._settings, self._history)
         start = latest_start(disk)
         first, kept = load_snapshot(disk, start, core, self._history)
         if start is not None:
             self._snapshot_bytes = disk.open(start).size()
         reader = JournalReader(disk, first)
         # As of the last snapshot.
-        self._next_shelf = max(kept) + 1 if kept else self._history.next_number
+        self._next_file = max(kept) + 1 if kept else self._history.next_number
         self._day = core.exchange.day.now_ns // DAY_NS
         try:
-            rerun(core, reader, compare=not self._plan.config.new_session)
+            rerun(core, reader, compare=not self._settings.config.new_session)
         except DiffersError as error:
             raise OpenbellError(f"{error}. {_WAY_ON}") from None
         return core, first, reader, kept
 
     def _resume(self, real_ns: int) -> None:
         """Bring the recovered core up to the present and to today's config, as journaled input."""
-        core, plan = self.core, self._plan
-        switchboard = core.switchboard
-        switchboard.revise(revisions.CURRENT)
+        core, plan = self.core, self._settings
+        dispatcher = core.dispatcher
+        dispatcher.revise(revisions.CURRENT)
         if self._journal.number > 1 or self._snapshot_bytes:
             core.feed.inherited = core.feed.stream.count
         plan.clock.resume(core.exchange.day.now_ns, real_ns, core.clock.moved)
-        core.plan, core.clock = plan, plan.clock
-        core.retention.swept = switchboard.sessions
-        core.journal, switchboard.inputs.recording = self._journal, True
+        core.settings, core.clock = plan, plan.clock
+        core.retention.swept = dispatcher.sessions
+        core.journal, dispatcher.recorder.recording = self._journal, True
         # The connections were lost when the last run ended, and so before any time passed.
         core.begin_at(core.exchange.day.now_ns, real_ns)
         accounts.list_configured(core)
         if plan.config.new_session:
-            switchboard.inputs.add(NewSession())
-            switchboard.inputs.recording = False
+            dispatcher.recorder.add(NewSession())
+            dispatcher.recorder.recording = False
             apply(core, NewSession())
-            switchboard.inputs.recording = True
-        if switchboard.open_orders != plan.config.limits.open_orders:
-            switchboard.open_orders = plan.config.limits.open_orders
-            switchboard.inputs.add(OpenOrders(switchboard.open_orders))
-        for account in list(switchboard.accounts.values()):
+            dispatcher.recorder.recording = True
+        if dispatcher.max_open_orders != plan.config.limits.open_orders:
+            dispatcher.max_open_orders = plan.config.limits.open_orders
+            dispatcher.recorder.add(OpenOrdersLimit(dispatcher.max_open_orders))
+        for account in list(dispatcher.accounts.values()):
             account.disconnected()
             accounts.reconfigure(core, account)
         core.fix.open_drop_copies()
@@ -167,11 +167,11 @@ class DataDirectory:
         self._pace.note(journal.number, journal.written_bytes)
         self._collect()
         # The larger a snapshot is, the more journal it takes to be worth writing.
-        limit_bytes = max(self._plan.config.snapshot_bytes, self._snapshot_bytes // 4)
+        limit_bytes = max(self._settings.config.snapshot_bytes, self._snapshot_bytes // 4)
         day = core.exchange.day.now_ns // DAY_NS
         due = (
             journal.recent_bytes > limit_bytes
-            or self._history.next_number != self._next_shelf  # so an older one can be removed
+            or self._history.next_number != self._next_file  # so an older one can be removed
             or (day != self._day and self._checkpoints.wants(day))
         )
         starved = self._background is not None and self._background.is_starved
@@ -184,7 +184,7 @@ class DataDirectory:
             return
         self._abandon()
         core.flush()
-        self._next_shelf, self._day = self._history.next_number, day
+        self._next_file, self._day = self._history.next_number, day
         try:
             if isinstance(self._disk, OsDisk):
                 snapshot = Snapshot(self._disk, core, self._history, journal, self._checkpoints)

@@ -15,15 +15,15 @@ import msgspec
 
 from openbell.errors import OpenbellError
 from openbell.store.disk import File, OsDisk, OsFile, explain
-from openbell.store.history import History
 from openbell.store.journal import JournalReader
-from openbell.store.rerun import bare_plan, first_core, read_origin, rerun
+from openbell.store.message_files import DiskMessageStore
+from openbell.store.rerun import bare_settings, first_core, read_origin, rerun
 from openbell.store.snapshots import (
     UNFINISHED,
     Boundary,
+    file_sizes,
     latest_start,
     load_snapshot,
-    shelf_sizes,
     write_snapshot,
 )
 
@@ -49,17 +49,17 @@ class _WrittenDisk(OsDisk):
 
 
 def follow(path: Path, boundary: Boundary, file: File) -> None:
-    disk, history = _WrittenDisk(path, boundary), History()
+    disk, history = _WrittenDisk(path, boundary), DiskMessageStore()
     history.writable = disk
     origin = read_origin(disk)
-    core = first_core(origin, bare_plan(origin), history)
+    core = first_core(origin, bare_settings(origin), history)
     # To read all of the history each time would make every snapshot slower than the last.
     first, _ = load_snapshot(disk, latest_start(disk), core, history, check_history=False)
     reader = JournalReader(disk, first, until=boundary.next_batch)
     rerun(core, reader)
     if reader.number != boundary.next_batch:
         raise OpenbellError(f"the journal does not end before batch {boundary.next_batch}")
-    if shelf_sizes(core, history) != boundary.shelves:
+    if file_sizes(core, history) != boundary.shelves:
         raise OpenbellError("the re-run's history is not the size of the server's")
     write_snapshot(disk, file, core, boundary)
 

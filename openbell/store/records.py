@@ -8,7 +8,7 @@ import msgspec
 
 from exchange import revisions
 from exchange.day import DAY_NS
-from openbell.control.commands import Command
+from openbell.core.commands import Command
 
 FORMAT = 2
 
@@ -99,7 +99,7 @@ class Control(Tagged, tag="control"):
     command: Command
 
 
-class OpenOrders(Tagged, tag="open-orders"):
+class OpenOrdersLimit(Tagged, tag="open-orders"):
     most: int
 
 
@@ -120,7 +120,7 @@ Entry = (
     | FixExpired
     | Disconnected
     | Control
-    | OpenOrders
+    | OpenOrdersLimit
     | NewSession
 )
 

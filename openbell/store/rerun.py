@@ -7,19 +7,19 @@ import msgspec
 
 from exchange.events import DayEnded, PhaseChanged
 from exchange.rules.rulebook import Fees
-from gateways.directory import load_profile
+from gateways.accounts.registry import load_account_settings
 from gateways.fix.session_account import SessionAccount
-from gateways.soup import SoupAccount
+from gateways.soup.account import SoupAccount
+from openbell.core.clock import Clock
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
 from openbell.errors import OpenbellError
-from openbell.server.clock import Clock
-from openbell.server.core import Core
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
-from openbell.settings.symbols import load_symbols
+from openbell.language.config import Config
+from openbell.language.symbols import load_symbols
 from openbell.store import records
 from openbell.store.disk import Disk, read_whole
-from openbell.store.history import History
 from openbell.store.journal import JournalReader, check_revision
+from openbell.store.message_files import DiskMessageStore
 from openbell.store.records import FORMAT, Batch, Origin
 from protocols.fix.message import Message, shape_of
 
@@ -54,21 +54,23 @@ def read_origin(disk: Disk) -> Origin:
         raise OpenbellError(f"{disk.path / ORIGIN} is damaged: {error}") from None
 
 
-def bare_plan(origin: Origin) -> Plan:
+def bare_settings(origin: Origin) -> Settings:
     """Enough to re-run a journal without its server's config."""
-    return Plan(Config(venue=origin.venue, seed=origin.seed, comp_id=origin.comp_id, base_port=0))
+    return Settings(
+        Config(venue=origin.venue, seed=origin.seed, comp_id=origin.comp_id, base_port=0)
+    )
 
 
-def first_core(origin: Origin, plan: Plan, history: History) -> Core:
+def first_core(origin: Origin, plan: Settings, history: DiskMessageStore) -> Core:
     """The core as it first was. Its accounts come from the journal, whatever the plan lists."""
     past = copy.copy(plan)
-    past.symbols, past.profiles = origin.symbols, []
+    past.symbols, past.accounts = origin.symbols, []
     past.loopback = True  # accounts meet the guards of today's address once they are all back
     past.fees = origin.fees and Fees(*origin.fees)
     past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
     past.clock.start_ns = origin.start_ns
     core = Core(past, history, checksums=True, revision=origin.revision)
-    core.switchboard.open_orders = origin.open_orders
+    core.dispatcher.max_open_orders = origin.open_orders
     return core
 
 
@@ -90,14 +92,14 @@ def rerun(core: Core, reader: JournalReader, compare: bool = True) -> None:
 
 
 def _run(core: Core, batch: Batch) -> int:
-    switchboard = core.switchboard
-    switchboard.revise(batch.revision)
-    switchboard.begin(batch.market_ns, batch.real_ns)
+    dispatcher = core.dispatcher
+    dispatcher.revise(batch.revision)
+    dispatcher.begin(batch.market_ns, batch.real_ns)
     for entry in batch.entries:
         apply(core, entry)
-    switchboard.feed.flush()
-    checksum = switchboard.outbox.seal()
-    switchboard.outbox.release_sealed()
+    dispatcher.feed.flush()
+    checksum = dispatcher.outbox.seal()
+    dispatcher.outbox.release_sealed()
     return checksum
 
 
@@ -105,15 +107,15 @@ def apply(core: Core, entry: records.Entry) -> None:
     if isinstance(entry, records.Control):
         core.executor.execute(entry.command)
     elif isinstance(entry, records.AccountSet):
-        core.set_account(entry.service, load_profile(entry.profile))
+        core.set_account(entry.service, load_account_settings(entry.profile))
     elif isinstance(entry, records.AccountUnlisted):
-        core.switchboard.directory.unlist(entry.protocol, entry.name)
-    elif isinstance(entry, records.OpenOrders):
-        core.switchboard.open_orders = entry.most
+        core.dispatcher.registry.unlist(entry.protocol, entry.name)
+    elif isinstance(entry, records.OpenOrdersLimit):
+        core.dispatcher.max_open_orders = entry.most
     elif isinstance(entry, records.NewSession):
         _new_session(core)
     else:
-        account = core.switchboard.accounts[entry.account]
+        account = core.dispatcher.accounts[entry.account]
         if isinstance(entry, records.Disconnected):
             account.disconnected()
         elif isinstance(entry, records.AccountClosed):
@@ -127,7 +129,7 @@ def apply(core: Core, entry: records.Entry) -> None:
 
 
 def _apply_fix(account: SessionAccount, entry: records.Entry) -> None:
-    real_ns = account.switchboard.real_ns
+    real_ns = account.dispatcher.real_ns
     if isinstance(entry, records.FixExpect):
         account.store.expect(entry.number)
     elif isinstance(entry, records.FixMessage):
@@ -144,11 +146,11 @@ def _apply_fix(account: SessionAccount, entry: records.Entry) -> None:
 
 def _new_session(core: Core) -> None:
     """Open orders stay, and every numbering starts again."""
-    exchange, switchboard = core.exchange, core.switchboard
+    exchange, dispatcher = core.exchange, core.dispatcher
     exchange.engine.events.append(DayEnded())
     exchange.new_session(core.executor.next_mark())
     exchange.engine.events.append(PhaseChanged(exchange.day.phase))
-    switchboard.deliver()
-    for account in switchboard.accounts.values():
+    dispatcher.deliver()
+    for account in dispatcher.accounts.values():
         if isinstance(account, SessionAccount):
             account.store.reset(account.store.version)

@@ -6,13 +6,13 @@ from typing import Any
 import msgspec
 
 from exchange.day import DAY_NS
+from openbell.core import state
+from openbell.core.wiring import Core
 from openbell.errors import OpenbellError
-from openbell.server.core import Core
-from openbell.store import state
 from openbell.store.checkpoints import Checkpoints, journal_start
 from openbell.store.disk import Disk, File, read_whole
-from openbell.store.history import History, history_name, remove_history
 from openbell.store.journal import JournalWriter, check_revision
+from openbell.store.message_files import DiskMessageStore, history_name, remove_history
 from openbell.store.records import HEADER_BYTES, header, payload_at
 
 SNAPSHOT = "snapshot"
@@ -25,7 +25,7 @@ def latest_start(disk: Disk) -> str | None:
 
 
 def load_snapshot(
-    disk: Disk, name: str | None, core: Core, history: History, check_history: bool = True
+    disk: Disk, name: str | None, core: Core, history: DiskMessageStore, check_history: bool = True
 ) -> tuple[int, set[int]]:
     """Gives the number of the batch that follows it, and those of its shelves."""
     if name is None:
@@ -44,9 +44,9 @@ def load_snapshot(
         state.load(core, saved)
         damaged = [s for s in state.streams(core) if check_history and not s.is_intact()]
         if damaged:
-            path = disk.path / history_name(damaged[0].shelf.number)
+            path = disk.path / history_name(damaged[0].file.number)
             raise OpenbellError(f"{path} is damaged: it fails its checksum; {way_on}")
-        core.switchboard.outbox.take_stock()
+        core.dispatcher.outbox.take_stock()
         return int(saved["next_batch"]), {shelf.number for shelf in shelves}
     except FileNotFoundError as error:
         raise OpenbellError(f"{error.filename} is missing; {way_on}") from None
@@ -65,10 +65,10 @@ class Boundary(msgspec.Struct):
     relied_on: list[str]
 
 
-def shelf_sizes(core: Core, history: History) -> dict[int, int]:
-    outbox = core.switchboard.outbox
-    used = [outbox.day_shelf, outbox.lasting_shelf, *(s.shelf for s in state.streams(core))]
-    return {shelf.number: history.shelf(shelf.number).size for shelf in used}
+def file_sizes(core: Core, history: DiskMessageStore) -> dict[int, int]:
+    outbox = core.dispatcher.outbox
+    used = [outbox.day_file, outbox.lasting_file, *(s.file for s in state.streams(core))]
+    return {shelf.number: history.file(shelf.number).size for shelf in used}
 
 
 def write_snapshot(disk: Disk, file: File, core: Core, boundary: Boundary) -> None:
@@ -89,20 +89,20 @@ class Snapshot:
         self,
         disk: Disk,
         core: Core,
-        history: History,
+        history: DiskMessageStore,
         journal: JournalWriter,
         checkpoints: Checkpoints,
     ) -> None:
         self.disk = disk
         self._core = core
-        shelves = shelf_sizes(core, history)
+        shelves = file_sizes(core, history)
         relied_on = [*(history_name(n) for n, size in shelves.items() if size), journal.name]
         self.boundary = Boundary(journal.number, shelves, relied_on)
         self._checkpoints = checkpoints
         self._day = core.exchange.day.now_ns // DAY_NS
         # A file that is still being read, as for MoldUDP64's last session, waits for the next.
         self._in_use = history.in_use()
-        self._first_newer_shelf = history.next_number
+        self._first_newer_file = history.next_number
         journal.start_file()
 
     def create(self) -> File:
@@ -120,7 +120,7 @@ class Snapshot:
         disk.sync()
         self._checkpoints.offer(SNAPSHOT, self._day)
         needed = self._in_use | self._checkpoints.shelves()
-        remove_history(disk, lambda n: n < self._first_newer_shelf and n not in needed)
+        remove_history(disk, lambda n: n < self._first_newer_file and n not in needed)
         return disk.open(SNAPSHOT).size()
 
     def discard(self) -> None:

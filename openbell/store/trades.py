@@ -8,9 +8,9 @@ from exchange import events
 from exchange.book.order import Order
 from exchange.instructions import Side
 from exchange.prices import dollars
-from gateways.account import Chain
-from openbell.server.core import Core
-from openbell.settings.values import format_market_time
+from gateways.accounts.account import ClientOrder
+from openbell.core.wiring import Core
+from openbell.language.values import format_market_time
 
 _PARTY = ("port", "account", "firm", "token")
 COLUMNS = [
@@ -30,7 +30,7 @@ class TradeWriter:
 
     def __init__(self, core: Core, file: TextIO, session: str) -> None:
         self.count = 0
-        self._switchboard = core.switchboard
+        self._dispatcher = core.dispatcher
         self._wanted = session
         self._session = core.exchange.session
         self._csv = csv.writer(file, lineterminator="\n")
@@ -52,10 +52,10 @@ class TradeWriter:
             self.count += 1
 
     def _write(self, *cells: object) -> None:
-        self._csv.writerow([format_market_time(self._switchboard.now_ns, 9), self._session, *cells])
+        self._csv.writerow([format_market_time(self._dispatcher.now_ns, 9), self._session, *cells])
 
 
 def _party(order: Order) -> list[str]:
-    assert isinstance(order, Chain)
+    assert isinstance(order, ClientOrder)
     names = [*order.account.key, order.instructions.mpid]
     return [*(inert(name.encode("latin-1", "replace")) for name in names), inert(order.token)]

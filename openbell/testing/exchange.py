@@ -5,7 +5,7 @@ import signal
 import socket
 from typing import Any
 
-from openbell.control.client import ControlClient
+from openbell.clients.control.client import ControlClient
 from openbell.errors import OpenbellError
 from openbell.testing.launcher import Launcher
 

@@ -25,7 +25,7 @@ class Launcher:
         with self._errors.open("w") as errors:
             # -P keeps the user's folder off its path, and a session of its own keeps Ctrl-C away.
             return subprocess.Popen(
-                [sys.executable, "-P", "-m", "openbell.testing.nursery"],
+                [sys.executable, "-P", "-m", "openbell.testing.fork_server"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

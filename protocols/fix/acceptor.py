@@ -3,23 +3,23 @@
 from typing import Final
 
 from protocols.errors import LoginRefusedError, ProtocolError
-from protocols.fix.conversation import Conversation
 from protocols.fix.framing import GarbledError, Parser
 from protocols.fix.message import Message
-from protocols.fix.port import Account, Port
+from protocols.fix.port import AcceptorSettings, FixApplication
+from protocols.fix.session import FixSession
 from protocols.session import BATCH_MESSAGES, SECOND_NS, Session
 
 _SHOWN_CHARACTERS: Final = 32  # of a CompID in a close reason
 
 
 class AcceptorSession(Session):
-    """Reads messages and decides who may log on. A `Conversation` does the rest."""
+    """Reads messages and decides who may log on. A `FixSession` does the rest."""
 
-    def __init__(self, port: Port, now_ns: int) -> None:
+    def __init__(self, port: AcceptorSettings, now_ns: int) -> None:
         super().__init__(now_ns)
         self._port = port
         self._parser = Parser(port.max_message_bytes)
-        self._conversation: Conversation | None = None
+        self._conversation: FixSession | None = None
         self._now_ns = now_ns  # the latest time we were told, since `close` is told none
 
     def receive(self, data: bytes, now_ns: int) -> bool:
@@ -60,14 +60,14 @@ class AcceptorSession(Session):
         sender = logon.get(49)
         try:
             account = self._admit(logon, now_ns)
-            self._conversation = Conversation(self._port, account, logon, self, now_ns)
+            self._conversation = FixSession(self._port, account, logon, self, now_ns)
             self._conversation.begin(logon, now_ns)
         except LoginRefusedError as error:
             self.close(f"logon refused for {sender[:_SHOWN_CHARACTERS]!r}: {error}")
         else:
             self.user = sender
 
-    def _admit(self, logon: Message, now_ns: int) -> Account:
+    def _admit(self, logon: Message, now_ns: int) -> FixApplication:
         """The account for a Logon. A refusal here sends nothing and leaves the store as it was."""
         problem = self._port.logon_problem(logon, now_ns)
         if problem:

@@ -6,8 +6,8 @@ from typing import Final
 from librt.strings import read_i64_le
 from mypy_extensions import i64
 
-from protocols.direct.fields import holds
 from protocols.errors import ProtocolError
+from protocols.fields import holds
 from protocols.fix.message import Message, Shape, ShapeFinder
 from protocols.fix.pattern import Pattern
 from protocols.fix.values import SOH, digits, whole_number

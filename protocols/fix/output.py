@@ -6,7 +6,7 @@ from typing import Final
 
 from protocols.fix.framing import frame
 from protocols.fix.message import SESSION_TYPES
-from protocols.fix.store import Store
+from protocols.fix.store import SessionStore
 from protocols.fix.values import SOH, TimestampWriter
 from protocols.stream import Reader, Stream, payloads
 
@@ -44,7 +44,7 @@ class _Resend(_Span):
     Numbers that were skipped, or whose messages have expired, are filled in the same way.
     """
 
-    def __init__(self, store: Store, first: int, last: int) -> None:
+    def __init__(self, store: SessionStore, first: int, last: int) -> None:
         super().__init__(store.sent, first, last)
         self._store = store
         self._skipped: _Stored | None = None  # the first session message not yet covered
@@ -72,7 +72,7 @@ class _Resend(_Span):
 
 
 class _Stored:
-    """A message taken apart again, relying on the header order that `Store.append` writes."""
+    """A message taken apart again, relying on the header order of `SessionStore.append`."""
 
     def __init__(self, data: bytes) -> None:
         version, _, kind, number, sender, target, time, rest = data.decode("latin-1").split(SOH, 7)
@@ -89,9 +89,9 @@ class _Stored:
 
 
 class Output:
-    """Holds only places in the store's stream, so a client that stops reading costs no copy."""
+    """Holds only places in a stream, so a client that stops reading costs no copy."""
 
-    def __init__(self, store: Store, wake: Callable[[], None]) -> None:
+    def __init__(self, store: SessionStore, wake: Callable[[], None]) -> None:
         self._store = store
         self._reader = Reader(store.sent, store.sent.count + 1, wake)
         self._backlog: deque[_Span] = deque()  # all of it goes before the reader's messages

@@ -8,7 +8,7 @@ from protocols.fix.dictionary.catalog import DICTIONARIES
 from protocols.fix.framing import MAX_MESSAGE_BYTES
 from protocols.fix.message import LOGON, Message
 from protocols.fix.rejects import Fault
-from protocols.fix.store import Store
+from protocols.fix.store import SessionStore
 from protocols.fix.validation import Validator
 from protocols.fix.values import VERSIONS, parse_timestamp, whole_number
 from protocols.session import SECOND_NS
@@ -17,11 +17,11 @@ MAX_CLOCK_SKEW_NS: Final = 120 * SECOND_NS
 MAX_RESENDS: Final = 1024  # with resets, that a client has asked for and not read
 
 
-class Account(Protocol):
+class FixApplication(Protocol):
     """The application's side of one SenderCompID. It answers by appending to its store."""
 
     @property
-    def store(self) -> Store: ...
+    def store(self) -> SessionStore: ...
 
     @property
     def reset_on_logon(self) -> bool: ...
@@ -40,7 +40,7 @@ def _never_paused(now_ns: int) -> int:
     return 0
 
 
-class Port:
+class AcceptorSettings:
     """What all connections to one listener share.
 
     `authenticate(sender_comp_id, version, password)` returns the account or raises
@@ -55,7 +55,7 @@ class Port:
     def __init__(
         self,
         comp_id: str,
-        authenticate: Callable[[str, str, str], Account],
+        authenticate: Callable[[str, str, str], FixApplication],
         takes: Collection[str],
         *,
         optional: Mapping[str, Collection[int]] | None = None,

@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from protocols.direct.fields import write_u16
+from protocols.fields import write_u16
 from protocols.fix.framing import encode, frame, trailer
 from protocols.fix.values import FIX42, TimestampWriter, number_text
 from protocols.stream import Outbox, Stream, record
@@ -10,7 +10,7 @@ from protocols.stream import Outbox, Stream, record
 _MAX_RECORD_BYTES: Final = 0xFFFF
 
 
-class Store:
+class SessionStore:
     """One account's version, its next inbound number, and every message sent to it.
 
     These change only through its methods, so repeating the calls on a new store rebuilds them
@@ -42,7 +42,7 @@ class Store:
 
     def close(self) -> None:
         self._outbox.let_go(self.sent)
-        self.sent.leave_shelf()
+        self.sent.release_file()
 
     def heartbeat(self, number: int, time: str) -> bytes:
         """One that is never sent. It stands for a number whose message is not kept."""

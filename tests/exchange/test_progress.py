@@ -99,7 +99,7 @@ class Market:
     def enter(self, side, shares, price, kind=None, **terms):
         asked = Instructions(Port("ALICE", "fix", "ALIC"), **terms)
         if kind is not None:
-            asked.studied = kind(self.exchange.rules, asked)
+            asked.resolved = kind(self.exchange.rules, asked)
         order = Order(self.exchange.book("ZVZZT"), side, shares, price, asked)
         self.exchange.enter(order)
         return order

@@ -12,7 +12,7 @@ from exchange.exchange import Exchange
 from exchange.instructions import Side
 from exchange.rules.rulebook import Fees
 from exchange.venues import venues
-from openbell.server.calendar import us_equities_calendar
+from openbell.core.calendar import us_equities_calendar
 
 
 class WildRun:

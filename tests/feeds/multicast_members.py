@@ -5,9 +5,9 @@ import socket
 import struct
 import subprocess
 
+from openbell.core.settings import Settings
+from openbell.language.config import Config
 from openbell.server.server import Server
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
 
 GROUP, PORT = "239.192.0.1", 26_400
 
@@ -24,7 +24,7 @@ def join():
 
 async def main():
     members = [join(), join()]
-    async with Server(Plan(Config(base_port=0, feed=f"{GROUP}:{PORT}"))):
+    async with Server(Settings(Config(base_port=0, feed=f"{GROUP}:{PORT}"))):
         for member in members:
             print(*struct.unpack_from(">10xQH", member.recv(2048)))
 

@@ -17,11 +17,11 @@ from fix_wire import stamp, wire
 from kept import Kept, MemoryDisk, queues, sent
 from raw_wire import TEN, login
 
-from openbell.control import encoding
-from openbell.control.api import app
-from openbell.control.api.routing import ROUTES
+from openbell.clients.control import encoding
 from openbell.errors import OpenbellError
-from openbell.faults.packets import Lane
+from openbell.server.api import app
+from openbell.server.api.routing import ROUTES
+from openbell.server.faults.packets import Lane
 from openbell.server.server import Server
 from protocols.fix.dictionary.catalog import DICTIONARIES, FIELDS
 
@@ -173,7 +173,7 @@ def _url(text):
 
 
 def _unopened_server(kept):
-    plan = copy(kept.core.plan)
+    plan = copy(kept.core.settings)
     plan.data = None
     server = Server(plan)
     server.core = kept.core
@@ -182,7 +182,7 @@ def _unopened_server(kept):
 
 
 def _send_fix(kept, line, service, version, kind, body):
-    account = kept.core.switchboard.accounts.get((service, "ALICE"))
+    account = kept.core.dispatcher.accounts.get((service, "ALICE"))
     number = account.store.expected if account else 1
     envelope = f"35={kind}|34={number}|49=ALICE|52={stamp(kept.real_ns)}|56=OPENBELL|"
     kept.run(line.session.receive, wire(version, envelope + body), kept.real_ns)
@@ -194,7 +194,7 @@ def extremes(data):
     pick = Choices(data)
     settings = {"venue": pick(VENUES), "symbols": "ZVZZT", "trace": True}
     kept = Kept(MemoryDisk(), start=pick(["10:00", "09:29:59", "15:44"]), **settings)
-    recording = kept.core.switchboard.inputs.recording = pick([True, True, False])
+    recording = kept.core.dispatcher.recorder.recording = pick([True, True, False])
     server, makers = _unopened_server(kept), {"ouch": _ouch, "ouch5": _ouch5, "rash": _rash}
     versions = {"fix": pick(["FIX.4.2", "FIX.4.4"]), "flite": "FIX.4.2", "drop": "FIX.4.4"}
     lines = {name: kept.connect(name) for name in (*makers, *versions)}

@@ -18,10 +18,10 @@ from exchange.commands import AwayQuote
 from exchange.day import DAY_NS
 from feeds.mold import MoldPublisher
 from openbell.errors import OpenbellError
-from openbell.scenarios.parser import parse
 from openbell.store.journal import JournalReader
 from openbell.store.records import HEADER_BYTES, claimed_end, header
 from openbell.store.rerun import read_origin
+from openbell.tools.scenarios.parser import parse
 from protocols.session import SECOND_NS
 
 SERVICES = ["ouch", "ouch5", "rash", "fix", "flite", "drop", "itch", "glimpse"]

@@ -8,9 +8,9 @@ from fix_line import FixLine
 from fuzz_harnesses import HARNESSES
 from kept import Kept, MemoryDisk
 
-from openbell.control.commands import AddAccount
+from openbell.core.commands import AddAccount
 from openbell.errors import OpenbellError
-from openbell.settings.config import AccountConfig
+from openbell.language.config import AccountConfig
 from openbell.store.records import header
 
 
@@ -65,7 +65,10 @@ def test_a_size_too_large_for_a_snapshot_is_rejected(venue, tag):
     assert "snapshot" in kept.disk.names()
 
 
-def test_a_notional_limit_too_large_to_store_is_refused():
-    account = AccountConfig(name="RICH", protocol="ouch", max_notional=1e21)
-    with pytest.raises(OpenbellError, match="max_notional: a limit must be under"):
+@pytest.mark.parametrize(
+    ("dollars", "words"), [(1e14, "a limit must be under"), (1e21, "too large")]
+)
+def test_a_notional_limit_too_large_to_store_is_refused(dollars, words):
+    account = AccountConfig(name="RICH", protocol="ouch", max_notional=dollars)
+    with pytest.raises(OpenbellError, match=f"max_notional: .*{words}"):
         Kept(MemoryDisk()).execute(AddAccount(account))

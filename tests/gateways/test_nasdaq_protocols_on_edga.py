@@ -140,7 +140,7 @@ def test_flite_says_what_edga_lacks(wired, tags, name):
     ],
 )
 def test_a_reject_names_its_cause_and_rule(wired, terms, cause, name):
-    fault = wired.core.exchange.rules.study(Instructions(Port("A", "fix", "AAAA"), **terms)).fault
+    fault = wired.core.exchange.rules.resolve(Instructions(Port("A", "fix", "AAAA"), **terms)).fault
     assert fault.cause is cause
     assert name in str(fault)
     assert fault.rule.startswith("EDGA 11.")

@@ -108,7 +108,7 @@ def test_a_dividend_that_leaves_no_price_says_so():
 
 def test_the_first_revision_answers_as_it_did():
     wired = Wired()
-    wired.core.switchboard.revise(revisions.FIRST)
+    wired.core.dispatcher.revise(revisions.FIRST)
     alice = FixLine(wired)
     quote(wired, TEN, TEN + 500)
     expect(alice.order("11=a|44=|40=P|18=R|211=-10.00"), "39=0", "39=4")

@@ -6,10 +6,10 @@ from wired import Wired
 
 from exchange.commands import AwayQuote
 from exchange.instructions import Peg, Role, Side
-from gateways.account import Chain
-from gateways.house import house_account
-from openbell.control.commands import BreakTrade
-from openbell.store.history import History
+from gateways.accounts.account import ClientOrder
+from gateways.accounts.house import house_account
+from openbell.core.commands import BreakTrade
+from openbell.store.message_files import DiskMessageStore
 from protocols.stream import Outbox, Stream, record
 
 TEN = raw_wire.TEN
@@ -38,21 +38,23 @@ def test_a_later_mass_cancel_sees_what_has_changed_since_the_first():
 
 def test_a_live_order_is_found_by_its_present_references_and_no_others():
     wired = Wired()
-    switchboard, references = wired.core.switchboard, wired.core.references
-    house, book = house_account(switchboard, "A"), wired.core.exchange.book("ZVZZT")
+    dispatcher, references = wired.core.dispatcher, wired.core.references
+    house, book = house_account(dispatcher, "A"), wired.core.exchange.book("ZVZZT")
     terms = house.terms("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
     wired.apply(AwayQuote("ZVZZT", "ARCA", TEN, TEN + 500))
-    pegs = [Chain(house, b"%d" % number, book, Side.BUY, 100, 0, terms) for number in range(5)]
+    pegs = [
+        ClientOrder(house, b"%d" % number, book, Side.BUY, 100, 0, terms) for number in range(5)
+    ]
     for peg in pegs:
         wired.run(house.place, peg)
-    listeners = len(switchboard.listeners)
+    listeners = len(dispatcher.listeners)
     for move in range(1, 500):  # enough for the index to be thrown away and made again
         earlier = [peg.ref for peg in pegs]
         wired.apply(AwayQuote("ZVZZT", "ARCA", TEN + move % 2 * 100, TEN + 500))
         assert [references.find(peg.ref) for peg in pegs] == pegs
         assert not any(map(references.find, earlier))
-    assert len(switchboard.listeners) == listeners + 1
-    wired.run(switchboard.cancel, pegs[0])
+    assert len(dispatcher.listeners) == listeners + 1
+    wired.run(dispatcher.cancel, pegs[0])
     assert references.find(pegs[0].ref) is None
 
 
@@ -63,7 +65,7 @@ def test_a_break_reads_only_the_pages_near_its_trade():
         line.send(ouch5.enter(next(numbers), "B", id="BUY"), ouch5.enter(next(numbers), "S"))
         for _ in range(8):
             line.send(b"".join(ouch5.enter(next(numbers), price=TEN - 100) for _ in range(100)))
-    stream = wired.core.switchboard.accounts["ouch5", "ALICE"].stream
+    stream = wired.core.dispatcher.accounts["ouch5", "ALICE"].stream
     assert stream.pages_of(7)[1] > 12
     for match in range(1, 7):
         first, last = stream.pages_of(match)
@@ -74,7 +76,7 @@ def test_a_break_reads_only_the_pages_near_its_trade():
 
 
 def test_a_trade_is_still_found_after_a_snapshot_or_the_expiry_of_early_pages():
-    outbox = Outbox(History())
+    outbox = Outbox(DiskMessageStore())
 
     def report(stream, matches):
         for match in matches:

@@ -20,13 +20,13 @@ from yarl import URL
 from exchange.venues import venues
 from openbell.cli import main
 from openbell.cli.ctl_verbs import VERBS
-from openbell.console.routes import Console
-from openbell.control.api.app import ROUTES
+from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
-from openbell.scenarios.words import OrderOptions
+from openbell.language.config import Config, ConfigSource, Limits, load_config
+from openbell.language.order_options import OrderOptions
+from openbell.server.api.app import ROUTES
+from openbell.server.console.routes import Console
 from openbell.server.server import Server
-from openbell.settings.config import Config, Limits, Source, load_config
-from openbell.settings.plan import Plan
 from protocols.fix.dictionary.catalog import DICTIONARIES, FIELDS
 from protocols.fix.dictionary.field import FREE_TEXT
 
@@ -181,9 +181,9 @@ async def test_every_number_in_a_config(line, tmp_path, raw):
     for index, number in enumerate(NUMBERS):
         path.write_text(line.replace("?", number), "utf-8")
         flags = {"base_port": 0} if "base_port" not in line else {}
-        source = Source(path, flags | {"data": str(tmp_path / str(index))})
+        source = ConfigSource(path, flags | {"data": str(tmp_path / str(index))})
         try:
-            async with Server(Plan(load_config(source), source)) as server:
+            async with Server(Settings(load_config(source), source)) as server:
                 trader = await raw(server)
                 trader.send(enter("A"))
                 await trader.messages(2)

@@ -19,7 +19,7 @@ from exchange import revisions
 from exchange.commands import Halt
 from exchange.text import printable
 from openbell.cli import main
-from openbell.load import terminal
+from openbell.tools.load import terminal
 from protocols.fix.dictionary.catalog import DICTIONARIES, FIELDS
 
 CONTROLS = "\n\r\x1b\x85"
@@ -73,7 +73,7 @@ async def test_each_fix_tag_in_the_log_and_in_text(start_server, raw, caplog, ve
 )
 def test_fix_text_is_quoted_except_when_an_old_batch_is_run_again(revision, words):
     wired = Wired()
-    wired.core.switchboard.revise(revision)
+    wired.core.dispatcher.revise(revision)
     line = FixLine(wired)
     line.order("11=A|")
     replies = line.order(f"11=B|76={HOSTILE}|") + line.request("G", f"11=C|41=A|76={HOSTILE}|")
@@ -142,7 +142,7 @@ async def test_what_order_prints_of_a_servers_text(capsys, kind):
 
 async def test_what_watch_prints_of_a_halt(server, capsys):
     server.core.begin(time_ns())
-    server.core.switchboard.apply(Halt("ZVZZT", "\x1b[2J"))
+    server.core.dispatcher.apply(Halt("ZVZZT", "\x1b[2J"))
     server.core.flush()
     lines = await run(capsys, "watch", "ZVZZT", "--once", "--port", server.ports["itch"])
     assert (unprintable(lines), r"HALTED \x1b[2J" in lines[0]) == ([], True)

@@ -12,7 +12,7 @@ import pytest
 from fixtures import OPENBELL
 
 from openbell.cli import COMMANDS, main
-from openbell.settings.config import AccountConfig, Config
+from openbell.language.config import AccountConfig, Config
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -25,7 +25,7 @@ def opened(name):
 @pytest.mark.parametrize("name", ["reused-number-killed", "reused-number-stopped"])
 def test_orders_that_lost_their_numbers_rejoin_their_account(name, end):
     kept = Kept(end(opened(name)))
-    orders = kept.core.switchboard.accounts["ouch5", "ALICE"].live
+    orders = kept.core.dispatcher.accounts["ouch5", "ALICE"].open_orders
     assert {order.token: order.ref for order in orders} == {b"9": 3, b"1": 4, b"1@1": 1, b"2": 2}
     drop, line = FixLine(kept, service="drop", number=2), kept.connect("ouch5")
     line.send(login(sequence=0))

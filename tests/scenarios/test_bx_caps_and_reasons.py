@@ -2,8 +2,8 @@
 
 import pytest
 
-from openbell.scenarios.parser import parse
-from openbell.scenarios.runner import run
+from openbell.tools.scenarios.parser import parse
+from openbell.tools.scenarios.runner import run
 
 
 def story_of(*statements):

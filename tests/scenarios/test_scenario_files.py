@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
-from openbell.scenarios.parser import parse
-from openbell.scenarios.runner import run
-from openbell.settings.text import read_text
+from openbell.language.text import read_text
+from openbell.tools.scenarios.mirror import NotSymmetricError, run_mirrored
+from openbell.tools.scenarios.parser import parse
+from openbell.tools.scenarios.runner import run
 
 HERE = Path(__file__).parent
 FILES = sorted(HERE.rglob("*.scn"))

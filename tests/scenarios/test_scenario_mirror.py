@@ -2,10 +2,10 @@
 
 import pytest
 
-from openbell.scenarios.direct import DirectDriver
-from openbell.scenarios.mirror import NotSymmetricError, run_mirrored
-from openbell.scenarios.parser import parse
-from openbell.scenarios.runner import run
+from openbell.tools.scenarios.direct import DirectDriver
+from openbell.tools.scenarios.mirror import NotSymmetricError, run_mirrored
+from openbell.tools.scenarios.parser import parse
+from openbell.tools.scenarios.runner import run
 
 LOCKING = "away 10.90 x 11.00; b1: buy 100 @ 11.00; expect b1 ranked=11.00 displayed=10.99"
 

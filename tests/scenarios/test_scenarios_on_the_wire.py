@@ -6,7 +6,7 @@ import pytest
 
 from openbell.cli import main
 from openbell.clients.book import Market
-from openbell.clients.neutral import news
+from openbell.clients.orders import updates
 from protocols.schemas import itch50
 
 HERE = Path(__file__).parent
@@ -62,8 +62,8 @@ def test_a_wrong_expectation_fails(check, port, flags):
 def test_it_believes_the_messages_and_not_the_engine(check, monkeypatch):
     steps = "b: buy 100 @ 10.00 via=ouch\nexpect b open=100 displayed=10.00"
     assert check(steps)[0] == 0
-    read, apply = news.ouch42_news, Market.apply
-    monkeypatch.setattr(news, "ouch42_news", lambda reply: read(reply)._replace(open=7))
+    read, apply = updates.ouch42_update, Market.apply
+    monkeypatch.setattr(updates, "ouch42_update", lambda reply: read(reply)._replace(open=7))
     monkeypatch.setattr(
         Market, "apply", lambda market, m: isinstance(m, itch50.AddOrder) or apply(market, m)
     )

@@ -8,10 +8,10 @@ from sim_sessions import fix_essence, fix_fields
 
 from exchange.events import DayEnded
 from gateways.fix.session_account import SessionAccount
-from gateways.soup import SoupAccount
-from openbell.settings.plan import Plan
-from openbell.store.history import History
+from gateways.soup.account import SoupAccount
+from openbell.core.settings import Settings
 from openbell.store.journal import JournalReader
+from openbell.store.message_files import DiskMessageStore
 from openbell.store.rerun import first_core, read_origin, rerun
 from protocols.fix.message import SESSION_TYPES
 from protocols.stream import payloads
@@ -54,17 +54,19 @@ def check_all(world):
 
 def _rerun_journal(host):
     """From the first batch, with no snapshot. Gives each stream's messages, by its name."""
-    core = first_core(read_origin(host.disk), Plan(host.config), History(host.disk.scratch))
+    core = first_core(
+        read_origin(host.disk), Settings(host.config), DiskMessageStore(host.disk.scratch)
+    )
     streams = {}
 
     def keep_streams():
-        for key, account in core.switchboard.accounts.items():
+        for key, account in core.dispatcher.accounts.items():
             if isinstance(account, SoupAccount):
                 streams[*key, account.stream.session] = account.stream
             elif isinstance(account, SessionAccount):
                 streams[*key, ""] = account.store.sent
 
-    core.switchboard.listeners.append(lambda event: isinstance(event, DayEnded) and keep_streams())
+    core.dispatcher.listeners.append(lambda event: isinstance(event, DayEnded) and keep_streams())
     feeds = []
     core.feed.on_session_end = feeds.append
     rerun(core, JournalReader(host.disk, 1))
@@ -94,7 +96,7 @@ def _check_witness(world, history):
 
 
 def _check_orders(trader, core):
-    live = core.switchboard.accounts[trader.service, trader.name].live
+    live = core.dispatcher.accounts[trader.service, trader.name].open_orders
     engine = {o.token.decode().rstrip(): (o.open, o.filled, o.side) for o in live}
     same(f"the orders of {trader}, and the engine's", trader.blotter.open_orders(), engine)
     assert not (lost := trader.blotter.unanswered()), f"{trader} has no answer for {lost}"

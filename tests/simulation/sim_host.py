@@ -3,9 +3,9 @@
 from contextlib import contextmanager, suppress
 
 from feeds.mold import MoldPublisher
+from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
 from openbell.server.gate import take_output
-from openbell.settings.plan import Plan
 from openbell.store.directory import DataDirectory
 
 
@@ -27,7 +27,7 @@ class Host:
         self.links = []
 
     def start(self):
-        self._data = DataDirectory(self.disk, Plan(self.config), self.world.now_ns)
+        self._data = DataDirectory(self.disk, Settings(self.config), self.world.now_ns)
         self.core = self._data.core
         self._mold = MoldPublisher(self.core.feed, self.world.multicast, lambda: None)
 

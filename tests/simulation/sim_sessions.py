@@ -236,5 +236,5 @@ class FixPeer(Peer):
     def is_caught_up(self, core):
         if not self.is_idle():
             return False
-        store = core.switchboard.accounts[self.service, self.name].store
+        store = core.dispatcher.accounts[self.service, self.name].store
         return (self.wanted, store.expected) == (store.sent.count + 1, len(self._sent) + 1)

@@ -9,18 +9,18 @@ from exchange.instructions import Side
 from openbell.clients.fix import _as_fix44
 from openbell.clients.fix_dialects import order_tags
 from openbell.clients.fix_replies import read_reply
-from openbell.clients.neutral import fields, news
-from openbell.clients.neutral.order import Kind
+from openbell.clients.orders import fields, updates
+from openbell.clients.orders.request import UpdateType
 from openbell.clients.prices import to_price
-from openbell.scenarios.wire.heard import Heard
+from openbell.tools.scenarios.wire.client_state import ClientState
 from protocols.fix.message import Message, shape_of
 from protocols.schemas import codec, ouch42, ouch50, rash
 from protocols.soupbintcp import unsequenced
 
 _SOUP = {
-    "ouch": (ouch42, fields.ouch42_order, news.ouch42_news),
-    "ouch5": (ouch50, fields.ouch50_order, news.ouch50_news),
-    "rash": (rash, fields.rash_order, news.rash_news),
+    "ouch": (ouch42, fields.ouch42_order, updates.ouch42_update),
+    "ouch5": (ouch50, fields.ouch50_order, updates.ouch50_update),
+    "rash": (rash, fields.rash_order, updates.rash_update),
 }
 
 
@@ -46,14 +46,14 @@ class Blotter:
     def hear(self, said):
         heard = self.orders.get(said.token)
         assert heard is not None, f"{self.name} is told of an order that is not its own: {said}"
-        if said.kind in (Kind.ACCEPTED, Kind.REJECTED, Kind.REPLACED):
+        if said.kind in (UpdateType.ACCEPTED, UpdateType.REJECTED, UpdateType.REPLACED):
             assert said.token not in self.answered, f"{self.name} is answered twice: {said}"
             self.answered.add(said.token)
-        if said.kind is Kind.EXECUTED:
+        if said.kind is UpdateType.EXECUTED:
             order = heard.order
             terms = (order.symbol, order.side is Side.BUY, said.shares, said.price, said.code)
             self.fills.append(Fill(said.match, self.name, *terms))
-        if said.kind is not Kind.BROKEN:
+        if said.kind is not UpdateType.BROKEN:
             heard.hear(said)
         assert heard.open >= 0, f"{self.name} has {heard.open} shares open after {said}"
 
@@ -72,7 +72,7 @@ class Trader:
     """Mixed in with a peer. `enter` and `change` raise InexpressibleError, sending nothing."""
 
     def note(self, token, order):
-        self.blotter.orders[token] = Heard(token, order, None)
+        self.blotter.orders[token] = ClientState(token, order, None)
 
     def pick(self, number):
         """Mostly an open order, but also one that is finished or not yet answered."""
@@ -107,7 +107,11 @@ class SoupTrader(Trader, SoupPeer):
 
     def apply(self, message):
         said = self.read(message, self.blotter)
-        if said is not None and said.kind in (Kind.ACCEPTED, Kind.REJECTED, Kind.REPLACED):
+        if said is not None and said.kind in (
+            UpdateType.ACCEPTED,
+            UpdateType.REJECTED,
+            UpdateType.REPLACED,
+        ):
             self._handled = 1 + [token for token, _ in self._requests].index(said.token)
 
     def read(self, message, blotter):
@@ -149,13 +153,13 @@ class SoupTrader(Trader, SoupPeer):
             self.blotter.orders[new_token] = heard
 
     def is_caught_up(self, core):
-        account = core.switchboard.accounts.get((self.service, self.name))
+        account = core.dispatcher.accounts.get((self.service, self.name))
         return account is not None and self.has_all_of(account.stream)
 
 
 def _fix_news(tags):
     message = Message(shape_of(tuple(tags)), list(tags.values()), 0)
-    return news.fix_news(read_reply(message))
+    return updates.fix_update(read_reply(message))
 
 
 class FixTrader(Trader, FixPeer):
@@ -212,12 +216,12 @@ class DropCopy(FixPeer):
     def apply(self, tags):
         account, said = tags[50], _fix_news(tags)
         assert self.world.firms[account] == self.name, f"{self} sees another firm's order: {tags}"
-        if said.kind is Kind.BROKEN:
+        if said.kind is UpdateType.BROKEN:
             return
-        if said.kind is Kind.EXECUTED:
+        if said.kind is UpdateType.EXECUTED:
             terms = (tags[55], tags[54] == "1", int(tags[32]), to_price(tags[31]), said.code)
             self.fills.append(Fill(said.match, account, *terms))
         known = self.open_shares.pop((account, tags.get(41, tags[11])), None) is not None
-        assert known != (said.kind is Kind.ACCEPTED), f"{self} did not expect {tags}"
+        assert known != (said.kind is UpdateType.ACCEPTED), f"{self} did not expect {tags}"
         if said.open:
             self.open_shares[account, tags[11]] = said.open

@@ -20,9 +20,9 @@ from exchange import commands as news
 from exchange.day import HOUR_NS
 from exchange.venues import venues
 from openbell.clients.errors import InexpressibleError
-from openbell.clients.neutral.order import Order
-from openbell.control import commands
-from openbell.settings.config import Config
+from openbell.clients.orders.request import OrderRequest
+from openbell.core import commands
+from openbell.language.config import Config
 from protocols.session import SECOND_NS
 
 VENUES = sorted(venues())
@@ -265,7 +265,7 @@ class World:
             asked = replace(wish.instructions, port=replace(port, protocol=protocol))
             terms = (wish.side, wish.shares, wish.price or None, asked, self.market_ns)
             with suppress(InexpressibleError):
-                trader.enter(Order(self.venue.name, symbol, *terms))
+                trader.enter(OrderRequest(self.venue.name, symbol, *terms))
                 self.counts[f"orders on {trader.service}"] += 1
                 return
 

@@ -9,7 +9,7 @@ from kept import Kept, replayed, sent
 from sim_disk import Crash, FragileDisk
 
 from exchange.day import DAY_NS
-from openbell.control import commands
+from openbell.core import commands
 
 
 @pytest.mark.parametrize("days", [0, 1])

@@ -8,7 +8,7 @@ from wired import Wired
 from exchange.commands import Halt, Resume
 from exchange.instructions import Role, Side
 from openbell.clients.gaps import Sequencer
-from openbell.control.commands import Instructions, PlaceOrder, SetAwayQuote, SetPriceTest
+from openbell.core.commands import Instructions, PlaceOrder, SetAwayQuote, SetPriceTest
 from protocols.moldudp64 import END_OF_SESSION, header
 
 

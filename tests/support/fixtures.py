@@ -12,9 +12,9 @@ import msgspec
 import pytest
 from raw_wire import RawClient, RawListener, login
 
+from openbell.core.settings import Settings
+from openbell.language.config import Config
 from openbell.server.server import Server
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
 
 # -P: run the installed build, not the source in the current folder.
 OPENBELL = [sys.executable, "-P", "-m", "openbell"]
@@ -27,7 +27,7 @@ async def start_server():
 
         async def start(**settings):
             config = msgspec.convert({"base_port": 0, **settings}, Config)
-            return await running.enter_async_context(Server(Plan(config)))
+            return await running.enter_async_context(Server(Settings(config)))
 
         yield start
 

@@ -14,15 +14,14 @@ from raw_wire import TEN, login
 from wired import Wired
 
 from exchange.instructions import Side
-from openbell.control import commands
+from openbell.core import commands, state
+from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
-from openbell.settings.config import AccountConfig, Config
-from openbell.settings.plan import Plan
-from openbell.store import state
+from openbell.language.config import AccountConfig, Config
 from openbell.store.checkpoints import journal_start
 from openbell.store.directory import DataDirectory
-from openbell.store.history import History
 from openbell.store.journal import JournalReader
+from openbell.store.message_files import DiskMessageStore
 from openbell.store.rerun import first_core, read_origin, rerun
 from openbell.store.snapshots import load_snapshot
 
@@ -104,7 +103,7 @@ class Kept(Wired):
     def __init__(self, disk, real_ns=10**18, **settings):
         settings = {"clock": "manual", "data": str(disk.path), **settings}
         self.disk, self.real_ns = disk, real_ns
-        self.data = DataDirectory(disk, Plan(msgspec.convert(settings, Config)), real_ns)
+        self.data = DataDirectory(disk, Settings(msgspec.convert(settings, Config)), real_ns)
         self.core = self.data.core
         self._feed, self._feed_read = self.core.feed.stream, self.core.feed.stream.count
 
@@ -126,8 +125,8 @@ def stop(kept):
 
 
 def replayed(kept):
-    disk, history = kept.disk, History()
-    core = first_core(read_origin(disk), kept.core.plan, history)
+    disk, history = kept.disk, DiskMessageStore()
+    core = first_core(read_origin(disk), kept.core.settings, history)
     first, _ = load_snapshot(disk, journal_start(disk), core, history)
     rerun(core, JournalReader(disk, first))
     return core
@@ -169,7 +168,7 @@ class Floor:
         self.drop = self._log_on("ALICE", "FIX.4.4", "drop")
 
     def _log_on(self, user, version, service):
-        account = self.kept.core.switchboard.accounts.get((service, user))
+        account = self.kept.core.dispatcher.accounts.get((service, user))
         line = FixLine(self.kept, user, version, service, account.store.expected if account else 1)
         assert line.greeting[0][35] == "A"
         return line

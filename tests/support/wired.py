@@ -7,17 +7,17 @@ from raw_wire import login, read_itch, read_ouch, split
 
 from exchange.book.order import Order
 from exchange.instructions import Instructions, Port, Role
-from openbell.server.core import Core
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
-from openbell.settings.values import parse_market_time
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
+from openbell.language.config import Config
+from openbell.language.values import parse_market_time
 
 
 class Wired:
     """Keywords are config keys. The market's clock starts at 10:00 on Monday 2015-07-13."""
 
     def __init__(self, **settings):
-        self.core = Core(Plan(msgspec.convert({"clock": "manual", **settings}, Config)))
+        self.core = Core(Settings(msgspec.convert({"clock": "manual", **settings}, Config)))
         self.real_ns = 10**18
         self._feed, self._feed_read = self.core.feed.stream, self.core.feed.stream.count
 
@@ -29,7 +29,7 @@ class Wired:
         return result
 
     def apply(self, command):
-        self.run(self.core.switchboard.apply, command)
+        self.run(self.core.dispatcher.apply, command)
 
     def place(self, side, shares, price, symbol="ZVZZT", **instructions):
         """Enter an order that OUCH cannot express."""
@@ -37,7 +37,7 @@ class Wired:
         asked = Instructions(Port("RASH", "rash", "RASH", Role.MARKET_MAKER), **instructions)
         order = Order(exchange.book(symbol), side, shares, price, asked)
         self.run(exchange.enter, order)
-        self.run(lambda: None)  # the switchboard collects the events as a batch begins
+        self.run(lambda: None)  # the dispatcher collects the events as a batch begins
         return order
 
     def at(self, market_time):

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.book.away import Quote
+from exchange.book.away import AwayQuoteSide
 from exchange.instructions import Instructions
 from exchange.reasons import Cause, Reason
 
@@ -21,7 +21,7 @@ class Table:
         self.only = only
         self.last = last
 
-    def choose(self, quotes: list[Quote]) -> Quote | None:
+    def choose(self, quotes: list[AwayQuoteSide]) -> AwayQuoteSide | None:
         by_market = {q.market: q for q in quotes if not self.only or q.market in self.only}
         names = [name for name in sorted(by_market) if name not in self.last]
         names += [name for name in self.last if name in by_market]

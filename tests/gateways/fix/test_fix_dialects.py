@@ -10,23 +10,23 @@ from wired import Wired
 
 from exchange.commands import Dividend
 from exchange.instructions import ON_OPEN, Instructions, Peg, Port, Side, Tif
-from gateways.account import Account
-from gateways.directory import Profile
+from gateways.accounts.account import Account
+from gateways.accounts.registry import AccountSettings
 from gateways.fix.amounts import OrderError
+from gateways.fix.attributes import FixAttributeCache
 from gateways.fix.dialects.nasdaq import Flite
 from gateways.fix.gateway import dialect_of
-from gateways.fix.terms import TermsCache
 from openbell.clients.fix_dialects import order_tags
 from openbell.clients.fix_tags import InexpressibleError
-from openbell.scenarios.direct import DirectDriver
-from openbell.scenarios.parser import parse
-from openbell.scenarios.runner import run
-from openbell.scenarios.script import Terms
+from openbell.tools.scenarios.direct import DirectDriver
+from openbell.tools.scenarios.parser import parse
+from openbell.tools.scenarios.runner import run
+from openbell.tools.scenarios.script import Terms
 from protocols.fix.dictionary.catalog import FIELDS
 from protocols.fix.framing import Parser
 
 SCENARIOS = sorted((Path(__file__).parents[2] / "scenarios").glob("*/*.scn"))
-SWITCHBOARD = Wired().core.switchboard
+SWITCHBOARD = Wired().core.dispatcher
 PORT = Port("P", "fix", "AAAA")
 
 
@@ -41,10 +41,10 @@ def round_trip(venue, terms):
         )
     parser = Parser()
     parser.feed(wire("FIX.4.2", "35=D|" + "".join(f"{t}={v}|" for t, v in tags.items() if v)))
-    message, account = parser.read(), Account(SWITCHBOARD, Profile("P", "fix"))
+    message, account = parser.read(), Account(SWITCHBOARD, AccountSettings("P", "fix"))
     account.port = port
     dialect = Flite() if port.protocol == "flite" else dialect_of(venue)
-    read = TermsCache(account, dialect).read(message, None)
+    read = FixAttributeCache(account, dialect).read(message, None)
     try:
         price = read.limit_in(message)
     except OrderError:

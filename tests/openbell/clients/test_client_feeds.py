@@ -158,13 +158,13 @@ MULTICAST = """
 import asyncio
 from openbell import MoldFeed, OuchClient
 from openbell.server.server import Server
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
+from openbell.language.config import Config
+from openbell.core.settings import Settings
 
 async def main():
     group = ("239.1.2.3", 26400)
     async with MoldFeed(group) as one, MoldFeed(group) as two:
-        async with Server(Plan(Config(feed="239.1.2.3:26400"))), OuchClient(user="A") as client:
+        async with Server(Settings(Config(feed="239.1.2.3:26400"))), OuchClient(user="A") as client:
             await client.enter("buy", 100, "AAPL", "10.00")
         for feed in (one, two):
             prices = [message.price async for message in feed if hasattr(message, "price")]

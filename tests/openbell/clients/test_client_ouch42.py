@@ -111,7 +111,7 @@ async def test_a_new_client_resumes_from_a_saved_place(server, client):
 
 
 async def test_iteration_stops_at_the_end_of_the_session(server, client):
-    server.core.switchboard.end_day()
+    server.core.dispatcher.end_day()
     server.core.flush()
     assert [reply.event_code async for reply in client] == ["E"]
     with pytest.raises(openbell.ConnectionLostError, match="has ended"):

@@ -13,8 +13,8 @@ from raw_traders import ORDER_ENTRY, log_in, until
 from raw_wire import enter, login
 
 from exchange.events import Accepted
-from openbell.control.commands import AddAccount
-from openbell.settings.config import AccountConfig
+from openbell.core.commands import AddAccount
+from openbell.language.config import AccountConfig
 from protocols.session import BATCH_MESSAGES
 
 SECRET, WRONG, ADDED = "Hush4Me", "Hush4You", "Hush4New"
@@ -27,7 +27,7 @@ def account(name, service, **settings):
 
 
 def live(server, service, name):
-    return len(server.core.switchboard.accounts[service, name].live)
+    return len(server.core.dispatcher.accounts[service, name].open_orders)
 
 
 def connection_of(server, user):
@@ -58,7 +58,7 @@ async def test_an_order_is_matched_early_in_a_replay_from_1(server, raw, service
     if service == "fix":
         replayer = await log_in(raw, server, "fix", "OLD")
         replayer.client.send(b"".join(replayer.encode("F", "11=A|") for _ in range(count)))
-        await until(lambda: server.core.switchboard.accounts["fix", "OLD"].store.expected > count)
+        await until(lambda: server.core.dispatcher.accounts["fix", "OLD"].store.expected > count)
         draining = asyncio.create_task(replayer.client.reader.read())
         await until(lambda: not connection_of(server, "OLD").session.unread())
         request = replayer.encode("2", "7=1|16=0|")
@@ -72,7 +72,7 @@ async def test_an_order_is_matched_early_in_a_replay_from_1(server, raw, service
         await until(lambda: len(server.connections) == 2)
         request = login("OLD")
     replaying, left = list(server.connections)[-1], []
-    server.core.switchboard.listeners.append(
+    server.core.dispatcher.listeners.append(
         lambda event: isinstance(event, Accepted) and left.append(replaying.session.unread())
     )
     lone.send(enter("A", "S"))
@@ -93,7 +93,7 @@ async def test_a_password_is_judged_by_the_constant_time_comparison(
     server = await start_server(account=[account("ALICE", service, password=SECRET)])
     compared = []
     spy = lambda *both: compared.append(both) or compare_digest(*both)  # noqa: E731
-    monkeypatch.setattr("gateways.directory.compare_digest", spy)
+    monkeypatch.setattr("gateways.accounts.registry.compare_digest", spy)
     wrong = (WRONG, SECRET[:-1], SECRET + "x", "é", "openbell")
     for password in wrong:
         assert not await log_in(raw, server, service, password=password)

@@ -133,10 +133,10 @@ async def test_accounts(limited, raw, caplog, service):
     assert await log_in(raw, server, "ouch", "ONE")
     second = await log_in(raw, server, service, "TWO")
     assert not await log_in(raw, server, service, "THREE")
-    assert len(server.core.switchboard.accounts) == 2
+    assert len(server.core.dispatcher.accounts) == 2
     assert "limits.accounts: refused 'THREE'" in caplog.text
     second.client.writer.close()
-    await until(lambda: not server.core.switchboard.accounts[service, "TWO"].connected)
+    await until(lambda: not server.core.dispatcher.accounts[service, "TWO"].connected)
     assert await log_in(raw, server, service, "TWO")
     assert await log_in(raw, server, "itch", "THREE")
 

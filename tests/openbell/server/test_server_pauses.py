@@ -11,7 +11,7 @@ from fix_wire import first_message, stamp, wire
 from raw_traders import until
 from raw_wire import HEARTBEAT, LOGOUT, enter, like, login
 
-from openbell.control import bodies
+from openbell.clients.control import bodies
 from openbell.server.pauses import LONGEST_TICK_NS, Pauses
 from protocols.session import SECOND_NS
 

@@ -143,7 +143,7 @@ def test_tshark_decodes_moldudp64_field_by_field(tmp_path):
     wired.trader().send(*random_orders(seed=1, count=200))
     publisher.publish(wired.real_ns)
     publisher.publish(wired.real_ns * 2)
-    wired.run(wired.core.switchboard.end_day)
+    wired.run(wired.core.dispatcher.end_day)
     publisher.publish(wired.real_ns * 2)
     frames = [("I", datagram) for datagram in sent]
     layers = dissect(tmp_path, frames, "-u", "udp.port==15000,moldudp64", "moldudp64")

@@ -10,9 +10,9 @@ import pytest
 import uvloop
 from raw_wire import HEARTBEAT, LOGOUT, enter, like, login, read_itch, read_mold, read_ouch
 
+from openbell.core.settings import Settings
+from openbell.language.config import Config
 from openbell.server.server import Server
-from openbell.settings.config import Config
-from openbell.settings.plan import Plan
 from protocols.session import BATCH_MESSAGES
 
 
@@ -114,7 +114,7 @@ async def test_a_half_close_after_a_large_batch_gets_every_answer(serve, raw):
 @pytest.mark.parametrize("run", [uvloop.run, asyncio.run])
 def test_a_reset_in_the_same_turn_as_an_order_harms_nobody(run, caplog):
     async def scenario():
-        async with Server(Plan(Config(base_port=0))) as server:
+        async with Server(Settings(Config(base_port=0))) as server:
             lost, tape, trader = [
                 socket.create_connection(("127.0.0.1", server.ports[name]), timeout=5)
                 for name in ("itch", "itch", "ouch")

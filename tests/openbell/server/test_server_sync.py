@@ -11,7 +11,7 @@ from fix_wire import stamp, wire
 from raw_traders import until
 from raw_wire import enter, login, mold_request
 
-from openbell.control import bodies
+from openbell.clients.control import bodies
 
 MOLD_HEARTBEAT_BYTES = 20
 

@@ -6,9 +6,9 @@ import pytest
 from kept import Kept, MemoryDisk, kill, replayed, sent, stop
 from raw_wire import enter, like, login
 
-from openbell.control import commands
+from openbell.core import commands
 from openbell.errors import OpenbellError
-from openbell.settings.config import AccountConfig
+from openbell.language.config import AccountConfig
 
 ENDS = pytest.mark.parametrize("end", [kill, stop])
 ALICE = {"name": "ALICE", "protocol": "ouch", "password": "hers"}
@@ -76,9 +76,9 @@ def test_an_added_account_cannot_name_a_firm_that_the_config_has_since_given_awa
 
 
 def accounts(kept):
-    switchboard = kept.core.switchboard
-    in_use = {key: account.profile.dump() for key, account in switchboard.accounts.items()}
-    return switchboard.directory.listed, in_use
+    dispatcher = kept.core.dispatcher
+    in_use = {key: account.settings.dump() for key, account in dispatcher.accounts.items()}
+    return dispatcher.registry.listed, in_use
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -11,8 +11,8 @@ import pytest
 from kept import Floor, Kept, MemoryDisk, queues, sent
 from raw_wire import enter
 
-from openbell.control import commands
-from openbell.settings.config import AccountConfig
+from openbell.core import commands
+from openbell.language.config import AccountConfig
 from openbell.store import background
 from openbell.store.disk import OsDisk
 from openbell.store.records import HEADER_BYTES
@@ -92,7 +92,7 @@ def test_it_stops_at_the_boundary_and_keeps_what_only_the_config_says(tmp_path, 
     assert sum(len(each["live"]) for each in saved["accounts"]) == 1
     assert saved["accounts"][-1]["profile"]["barred_firms"] == ["AAAA"]
     again = Kept(MemoryDisk(contents(tmp_path)), account=account)
-    assert again.core.switchboard.directory.listed == kept.core.switchboard.directory.listed
+    assert again.core.dispatcher.registry.listed == kept.core.dispatcher.registry.listed
     assert (sent(again.core), queues(again.core)) == (sent(kept.core), queues(kept.core))
     kept.data.close()
 

@@ -10,7 +10,7 @@ from raw_wire import TEN, like, login
 
 from exchange.day import DAY_NS
 from exchange.instructions import Side
-from openbell.control import commands
+from openbell.core import commands
 from openbell.errors import OpenbellError
 
 ENDS = pytest.mark.parametrize("end", [kill, stop])

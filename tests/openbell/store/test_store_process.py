@@ -149,7 +149,7 @@ async def test_a_bug_releases_nothing_of_its_batch_and_spares_the_restart(
             raise IndexError("the bug")
 
     server = await start_server(data=str(tmp_path))
-    server.core.switchboard.listeners.append(bug)
+    server.core.dispatcher.listeners.append(bug)
     alice, feed = await raw(server), await raw(server, service="itch", sequence=0)
     alice.send(enter("a"))
     await alice.replies(2)

@@ -5,7 +5,7 @@ import pytest
 from kept import Kept, MemoryDisk, queues, sent
 from raw_wire import enter, like
 
-from openbell.control import commands
+from openbell.core import commands
 from openbell.errors import OpenbellError
 from openbell.store.disk import OsDisk
 from openbell.store.records import HEADER_BYTES, claimed_end, header

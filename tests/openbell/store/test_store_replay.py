@@ -14,7 +14,7 @@ from raw_wire import enter, split
 
 from exchange.day import DAY_NS
 from openbell.cli import main
-from openbell.control import commands
+from openbell.core import commands
 from openbell.store.disk import OsDisk
 
 SAMPLES = Path(__file__).parent / "samples"

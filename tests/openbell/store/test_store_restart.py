@@ -9,11 +9,11 @@ from kept import Floor, Kept, MemoryDisk, cut_power, kill, queues, replayed, sen
 from raw_wire import cancel, enter, like, login, read_ouch
 
 from exchange.day import DAY_NS, SECOND_NS
-from openbell.control import commands
+from openbell.core import commands
+from openbell.core.clock import eastern_ns
 from openbell.errors import OpenbellError
-from openbell.server.clock import eastern_ns
-from openbell.settings.config import AccountConfig
-from openbell.settings.values import parse_market_time
+from openbell.language.config import AccountConfig
+from openbell.language.values import parse_market_time
 
 VENUES = ["bx", "bx-2015", "edga", "nyse-mkt"]
 

@@ -15,7 +15,7 @@ from raw_wire import enter, like, login, mold_request, read_mold
 from exchange.day import DAY_NS
 from openbell import ControlClient
 from openbell.cli import main
-from openbell.control import commands
+from openbell.core import commands
 
 ENDS = pytest.mark.parametrize("end", [kill, stop])
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
@@ -139,9 +139,9 @@ def test_an_unused_fix_account_is_closed_and_comes_back_with_its_numbers(service
     line.send("1", "112=ping|")
     line.drop()
     reset(kept)
-    count = kept.core.switchboard.accounts[service, "ALICE"].store.sent.count
+    count = kept.core.dispatcher.accounts[service, "ALICE"].store.sent.count
     reset(kept)
-    assert kept.core.switchboard.accounts == {}
+    assert kept.core.dispatcher.accounts == {}
     kept = Kept(end(kept), keep_sessions=1)
     line = FixLine(kept, service=service, number=line.number)
     assert line.greeting[0][35] == "A"
@@ -163,7 +163,7 @@ def test_an_account_stays_while_anything_would_be_lost_with_it():
         kept.run(session.release)
     for _ in range(4):
         next_day(kept)
-    assert {name for _, name in kept.core.switchboard.accounts} == {*names[:3], "OFF"}
+    assert {name for _, name in kept.core.dispatcher.accounts} == {*names[:3], "OFF"}
     assert kept.trader("IDLE").ouch(enter("a")) == [like("A")]
     assert sent(replayed(kept)) == sent(kept.core)
 

@@ -4,8 +4,8 @@ from fix_wire import SECOND, expect, messages, stamp, wire
 
 from protocols.errors import LoginRefusedError
 from protocols.fix.acceptor import AcceptorSession
-from protocols.fix.port import Port
-from protocols.fix.store import Store
+from protocols.fix.port import AcceptorSettings
+from protocols.fix.store import SessionStore
 from protocols.stream import Outbox
 
 START = 1_800_000_000 * SECOND
@@ -42,8 +42,10 @@ class Venue:
         self.now = START
         self.password = password
         self.outbox = Outbox()
-        self.account = RejectingAccount(Store("ISLD", "TW42", self.outbox), reset_on_logon)
-        self.port = Port("ISLD", self.authenticate, settings.pop("takes", "DFGHq"), **settings)
+        self.account = RejectingAccount(SessionStore("ISLD", "TW42", self.outbox), reset_on_logon)
+        self.port = AcceptorSettings(
+            "ISLD", self.authenticate, settings.pop("takes", "DFGHq"), **settings
+        )
 
     def authenticate(self, sender, version, password):
         if sender != "TW42":

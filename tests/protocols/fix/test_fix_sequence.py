@@ -6,7 +6,7 @@ from fix_wire import SECOND, messages
 
 from protocols.fix.output import PIECE_MESSAGES
 from protocols.fix.port import MAX_RESENDS
-from protocols.fix.store import Store
+from protocols.fix.store import SessionStore
 from protocols.session import BATCH_MESSAGES
 from protocols.stream import Outbox
 
@@ -202,7 +202,7 @@ def test_a_conversation_is_the_same_split_at_any_byte(version):
 
 
 def test_a_message_too_long_to_keep_uses_no_number():
-    store = Store("ISLD", "TW42", Outbox())
+    store = SessionStore("ISLD", "TW42", Outbox())
     with pytest.raises(ValueError, match="too long"):
         store.append("8", f"58={'x' * 65_536}\x01", 0)
     assert store.sent.count == 0

@@ -1,0 +1,1 @@
+"""Accounts, their settings, and the registry of who may log in."""

@@ -1,0 +1,196 @@
+"""What every order-entry protocol keeps for an account: its order chains and used tokens."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final
+
+from mypy_extensions import i64, mypyc_attr
+
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.events import DayEvent, DayStarted, OrderEvent
+from exchange.instructions import Instructions, Side
+from exchange.prices import dollars, exists, unsigned
+from exchange.reasons import Cause, Reason
+from gateways.accounts.registry import AccountSettings
+from gateways.tables.open_orders import OpenOrders
+from gateways.tables.used_tokens import UsedTokens
+
+if TYPE_CHECKING:
+    from gateways.dispatcher import Dispatcher
+
+DISCONNECTED: Final = Reason(Cause.SYSTEM, "", "its account cancels on disconnect")
+_OVER_SIZE: Final = Reason(Cause.SIZE_LIMIT, "", "over the account's limit of {0} shares")
+_OVER_NOTIONAL: Final = Reason(Cause.NOTIONAL_LIMIT, "", "over the account's limit of ${0}")
+_OVER_OPEN: Final = Reason(Cause.OPEN_ORDERS, "", "over the account's limit of {0} open orders")
+_OTHER_FIRM: Final = Reason(Cause.FIRM, "", "the account may not trade as firm {0!r}")
+
+
+class OrderAttributes:
+    """An order's instructions, as a gateway read them. A protocol adds the fields that it echoes.
+
+    `fault` is set if they could not be put to the exchange at all.
+    """
+
+    def __init__(self, instructions: Instructions, fault: Reason | None, capacity: bytes) -> None:
+        self.instructions = instructions
+        self.fault = fault
+        self.capacity = capacity
+
+    def dump(self) -> list[Any]:
+        """What its account's `load_attributes` needs to read them again."""
+        raise NotImplementedError
+
+
+@mypyc_attr(acyclic=True, free_list_len=1)
+class ClientOrder(Order):
+    """An order and its replacements. `token` is the client's name for the newest."""
+
+    def __init__(
+        self,
+        account: Account,
+        token: bytes,
+        book: Book,
+        side: Side,
+        shares: i64,
+        price: i64,
+        terms: OrderAttributes,
+    ) -> None:
+        super().__init__(book, side, shares, price, terms.instructions)
+        self.account: Final = account
+        self.token = token
+        self.attributes = terms
+        self.notional: i64 = 0  # of its fills, in $0.0001
+        self.serial: i64 = 0  # tells its steps from other orders'
+        self.last_step: i64 = 0  # its number in their ring
+        # Its place in its account's `OpenOrders`.
+        self.code: i64 = 0
+        self.next: ClientOrder | None = None
+        self.older: ClientOrder | None = None
+        self.newer: ClientOrder | None = None
+
+    def dump(self) -> list[Any]:
+        """What a protocol keeps besides, for its account's `load_order`."""
+        return []
+
+
+class Account:
+    """A protocol subclasses this with its translation: messages in, `report` out."""
+
+    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
+        self.dispatcher: Final = dispatcher
+        self.settings = profile
+        self.port = profile.port()
+        self.connected = False
+        self.is_house = False
+        self.open_orders: Final = OpenOrders()
+        self.previous_token = b""  # of the chain just replaced
+        self.used_tokens = UsedTokens()
+        self.last_session: i64 = dispatcher.sessions  # in which it was in use
+        self.key = ("", profile.name)  # the dispatcher fills in the service
+        dispatcher.exchange.rules.port_opened(self.port)
+
+    def reconfigure(self, profile: AccountSettings) -> None:
+        """Take new settings. Its port may change only while it has no orders."""
+        self.settings, self.port = profile, profile.port()
+        self.dispatcher.exchange.rules.port_opened(self.port)
+        self.forget_attributes()
+
+    def revised(self, earlier: int) -> None:
+        """The dispatcher's revision has changed from `earlier`."""
+        self.forget_attributes()
+
+    def forget_attributes(self) -> None:
+        """Empty any cache of terms, since the same request may now be read differently."""
+
+    def report(self, chain: ClientOrder, event: OrderEvent) -> None:
+        """Tell the client what happened to one of its orders."""
+        raise NotImplementedError
+
+    def announce(self, event: DayEvent) -> None:
+        if isinstance(event, DayStarted):
+            self.used_tokens = UsedTokens()
+            for chain in self.open_orders:
+                self.use_up(chain.token)
+
+    def enter_session(self) -> None:
+        """`dispatcher.sessions` has gone up."""
+        if self.open_orders.count:
+            self.last_session = self.dispatcher.sessions
+
+    def is_idle(self) -> bool:
+        """Whether its client would lose nothing by a fresh account of the same name."""
+        return not self.connected and not self.open_orders.count
+
+    def close(self) -> None:
+        """It is about to be forgotten."""
+
+    def is_used(self, token: bytes) -> bool:
+        return self.open_orders.has(token) or self.used_tokens.has(token)
+
+    def use_up(self, token: bytes) -> None:
+        self.used_tokens.claim(token)
+
+    def retire(self, chain: ClientOrder) -> None:
+        """The chain is finished, or is about to take a new token."""
+        self.open_orders.remove(chain)
+
+    def rename(self, chain: ClientOrder, token: bytes) -> None:
+        self.retire(chain)
+        self.previous_token, chain.token = chain.token, token
+        self.open_orders.add(chain)
+        self.use_up(token)
+
+    def screen(self, chain: ClientOrder) -> Reason | None:
+        """Why a new order or a replacement must not reach the exchange."""
+        profile = self.settings
+        if chain.attributes.fault is not None:
+            return chain.attributes.fault
+        if 0 < profile.max_shares < chain.open:
+            return _OVER_SIZE.of(f"{profile.max_shares:,}")
+        if profile.max_notional and int(chain.open) * _worth(chain) > profile.max_notional:
+            return _OVER_NOTIONAL.of(dollars(profile.max_notional))
+        return None
+
+    def over_open_orders(self) -> Reason | None:
+        self.dispatcher.on_open_orders(self)
+        return _OVER_OPEN.of(f"{self.dispatcher.max_open_orders:,}")
+
+    def firm_fault(self, firm: str) -> Reason | None:
+        if not firm or firm == self.port.mpid:
+            return None
+        is_mpid = len(firm) <= 4 and firm.isascii() and firm.isalnum() and firm == firm.upper()
+        is_free = not self.settings.mpid and firm not in self.settings.barred_firms
+        return None if is_mpid and is_free else _OTHER_FIRM.of(firm)
+
+    def disconnected(self) -> None:
+        self.connected = False
+        if self.settings.cancel_on_disconnect and self.open_orders.count:
+            self.dispatcher.recorder.add(("disconnected", self.key))
+            for chain in list(self.open_orders):
+                self.dispatcher.cancel(chain, 0, DISCONNECTED)
+
+    # Snapshots
+
+    def dump(self) -> dict[str, Any]:
+        """All but its settings and its orders."""
+        return {"tokens": self.used_tokens.dump(), "last_session": self.last_session}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        self.used_tokens.load(*saved["tokens"])
+        self.last_session = saved.get("last_session", 0)
+
+    def load_attributes(self, saved: list[Any]) -> OrderAttributes:
+        raise NotImplementedError
+
+    def load_order(
+        self, token: bytes, book: Book, side: Side, terms: OrderAttributes, saved: list[Any]
+    ) -> ClientOrder:
+        """The exchange puts back its size and price."""
+        return ClientOrder(self, token, book, side, 0, 0, terms)
+
+
+def _worth(order: Order) -> int:
+    """A share's price for the notional limit. With no limit, it is the market's."""
+    offer = order.ladder.contra.national()
+    return order.price or (unsigned(offer) if exists(offer) else order.book.last_sale)

@@ -1,0 +1,67 @@
+"""Orders that the exchange's operator places: a counterparty, a demo market, a replayed day."""
+
+from typing import Any, Final
+
+from exchange import events
+from exchange.book.order import State
+from exchange.instructions import Port, Role
+from exchange.reasons import Reason
+from exchange.snapshot import dump_instructions, load_instructions
+from gateways.accounts.account import Account, ClientOrder, OrderAttributes
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
+
+SERVICE: Final = "house"
+
+
+class HouseAttributes(OrderAttributes):
+    def dump(self) -> list[Any]:
+        port = self.instructions.port
+        return [port.protocol, port.role.value, dump_instructions(self.instructions)]
+
+
+class HouseAccount(Account):
+    """An account with no connection and no stream. `live` has its orders, by token."""
+
+    def __init__(self, dispatcher: Dispatcher, name: str) -> None:
+        super().__init__(dispatcher, AccountSettings(name, "fix", role=Role.MARKET_MAKER))
+        self.is_house = True
+        self.attribute_cache: dict[
+            bytes, OrderAttributes
+        ] = {}  # under whatever its caller tells terms apart by
+        self.latest: ClientOrder | None = None
+        self._rejection: Reason | None = None
+
+    def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> OrderAttributes:
+        """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
+        asked = load_instructions(Port(self.port.name, protocol, self.port.mpid, role), given)
+        return HouseAttributes(asked, self.firm_fault(asked.firm), b"P")
+
+    def forget_attributes(self) -> None:
+        self.attribute_cache.clear()
+
+    def load_attributes(self, saved: list[Any]) -> OrderAttributes:
+        return self.terms(saved[0], Role(saved[1]), saved[2])
+
+    def place(self, chain: ClientOrder) -> Reason | None:
+        self.latest = chain
+        self.dispatcher.enter(chain)
+        return self._rejection if chain.state is State.REJECTED else None
+
+    def report(self, chain: ClientOrder, event: events.OrderEvent) -> None:
+        if isinstance(event, events.Rejected):
+            self._rejection = event.reason
+
+    def over_open_orders(self) -> Reason | None:
+        return None  # a low limit for clients must not thin out a demo or a replayed day
+
+    def use_up(self, token: bytes) -> None:
+        pass  # a replayed day has millions
+
+
+def house_account(dispatcher: Dispatcher, name: str) -> HouseAccount:
+    account = dispatcher.accounts.get((SERVICE, name))
+    if not isinstance(account, HouseAccount):
+        account = dispatcher.accounts[SERVICE, name] = HouseAccount(dispatcher, name)
+        account.key = (SERVICE, name)  # not an input: whatever made it will make it again
+    return account

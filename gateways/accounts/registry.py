@@ -1,0 +1,114 @@
+"""Who may log in, and with what settings."""
+
+from dataclasses import dataclass, field
+from hashlib import pbkdf2_hmac
+from hmac import compare_digest
+from typing import Any, Final
+
+from exchange.instructions import Port, Role
+from protocols.errors import LoginRefusedError
+
+DEFAULT_PASSWORD: Final = "openbell"
+SOUP_PROTOCOLS: Final = ("ouch", "rash", "feed")
+_HASH_ROUNDS: Final = 1000  # few, since matching waits for a login
+
+
+@dataclass
+class AccountSettings:
+    """An account's settings. A limit of 0 is no limit."""
+
+    name: str
+    protocol: str
+    password: str = ""
+    mpid: str = ""  # if given, the only firm that the account may name
+    role: Role = Role.NONE
+    cancel_on_disconnect: bool = False
+    reset_on_logon: bool = False
+    max_shares: int = 0
+    max_notional: int = 0  # in $0.0001
+    settings: dict[str, str] = field(default_factory=dict)
+    barred_firms: list[str] = field(default_factory=list)  # other accounts' own
+    password_hash: str = ""  # in place of a password that has to be kept on disk
+
+    def is_called(self, name: str) -> bool:
+        """An empty name stands for anyone. SoupBinTCP's have no letter case."""
+        return self.name == (name.upper() if self.protocol in SOUP_PROTOCOLS else name) or not name
+
+    def dump(self) -> dict[str, Any]:
+        """All that bears on its orders, which leaves out the password."""
+        return {
+            "name": self.name,
+            "protocol": self.protocol,
+            "mpid": self.mpid,
+            "role": self.role.value,
+            "cancel_on_disconnect": self.cancel_on_disconnect,
+            "reset_on_logon": self.reset_on_logon,
+            "max_shares": self.max_shares,
+            "max_notional": self.max_notional,
+            "settings": self.settings,
+            "barred_firms": self.barred_firms,
+        }
+
+    def hash(self, password: str, salt: str) -> str:
+        text = password.upper() if self.protocol in SOUP_PROTOCOLS else password
+        return f"{salt}${pbkdf2_hmac('sha256', text.encode(), salt.encode(), _HASH_ROUNDS).hex()}"
+
+    def has_own_password(self) -> bool:
+        """One that cannot be guessed from the manual."""
+        if not self.password_hash:
+            return self.password.lower() not in ("", DEFAULT_PASSWORD)
+        salt = self.password_hash.partition("$")[0]
+        guesses = (DEFAULT_PASSWORD, DEFAULT_PASSWORD.upper(), DEFAULT_PASSWORD.title())
+        return all(self.hash(guess, salt) != self.password_hash for guess in guesses)
+
+    def port(self) -> Port:
+        letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
+        mpid = self.mpid or letters[:4].ljust(4, "X")
+        return Port(self.name, self.protocol, mpid, self.role, self.settings)
+
+
+def load_account_settings(saved: dict[str, Any]) -> AccountSettings:
+    values = dict(saved)
+    values["role"] = Role(values["role"])
+    return AccountSettings(**values)
+
+
+class AccountRegistry:
+    """Until some accounts are listed, every name gets one."""
+
+    def __init__(self, listed: list[AccountSettings]) -> None:
+        self.listed = {(profile.protocol, profile.name): profile for profile in listed}
+        self.added: set[tuple[str, str]] = set()  # those that the control API listed
+        self.open = not listed
+
+    def add(self, profile: AccountSettings) -> None:
+        self.listed[profile.protocol, profile.name] = profile
+        self.added.add((profile.protocol, profile.name))
+
+    def added_accounts(self) -> list[AccountSettings]:
+        return [profile for key, profile in self.listed.items() if key in self.added]
+
+    def unlist(self, protocol: str, name: str) -> None:
+        self.listed.pop((protocol, name), None)
+        self.added.discard((protocol, name))
+
+    def find(self, protocol: str, name: str) -> AccountSettings | None:
+        profile = self.listed.get((protocol, name))
+        if profile is None and self.open and name:
+            # A market maker, so that attributable orders work with no config.
+            return AccountSettings(name, protocol, role=Role.MARKET_MAKER)
+        return profile
+
+    def authenticate(self, protocol: str, name: str, password: str) -> AccountSettings:
+        profile = self.find(protocol, name)
+        if profile is None:
+            raise LoginRefusedError(f"no {protocol} account has that name")
+        expected = profile.password
+        if profile.password_hash:
+            expected = profile.password_hash
+            password = profile.hash(password, expected.partition("$")[0])
+        elif protocol in SOUP_PROTOCOLS:
+            expected, password = (expected or DEFAULT_PASSWORD).upper(), password.upper()
+        if expected and not compare_digest(expected.encode(), password.encode()):
+            raise LoginRefusedError("wrong password")
+        return profile

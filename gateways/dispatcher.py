@@ -1,0 +1,223 @@
+"""Puts commands to the exchange one at a time, and hands each event to those it concerns."""
+
+import sys
+from collections.abc import Callable
+from typing import Final
+
+from mypy_extensions import i64
+
+from exchange import reasons, revisions
+from exchange.commands import Command
+from exchange.day import DAY_NS
+from exchange.event_queue import Observer
+from exchange.events import (
+    Added,
+    DayEnded,
+    DayEvent,
+    DayStarted,
+    Event,
+    Executed,
+    OrderEvent,
+    Refused,
+    Removed,
+    Replaced,
+    TimePassed,
+    Traded,
+)
+from exchange.exchange import Exchange
+from exchange.instructions import Side
+from exchange.reasons import Reason
+from gateways.accounts.account import Account, ClientOrder
+from gateways.accounts.displaced import restore_displaced
+from gateways.accounts.registry import AccountRegistry
+from gateways.history.order_histories import OrderHistories
+from gateways.recorder import JournalRecorder
+from gateways.tables.symbol_index import SymbolIndex
+from protocols.stream import Outbox
+
+
+class Interceptor:
+    """What stands between clients and the exchange while a fault is set."""
+
+    def before_enter(self, chain: ClientOrder) -> Reason | None:
+        raise NotImplementedError
+
+    def before_cancel(self, chain: ClientOrder) -> None:
+        raise NotImplementedError
+
+
+class Dispatcher:
+    """The methods that change an order return why they did not, if they did not."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        directory: AccountRegistry,
+        outbox: Outbox,
+        feed: Observer,
+        recent: OrderHistories,
+        revision: int = revisions.CURRENT,
+    ) -> None:
+        self.exchange: Final = exchange
+        self.feed: Final = feed
+        self.histories: Final = recent
+        self.revision = revision
+        self.registry = directory
+        self.outbox = outbox
+        self.recorder: Final = JournalRecorder()
+        self.symbol_index: Final = SymbolIndex(exchange)
+        self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
+        # Each is given every event at once, while its chain still has the token of that moment.
+        self.listeners: list[Callable[[Event], None]] = []
+        self.interceptor: Interceptor | None = None
+        self.max_open_orders: i64 = sys.maxsize  # the most for each account
+        self.on_open_orders: Callable[[Account], None] = lambda account: None  # over that
+        self.now_ns: i64 = 0  # market time, as of the event being handed out
+        self.timestamp_ns: i64 = 0  # the same, from midnight
+        self.real_ns: i64 = 0  # UTC, as of the batch
+        # How many have begun. A move of the clock over several days counts as one.
+        self.sessions: i64 = 0
+        self._replacement: ClientOrder | None = None
+        self._deliver()
+
+    @property
+    def revision(self) -> i64:
+        """An earlier one only while an old journal is re-run. The venues read it too."""
+        return self.exchange.engine.revision
+
+    @revision.setter
+    def revision(self, revision: i64) -> None:
+        self.exchange.engine.revision = revision
+
+    def begin(self, now_ns: i64, real_ns: i64) -> None:
+        """Start a batch. All its commands happen at this time."""
+        self.real_ns = real_ns
+        self.outbox.matches_reported = self.outbox.matches_made
+        self.exchange.advance(now_ns)
+        self._deliver()
+
+    def revise(self, revision: int) -> None:
+        """Answer as this revision does, from the next batch on."""
+        if revision != self.revision:
+            earlier, self.revision = self.revision, revision
+            if earlier < revisions.CARRIED_NUMBERS:
+                restore_displaced(self.exchange)
+            for account in self.accounts.values():
+                account.revised(earlier)
+
+    def add(self, service: str, account: Account) -> None:
+        account.key = (service, account.settings.name)
+        self.accounts[account.key] = account
+        self.recorder.add(("account", service, account.settings.dump()))
+
+    def enter(self, chain: ClientOrder, fault: Reason | None = None) -> None:
+        account = chain.account
+        account.last_session = self.sessions
+        account.open_orders.add(chain)
+        if self.interceptor is not None:
+            fault = self.interceptor.before_enter(chain) or fault
+        fault = fault or account.screen(chain)
+        if account.open_orders.count > self.max_open_orders:
+            fault = fault or account.over_open_orders()
+        if fault is None:
+            self.exchange.enter(chain)
+        else:
+            self.exchange.reject(chain, fault)
+        self._deliver()
+
+    def cancel(
+        self, chain: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
+    ) -> Reason | None:
+        if self.interceptor is not None and reason is reasons.BY_USER:
+            self.interceptor.before_cancel(chain)
+            self._deliver()
+        self.exchange.cancel(chain, leave, reason)
+        return self._deliver()
+
+    def replace(self, chain: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:
+        """If it succeeds, `chain` takes the token and terms of `new`."""
+        fault = chain.account.screen(new)
+        if fault is None:
+            self._replacement = new
+            self.exchange.replace(chain, new, requeue)
+        else:
+            self.exchange.refuse(chain, fault)
+        return self._deliver()
+
+    def modify(self, chain: ClientOrder, side: Side, shares: i64) -> Reason | None:
+        account = chain.account
+        new = ClientOrder(
+            account, chain.token, chain.book, side, shares, chain.price, chain.attributes
+        )
+        fault = account.screen(new) if shares > chain.open + chain.spent else None
+        if fault is None:
+            self.exchange.modify(chain, side, shares)
+        else:
+            self.exchange.refuse(chain, fault)
+        return self._deliver()
+
+    def trade_now(self, chain: ClientOrder) -> None:
+        self.exchange.trade_now(chain)
+        self._deliver()
+
+    def apply(self, command: Command) -> None:
+        self.exchange.apply(command)
+        self._deliver()
+
+    def end_day(self) -> None:
+        """End every session now, as if the day were over."""
+        self.exchange.engine.events.append(DayEnded())
+        self._deliver()
+
+    def deliver(self) -> None:
+        """Hand out what a change made directly to the exchange has left."""
+        self._deliver()
+
+    def _deliver(self) -> Reason | None:
+        refusal = None
+        self.outbox.matches_made = self.exchange.engine.matches
+        while (event := self.exchange.engine.events.take()) is not None:
+            owned = event.for_owner()
+            if owned is not None:
+                if isinstance(owned, Refused):
+                    refusal = owned.reason
+                self._report(owned)
+            elif isinstance(event, Traded):
+                self.histories.note_trade(event, self.now_ns)
+            elif isinstance(event, TimePassed):
+                self.now_ns = event.now_ns
+                self.timestamp_ns = event.now_ns % DAY_NS
+            elif not isinstance(event, (Added, Removed)) and isinstance(event, DayEvent):
+                self._announce(event)
+            self.feed.see(event)
+            for listener in self.listeners:
+                listener(event)
+        return refusal
+
+    def _announce(self, event: DayEvent) -> None:
+        if isinstance(event, DayStarted):
+            self.outbox.start_day()
+            self.symbol_index.clear()  # a reset makes new books
+            if event.session == self.exchange.session:
+                self.sessions += 1
+                for account in self.accounts.values():
+                    account.enter_session()
+        for account in self.accounts.values():
+            account.announce(event)
+
+    def _report(self, event: OrderEvent) -> None:
+        chain = event.order
+        if not isinstance(chain, ClientOrder):
+            return
+        account = chain.account
+        if isinstance(event, Executed):
+            chain.notional += event.shares * event.price
+        elif isinstance(event, Replaced):
+            new = self._replacement
+            assert new is not None
+            account.rename(chain, new.token)
+            chain.attributes = new.attributes
+        account.report(chain, event)
+        self.histories.note(chain, event, self.now_ns)
+        if not event.open:
+            account.retire(chain)

@@ -1,0 +1,1 @@
+"""Each order's recent history, for the control API and the console."""

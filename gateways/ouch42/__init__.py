@@ -1,0 +1,1 @@
+"""The OUCH 4.2 gateway."""

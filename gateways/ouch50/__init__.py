@@ -1,0 +1,1 @@
+"""The OUCH 5.0 gateway."""

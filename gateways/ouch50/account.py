@@ -1,0 +1,223 @@
+"""OUCH 5.0: messages to commands."""
+
+from collections.abc import Callable
+from typing import Any, Final, cast
+
+from mypy_extensions import i64
+
+from exchange.instructions import Side
+from exchange.prices import MAX_PRICE
+from exchange.reasons import UNKNOWN_SYMBOL, Cause, Reason
+from gateways import codes
+from gateways.accounts.account import ClientOrder
+from gateways.accounts.registry import AccountSettings
+from gateways.accounts.selection import Key
+from gateways.dispatcher import Dispatcher
+from gateways.ouch50 import attributes
+from gateways.ouch50.attributes import (
+    Ouch50Attributes,
+    Tags,
+    appendage,
+    meant,
+    present,
+    reject_code,
+)
+from gateways.ouch50.replies import TAILS, NumberedAccount, Ouch50Order, token_for
+from protocols.generated import ouch50 as generated
+from protocols.schemas import codec, ouch50
+
+_read_terms: Final = codec.unpacker(
+    ouch50.EnterOrder, "side", "time_in_force", "display", "capacity", "iso", "cross_type"
+)
+_read_replace: Final = codec.unpacker(
+    ouch50.ReplaceOrder, *ouch50.ReplaceOrder.__struct_fields__[:-1]
+)
+_read_modify: Final = codec.unpacker(ouch50.ModifyOrder, "user_ref_num", "side", "quantity")
+
+_rejected: Final = codec.packer(ouch50.Rejected, b"S")
+_mass_canceled: Final = codec.packer(ouch50.MassCancelResponse, b"S")
+_disabled: Final = codec.packer(ouch50.DisableResponse, b"S")
+_enabled: Final = codec.packer(ouch50.EnableResponse, b"S")
+_query_response: Final = codec.packer(ouch50.AccountQueryResponse, b"S")
+
+_ENTER_BYTES: Final = codec.size(ouch50.EnterOrder)
+_REPLACE_BYTES: Final = codec.size(ouch50.ReplaceOrder)
+_CANCEL_BYTES: Final = codec.size(ouch50.CancelOrder)
+_MODIFY_BYTES: Final = codec.size(ouch50.ModifyOrder)
+_SIDE_AT: Final = codec.offset(ouch50.EnterOrder, "side")
+_TERMS_AT: Final = codec.offset(ouch50.EnterOrder, "time_in_force")
+_CL_ORD_ID_AT: Final = codec.offset(ouch50.EnterOrder, "cl_ord_id")
+
+_LAST_NUMBER: Final = 0xFFFF_FFFF
+_KNOWN_APPENDAGES: Final = 256
+# The specification does not say how wide its "largest integer" is.
+_MARKET_PRICES: Final = (ouch50.MARKET_PRICE, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1)
+
+_DISABLED: Final = Reason(Cause.FIRM, "", "order entry is disabled for firm {0}")
+
+
+def _price_fault(price: int) -> Reason | None:
+    if 0 < price <= MAX_PRICE or price in _MARKET_PRICES:
+        return None
+    return attributes.HUGE_PRICE if price else codes.ZERO_PRICE
+
+
+def _selected_by(chain: ClientOrder) -> Key:
+    """What a Mass Cancel can name."""
+    group = cast(Ouch50Attributes, chain.attributes).group
+    return chain.instructions.mpid, chain.book.symbol, chain.side, group
+
+
+class Ouch50Account(NumberedAccount):
+    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
+        super().__init__(dispatcher, profile)
+        self._disabled_firms: set[str] = set()
+        self._appendages: dict[bytes, Tags] = {}
+
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | {"disabled_firms": sorted(self._disabled_firms)}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._disabled_firms = set(saved["disabled_firms"])
+
+    def is_idle(self) -> bool:
+        return super().is_idle() and not self._disabled_firms
+
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
+        kind, size = data[start], end - start
+        if kind == ord("O") and size > _ENTER_BYTES:
+            self._enter(data, start, end)
+        elif kind == ord("X") and size >= _CANCEL_BYTES:
+            number, quantity = generated.read_cancel(data, start)
+            self.cancel(token_for(self._channel(data, start, _CANCEL_BYTES, end), number), quantity)
+        elif kind == ord("U") and size > _REPLACE_BYTES:
+            self._replace(data, start, end)
+        elif kind == ord("M") and size >= _MODIFY_BYTES:
+            number, letter, quantity = _read_modify(data, start)
+            token = token_for(self._channel(data, start, _MODIFY_BYTES, end), number)
+            self.modify(token, letter, quantity, may_grow=False)
+            self.open_orders.refile(self.open_orders.get(token))
+        else:
+            self._manage(ouch50.decode_inbound(data[start:end]))
+
+    def _tags(self, data: bytes, start: i64, fixed: i64, end: i64) -> Tags:
+        """The appendage after `fixed` bytes of a message. Each is checked and read only once."""
+        raw = data[start + fixed : end]
+        found = self._appendages.get(raw)
+        if found is None:
+            if len(self._appendages) == _KNOWN_APPENDAGES:
+                self._appendages.clear()
+            found = self._appendages[raw] = present(ouch50.decode_inbound(data[start:end]).options)
+        return found
+
+    def _channel(self, data: bytes, start: i64, fixed: i64, end: i64) -> int:
+        if start + fixed == end:
+            return 0
+        return cast(int, self._tags(data, start, fixed, end).get("user_ref_idx", 0))
+
+    # Orders
+
+    def _enter(self, data: bytes, start: i64, end: i64) -> None:
+        number, quantity, symbol, price, cl_ord_id = generated.read_enter(data, start)
+        # The terms are these few bytes, and the appendage.
+        mark: i64 = data[start + _SIDE_AT]
+        for at in range(start + _TERMS_AT, start + _CL_ORD_ID_AT):
+            mark = mark << 8 | data[at]
+        known = self.attribute_cache.find(mark, data, start + _ENTER_BYTES, end)
+        if known is None:
+            letter, tif, display, capacity, iso, cross = _read_terms(data, start)
+            given = meant(self._tags(data, start, _ENTER_BYTES, end))
+            known = Ouch50Attributes(self.port, letter, tif, display, capacity, iso, cross, given)
+            self.learn((mark, data[start + _ENTER_BYTES : end]), known)
+        terms = cast(Ouch50Attributes, known)
+        if not self.is_carried(terms.channel, number) and self.draw(terms.channel, number):
+            book = self.dispatcher.symbol_index.book(symbol)
+            chain = Ouch50Order(self, number, book, quantity, price, terms, cl_ord_id)
+            self.dispatcher.enter(chain, self._barred(terms) or _price_fault(price))
+
+    def _barred(self, terms: Ouch50Attributes) -> Reason | None:
+        if self._disabled_firms and terms.instructions.mpid in self._disabled_firms:
+            return _DISABLED.of(terms.instructions.mpid)
+        return None
+
+    def _replace(self, data: bytes, start: i64, end: i64) -> None:
+        original, number, quantity, price, tif, display, iso, cl_ord_id = _read_replace(data, start)
+        sent = self._tags(data, start, _REPLACE_BYTES, end)
+        channel: int = sent.get("user_ref_idx", 0)
+        chain = self.open_orders.get(token_for(channel, original))
+        if (
+            chain is None
+            or number <= self.last_numbers[channel]
+            or self.is_carried(channel, number)
+        ):
+            return
+        old, letter = cast(Ouch50Attributes, chain.attributes), codes.side_letter(chain.side)
+        key = (old.legacy, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
+        known = self.attribute_cache.get(key)
+        if known is None:
+            known = self.learn(key, old.replaced_by(letter, tif, display, iso, sent))
+        terms = cast(Ouch50Attributes, known)
+        new = Ouch50Order(self, number, chain.book, quantity, price, terms, cl_ord_id)
+        barred = self._barred(terms)
+        if barred is None:
+            self.replacement = new
+            self.replace(chain, new, _price_fault(price))
+            self.open_orders.refile(chain)
+        else:
+            self.rejected(new, barred)
+
+    # The account as a whole
+
+    def _manage(self, request: ouch50.Request) -> None:
+        now, given = self.dispatcher.timestamp_ns, meant(present(request.options))
+        channel: int = given.get("user_ref_idx", 0)
+        if isinstance(request, ouch50.AccountQuery):
+            following = min(self.highest_number(channel) + 1, _LAST_NUMBER)
+            self.send(_query_response(now, following), TAILS[channel])
+            return
+        assert isinstance(request, ouch50.FirmRequest)
+        number = request.user_ref_num
+        if not self.draw(channel, number):
+            return
+        fault = self.firm_fault(request.firm)
+        if isinstance(request, ouch50.MassCancel):
+            fault = fault or self._mass_cancel(request, given)
+        else:
+            fault = fault or self._switch_entry(request, given)
+        if fault is not None:
+            self.send(_rejected(now, number, reject_code(fault), b" " * 14), TAILS[channel])
+
+    def _switch_entry(self, request: ouch50.FirmRequest, given: Tags) -> Reason | None:
+        if fault := attributes.stray_fault(given, attributes.ON_ANY):
+            return fault
+        firm = request.firm or self.port.mpid
+        if isinstance(request, ouch50.DisableOrderEntry):
+            self._disabled_firms.add(firm)
+            self._respond(_disabled, request, given)
+        else:
+            self._disabled_firms.discard(firm)
+            self._respond(_enabled, request, given)
+        return None
+
+    def _mass_cancel(self, request: ouch50.MassCancel, given: Tags) -> Reason | None:
+        symbol, letter = request.symbol, given.get("side", "")
+        side: Side | None = codes.SIDES.get(letter.encode("latin-1"))
+        if letter and side is None:
+            return codes.BAD_SIDE.of(letter)
+        if symbol and symbol not in self.dispatcher.exchange.books:
+            return UNKNOWN_SYMBOL.of(symbol)
+        if fault := attributes.stray_fault(given, attributes.ON_MASS_CANCEL):
+            return fault
+        self._respond(_mass_canceled, request, given, symbol.ljust(8).encode("latin-1"))
+        firm, group = request.firm or self.port.mpid, given.get("group_id", 0)
+        wanted = (firm, symbol or None, side, group or None)
+        for chain in self.open_orders.select(_selected_by, wanted):
+            self.cancel(chain.token, 0)
+        return None
+
+    def _respond(
+        self, pack: Callable[..., bytes], request: ouch50.FirmRequest, given: Tags, *more: bytes
+    ) -> None:
+        now, firm = self.dispatcher.timestamp_ns, request.firm.ljust(4).encode()
+        self.send(pack(now, request.user_ref_num, firm, *more), appendage(given))

@@ -1,0 +1,200 @@
+"""RASHport 1.1: messages to commands, events to replies."""
+
+from typing import Any, Final, cast
+
+from mypy_extensions import i64
+
+from exchange import events
+from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side, Tif
+from exchange.reasons import Cause, Reason
+from gateways import codes
+from gateways.accounts.account import ClientOrder, OrderAttributes
+from gateways.accounts.registry import AccountSettings
+from gateways.dispatcher import Dispatcher
+from gateways.soup.account import SoupAccount
+from protocols.generated import rash as generated
+from protocols.schemas import codec, rash
+from protocols.soupbintcp import sequenced
+
+_ENTER_BYTES: Final = codec.size(rash.EnterOrder)
+_CANCEL_BYTES: Final = codec.size(rash.CancelOrder)
+_MOST_TAIL_BYTES: Final = 4  # ISO, Cross Type, Customer Type and Trade Now
+_SIDE_AT: Final = codec.offset(rash.EnterOrder, "side")
+_TERMS_AT: Final = codec.offset(rash.EnterOrder, "time_in_force")
+_CUSTOMER_AT: Final = codec.offset(rash.EnterOrder, "customer_id")
+
+_MILLISECOND_NS: Final = 1_000_000
+_NINE_DIGITS: Final = 1_000_000_000  # order references and match numbers wrap here
+_NO_ROUTE: Final = ("", "INET")
+_CROSS_BY_TIME_IN_FORCE: Final = {rash.ON_OPEN: b"O", rash.ON_CLOSE: b"C"}
+
+_BAD_SIGN: Final = Reason(Cause.PEG, "", "a peg's sign must be + or -")
+
+
+class RashAttributes(OrderAttributes):
+    """These include the side, on which the sense of a peg difference depends."""
+
+    def __init__(self, port: Port, message: bytes) -> None:
+        order = cast(rash.Entry, rash.decode_inbound(message))
+        asked = Instructions(port, firm=order.firm)
+        side = codes.SIDES.get(_raw(order.side))
+        self.side = side or Side.BUY
+        self.time_in_force = _time_in_force(order.time_in_force)
+        fault = (
+            (codes.BAD_SIDE.of(order.side) if side is None else None)
+            or _set_kind(asked, order, self.time_in_force)
+            or _set_prices(asked, order, self.side)
+            or _designation_fault(order)
+        )
+        asked.minimum, asked.show = order.min_qty, order.max_floor
+        asked.range = order.random_reserve
+        asked.route = "" if order.route in _NO_ROUTE else order.route
+        super().__init__(asked, fault, codes.capacity(_raw(order.capacity)))
+        self.pegged = order.peg_type not in ("", "N") or order.display == "M"
+        self.accepted = _accepted_runs(order, asked.mpid, self.capacity)
+        self._message = message
+
+    def dump(self) -> list[Any]:
+        return [self._message]
+
+
+def _raw(letter: str) -> bytes:
+    return letter.encode("latin-1") or b" "
+
+
+def _time_in_force(seconds: int) -> int:
+    """As we take it: the special values that we do not know last the system day."""
+    known = seconds == rash.MARKET_HOURS or seconds in _CROSS_BY_TIME_IN_FORCE
+    return seconds if known or seconds < rash.FIRST_SPECIAL else rash.SYSTEM_HOURS
+
+
+def _set_kind(asked: Instructions, order: rash.Entry, seconds: int) -> Reason | None:
+    """Display, Time in Force, ISO and Cross Type."""
+    display, iso, cross = _raw(order.display), b"N", b"N"
+    if isinstance(order, rash.EnterOrderWithCross):
+        iso, cross = _raw(order.iso), _raw(order.cross_type)
+    implied = _CROSS_BY_TIME_IN_FORCE.get(seconds)
+    if implied is None:
+        codes.set_seconds_to_live(asked, seconds)
+    elif cross != b"N" and cross != implied:
+        return codes.BAD_CROSS.of(cross.decode("latin-1"))
+    return (
+        codes.set_display(asked, display)
+        or codes.set_iso(asked, iso)
+        or codes.set_cross(asked, implied or cross, display in codes.RETAIL_DISPLAYS)
+    )
+
+
+def _set_prices(asked: Instructions, order: rash.Entry, side: Side) -> Reason | None:
+    """The pegs, discretion, and what a price of 0 means."""
+    difference = _signed(order.peg_sign, order.peg_difference)
+    range_difference = _signed(order.discretion_peg_sign, order.discretion_peg_difference)
+    if difference is None or range_difference is None:
+        return _BAD_SIGN
+    peg, range_peg = order.peg_type.replace("N", ""), order.discretion_peg_type.replace("N", "")
+    fault = codes.set_peg(asked, peg, difference, side) or codes.set_discretion(
+        asked, order.discretion_price, range_peg, range_difference, side
+    )
+    if fault is not None or order.price:
+        return fault
+    if asked.peg is Peg.MARKET and asked.tif is Tif.IOC and not difference:
+        asked.peg = Peg.NONE  # a market order, which each venue handles in its own way
+    elif asked.peg is Peg.NONE and asked.type not in (ON_OPEN, ON_CLOSE, codes.MARKET_MAKER_PEG):
+        return codes.ZERO_PRICE
+    return None
+
+
+def _signed(sign: str, difference: int) -> int | None:
+    if sign == "-":
+        return -difference
+    return difference if sign == "+" or not (sign or difference) else None
+
+
+def _designation_fault(order: rash.Entry) -> Reason | None:
+    assert isinstance(order, (rash.EnterOrder, rash.EnterOrderWithCross))
+    if order.customer_type not in (None, "", "N", "R"):
+        return codes.NOT_OFFERED.of(f"Customer Type {order.customer_type!r}")
+    if order.trade_now not in (None, "", "N"):
+        return codes.NOT_OFFERED.of("Trade Now")
+    return None
+
+
+def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]:
+    """The parts of Accepted that all orders with these terms have in common."""
+    crossing = isinstance(order, rash.EnterOrderWithCross)
+    cls = rash.AcceptedWithCross if crossing else rash.Accepted
+    echoed: dict[str, Any] = {name: getattr(order, name, 0) for name in cls.__struct_fields__}
+    accepted = cls(**(echoed | {"firm": firm, "capacity": capacity.decode()}))
+    header = (1 + codec.size(cls)).to_bytes(2, "big") + b"S"
+    return codec.fixed_runs(accepted, header, rash.ACCEPTED_VARYING)
+
+
+class RashAccount(SoupAccount):
+    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
+        super().__init__(dispatcher, profile)
+        self._customer_id = b""  # of the order being entered
+        self.enable_prefetch(codec.offset(rash.EnterOrder, "stock"))
+
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
+        kind, size = data[start], end - start
+        if (kind == ord("O") or kind == ord("Q")) and 0 <= size - _ENTER_BYTES <= _MOST_TAIL_BYTES:
+            self._enter(data, start, end)
+        elif kind == ord("X") and size == _CANCEL_BYTES:
+            token, shares = generated.read_cancel(data, start)
+            self.cancel(token, shares)
+        else:
+            raise rash.decode_inbound.fault(data[start:end])
+
+    def load_attributes(self, saved: list[Any]) -> OrderAttributes:
+        return RashAttributes(self.port, saved[0])
+
+    def _enter(self, data: bytes, start: i64, end: i64) -> None:
+        token, shares, stock, price, self._customer_id = generated.read_enter(data, start)
+        # The terms are these few bytes, and a long run of others.
+        mark: i64 = data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0)
+        for at in range(start + _ENTER_BYTES, end):
+            mark = mark << 8 | data[at]
+        first, last = start + _TERMS_AT, start + _CUSTOMER_AT
+        known = self.attribute_cache.find(mark, data, first, last)
+        if known is None:
+            # Only what the schema has read whole is ever known.
+            known = self.learn((mark, data[first:last]), RashAttributes(self.port, data[start:end]))
+        if self.used_tokens.claim(token):
+            side, book = cast(RashAttributes, known).side, self.dispatcher.symbol_index.book(stock)
+            self.dispatcher.enter(ClientOrder(self, token, book, side, shares, price, known))
+
+    def _now_ms(self) -> int:
+        return self.dispatcher.timestamp_ns // _MILLISECOND_NS
+
+    def system_event(self, code: bytes) -> None:
+        self.stream.append(sequenced(codec.encode(rash.SystemEvent(self._now_ms(), code.decode()))))
+
+    def acknowledge(self, chain: ClientOrder, event: events.Placed) -> None:
+        terms = cast(RashAttributes, chain.attributes)
+        generated.write_accepted(
+            self.stream.next_record(),
+            terms.accepted,
+            self._now_ms(),
+            chain.token,
+            event.open,
+            chain.book.stock,
+            chain.price if terms.pegged else event.ranked or chain.price,  # a peg's is its cap
+            0 if chain.type.is_immediate() else terms.time_in_force,
+            event.ref % _NINE_DIGITS,
+            self._customer_id,
+        )
+
+    def rejected(self, chain: ClientOrder, reason: Reason) -> None:
+        token, letter = chain.token.decode("latin-1"), codes.rash_reject_letter(reason).decode()
+        self.stream.append(sequenced(codec.encode(rash.Rejected(self._now_ms(), token, letter))))
+
+    def canceled(self, chain: ClientOrder, event: events.Canceled) -> None:
+        reason = event.reason
+        letter = b"J" if reason.cause is Cause.CROSSED else codes.cancel_letter(reason)
+        out = self.stream.next_record()
+        generated.write_canceled(out, self._now_ms(), chain.token, event.shares, letter)
+
+    def executed(self, chain: ClientOrder, event: events.Executed) -> None:
+        flag, match = codes.LIQUIDITY_FLAGS[event.liquidity], event.match % _NINE_DIGITS
+        out, now = self.stream.next_record(), self._now_ms()
+        generated.write_executed(out, now, chain.token, event.shares, event.price, flag, match)

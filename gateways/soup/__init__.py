@@ -1,0 +1,1 @@
+"""What OUCH and RASH share, as protocols that run over SoupBinTCP."""

@@ -1,0 +1,36 @@
+"""Books by their symbols, as fixed-width messages pad them."""
+
+from typing import Final
+
+from librt.strings import read_i64_be
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from exchange.book.book import Book
+from exchange.exchange import Exchange
+
+_SLOTS: Final = 65_521  # a prime
+
+
+class SymbolIndex:
+    """A symbol's eight bytes are one integer, which names a slot with no object made or hashed."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._slots = vec[Book | None]([None] * _SLOTS)
+
+    def clear(self) -> None:
+        self._slots = vec[Book | None]([None] * _SLOTS)
+
+    def likely(self, stock: i64) -> Book | None:
+        """The book that was last found in this symbol's slot."""
+        return self._slots[stock % _SLOTS]
+
+    def book(self, stock: i64) -> Book:
+        book = self.likely(stock)
+        if book is None or read_i64_be(book.stock, 0) != stock:
+            symbol = int(stock).to_bytes(8, "big", signed=True).decode("latin-1").rstrip(" ")
+            book = self._exchange.book(symbol)
+            if book.locate:
+                self._slots[stock % _SLOTS] = book
+        return book

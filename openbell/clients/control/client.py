@@ -1,0 +1,299 @@
+"""A synchronous client of the control API. Each call returns once the exchange has settled."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from http.client import HTTPConnection, HTTPException
+from typing import Any, Literal, TypeVar
+from urllib.parse import quote, urlencode
+
+import msgspec
+
+from openbell.clients.control import bodies, encoding, views
+from openbell.clients.control.bodies import AWAY_MARKET, HOUSE, Side
+from openbell.clients.control.encoding import Price
+from openbell.clients.prices import PriceLike, to_price
+from openbell.errors import OpenbellError
+
+T = TypeVar("T")
+
+
+class ControlError(OpenbellError):
+    """The control API said no, or could not be reached. `status` is HTTP's, or 0."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class ControlClient:
+    """Prices go in as dollars ("10.25") or integers of $0.0001, and come back as the integers."""
+
+    def __init__(
+        self, host: str = "127.0.0.1", port: int = 15080, *, token: str = "", timeout_s: float = 30
+    ) -> None:
+        if not (token.isascii() and token.isprintable()):
+            raise ControlError("a control token is made of ASCII characters")
+        self.host = host
+        self.port = port
+        self.timeout_s = timeout_s
+        self._headers = {"Content-Type": "application/json"}
+        if token:
+            self._headers["Authorization"] = f"Bearer {token}"
+
+    def _request(self, method: str, path: str, body: object = None) -> bytes:
+        __tracebackhide__ = True
+        where = f"{self.host}:{self.port}"
+        data = None if body is None else encoding.encode(body)
+        try:
+            connection = HTTPConnection(self.host, self.port, timeout=self.timeout_s)
+            try:
+                connection.request(method, path, data, self._headers)
+                response = connection.getresponse()
+                answer = response.read()
+            finally:
+                connection.close()
+        except ConnectionRefusedError:
+            raise ControlError(f"nothing is listening on {where}; is the server running?") from None
+        except (OSError, HTTPException, UnicodeError) as error:
+            raise ControlError(f"no answer from a control API at {where}: {error}") from None
+        if response.status != 200:
+            raise ControlError(self._decode(views.Error, answer).error, response.status)
+        return answer
+
+    def _decode(self, kind: type[T], answer: bytes) -> T:
+        try:
+            found: T = encoding.decoder(kind).decode(answer)  # type: ignore[arg-type]
+        except msgspec.DecodeError:
+            raise ControlError(f"{self.host}:{self.port} is not openbell's control API") from None
+        return found
+
+    def _get(self, kind: type[T], path: str, **query: str | int) -> T:
+        __tracebackhide__ = True
+        return self._decode(kind, self._request("GET", f"{path}?{urlencode(query)}"))
+
+    def _post(self, kind: type[T], path: str, body: object = None) -> T:
+        __tracebackhide__ = True
+        return self._decode(kind, self._request("POST", path, body))
+
+    def _change(self, symbol: str, what: str, body: object = None) -> views.Symbol:
+        __tracebackhide__ = True
+        return self._post(views.Symbol, f"/v1/symbols/{_part(symbol)}/{what}", body)
+
+    # Reading
+
+    def status(self) -> views.Status:
+        return self._get(views.Status, "/v1/status")
+
+    def symbols(self) -> list[views.Symbol]:
+        return self._get(list[views.Symbol], "/v1/symbols")
+
+    def book(self, symbol: str, *, depth: int = 20, parts: int = 100) -> views.OrderBook:
+        path = f"/v1/symbols/{_part(symbol)}/book"
+        return self._get(views.OrderBook, path, depth=depth, parts=parts)
+
+    def trades(self, symbol: str = "", *, limit: int = 100) -> list[views.Trade]:
+        """The latest, oldest first."""
+        return self._get(list[views.Trade], "/v1/trades", symbol=symbol, limit=limit)
+
+    def orders(
+        self, account: str = "", symbol: str = "", *, limit: int = 1000
+    ) -> list[views.Order]:
+        """Live orders."""
+        query: dict[str, Any] = {"account": account, "symbol": symbol, "limit": limit}
+        return self._get(list[views.Order], "/v1/orders", **query)
+
+    def order(self, ref: int) -> views.OrderHistory:
+        return self._get(views.OrderHistory, f"/v1/orders/{ref}")
+
+    def order_by_token(self, account: str, token: str) -> views.OrderHistory:
+        return self._get(views.OrderHistory, f"/v1/accounts/{_part(account)}/orders/{_part(token)}")
+
+    def accounts(self) -> list[views.Account]:
+        return self._get(list[views.Account], "/v1/accounts")
+
+    def connections(self) -> list[views.Connection]:
+        return self._get(list[views.Connection], "/v1/connections")
+
+    def metrics(self) -> str:
+        return self._request("GET", "/metrics").decode()
+
+    # The rest of the market
+
+    def away_quote(
+        self,
+        symbol: str,
+        bid: PriceLike | None,
+        offer: PriceLike | None,
+        *,
+        bid_size: int = 100,
+        offer_size: int = 100,
+        market: str = AWAY_MARKET,
+    ) -> views.Symbol:
+        body = bodies.AwayQuoteBody(_price(bid), _price(offer), bid_size, offer_size, market)
+        return self._change(symbol, "away-quote", body)
+
+    def away_sale(
+        self, symbol: str, shares: int, price: PriceLike, *, market: str = AWAY_MARKET
+    ) -> views.Symbol:
+        body = bodies.AwaySaleBody(shares, Price(to_price(price)), market)
+        return self._change(symbol, "away-sale", body)
+
+    def halt(self, symbol: str, reason: str = "") -> views.Symbol:
+        return self._change(symbol, "halt", bodies.HaltBody(reason))
+
+    def resume(self, symbol: str) -> views.Symbol:
+        return self._change(symbol, "resume")
+
+    def price_test(self, symbol: str, on: bool = True) -> views.Symbol:
+        return self._change(symbol, "price-test", bodies.PriceTestBody(on))
+
+    def bands(self, symbol: str, low: PriceLike | None, high: PriceLike | None) -> views.Symbol:
+        return self._change(symbol, "bands", bodies.BandsBody(_price(low), _price(high)))
+
+    def dividend(
+        self, symbol: str, cash: PriceLike | None = None, *, stock_basis_points: int = 0
+    ) -> views.Symbol:
+        body = bodies.DividendBody(_price(cash), stock_basis_points)
+        return self._change(symbol, "dividend", body)
+
+    # The exchange
+
+    def move_clock(self, time: str) -> views.Status:
+        """To "16:00" or "2015-07-14 09:30:00", or on by "+90s"."""
+        return self._post(views.Status, "/v1/clock", bodies.ClockBody(time))
+
+    def add_symbols(self, *symbols: str) -> views.Status:
+        return self._post(views.Status, "/v1/symbols", bodies.SymbolsBody(list(symbols)))
+
+    def add_account(
+        self,
+        name: str,
+        protocol: str,
+        *,
+        settings: Mapping[str, str | bool] | None = None,
+        **keys: str | int | bool | Decimal,
+    ) -> views.Account:
+        """`keys` are those of a config's [[account]], and `settings` the venue's port settings."""
+        body = {"name": name, "protocol": protocol, "settings": dict(settings or {}), **keys}
+        return self._post(views.Account, "/v1/accounts", body)
+
+    def break_trade(self, match: int, reason: Literal["E", "C", "S", "X"] = "E") -> views.Status:
+        return self._post(views.Status, f"/v1/trades/{match}/break", bodies.BreakBody(reason))
+
+    def reset(self, time: str = "") -> views.Status:
+        return self._post(views.Status, "/v1/reset", bodies.ResetBody(time))
+
+    # A counterparty's orders
+
+    def place(
+        self,
+        side: Side,
+        shares: int,
+        symbol: str,
+        price: PriceLike | None,
+        options: str = "",
+        *,
+        account: str = HOUSE,
+        token: str = "",
+    ) -> views.OrderHistory:
+        """With no price, a market order. `options` are a scenario's: "show=100 tif=ioc"."""
+        body = bodies.OrderBody(side, shares, symbol, _price(price), options, account, token)
+        return self._post(views.OrderHistory, "/v1/orders", body)
+
+    def cancel(self, ref: int, *, leave: int = 0) -> views.OrderHistory:
+        return self._post(views.OrderHistory, f"/v1/orders/{ref}/cancel", bodies.CancelBody(leave))
+
+    def replace(
+        self,
+        ref: int,
+        *,
+        shares: int | None = None,
+        price: PriceLike | None = None,
+        options: str | None = None,
+    ) -> views.OrderHistory:
+        body = bodies.ReplaceBody(shares, _price(price), options)
+        return self._post(views.OrderHistory, f"/v1/orders/{ref}/replace", body)
+
+    # Faults. With no `account` or `service`, one is for all.
+
+    def faults(self) -> list[views.Fault]:
+        return self._get(list[views.Fault], "/v1/faults")
+
+    def clear_faults(self, fault_id: int | None = None) -> list[views.Fault]:
+        path = "/v1/faults" if fault_id is None else f"/v1/faults/{fault_id}"
+        return self._decode(list[views.Fault], self._request("DELETE", path))
+
+    def _fault(self, fault: bodies.AnyFault) -> views.Fault:
+        __tracebackhide__ = True
+        return self._post(views.Fault, "/v1/faults", fault)
+
+    def drop_packets(
+        self,
+        count: int | None = None,
+        *,
+        probability: float | None = None,
+        feed: str = "",
+        seed: int | None = None,
+    ) -> views.Fault:
+        return self._fault(bodies.DropPackets(count, probability, feed, seed))
+
+    def duplicate_packets(
+        self,
+        count: int | None = None,
+        *,
+        probability: float | None = None,
+        feed: str = "",
+        seed: int | None = None,
+    ) -> views.Fault:
+        return self._fault(bodies.DuplicatePackets(count, probability, feed, seed))
+
+    def reorder_packets(
+        self,
+        count: int | None = None,
+        *,
+        probability: float | None = None,
+        feed: str = "",
+        seed: int | None = None,
+    ) -> views.Fault:
+        return self._fault(bodies.ReorderPackets(count, probability, feed, seed))
+
+    def delay_replies(
+        self,
+        account: str = "",
+        *,
+        delay_ms: int = 100,
+        jitter_ms: int = 0,
+        service: str = "",
+        seed: int | None = None,
+    ) -> views.Fault:
+        return self._fault(bodies.DelayReplies(account, service, delay_ms, jitter_ms, seed))
+
+    def split_replies(
+        self, account: str = "", *, piece_bytes: int = 8, service: str = "", seed: int | None = None
+    ) -> views.Fault:
+        return self._fault(bodies.SplitReplies(account, service, piece_bytes, seed))
+
+    def cut_connection(
+        self, account: str = "", *, after_bytes: int = 0, service: str = ""
+    ) -> views.Fault:
+        return self._fault(bodies.CutConnection(account, service, after_bytes))
+
+    def withhold_heartbeats(self, account: str = "", *, service: str = "") -> views.Fault:
+        return self._fault(bodies.WithholdHeartbeats(account, service))
+
+    def skip_fix_sequence(self, account: str, *, count: int = 1) -> views.Fault:
+        return self._fault(bodies.SkipFixSequence(account, count))
+
+    def reject_next_order(self, account: str = "", *, count: int = 1) -> views.Fault:
+        return self._fault(bodies.RejectNextOrder(account, count))
+
+    def fill_on_cancel(self, account: str = "", *, count: int = 1, shares: int = 0) -> views.Fault:
+        return self._fault(bodies.FillOnCancel(account, count, shares))
+
+
+def _price(value: PriceLike | None) -> Price | None:
+    return None if value is None else Price(to_price(value))
+
+
+def _part(text: str) -> str:
+    return quote(text, safe="", errors="replace")

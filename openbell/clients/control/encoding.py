@@ -1,0 +1,46 @@
+"""The API's JSON. A price is an integer of $0.0001 in Python, and dollars on the wire."""
+
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import msgspec
+
+from exchange.prices import dollars
+from openbell.language.values import parse_dollars
+
+_MOST_DIGITS = 9  # before the point
+
+
+class Price(int):
+    """Written as text, such as "10.25". A JSON number is read too, and never rounded."""
+
+
+def _write(value: object) -> str:
+    assert isinstance(value, Price)
+    return f"-{dollars(value)}" if value < 0 else dollars(value)
+
+
+def _read(kind: type, value: object) -> Price:
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise ValueError('Expected dollars, such as "10.25"')
+    # Before it is written out in full: 1e999999999 is a short number and a very long text.
+    if isinstance(value, Decimal) and value and abs(value.adjusted()) > _MOST_DIGITS:
+        raise ValueError(f"{value} is not a price")
+    units = parse_dollars(format(value, "f") if isinstance(value, Decimal) else str(value))
+    if not 0 <= units < 10 ** (_MOST_DIGITS + 4):
+        raise ValueError(f"{value} is negative, or far too large")
+    return Price(units)
+
+
+def describe(kind: type) -> dict[str, Any]:
+    """`Price` in JSON Schema."""
+    return {"type": ["string", "number"], "description": "Dollars", "examples": ["10.25"]}
+
+
+@cache
+def decoder(kind: Any) -> msgspec.json.Decoder[Any]:
+    return msgspec.json.Decoder(kind, dec_hook=_read, float_hook=Decimal)
+
+
+encode = msgspec.json.Encoder(enc_hook=_write).encode

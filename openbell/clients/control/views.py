@@ -1,0 +1,173 @@
+"""What the API answers. Times are `YYYY-MM-DD HH:MM:SS.ffffff`, Eastern, on the market's clock."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from openbell.clients.control.bodies import AnyFault, Side
+from openbell.clients.control.encoding import Price
+
+
+class Error(Struct):
+    error: str
+
+
+class Health(Struct):
+    status: Literal["ok"]
+
+
+class Status(Struct):
+    venue: str
+    session: str
+    clock: str
+    time: str
+    phase: str
+    symbols: list[str]
+    ports: dict[str, int]
+    feeds: list[str]
+
+
+class Quote(Struct):
+    bid: Price | None
+    offer: Price | None
+
+
+class AwayQuote(Struct):
+    market: str
+    bid: Price | None
+    offer: Price | None
+    bid_size: int
+    offer_size: int
+
+
+class Part(Struct):
+    """Shares of one order, at one place in a queue. `displayed` is null if they are hidden."""
+
+    ref: int
+    account: str
+    service: str
+    token: str
+    shares: int
+    ranked: Price
+    displayed: Price | None
+
+
+class Level(Struct):
+    """The shares ranked at one price. `parts` are the first in the queue, of `part_count`."""
+
+    price: Price
+    shown: int
+    hidden: int
+    part_count: int
+    parts: list[Part]
+
+
+class Order(Struct):
+    """`price` is its limit. `reason` says why it rests at another."""
+
+    ref: int
+    account: str
+    service: str
+    token: str
+    symbol: str
+    side: Side
+    price: Price | None
+    instructions: str
+    state: Literal["resting", "held", "away", "filled", "cancelled", "rejected"]
+    open: int
+    filled: int
+    ranked: Price | None
+    displayed: Price | None
+    reason: str
+    parts: list[Part]
+
+
+class Step(Struct):
+    """One thing that happened to an order, under the `token` that it then had."""
+
+    time: str
+    event: str
+    token: str
+    text: str
+    rule: str
+
+
+class OrderHistory(Order):
+    """Unless `complete`, earlier steps have been dropped."""
+
+    complete: bool
+    steps: list[Step]
+
+
+class Symbol(Struct):
+    """`quote` is this venue's displayed best, and `nbbo` the best round lots of all markets."""
+
+    symbol: str
+    halted: bool
+    halt_reason: str
+    trading: bool
+    price_test: bool
+    low_band: Price | None
+    high_band: Price | None
+    last_sale: Price | None
+    quote: Quote
+    nbbo: Quote
+    away: list[AwayQuote]
+
+
+class OrderBook(Symbol):
+    """Levels are best first. `waiting` are live but off the book, such as stop orders."""
+
+    bids: list[Level]
+    offers: list[Level]
+    waiting: list[Order]
+
+
+class Party(Struct):
+    ref: int
+    account: str
+    service: str
+    token: str
+
+
+class Trade(Struct):
+    """`aggressor` is the side that took, and null in an auction."""
+
+    match: int
+    time: str
+    symbol: str
+    shares: int
+    price: Price
+    aggressor: Literal["buy", "sell"] | None
+    buyer: Party
+    seller: Party
+    broken: bool
+
+
+class Account(Struct):
+    """`services` are those on which it has been used."""
+
+    name: str
+    protocol: str
+    mpid: str
+    role: str
+    listed: bool
+    services: list[str]
+    connected: bool
+    live_orders: int
+
+
+class Connection(Struct):
+    """`account` is empty until it has logged in."""
+
+    service: str
+    peer: str
+    account: str
+
+
+class Fault(Struct):
+    """`left` is how many more times it will strike, or null if until it is cleared."""
+
+    id: int
+    fault: AnyFault
+    left: int | None

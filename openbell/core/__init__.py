@@ -1,0 +1,1 @@
+"""The deterministic wiring of exchange, gateways and feeds, and the control commands."""

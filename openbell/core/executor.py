@@ -1,0 +1,220 @@
+"""Carries out commands. Each is checked before it changes anything, and reads no wall clock."""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from exchange import commands as news
+from exchange.day import DAY_NS
+from exchange.events import Broken
+from exchange.exchange import MAX_SYMBOLS
+from exchange.reasons import Reason
+from exchange.reset import reset
+from gateways import broken_trades, order_faults
+from gateways.fix.session_account import SessionAccount
+from openbell.core import commands, house_orders
+from openbell.errors import OpenbellError
+from openbell.language.symbols import check_symbol
+from openbell.language.values import format_market_time
+
+if TYPE_CHECKING:
+    from openbell.core.wiring import Core
+
+_LONGEST_MOVE_NS = 731 * DAY_NS  # each day on the way is opened and closed
+_END_OF_TIME_NS = 47_847 * DAY_NS  # 2101
+_MOST_SKIPPED = 10_000
+_MARKET = re.compile(r"[A-Z][A-Z0-9_-]{0,15}")
+
+
+class Executor:
+    def __init__(self, core: "Core") -> None:
+        self._core = core
+        self._dispatcher = core.dispatcher
+        self._exchange = core.exchange
+        self.order_faults = order_faults.OrderFaults(core.dispatcher)
+        self.broken: set[int] = set()  # match numbers
+        self.resets = 0
+        house = house_orders.HouseOrders(core.dispatcher)
+        self._handlers: dict[type, Callable[[Any], Reason | None]] = {
+            commands.SetAwayQuote: self._away_quote,
+            commands.PrintAwaySale: self._away_sale,
+            commands.Halt: self._halt,
+            commands.Resume: lambda c: self._apply(news.Resume(c.symbol)),
+            commands.SetPriceTest: lambda c: self._apply(news.PriceTest(c.symbol, c.on)),
+            commands.SetBands: lambda c: self._apply(news.Bands(c.symbol, c.low, c.high)),
+            commands.DeclareDividend: self._dividend,
+            commands.MoveClock: self._move_clock,
+            commands.AddSymbols: self._add_symbols,
+            commands.AddAccount: self._add_account,
+            commands.BreakTrade: self._break_trade,
+            commands.Reset: self._reset,
+            commands.PlaceOrder: house.place,
+            commands.CancelOrder: house.cancel,
+            commands.ReplaceOrder: house.replace,
+            commands.RejectNextOrder: lambda c: self._arm(order_faults.REJECT, c, 0),
+            commands.FillOnCancel: lambda c: self._arm(order_faults.FILL_ON_CANCEL, c, c.shares),
+            commands.SkipFixSequence: self._skip_fix_sequence,
+            commands.ClearFaults: self._clear_faults,
+        }
+
+    def execute(self, command: commands.Command) -> Reason | None:
+        engine = self._exchange.engine
+        earlier = engine.events.total
+        try:
+            return self._handlers[type(command)](command)
+        except ValueError as error:
+            if engine.events.total > earlier:
+                raise  # it had begun to change things, so this is a bug and no refusal
+            raise OpenbellError(str(error)) from None
+
+    def vet_account(self, c: commands.AddAccount) -> commands.AddAccount:
+        """The same command with its password hashed, and so fit to be written down.
+
+        The check depends on the config, so a re-run does not repeat it.
+        """
+        profile = self._core.settings.account_settings(c.account, "account", c.password_hash)
+        key, dispatcher = (profile.protocol, profile.name), self._dispatcher
+        in_use = [
+            (account.settings.protocol, name)
+            for (service, name), account in dispatcher.accounts.items()
+            if service != "house"
+        ]
+        if key in dispatcher.registry.listed or key in in_use:
+            raise OpenbellError(f"{profile.protocol} account {profile.name} exists already")
+        if not c.account.password:
+            return c
+        salt = f"{self._dispatcher.real_ns:x}"
+        return commands.AddAccount(
+            replace(c.account, password=""), profile.hash(profile.password, salt)
+        )
+
+    def dump(self) -> dict[str, Any]:
+        """What commands leave that is in no book, account, directory or clock."""
+        armed = [
+            [t.fault_id, t.kind, t.account, t.count, t.shares] for t in self.order_faults.armed
+        ]
+        return {"traps": armed, "broken": sorted(self.broken), "resets": self.resets}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        self.order_faults.arm([order_faults.OrderFault(*row) for row in saved["traps"]])
+        self.broken, self.resets = set(saved["broken"]), saved["resets"]
+
+    # The rest of the market
+
+    def _apply(self, command: news.Command) -> None:
+        self._dispatcher.apply(command)
+
+    def _away_quote(self, c: commands.SetAwayQuote) -> None:
+        _check_market(c.market)
+        self._apply(news.AwayQuote(c.symbol, c.market, c.bid, c.offer, c.bid_size, c.offer_size))
+
+    def _away_sale(self, c: commands.PrintAwaySale) -> None:
+        _check_market(c.market)
+        self._apply(news.AwaySale(c.symbol, c.market, c.shares, c.price))
+
+    def _halt(self, c: commands.Halt) -> None:
+        if not re.fullmatch(r"[A-Z0-9]{0,4}", c.reason):
+            raise ValueError(f"{c.reason!r} is not a halt's code: up to 4 capitals, such as T1")
+        self._apply(news.Halt(c.symbol, c.reason))
+
+    def _dividend(self, c: commands.DeclareDividend) -> None:
+        if not (c.cash or c.stock_basis_points):
+            raise ValueError("a dividend needs an amount of cash or of stock")
+        self._apply(news.Dividend(c.symbol, c.cash, c.stock_basis_points))
+
+    # The exchange itself
+
+    def _move_clock(self, c: commands.MoveClock) -> None:
+        now_ns = self._exchange.day.now_ns
+        if c.now_ns < now_ns:
+            raise ValueError(f"the clock only moves forward, and is {format_market_time(now_ns)}")
+        if c.now_ns - now_ns > _LONGEST_MOVE_NS or c.now_ns >= _END_OF_TIME_NS:
+            raise ValueError("the clock moves at most two years at a time, and not past 2100")
+        self._core.clock.set(c.now_ns, self._dispatcher.real_ns)
+        self._dispatcher.begin(c.now_ns, self._dispatcher.real_ns)
+
+    def _add_symbols(self, c: commands.AddSymbols) -> None:
+        books = self._exchange.books
+        new = [s for s in dict.fromkeys(map(check_symbol, c.symbols)) if s not in books]
+        if len(books) + len(new) > MAX_SYMBOLS:
+            raise ValueError(f"no more than {MAX_SYMBOLS:,} symbols can be listed")
+        for symbol in new:
+            self._exchange.add_symbol(symbol)
+        self._dispatcher.deliver()
+
+    def _add_account(self, c: commands.AddAccount) -> None:
+        profile = self._core.settings.account_settings(c.account, "account", c.password_hash)
+        self._dispatcher.registry.add(profile)
+        if profile.protocol == "drop":
+            self._core.fix.account("drop", profile)
+
+    def _break_trade(self, c: commands.BreakTrade) -> None:
+        if c.reason not in broken_trades.REASONS:
+            raise ValueError(f"{c.reason!r} is not a reason for a break; use E, C, S or X")
+        if c.match in self.broken:
+            raise ValueError(f"trade {c.match} is broken already")
+        if not 0 < c.match <= self._exchange.engine.matches:
+            raise ValueError(f"no trade has the match number {c.match}")
+        dispatcher = self._dispatcher
+        locate = self._core.feed.printed(c.match)
+        broken = broken_trades.Break(
+            c.match, c.reason, dispatcher.timestamp_ns, self._core.fix.transact_time()
+        )
+        for account in dispatcher.accounts.values():
+            broken.prepare(account)
+        if not (locate or broken.packets or broken.reports):
+            raise ValueError(f"match {c.match} is not a trade that this session has reported")
+        self.broken.add(c.match)
+        broken.send()
+        self._exchange.engine.events.append(Broken(c.match, locate))
+        dispatcher.deliver()
+
+    def _reset(self, c: commands.Reset) -> None:
+        if c.now_ns and not 365 * DAY_NS <= c.now_ns < _END_OF_TIME_NS:
+            raise ValueError("a time must be between 1971 and 2100")
+        self.order_faults.arm([])
+        if c.now_ns:
+            self._core.clock.set(c.now_ns, self._dispatcher.real_ns)
+        reset(self._exchange, c.now_ns or self._exchange.day.now_ns, self.next_mark())
+        self._dispatcher.deliver()
+
+    def next_mark(self) -> str:
+        """No time of day is written with an R first, so a session's name that ends so is new."""
+        self.resets += 1
+        return f"R{self.resets % 1000:03d}"
+
+    # Faults
+
+    def _arm(
+        self, kind: str, c: commands.RejectNextOrder | commands.FillOnCancel, shares: int
+    ) -> None:
+        if c.count < 1 or shares < 0:
+            raise ValueError("a fault's count is at least 1, and its shares are not negative")
+        trap = order_faults.OrderFault(c.fault_id, kind, c.account, c.count, shares)
+        self.order_faults.arm([*self.order_faults.armed, trap])
+
+    def _clear_faults(self, c: commands.ClearFaults) -> None:
+        self.order_faults.arm(
+            [trap for trap in self.order_faults.armed if c.fault_id not in (0, trap.fault_id)]
+        )
+
+    def _skip_fix_sequence(self, c: commands.SkipFixSequence) -> None:
+        if not 1 <= c.count <= _MOST_SKIPPED:
+            raise ValueError(f"from 1 to {_MOST_SKIPPED:,} sequence numbers can be skipped")
+        stores = [
+            account.store
+            for (_, name), account in self._dispatcher.accounts.items()
+            if isinstance(account, SessionAccount) and name == c.account
+            if account.store.sent.count
+        ]
+        if not stores:
+            raise ValueError(f"no FIX account called {c.account!r} has logged on yet")
+        for store in stores:
+            store.skip(c.count)
+
+
+def _check_market(name: str) -> None:
+    if not _MARKET.fullmatch(name):
+        raise ValueError(f"{name!r} is not a market's name, such as NASDAQ")

@@ -1,0 +1,204 @@
+"""A config, checked and turned into the things that the server is made of."""
+
+import ipaddress
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from functools import cached_property
+
+from exchange.instructions import Role
+from exchange.prices import DOLLAR, MAX_PRICE
+from exchange.rules.rulebook import Fees, Venue
+from exchange.venues import venues
+from gateways.accounts.registry import SOUP_PROTOCOLS, AccountSettings
+from openbell.clients.control import TOKEN_VARIABLE
+from openbell.core.clock import Clock
+from openbell.language.config import AccountConfig, Config, ConfigSource, Dollars
+from openbell.language.symbols import load_symbols
+from openbell.language.text import did_you_mean
+from openbell.language.values import (
+    format_market_time,
+    parse_address,
+    parse_dollars,
+    parse_market_time,
+)
+from openbell.server.markets.replay.day_file import DayFile
+
+MOLD_OFFSET = 12
+_TOO_MANY_DOLLARS = 10**14  # for a stored integer
+
+
+class Settings:
+    """Raises OpenbellError, naming the key or flag, for anything that cannot work."""
+
+    def __init__(self, config: Config, source: ConfigSource | None = None) -> None:
+        self.config = config
+        self.source = source or ConfigSource()
+        with self.blame("venue"):
+            self.venue = find_venue(config.venue)
+        with self.blame("symbols"):
+            self.symbols = load_symbols(config.symbols, self.source.folder("symbols"))
+        with self.blame("speed"):
+            if config.clock == "manual" and config.speed != 1:
+                raise ValueError("a manual clock has no speed")
+        with self.blame("start"):
+            mode = config.clock or ("real" if config.start else "open")
+            self.clock = Clock(mode, config.start, config.speed)
+        self.symbols_given = "symbols" in self.source.flags or config.symbols != Config().symbols
+        self.day_file = None if config.replay is None else self._replay(config.replay)
+        with self.blame("fees"):
+            fees = config.fees
+            self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
+            if self.fees and max(abs(self.fees.take), abs(self.fees.rebate)) > MAX_PRICE:
+                raise ValueError("a fee or rebate for a share cannot be over 199,999.99")
+        with self.blame("feed"):
+            self.destinations = self._destinations()
+        self.data = None if config.data is None else self.source.folder("data") / config.data
+        for key in ("fsync", "new_session", "journal_days"):
+            if getattr(config, key) != getattr(Config(), key) and self.data is None:
+                raise self.source.error(key, "it needs a data directory, given with --data")
+        with self.blame("comp_id"):
+            _check_word(config.comp_id, 64)
+        with self.blame("host"):
+            self.host = _resolve(config.host)
+            self.loopback = ipaddress.ip_address(self.host).is_loopback
+            if not self.loopback and not config.account:
+                raise ValueError("listening beyond loopback needs accounts listed in a config")
+            if not self.loopback and not config.control_token:
+                ways = f"control_token, --control-token or {TOKEN_VARIABLE}"
+                raise ValueError(f"listening beyond loopback needs a control token: set {ways}")
+        with self.blame("control_token"):
+            if config.control_token:
+                _check_word(config.control_token, 512)
+        self.accounts = self._profiles()
+        with self.blame("feed_interface"):
+            self.feed_interface = _resolve(config.feed_interface or self.host)
+
+    @contextmanager
+    def blame(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise self.source.error(key, error) from None
+
+    def _replay(self, name: str) -> DayFile:
+        """The file gives the date and the hours, so the venue itself never closes."""
+        config = self.config
+        with self.blame("replay"):
+            if config.demo:
+                raise ValueError("a replay and the demo market cannot run together")
+            file = DayFile(self.source.folder("replay") / name)
+        start = config.start or format_market_time(file.first_order_ns, 9)
+        self.clock = Clock("manual" if config.clock == "manual" else "open", start, config.speed)
+        self.clock.calendar, self.clock.start_ns = None, parse_market_time(start, file.date)
+        if not self.symbols_given:
+            self.symbols = file.symbols
+        return file
+
+    def _destinations(self) -> list[tuple[str, int]]:
+        feed, base_port = self.config.feed, self.config.base_port
+        if feed is None:
+            return [("127.0.0.1", base_port + MOLD_OFFSET)] if base_port else []
+        addresses = map(parse_address, [feed] if isinstance(feed, str) else feed)
+        return list(dict.fromkeys((_resolve(host), port) for host, port in addresses))
+
+    def _profiles(self) -> list[AccountSettings]:
+        found: dict[tuple[str, str], AccountSettings] = {}
+        for index, account in enumerate(self.config.account):
+            profile = self.account_settings(account, f"account[{index}]")
+            if found.setdefault((profile.protocol, profile.name), profile) is not profile:
+                raise self.source.error(f"account[{index}].name", f"{profile.name} is listed twice")
+        return list(found.values())
+
+    @cached_property
+    def _owned_firms(self) -> list[str]:
+        traders = [each for each in self.config.account if each.protocol not in ("drop", "feed")]
+        return sorted({each.mpid.upper() for each in traders if each.mpid})
+
+    def admits(self, profile: AccountSettings) -> bool:
+        """Whether its password is good enough for the address that the server listens on."""
+        return self.loopback or profile.has_own_password()
+
+    def barred_firms(self, mpid: str) -> list[str]:
+        """The firms that an account with this `mpid` may not name."""
+        return [] if mpid else self._owned_firms
+
+    def account_settings(
+        self, account: AccountConfig, key: str, password_hash: str = ""
+    ) -> AccountSettings:
+        soup = account.protocol in SOUP_PROTOCOLS
+        name = account.name.upper() if soup else account.name
+        with self.blame(f"{key}.name"):
+            _check_word(name, 6 if soup else 64)
+        with self.blame(f"{key}.password"):
+            if account.password:
+                _check_word(account.password, 10 if soup else 64)
+            login = AccountSettings(
+                name, account.protocol, account.password, password_hash=password_hash
+            )
+            if not self.admits(login):
+                raise ValueError(f"beyond loopback, {name} needs a password of its own")
+        with self.blame(f"{key}.mpid"):
+            if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
+                raise ValueError(f"{account.mpid!r} is not four letters")
+        with self.blame(f"{key}.max_notional"):
+            max_notional = _dollars(account.max_notional)
+            if max_notional < 0:
+                raise ValueError("a limit cannot be negative")
+            if max_notional >= _TOO_MANY_DOLLARS * DOLLAR:
+                raise ValueError(f"a limit must be under ${_TOO_MANY_DOLLARS:,}; 0 is none")
+        settings = {}
+        for setting, value in account.settings.items():
+            with self.blame(f"{key}.{setting}"):
+                settings[setting] = _port_setting(self.venue, setting, value)
+        return AccountSettings(
+            name=name,
+            protocol=account.protocol,
+            password=account.password,
+            mpid=account.mpid.upper(),
+            role=Role(account.role),
+            cancel_on_disconnect=account.cancel_on_disconnect,
+            reset_on_logon=account.reset_on_logon,
+            max_shares=account.max_shares,
+            max_notional=max_notional,
+            settings=settings,
+            barred_firms=self.barred_firms(account.mpid),
+            password_hash=password_hash,
+        )
+
+
+def find_venue(name: str) -> Venue:
+    known = venues()
+    if name.lower() not in known:
+        raise ValueError(f"no venue is called {name!r}; use one of {', '.join(known)}")
+    return known[name.lower()]
+
+
+def _dollars(amount: Dollars) -> int:
+    return parse_dollars(amount if isinstance(amount, str) else format(Decimal(str(amount)), "f"))
+
+
+def _resolve(host: str) -> str:
+    try:
+        return socket.gethostbyname(host)
+    except (OSError, UnicodeError):
+        raise ValueError(f"{host!r} is not an IPv4 address or a known host") from None
+
+
+def _check_word(text: str, longest: int) -> None:
+    # The value is not repeated: it may be a password.
+    if not re.fullmatch(rf"[!-~]{{1,{longest}}}", text):
+        raise ValueError(f"must be 1 to {longest} ASCII characters, with no spaces")
+
+
+def _port_setting(venue: Venue, name: str, value: str | bool) -> str:
+    known = venue.words.port_settings
+    if name not in known:
+        keys = [*known, *AccountConfig.__struct_fields__]
+        raise ValueError(f"no such key on venue {venue.name}" + did_you_mean(name, keys))
+    word = ("yes" if value else "no") if isinstance(value, bool) else value.lower()
+    if word not in known[name]:
+        raise ValueError(f"{word!r} is not one of {', '.join(known[name])}")
+    return word

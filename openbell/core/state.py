@@ -1,0 +1,125 @@
+"""A whole core as plain data, for a snapshot, and the way back."""
+
+from typing import Any, cast
+
+from exchange import revisions, snapshot
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.day import DAY_NS
+from exchange.instructions import Instructions, Side
+from gateways.accounts.account import Account, ClientOrder, OrderAttributes
+from gateways.accounts.registry import load_account_settings
+from gateways.fix.session_account import SessionAccount
+from gateways.soup.account import SoupAccount
+from openbell.core.wiring import Core
+from protocols.stream import Stream
+
+
+def streams(core: Core) -> list[Stream]:
+    """Those that a client could still ask for after a restart."""
+    found = [core.feed.stream]
+    for account in core.dispatcher.accounts.values():
+        if isinstance(account, SoupAccount):
+            found.append(account.stream)
+        elif isinstance(account, SessionAccount):
+            found.append(account.store.sent)
+    return found
+
+
+def dump(core: Core) -> dict[str, Any]:
+    """Between batches."""
+    accounts, outbox = core.dispatcher.accounts.values(), core.dispatcher.outbox
+    # Orders share their terms, so each kind of order is described once.
+    kinds: list[list[Any]] = []
+    numbers: dict[tuple[int, int], int] = {}
+
+    def describe(order: Order) -> list[Any]:
+        chain = cast(ClientOrder, order)
+        number = numbers.setdefault((id(chain.attributes), id(chain.instructions)), len(kinds))
+        if number == len(kinds):
+            asked = snapshot.dump_instructions(chain.instructions)
+            kinds.append([chain.account.key, chain.attributes.dump(), asked])
+        return [number, chain.token, chain.notional, chain.dump()]
+
+    added = core.dispatcher.registry.added_accounts()
+    return {
+        "revision": core.dispatcher.revision,
+        "exchange": snapshot.dump(core.exchange, describe),
+        "kinds": kinds,
+        "accounts": [_dump_account(account) for account in accounts],
+        "added_accounts": [p.dump() | {"password_hash": p.password_hash} for p in added],
+        "sessions": core.dispatcher.sessions,
+        "open_orders": core.dispatcher.max_open_orders,
+        "feed": core.feed.dump(),
+        "fix": core.fix.dump(),
+        "control": core.executor.dump(),
+        "clock_moved": core.clock.moved,
+        "open_shelves": [outbox.day_file.number, outbox.lasting_file.number],
+    }
+
+
+def _dump_account(account: Account) -> dict[str, Any]:
+    live = [chain.token for chain in account.open_orders]
+    named = {"service": account.key[0], "profile": account.settings.dump(), "live": live}
+    return named | account.dump()
+
+
+def revision_of(saved: dict[str, Any]) -> int:
+    return int(saved.get("revision", revisions.FIRST))
+
+
+def load(core: Core, saved: dict[str, Any]) -> None:
+    """Into a new core with no accounts, whose storage has the snapshot's shelves."""
+    dispatcher, outbox = core.dispatcher, core.dispatcher.outbox
+    dispatcher.revision = revision_of(saved)
+    outbox.day_file, outbox.lasting_file = map(outbox.store.file, saved["open_shelves"])
+    core.exchange.session = saved["exchange"]["session"]
+    accounts = []
+    for state in saved["accounts"]:
+        account = core.set_account(state["service"], load_account_settings(state["profile"]))
+        outbox.release()  # its greeting, which the saved stream replaces
+        account.load(state)
+        accounts.append(account)
+    kinds = [_load_kind(core, *kind) for kind in saved["kinds"]]
+    chains: dict[Account, dict[bytes, ClientOrder]] = {account: {} for account in accounts}
+    namesakes: list[ClientOrder] = []  # see `gateways.accounts.displaced`
+
+    def remake(described: list[Any], book: Book, side: Side) -> Order:
+        number, token, notional, rest = described
+        account, terms, instructions = kinds[int(number)]
+        chain = account.load_order(token, book, side, terms, rest)
+        if chains[account].setdefault(token, chain) is not chain:
+            namesakes.append(chain)
+        chain.instructions, chain.notional = instructions, notional
+        return chain
+
+    snapshot.load(core.exchange, saved["exchange"], remake)
+    for chain in namesakes:
+        if chain.ref > chains[chain.account][chain.token].ref:
+            chains[chain.account][chain.token] = chain
+    # A mass cancel goes through an account's orders in this order.
+    for account, state in zip(accounts, saved["accounts"], strict=True):
+        for token in state["live"]:
+            account.open_orders.add(chains[account][token])
+    dispatcher.now_ns = core.exchange.day.now_ns
+    dispatcher.timestamp_ns = dispatcher.now_ns % DAY_NS
+    for profile in map(load_account_settings, saved["added_accounts"]):
+        dispatcher.registry.add(profile)
+    dispatcher.max_open_orders, dispatcher.sessions = saved["open_orders"], saved.get("sessions", 0)
+    core.feed.load(saved["feed"])
+    core.fix.load(saved["fix"])
+    core.executor.load(saved["control"])
+    core.clock.moved = saved["clock_moved"]
+
+
+def _load_kind(
+    core: Core, key: list[str], sent: list[Any], asked: dict[str, Any]
+) -> tuple[Account, OrderAttributes, Instructions]:
+    account = core.dispatcher.accounts[key[0], key[1]]
+    terms = account.load_attributes(sent)
+    instructions = snapshot.load_instructions(terms.instructions.port, asked)
+    return (
+        account,
+        terms,
+        terms.instructions if instructions == terms.instructions else instructions,
+    )

@@ -1,0 +1,182 @@
+"""The server's settings, as a TOML file holds them. Flags override the file."""
+
+import re
+import tomllib
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+
+from openbell.errors import OpenbellError
+from openbell.language.text import did_you_mean, read_text
+
+MAX_SPEED = 1_000_000
+
+Seconds = Annotated[float, Meta(gt=0, le=86_400 * 365)]
+Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+Bound = Annotated[int, Meta(ge=1, le=1_000_000_000)]
+Dollars = str | float
+
+
+class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
+    pass
+
+
+class AccountConfig(Table):
+    name: str
+    protocol: Literal["ouch", "rash", "flite", "fix", "drop", "feed"]
+    password: str = ""
+    mpid: str = ""
+    role: Literal["none", "market-maker", "retail", "floor-broker", "dmm"] = "none"
+    cancel_on_disconnect: bool = False
+    reset_on_logon: bool = False
+    max_shares: Count = 0
+    max_notional: Dollars = 0.0
+    settings: dict[str, str | bool] = {}  # the table's other keys: the venue's port settings
+
+
+class FeesConfig(Table):
+    take: Dollars
+    rebate: Dollars
+
+
+class Limits(Table):
+    """docs/limits.md says what happens at each."""
+
+    soup_message_bytes: Annotated[int, Meta(ge=47, le=65_535)] = 1024
+    fix_message_bytes: Annotated[int, Meta(ge=256, le=16_384)] = 16_384
+    fix_gap_messages: Bound = 10_000
+    fix_gap_bytes: Bound = 2_000_000
+    fix_resends: Bound = 1024
+    connections: Bound = 2500
+    pending_connections: Bound = 1024
+    accounts: Bound = 10_000
+    open_orders: Bound = 5_000_000
+    backlog_messages: Bound = 1_000_000
+    stall_s: Seconds = 60.0
+    snapshots: Bound = 64
+    snapshot_messages_per_s: Bound = 250_000
+    rerequests_per_s: Bound = 20_000
+    rerequest_hosts: Bound = 4096
+    control_body_bytes: Bound = 1_048_576
+    control_connections: Bound = 256
+    away_markets: Bound = 64
+    faults: Bound = 1000
+
+
+class Config(Table):
+    venue: str = "bx"
+    host: str = "127.0.0.1"
+    base_port: Annotated[int, Meta(ge=0, le=65_455)] = 15_000
+    comp_id: str = "OPENBELL"
+    symbols: str | list[str] = "ZVZZT,ZWZZT,ZXZZT,AAPL,MSFT"
+    feed: str | list[str] | None = None
+    feed_interface: str | None = None
+    feed_ttl: Annotated[int, Meta(ge=0, le=255)] = 1
+    clock: Literal["open", "real", "manual"] | None = None
+    start: str | None = None
+    speed: Annotated[float, Meta(gt=0, le=MAX_SPEED)] = 1.0
+    seed: int = 0
+    demo: bool = False
+    replay: str | None = None
+    trace: bool = False
+    busy_poll: bool = False
+    data: str | None = None
+    fsync: bool = False
+    new_session: bool = False
+    snapshot_bytes: Annotated[int, Meta(ge=1)] = 16_000_000  # of journal between snapshots
+    journal_days: Annotated[int, Meta(ge=0, le=100_000)] | Literal["all"] = "all"
+    keep_sessions: Bound | Literal["all"] = 7
+    control_token: str = ""
+    control_hosts: list[str] = []  # further names by which the control port is reached
+    history_events: Count = 10_000
+    login_timeout_s: Seconds = 30.0
+    idle_timeout_s: Seconds = 15.0
+    fees: FeesConfig | None = None
+    limits: Limits = msgspec.field(default_factory=Limits)
+    account: list[AccountConfig] = []
+
+
+class ConfigSource:
+    """Where the settings came from, so that a mistake can be pinned on its key or its flag."""
+
+    def __init__(
+        self, path: Path | None = None, flags: dict[str, Any] | None = None, flag_names: bool = True
+    ) -> None:
+        self.path = path
+        self.flags = flags or {}
+        self._flag_names = flag_names  # or they were given as keywords
+
+    def folder(self, key: str) -> Path:
+        """What a relative path under this key is relative to."""
+        return Path() if self.path is None or key in self.flags else self.path.parent
+
+    def error(self, key: str, cause: object) -> OpenbellError:
+        if key in self.flags:
+            name = f"--{key.replace('_', '-')}" if self._flag_names else key
+            return OpenbellError(f"{name}: {cause}")
+        return OpenbellError(": ".join(str(part) for part in (self.path, key, cause) if part))
+
+
+def load_config(source: ConfigSource) -> Config:
+    raw = {} if source.path is None else _read_toml(source.path)
+    if isinstance(raw.get("start"), date | time | datetime):
+        raw["start"] = str(raw["start"])
+    if isinstance(raw.get("account"), list):
+        raw["account"] = [_gather_settings(table) for table in raw["account"]]
+    try:
+        return msgspec.convert(raw | source.flags, Config)
+    except msgspec.ValidationError as error:
+        raise source.error(*_explain(str(error))) from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = tomllib.loads(read_text(path))
+        repr(raw)  # Python reads a hexadecimal number of any length, but would fail to write it
+    except tomllib.TOMLDecodeError as error:
+        raise OpenbellError(f"{path}: not valid TOML: {error}") from None
+    except ValueError:
+        raise OpenbellError(f"{path}: a number has thousands of digits") from None
+    return raw
+
+
+def _gather_settings(table: object) -> object:
+    if not isinstance(table, dict):
+        return table
+    own = set(AccountConfig.__struct_fields__) - {"settings"}
+    settings = {
+        key: value if isinstance(value, bool) else str(value) for key, value in table.items()
+    }
+    return {key: value for key, value in table.items() if key in own} | {
+        "settings": {key: value for key, value in settings.items() if key not in own}
+    }
+
+
+def _explain(message: str) -> tuple[str, str]:
+    """msgspec's message as a key and a cause, with a hint where one helps."""
+    cause, _, where = message.partition(" - at `$")
+    key = where.strip(".`")
+    kind = msgspec.inspect.type_info(Config)
+    for name in re.findall(r"[a-z_]+", key):
+        kind = _inner(kind, name)
+    if unknown := re.search(r"unknown field `(.*)`", cause):
+        names = [field.name for field in getattr(kind, "fields", ())]
+        return f"{key}.{unknown[1]}".lstrip("."), "no such key" + did_you_mean(unknown[1], names)
+    if isinstance(kind, msgspec.inspect.LiteralType):
+        cause += "; use one of " + ", ".join(map(str, kind.values))
+    if key in ("journal_days", "keep_sessions"):
+        cause += '; give a whole number, or "all"'
+    if key == "account" and cause.endswith("got `object`"):
+        return key, "head each account with [[account]], in double brackets"
+    return key, cause[0].lower() + cause[1:].replace(" | null", "")
+
+
+def _inner(kind: msgspec.inspect.Type, name: str) -> msgspec.inspect.Type:
+    """The type of a table's key, without the list or the `| None` around it."""
+    found: Any = next((f.type for f in getattr(kind, "fields", ()) if f.name == name), kind)
+    found = getattr(found, "types", [found])[0]
+    inner: msgspec.inspect.Type = getattr(found, "item_type", found)
+    return inner

@@ -1,0 +1,138 @@
+"""The routes as an aiohttp application."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+import msgspec
+from aiohttp import web
+
+from openbell.clients.control import encoding, views
+from openbell.errors import OpenbellError
+from openbell.language.text import did_you_mean
+from openbell.server.api import changes, metrics, openapi, orders, reads  # noqa: F401
+from openbell.server.api.guard import Guard
+from openbell.server.api.routing import ROUTES, NotFoundError, Route, Text
+from openbell.server.console import files
+from openbell.server.console.routes import Console
+from openbell.server.server import Server
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+log = logging.getLogger("openbell")
+# aiohttp would log the line of a malformed request, and it may be the one with the token.
+_unheard = logging.Logger("openbell.http", logging.CRITICAL + 1)
+# After a pause, aiohttp would close a connection whose request is still unread. So an idle one
+# stays until `control_connections` needs its place.
+_KEEP_ALIVE_S = 365 * 86_400
+_LARGEST = 2**63 - 1  # of either sign: compiled code keeps numbers in 64 bits
+
+
+def make_runner(server: Server) -> web.AppRunner:
+    guard = Guard(server.settings)
+    public: set[web.AbstractRoute] = set()  # those that need no token
+
+    @web.middleware
+    async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
+        is_public = request.match_info.route in public
+        refusal = guard.refusal(request.method, request.headers, is_public)
+        return _error(*refusal) if refusal else await _answer(server, request, handler)
+
+    app = web.Application(middlewares=[guarded], client_max_size=server.limits.control_body_bytes)
+    public.update(files.add_routes(app.router))
+    for route in (*ROUTES, *Console(server).routes):
+        added = app.router.add_route(route.method, route.path, _handler(server, route))
+        if route.public:
+            public.add(added)
+    return web.AppRunner(
+        app, access_log=None, logger=_unheard, shutdown_timeout=0.1, keepalive_timeout=_KEEP_ALIVE_S
+    )
+
+
+async def _answer(server: Server, request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except OpenbellError as error:
+        if request.method != "GET":
+            server.notices.say("control: refused", f"control: refused: {str(error)[:400]!r}")
+        return _error(404 if isinstance(error, NotFoundError) else 400, str(error))
+    except web.HTTPNotFound:
+        return _error(404, f"there is no route {request.path!r}; /openapi.json lists them")
+    except web.HTTPMethodNotAllowed as error:
+        allowed = ", ".join(sorted(error.allowed_methods))
+        response = _error(405, f"{request.path!r} takes {allowed}, not {request.method}")
+        response.headers["Allow"] = allowed
+        return response
+    except web.HTTPRequestEntityTooLarge:
+        cause = f"a body can be at most {server.limits.control_body_bytes:,} bytes"
+        server.notices.limit("control_body_bytes", f"refused a request: {cause}")
+        return _error(413, f"limits.control_body_bytes: {cause}")
+    except web.HTTPError as error:
+        return _error(error.status, error.text or error.reason)
+    except (ConnectionError, web.RequestPayloadError):
+        return _error(400, "the body could not be read to its end")
+    except Exception:
+        log.exception("control: %s %r failed", request.method, request.path)
+        return _error(500, "a fault in openbell; the server's log has the details")
+
+
+def _handler(server: Server, route: Route) -> Handler:
+    async def handle(request: web.Request) -> web.Response:
+        arguments = _parameters(route, request)
+        if route.body is not None:
+            arguments["body"] = _body(route, await request.read())
+        if route.method != "GET":
+            _log_change(request, arguments.get("body"))
+        server.core.flush()  # or the answer could tell of a batch that is not yet synced
+        answer = route.handler(server, **arguments)
+        if isinstance(answer, Text):
+            return web.Response(text=answer)
+        return _json(200, answer)
+
+    return handle
+
+
+def _log_change(request: web.Request, body: object) -> None:
+    secret = hasattr(body, "password")
+    shown = "" if body is None or secret else encoding.encode(body).decode()[:400]
+    log.info("control: %s %s %s", request.method, request.raw_path, shown.removeprefix("{}"))
+
+
+def _parameters(route: Route, request: web.Request) -> dict[str, Any]:
+    for name in request.query:
+        if name not in route.query:
+            raise OpenbellError(f"no such parameter: {name!r}" + did_you_mean(name, route.query))
+    found = {}
+    for name, text in (*request.query.items(), *request.match_info.items()):
+        try:
+            found[name] = msgspec.convert(text, route.parameters[name], strict=False)
+        except msgspec.ValidationError as error:
+            raise OpenbellError(f"{name} cannot be {text[:40]!r}: {error}") from None
+        # A number in a path is only looked up, and its route says that nothing has it.
+        if name in route.query and isinstance(found[name], int) and abs(found[name]) > _LARGEST:
+            raise OpenbellError(f"{name} cannot be {text[:40]!r}: it is out of range")
+    return found
+
+
+def _body(route: Route, data: bytes) -> Any:
+    try:
+        return encoding.decoder(route.body).decode(data.strip() or b"{}")
+    except msgspec.ValidationError as error:
+        cause, _, where = str(error).partition(" - at `$.")
+        raise OpenbellError(f"{where.rstrip('`')}: {cause}" if where else cause) from None
+    except ArithmeticError:
+        raise OpenbellError("a number in the body is out of range") from None
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise OpenbellError(f"the body is not JSON: {error}") from None
+
+
+def _json(status: int, answer: object) -> web.Response:
+    headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+    if status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    body = encoding.encode(answer)
+    return web.Response(status=status, body=body, content_type="application/json", headers=headers)
+
+
+def _error(status: int, cause: str) -> web.Response:
+    return _json(status, views.Error(cause.encode(errors="replace").decode()))

@@ -1,0 +1,52 @@
+"""Who may use the control port. A web page in the user's browser is not the user."""
+
+from collections.abc import Mapping
+from hmac import compare_digest
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from openbell.core.settings import Settings
+
+Refusal = tuple[int, str]  # an HTTP status, and the cause
+
+
+class Guard:
+    def __init__(self, plan: Settings) -> None:
+        config = plan.config
+        self._token = config.control_token.encode()
+        self._loopback = plan.loopback
+        self._names = {name.lower() for name in ("localhost", config.host, *config.control_hosts)}
+
+    def refusal(self, method: str, headers: Mapping[str, str], public: bool) -> Refusal | None:
+        host = headers.get("Host", "")
+        if not self._is_ours(host):
+            return 403, f"the Host {host[:80]!r} is not this server's; see control_hosts"
+        if _is_cross_site(headers, host) and not (public and _is_link(method, headers)):
+            return 403, "requests from other sites are refused"
+        if self._token and not public:
+            scheme, _, token = headers.get("Authorization", "").partition(" ")
+            if scheme.lower() != "bearer":
+                return 401, "this server needs its control token: Authorization: Bearer TOKEN"
+            if not compare_digest(token.strip().encode(errors="replace"), self._token):
+                return 401, "the control token is wrong"
+        return None
+
+    def _is_ours(self, host: str) -> bool:
+        """Whoever owns a name can point it here. No one can do that with an address."""
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            if "@" in host or not name:
+                return False
+            return name in self._names or ip_address(name).is_loopback or not self._loopback
+        except ValueError:
+            return False
+
+
+def _is_cross_site(headers: Mapping[str, str], host: str) -> bool:
+    own = (f"http://{host.lower()}", f"https://{host.lower()}")
+    foreign_origin = headers.get("Origin", own[0]).lower() not in own
+    return foreign_origin or headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
+
+
+def _is_link(method: str, headers: Mapping[str, str]) -> bool:
+    return method == "GET" and headers.get("Sec-Fetch-Dest") == "document"

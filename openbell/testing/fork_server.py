@@ -1,0 +1,122 @@
+"""A process that has imported the server once, and forks a fresh exchange for each test.
+
+Requests and answers are lines of JSON on its standard input and output. It leaves when its
+parent has gone, and each exchange when it has.
+"""
+
+import asyncio
+import json
+import logging
+import os
+import select
+import signal
+import sys
+import threading
+import time
+import traceback
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from openbell.errors import OpenbellError
+from openbell.own_modules import claim_names
+
+_WATCH_S = 0.1
+
+
+def main() -> None:
+    parent = os.getppid()
+    claim_names()
+    for name in ("uvloop", "openbell.server.api.app"):
+        import_module(name)
+    import_module("exchange.venues").venues()
+    children: set[int] = set()
+    while os.getppid() == parent:
+        if not select.select([sys.stdin], [], [], _WATCH_S)[0]:
+            continue
+        line = sys.stdin.readline()
+        if not line:
+            break
+        request = json.loads(line)
+        if "settings" in request:
+            answer = _start(request, children)
+        else:
+            answer = _stop(request["pid"], request["signal"], children)
+        print(json.dumps(answer), flush=True)
+
+
+def _start(request: dict[str, Any], children: set[int]) -> dict[str, Any]:
+    parent = os.getpid()
+    reading, writing = os.pipe()
+    pid = os.fork()
+    if not pid:
+        os.close(reading)
+        _be_exchange(request, writing, parent)
+    os.close(writing)
+    children.add(pid)
+    with open(reading) as pipe:
+        line = pipe.readline()
+    answer: dict[str, Any] = json.loads(line or "{}")
+    if "ports" not in answer:
+        _stop(pid, signal.SIGKILL, children)
+        return answer or {"error": f"its process ended: {Path(request['log']).read_text()}"}
+    return answer | {"pid": pid}
+
+
+def _stop(pid: int, number: int, children: set[int]) -> dict[str, Any]:
+    if pid in children:
+        children.remove(pid)
+        os.kill(pid, number)
+        os.waitpid(pid, 0)
+    return {}
+
+
+def _be_exchange(request: dict[str, Any], answers: int, parent: int) -> NoReturn:
+    try:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        log = os.open(request["log"], os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
+        os.dup2(log, 1)
+        os.dup2(log, 2)
+        os.chdir(request["folder"])
+        threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+        logging.basicConfig(
+            level=logging.INFO, format="%(asctime)s.%(msecs)03d %(message)s", datefmt="%H:%M:%S"
+        )
+        import_module("uvloop").run(_serve(request["settings"], answers))
+    except OpenbellError as error:
+        _answer(answers, error=str(error))
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(0)
+
+
+def _watch(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(_WATCH_S)
+    os._exit(1)
+
+
+async def _serve(settings: dict[str, Any], answers: int) -> None:
+    from openbell.core.settings import Settings
+    from openbell.language.config import ConfigSource, load_config
+    from openbell.server.server import Server
+
+    stop = asyncio.Event()
+    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
+    path = settings.pop("config", None)
+    source = ConfigSource(path and Path(path), settings, flag_names=False)
+    async with Server(Settings(load_config(source), source)) as server:
+        plan = server.settings
+        host = "127.0.0.1" if plan.host == "0.0.0.0" else plan.host
+        token, feeds = plan.config.control_token, plan.destinations
+        _answer(answers, host=host, ports=server.ports, token=token, feeds=feeds)
+        await stop.wait()
+
+
+def _answer(pipe: int, **answer: object) -> None:
+    os.write(pipe, json.dumps(answer).encode() + b"\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,204 @@
+"""A run's figures, as `--json` prints them, and the verdict on them."""
+
+from collections import Counter
+from typing import Any
+
+import msgspec
+from hdrh.histogram import HdrHistogram
+
+from openbell.build import is_compiled
+from openbell.tools.load.flow import KINDS
+from openbell.tools.load.plan import Thresholds
+from openbell.tools.load.run import Run
+from openbell.tools.load.tally import Slice, Tally
+from protocols.session import SECOND_NS
+
+PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "p99.99": 99.99, "max": 100.0}
+_SATURATED = 0.9  # of the generator's time
+_NOTICEABLE_LAG_US = 1000
+
+
+class Moment(msgspec.Struct):
+    """A slice of the run. Latencies are of the answers that arrived in it."""
+
+    end_s: float
+    sent_rate: float
+    achieved_rate: float
+    latency_us: dict[str, float]
+
+
+class Results(msgspec.Struct, kw_only=True):
+    server: str
+    protocol: str
+    connections: int
+    window: int
+    symbols: list[str]
+    seed: int
+    compiled: bool
+    duration_s: float
+    target_rate: float | None
+    offered_rate: float
+    achieved_rate: float
+    sent: int
+    sent_by_kind: dict[str, int]
+    answered: int
+    too_late: int
+    unanswered: int
+    executions: int
+    rejected: int
+    rejects: dict[str, int]
+    latency_us: dict[str, float]
+    send_lag_us: dict[str, float]
+    generator_busy: float
+    generator_bottleneck: bool = False
+    interrupted: bool
+    warnings: list[str] = []
+    failures: list[str] = []
+    passed: bool = False
+    distribution_us: list[tuple[float, float]]  # a percentile, and the latency there
+    timeline: list[Moment]
+
+
+def gather(run: Run, thresholds: Thresholds) -> Results:
+    plan, tally = run.plan, run.tally
+    sent = sum(tally.sent)
+    # At a fixed rate the last request has its share of the time too.
+    seconds = max((tally.last_ns - tally.start_ns) / SECOND_NS, sent / (plan.rate or 1e9), 1e-9)
+    latencies = _latencies(tally.slices)
+    results = Results(
+        server=plan.address,
+        protocol=plan.protocol,
+        connections=len(plan.logins),
+        window=plan.window,
+        symbols=plan.symbols,
+        seed=plan.seed,
+        compiled=is_compiled(),
+        duration_s=round(seconds, 6),
+        target_rate=plan.rate,
+        offered_rate=round(sent / seconds, 2),
+        achieved_rate=round((tally.answered + tally.too_late) / seconds, 2),
+        sent=sent,
+        sent_by_kind=dict(zip(KINDS, tally.sent, strict=True)),
+        answered=tally.answered,
+        too_late=tally.too_late,
+        unanswered=tally.unanswered,
+        executions=tally.executions,
+        rejected=sum(tally.rejects.values()),
+        rejects=dict(Counter(tally.rejects).most_common()),
+        latency_us=_summary(latencies),
+        send_lag_us=_summary(tally.send_lag.counts()) if plan.rate else {},
+        generator_busy=round(run.busy, 3),
+        interrupted=run.interrupts > 0,
+        distribution_us=_distribution(latencies),
+        timeline=_timeline(tally),
+    )
+    bottleneck = _own_bottleneck(results)
+    results.generator_bottleneck = bool(bottleneck)
+    results.warnings = bottleneck + _warnings(results)
+    results.failures = [
+        f"{count} of {results.connections} connections: {why}"
+        for why, count in run.failures.items()
+    ] + _broken(results, thresholds)
+    results.passed = not results.failures
+    return results
+
+
+def _percentiles_us(counts: dict[int, int], wanted: list[float], digits: int) -> dict[float, float]:
+    if not counts:
+        return {}
+    histogram: Any = HdrHistogram(1, max(counts) * 2 + 2, digits)
+    for value_ns, count in counts.items():
+        histogram.record_value(value_ns, count)
+    found = histogram.get_percentile_to_value_dict(list(wanted))
+    return {percentile: value_ns / 1000 for percentile, value_ns in found.items()}
+
+
+def _summary(counts: dict[int, int], digits: int = 3) -> dict[str, float]:
+    found = _percentiles_us(counts, list(PERCENTILES.values()), digits)
+    return {name: found[percentile] for name, percentile in PERCENTILES.items() if found}
+
+
+def _distribution(counts: dict[int, int]) -> list[tuple[float, float]]:
+    """Twenty points for each further nine, as far as the samples go."""
+    steps = range(1, 20 * len(str(sum(counts.values()))) + 1)
+    wanted = [round(100 - 100 * 10 ** (-step / 20), 10) for step in steps]
+    return sorted(_percentiles_us(counts, wanted, 3).items())
+
+
+def _timeline(tally: Tally) -> list[Moment]:
+    groups = [[part] for part in tally.slices if part.start_ns < tally.last_ns]
+    if len(groups) > 1:
+        # The last slice may be a sliver, whose rates alone would mean nothing.
+        groups[-2:] = [groups[-2] + groups[-1]]
+    moments = []
+    for parts in groups:
+        end_ns = min(parts[-1].end_ns, tally.last_ns)
+        seconds = (end_ns - parts[0].start_ns) / SECOND_NS
+        moments.append(
+            Moment(
+                end_s=(end_ns - tally.start_ns) / SECOND_NS,
+                sent_rate=round(sum(part.sent for part in parts) / seconds, 2),
+                achieved_rate=round(sum(part.settled for part in parts) / seconds, 2),
+                latency_us=_summary(_latencies(parts), digits=2),
+            )
+        )
+    return moments
+
+
+def _latencies(parts: list[Slice]) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for part in parts:
+        counts.update(part.latency.counts())
+    return counts
+
+
+def _own_bottleneck(results: Results) -> list[str]:
+    if not results.latency_us:
+        return []
+    if results.target_rate is None:
+        if results.generator_busy < _SATURATED:
+            return []
+        sign = f"it was busy {results.generator_busy:.0%} of the time, so the server may be faster"
+    else:
+        lag_us = results.send_lag_us["p99"]
+        if lag_us < max(_NOTICEABLE_LAG_US, results.latency_us["p99"] / 2):
+            return []
+        sign = f"it sent {format_us(lag_us)} late at p99, which the latencies include"
+    hint = "" if results.compiled else " (this is the slow, interpreted build)"
+    return [f"the load generator was itself the bottleneck: {sign}{hint}"]
+
+
+def _warnings(results: Results) -> list[str]:
+    found = []
+    if results.target_rate and results.sent and results.achieved_rate < 0.95 * results.target_rate:
+        found.append(
+            f"only {results.achieved_rate / results.target_rate:.0%} of --rate was achieved"
+        )
+    if results.rejected > results.answered / 2:
+        found.append("most requests were rejected: check --symbols, --price and the account")
+    if results.interrupted:
+        found.append("interrupted: these are the results so far")
+    return found
+
+
+def _broken(results: Results, limits: Thresholds) -> list[str]:
+    found = []
+    if results.unanswered > limits.max_unanswered:
+        found.append(f"{results.unanswered:,} unanswered, over {limits.max_unanswered:,}")
+    if limits.max_rejects is not None and results.rejected > limits.max_rejects:
+        found.append(f"{results.rejected:,} rejected, over {limits.max_rejects:,}")
+    if limits.min_rate is not None and results.achieved_rate < limits.min_rate:
+        found.append(f"{results.achieved_rate:,.0f} a second, under {limits.min_rate:,.0f}")
+    for name, limit_ns in limits.latency_ns.items():
+        value_us = results.latency_us.get(name)
+        if value_us is None:
+            found.append(f"no {name} latency, since nothing was answered")
+        elif value_us * 1000 > limit_ns:
+            found.append(f"{name} latency {format_us(value_us)}, over {format_us(limit_ns / 1000)}")
+    return found
+
+
+def format_us(value_us: float) -> str:
+    if value_us < 999.5:
+        return f"{value_us:.3g} µs"
+    return f"{value_us / 1e3:.3g} ms" if value_us < 999_500 else f"{value_us / 1e6:.3g} s"

@@ -1,0 +1,348 @@
+"""Turns the text of a `.scn` file into scenarios."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+
+from exchange import commands
+from exchange.book.order import State
+from exchange.day import DAY_NS, date_of
+from exchange.instructions import Instructions, Port, Role, Side
+from exchange.rules.rulebook import Fees
+from exchange.venues import venues
+from openbell.core.clock import DEFAULT_START
+from openbell.language import order_options
+from openbell.language.config import Config
+from openbell.language.text import did_you_mean
+from openbell.language.values import format_time_of_day, parse_market_time
+from openbell.tools.scenarios import script
+from openbell.tools.scenarios.script import SYMBOL, Action, Expectation, Failure, Scenario, Step
+
+_PROTOCOLS = ("ouch", "rash", "flite", "fix")
+_MPID = "AAAA"
+_MARKET = "NASDAQ"
+_SALES = [side.value for side in Side if side is not Side.BUY]
+_STATES = [state.value for state in State if state is not State.NEW]
+_ROLES = [role.value for role in Role if role is not Role.NONE]
+_KEYS = ("state", "open", "filled", *script.PRICE_KEYS, "shown", "attribution")
+_ORDER = re.compile(r"([^\s:]+)\s*:(.*)")
+
+Line = tuple[int, str]
+
+
+def parse(text: str) -> list[Scenario]:
+    """Mistakes are kept with their scenario, so that one of them does not hide the others."""
+    blocks: list[list[Line]] = []
+    for number, raw in enumerate(text.split("\n"), 1):
+        if line := raw.partition("#")[0].strip():
+            if not blocks or _keyword(line) == "scenario":
+                blocks.append([])
+            blocks[-1].append((number, line))
+    return [_Reader(block).read() for block in blocks]
+
+
+def _keyword(line: str) -> str:
+    return line.split()[0].lower()
+
+
+def _shaped(given: list[str], form: str) -> list[str]:
+    """The words in a form's capitals and choices, then any that its [...] allows after them."""
+    fixed, bracket, _ = form.partition("[")
+    slots = fixed.split()[1:]
+    marks = [index for index, slot in enumerate(slots) if slot in ("@", "x")]
+    fits = len(given) >= len(slots) if bracket else len(given) == len(slots)
+    if not fits or any(given[index].lower() != slots[index] for index in marks):
+        raise ValueError(f"write it as: {form}")
+    return [word for index, word in enumerate(given) if index not in marks]
+
+
+def _side_price(text: str) -> int:
+    return 0 if text == "-" else order_options.price(text)
+
+
+def _mpid(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]{4}", text):
+        raise ValueError(f"{text!r} is not an MPID of four letters")
+    return text.upper()
+
+
+def _expected_value(key: str, text: str) -> str | int | range:
+    if key == "state":
+        return order_options.one_of("state", text, _STATES)
+    if key == "attribution":
+        return "" if text.lower() == "none" else _mpid(text)
+    if key in script.PRICE_KEYS:
+        return 0 if text.lower() == "none" else order_options.price(text)
+    if key == "shown" and ".." in text:
+        low, high = map(order_options.count, text.split("..", 1))
+        if low > high:
+            raise ValueError(f"{text} is not LOW..HIGH")
+        return range(low, high + 1)
+    return order_options.count(text)
+
+
+class _Reader:
+    """Reads one scenario. Each statement's method is named for its keyword."""
+
+    def __init__(self, block: list[Line]) -> None:
+        self.block = block
+        self.now_ns = parse_market_time(DEFAULT_START, date.min)
+        ports = {name: Port(name, name, _MPID) for name in _PROTOCOLS}
+        self.scenario = Scenario("", block[0][0], venues()[Config().venue], self.now_ns, ports)
+        self.declared: set[str] = set()
+        self.orders: list[str] = []
+        self.acted = False
+        self.set_up: dict[str, Callable[[list[str]], None]] = {
+            "rule": self.rule,
+            "venue": self.venue,
+            "start": self.start,
+            "port": self.port,
+            "fees": self.fees,
+        }
+        self.statements: dict[str, Callable[[list[str]], Action | Expectation]] = {
+            "cancel": self.cancel,
+            "replace": self.replace,
+            "mark": self.mark,
+            "away": self.away,
+            "sale": self.sale,
+            "clock": self.clock,
+            "halt": self.halt,
+            "resume": self.resume,
+            "ssr": self.ssr,
+            "bands": self.bands,
+            "dividend": self.dividend,
+            "expect": self.expect,
+        }
+
+    def read(self) -> Scenario:
+        scenario = self.scenario
+        (number, heading), *body = self.block
+        if _keyword(heading) != "scenario":
+            hint = did_you_mean(_keyword(heading), ["scenario"])
+            message = f"{heading.split()[0]!r} comes before any 'scenario TITLE' line{hint}"
+            scenario.mistakes.append(Failure(number, message))
+            return scenario
+        scenario.title = heading[len("scenario") :].strip()
+        # The venue comes first, wherever it is among the set-up: the other words depend on it.
+        set_up = next((n for n, line in body if _keyword(line) not in self.set_up), float("inf"))
+        body.sort(key=lambda line: not (line[0] < set_up and _keyword(line[1]) == "venue"))
+        for number, line in body:
+            try:
+                self.statement(number, line)
+            except ValueError as error:
+                scenario.mistakes.append(Failure(number, str(error)))
+                if _keyword(line) in ("venue", "start", "port"):
+                    break  # what follows would only repeat it
+        if not scenario.steps and not scenario.mistakes:
+            scenario.mistakes.append(
+                Failure(scenario.line, "the scenario does and expects nothing")
+            )
+        return scenario
+
+    def statement(self, number: int, line: str) -> None:
+        keyword, *given = line.replace("@", " @ ").split()
+        keyword = keyword.lower()
+        statement: Action | Expectation
+        if order := _ORDER.fullmatch(line):
+            self.acted = True
+            statement = self.enter(order[1], order[2].replace("@", " @ ").split())
+        elif keyword in self.set_up:
+            if self.acted:
+                raise ValueError(f"{keyword!r} is set-up, and must come before the first action")
+            self.set_up[keyword](line.split()[1:])
+            return
+        elif keyword in self.statements:
+            self.acted |= keyword != "expect"
+            statement = self.statements[keyword](given)
+        elif {keyword, *map(str.lower, given[:1])} & {*Side}:
+            raise ValueError("an order starts with its ID and a colon, as in b1: buy 100 @ 10.00")
+        else:
+            raise order_options.unknown(
+                "statement", keyword, ["scenario", *self.set_up, *self.statements]
+            )
+        self.scenario.steps.append(Step(number, line, statement))
+
+    # Set-up
+
+    def once(self, name: str) -> None:
+        if name in self.declared:
+            raise ValueError(f"{name} is set up twice")
+        self.declared.add(name)
+
+    def rule(self, given: list[str]) -> None:
+        self.scenario.rule = " ".join([self.scenario.rule, *given]).strip()
+
+    def venue(self, given: list[str]) -> None:
+        (name,) = _shaped(given, "venue NAME")
+        self.once("venue")
+        self.scenario.venue = venues()[order_options.one_of("venue", name, venues())]
+
+    def start(self, given: list[str]) -> None:
+        self.once("start")
+        self.now_ns = self.scenario.start_ns = self.time("start", given)
+
+    def port(self, given: list[str]) -> None:
+        name, *rest = _shaped(given, "port NAME [protocol=PROTOCOL] [KEY=VALUE...]")
+        own = self.scenario.venue.words.port_settings
+        found = order_options.settings(rest, ["protocol", "mpid", "role", *own], "port setting")
+        if "protocol" not in found:
+            raise ValueError(f"a port needs a name, then protocol={'|'.join(_PROTOCOLS)}")
+        self.once(f"port {name.lower()}")
+        self.scenario.ports[name.lower()] = Port(
+            name.lower(),
+            order_options.one_of("protocol", found.pop("protocol"), _PROTOCOLS),
+            _mpid(found.pop("mpid", _MPID)),
+            Role(
+                order_options.one_of("role", found.pop("role"), _ROLES)
+                if "role" in found
+                else "none"
+            ),
+            {
+                key: order_options.one_of(f"value of {key}", text, own[key])
+                for key, text in found.items()
+            },
+        )
+
+    def fees(self, given: list[str]) -> None:
+        found = order_options.settings(given, ["take", "rebate"])
+        if not found:
+            raise ValueError("write it as: fees take=DOLLARS rebate=DOLLARS")
+        self.once("fees")
+        amounts = {key: order_options.amount(text) for key, text in found.items()}
+        usual = self.scenario.venue.fees
+        take, rebate = amounts.get("take", usual.take), amounts.get("rebate", usual.rebate)
+        self.scenario.fees = Fees(take, rebate)
+
+    # Orders
+
+    def known(self, name: str) -> str:
+        return name if name in self.orders else order_options.one_of("order ID", name, self.orders)
+
+    def enter(self, name: str, given: list[str]) -> script.Enter:
+        if name in self.orders:
+            raise ValueError(f"the order ID {name!r} is used twice")
+        if name.lower() in ("trade", "routed", "quote"):
+            raise ValueError(f"{name!r} means something after 'expect', so it cannot be an ID")
+        self.orders.append(name)
+        side, shares, price, *rest = _shaped(given, "ID: SIDE QTY @ PRICE|market [OPTION...]")
+        found = order_options.pairs(rest)
+        fields, options = self.options(found, "via")
+        ports = self.scenario.ports
+        port = ports[order_options.one_of("port", found.get("via", "fix"), ports)]
+        terms = script.Terms(
+            Side(order_options.one_of("side", side, [Side.BUY.value, *_SALES])),
+            order_options.count(shares),
+            order_options.limit(price),
+            Instructions(port, **fields, options=options),
+        )
+        return script.Enter(name, terms)
+
+    def options(self, found: dict[str, str], *others: str) -> order_options.Options:
+        reader = order_options.OrderOptions(self.scenario.venue)
+        return reader.read(found, self.now_ns - self.now_ns % DAY_NS, others)
+
+    def cancel(self, given: list[str]) -> script.Cancel:
+        name, *rest = _shaped(given, "cancel ID [leave=N]")
+        leave = order_options.settings(rest, ["leave"]).get("leave", "0")
+        return script.Cancel(self.known(name), order_options.count(leave))
+
+    def replace(self, given: list[str]) -> script.Replace:
+        name, *rest = _shaped(given, "replace ID [qty=N] [price=P] [OPTION...]")
+        found = order_options.pairs(rest)
+        if "via" in found:
+            raise ValueError("an order is replaced on the port that entered it, so leave out 'via'")
+        fields, options = self.options(found, "qty", "price")
+        terms: dict[str, int | None] = {}
+        if "qty" in found:
+            terms["shares"] = order_options.count(found["qty"])
+        if "price" in found:
+            terms["price"] = order_options.limit(found["price"])
+        return script.Replace(self.known(name), terms, fields, options)
+
+    def mark(self, given: list[str]) -> script.Mark:
+        name, side = _shaped(given, "mark ID sell|short|short-exempt")
+        return script.Mark(self.known(name), Side(order_options.one_of("marking", side, _SALES)))
+
+    # The rest of the market
+
+    def away(self, given: list[str]) -> commands.AwayQuote:
+        bid, offer, *rest = _shaped(given, "away BID x OFFER [size=N] [market=NAME]")
+        found = order_options.settings(rest, ["size", "market"])
+        market = order_options.market(found.get("market", _MARKET))
+        size = order_options.count(found.get("size", "100"))
+        return commands.AwayQuote(SYMBOL, market, _side_price(bid), _side_price(offer), size, size)
+
+    def sale(self, given: list[str]) -> commands.AwaySale:
+        shares, price, *rest = _shaped(given, "sale QTY @ PRICE [market=NAME]")
+        market = order_options.market(
+            order_options.settings(rest, ["market"]).get("market", _MARKET)
+        )
+        return commands.AwaySale(
+            SYMBOL, market, order_options.count(shares), order_options.price(price)
+        )
+
+    def time(self, keyword: str, given: list[str]) -> int:
+        if not 1 <= len(given) <= 2:
+            raise ValueError(f"write it as: {keyword} [YYYY-MM-DD] HH:MM:SS")
+        return parse_market_time(" ".join(given), date_of(self.now_ns))
+
+    def clock(self, given: list[str]) -> script.MoveClock:
+        then_ns = self.time("clock", given)
+        if then_ns < self.now_ns:
+            now = f"{date_of(self.now_ns)} {format_time_of_day(self.now_ns, 3)}"
+            raise ValueError(f"the clock cannot go backwards from {now.removesuffix('.000')}")
+        self.now_ns = then_ns
+        return script.MoveClock(then_ns)
+
+    def halt(self, given: list[str]) -> commands.Halt:
+        _shaped(given, "halt")
+        return commands.Halt(SYMBOL)
+
+    def resume(self, given: list[str]) -> commands.Resume:
+        _shaped(given, "resume")
+        return commands.Resume(SYMBOL)
+
+    def ssr(self, given: list[str]) -> commands.PriceTest:
+        (word,) = _shaped(given, "ssr on|off")
+        return commands.PriceTest(SYMBOL, order_options.one_of("word", word, ["on", "off"]) == "on")
+
+    def bands(self, given: list[str]) -> commands.Bands:
+        low, high = _shaped(given, "bands LOW HIGH")
+        return commands.Bands(SYMBOL, order_options.price(low), order_options.price(high))
+
+    def dividend(self, given: list[str]) -> commands.Dividend:
+        found = order_options.settings(given, ["cash", "stock"])
+        if not found:
+            raise ValueError("write it as: dividend cash=DOLLARS, or dividend stock=PERCENT")
+        percent = found.get("stock", "0").removesuffix("%")
+        if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]{1,2})?", percent):
+            raise ValueError(f"{percent!r} is not a percentage, such as 10 or 2.5")
+        cash = order_options.amount(found.get("cash", "0"))
+        return commands.Dividend(SYMBOL, cash, round(float(percent) * 100))
+
+    # Expectations
+
+    def expect(self, given: list[str]) -> Expectation:
+        subject = given[0].lower() if given else ""
+        if subject == "trade":
+            _, one, other, shares, price = _shaped(given, "expect trade ID ID QTY @ PRICE")
+            orders = self.known(one), self.known(other)
+            return script.Trade(orders, order_options.count(shares), order_options.price(price))
+        if subject == "routed":
+            form = "expect routed ID QTY @ PRICE [market=NAME]"
+            _, name, shares, price, *rest = _shaped(given, form)
+            market = order_options.settings(rest, ["market"]).get("market", "")
+            market = market and order_options.market(market)
+            return script.Routed(
+                self.known(name), order_options.count(shares), order_options.price(price), market
+            )
+        if subject == "quote":
+            _, bid, offer = _shaped(given, "expect quote BID x OFFER")
+            return script.Quote(_side_price(bid), _side_price(offer))
+        name, *rest = _shaped(given, "expect ID KEY=VALUE [KEY=VALUE...]")
+        if name not in self.orders:
+            name = order_options.one_of(
+                "order ID", name, [*self.orders, "trade", "routed", "quote"]
+            )
+        found = order_options.settings(rest, _KEYS, "key")
+        return script.ExpectOrder(name, {key: _expected_value(key, found[key]) for key in found})

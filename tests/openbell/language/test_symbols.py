@@ -1,0 +1,65 @@
+"""Symbol lists, as people type and save them."""
+
+import re
+
+import pytest
+
+from openbell.errors import OpenbellError
+from openbell.language.symbols import load_symbols
+
+SYMBOLS = ["AAPL", "BRK.A", "NA"]
+DIRECTORY = """\
+Symbol|Security Name|ETF
+AAPL|"Apple, Inc.|N
+BRK.A|Berkshire "A" shares|N
+NA|Nano Labs|N
+File Creation Time: 0713201521:30||
+"""
+
+
+def read(folder, text, encoding="utf-8"):
+    (folder / "list.txt").write_bytes(text.encode(encoding))
+    return load_symbols("list.txt", folder)
+
+
+@pytest.mark.parametrize("typed", ["AAPL,BRK.A,NA", " aapl; brk.a  na,AAPL,", SYMBOLS])
+def test_a_typed_list(tmp_path, typed):
+    assert load_symbols(typed, tmp_path) == SYMBOLS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AAPL\nBRK.A\nNA",
+        "My watch list\n\naapl\n# a note\n brk.a \n\nna\n",
+        "AAPL,BRK.A,NA\n",
+        "AAPL,Apple\nBRK.A,Berkshire\nNA,Nano\n",
+        'Name,Ticker\n"Apple, Inc.",AAPL\n"Two\nlines",BRK.A\n,\nNano,NA\n',
+        "sep=;\nHoldings;\nsymbol;price\nAAPL;1,5\nBRK.A;2,5\nNA;3\nTotal;7\n",
+        DIRECTORY,
+        'Symbol|Name\nAAPL|"Two\nlines"\nBRK.A|\nNA|\n',
+        "ETF|Symbol\nN|AAPL\nN|BRK.A\nN|NA\n|File Creation Time: 0713201521:30\n",
+    ],
+)
+@pytest.mark.parametrize(
+    ("encoding", "ending"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")]
+)
+def test_a_saved_list(tmp_path, text, encoding, ending):
+    assert read(tmp_path, text.replace("\n", ending), encoding) == SYMBOLS
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("AAPL\nWAYTOOLONG\n", "list.txt:2: 'WAYTOOLONG' is not a symbol"),
+        ("AAPL MSFT\nIBM\n", "list.txt:1: 'AAPL MSFT' is not a symbol"),
+        ("aapl,msft\nibm,ge\n", "list.txt:1: several cells could be the symbol"),
+        ('Symbol,Name\nAAPL,"Apple\nIBM,IBM\n', "list.txt:2: a quotation mark is not closed"),
+        ("Name,Symbol\nApple,\n", "list.txt:2: the symbol's cell is empty"),
+        ("Symbol,Name\nGLE,Société\n", "list.txt:2: byte 0xE9 is not UTF-8"),
+        ("Symbol\n", "list.txt holds no symbols"),
+    ],
+)
+def test_a_doubtful_list_is_refused_by_its_line(tmp_path, text, complaint):
+    with pytest.raises((OpenbellError, ValueError), match=re.escape(complaint)):
+        read(tmp_path, text, "cp1252")

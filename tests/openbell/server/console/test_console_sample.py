@@ -1,0 +1,143 @@
+"""What the page is sent: bounded however large the market is, and never a password."""
+
+import asyncio
+from time import time_ns
+
+import msgspec
+import pytest
+from fix_wire import stamp, wire
+from raw_wire import enter, login, packet
+
+from exchange.instructions import Side
+from openbell import FixClient, Ouch5Client, OuchClient, RashClient
+from openbell.core.commands import Instructions, PlaceOrder
+from openbell.language import order_options
+from openbell.server.console import vocabulary, wiretap
+from openbell.server.console.routes import Console
+
+
+def place(server, token, side=Side.BUY, owner="CROWD", **terms):
+    order = PlaceOrder(owner, str(token), "ZVZZT", side, 100, 100_000, Instructions(**terms))
+    assert server.execute(order) is None
+
+
+async def test_a_long_queue_is_counted_in_part_and_says_so(server):
+    place(server, "hidden", type="non-displayed")
+    for token in range(500):
+        place(server, token, owner="ME" if token == 200 else "CROWD")
+    market = Console(server).sample(server, own="ME", price=100_000).market
+    (rung,) = market.bids
+    assert (rung.shown, rung.hidden, rung.more_hidden, rung.own) == (50_000, 100, False, 100)
+    assert (rung.parts, rung.more_parts, rung.more_own) == (100, True, False)
+    assert [part.token for part in market.queue["buy"]] == [str(token) for token in range(50)]
+
+
+async def test_the_tape_gives_each_trade_once_and_samples_a_flood(server):
+    console, cursor = Console(server), 0
+    for count, matches, sampled in [
+        (2, [1, 2], False),
+        (0, [], False),
+        (1, [3], False),
+        (100, list(range(64, 104)), True),
+    ]:
+        for _ in range(count):
+            place(server, "bid")
+            place(server, "offer", Side.SELL)
+        tape = console.sample(server, cursor=cursor).market.tape
+        assert ([trade.match for trade in tape.trades], tape.sampled) == (matches, sampled)
+        cursor = tape.cursor
+
+
+async def test_a_long_list_of_symbols_is_searched(start_server):
+    server = await start_server(symbols=[f"A{a}{b}" for a in "ABCD" for b in "ABCDEFGHIJKLMNOP"])
+    console = Console(server)
+    assert len(console.sample(server).symbols) == 50
+    assert [each.symbol for each in console.sample(server, find="adp").symbols] == ["ADP"]
+
+
+@pytest.mark.parametrize(
+    ("client", "names"),
+    [
+        (OuchClient, ["Accepted", "EnterOrder"]),
+        (Ouch5Client, ["Accepted", "EnterOrder"]),
+        (RashClient, ["Accepted", "EnterOrder"]),
+        (FixClient, ["ExecutionReport", "NewOrderSingle"]),
+    ],
+)
+async def test_a_connection_is_decoded_from_when_the_page_opens(server, client, names):
+    service = {OuchClient: "ouch", Ouch5Client: "ouch5", RashClient: "rash", FixClient: "fix"}
+    async with client(port=server.ports[service[client]], user="ALICE") as alice:
+        console = Console(server)
+        (peer,) = console.sample(server).peers
+        ticket = alice.enter("buy", 100, "ZVZZT", "10.25")
+        await ticket
+        lines = console.sample(server, peer=peer.number).lines
+    lines = [line for line in lines if "Heartbeat" not in line.name]
+    assert [(line.name, line.inbound) for line in lines] == [(names[0], False), (names[1], True)]
+    assert all("10.25" in line.text and line.token == str(ticket.token) for line in lines)
+
+
+def logon(fields):
+    return wire("FIX.4.4", f"35=A|34=1|49=ALICE|52={stamp(time_ns())}|56=OPENBELL|98=0|{fields}")
+
+
+@pytest.mark.parametrize(
+    ("service", "data"),
+    [
+        ("ouch", lambda: login("ALICE", "swordfish")),
+        ("ouch", lambda: packet(b"LAL swordfish".ljust(46) + b"1")),
+        ("ouch", lambda: login("ALICE", "swordfish") + packet(b"LALICE swordfish")),
+        ("fix", lambda: logon("108=30|554=swordfish|")),
+        ("fix", lambda: logon("108=30|95=9|96=swordfish|")),
+        ("fix", lambda: logon("108=30|553=ALICE554=swordfish|")),
+        ("fix", lambda: logon("108=30|554=swordfish|") + wire("FIX.4.4", "35=BE|925=swordfish|")),
+    ],
+)
+async def test_no_password_is_shown(start_server, raw, service, data):
+    accounts = [{"name": "ALICE", "protocol": service, "password": "swordfish"}]
+    server = await start_server(account=accounts)
+    console = Console(server)
+    console.sample(server)
+    client = await raw(server, None, service)
+    client.send(data())
+    await client.reader.read(1)
+    lines = console.sample(server, peer=1).lines
+    assert any(line.inbound and "***" in line.text for line in lines)
+    sent = msgspec.json.encode(lines).decode().lower()
+    assert "fish" not in sent
+    assert b"fish".hex() not in sent
+
+
+async def test_a_flood_is_skipped_to_its_end(server, raw):
+    console = Console(server)
+    alice = await raw(server)
+    await alice.messages(1)
+    console.sample(server)
+    alice.send(b"".join(enter(f"T{number}") for number in range(1000)))
+    await alice.messages(1000)
+    lines = console.sample(server, peer=1).lines
+    for inbound in (True, False):
+        *kept, skipped = [m for m in lines if m.inbound == inbound and "Heart" not in m.name]
+        assert skipped.name == "Skipped"
+        assert 50 < len(kept) < 100
+        assert [line.token for line in kept] == [f"T{999 - back}" for back in range(len(kept))]
+
+
+async def test_nothing_listens_once_the_page_has_gone(server, monkeypatch):
+    monkeypatch.setattr(wiretap, "LEASE_S", 0)
+    assert server.tap.listener is None
+    Console(server).sample(server)
+    assert server.tap.listener is not None
+    await asyncio.sleep(0.01)
+    assert server.tap.listener is None
+
+
+@pytest.mark.parametrize("venue", ["bx", "edga", "nyse-mkt"])
+async def test_the_ticket_offers_only_words_that_are_understood(start_server, venue):
+    venue = (await start_server(venue=venue)).core.exchange.venue
+    for option in vocabulary.of(venue).options:
+        value = "15:00:00" if option == "expire=" else "1" * option.endswith("=")
+        read = order_options.OrderOptions(venue).read(
+            order_options.pairs([option + value]), 0, ("via", "mpid")
+        )
+        assert any(read) or option.startswith(("via=", "mpid="))

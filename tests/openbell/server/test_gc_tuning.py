@@ -1,0 +1,22 @@
+import gc
+
+import raw_wire
+from wired import Wired
+
+from openbell.server.gc_tuning import GcTuning
+
+
+def test_a_collection_does_not_look_through_a_large_accounts_orders():
+    wired = Wired()
+
+    def is_looked_through(orders):
+        line = wired.trader(f"A{orders}")
+        line.send(b"".join(raw_wire.enter(str(n)) for n in range(orders)))
+        gc.collect()
+        table = wired.core.dispatcher.accounts["ouch", f"A{orders}"].open_orders._buckets
+        return any(each is table for each in gc.get_objects())
+
+    with GcTuning(wired.core.dispatcher):
+        found = [is_looked_through(orders) for orders in (10_001, 10)]
+    gc.unfreeze()
+    assert found == [False, True]

@@ -1,0 +1,76 @@
+"""The generated readers and writers against the construct schemas."""
+
+import runpy
+from importlib import import_module
+from pathlib import Path
+from random import Random
+
+import msgspec
+import pytest
+from librt.strings import BytesWriter
+from random_messages import random_messages
+
+from protocols.schemas import codec
+from protocols.schemas.layout import Digits, schema
+from protocols.stream import record
+
+ROOT = Path(__file__).parents[2]
+GENERATOR = runpy.run_path(str(ROOT / "scripts/generate_codecs.py"))
+MODULES = GENERATOR["MODULES"]
+
+
+def each(kind):
+    found = [
+        (m, f) for m, functions in MODULES.items() for f in functions if type(f).__name__ == kind
+    ]
+    return pytest.mark.parametrize(
+        ("module", "spec"), found, ids=[f"{m}.{f.name}" for m, f in found]
+    )
+
+
+def samples(cls):
+    """A message, its bytes as construct builds them, and its fields as the functions have them."""
+    fields = [f for f in schema(cls).subcons if f.name not in ("type", *codec.tails(cls))]
+    for message in random_messages(cls, Random(cls.__name__)):
+        # Eight-byte numbers are our own times and counters, which never use the top bit.
+        wide = [f.name for f in fields if getattr(f.subcon, "fmtstr", "") == ">Q"]
+        message = msgspec.structs.replace(message, **{n: getattr(message, n) >> 1 for n in wide})
+        values = msgspec.structs.asdict(message)
+        bare = {}
+        for field in fields:
+            number = isinstance(field.subcon, Digits) or hasattr(field.subcon, "fmtstr")
+            bare[field.name] = values[field.name] if number else field.build(values[field.name])
+        yield message, schema(cls).build(values), bare
+
+
+@each("Writer")
+def test_a_writer_gives_what_the_schema_builds(module, spec):
+    write = getattr(import_module(f"protocols.generated.{module}"), f"write_{spec.name}")
+    for message, wire, bare in samples(spec.cls):
+        out, expected = BytesWriter(), record(spec.packet_type + wire)
+        if spec.varying:
+            fixed = codec.fixed_runs(message, expected[:3], spec.varying)
+            write(out, fixed, *(bare[name] for name in spec.varying))
+        else:
+            write(out, *bare.values(), *[wire[codec.size(spec.cls) :]] * spec.has_tail)
+        assert out.getvalue() == expected
+
+
+def as_read(value):
+    """A letter or a symbol is read as one integer."""
+    if isinstance(value, bytes) and len(value) in (1, 8):
+        return int.from_bytes(value, signed=len(value) == 8)
+    return value
+
+
+@each("Reader")
+def test_a_reader_finds_what_the_schema_built(module, spec):
+    read = getattr(import_module(f"protocols.generated.{module}"), f"read_{spec.name}")
+    for _, wire, bare in samples(spec.cls):
+        assert read(b"pad" + wire, 3) == tuple(as_read(bare[name]) for name in spec.fields)
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_the_generated_files_are_fresh(module):
+    written = (ROOT / f"protocols/generated/{module}.py").read_text()
+    assert written == GENERATOR["source"](MODULES[module]), "run scripts/generate_codecs.py"
