@@ -11,6 +11,10 @@ from gateways.accounts.house import SERVICE, HouseAccount, house_account
 from gateways.dispatcher import Dispatcher
 from openbell.core import commands
 
+# The house accounts that own the orders of `--demo` and `--replay`.
+DEMO = "DEMO"
+REPLAY = "REPLAY"
+
 _NAME = re.compile(r"[!-~]{1,64}")
 _KNOWN_TERMS = 1024  # for each owner
 _PLAIN = commands.Instructions()

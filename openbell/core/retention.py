@@ -12,7 +12,7 @@ from gateways.accounts.house import SERVICE as HOUSE
 from gateways.dispatcher import Dispatcher
 from gateways.fix.gateway import FixGateway
 from gateways.fix.session_account import SessionAccount
-from openbell.server.markets import DEMO, REPLAY
+from openbell.core.house_orders import DEMO, REPLAY
 
 _CLOSED_PER_COLLECTION = 50
 

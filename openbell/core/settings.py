@@ -16,6 +16,7 @@ from gateways.accounts.registry import SOUP_PROTOCOLS, AccountSettings
 from openbell.clients.control import TOKEN_VARIABLE
 from openbell.core.clock import Clock
 from openbell.language.config import AccountConfig, Config, ConfigSource, Dollars
+from openbell.language.decoding.day_file import DayFile
 from openbell.language.symbols import load_symbols
 from openbell.language.text import did_you_mean
 from openbell.language.values import (
@@ -24,7 +25,6 @@ from openbell.language.values import (
     parse_dollars,
     parse_market_time,
 )
-from openbell.server.markets.replay.day_file import DayFile
 
 MOLD_OFFSET = 12
 _TOO_MANY_DOLLARS = 10**14  # for a stored integer

@@ -30,10 +30,10 @@ from gateways.tables.references import References
 from openbell.core import trace as story
 from openbell.core.commands import AddAccount, Command
 from openbell.core.executor import Executor
+from openbell.core.house_orders import DEMO, REPLAY
 from openbell.core.retention import Retention
 from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
-from openbell.server.markets import DEMO, REPLAY
 from protocols.fix.acceptor import AcceptorSession
 from protocols.message_store import MessageStore
 from protocols.session import SECOND_NS, Session

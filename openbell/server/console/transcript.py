@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
+from openbell.language.decoding.fix import FixScanner
+from openbell.language.decoding.message import Decoded
+from openbell.language.decoding.soup import Conversation, SoupStream, find_start
 from openbell.server.tcp import TcpConnection
-from openbell.tools.decode.fix import FixScanner
-from openbell.tools.decode.message import Decoded
-from openbell.tools.decode.soup import Conversation, SoupStream, find_start
 from protocols.session import SECOND_NS
 
 _KEPT_BYTES = 4096  # each way, between two looks

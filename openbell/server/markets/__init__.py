@@ -1,5 +1,1 @@
 """Order flow that the server makes by itself, entirely from control commands."""
-
-# The house accounts that own it.
-DEMO = "DEMO"
-REPLAY = "REPLAY"

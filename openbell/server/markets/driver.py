@@ -6,8 +6,8 @@ from time import monotonic, time_ns
 from exchange.day import NEVER
 from exchange.reasons import Reason
 from openbell.core.commands import Command, MoveClock, Reset
+from openbell.core.house_orders import DEMO, REPLAY
 from openbell.core.wiring import Core
-from openbell.server.markets import DEMO, REPLAY
 from openbell.server.markets.demo.market import Demo
 from openbell.server.markets.house_trader import HouseTrader
 from openbell.server.markets.market import OrderFlow

@@ -7,11 +7,12 @@ from functools import partial
 
 from dpkt.tcp import TH_ACK, TH_SYN
 
-from openbell.tools.decode import fix, frames
-from openbell.tools.decode.files import Input, Warn
+from openbell.language.decoding import fix
+from openbell.language.decoding.files import Input, Warn
+from openbell.language.decoding.message import Decoded, Where, decode_binary, fields_of
+from openbell.language.decoding.soup import Conversation, SoupStream, find_start
+from openbell.tools.decode import frames
 from openbell.tools.decode.frames import Packet
-from openbell.tools.decode.message import Decoded, Where, decode_binary, fields_of
-from openbell.tools.decode.soup import Conversation, SoupStream, find_start
 from openbell.tools.decode.tcp import Reassembly, distance
 from protocols.moldudp64 import END_OF_SESSION, HEADER_BYTES
 from protocols.schemas import codec

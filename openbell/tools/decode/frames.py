@@ -13,7 +13,7 @@ import dpkt
 from dpkt import pcap, pcapng
 
 from exchange.day import SECOND_NS
-from openbell.tools.decode.files import Input
+from openbell.language.decoding.files import Input
 
 _PCAPNG_MAGIC = b"\n\r\r\n"
 _NANOSECOND_MAGICS = (pcap.TCPDUMP_MAGIC_NANO, pcap.PMUDPCT_MAGIC_NANO)

@@ -9,12 +9,12 @@ from itertools import islice
 from exchange.day import DAY_NS, NEVER
 from openbell.core.commands import AddSymbols, BreakTrade
 from openbell.errors import OpenbellError
+from openbell.language.decoding.day_file import DayFile
+from openbell.language.decoding.files import Input, day_records
+from openbell.language.decoding.message import clock_time
 from openbell.server.markets.house_trader import HouseTrader
 from openbell.server.markets.market import OrderFlow
-from openbell.server.markets.replay.day_file import DayFile
 from openbell.server.markets.replay.mirror import FileOrder, Mirror
-from openbell.tools.decode.files import Input, day_records
-from openbell.tools.decode.message import clock_time
 from protocols.schemas import codec, itch50
 from protocols.schemas.layout import Message
 

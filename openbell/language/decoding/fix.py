@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from openbell.tools.decode.files import Input, Warn
-from openbell.tools.decode.message import Decoded, Where
+from openbell.language.decoding.files import Input, Warn
+from openbell.language.decoding.message import Decoded, Where
 from protocols.fix.dictionary.catalog import FIELDS
 from protocols.fix.dictionary.layouts import MESSAGE_NAMES
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from openbell.tools.decode.message import Decoded, Where, decode_binary, fields_of, unknown
+from openbell.language.decoding.message import Decoded, Where, decode_binary, fields_of, unknown
 from protocols.errors import ProtocolError
 from protocols.schemas import itch50, ouch42, ouch50, rash
 from protocols.schemas.codec import Decoder

@@ -1,0 +1,1 @@
+"""Wire messages as text for people, and the files that hold them."""
