@@ -1,14 +1,21 @@
-"""The letters that Nasdaq's protocols have in common."""
+"""Turns the letters that Nasdaq's protocols share into instructions, and events into letters.
+
+The tables that clients need too are in `protocols/codes.py`. Here they hold bytes and enums.
+"""
 
 from typing import Final
 
 from exchange.book.order import Liquidity
 from exchange.events import Placed
-from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Side, Tif
+from exchange.instructions import Instructions, Peg, Side, Tif
 from exchange.reasons import Cause, Reason
+from protocols import codes
 from protocols.session import SECOND_NS
 
-SIDES: Final = {b"B": Side.BUY, b"S": Side.SELL, b"T": Side.SHORT, b"E": Side.SHORT_EXEMPT}
+SIDES: Final = {letter.encode(): Side(side) for letter, side in codes.SIDES.items()}
+_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+_BUY: Final = _SIDE_LETTERS[Side.BUY]
+_SELL: Final = _SIDE_LETTERS[Side.SELL]
 
 LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: b"A",
@@ -40,42 +47,17 @@ _CANCEL_LETTERS: Final = {
     Cause.COLLAR: b"K",
 }
 
-RASH_REJECT_LETTERS: Final = {
-    Cause.CLOSED: b"C",
-    Cause.HALTED: b"H",
-    Cause.SYMBOL: b"S",
-    Cause.SIDE: b"I",
-    Cause.SHARES: b"Q",
-    Cause.PRICE: b"X",
-    Cause.TYPE: b"D",
-    Cause.TIME_IN_FORCE: b"V",
-    Cause.MINIMUM: b"K",
-    Cause.RESERVE: b"A",
-    Cause.PEG: b"E",
-    Cause.NO_REFERENCE: b"B",
-    Cause.CROSSED: b"q",
-    Cause.ROUTING: b"R",
-    Cause.ISO: b"F",
-    Cause.AUCTION: b"F",
-    Cause.ROLE: b"o",
-    Cause.FIRM: b"L",
-    Cause.SIZE_LIMIT: b"Z",
-    Cause.NOTIONAL_LIMIT: b"n",
-    Cause.OPEN_ORDERS: b"s",
-    Cause.UNSUPPORTED: b"A",
+_RASH_REJECT_LETTERS: Final = {
+    Cause(cause): letter.encode() for cause, letter in codes.RASH_REJECT_LETTERS.items()
 }
-
-_DISPLAY_TYPES: Final = {
-    b"A": "price-to-display",
-    b"P": "post-only",
-    b"L": "post-only",
-    b"O": "retail-1",
-    b"T": "retail-2",
-    b"Q": "rpi",
-}
-RETAIL_DISPLAYS: Final = (b"O", b"T", b"Q")
-MARKET_MAKER_PEG: Final = "market-maker-peg"
-PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY}
+_RASH_OTHER_REJECT: Final = codes.RASH_OTHER_REJECT.encode()
+_DISPLAY_TYPES: Final = {letter.encode(): name for letter, name in codes.DISPLAY_TYPES.items()}
+_CROSS_TYPES: Final = {letter.encode(): name for letter, name in codes.CROSS_TYPES.items()}
+_SPECIAL_SECONDS: Final = {seconds: Tif(tif) for seconds, tif in codes.SPECIAL_SECONDS.items()}
+_SYSTEM_HOURS: Final = max(_SPECIAL_SECONDS)
+RETAIL_DISPLAYS: Final = frozenset([letter.encode() for letter in codes.RETAIL_DISPLAYS])
+MARKET_MAKER_PEG: Final = codes.MARKET_MAKER_PEG
+PEGS: Final = {letter: Peg(peg) for letter, peg in codes.PEGS.items()}
 
 BAD_SIDE: Final = Reason(Cause.SIDE, "", "{0!r} is not a side")
 BAD_DISPLAY: Final = Reason(Cause.TYPE, "", "Display {0!r} is not offered")
@@ -86,7 +68,7 @@ NOT_OFFERED: Final = Reason(Cause.UNSUPPORTED, "", "{0} is not offered")
 ZERO_PRICE: Final = Reason(Cause.PRICE, "", "the price is 0")
 
 
-# Compiled, a comparison is far quicker than a look-up, so these try the commonest answers first.
+# Compiled, a comparison is far quicker than a look-up, so these two try buy and sell first.
 
 
 def side_of(letter: int) -> Side | None:
@@ -97,8 +79,8 @@ def side_of(letter: int) -> Side | None:
 
 def side_letter(side: Side) -> bytes:
     if side is Side.BUY:
-        return b"B"
-    return b"S" if side is Side.SELL else b"T" if side is Side.SHORT else b"E"
+        return _BUY
+    return _SELL if side is Side.SELL else _SIDE_LETTERS[side]
 
 
 def cancel_letter(reason: Reason) -> bytes:
@@ -106,78 +88,75 @@ def cancel_letter(reason: Reason) -> bytes:
 
 
 def rash_reject_letter(reason: Reason) -> bytes:
-    return RASH_REJECT_LETTERS.get(reason.cause, b"O")
+    return _RASH_REJECT_LETTERS.get(reason.cause, _RASH_OTHER_REJECT)
 
 
 def capacity(letter: bytes) -> bytes:
     return letter if letter in (b"A", b"P", b"R") else b"O"
 
 
-def set_display(asked: Instructions, letter: bytes) -> Reason | None:
+def set_display(instructions: Instructions, letter: bytes) -> Reason | None:
     """Fill in what a Display letter stands for."""
-    asked.type = _DISPLAY_TYPES.get(letter, "")
-    asked.hidden = letter == b"N"
-    asked.attributable = letter == b"L"
+    instructions.type = _DISPLAY_TYPES.get(letter, "")
+    instructions.hidden = letter == b"N"
+    instructions.attributable = letter == b"L"
     if letter == b"M":
-        asked.peg = Peg.MIDPOINT
+        instructions.peg = Peg.MIDPOINT
     known = letter in _DISPLAY_TYPES or letter in (b"Y", b"N", b"M")
     return None if known else BAD_DISPLAY.of(letter.decode("latin-1"))
 
 
-def set_iso(asked: Instructions, letter: bytes) -> Reason | None:
-    asked.iso = letter == b"Y"
+def set_iso(instructions: Instructions, letter: bytes) -> Reason | None:
+    instructions.iso = letter == b"Y"
     return None if letter in (b"Y", b"N", b" ") else BAD_ISO.of(letter.decode("latin-1"))
 
 
-def set_cross(asked: Instructions, letter: bytes, retail: bool) -> Reason | None:
-    """After the order's type is set. Only a retail or RPI order may say R."""
-    if letter in (b"O", b"C") and not asked.type:
-        asked.type = ON_OPEN if letter == b"O" else ON_CLOSE
+def set_cross(instructions: Instructions, letter: bytes, retail: bool) -> Reason | None:
+    """Call this after `set_display`. Only a retail or RPI order may have Cross Type R."""
+    if letter in _CROSS_TYPES and not instructions.type:
+        instructions.type = _CROSS_TYPES[letter]
     elif letter != b"N" and not (letter == b"R" and retail):
         return BAD_CROSS.of(letter.decode("latin-1"))
     return None
 
 
-def set_peg(asked: Instructions, letter: str, difference: int, side: Side) -> Reason | None:
+def set_peg(instructions: Instructions, letter: str, difference: int, side: Side) -> Reason | None:
     """The wire adds `difference` to the reference price, whichever the side."""
-    asked.offset = difference if side is Side.BUY else -difference
-    if letter == "Q" and not asked.type:
-        asked.type = MARKET_MAKER_PEG
-    elif letter in PEGS and asked.peg in (Peg.NONE, PEGS[letter]):
-        asked.peg = PEGS[letter]
+    instructions.offset = difference if side is Side.BUY else -difference
+    if letter == codes.MARKET_MAKER_PEG_LETTER and not instructions.type:
+        instructions.type = MARKET_MAKER_PEG
+    elif letter in PEGS and instructions.peg in (Peg.NONE, PEGS[letter]):
+        instructions.peg = PEGS[letter]
     elif letter:
         return BAD_PEG.of(letter)
     return None
 
 
 def set_discretion(
-    asked: Instructions, price: int, letter: str, difference: int, side: Side
+    instructions: Instructions, price: int, letter: str, difference: int, side: Side
 ) -> Reason | None:
     """The price is the far end of the range or, if that is pegged, its cap."""
-    asked.discretion_offset = difference if side is Side.BUY else -difference
+    instructions.discretion_offset = difference if side is Side.BUY else -difference
     if not letter:
-        asked.discretion = price
+        instructions.discretion = price
     elif letter in PEGS:
-        asked.discretion_peg, asked.discretion_limit = PEGS[letter], price
+        instructions.discretion_peg, instructions.discretion_limit = PEGS[letter], price
     else:
         return BAD_PEG.of(letter)
     return None
 
 
-def set_seconds_to_live(asked: Instructions, seconds: int) -> None:
+def set_seconds_to_live(instructions: Instructions, seconds: int) -> None:
     """Time in Force as OUCH 4.2 and RASH write it."""
-    if seconds == 0:
-        asked.tif = Tif.IOC
-    elif seconds == 99_998:
-        asked.tif = Tif.UNTIL_CLOSE
-    elif seconds >= 99_999:
-        asked.tif = Tif.SYSTEM_DAY
+    special = _SPECIAL_SECONDS.get(min(seconds, _SYSTEM_HOURS))
+    if special is not None:
+        instructions.tif = special
     else:
-        asked.tif, asked.lifetime_ns = Tif.UNTIL_TIME, seconds * SECOND_NS
+        instructions.tif, instructions.lifetime_ns = Tif.UNTIL_TIME, seconds * SECOND_NS
 
 
 def display_letter(event: Placed, entered: bytes) -> bytes:
-    """Z: ranked at a price that it may not show."""
+    """The letter as entered, or Z if the order is displayed at another price than it ranks at."""
     return b"Z" if event.displayed and event.displayed != event.ranked else entered
 
 

@@ -7,6 +7,13 @@ from exchange.prices import UNBOUNDED
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.accounts.account import OrderAttributes
+from protocols.codes import (
+    OUCH50_BAD_PEG_TYPE,
+    OUCH50_OTHER_REJECT,
+    OUCH50_REJECT_CODES,
+    OUCH50_TAG_DEFAULTS,
+    OUCH50_TIMES_IN_FORCE,
+)
 from protocols.schemas import ouch50
 from protocols.schemas.appendage import tags
 from protocols.session import SECOND_NS
@@ -27,49 +34,13 @@ _NOT_INHERITED: Final = _names(25, 26, 27)
 ON_MASS_CANCEL: Final = _names(24, 27, 28)
 ON_ANY: Final = _names(28)
 
-# Every other tag's default is 0 or blank.
-_DEFAULTS: Final = {
-    "price_type": "L",
-    "discretion_price_type": "L",
-    "post_only": "N",
-    "shares_located": "N",
-}
 _CHOICES: Final = {"customer_type": "RN", "trade_now": "N", "post_only": "P", "shares_located": "Y"}
 
 _TIMES_IN_FORCE: Final = {
-    b"0": Tif.MARKET_DAY,
-    b"3": Tif.IOC,
-    b"5": Tif.SYSTEM_DAY,
-    b"6": Tif.UNTIL_TIME,
+    **{letter.encode(): Tif(tif) for letter, tif in OUCH50_TIMES_IN_FORCE.items()},
     b"E": Tif.SYSTEM_DAY,
 }
 _DAY_S: Final = 86_400
-
-REJECT_CODES: Final = {
-    Cause.NO_REFERENCE: 1,
-    Cause.CLOSED: 2,
-    Cause.TYPE: 3,
-    Cause.RESERVE: 4,
-    Cause.HALTED: 7,
-    Cause.ISO: 8,
-    Cause.SIDE: 9,
-    Cause.FIRM: 12,
-    Cause.MINIMUM: 13,
-    Cause.PEG: 17,
-    Cause.CROSSED: 18,
-    Cause.SHARES: 19,
-    Cause.AUCTION: 20,
-    Cause.TOO_LATE: 21,
-    Cause.ROUTING: 22,
-    Cause.SYMBOL: 23,
-    Cause.ROLE: 26,
-    Cause.PRICE: 29,
-    Cause.SIZE_LIMIT: 30,
-    Cause.NOTIONAL_LIMIT: 31,
-    Cause.OPEN_ORDERS: 32,
-}
-_BAD_PEG_TYPE: Final = 5
-_OTHER: Final = 15
 
 BAD_TIME_IN_FORCE: Final = Reason(Cause.TIME_IN_FORCE, "", "Time in Force {0!r} is not offered")
 HUGE_PRICE: Final = Reason(Cause.PRICE, "", "the price is over 199,999.99")
@@ -80,9 +51,9 @@ _OTHER_SIDE: Final = Reason(Cause.SIDE, "", "the Side tag contradicts the Side f
 
 def reject_code(reason: Reason, order_type: str = "") -> int:
     if reason.template == codes.BAD_PEG.template:
-        return _BAD_PEG_TYPE
+        return OUCH50_BAD_PEG_TYPE
     for_display = reason.cause is Cause.ROLE and not order_type.startswith("retail")
-    return REJECT_CODES.get(Cause.TYPE if for_display else reason.cause, _OTHER)
+    return OUCH50_REJECT_CODES.get(Cause.TYPE if for_display else reason.cause, OUCH50_OTHER_REJECT)
 
 
 def present(options: ouch50.Options) -> Tags:
@@ -93,7 +64,11 @@ def present(options: ouch50.Options) -> Tags:
 
 def meant(sent: Tags) -> Tags:
     """The tags that say something."""
-    return {name: value for name, value in sent.items() if value and value != _DEFAULTS.get(name)}
+    return {
+        name: value
+        for name, value in sent.items()
+        if value and value != OUCH50_TAG_DEFAULTS.get(name)
+    }
 
 
 def stray_fault(given: Tags, allowed: frozenset[str]) -> Reason | None:

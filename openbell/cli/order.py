@@ -21,8 +21,9 @@ from openbell.cli.order_terms import add_order_flags, parse_order
 from openbell.cli.order_text import tell
 from openbell.clients.errors import AccountInUseError, LoginRejectedError
 from openbell.clients.logins import Login
+from openbell.clients.orders.by_protocol import session_for
 from openbell.clients.orders.request import OrderRequest, UpdateType
-from openbell.clients.orders.session import OrderSession, session_for
+from openbell.clients.orders.session import OrderSession
 from openbell.errors import OpenbellError
 
 _USER = "CLI"

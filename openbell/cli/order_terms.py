@@ -93,7 +93,7 @@ def parse_order(options: argparse.Namespace) -> OrderRequest:
     now_ns = eastern_ns(time_ns())
     asked = _instructions(options, rest.split(), now_ns)
     head = (options.venue, symbol.upper(), Side(side.lower()), _shares(shares), _price(price))
-    return OrderRequest(*head, asked, now_ns)
+    return OrderRequest(*head, asked, now_ns, venues()[options.venue].words.types)
 
 
 def _instructions(options: argparse.Namespace, typed: list[str], now_ns: int) -> Instructions:

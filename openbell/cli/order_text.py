@@ -44,7 +44,7 @@ def _details(order: OrderRequest, news: OrderUpdate, open_before: int) -> str:
         case UpdateType.ACCEPTED:
             return _accepted(order, news)
         case UpdateType.REJECTED if (
-            order.price is None and order.asked.port.protocol == "ouch" and news.code == "X"
+            order.price is None and order.instructions.port.protocol == "ouch" and news.code == "X"
         ):
             return "a market price is not allowed here (X); give a limit, with --ioc"
         case UpdateType.EXECUTED:
@@ -79,7 +79,7 @@ def _accepted(order: OrderRequest, news: OrderUpdate) -> str:
 
 
 def _lifetime(order: OrderRequest) -> str:
-    asked = order.asked
+    asked = order.instructions
     if asked.expire_ns:
         return f"good until {format_time_of_day(asked.expire_ns, 0)}"
     if asked.lifetime_ns:

@@ -16,11 +16,12 @@ from typing import Any, Generic, TypeVar
 from openbell.clients.errors import ConnectionLostError, NoAnswerError
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
 from openbell.clients.timeouts import timeout
+from protocols.codes import SIDE_LETTERS
 
 Token = TypeVar("Token")
 Reply = TypeVar("Reply")
 
-SIDES = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
+SIDES = SIDE_LETTERS
 
 _TOKEN_CHARACTERS = string.ascii_letters + string.digits
 

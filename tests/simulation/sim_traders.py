@@ -10,9 +10,11 @@ from openbell.clients.fix import _as_fix44
 from openbell.clients.fix_dialects import order_tags
 from openbell.clients.fix_replies import read_reply
 from openbell.clients.orders import fields, updates
+from openbell.clients.orders.fix_updates import fix_update
 from openbell.clients.orders.request import UpdateType
 from openbell.clients.prices import to_price
 from openbell.tools.scenarios.wire.client_state import ClientState
+from protocols.codes import SIDE_LETTERS
 from protocols.fix.message import Message, shape_of
 from protocols.schemas import codec, ouch42, ouch50, rash
 from protocols.soupbintcp import unsequenced
@@ -142,7 +144,7 @@ class SoupTrader(Trader, SoupPeer):
         if change.kind in ("cancel", "reduce") or schema is rash:
             self._request(schema.CancelOrder(token, (change.kind == "reduce") * order.shares // 2))
         elif change.kind == "mark":
-            self._request(schema.ModifyOrder(token, fields.SIDE_LETTERS[order.side], order.shares))
+            self._request(schema.ModifyOrder(token, SIDE_LETTERS[order.side], order.shares))
         elif change.kind == "trade-now" and schema is ouch42:
             self._request(ouch42.TradeNow(token))
         else:
@@ -159,7 +161,7 @@ class SoupTrader(Trader, SoupPeer):
 
 def _fix_news(tags):
     message = Message(shape_of(tuple(tags)), list(tags.values()), 0)
-    return updates.fix_update(read_reply(message))
+    return fix_update(read_reply(message))
 
 
 class FixTrader(Trader, FixPeer):
@@ -173,7 +175,7 @@ class FixTrader(Trader, FixPeer):
             self.blotter.hear(said)
 
     def _tags(self, order):
-        asked = order.asked
+        asked = order.instructions
         if asked.lifetime_ns:
             asked = replace(asked, lifetime_ns=0, expire_ns=order.now_ns + asked.lifetime_ns)
         venue = "bx" if self.service == "flite" else order.venue

@@ -265,7 +265,7 @@ class World:
             asked = replace(wish.instructions, port=replace(port, protocol=protocol))
             terms = (wish.side, wish.shares, wish.price or None, asked, self.market_ns)
             with suppress(InexpressibleError):
-                trader.enter(OrderRequest(self.venue.name, symbol, *terms))
+                trader.enter(OrderRequest(self.venue.name, symbol, *terms, self.venue.words.types))
                 self.counts[f"orders on {trader.service}"] += 1
                 return
 

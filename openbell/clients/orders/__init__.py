@@ -1,1 +1,1 @@
-"""Orders and replies in no protocol's words, for `openbell order` and `openbell check --wire`."""
+"""One interface to order entry over any protocol, for `openbell order` and `check --wire`."""

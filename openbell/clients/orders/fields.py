@@ -1,4 +1,4 @@
-"""An order as the fields of OUCH and RASH: the inverse of those gateways."""
+"""Writes an order request as an Enter Order message of OUCH 4.2, OUCH 5.0 or RASH."""
 
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -6,57 +6,50 @@ from typing import Any, TypeVar
 from exchange.day import DAY_NS, MARKET_CLOSE_NS, MARKET_OPEN_NS, SECOND_NS
 from exchange.instructions import ON_CLOSE, ON_OPEN, Peg, Side, Tif
 from exchange.prices import dollars
-from gateways import codes
 from openbell.clients.errors import InexpressibleError
-from openbell.clients.fix_dialects import DISPLAYS
 from openbell.clients.orders.request import OrderRequest
+from protocols import codes
 from protocols.schemas import codec, ouch42, ouch50, rash
 from protocols.schemas.layout import Message
 
 M = TypeVar("M", bound=Message)
 
-SIDE_LETTERS = {side: letter.decode() for letter, side in codes.SIDES.items()}
-_PEG_LETTERS = {peg: letter for letter, peg in codes.PEGS.items()}
-_CROSS_TYPES = {ON_OPEN: "O", "moo": "O", "loo": "O", ON_CLOSE: "C", "moc": "C", "loc": "C"}
-_SECONDS = {
-    Tif.IOC: ouch42.IMMEDIATE_OR_CANCEL,
-    Tif.UNTIL_CLOSE: ouch42.MARKET_HOURS,
-    Tif.SYSTEM_DAY: ouch42.SYSTEM_HOURS,
-}
-_TIME_LETTERS = {
-    Tif.IOC: ouch50.IMMEDIATE_OR_CANCEL,
-    Tif.MARKET_DAY: ouch50.DAY,
-    Tif.SYSTEM_DAY: ouch50.EXTENDED_HOURS,
-    Tif.UNTIL_TIME: ouch50.UNTIL_EXPIRE_TIME,
-}
+_CROSS_LETTERS = {order_type: letter for letter, order_type in codes.CROSS_TYPES.items()}
+_AUCTION_TYPES = {"moo": ON_OPEN, "loo": ON_OPEN, "moc": ON_CLOSE, "loc": ON_CLOSE}
+_SECONDS = {tif: seconds for seconds, tif in codes.SPECIAL_SECONDS.items()}
+_TIME_LETTERS = {tif: letter for letter, tif in codes.OUCH50_TIMES_IN_FORCE.items()}
 
 
-class _Terms:
-    """Each part is cleared as it is taken, so that nothing is silently left out."""
+class _FieldWriter:
+    """Works out one order's fields.
+
+    `left` holds the instructions that no field has taken yet. `finish` refuses the order if any
+    remain, so none is silently dropped.
+    """
 
     def __init__(self, protocol: str, order: OrderRequest) -> None:
         self.protocol, self.order = protocol, order
-        self.left = left = replace(order.asked, options=dict(order.asked.options))
+        self.left = left = replace(order.instructions, options=dict(order.instructions.options))
         self.sign = 1 if order.side is Side.BUY else -1
-        if not order.on_bx:
-            self._rename()
+        if not order.has_nasdaq_types:
+            self._use_nasdaq_names()
         if left.tif is Tif.DEFAULT:
-            usual = Tif.SYSTEM_DAY if order.on_bx else Tif.UNTIL_CLOSE
+            usual = Tif.SYSTEM_DAY if order.has_nasdaq_types else Tif.UNTIL_CLOSE
             left.tif = Tif.IOC if left.type.startswith("retail") else usual
-        if left.type in ("moo", "moc", "loo", "loc") and (left.type[0] == "l") != bool(order.price):
+        if left.type in _AUCTION_TYPES and (left.type[0] == "l") != bool(order.price):
             raise self.cannot(f"type={left.type} at this price")
-        self.cross_type = _CROSS_TYPES.get(left.type, "N")
+        self.cross_type = _CROSS_LETTERS.get(_AUCTION_TYPES.get(left.type, left.type), "N")
         if self.cross_type != "N":
             left.type = ""
 
-    def _rename(self) -> None:
-        """Another venue's words for what Nasdaq has too."""
+    def _use_nasdaq_names(self) -> None:
+        """Rename the other venues' order types and options that have a Nasdaq equivalent."""
         left = self.left
         if left.type in ("midpoint-peg", "mpl") and left.peg is Peg.NONE:
             left.type, left.peg = "", Peg.MIDPOINT
         if left.type in ("", "limit"):
-            adds_only = "alo" if self.order.venue == "nyse-mkt" else "post-only"
-            left.type = "post-only" if left.options.pop(adds_only, "") else ""
+            adds_only = left.options.pop("post-only", "") or left.options.pop("alo", "")
+            left.type = "post-only" if adds_only else ""
         if left.attributable and not left.type:
             left.type = "price-to-display"
 
@@ -71,7 +64,7 @@ class _Terms:
             cause = f"the price {dollars(order.price)} is more than {self.protocol} can carry"
             raise InexpressibleError(cause)
         price = no_limit if order.price is None else order.price
-        return SIDE_LETTERS[order.side], order.shares, order.symbol, price
+        return codes.SIDE_LETTERS[order.side], order.shares, order.symbol, price
 
     def iso(self) -> str:
         return "Y" if self.take("iso") else "N"
@@ -79,19 +72,19 @@ class _Terms:
     def peg(self, name: str) -> str:
         if name == "peg" and self.left.type == codes.MARKET_MAKER_PEG and self.left.peg is Peg.NONE:
             self.left.type = ""
-            return "Q"
-        return _PEG_LETTERS.get(self.take(name), "")
+            return codes.MARKET_MAKER_PEG_LETTER
+        return codes.PEG_LETTERS.get(self.take(name), "")
 
-    def far_end(self) -> int:
-        """Of the discretionary range or, if that is pegged, its cap."""
+    def discretion_price(self) -> int:
+        """The far end of the discretionary range or, if that is pegged, its cap."""
         pegged = self.left.discretion_peg is not Peg.NONE
         return int(self.take("discretion_limit" if pegged else "discretion"))
 
     def display(self) -> str:
         left = self.left
-        if left.type not in DISPLAYS:
+        if left.type not in codes.DISPLAY_LETTERS:
             raise self.cannot(f"type={left.type}")
-        letter = DISPLAYS[self.take("type")]
+        letter = codes.DISPLAY_LETTERS[self.take("type")]
         if letter not in "AP" and self.take("hidden") and letter == "Y":
             letter = "N"  # the other types are hidden anyway
         if letter in "AP" and self.take("attributable") and letter == "P":
@@ -148,86 +141,87 @@ class _Terms:
 
 
 def ouch42_order(order: OrderRequest, token: str) -> ouch42.EnterOrder:
-    terms = _Terms("OUCH 4.2", order)
-    display = terms.display()
-    if display in "YN" and terms.left.peg is Peg.MIDPOINT:
-        display = terms.peg("peg")
+    writer = _FieldWriter("OUCH 4.2", order)
+    display = writer.display()
+    if display in "YN" and writer.left.peg is Peg.MIDPOINT:
+        display = writer.peg("peg")
     message = ouch42.EnterOrder(
         token,
-        *terms.head(ouch42.MARKET_PRICE),
-        time_in_force=terms.seconds(ouch42.MARKET_HOURS),
-        firm=order.asked.firm,
+        *writer.head(ouch42.MARKET_PRICE),
+        time_in_force=writer.seconds(ouch42.MARKET_HOURS),
+        firm=order.instructions.firm,
         display=display,
-        iso=terms.iso(),
-        min_qty=terms.take("minimum"),
-        cross_type=terms.cross_type,
+        iso=writer.iso(),
+        min_qty=writer.take("minimum"),
+        cross_type=writer.cross_type,
     )
-    return terms.finish(message)
+    return writer.finish(message)
 
 
 def ouch50_order(order: OrderRequest, user_ref_num: int) -> ouch50.EnterOrder:
-    terms = _Terms("OUCH 5.0", order)
-    price_type, display = terms.peg("peg"), terms.display()
-    time_in_force, seconds = terms.time_letter()
-    retail = display.encode() in codes.RETAIL_DISPLAYS
+    writer = _FieldWriter("OUCH 5.0", order)
+    price_type, display = writer.peg("peg"), writer.display()
+    time_in_force, seconds = writer.time_letter()
+    retail = display in codes.RETAIL_DISPLAYS
     tags = {
-        "firm": order.asked.firm,
-        "min_qty": terms.take("minimum"),
-        "max_floor": terms.take("show"),
-        "random_reserves": terms.take("range"),
+        "firm": order.instructions.firm,
+        "min_qty": writer.take("minimum"),
+        "max_floor": writer.take("show"),
+        "random_reserves": writer.take("range"),
         "price_type": price_type,
-        "peg_offset": terms.take("offset") * terms.sign,
-        "discretion_price": terms.far_end(),
-        "discretion_price_type": terms.peg("discretion_peg"),
-        "discretion_peg_offset": terms.take("discretion_offset") * terms.sign,
+        "peg_offset": writer.take("offset") * writer.sign,
+        "discretion_price": writer.discretion_price(),
+        "discretion_price_type": writer.peg("discretion_peg"),
+        "discretion_peg_offset": writer.take("discretion_offset") * writer.sign,
         "post_only": "P" if display in "PL" else "",
-        "route": terms.take("route"),
+        "route": writer.take("route"),
         "expire_time": seconds,
         "handle_inst": display if retail else "",
     }
     message = ouch50.EnterOrder(
         user_ref_num,
-        *terms.head(ouch50.MARKET_PRICE),
+        *writer.head(ouch50.MARKET_PRICE),
         time_in_force=time_in_force,
         display="Y" if retail else {"P": "Y", "L": "A"}.get(display, display),
-        iso=terms.iso(),
-        cross_type="R" if retail else terms.cross_type,
+        iso=writer.iso(),
+        cross_type="R" if retail else writer.cross_type,
         options=ouch50.Options(**{name: value for name, value in tags.items() if value}),
     )
-    return terms.finish(message)
+    return writer.finish(message)
 
 
 def rash_order(order: OrderRequest, token: str) -> rash.Entry:
-    terms = _Terms("RASH", order)
-    peg_type, seconds = terms.peg("peg"), terms.seconds(rash.FIRST_SPECIAL)
+    writer = _FieldWriter("RASH", order)
+    peg_type, seconds = writer.peg("peg"), writer.seconds(rash.FIRST_SPECIAL)
     if order.price == 0:
-        raise terms.cannot("a limit of 0")
-    if order.price is None and not peg_type and terms.cross_type == "N":
-        peg_type = "P"  # which is all that BX's market order is; elsewhere it must be immediate
-        if not order.on_bx:
-            if order.asked.tif not in (Tif.DEFAULT, Tif.IOC):
-                raise terms.cannot("a market order that waits")
+        raise writer.cannot("a limit of 0")
+    if order.price is None and not peg_type and writer.cross_type == "N":
+        # Nasdaq's market order is a market peg. Other venues take one only if it is immediate.
+        peg_type = "P"
+        if not order.has_nasdaq_types:
+            if order.instructions.tif not in (Tif.DEFAULT, Tif.IOC):
+                raise writer.cannot("a market order that waits")
             seconds = rash.IMMEDIATE_OR_CANCEL
     offset, range_offset = (
-        terms.take(name) * terms.sign for name in ("offset", "discretion_offset")
+        writer.take(name) * writer.sign for name in ("offset", "discretion_offset")
     )
     fields: dict[str, Any] = {
         "time_in_force": seconds,
-        "firm": order.asked.firm,
-        "display": terms.display(),
-        "min_qty": terms.take("minimum"),
-        "max_floor": terms.take("show"),
+        "firm": order.instructions.firm,
+        "display": writer.display(),
+        "min_qty": writer.take("minimum"),
+        "max_floor": writer.take("show"),
         "peg_type": peg_type or "N",
         "peg_sign": "-" if offset < 0 else "+",
         "peg_difference": abs(offset),
-        "discretion_price": terms.far_end(),
-        "discretion_peg_type": terms.peg("discretion_peg") or "N",
+        "discretion_price": writer.discretion_price(),
+        "discretion_peg_type": writer.peg("discretion_peg") or "N",
         "discretion_peg_sign": "-" if range_offset < 0 else "+",
         "discretion_peg_difference": abs(range_offset),
-        "random_reserve": terms.take("range"),
-        "route": terms.take("route"),
+        "random_reserve": writer.take("range"),
+        "route": writer.take("route"),
     }
-    if not order.asked.iso and terms.cross_type == "N":
-        return terms.finish(rash.EnterOrder(token, *terms.head(0), **fields))
-    fields |= {"iso": terms.iso(), "cross_type": terms.cross_type}
-    return terms.finish(rash.EnterOrderWithCross(token, *terms.head(0), **fields))
+    if not order.instructions.iso and writer.cross_type == "N":
+        return writer.finish(rash.EnterOrder(token, *writer.head(0), **fields))
+    fields |= {"iso": writer.iso(), "cross_type": writer.cross_type}
+    return writer.finish(rash.EnterOrderWithCross(token, *writer.head(0), **fields))

@@ -1,8 +1,7 @@
 """What the letters in Nasdaq's order-entry replies mean."""
 
 from exchange.reasons import Cause
-from gateways.codes import RASH_REJECT_LETTERS
-from gateways.ouch50.attributes import REJECT_CODES
+from protocols import codes
 
 LIQUIDITY = {
     "A": "added liquidity",
@@ -59,7 +58,7 @@ OUCH42_REJECTS = {
     "a": "the account has as many open orders as it may",
 }
 
-_CAUSES = {
+_CAUSES: dict[str, str] = {
     Cause.CLOSED: OUCH42_REJECTS["C"],
     Cause.HALTED: OUCH42_REJECTS["H"],
     Cause.SYMBOL: OUCH42_REJECTS["S"],
@@ -84,14 +83,16 @@ _CAUSES = {
     Cause.UNSUPPORTED: "a feature that is not offered",
     Cause.TOO_LATE: "it is too late",
 }
-OUCH50_REJECTS = {str(code): _CAUSES[cause] for cause, code in REJECT_CODES.items()} | {
-    "5": "the venue has no such peg",
-    "15": OUCH42_REJECTS["O"],
+OUCH50_REJECTS = {
+    **{str(code): _CAUSES[cause] for cause, code in codes.OUCH50_REJECT_CODES.items()},
+    str(codes.OUCH50_BAD_PEG_TYPE): "the venue has no such peg",
+    str(codes.OUCH50_OTHER_REJECT): OUCH42_REJECTS["O"],
 }
-RASH_REJECTS = {code.decode(): _CAUSES[cause] for cause, code in RASH_REJECT_LETTERS.items()} | {
+RASH_REJECTS = {
+    **{letter: _CAUSES[cause] for cause, letter in codes.RASH_REJECT_LETTERS.items()},
     "A": "the reserve size is invalid, or a feature is not offered",
     "F": "not allowed as an intermarket sweep order, or in that auction",
-    "O": OUCH42_REJECTS["O"],
+    codes.RASH_OTHER_REJECT: OUCH42_REJECTS["O"],
 }
 
 

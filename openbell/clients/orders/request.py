@@ -1,4 +1,4 @@
-"""An order as its owner means it, and news of it."""
+"""An order and the updates to it, in the same words for every protocol."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -16,12 +16,14 @@ class OrderRequest:
     side: Side
     shares: int  # on a replacement, with those already filled
     price: int | None  # None: at the market
-    asked: Instructions
+    instructions: Instructions
     now_ns: int  # on the market's clock, to turn an expiry time into seconds to live and back
+    venue_types: tuple[str, ...]  # the names of the venue's order types
 
     @property
-    def on_bx(self) -> bool:
-        return self.venue.startswith("bx")
+    def has_nasdaq_types(self) -> bool:
+        """Whether the venue has the order types that OUCH and RASH were made for."""
+        return "price-to-comply" in self.venue_types
 
 
 class UpdateType(StrEnum):
@@ -41,15 +43,15 @@ class UpdateType(StrEnum):
 
 
 class OrderUpdate(NamedTuple):
-    """What one reply says of one order. What it does not say is None, 0 or empty."""
+    """What one reply reports about one order. A field that it lacks is None, 0 or empty."""
 
     kind: UpdateType
     token: Token
-    text: str = ""  # why, or how
+    text: str = ""  # the reason, or for a fill its liquidity
     open: int | None = None
     shares: int = 0  # executed or canceled
-    price: int = 0  # of a fill; otherwise where it is ranked, or failing that its limit
-    ref: int = 0  # on the feed
+    price: int = 0  # a fill's price; otherwise the ranked price if known, or else the limit
+    ref: int = 0  # the order reference number on the feed
     display: str = ""  # OUCH 4.2's letter
     side: Side | None = None
     match: int = 0

@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from gateways.ouch50.attributes import REJECT_CODES
 from openbell.tools.load.blotter import Blotter
 from openbell.tools.load.flow import Order
 from openbell.tools.load.soup import SoupWire, need
+from protocols.codes import OUCH50_REJECT_CODES
 from protocols.fields import read_u16, read_u32
 from protocols.schemas import codec, ouch50
 from protocols.soupbintcp import packet_packer, unsequenced
@@ -24,7 +24,7 @@ _STATE_AT: Final = codec.offset(ouch50.Accepted, "order_state")
 _SHARES_AT: Final = codec.offset(ouch50.Executed, "quantity")  # and a cancel's Decrement
 _CANCEL_REASON_AT: Final = codec.offset(ouch50.Canceled, "reason")
 _REJECT_REASON_AT: Final = codec.offset(ouch50.Rejected, "reason")
-_REJECTS: Final = {code: cause.value for cause, code in REJECT_CODES.items()}
+_REJECTS: Final = {code: cause for cause, code in OUCH50_REJECT_CODES.items()}
 
 
 class Ouch50Wire(SoupWire):

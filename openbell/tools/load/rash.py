@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from gateways.codes import RASH_REJECT_LETTERS
 from openbell.tools.load.blotter import Blotter
 from openbell.tools.load.flow import Order
 from openbell.tools.load.soup import SoupWire, need, reject_text
+from protocols.codes import RASH_REJECT_LETTERS
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, rash
 
@@ -28,7 +28,7 @@ _OPEN_AT: Final = codec.offset(rash.Accepted, "shares")
 _CANCEL_REASON_AT: Final = codec.offset(rash.Canceled, "reason")
 _SHARES_DIGITS: Final = 6
 # Where causes share a letter, the last is the broadest.
-_REJECTS: Final = {letter.decode(): cause.value for cause, letter in RASH_REJECT_LETTERS.items()}
+_REJECTS: Final = {letter: cause for cause, letter in RASH_REJECT_LETTERS.items()}
 
 
 class RashWire(SoupWire):

@@ -29,7 +29,7 @@ class ClientState:
 
     @property
     def protocol(self) -> str:
-        return self.order.asked.port.protocol
+        return self.order.instructions.port.protocol
 
     def hear(self, news: OrderUpdate) -> None:
         kind, before = news.kind, self.open

@@ -39,7 +39,7 @@ class WireDriver:
     """Use in a `with` statement."""
 
     def __init__(self, scenario: Scenario, versions: Versions) -> None:
-        self._venue = scenario.venue.name
+        self._venue = scenario.venue
         self._floor = Harness(scenario, versions, self._hear)
         self._inside = EngineProbe()
         self._floor.core.dispatcher.listeners.append(self._inside.see)
@@ -75,12 +75,14 @@ class WireDriver:
 
     def _order(self, terms: Terms) -> OrderRequest:
         now_ns = self._floor.core.exchange.day.now_ns
-        head = (self._venue, SYMBOL, terms.side, terms.shares, terms.price)
-        return OrderRequest(*head, terms.instructions, now_ns)
+        head = (self._venue.name, SYMBOL, terms.side, terms.shares, terms.price)
+        return OrderRequest(*head, terms.instructions, now_ns, self._venue.words.types)
 
     def _current(self, heard: ClientState) -> OrderRequest:
         order = heard.order
-        return self._order(Terms(order.side, heard.open + heard.filled, order.price, order.asked))
+        return self._order(
+            Terms(order.side, heard.open + heard.filled, order.price, order.instructions)
+        )
 
     def _send(self, heard: ClientState, request: Callable[[], Sent]) -> bool:
         """False if it could not be sent, or was turned down."""
@@ -134,7 +136,7 @@ class WireDriver:
         if heard.open and not parts and heard.protocol in ("ouch", "rash"):
             state = inside.state(order)
             ranked = ranked if state is State.RESTING else 0
-        pegged = heard.order.asked.peg is not Peg.NONE or heard.order.price is None
+        pegged = heard.order.instructions.peg is not Peg.NONE or heard.order.price is None
         if heard.open and heard.protocol == "rash" and (pegged or inside.has_moved(order)):
             ranked = inside.ranked(order)
         return OrderView(
@@ -154,7 +156,7 @@ class WireDriver:
     def _on_feed(self, heard: ClientState) -> list[BookOrder]:
         """The order's displayed parts, oldest first."""
         refs, shown = heard.refs, self._floor.feed.market.orders
-        if heard.protocol == "rash" or heard.order.asked.show:
+        if heard.protocol == "rash" or heard.order.instructions.show:
             refs = refs | self._inside.refs(heard.name)
         return [shown[ref] for ref in sorted(refs) if ref in shown]
 

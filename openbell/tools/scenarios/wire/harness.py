@@ -10,8 +10,9 @@ import msgspec
 from exchange.commands import Command
 from openbell.clients.feed import USER, SoupFeed
 from openbell.clients.logins import Login
+from openbell.clients.orders.by_protocol import session_for
 from openbell.clients.orders.request import OrderUpdate
-from openbell.clients.orders.session import OrderSession, session_for
+from openbell.clients.orders.session import OrderSession
 from openbell.clients.soup import HOST, PASSWORD
 from openbell.core.settings import Settings
 from openbell.language.config import Config

@@ -1,0 +1,65 @@
+"""The order session over FIX and FLITE."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+from exchange.instructions import Side
+from openbell.clients.errors import InexpressibleError
+from openbell.clients.fix import FixClient
+from openbell.clients.fix_dialects import order_tags
+from openbell.clients.logins import Login
+from openbell.clients.order_entry import new_token
+from openbell.clients.orders.fix_updates import fix_update
+from openbell.clients.orders.request import OrderRequest, OrderUpdate
+from openbell.clients.orders.session import OrderSession, Sent
+
+# A replacement inherits the tags that it leaves out, so one that it drops must be sent as 0.
+_FIX_ZEROS = (110, 211, 8020, 9396)
+
+
+class FixOrderSession(OrderSession):
+    client: FixClient
+
+    def __init__(self, login: Login) -> None:
+        protocol: Literal["fix", "flite"] = "fix" if login.protocol == "fix" else "flite"
+        where: dict[str, Any] = {name: getattr(login, name) for name in Login._fields[:4]}
+        self.client = FixClient(
+            **where, protocol=protocol, version=login.fix_version, comp_id=login.comp_id
+        )
+
+    def enter(self, order: OrderRequest) -> Sent:
+        tags = _tags(order)
+        if tags.get(9140) == "Y":
+            del tags[9140]  # the default: without it, a plain order suits any venue
+        return self.client.enter(order.side.value, order.shares, order.symbol, None, tags=tags)
+
+    def cancel(self, token: str, leave: int, filled: int) -> Sent:
+        return self.client.cancel(token, leave=leave)
+
+    def replace(self, token: str, old: OrderRequest, new: OrderRequest) -> Sent:
+        had, tags = _tags(old), _tags(new)
+        dropped = {tag: "0" for tag in _FIX_ZEROS if tag in had}
+        if old.instructions.show and not new.instructions.show:
+            # Where a MaxFloor of 0 hides an order, one of its whole size shows it.
+            dropped[111] = str(new.shares) if new.venue == "nyse-mkt" else "0"
+        return self.client.replace(token, new.shares, None, tags=dropped | tags)
+
+    def mark(self, token: str, order: OrderRequest, side: Side) -> Sent:
+        return self.replace(token, order, replace(order, side=side))
+
+    def ping(self) -> Sent:
+        return self.client.status(new_token(), tags={55: "PING", 54: "1"})
+
+    def read(self, reply: Any) -> OrderUpdate | None:
+        return fix_update(reply)
+
+
+def _tags(order: OrderRequest) -> dict[int, str]:
+    instructions = order.instructions
+    if order.price is not None and order.price <= 0:
+        raise InexpressibleError("a FIX order's limit must be above 0")
+    if instructions.lifetime_ns:
+        instructions = replace(
+            instructions, lifetime_ns=0, expire_ns=order.now_ns + instructions.lifetime_ns
+        )
+    return order_tags(order.venue, instructions, order.side, order.shares, order.price or 0)
