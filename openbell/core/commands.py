@@ -10,14 +10,14 @@ from exchange.instructions import Peg, Role, Side, Tif
 from openbell.language.config import AccountConfig
 
 
-class Tagged(msgspec.Struct, frozen=True, omit_defaults=True, tag_field="command"):
-    pass
+class StoredCommand(msgspec.Struct, frozen=True, omit_defaults=True, tag_field="command"):
+    """The base of all commands. The tag names the command in the journal."""
 
 
 # The rest of the market
 
 
-class SetAwayQuote(Tagged, frozen=True, tag="set-away-quote"):
+class SetAwayQuote(StoredCommand, frozen=True, tag="set-away-quote"):
     symbol: str
     market: str
     bid: int
@@ -26,34 +26,34 @@ class SetAwayQuote(Tagged, frozen=True, tag="set-away-quote"):
     offer_size: int = 100
 
 
-class PrintAwaySale(Tagged, frozen=True, tag="print-away-sale"):
+class PrintAwaySale(StoredCommand, frozen=True, tag="print-away-sale"):
     symbol: str
     market: str
     shares: int
     price: int
 
 
-class Halt(Tagged, frozen=True, tag="halt"):
+class Halt(StoredCommand, frozen=True, tag="halt"):
     symbol: str
     reason: str = ""  # ITCH's code, such as T1
 
 
-class Resume(Tagged, frozen=True, tag="resume"):
+class Resume(StoredCommand, frozen=True, tag="resume"):
     symbol: str
 
 
-class SetPriceTest(Tagged, frozen=True, tag="set-price-test"):
+class SetPriceTest(StoredCommand, frozen=True, tag="set-price-test"):
     symbol: str
     on: bool
 
 
-class SetBands(Tagged, frozen=True, tag="set-bands"):
+class SetBands(StoredCommand, frozen=True, tag="set-bands"):
     symbol: str
     low: int
     high: int
 
 
-class DeclareDividend(Tagged, frozen=True, tag="declare-dividend"):
+class DeclareDividend(StoredCommand, frozen=True, tag="declare-dividend"):
     symbol: str
     cash: int = 0
     stock_basis_points: int = 0
@@ -62,38 +62,38 @@ class DeclareDividend(Tagged, frozen=True, tag="declare-dividend"):
 # The exchange itself
 
 
-class MoveClock(Tagged, frozen=True, tag="move-clock"):
+class MoveClock(StoredCommand, frozen=True, tag="move-clock"):
     now_ns: int
 
 
-class AddSymbols(Tagged, frozen=True, tag="add-symbols"):
-    """One that is listed already is left as it is."""
+class AddSymbols(StoredCommand, frozen=True, tag="add-symbols"):
+    """A symbol that is listed already is left as it is."""
 
     symbols: list[str]
 
 
-class AddAccount(Tagged, frozen=True, tag="add-account"):
+class AddAccount(StoredCommand, frozen=True, tag="add-account"):
     account: AccountConfig
     password_hash: str = ""  # `Core.execute` puts this in place of the password
 
 
-class BreakTrade(Tagged, frozen=True, tag="break-trade"):
+class BreakTrade(StoredCommand, frozen=True, tag="break-trade"):
     match: int
     reason: str = "E"  # OUCH's letter: E, C, S or X
 
 
-class Reset(Tagged, frozen=True, tag="reset"):
+class Reset(StoredCommand, frozen=True, tag="reset"):
     """Cancel every order, forget the rest of the market, and start a new session."""
 
     now_ns: int = 0  # if given, the clock is set to this, even if it is in the past
 
 
-# House orders. An owner comes into being with its first order. Its tokens are its own, and one
-# can be used again once its order is over.
+# House orders. An owner's account is created by its first order. Tokens are unique within an
+# owner, and one can be used again once its order is no longer open.
 
 
-class Instructions(msgspec.Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """The exchange's `Instructions`, with the port that the venue takes the order to come from."""
+class HouseInstructions(msgspec.Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """The exchange's `Instructions`, and the protocol and role that the venue is to assume."""
 
     protocol: str = "fix"
     role: Role = Role.MARKET_MAKER
@@ -121,54 +121,54 @@ class Instructions(msgspec.Struct, frozen=True, omit_defaults=True, kw_only=True
     options: dict[str, str | int] = {}
 
 
-class PlaceOrder(Tagged, frozen=True, tag="place-order"):
+class PlaceOrder(StoredCommand, frozen=True, tag="place-order"):
     owner: str
     token: str
     symbol: str
     side: Side
     shares: int
     price: int  # 0 for a market order
-    instructions: Instructions | None = None  # a plain order
+    instructions: HouseInstructions | None = None  # None for a plain order
 
 
-class CancelOrder(Tagged, frozen=True, tag="cancel-order"):
+class CancelOrder(StoredCommand, frozen=True, tag="cancel-order"):
     owner: str
     token: str
-    leave: int = 0  # the open shares that stay, in their place
+    leave: int = 0  # open shares to keep, without loss of priority
 
 
-class ReplaceOrder(Tagged, frozen=True, tag="replace-order"):
+class ReplaceOrder(StoredCommand, frozen=True, tag="replace-order"):
     owner: str
     token: str
     shares: int  # counting those already traded
     price: int
     new_token: str = ""  # if it is to change
-    instructions: Instructions | None = None  # if they are to change
-    requeue: bool = False  # it loses its place even where the venue would let it keep it
+    instructions: HouseInstructions | None = None  # if they are to change
+    requeue: bool = False  # lose time priority, even where the venue would keep it
 
 
-# The faults that change sequenced output. With no `account`, any client's order sets one off.
+# The faults that change sequenced output. With no `account`, they apply to any client's order.
 
 
-class RejectNextOrder(Tagged, frozen=True, tag="reject-next-order"):
-    fault_id: int  # the caller's, for `ClearFaults`
+class RejectNextOrder(StoredCommand, frozen=True, tag="reject-next-order"):
+    fault_id: int  # chosen by the caller, for `ClearFaults`
     account: str = ""
     count: int = 1
 
 
-class FillOnCancel(Tagged, frozen=True, tag="fill-on-cancel"):
+class FillOnCancel(StoredCommand, frozen=True, tag="fill-on-cancel"):
     fault_id: int
     account: str = ""
     count: int = 1
     shares: int = 0  # 0 for all that are open
 
 
-class SkipFixSequence(Tagged, frozen=True, tag="skip-fix-sequence"):
+class SkipFixSequence(StoredCommand, frozen=True, tag="skip-fix-sequence"):
     account: str
     count: int = 1
 
 
-class ClearFaults(Tagged, frozen=True, tag="clear-faults"):
+class ClearFaults(StoredCommand, frozen=True, tag="clear-faults"):
     fault_id: int = 0  # 0 for all
 
 

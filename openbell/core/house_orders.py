@@ -17,7 +17,7 @@ REPLAY = "REPLAY"
 
 _NAME = re.compile(r"[!-~]{1,64}")
 _KNOWN_TERMS = 1024  # for each owner
-_PLAIN = commands.Instructions()
+_PLAIN = commands.HouseInstructions()
 PROTOCOLS = ("ouch", "rash", "flite", "fix")
 _encode = msgspec.msgpack.Encoder().encode
 
@@ -65,7 +65,7 @@ class HouseOrders:
         return chain
 
 
-def _terms(owner: HouseAccount, asked: commands.Instructions) -> OrderAttributes:
+def _terms(owner: HouseAccount, asked: commands.HouseInstructions) -> OrderAttributes:
     key = _encode(asked)
     terms = owner.attribute_cache.get(key)
     if terms is None:
@@ -79,7 +79,7 @@ def _terms(owner: HouseAccount, asked: commands.Instructions) -> OrderAttributes
     return terms
 
 
-def _check_instructions(asked: commands.Instructions) -> None:
+def _check_instructions(asked: commands.HouseInstructions) -> None:
     if asked.protocol not in PROTOCOLS:
         raise ValueError(f"{asked.protocol!r} is not one of {', '.join(PROTOCOLS)}")
     for name in ("minimum", "show", "range", "discretion", "discretion_limit", "stop"):

@@ -8,7 +8,7 @@ from wired import Wired
 from exchange.commands import Halt, Resume
 from exchange.instructions import Role, Side
 from openbell.clients.gaps import Sequencer
-from openbell.core.commands import Instructions, PlaceOrder, SetAwayQuote, SetPriceTest
+from openbell.core.commands import HouseInstructions, PlaceOrder, SetAwayQuote, SetPriceTest
 from protocols.moldudp64 import END_OF_SESSION, header
 
 
@@ -37,7 +37,7 @@ def test_news_at_a_weekend_does_not_make_mondays_feed_run_backwards():
 
 
 def _short(token, price, **terms):
-    asked = Instructions(role=Role.NONE, **terms)
+    asked = HouseInstructions(role=Role.NONE, **terms)
     return PlaceOrder("HOUSE", token, "ZVZZT", Side.SHORT, 100, price, asked)
 
 

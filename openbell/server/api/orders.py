@@ -97,7 +97,7 @@ def _limit(price: int | None) -> int:
     return int(price or 0)
 
 
-def _instructions(server: Server, text: str) -> commands.Instructions:
+def _instructions(server: Server, text: str) -> commands.HouseInstructions:
     exchange = server.core.exchange
     now_ns = exchange.day.now_ns
     try:
@@ -112,7 +112,7 @@ def _instructions(server: Server, text: str) -> commands.Instructions:
             )
     except ValueError as error:
         raise OpenbellError(str(error)) from None
-    return commands.Instructions(**fields, firm=given.get("mpid", "").upper(), options=options)
+    return commands.HouseInstructions(**fields, firm=given.get("mpid", "").upper(), options=options)
 
 
 def _accounts(server: Server, name: str) -> list[Account]:

@@ -13,15 +13,15 @@ from gateways.accounts.account import ClientOrder
 from gateways.accounts.house import SERVICE
 from gateways.dispatcher import Dispatcher
 from gateways.tables.open_orders import OpenOrders
-from openbell.core.commands import CancelOrder, Command, Instructions, PlaceOrder
+from openbell.core.commands import CancelOrder, Command, HouseInstructions, PlaceOrder
 
 Execute = Callable[[Command], Reason | None]
 
 LISTING_MARKET = "NASDAQ"  # whose trade and quote reopen a halted symbol on EDGA
-RESTING = Instructions(tif=Tif.SYSTEM_DAY)
-HIDDEN = Instructions(tif=Tif.SYSTEM_DAY, hidden=True)
+RESTING = HouseInstructions(tif=Tif.SYSTEM_DAY)
+HIDDEN = HouseInstructions(tif=Tif.SYSTEM_DAY, hidden=True)
 # On every venue, RASH's midpoint peg stands for that venue's own midpoint order.
-MIDPOINT = Instructions(protocol="rash", tif=Tif.SYSTEM_DAY, peg=Peg.MIDPOINT)
+MIDPOINT = HouseInstructions(protocol="rash", tif=Tif.SYSTEM_DAY, peg=Peg.MIDPOINT)
 
 
 class HouseTrader:
@@ -33,17 +33,17 @@ class HouseTrader:
         self.dispatcher = dispatcher
         self.exchange = dispatcher.exchange
         local = Tif.LOCAL_IOC in self.exchange.venue.words.tifs.values()
-        self.immediate = Instructions(tif=Tif.LOCAL_IOC if local else Tif.IOC)
-        self._attributed: dict[str, Instructions] = {"": RESTING}
+        self.immediate = HouseInstructions(tif=Tif.LOCAL_IOC if local else Tif.IOC)
+        self._attributed: dict[str, HouseInstructions] = {"": RESTING}
 
-    def offers(self, asked: Instructions) -> bool:
+    def offers(self, asked: HouseInstructions) -> bool:
         """Whether the venue has this kind of order."""
         port = Port(self.owner, asked.protocol, self.owner[:4], Role.MARKET_MAKER)
         given = msgspec.to_builtins(asked)
         given.pop("protocol", None)
         return self.exchange.rules.order_type(load_instructions(port, given)).fault is None
 
-    def attributed(self, mpid: str) -> Instructions:
+    def attributed(self, mpid: str) -> HouseInstructions:
         """A resting order that shows its firm, where the venue can."""
         if mpid not in self._attributed:
             named = msgspec.structs.replace(RESTING, firm=mpid, attributable=True)
@@ -68,7 +68,7 @@ class HouseTrader:
         return isinstance(order, ClientOrder) and order.account is account
 
     def place(
-        self, token: str, ladder: Ladder, shares: int, price: int, asked: Instructions
+        self, token: str, ladder: Ladder, shares: int, price: int, asked: HouseInstructions
     ) -> Reason | None:
         """The price may be signed or not."""
         side, symbol = Side.BUY if ladder.sign > 0 else Side.SELL, ladder.book.symbol

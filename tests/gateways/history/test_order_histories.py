@@ -13,13 +13,13 @@ from openbell.core.trace import what_happened
 from openbell.server.api.describe import Describer
 
 KINDS = [
-    commands.Instructions(),
-    commands.Instructions(tif=Tif.IOC),
-    commands.Instructions(peg=Peg.MIDPOINT),
-    commands.Instructions(peg=Peg.PRIMARY, offset=-100),
-    commands.Instructions(show=100),
-    commands.Instructions(route="BSCN"),
-    commands.Instructions(minimum=1),
+    commands.HouseInstructions(),
+    commands.HouseInstructions(tif=Tif.IOC),
+    commands.HouseInstructions(peg=Peg.MIDPOINT),
+    commands.HouseInstructions(peg=Peg.PRIMARY, offset=-100),
+    commands.HouseInstructions(show=100),
+    commands.HouseInstructions(route="BSCN"),
+    commands.HouseInstructions(minimum=1),
 ]
 
 

@@ -11,7 +11,7 @@ from exchange.book.ladder import Ladder
 from exchange.day import Phase
 from exchange.instructions import Peg
 from exchange.prices import CENT, DOLLAR, ROUND_LOT, exists
-from openbell.core.commands import Instructions, PrintAwaySale, ReplaceOrder, SetAwayQuote
+from openbell.core.commands import HouseInstructions, PrintAwaySale, ReplaceOrder, SetAwayQuote
 from openbell.server.markets.house_trader import (
     HIDDEN,
     LISTING_MARKET,
@@ -224,7 +224,7 @@ class Stock:
         self._desk.execute(PrintAwaySale(self.book.symbol, market, self._size(), price))
 
 
-def _reserve(kind: Instructions) -> int:
+def _reserve(kind: HouseInstructions) -> int:
     return 5 * kind.show
 
 

@@ -10,14 +10,14 @@ from raw_wire import enter, login, packet
 
 from exchange.instructions import Side
 from openbell import FixClient, Ouch5Client, OuchClient, RashClient
-from openbell.core.commands import Instructions, PlaceOrder
+from openbell.core.commands import HouseInstructions, PlaceOrder
 from openbell.language import order_options
 from openbell.server.console import vocabulary, wiretap
 from openbell.server.console.routes import Console
 
 
 def place(server, token, side=Side.BUY, owner="CROWD", **terms):
-    order = PlaceOrder(owner, str(token), "ZVZZT", side, 100, 100_000, Instructions(**terms))
+    order = PlaceOrder(owner, str(token), "ZVZZT", side, 100, 100_000, HouseInstructions(**terms))
     assert server.execute(order) is None
 
 

@@ -1,0 +1,1 @@
+"""Read-only views of the exchange, for everything outside `core`. Start at `ExchangeView`."""

@@ -1,0 +1,125 @@
+"""The exchange as a whole: its session, symbols, books and trades."""
+
+from collections.abc import Callable, Mapping, Set
+from itertools import islice
+
+import msgspec
+
+from exchange.events import Event
+from exchange.rules.gauges import national_midpoint
+from gateways.order_faults import REJECT, OrderFault
+from openbell.clients.control import bodies, views
+from openbell.core.views import describe
+from openbell.core.views.accounts import AccountsView
+from openbell.core.views.books import BookView, DayView
+from openbell.core.views.depth import DepthView
+from openbell.core.views.house import HouseView
+from openbell.core.views.orders import OrdersView
+from openbell.core.wiring import Core
+
+
+class ExchangeView:
+    """It always shows the present. A `symbol` argument must be a key of `books`."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._exchange = core.exchange
+        self.venue = core.exchange.venue
+        self.day: DayView = core.exchange.day
+        self.books: Mapping[str, BookView] = core.exchange.books
+        self.services = [service.name for service in core.services]
+        self.accounts = AccountsView(core.dispatcher)
+        self.orders = OrdersView(core)
+
+    def house(self, owner: str) -> HouseView:
+        return HouseView(self._core.dispatcher, owner)
+
+    def depth(self, account: str) -> DepthView:
+        return DepthView(self._core.dispatcher, account)
+
+    def subscribe(self, listener: Callable[[Event], None]) -> None:
+        """Call `listener` with each event as it is delivered. It must not run a command."""
+        self._core.dispatcher.listeners.append(listener)
+
+    # The session
+
+    @property
+    def session(self) -> str:
+        return self._exchange.session
+
+    @property
+    def clock_mode(self) -> str:
+        return self._core.clock.mode
+
+    @property
+    def timestamp_ns(self) -> int:
+        """The market time from midnight, as messages carry it."""
+        return self._core.dispatcher.timestamp_ns
+
+    @property
+    def last_ref(self) -> int:
+        """The latest order reference number."""
+        return self._exchange.engine.refs
+
+    @property
+    def last_match(self) -> int:
+        return self._exchange.engine.matches
+
+    @property
+    def feed_sequence(self) -> int:
+        """The sequence number of this session's latest ITCH message."""
+        return self._core.feed.stream.count
+
+    def order_faults(self) -> list[views.Fault]:
+        return [_fault_view(fault) for fault in self._core.executor.order_faults.armed]
+
+    # Symbols
+
+    def symbol(self, symbol: str) -> views.Symbol:
+        return describe.symbol(self._exchange.books[symbol])
+
+    def order_book(self, symbol: str, depth: int, most_parts: int) -> views.OrderBook:
+        book = self._exchange.books[symbol]
+        return views.OrderBook(
+            **msgspec.structs.asdict(describe.symbol(book)),
+            bids=describe.levels(book.bids, depth, most_parts),
+            offers=describe.levels(book.offers, depth, most_parts),
+            waiting=[describe.order(each, self.venue) for each in book.held.oldest(most_parts)],
+        )
+
+    def away_bid(self, symbol: str, market: str) -> int:
+        """0 if that market has none."""
+        quote = self._exchange.books[symbol].bids.away.quotes.get(market)
+        return quote.price if quote is not None and quote.shares else 0
+
+    def national_midpoint(self, symbol: str) -> int:
+        return national_midpoint(self._exchange.books[symbol].bids)
+
+    # Trades
+
+    def trades(
+        self, symbol: str, limit: int, after: int = 0, most_entries: int = 0
+    ) -> list[views.Trade]:
+        """Newest first, back to match number `after`. An empty `symbol` means every symbol.
+
+        `most_entries`, if given, bounds how far back the order histories are searched.
+        """
+        book = self._exchange.books[symbol] if symbol else None
+        found = islice(self._core.histories.trades(book, after, most_entries), limit)
+        broken = self.broken_matches
+        return [describe.trade(now_ns, trade, trade.match in broken) for now_ns, trade in found]
+
+    def lacks_trades(self, after: int, most_entries: int) -> bool:
+        """Whether `trades` with these bounds would miss any, in whatever symbol."""
+        return self._core.histories.lacks_trades(after, most_entries)
+
+    @property
+    def broken_matches(self) -> Set[int]:
+        return self._core.executor.broken
+
+
+def _fault_view(armed: OrderFault) -> views.Fault:
+    fault: bodies.AnyFault = bodies.FillOnCancel(armed.account, armed.count, armed.shares)
+    if armed.kind == REJECT:
+        fault = bodies.RejectNextOrder(armed.account, armed.count)
+    return views.Fault(armed.fault_id, fault, armed.count)
