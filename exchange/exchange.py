@@ -7,7 +7,7 @@ from mypy_extensions import i64
 
 from exchange import commands, events, market_inputs, reasons
 from exchange.book.book import Book
-from exchange.book.order import Order, State, oldest_first
+from exchange.book.order import Order, Part, State, oldest_first
 from exchange.day import DAY_NS, NEVER, Calendar, Day, Phase, date_of
 from exchange.engine import Engine
 from exchange.events import Event, Placed
@@ -239,6 +239,18 @@ class Exchange:
             order.type.take_in_place(order, order.type.reach(order, part.ranked))
             self.engine.settle(order.book)
 
+    def fill_against(self, taker: Order, part: Part) -> None:
+        """Accept `taker` and fill it whole against `part`, passing over any orders ahead of it.
+
+        The venue checks nothing. This is for injected faults, and `part` must be large enough.
+        """
+        engine = self.engine
+        self.resolve(taker)
+        taker.ref = engine.next_ref()
+        engine.events.append(events.Accepted(taker, taker.ref))
+        engine.trade(taker, part, taker.open, unsigned(part.ranked))
+        engine.settle(taker.book)
+
     # The rest of the market
 
     def apply(self, command: commands.Command) -> None:
@@ -319,9 +331,13 @@ class Exchange:
         if phase is Phase.AFTER:
             self.engine.events.append(events.PhaseChanged(phase))
 
+    def end_day(self) -> None:
+        """Announce that the day is over, which ends every session. The books do not change."""
+        self.engine.events.append(events.DayEnded())
+
     def _next_day(self, midnight_ns: i64) -> None:
         self._set_time(midnight_ns - 1)
-        self.engine.events.append(events.DayEnded())
+        self.end_day()
         self._set_time(midnight_ns)
         self.day.begin()
         self.new_session()

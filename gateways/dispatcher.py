@@ -12,7 +12,6 @@ from exchange.day import DAY_NS
 from exchange.event_queue import Observer
 from exchange.events import (
     Added,
-    DayEnded,
     DayEvent,
     DayStarted,
     Event,
@@ -36,7 +35,7 @@ from gateways.tables.symbol_index import SymbolIndex
 from protocols.stream import Outbox
 
 
-class Interceptor:
+class FaultHooks:
     """What stands between clients and the exchange while a fault is set."""
 
     def before_enter(self, chain: ClientOrder) -> Reason | None:
@@ -69,7 +68,7 @@ class Dispatcher:
         self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
         # Each is given every event at once, while its chain still has the token of that moment.
         self.listeners: list[Callable[[Event], None]] = []
-        self.interceptor: Interceptor | None = None
+        self.fault_hooks: FaultHooks | None = None
         self.max_open_orders: i64 = sys.maxsize  # the most for each account
         self.on_open_orders: Callable[[Account], None] = lambda account: None  # over that
         self.now_ns: i64 = 0  # market time, as of the event being handed out
@@ -78,7 +77,7 @@ class Dispatcher:
         # How many have begun. A move of the clock over several days counts as one.
         self.sessions: i64 = 0
         self._replacement: ClientOrder | None = None
-        self._deliver()
+        self.deliver()
 
     @property
     def revision(self) -> i64:
@@ -94,7 +93,7 @@ class Dispatcher:
         self.real_ns = real_ns
         self.outbox.matches_reported = self.outbox.matches_made
         self.exchange.advance(now_ns)
-        self._deliver()
+        self.deliver()
 
     def revise(self, revision: int) -> None:
         """Answer as this revision does, from the next batch on."""
@@ -114,66 +113,63 @@ class Dispatcher:
         account = chain.account
         account.last_session = self.sessions
         account.open_orders.add(chain)
-        if self.interceptor is not None:
-            fault = self.interceptor.before_enter(chain) or fault
-        fault = fault or account.screen(chain)
+        if self.fault_hooks is not None:
+            fault = self.fault_hooks.before_enter(chain) or fault
+        fault = fault or account.check_order(chain)
         if account.open_orders.count > self.max_open_orders:
             fault = fault or account.over_open_orders()
         if fault is None:
             self.exchange.enter(chain)
         else:
             self.exchange.reject(chain, fault)
-        self._deliver()
+        self.deliver()
 
     def cancel(
         self, chain: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
     ) -> Reason | None:
-        if self.interceptor is not None and reason is reasons.BY_USER:
-            self.interceptor.before_cancel(chain)
-            self._deliver()
+        if self.fault_hooks is not None and reason is reasons.BY_USER:
+            self.fault_hooks.before_cancel(chain)
+            self.deliver()
         self.exchange.cancel(chain, leave, reason)
-        return self._deliver()
+        return self.deliver()
 
     def replace(self, chain: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:
         """If it succeeds, `chain` takes the token and terms of `new`."""
-        fault = chain.account.screen(new)
+        fault = chain.account.check_order(new)
         if fault is None:
             self._replacement = new
             self.exchange.replace(chain, new, requeue)
         else:
             self.exchange.refuse(chain, fault)
-        return self._deliver()
+        return self.deliver()
 
     def modify(self, chain: ClientOrder, side: Side, shares: i64) -> Reason | None:
         account = chain.account
         new = ClientOrder(
             account, chain.token, chain.book, side, shares, chain.price, chain.attributes
         )
-        fault = account.screen(new) if shares > chain.open + chain.spent else None
+        fault = account.check_order(new) if shares > chain.open + chain.spent else None
         if fault is None:
             self.exchange.modify(chain, side, shares)
         else:
             self.exchange.refuse(chain, fault)
-        return self._deliver()
+        return self.deliver()
 
     def trade_now(self, chain: ClientOrder) -> None:
         self.exchange.trade_now(chain)
-        self._deliver()
+        self.deliver()
 
     def apply(self, command: Command) -> None:
         self.exchange.apply(command)
-        self._deliver()
+        self.deliver()
 
     def end_day(self) -> None:
         """End every session now, as if the day were over."""
-        self.exchange.engine.events.append(DayEnded())
-        self._deliver()
+        self.exchange.end_day()
+        self.deliver()
 
-    def deliver(self) -> None:
-        """Hand out what a change made directly to the exchange has left."""
-        self._deliver()
-
-    def _deliver(self) -> Reason | None:
+    def deliver(self) -> Reason | None:
+        """Hand out the events of the last command. Returns why it was refused, if it was."""
         refusal = None
         self.outbox.matches_made = self.exchange.engine.matches
         while (event := self.exchange.engine.events.take()) is not None:
@@ -220,4 +216,4 @@ class Dispatcher:
         account.report(chain, event)
         self.histories.note(chain, event, self.now_ns)
         if not event.open:
-            account.retire(chain)
+            account.remove_order(chain)

@@ -1,14 +1,13 @@
-"""The faults that wait for a client's order or cancel."""
+"""Injected faults that wait for a client's next order or cancel."""
 
 from typing import Final
 
-from exchange import events
 from exchange.instructions import Role, Side
 from exchange.prices import unsigned
 from exchange.reasons import Cause, Reason
 from gateways.accounts.account import ClientOrder
 from gateways.accounts.house import HouseAccount, house_account
-from gateways.dispatcher import Dispatcher, Interceptor
+from gateways.dispatcher import Dispatcher, FaultHooks
 
 REJECT: Final = "reject"
 FILL_ON_CANCEL: Final = "fill-on-cancel"
@@ -21,52 +20,48 @@ class OrderFault:
         self.fault_id = fault_id
         self.kind = kind
         self.account = account  # empty for any
-        self.count = count  # times that it has still to go off
-        self.shares = shares
+        self.count = count  # how many more requests it applies to
+        self.shares = shares  # to fill; 0 for all that are open
 
 
-class OrderFaults(Interceptor):
-    """The dispatcher knows of it only while some trap is `armed`."""
+class OrderFaults(FaultHooks):
+    """The dispatcher calls these hooks only while some fault is pending."""
 
     def __init__(self, dispatcher: Dispatcher) -> None:
         self._dispatcher = dispatcher
-        self.armed: list[OrderFault] = []
+        self.pending: list[OrderFault] = []
 
-    def arm(self, traps: list[OrderFault]) -> None:
-        """These, in place of those before."""
-        self.armed = traps
-        self._dispatcher.interceptor = self if traps else None
+    def set_pending(self, faults: list[OrderFault]) -> None:
+        self.pending = faults
+        self._dispatcher.fault_hooks = self if faults else None
 
-    def _spring(self, kind: str, chain: ClientOrder) -> OrderFault | None:
-        if isinstance(chain.account, HouseAccount):
+    def _trigger(self, kind: str, order: ClientOrder) -> OrderFault | None:
+        """Find the first fault of this kind for the order's account, and count one use of it."""
+        if isinstance(order.account, HouseAccount):
             return None
-        for trap in self.armed:
-            if trap.kind == kind and chain.account.settings.is_called(trap.account):
-                trap.count -= 1
-                self.arm([other for other in self.armed if other.count])
-                return trap
+        for fault in self.pending:
+            if fault.kind == kind and order.account.settings.is_called(fault.account):
+                fault.count -= 1
+                self.set_pending([other for other in self.pending if other.count])
+                return fault
         return None
 
-    def before_enter(self, chain: ClientOrder) -> Reason | None:
-        return None if self._spring(REJECT, chain) is None else _REJECTED
+    def before_enter(self, order: ClientOrder) -> Reason | None:
+        return None if self._trigger(REJECT, order) is None else _REJECTED
 
-    def before_cancel(self, chain: ClientOrder) -> None:
-        if chain.part is not None and chain.book.trading:
-            trap = self._spring(FILL_ON_CANCEL, chain)
-            if trap is not None:
-                self._fill(chain, min(trap.shares or int(chain.open), int(chain.open)))
+    def before_cancel(self, order: ClientOrder) -> None:
+        if order.part is not None and order.book.trading:
+            fault = self._trigger(FILL_ON_CANCEL, order)
+            if fault is not None:
+                self._fill(order, min(fault.shares or int(order.open), int(order.open)))
 
-    def _fill(self, chain: ClientOrder, shares: int) -> None:
-        """A house order takes this one where it rests, passing over any that are ahead of it."""
-        exchange, house = self._dispatcher.exchange, house_account(self._dispatcher, "FAULT")
-        engine, side = exchange.engine, Side.SELL if chain.side is Side.BUY else Side.BUY
-        terms = house.terms("fix", Role.NONE, {})
-        while shares and (part := chain.front()) is not None:
+    def _fill(self, order: ClientOrder, shares: int) -> None:
+        """Send a house order against each of the order's parts in turn."""
+        house = house_account(self._dispatcher, "FAULT")
+        side = Side.SELL if order.side is Side.BUY else Side.BUY
+        attributes = house.terms("fix", Role.NONE, {})
+        while shares and (part := order.front()) is not None:
             size, price = min(shares, part.shares), unsigned(part.ranked)
-            taker = ClientOrder(house, b"fill-on-cancel", chain.book, side, size, price, terms)
-            exchange.resolve(taker)
-            taker.ref = engine.next_ref()
-            engine.events.append(events.Accepted(taker, taker.ref))
-            engine.trade(taker, part, size, price)
-            engine.settle(chain.book)
+            taker = ClientOrder(house, b"fill-on-cancel", order.book, side, size, price, attributes)
+            self._dispatcher.exchange.fill_against(taker, part)
             shares -= size

@@ -25,6 +25,14 @@ _OVER_NOTIONAL: Final = Reason(Cause.NOTIONAL_LIMIT, "", "over the account's lim
 _OVER_OPEN: Final = Reason(Cause.OPEN_ORDERS, "", "over the account's limit of {0} open orders")
 _OTHER_FIRM: Final = Reason(Cause.FIRM, "", "the account may not trade as firm {0!r}")
 
+# Why a trade is broken, by the letter that OUCH and RASH use.
+BREAK_REASONS: Final = {
+    "E": "clearly erroneous",
+    "C": "both sides agreed",
+    "S": "supervisory",
+    "X": "an outside party",
+}
+
 
 class OrderAttributes:
     """An order's instructions, as a gateway read them. A protocol adds the fields that it echoes.
@@ -107,11 +115,19 @@ class Account:
         """Tell the client what happened to one of its orders."""
         raise NotImplementedError
 
+    def report_break(self, match: int, reason: str) -> bool:
+        """Tell the client that a trade is broken. False if it was sent no fill with that number.
+
+        The fill is looked up in the stream that reported it. So almost nothing is kept for this
+        rare case, and the order is named as its owner knew it at the time.
+        """
+        return False
+
     def announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):
             self.used_tokens = UsedTokens()
             for chain in self.open_orders:
-                self.use_up(chain.token)
+                self.mark_used(chain.token)
 
     def enter_session(self) -> None:
         """`dispatcher.sessions` has gone up."""
@@ -128,20 +144,20 @@ class Account:
     def is_used(self, token: bytes) -> bool:
         return self.open_orders.has(token) or self.used_tokens.has(token)
 
-    def use_up(self, token: bytes) -> None:
+    def mark_used(self, token: bytes) -> None:
         self.used_tokens.claim(token)
 
-    def retire(self, chain: ClientOrder) -> None:
+    def remove_order(self, chain: ClientOrder) -> None:
         """The chain is finished, or is about to take a new token."""
         self.open_orders.remove(chain)
 
     def rename(self, chain: ClientOrder, token: bytes) -> None:
-        self.retire(chain)
+        self.remove_order(chain)
         self.previous_token, chain.token = chain.token, token
         self.open_orders.add(chain)
-        self.use_up(token)
+        self.mark_used(token)
 
-    def screen(self, chain: ClientOrder) -> Reason | None:
+    def check_order(self, chain: ClientOrder) -> Reason | None:
         """Why a new order or a replacement must not reach the exchange."""
         profile = self.settings
         if chain.attributes.fault is not None:

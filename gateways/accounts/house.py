@@ -55,7 +55,7 @@ class HouseAccount(Account):
     def over_open_orders(self) -> Reason | None:
         return None  # a low limit for clients must not thin out a demo or a replayed day
 
-    def use_up(self, token: bytes) -> None:
+    def mark_used(self, token: bytes) -> None:
         pass  # a replayed day has millions
 
 

@@ -110,9 +110,6 @@ class FixGateway:
             self._dispatcher.add(service, account)
         return cast(SessionAccount, accounts[service, profile.name])
 
-    def transact_time(self) -> str:
-        return self._reporter.transact_time()[3:-1]
-
     def _open(self, service: str, profile: AccountSettings) -> SessionAccount:
         dispatcher, comp_id = self._dispatcher, self._comp_id
         if service == "fix":

@@ -57,11 +57,11 @@ class FixAccount(SessionAccount):
         chain.side, chain.order_id = side, saved[0]
         return chain
 
-    def retire(self, chain: ClientOrder) -> None:
-        super().retire(chain)
-        self.use_up(chain.token)
+    def remove_order(self, chain: ClientOrder) -> None:
+        super().remove_order(chain)
+        self.mark_used(chain.token)
 
-    def use_up(self, token: bytes) -> None:
+    def mark_used(self, token: bytes) -> None:
         if not self.used_tokens.has(token):  # or its note would be lost
             self.used_tokens.add(token)
 
@@ -85,7 +85,7 @@ class FixAccount(SessionAccount):
             elif (refusal := self._change(message, token)) is not None:
                 self._refuse(message, refusal)
             if token:
-                self.use_up(token)
+                self.mark_used(token)
         self._request = None
 
     def _enter(self, message: Message, token: bytes) -> None:

@@ -79,7 +79,7 @@ class OrderStatuses:
         self._account.used_tokens.add(other, b">" + token)
 
     def latest(self, token: bytes) -> bytes:
-        while (note := self._account.used_tokens.note(token)).startswith(b">"):
+        while (note := self._account.used_tokens.value(token)).startswith(b">"):
             token = note[1:]
         return token
 
@@ -88,7 +88,7 @@ class OrderStatuses:
         chain = self._account.open_orders.get(token)
         if isinstance(chain, FixOrder):
             return chain.summary(status_of(chain.open, chain.filled), chain.open + chain.filled)
-        note = self._account.used_tokens.note(token)
+        note = self._account.used_tokens.value(token)
         if not note:
             return None
         rest = iter(note[2:])

@@ -5,6 +5,7 @@ from typing import Any
 from gateways.accounts.account import Account
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
+from gateways.fix.broken_trades import break_reports
 from protocols.fix.message import Message
 from protocols.fix.store import SessionStore
 from protocols.fix.values import FIX44
@@ -91,6 +92,12 @@ class SessionAccount(Account):
 
     def send(self, kind: str, body: str) -> None:
         self.store.report(kind, body, self.dispatcher.real_ns)
+
+    def report_break(self, match: int, reason: str) -> bool:
+        bodies = break_reports(self.store.sent, match, reason, self.dispatcher.now_ns, self.fix44)
+        for body in bodies:
+            self.send("8", body)
+        return bool(bodies)
 
     def logged_on(self, now_ns: int) -> None:
         self.dispatcher.recorder.add(("fix-logon", self.key))

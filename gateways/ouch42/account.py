@@ -178,6 +178,14 @@ class Ouch42Account(SoupAccount):
             out, now, chain.token, event.shares, event.price, flag, event.match
         )
 
+    def broken_trades(self, match: int, reason: str) -> list[bytes]:
+        now, messages = self.dispatcher.timestamp_ns, []
+        for packet in self.stream.search(match.to_bytes(8, "big"), *self.stream.pages_of(match)):
+            fill = ouch42.decode_outbound(packet[1:]) if packet[1:2] == b"E" else None
+            if isinstance(fill, ouch42.Executed) and fill.match_number == match:
+                messages.append(codec.encode(ouch42.BrokenTrade(now, fill.token, match, reason)))
+        return messages
+
     def cancel_rejected(self, chain: ClientOrder) -> None:
         self.stream.append(_cancel_reject(self.dispatcher.timestamp_ns, chain.token))
 

@@ -28,6 +28,8 @@ _modified: Final = codec.packer(ouch50.Modified, b"S")
 _priority_update: Final = codec.packer(ouch50.PriorityUpdate, b"S")
 _restated: Final = codec.packer(ouch50.Restated, b"S")
 
+_broken_trade: Final = codec.packer(ouch50.BrokenTrade)  # the message alone
+
 _CHANNELS: Final = 256
 _MARKET_PRICE: Final[i64] = ouch50.MARKET_PRICE
 
@@ -94,7 +96,7 @@ class NumberedAccount(SoupAccount):
     def highest_number(self, channel: int) -> int:
         return max(self.last_numbers[channel], self._carried.get(channel, [0])[-1])
 
-    def use_up(self, token: bytes) -> None:
+    def mark_used(self, token: bytes) -> None:
         pass
 
     def announce(self, event: events.DayEvent) -> None:
@@ -194,6 +196,28 @@ class NumberedAccount(SoupAccount):
         generated.write_executed(
             out, now, order.number, event.shares, event.price, flag, event.match, tail
         )
+
+    def broken_trades(self, match: int, reason: str) -> list[bytes]:
+        now, messages = self.dispatcher.timestamp_ns, []
+        for packet in self.stream.search(match.to_bytes(8, "big"), *self.stream.pages_of(match)):
+            fill = ouch50.decode_outbound(packet[1:]) if packet[1:2] == b"E" else None
+            if isinstance(fill, ouch50.Executed) and fill.match_number == match:
+                number, channel = fill.user_ref_num, fill.options.user_ref_idx or 0
+                cl_ord_id = self._find_cl_ord_id(channel, number, match).ljust(14).encode("latin-1")
+                fixed = _broken_trade(now, number, match, reason.encode(), cl_ord_id)
+                messages.append(fixed + TAILS[channel])
+        return messages
+
+    def _find_cl_ord_id(self, channel: int, number: int, match: int) -> str:
+        """Executed has no ClOrdID, so take it from the order's Accepted or Replaced."""
+        _, last_page = self.stream.pages_of(match)
+        for packet in self.stream.search(number.to_bytes(4, "big"), 0, last_page):
+            if packet[1:2] in (b"A", b"U"):
+                ack = ouch50.decode_outbound(packet[1:])
+                assert isinstance(ack, (ouch50.Accepted, ouch50.Replaced))
+                if (ack.user_ref_num, ack.options.user_ref_idx or 0) == (number, channel):
+                    return ack.cl_ord_id
+        return ""  # the order was entered in an earlier session
 
     def cancel_rejected(self, chain: ClientOrder) -> None:
         order, now = cast(Ouch50Order, chain), self.dispatcher.timestamp_ns

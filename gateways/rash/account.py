@@ -198,3 +198,11 @@ class RashAccount(SoupAccount):
         flag, match = codes.LIQUIDITY_FLAGS[event.liquidity], event.match % _NINE_DIGITS
         out, now = self.stream.next_record(), self._now_ms()
         generated.write_executed(out, now, chain.token, event.shares, event.price, flag, match)
+
+    def broken_trades(self, match: int, reason: str) -> list[bytes]:
+        now, number, messages = self._now_ms(), match % _NINE_DIGITS, []
+        for packet in self.stream.search(b"%09d" % number, *self.stream.pages_of(match)):
+            fill = rash.decode_outbound(packet[1:]) if packet[9:10] == b"E" else None
+            if isinstance(fill, rash.Executed) and fill.match_number == number:
+                messages.append(codec.encode(rash.BrokenTrade(now, fill.token, number, reason)))
+        return messages

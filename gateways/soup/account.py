@@ -18,7 +18,7 @@ from gateways.tables.attribute_cache import AttributeCache
 from gateways.tables.prefetch import FEWEST_ORDERS, Prefetcher
 from protocols.errors import ProtocolError
 from protocols.fields import read_u16
-from protocols.soupbintcp import Bounds, ServerSession
+from protocols.soupbintcp import Bounds, ServerSession, sequenced
 from protocols.stream import Stream
 
 
@@ -96,7 +96,7 @@ class SoupAccount(Account):
         """An invalid replacement cancels the order. One that cannot be cancelled now stands."""
         refusal = fault or self.dispatcher.replace(chain, new, True)
         if refusal is not None and self.dispatcher.cancel(chain) is not None:
-            self.use_up(new.token)
+            self.mark_used(new.token)
             self.rejected(new, refusal)
 
     def modify(self, token: bytes, letter: bytes, shares: i64, may_grow: bool) -> None:
@@ -123,6 +123,12 @@ class SoupAccount(Account):
         elif isinstance(event, events.Placed) and event.ranked:
             self.moved(chain, event)
 
+    def report_break(self, match: int, reason: str) -> bool:
+        messages = self.broken_trades(match, reason)
+        for message in messages:
+            self.stream.append(sequenced(message))
+        return bool(messages)
+
     def order_state(self, chain: ClientOrder, event: events.Placed) -> bytes:
         """For a protocol whose acknowledgement can say that the order is over."""
         if event.dead:
@@ -145,6 +151,10 @@ class SoupAccount(Account):
         raise NotImplementedError
 
     def executed(self, chain: ClientOrder, event: events.Executed) -> None:
+        raise NotImplementedError
+
+    def broken_trades(self, match: int, reason: str) -> list[bytes]:
+        """A Broken Trade message for each Executed in the stream that has this match number."""
         raise NotImplementedError
 
     def cancel_rejected(self, chain: ClientOrder) -> None:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from mypy_extensions import i64
 
 from gateways.accounts.selection import Key, Selection
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 
 if TYPE_CHECKING:
     from gateways.accounts.account import ClientOrder
@@ -79,7 +79,7 @@ class OpenOrders:
         return self.get(token) is not None
 
     def get(self, token: bytes) -> ClientOrder | None:
-        return self._find(token, code_of(token, 0, len(token)))
+        return self._find(token, hash_token(token, 0, len(token)))
 
     def _find(self, token: bytes, code: i64) -> ClientOrder | None:
         chain = self.bucket(code)
@@ -89,7 +89,7 @@ class OpenOrders:
 
     def add(self, chain: ClientOrder) -> None:
         """Under its present token, in place of any other that has it."""
-        chain.code = code_of(chain.token, 0, len(chain.token))
+        chain.code = hash_token(chain.token, 0, len(chain.token))
         namesake = self._find(chain.token, chain.code)
         if namesake is not None:
             self.remove(namesake)

@@ -16,7 +16,7 @@ from exchange.book.ladder import Ladder
 from gateways.accounts.account import ClientOrder
 from gateways.tables.open_orders import OpenOrders
 from gateways.tables.symbol_index import SymbolIndex
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 from protocols.fields import read_u16
 
 FEWEST_ORDERS: Final = 5_000  # fewer than these stay in the cache anyway
@@ -45,7 +45,7 @@ class Prefetcher:
         """From the packet at `at`. Gives where the run ends."""
         count: i64 = 0
         while count < _RUN_REQUESTS and at + _TOKEN_END <= len(data):
-            self._codes[count] = code_of(data, at + _TOKEN_AT, at + _TOKEN_END)
+            self._codes[count] = hash_token(data, at + _TOKEN_AT, at + _TOKEN_END)
             self._stocks[count] = 0
             if data[at + _TYPE_AT] == ord("O") and at + self._stock_at + 8 <= len(data):
                 self._stocks[count] = read_i64_be(data, at + self._stock_at)

@@ -18,7 +18,7 @@ _LOW_FACTOR: Final[i64] = randbits(30) | 0x4000_0001
 _LAST_FACTOR: Final[i64] = 0x7FEB_352D  # known to spread well, as one drawn by chance may not
 
 
-def code_of(data: bytes, start: i64, end: i64) -> i64:
+def hash_token(data: bytes, start: i64, end: i64) -> i64:
     """32 bits for the token in `data[start:end]`, which is taken eight bytes at a time."""
     code = _START ^ (end - start)
     if end - start < 8:

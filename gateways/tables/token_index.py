@@ -11,7 +11,7 @@ from librt.strings import BytesWriter
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 from protocols.fields import write_u16
 
 _SHARDS: Final = 64
@@ -21,7 +21,7 @@ _PLACE_BITS: Final = 38
 
 def _hash(data: bytes, start: i64, end: i64) -> i64:
     """30 bits: a shard's number, and a mark."""
-    return code_of(data, start, end) >> 2
+    return hash_token(data, start, end) >> 2
 
 
 class _Shard:

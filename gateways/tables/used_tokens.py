@@ -71,7 +71,7 @@ class UsedTokens:
         self._page.truncate(0)
         self._firsts.clear()
 
-    def note(self, token: bytes) -> bytes:
+    def value(self, token: bytes) -> bytes:
         """The token's newest note; empty if it has none, or is not here."""
         return self._others.get(token) or b""
 

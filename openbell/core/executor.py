@@ -12,7 +12,8 @@ from exchange.events import Broken
 from exchange.exchange import MAX_SYMBOLS
 from exchange.reasons import Reason
 from exchange.reset import reset
-from gateways import broken_trades, order_faults
+from gateways import order_faults
+from gateways.accounts.account import BREAK_REASONS
 from gateways.fix.session_account import SessionAccount
 from openbell.core import commands, house_orders
 from openbell.errors import OpenbellError
@@ -93,12 +94,12 @@ class Executor:
     def dump(self) -> dict[str, Any]:
         """What commands leave that is in no book, account, directory or clock."""
         armed = [
-            [t.fault_id, t.kind, t.account, t.count, t.shares] for t in self.order_faults.armed
+            [t.fault_id, t.kind, t.account, t.count, t.shares] for t in self.order_faults.pending
         ]
         return {"traps": armed, "broken": sorted(self.broken), "resets": self.resets}
 
     def load(self, saved: dict[str, Any]) -> None:
-        self.order_faults.arm([order_faults.OrderFault(*row) for row in saved["traps"]])
+        self.order_faults.set_pending([order_faults.OrderFault(*row) for row in saved["traps"]])
         self.broken, self.resets = set(saved["broken"]), saved["resets"]
 
     # The rest of the market
@@ -151,7 +152,7 @@ class Executor:
             self._core.fix.account("drop", profile)
 
     def _break_trade(self, c: commands.BreakTrade) -> None:
-        if c.reason not in broken_trades.REASONS:
+        if c.reason not in BREAK_REASONS:
             raise ValueError(f"{c.reason!r} is not a reason for a break; use E, C, S or X")
         if c.match in self.broken:
             raise ValueError(f"trade {c.match} is broken already")
@@ -159,22 +160,17 @@ class Executor:
             raise ValueError(f"no trade has the match number {c.match}")
         dispatcher = self._dispatcher
         locate = self._core.feed.printed(c.match)
-        broken = broken_trades.Break(
-            c.match, c.reason, dispatcher.timestamp_ns, self._core.fix.transact_time()
-        )
-        for account in dispatcher.accounts.values():
-            broken.prepare(account)
-        if not (locate or broken.packets or broken.reports):
+        told = [account.report_break(c.match, c.reason) for account in dispatcher.accounts.values()]
+        if not (locate or any(told)):
             raise ValueError(f"match {c.match} is not a trade that this session has reported")
         self.broken.add(c.match)
-        broken.send()
         self._exchange.engine.events.append(Broken(c.match, locate))
         dispatcher.deliver()
 
     def _reset(self, c: commands.Reset) -> None:
         if c.now_ns and not 365 * DAY_NS <= c.now_ns < _END_OF_TIME_NS:
             raise ValueError("a time must be between 1971 and 2100")
-        self.order_faults.arm([])
+        self.order_faults.set_pending([])
         if c.now_ns:
             self._core.clock.set(c.now_ns, self._dispatcher.real_ns)
         reset(self._exchange, c.now_ns or self._exchange.day.now_ns, self.next_mark())
@@ -193,11 +189,11 @@ class Executor:
         if c.count < 1 or shares < 0:
             raise ValueError("a fault's count is at least 1, and its shares are not negative")
         trap = order_faults.OrderFault(c.fault_id, kind, c.account, c.count, shares)
-        self.order_faults.arm([*self.order_faults.armed, trap])
+        self.order_faults.set_pending([*self.order_faults.pending, trap])
 
     def _clear_faults(self, c: commands.ClearFaults) -> None:
-        self.order_faults.arm(
-            [trap for trap in self.order_faults.armed if c.fault_id not in (0, trap.fault_id)]
+        self.order_faults.set_pending(
+            [trap for trap in self.order_faults.pending if c.fault_id not in (0, trap.fault_id)]
         )
 
     def _skip_fix_sequence(self, c: commands.SkipFixSequence) -> None:

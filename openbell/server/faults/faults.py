@@ -29,7 +29,7 @@ class Faults:
         self._on_connections: dict[int, bodies.AnyFault] = {}
 
     def listed(self) -> list[views.Fault]:
-        found = [_trap_view(trap) for trap in self._server.core.executor.order_faults.armed]
+        found = [_trap_view(trap) for trap in self._server.core.executor.order_faults.pending]
         for fault_id, fault in self._on_connections.items():
             left = 1 if isinstance(fault, bodies.CutConnection) else None
             found.append(views.Fault(fault_id, fault, left))
@@ -65,7 +65,9 @@ class Faults:
 
     def clear(self, fault_id: int = 0) -> None:
         """One, or with no number, all."""
-        if any(fault_id in (0, t.fault_id) for t in self._server.core.executor.order_faults.armed):
+        if any(
+            fault_id in (0, t.fault_id) for t in self._server.core.executor.order_faults.pending
+        ):
             self._server.execute(commands.ClearFaults(fault_id))
         self.lift(fault_id)
 

@@ -10,7 +10,7 @@ from gateways.accounts.account import ClientOrder
 from gateways.accounts.house import house_account
 from gateways.tables.open_orders import OpenOrders
 from gateways.tables.prefetch import FEWEST_ORDERS, Prefetcher
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 
 
 def chain_maker():
@@ -40,7 +40,7 @@ def test_it_agrees_with_a_dict_in_what_it_finds_and_in_its_order():
 def test_tokens_with_one_hash_keep_their_own_orders():
     by_code = {}
     for token in (b"%d" % number for number in range(10**7)):
-        if (twin := by_code.setdefault(code_of(token, 0, len(token)), token)) != token:
+        if (twin := by_code.setdefault(hash_token(token, 0, len(token)), token)) != token:
             break
     make, live = chain_maker(), OpenOrders()
     live.add(first := make(token))
@@ -53,7 +53,7 @@ def test_tokens_with_one_hash_keep_their_own_orders():
 @pytest.mark.parametrize("form", [b"%d", b"%014d", b"%-14d", b"%14X", b"%x-order-of-today"])
 def test_tokens_that_count_upwards_spread_over_the_buckets(form):
     tokens = [form % number for number in range(20_000)]
-    buckets = Counter(code_of(token, 0, len(token)) % 2**15 for token in tokens)
+    buckets = Counter(hash_token(token, 0, len(token)) % 2**15 for token in tokens)
     assert max(buckets.values()) <= 14  # by chance, one key in 10**12 gives more
 
 

@@ -5,14 +5,14 @@ import subprocess
 import sys
 from collections import Counter
 
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 
 PROGRAM = """
 import hashlib, json
 from gateways.accounts.account import ClientOrder
 from gateways.accounts.house import house_account
 from gateways.tables.token_index import TokenIndex
-from gateways.tables.token_hash import code_of
+from gateways.tables.token_hash import hash_token
 from exchange.instructions import Side
 from openbell.core.wiring import Core
 from openbell.language.config import Config
@@ -26,7 +26,7 @@ for token in tokens[:500]:
     account.open_orders.add(ClientOrder(account, token, book, Side.BUY, 1, 1, terms))
     notes.put(token, token[-3:])
 kept = notes.dump() + b"".join(chain.token for chain in account.open_orders)
-together = [token.decode() for token in tokens if code_of(token, 0, 14) % 256 == 0]
+together = [token.decode() for token in tokens if hash_token(token, 0, 14) % 256 == 0]
 print(json.dumps([hashlib.sha256(kept).hexdigest(), together]))
 """
 
@@ -36,5 +36,5 @@ def test_tokens_that_share_a_bucket_in_one_process_spread_out_in_the_next():
     (kept, together), (kept_again, together_again) = map(json.loads, runs)
     assert kept == kept_again
     assert len(together) > 50 > len(set(together) & set(together_again))
-    buckets = Counter(code_of(token.encode(), 0, 14) % 256 for token in together)
+    buckets = Counter(hash_token(token.encode(), 0, 14) % 256 for token in together)
     assert max(buckets.values()) < 20

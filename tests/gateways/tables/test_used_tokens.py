@@ -11,7 +11,7 @@ def test_it_agrees_with_a_dict_on_any_bytes_as_it_grows_and_through_a_snapshot()
     random, table, model = Random(1), UsedTokens(), {}
     for step in range(12_000):
         token = bytes(random.choices(b"\xff\xfe\xc3\xbf\x00ab", k=random.randint(0, 5)))
-        assert (table.has(token), table.note(token)) == (token in model, model.get(token, b""))
+        assert (table.has(token), table.value(token)) == (token in model, model.get(token, b""))
         if random.random() < 0.5:
             model[token] = random.choice([b"", b"\xff\xfe", b"%d" % step])
             table.add(token, model[token])

@@ -165,4 +165,4 @@ def test_a_fill_on_cancel_passes_over_those_ahead_and_leaves_them_trading(venue)
     assert alice.ouch(cancel("a")) == [like("E", shares=100, price=TEN), like("C")]
     do(wired, house("taker", Side.SELL))
     assert not wired.core.dispatcher.accounts["house", "HOUSE"].open_orders
-    assert wired.core.dispatcher.interceptor is None
+    assert wired.core.dispatcher.fault_hooks is None
