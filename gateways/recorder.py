@@ -1,6 +1,6 @@
 """What clients did in the current batch, noted for a journal.
 
-Each entry is a tuple in the shape of its record in `openbell.store.records`.
+Each entry is a tuple in the shape of its record in `openbell.core.recovery.entries`.
 """
 
 from __future__ import annotations

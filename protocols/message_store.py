@@ -1,10 +1,10 @@
-"""Where streams put their older records. The server supplies files; these are in memory."""
+"""Where streams keep their older records: the interface, and a store in memory."""
 
 from typing import Protocol
 
 
 class MessageFile(Protocol):
-    """Bytes that are only added to. It lasts as long as some stream refers to it."""
+    """Pages, which are only ever added. It lasts as long as some stream refers to it."""
 
     @property
     def number(self) -> int: ...
@@ -13,9 +13,9 @@ class MessageFile(Protocol):
     def size(self) -> int: ...
 
     def put(self, page: bytes) -> int:
-        """Gives the page's place."""
+        """Gives the page's position."""
 
-    def get(self, place: int, size: int) -> bytes: ...
+    def get(self, position: int, size: int) -> bytes: ...
 
 
 class MessageStore(Protocol):
@@ -38,8 +38,8 @@ class MemoryMessageFile:
         self._data += page
         return len(self._data) - len(page)
 
-    def get(self, place: int, size: int) -> bytes:
-        return bytes(self._data[place : place + size])
+    def get(self, position: int, size: int) -> bytes:
+        return bytes(self._data[position : position + size])
 
 
 class MemoryMessageStore:
@@ -47,4 +47,4 @@ class MemoryMessageStore:
         return MemoryMessageFile()
 
     def file(self, number: int) -> MessageFile:
-        raise LookupError("shelves in memory outlive no process")
+        raise LookupError("a snapshot cannot name a file in memory")

@@ -1,8 +1,22 @@
-"""Sequenced messages that outlive a connection.
+"""Streams: sequenced messages that outlive a connection.
 
-A record is a 2-byte length and that many bytes, which is the shape of both a SoupBinTCP packet
-and a MoldUDP64 block, so stored bytes go to the wire as they are. A stream keeps its newest
-records in memory, and puts each full page of them on a shelf that many streams share.
+A *stream* is all the messages of one session, numbered from 1. A connection only has a `Reader`, a
+position in it, so a replay is the same code as live traffic.
+
+- A *record* is a 2-byte length and that many bytes. That is the shape of both a SoupBinTCP packet
+  and a MoldUDP64 block, so stored bytes go to the wire as they are.
+- The *tail* is the newest records, in memory. When it is full it becomes a *page* in a message file
+  that many streams share.
+- A *lasting* stream outlives the trading day, as a FIX session's does. Its oldest records can
+  *expire*, and the rest keep their numbers and offsets.
+- A record is *appended* during a batch, *sealed* when the batch ends, and *released* once the
+  batch is in the journal.
+
+Invariants:
+
+- expired <= released <= sealed <= count.
+- A reader gets only released records, and is never among the expired ones.
+- A record never changes, and never spans two pages.
 """
 
 from bisect import bisect_left, bisect_right
@@ -18,16 +32,16 @@ from protocols.message_store import MemoryMessageFile, MemoryMessageStore, Messa
 
 PAGE_BYTES: Final = 16_384
 _READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
-_LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting shelf, before it is worth replacing
+_LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting file, before it is worth replacing
 
 
 class Outbox:
-    """Holds back what a batch appended to any stream: first it is sealed, and then released."""
+    """Seals and releases all the streams of a batch together, and gives them their files."""
 
-    def __init__(self, storage: MessageStore | None = None) -> None:
-        self.store: MessageStore = storage or MemoryMessageStore()
+    def __init__(self, store: MessageStore | None = None) -> None:
+        self.store: MessageStore = store or MemoryMessageStore()
         self.checksums = False  # whether streams keep one, which only a journal needs
-        # Match numbers: the highest that a record may name yet, and the highest that no more will.
+        # For finding a trade's report: the latest match number, and the latest reported in full.
         self.matches_made: i64 = 0
         self.matches_reported: i64 = 0
         self.waiting: list[Stream] = []
@@ -35,31 +49,31 @@ class Outbox:
         self.day_file = self.store.new_file()
         self.lasting_file = self.store.new_file()  # for streams that outlive their day
         self.lasting: dict[Stream, None] = {}
-        self._unused_bytes = 0  # of the lasting shelf
+        self._unused_bytes = 0  # of the lasting file
 
     def start_day(self) -> None:
-        """New streams get a new shelf, so that the old one can go when its streams do."""
+        """New streams get a new file, so that the old one can go when its streams do."""
         self.day_file = self.store.new_file()
 
-    def let_go(self, stream: "Stream") -> None:
-        """A lasting stream is over. Whoever is still reading it keeps its shelf."""
+    def drop(self, stream: "Stream") -> None:
+        """A lasting stream is over. Whoever is still reading it keeps its file."""
         del self.lasting[stream]
-        self.note_unused(stream.stored_bytes)
+        self.add_unused(stream.stored_bytes)
 
-    def note_unused(self, size_bytes: int) -> None:
-        """Once half of the lasting shelf is unused, copying the rest costs less than it frees."""
+    def add_unused(self, size_bytes: int) -> None:
+        """Once half of the lasting file is unused, copying the rest costs less than it frees."""
         self._unused_bytes += size_bytes
         if self._unused_bytes >= max(_LEAST_UNUSED_BYTES, self.lasting_file.size // 2):
             self._compact()
 
-    def take_stock(self) -> None:
-        """After a snapshot is loaded. One of format 1 has a lasting shelf for each session."""
+    def count_unused(self) -> None:
+        """After a snapshot is loaded. One of format 1 has a lasting file for each session."""
         if any(stream.file is not self.lasting_file for stream in self.lasting):
             self._compact()
         else:
             used_bytes = sum([stream.stored_bytes for stream in self.lasting])
             self._unused_bytes = 0
-            self.note_unused(self.lasting_file.size - used_bytes)
+            self.add_unused(self.lasting_file.size - used_bytes)
 
     def _compact(self) -> None:
         self.lasting_file, self._unused_bytes = self.store.new_file(), 0
@@ -87,32 +101,29 @@ class Outbox:
 
 
 class Stream:
-    """One session's records, numbered from 1. An offset counts bytes from the first record.
-
-    The first records of a lasting stream can expire. The rest keep their numbers and offsets.
-    """
+    """One session's records. An offset counts bytes from the start of record 1."""
 
     def __init__(self, session: str, outbox: Outbox, lasting: bool = False) -> None:
         self.session = session
         self.count = 0
         self.released = 0
         self.ended = False
-        # Replaced and never changed, since a reader may leave as it is woken.
+        # The list is replaced and never changed in place, since a reader may close when woken.
         self.readers: list[Reader] = []
         self.file: MessageFile = outbox.lasting_file if lasting else outbox.day_file
         self._outbox = outbox
-        self._waiting = False
+        self._in_batch = False
         self._sealed = 0
         self._sealed_size = 0
         self._released_size = 0
         # For each page and then for the tail: its first record's number, and its offset.
         self._firsts = [1]
         self._starts = [0]
-        self._places: list[int] = []  # of each page on the shelf
+        self._positions: list[int] = []  # of each page in the file
         # The outbox's match numbers as each page ended; none for those loaded from a snapshot.
         self._matches_made: list[int] = []
         self._matches_reported: list[int] = []
-        # A writer can only be read whole, so it holds no more than what has yet to join the tail.
+        # A BytesWriter can only be read whole, so it holds only the records not yet in the tail.
         self._writer = BytesWriter()
         self._tail: list[bytes] = []  # in pieces, until someone reads it
         self._tail_start: i64 = 0
@@ -140,27 +151,27 @@ class Stream:
 
     def next_record(self) -> BytesWriter:
         """Where the caller is to write one whole record, at once."""
-        if not self._waiting:
-            self._wait()
+        if not self._in_batch:
+            self._join_batch()
         elif len(self._writer) >= 4 * PAGE_BYTES:
-            self._turn_page()
+            self._write_page()
         self.count += 1
         return self._writer
 
     def end(self) -> None:
         self.ended = True
-        if not self._waiting:
-            self._wait()
+        if not self._in_batch:
+            self._join_batch()
 
-    def _wait(self) -> None:
-        self._waiting = True
+    def _join_batch(self) -> None:
+        self._in_batch = True
         self._outbox.waiting.append(self)
-        # Between batches where it can be, so that a reader who keeps up gets each in one piece.
+        # A page is best ended between batches: a reader who keeps up then gets each in one piece.
         if self._tail_end - self._tail_start >= PAGE_BYTES:
-            self._turn_page()
+            self._write_page()
 
-    def _turn_page(self) -> None:
-        self._places.append(self.file.put(self._whole_tail()))
+    def _write_page(self) -> None:
+        self._positions.append(self.file.put(self._whole_tail()))
         self._matches_made.append(self._outbox.matches_made)
         self._matches_reported.append(self._outbox.matches_reported)
         self._firsts.append(self.count + 1)
@@ -168,7 +179,7 @@ class Stream:
         self._tail_start = self._size
         self._tail.clear()
 
-    def _gather(self) -> None:
+    def _extend_tail(self) -> None:
         if not len(self._writer):
             return
         piece = self._writer.getvalue()
@@ -179,17 +190,18 @@ class Stream:
             self._checksum = crc32(piece, self._checksum)
 
     def _whole_tail(self) -> bytes:
-        self._gather()
+        self._extend_tail()
         self._tail = [b"".join(self._tail)]
         return self._tail[0]
 
     def seal(self) -> int:
-        self._waiting = False
+        self._in_batch = False
         self._sealed, self._sealed_size = self.count, self._size
-        self._gather()
+        self._extend_tail()
         return self._checksum
 
     def release(self) -> None:
+        assert self.released <= self._sealed <= self.count
         self.released, self._released_size = self._sealed, self._sealed_size
         for reader in self.readers:
             reader.wake()
@@ -198,10 +210,10 @@ class Stream:
         """The bytes of one page that lie between two offsets."""
         base = self._starts[index]
         start = max(start, base)
-        if index == len(self._places):
+        if index == len(self._positions):
             return self._whole_tail()[start - base : end - base]
         end = min(end, self._starts[index + 1])
-        return self.file.get(self._places[index] + start - base, end - start)
+        return self.file.get(self._positions[index] + start - base, end - start)
 
     def offset(self, sequence: int) -> int:
         """Where a record starts, or would start if it is the next one."""
@@ -218,9 +230,9 @@ class Stream:
 
     def between(self, start: int, end: int) -> bytes:
         if end == self._tail_end and self._tail and end - start == len(self._tail[-1]):
-            return self._tail[-1]  # all that a reader who keeps up wants
+            return self._tail[-1]  # the last batch, which is all that a reader who keeps up wants
         if start >= self._tail_start:
-            return self._page(len(self._places), start, end)
+            return self._page(len(self._positions), start, end)
         first, after = bisect_right(self._starts, start) - 1, bisect_right(self._starts, end - 1)
         return b"".join([self._page(index, start, end) for index in range(first, after)])
 
@@ -231,14 +243,14 @@ class Stream:
 
     def pages_of(self, match: int) -> tuple[int, int]:
         """The first and the last page that can report a trade."""
-        loaded = len(self._places) - len(self._matches_made)
+        loaded = len(self._positions) - len(self._matches_made)
         earlier = bisect_left(self._matches_made, match)
         last = loaded + bisect_left(self._matches_reported, match)
         return loaded + earlier if earlier else 0, last
 
     def search(self, needle: bytes, first: int = 0, last: int | None = None) -> Iterator[bytes]:
         """The payload of each record that holds these bytes, newest first, on some pages or all."""
-        for index in range(len(self._places) if last is None else last, first - 1, -1):
+        for index in range(len(self._positions) if last is None else last, first - 1, -1):
             page = self._page(index, 0, self._size)
             if needle in page:
                 for payload in reversed(payloads(page)):
@@ -251,29 +263,32 @@ class Stream:
         self._firsts = [count + 1]
 
     def expire(self, count: int) -> None:
-        """Forget the released records up to this number. No reader may still be among them."""
-        assert self.expired < count <= self.count
+        """Forget the records up to this number."""
+        assert count <= self.count
+        assert all(reader.sequence > count for reader in self.readers)
+        if count <= self.expired:
+            return
         cut, stored_bytes = self.offset(count + 1), self.stored_bytes
         index = bisect_right(self._starts, cut) - 1  # of the first page that stays
         if self._outbox.checksums:
             for old in range(index + 1):
                 self._expired_checksum = crc32(self._page(old, 0, cut), self._expired_checksum)
         into_page = cut - self._starts[index]
-        if index == len(self._places):
+        if index == len(self._positions):
             self._tail, self._tail_start = [self._whole_tail()[into_page:]], cut
         else:
-            self._places[index] += into_page
+            self._positions[index] += into_page
         self._firsts = [count + 1, *self._firsts[index + 1 :]]
         self._starts = [cut, *self._starts[index + 1 :]]
-        self._places = self._places[index:]
-        dropped = max(0, len(self._matches_made) - len(self._places))
+        self._positions = self._positions[index:]
+        dropped = max(0, len(self._matches_made) - len(self._positions))
         del self._matches_made[:dropped], self._matches_reported[:dropped]
-        self._outbox.note_unused(stored_bytes - self.stored_bytes)
+        self._outbox.add_unused(stored_bytes - self.stored_bytes)
 
-    def move_to(self, shelf: MessageFile) -> None:
-        pages = range(len(self._places))
-        self._places = [shelf.put(self._page(index, 0, self._size)) for index in pages]
-        self.file = shelf
+    def move_to(self, file: MessageFile) -> None:
+        pages = range(len(self._positions))
+        self._positions = [file.put(self._page(index, 0, self._size)) for index in pages]
+        self.file = file
 
     def release_file(self) -> None:
         """Nobody will read it again, so it must not keep a file open while it awaits collection."""
@@ -290,14 +305,18 @@ class Stream:
             "shelf": self.file.number,
             "firsts": self._firsts,
             "starts": self._starts,
-            "places": self._places,
+            "places": self._positions,
             "tail": self._whole_tail(),
         }
 
     def load(self, saved: dict[str, Any]) -> None:
         self.session, self.ended = saved["session"], saved["ended"]
         self.file = self._outbox.store.file(saved["shelf"])
-        self._firsts, self._starts, self._places = saved["firsts"], saved["starts"], saved["places"]
+        self._firsts, self._starts, self._positions = (
+            saved["firsts"],
+            saved["starts"],
+            saved["places"],
+        )
         self._writer, self._tail = BytesWriter(), [saved["tail"]]
         self._tail_start = self._starts[-1]
         self._tail_end = self._tail_start + len(self._tail[0])
@@ -314,12 +333,13 @@ class Stream:
 
 
 class Reader:
-    """A place in a stream. A reader that falls behind costs no memory: the stream has it all."""
+    """A position in a stream. A reader that falls behind costs no memory: the stream has it all."""
 
     def __init__(self, stream: Stream, sequence: int, wake: Callable[[], None]) -> None:
         self.stream = stream
         self.sequence = sequence
         self.wake = wake
+        assert sequence > stream.expired
         self._offset = stream.offset(sequence)
         stream.readers = [*stream.readers, self]
 

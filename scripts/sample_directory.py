@@ -16,7 +16,7 @@ sys.path.append(str(TESTS / "support"))
 
 from kept import Floor, Kept, MemoryDisk, queues, sent  # noqa: E402
 
-from openbell.store.records import FORMAT  # noqa: E402
+from openbell.store.origin import FORMAT  # noqa: E402
 
 _BEFORE_SNAPSHOT, _AFTER_SNAPSHOT = 280, 35
 

@@ -14,15 +14,17 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from openbell.core.recovery.exports import FeedSessions, TradeWriter
+from openbell.core.recovery.rerun import bare_settings, first_core
 from openbell.core.wiring import Core
 from openbell.errors import OpenbellError
 from openbell.store.checkpoints import journal_start
 from openbell.store.disk import OsDisk, explain
 from openbell.store.journal import JournalReader
 from openbell.store.message_files import DiskMessageStore
-from openbell.store.rerun import ORIGIN, bare_settings, first_core, read_origin, rerun
+from openbell.store.origin import ORIGIN, read_origin
+from openbell.store.rerun import rerun
 from openbell.store.snapshots import load_snapshot
-from openbell.store.trades import TradeWriter
 from protocols.stream import Reader, Stream
 
 
@@ -45,23 +47,6 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-class _Sessions:
-    """It holds on to one feed only, since each keeps a file open."""
-
-    def __init__(self, wanted: str) -> None:
-        self.names: list[str] = []
-        self.lines: list[str] = []
-        self.chosen: Stream | None = None
-        self._wanted = wanted
-
-    def note(self, feed: Stream) -> None:
-        ending = "" if feed.ended else ", not ended"
-        self.names.append(feed.session)
-        self.lines.append(f"session {feed.session}: {feed.count:,} feed messages{ending}")
-        if self._wanted in ("", feed.session):
-            self.chosen = feed
-
-
 def _replay(options: argparse.Namespace, exports: ExitStack) -> list[str]:
     disk = OsDisk(options.directory)
     core, first = _first_core(disk)
@@ -72,19 +57,18 @@ def _replay(options: argparse.Namespace, exports: ExitStack) -> list[str]:
     if trades_path:
         file = exports.enter_context(trades_path.open("w", newline=""))
         trades = TradeWriter(core, file, options.session)
-        core.dispatcher.listeners.append(trades)
-    sessions = _Sessions(options.session)
-    core.feed.on_session_end = sessions.note
+    sessions = FeedSessions(core, options.session)
     reader = JournalReader(disk, first)
     rerun(core, reader)
-    sessions.note(core.feed.stream)
+    sessions.finish()
     if sessions.chosen is None:
-        names = ", ".join(sessions.names)
+        names = ", ".join(name for name, _, _ in sessions.found)
         raise OpenbellError(f"no session is called {options.session!r}; there are {names}")
     lines = [f"replayed {reader.number - first:,} batches to the same bytes that were sent"]
     if first > 1:
         lines.append(f"the journal is kept from batch {first:,}")
-    lines += sessions.lines
+    for name, count, ended in sessions.found:
+        lines.append(f"session {name}: {count:,} feed messages{'' if ended else ', not ended'}")
     if itch_path:
         _write_day(sessions.chosen, itch_path)
         lines.append(f"wrote session {sessions.chosen.session} to {options.itch}")
@@ -98,9 +82,9 @@ def _first_core(disk: OsDisk) -> tuple[Core, int]:
     if ORIGIN not in disk.names():
         raise OpenbellError(f"{disk.path} is not an openbell data directory: it has no {ORIGIN}")
     origin = read_origin(disk)
-    history = DiskMessageStore()
-    core = first_core(origin, bare_settings(origin), history)
-    return core, load_snapshot(disk, journal_start(disk), core, history)[0]
+    messages = DiskMessageStore()
+    core = first_core(origin, bare_settings(origin), messages)
+    return core, load_snapshot(disk, journal_start(disk), core, messages)[0]
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from protocols.stream import Stream
 
 
 def streams(core: Core) -> list[Stream]:
-    """Those that a client could still ask for after a restart."""
+    """The streams that a client could still ask for after a restart."""
     found = [core.feed.stream]
     for account in core.dispatcher.accounts.values():
         if isinstance(account, SoupAccount):
@@ -26,20 +26,31 @@ def streams(core: Core) -> list[Stream]:
     return found
 
 
+def message_file_sizes(core: Core) -> dict[int, int]:
+    """Of those that a snapshot needs, by number."""
+    outbox = core.dispatcher.outbox
+    used = [outbox.day_file, outbox.lasting_file, *(stream.file for stream in streams(core))]
+    return {file.number: file.size for file in used}
+
+
+def market_day(core: Core) -> int:
+    return core.exchange.day.now_ns // DAY_NS
+
+
 def dump(core: Core) -> dict[str, Any]:
     """Between batches."""
     accounts, outbox = core.dispatcher.accounts.values(), core.dispatcher.outbox
-    # Orders share their terms, so each kind of order is described once.
+    # Many orders share their attributes, so each such kind of order is described once.
     kinds: list[list[Any]] = []
     numbers: dict[tuple[int, int], int] = {}
 
-    def describe(order: Order) -> list[Any]:
-        chain = cast(ClientOrder, order)
-        number = numbers.setdefault((id(chain.attributes), id(chain.instructions)), len(kinds))
+    def describe(described: Order) -> list[Any]:
+        order = cast(ClientOrder, described)
+        number = numbers.setdefault((id(order.attributes), id(order.instructions)), len(kinds))
         if number == len(kinds):
-            asked = snapshot.dump_instructions(chain.instructions)
-            kinds.append([chain.account.key, chain.attributes.dump(), asked])
-        return [number, chain.token, chain.notional, chain.dump()]
+            instructions = snapshot.dump_instructions(order.instructions)
+            kinds.append([order.account.key, order.attributes.dump(), instructions])
+        return [number, order.token, order.notional, order.dump()]
 
     added = core.dispatcher.registry.added_accounts()
     return {
@@ -59,8 +70,8 @@ def dump(core: Core) -> dict[str, Any]:
 
 
 def _dump_account(account: Account) -> dict[str, Any]:
-    live = [chain.token for chain in account.open_orders]
-    named = {"service": account.key[0], "profile": account.settings.dump(), "live": live}
+    tokens = [order.token for order in account.open_orders]
+    named = {"service": account.key[0], "profile": account.settings.dump(), "live": tokens}
     return named | account.dump()
 
 
@@ -69,7 +80,7 @@ def revision_of(saved: dict[str, Any]) -> int:
 
 
 def load(core: Core, saved: dict[str, Any]) -> None:
-    """Into a new core with no accounts, whose storage has the snapshot's shelves."""
+    """Into a new core with no accounts, whose message store has the snapshot's files."""
     dispatcher, outbox = core.dispatcher, core.dispatcher.outbox
     dispatcher.revision = revision_of(saved)
     outbox.day_file, outbox.lasting_file = map(outbox.store.file, saved["open_shelves"])
@@ -77,34 +88,34 @@ def load(core: Core, saved: dict[str, Any]) -> None:
     accounts = []
     for state in saved["accounts"]:
         account = core.set_account(state["service"], load_account_settings(state["profile"]))
-        outbox.release()  # its greeting, which the saved stream replaces
+        outbox.release()  # its first message, which the saved stream replaces
         account.load(state)
         accounts.append(account)
     kinds = [_load_kind(core, *kind) for kind in saved["kinds"]]
-    chains: dict[Account, dict[bytes, ClientOrder]] = {account: {} for account in accounts}
+    orders: dict[Account, dict[bytes, ClientOrder]] = {account: {} for account in accounts}
     namesakes: list[ClientOrder] = []  # see `gateways.accounts.displaced`
 
     def remake(described: list[Any], book: Book, side: Side) -> Order:
         number, token, notional, rest = described
-        account, terms, instructions = kinds[int(number)]
-        chain = account.load_order(token, book, side, terms, rest)
-        if chains[account].setdefault(token, chain) is not chain:
-            namesakes.append(chain)
-        chain.instructions, chain.notional = instructions, notional
-        return chain
+        account, attributes, instructions = kinds[int(number)]
+        order = account.load_order(token, book, side, attributes, rest)
+        if orders[account].setdefault(token, order) is not order:
+            namesakes.append(order)
+        order.instructions, order.notional = instructions, notional
+        return order
 
     snapshot.load(core.exchange, saved["exchange"], remake)
-    for chain in namesakes:
-        if chain.ref > chains[chain.account][chain.token].ref:
-            chains[chain.account][chain.token] = chain
+    for order in namesakes:
+        if order.ref > orders[order.account][order.token].ref:
+            orders[order.account][order.token] = order
     # A mass cancel goes through an account's orders in this order.
     for account, state in zip(accounts, saved["accounts"], strict=True):
         for token in state["live"]:
-            account.open_orders.add(chains[account][token])
+            account.open_orders.add(orders[account][token])
     dispatcher.now_ns = core.exchange.day.now_ns
     dispatcher.timestamp_ns = dispatcher.now_ns % DAY_NS
-    for profile in map(load_account_settings, saved["added_accounts"]):
-        dispatcher.registry.add(profile)
+    for added in map(load_account_settings, saved["added_accounts"]):
+        dispatcher.registry.add(added)
     dispatcher.max_open_orders, dispatcher.sessions = saved["open_orders"], saved.get("sessions", 0)
     core.feed.load(saved["feed"])
     core.fix.load(saved["fix"])
@@ -112,14 +123,19 @@ def load(core: Core, saved: dict[str, Any]) -> None:
     core.clock.moved = saved["clock_moved"]
 
 
+def finish_load(core: Core) -> None:
+    """Once the streams have been checked, since this may move them to another file."""
+    core.dispatcher.outbox.count_unused()
+
+
 def _load_kind(
-    core: Core, key: list[str], sent: list[Any], asked: dict[str, Any]
+    core: Core, key: list[str], sent: list[Any], saved: dict[str, Any]
 ) -> tuple[Account, OrderAttributes, Instructions]:
     account = core.dispatcher.accounts[key[0], key[1]]
-    terms = account.load_attributes(sent)
-    instructions = snapshot.load_instructions(terms.instructions.port, asked)
+    attributes = account.load_attributes(sent)
+    instructions = snapshot.load_instructions(attributes.instructions.port, saved)
     return (
         account,
-        terms,
-        terms.instructions if instructions == terms.instructions else instructions,
+        attributes,
+        attributes.instructions if instructions == attributes.instructions else instructions,
     )

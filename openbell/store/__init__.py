@@ -1,1 +1,1 @@
-"""The data directory: a journal of inputs, snapshots, and the history of what was sent."""
+"""The data directory: a journal of inputs, snapshots, and the messages that were sent."""

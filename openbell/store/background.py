@@ -1,7 +1,8 @@
 """Has a snapshot written by another process while matching goes on.
 
-A follower costs the server no pause, but has to do all of its work again. A fork has the state at
-once, but stops the server while its page tables are copied, and then at each page that it writes.
+A *follower* is a new process that loads the last snapshot and re-runs the journal. It costs the
+server no pause, but repeats all its work. A *fork* has the state at once, but stops the server
+while its page tables are copied, and again at each page that the server writes.
 """
 
 import gc
@@ -32,32 +33,32 @@ _RUN_FOLLOWER = (
 _POLL_S = 0.02
 _PATIENCE_S = 10
 _LEAST_CPU_SHARE = 0.25
-_PACE_TICKS = 10
-_FLAT_OUT_BYTES = 500_000  # in those ticks
+_RATE_TICKS = 10
+_SATURATED_BYTES = 500_000  # in those ticks
 _QUEUED_BATCH_BYTES = 2048
 
 
-class Pace:
+class JournalRate:
     """How the journal has grown in the last few ticks."""
 
     def __init__(self) -> None:
-        self._marks: deque[tuple[int, int]] = deque(maxlen=_PACE_TICKS + 1)
+        self._samples: deque[tuple[int, int]] = deque(maxlen=_RATE_TICKS + 1)
 
     def note(self, batches: int, size_bytes: int) -> None:
-        self._marks.append((batches, size_bytes))
+        self._samples.append((batches, size_bytes))
 
-    def is_flat_out(self) -> bool:
-        """Much input in large batches, so it is queueing already and a pause does not show.
+    def is_saturated(self) -> bool:
+        """Whether input is queueing already, so that a fork's pause would not show.
 
-        Small batches cost the server system calls that a follower is spared, so it keeps up.
+        Only large batches count. A follower keeps up with small ones, as it makes no system calls.
         """
-        (old_batches, old_bytes), (batches, size_bytes) = self._marks[0], self._marks[-1]
+        (old_batches, old_bytes), (batches, size_bytes) = self._samples[0], self._samples[-1]
         queued_bytes = (batches - old_batches) * _QUEUED_BATCH_BYTES
-        return size_bytes - old_bytes >= max(_FLAT_OUT_BYTES, queued_bytes)
+        return size_bytes - old_bytes >= max(_SATURATED_BYTES, queued_bytes)
 
 
-class Background:
-    """A thread waits for the writer and names its file, since the disk may keep either waiting."""
+class BackgroundSnapshot:
+    """A thread waits for the writer and renames its file, so that matching waits for neither."""
 
     def __init__(self, snapshot: Snapshot, fork: bool) -> None:
         self.is_follower = not fork
@@ -67,7 +68,7 @@ class Background:
         self._snapshot = snapshot
         self._abandoned = Event()
         self._fork = _Fork(snapshot) if fork else None
-        self._thread = Thread(target=self._see_through, name="snapshot", daemon=True)
+        self._thread = Thread(target=self._supervise, name="snapshot", daemon=True)
         self._thread.start()
 
     def is_running(self) -> bool:
@@ -77,7 +78,7 @@ class Background:
         self._abandoned.set()
         self._thread.join()
 
-    def _see_through(self) -> None:
+    def _supervise(self) -> None:
         try:
             writer = self._fork or _Follower(self._snapshot)
             while not writer.is_done():
@@ -118,23 +119,23 @@ class _Follower:
             process_group=0,  # Ctrl-C is for the server
         )
         assert self._process.stdin is not None
-        self._lifeline = self._process.stdin
+        self._stdin = self._process.stdin
         with suppress(OSError):  # if it has ended already, `is_done` says why
-            self._lifeline.write(msgspec.json.encode(snapshot.boundary) + b"\n")
-            self._lifeline.flush()
+            self._stdin.write(msgspec.json.encode(snapshot.boundary) + b"\n")
+            self._stdin.flush()
             os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
             if sys.platform == "linux":  # so that it gives up a core the moment another wants it
                 os.sched_setscheduler(self._process.pid, os.SCHED_IDLE, os.sched_param(0))
 
     def is_done(self) -> bool:
-        """Raises OSError if it never will be."""
+        """Raises OSError if it has failed."""
         status = self._process.poll()
         if status is None:
             return False
-        self._let_go()
+        self._close_stdin()
         if status:
-            said = self._errors.read(0, self._errors.size()).decode(errors="replace").splitlines()
-            raise OSError(0, said[-1] if said else f"its writer ended with status {status}")
+            errors = self._errors.read(0, self._errors.size()).decode(errors="replace").splitlines()
+            raise OSError(0, errors[-1] if errors else f"its writer ended with status {status}")
         return True
 
     def is_starved(self) -> bool:
@@ -152,11 +153,11 @@ class _Follower:
     def kill(self) -> None:
         self._process.kill()
         self._process.wait()
-        self._let_go()
+        self._close_stdin()
 
-    def _let_go(self) -> None:
+    def _close_stdin(self) -> None:
         with suppress(OSError):
-            self._lifeline.close()
+            self._stdin.close()
 
 
 class _Fork:
@@ -169,7 +170,7 @@ class _Fork:
             _write_as_child(snapshot, file)
 
     def is_done(self) -> bool:
-        """Raises OSError if it never will be."""
+        """Raises OSError if it has failed."""
         pid, status = os.waitpid(self._pid, os.WNOHANG)
         if pid and (code := os.waitstatus_to_exitcode(status)):
             cause = os.strerror(code) if 0 < code < _CHILD_BUG else "its writer failed"

@@ -20,7 +20,7 @@ class Checkpoint(NamedTuple):
     name: str
     next_batch: int
     day: int
-    shelves: frozenset[int]
+    message_files: frozenset[int]
 
 
 class _Clock(msgspec.Struct):
@@ -29,7 +29,7 @@ class _Clock(msgspec.Struct):
 
 class _Summary(msgspec.Struct):
     next_batch: int
-    shelves: dict[int, int]
+    shelves: dict[int, int]  # the stored name of the message files' sizes
     exchange: _Clock
 
 
@@ -62,16 +62,16 @@ class Checkpoints:
         read = [_summarise(read_whole(disk, name)) for name in checkpoint_names(disk)]
         self._kept = [each for each in read if each is not None]
 
-    def shelves(self) -> set[int]:
-        """Those whose history files must stay."""
-        return {number for each in self._kept for number in each.shelves}
+    def message_files(self) -> set[int]:
+        """The numbers of those that must stay."""
+        return {number for each in self._kept for number in each.message_files}
 
     def wants(self, day: int) -> bool:
-        """Whether this date has yet to have one."""
+        """Whether this date has none yet."""
         return self._days is not None and (not self._kept or self._kept[-1].day != day)
 
     def drop_from(self, batch: int) -> None:
-        """A re-run from `batch` remakes only the history in use, so later checkpoints must go."""
+        """A re-run from `batch` remakes only the files in use, so later checkpoints must go."""
         while self._kept and self._kept[-1].next_batch > batch:
             self._disk.remove(self._kept.pop().name)
             self._disk.sync()

@@ -13,29 +13,31 @@ from threading import Thread
 
 import msgspec
 
+from openbell.core import state
+from openbell.core.recovery.rerun import bare_settings, first_core
 from openbell.errors import OpenbellError
 from openbell.store.disk import File, OsDisk, OsFile, explain
 from openbell.store.journal import JournalReader
 from openbell.store.message_files import DiskMessageStore
-from openbell.store.rerun import bare_settings, first_core, read_origin, rerun
+from openbell.store.origin import read_origin
+from openbell.store.rerun import rerun
 from openbell.store.snapshots import (
     UNFINISHED,
     Boundary,
-    file_sizes,
     latest_start,
     load_snapshot,
     write_snapshot,
 )
 
 
-class _WrittenFile(OsFile):
+class _ComparingFile(OsFile):
     def write(self, offset: int, data: bytes) -> None:
         if self.read(offset, len(data)) != data:
             raise OpenbellError(f"{self._name} differs from the re-run at byte {offset}")
 
 
-class _WrittenDisk(OsDisk):
-    """The server has been here first, so to write is only to compare."""
+class _ComparingDisk(OsDisk):
+    """The server has written the message files already, so a write only compares."""
 
     def __init__(self, path: Path, boundary: Boundary) -> None:
         super().__init__(path)
@@ -45,21 +47,21 @@ class _WrittenDisk(OsDisk):
         path = self.path / name
         if writing and name not in self._relied_on and not path.exists():
             return self.scratch()  # its streams ended, and then a restart removed it
-        return _WrittenFile(path.open("rb", buffering=0), str(path))
+        return _ComparingFile(path.open("rb", buffering=0), str(path))
 
 
 def follow(path: Path, boundary: Boundary, file: File) -> None:
-    disk, history = _WrittenDisk(path, boundary), DiskMessageStore()
-    history.writable = disk
+    disk, messages = _ComparingDisk(path, boundary), DiskMessageStore()
+    messages.writable = disk
     origin = read_origin(disk)
-    core = first_core(origin, bare_settings(origin), history)
-    # To read all of the history each time would make every snapshot slower than the last.
-    first, _ = load_snapshot(disk, latest_start(disk), core, history, check_history=False)
+    core = first_core(origin, bare_settings(origin), messages)
+    # To read every sent message each time would make every snapshot slower than the last.
+    first, _ = load_snapshot(disk, latest_start(disk), core, messages, check_messages=False)
     reader = JournalReader(disk, first, until=boundary.next_batch)
     rerun(core, reader)
     if reader.number != boundary.next_batch:
         raise OpenbellError(f"the journal does not end before batch {boundary.next_batch}")
-    if file_sizes(core, history) != boundary.shelves:
+    if state.message_file_sizes(core) != boundary.file_sizes:
         raise OpenbellError("the re-run's history is not the size of the server's")
     write_snapshot(disk, file, core, boundary)
 

@@ -1,4 +1,16 @@
-"""The journal's files. Batches are numbered from 1, and each file is named for its first."""
+"""The journal: a record of each batch's inputs, from which everything else can be made again.
+
+A *batch* is the input that was handled together, such as one read from a socket. Batches are
+numbered from 1. Each file is named for its first batch, and each snapshot starts a new file. A
+*torn* record is one that a crash cut short.
+
+Invariants:
+
+- A batch is written, and with `fsync` synced, before any of its output leaves.
+- The files follow on with no gap: each starts at the batch after the last one's end.
+- Only the last record of the last file may be torn. Any other bad record is damage, and is refused.
+- A record is never changed. A torn one is cut off, since nobody was told of it.
+"""
 
 import logging
 import re
@@ -7,9 +19,10 @@ from collections.abc import Iterator
 import msgspec
 
 from exchange import revisions
+from openbell.core.recovery.entries import Batch
 from openbell.errors import OpenbellError
 from openbell.store.disk import Disk, read_whole
-from openbell.store.records import HEADER_BYTES, Batch, claimed_end, header, payload_at
+from openbell.store.records import HEADER_BYTES, claimed_end, header, payload_at
 
 log = logging.getLogger("openbell")
 
@@ -34,12 +47,12 @@ def check_revision(revision: int, where: object) -> None:
 
 
 class JournalReader:
-    """Gives the batches from number `first` on. Its fields say how far it has come."""
+    """Gives the batches from number `first` on. Its fields say how far it has read."""
 
     def __init__(self, disk: Disk, first: int, until: int | None = None) -> None:
         self._disk = disk
         self._until = until  # the first batch of a file, at which to stop
-        self.number = first  # of the batch being handled, and in the end of the next one
+        self.number = first  # of the batch just given; at the end, of the next to be written
         self.name = journal_name(first)
         self.offset = 0
         self.size_bytes = 0  # of all the batches read
@@ -127,8 +140,10 @@ class JournalWriter:
         self.unsynced = False
 
     def start_file(self) -> None:
+        """At a snapshot, between batches."""
+        assert not self.unsynced, "a batch would be left unsynced in the last file"
         self._snapshot_at_bytes = self.written_bytes
         self._file = self._disk.open(journal_name(self.number), writing=True)
         self.name, self._offset = journal_name(self.number), 0
         if self._fsync:
-            self._disk.sync()
+            self._disk.sync()  # or a power cut could take the new file's name, and all in it

@@ -32,7 +32,7 @@ class SessionStore:
         """Start both directions again from 1. While `connected`, only the session may do this."""
         self.version = version
         self.expected = 1
-        self._outbox.let_go(self.sent)
+        self._outbox.drop(self.sent)
         self.sent = Stream(self.sent.session, self._outbox, lasting=True)
 
     def resume(self, version: str, expected: int, count: int) -> None:
@@ -41,7 +41,7 @@ class SessionStore:
         self.sent.start_after(count)
 
     def close(self) -> None:
-        self._outbox.let_go(self.sent)
+        self._outbox.drop(self.sent)
         self.sent.release_file()
 
     def heartbeat(self, number: int, time: str) -> bytes:

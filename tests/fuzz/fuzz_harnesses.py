@@ -19,8 +19,8 @@ from exchange.day import DAY_NS
 from feeds.mold import MoldPublisher
 from openbell.errors import OpenbellError
 from openbell.store.journal import JournalReader
+from openbell.store.origin import read_origin
 from openbell.store.records import HEADER_BYTES, claimed_end, header
-from openbell.store.rerun import read_origin
 from openbell.tools.scenarios.parser import parse
 from protocols.session import SECOND_NS
 

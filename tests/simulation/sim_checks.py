@@ -9,10 +9,12 @@ from sim_sessions import fix_essence, fix_fields
 from exchange.events import DayEnded
 from gateways.fix.session_account import SessionAccount
 from gateways.soup.account import SoupAccount
+from openbell.core.recovery.rerun import first_core
 from openbell.core.settings import Settings
 from openbell.store.journal import JournalReader
 from openbell.store.message_files import DiskMessageStore
-from openbell.store.rerun import first_core, read_origin, rerun
+from openbell.store.origin import read_origin
+from openbell.store.rerun import rerun
 from protocols.fix.message import SESSION_TYPES
 from protocols.stream import payloads
 

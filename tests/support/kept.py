@@ -15,6 +15,7 @@ from wired import Wired
 
 from exchange.instructions import Side
 from openbell.core import commands, state
+from openbell.core.recovery.rerun import first_core
 from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
 from openbell.language.config import AccountConfig, Config
@@ -22,7 +23,8 @@ from openbell.store.checkpoints import journal_start
 from openbell.store.directory import DataDirectory
 from openbell.store.journal import JournalReader
 from openbell.store.message_files import DiskMessageStore
-from openbell.store.rerun import first_core, read_origin, rerun
+from openbell.store.origin import read_origin
+from openbell.store.rerun import rerun
 from openbell.store.snapshots import load_snapshot
 
 

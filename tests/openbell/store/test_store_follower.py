@@ -160,18 +160,18 @@ def test_a_follower_that_gets_too_little_time_gives_way_to_a_fork(tmp_path, fork
 
 def test_a_follower_ends_with_its_server(tmp_path):
     os.mkfifo(tmp_path / "openbell.json")  # which it would wait for ever to read
-    boundary = b'{"next_batch": 1, "shelves": {}, "relied_on": []}\n'
+    boundary = b'{"next_batch": 1, "file_sizes": {}, "relied_on": []}\n'
     command = [sys.executable, "-P", "-m", "openbell.store.follower", tmp_path, "1"]
     ended = subprocess.run(command, input=boundary, capture_output=True, timeout=30)
     assert (ended.returncode, ended.stdout, ended.stderr) == (1, b"", b"")
 
 
 @pytest.mark.parametrize(
-    ("batches", "size_bytes", "flat_out"),
+    ("batches", "size_bytes", "saturated"),
     [(20, 300_000, True), (1000, 70_000, False), (1, 10_000, False)],
 )
-def test_only_much_input_in_large_batches_is_flat_out(batches, size_bytes, flat_out):
-    pace = background.Pace()
+def test_only_much_input_in_large_batches_is_saturated(batches, size_bytes, saturated):
+    rate = background.JournalRate()
     for tick in range(30):
-        pace.note(tick * batches, tick * size_bytes)
-    assert pace.is_flat_out() == flat_out
+        rate.note(tick * batches, tick * size_bytes)
+    assert rate.is_saturated() == saturated

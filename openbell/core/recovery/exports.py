@@ -1,4 +1,4 @@
-"""Trades as CSV."""
+"""What `openbell replay` takes from a re-run: its feed sessions, and its trades as CSV."""
 
 import csv
 from typing import TextIO
@@ -11,6 +11,7 @@ from exchange.prices import dollars
 from gateways.accounts.account import ClientOrder
 from openbell.core.wiring import Core
 from openbell.language.values import format_market_time
+from protocols.stream import Stream
 
 _PARTY = ("port", "account", "firm", "token")
 COLUMNS = [
@@ -19,14 +20,34 @@ COLUMNS = [
 ]
 
 
-def inert(text: bytes) -> str:
+class FeedSessions:
+    """A re-run's sessions. Only the `chosen` one's messages are kept, as each holds a file."""
+
+    def __init__(self, core: Core, wanted: str) -> None:
+        self.found: list[tuple[str, int, bool]] = []  # name, messages, and whether it ended
+        self.chosen: Stream | None = None  # the one that is wanted, or else the last
+        self._feed = core.feed
+        self._wanted = wanted
+        core.feed.on_session_end = self._add
+
+    def finish(self) -> None:
+        """Count the session that is under way too."""
+        self._add(self._feed.stream)
+
+    def _add(self, stream: Stream) -> None:
+        self.found.append((stream.session, stream.count, stream.ended))
+        if self._wanted in ("", stream.session):
+            self.chosen = stream
+
+
+def _escape(text: bytes) -> str:
     """Percent-encoded, so that no spreadsheet finds a formula or a separator in it."""
     quoted = quote(text.rstrip(b" "), safe="")
     return f"%2D{quoted[1:]}" if quoted.startswith("-") else quoted
 
 
 class TradeWriter:
-    """A listener. `session` picks one out; if it is empty, all are written."""
+    """Writes each trade from now on. `session` picks one out; if it is empty, all are written."""
 
     def __init__(self, core: Core, file: TextIO, session: str) -> None:
         self.count = 0
@@ -35,8 +56,9 @@ class TradeWriter:
         self._session = core.exchange.session
         self._csv = csv.writer(file, lineterminator="\n")
         self._csv.writerow(COLUMNS)
+        core.dispatcher.listeners.append(self._see)
 
-    def __call__(self, event: events.Event) -> None:
+    def _see(self, event: events.Event) -> None:
         if isinstance(event, events.DayStarted):
             self._session = event.session
         elif self._wanted not in ("", self._session):
@@ -47,8 +69,8 @@ class TradeWriter:
             bought = event.taker.side is Side.BUY
             buy, sell = (event.taker, event.maker) if bought else (event.maker, event.taker)
             taker = "auction" if event.in_auction else "buy" if bought else "sell"
-            terms = (inert(event.book.stock), event.shares, dollars(event.price))
-            self._write("trade", event.match, *terms, taker, *_party(buy), *_party(sell))
+            trade = (_escape(event.book.stock), event.shares, dollars(event.price))
+            self._write("trade", event.match, *trade, taker, *_party(buy), *_party(sell))
             self.count += 1
 
     def _write(self, *cells: object) -> None:
@@ -58,4 +80,4 @@ class TradeWriter:
 def _party(order: Order) -> list[str]:
     assert isinstance(order, ClientOrder)
     names = [*order.account.key, order.instructions.mpid]
-    return [*(inert(name.encode("latin-1", "replace")) for name in names), inert(order.token)]
+    return [*(_escape(name.encode("latin-1", "replace")) for name in names), _escape(order.token)]

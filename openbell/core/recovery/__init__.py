@@ -1,0 +1,1 @@
+"""Putting a core back together from what was recorded. `openbell.store` does the reading."""

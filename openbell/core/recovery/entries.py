@@ -1,0 +1,129 @@
+"""What a journal records. This is a stored format: read docs/data-directory.md before a change."""
+
+from typing import Annotated, Any
+
+import msgspec
+
+from exchange import revisions
+from exchange.day import DAY_NS
+from openbell.core.commands import Command
+
+MarketNs = Annotated[int, msgspec.Meta(ge=0, le=47_900 * DAY_NS)]  # a clock stops in 2101
+Revision = Annotated[int, msgspec.Meta(ge=revisions.FIRST, le=2**31)]
+Key = tuple[str, str]  # an account's service and name
+
+
+class Origin(msgspec.Struct, kw_only=True):
+    """The exchange as it was before the journal's first batch."""
+
+    format: int
+    venue: str
+    market_hours: bool  # False for the clock that never closes
+    seed: int
+    comp_id: str
+    fees: tuple[int, int] | None  # take and rebate, unless they are the venue's own
+    start_ns: MarketNs
+    symbols: list[str]
+    open_orders: int
+    revision: Revision = revisions.FIRST  # of the messages that precede the first batch
+
+
+class _Entry(msgspec.Struct, array_like=True):
+    """An array that starts with its tag. The gateways write most of these as plain tuples."""
+
+
+class AccountSet(_Entry, tag="account"):
+    """An account is made, or takes new settings."""
+
+    service: str
+    settings: dict[str, Any]
+
+
+class AccountUnlisted(_Entry, tag="account-unlisted"):
+    """The config has taken over an account that the control API listed."""
+
+    protocol: str
+    name: str
+
+
+class AccountClosed(_Entry, tag="account-closed"):
+    account: Key
+
+
+class SoupPackets(_Entry, tag="soup"):
+    account: Key
+    packets: bytes
+
+
+class FixMessage(_Entry, tag="fix"):
+    account: Key
+    tags: tuple[int, ...]
+    values: list[str]
+
+
+class FixReset(_Entry, tag="fix-reset"):
+    account: Key
+    version: str
+
+
+class FixExpect(_Entry, tag="fix-expect"):
+    account: Key
+    number: int
+
+
+class FixSent(_Entry, tag="fix-sent"):
+    account: Key
+    kind: str
+    body: str
+    real_ns: int
+
+
+class FixLogon(_Entry, tag="fix-logon"):
+    account: Key
+
+
+class FixExpired(_Entry, tag="fix-expired"):
+    account: Key
+    count: int
+
+
+class Disconnected(_Entry, tag="disconnected"):
+    account: Key
+
+
+class Control(_Entry, tag="control"):
+    command: Command
+
+
+class OpenOrdersLimit(_Entry, tag="open-orders"):
+    most: int
+
+
+class NewSession(_Entry, tag="new-session"):
+    pass
+
+
+Entry = (
+    AccountSet
+    | AccountUnlisted
+    | AccountClosed
+    | SoupPackets
+    | FixMessage
+    | FixReset
+    | FixExpect
+    | FixSent
+    | FixLogon
+    | FixExpired
+    | Disconnected
+    | Control
+    | OpenOrdersLimit
+    | NewSession
+)
+
+
+class Batch(msgspec.Struct, array_like=True):
+    market_ns: MarketNs
+    real_ns: int
+    output_checksum: int
+    entries: list[Entry]
+    revision: Revision = revisions.FIRST  # format 1 records none

@@ -1,0 +1,104 @@
+"""Runs recorded batches again. The same inputs must give the same bytes."""
+
+import copy
+
+from exchange.events import DayEnded, PhaseChanged
+from exchange.rules.rulebook import Fees
+from gateways.accounts.registry import load_account_settings
+from gateways.fix.session_account import SessionAccount
+from gateways.soup.account import SoupAccount
+from openbell.core.clock import Clock
+from openbell.core.recovery import entries
+from openbell.core.recovery.entries import Batch, Origin
+from openbell.core.settings import Settings
+from openbell.core.wiring import Core
+from openbell.language.config import Config
+from protocols.fix.message import Message, shape_of
+from protocols.message_store import MessageStore
+
+
+def bare_settings(origin: Origin) -> Settings:
+    """Enough to re-run a journal without its server's config."""
+    return Settings(
+        Config(venue=origin.venue, seed=origin.seed, comp_id=origin.comp_id, base_port=0)
+    )
+
+
+def first_core(origin: Origin, settings: Settings, messages: MessageStore) -> Core:
+    """The core as it first was. Its accounts come from the journal, not from the settings."""
+    past = copy.copy(settings)
+    past.symbols, past.accounts = origin.symbols, []
+    past.loopback = True  # accounts meet the guards of today's address once they are all back
+    past.fees = origin.fees and Fees(*origin.fees)
+    past.clock = Clock("manual" if origin.market_hours else "open", None, 1)
+    past.clock.start_ns = origin.start_ns
+    core = Core(past, messages, checksums=True, revision=origin.revision)
+    core.dispatcher.max_open_orders = origin.open_orders
+    return core
+
+
+def run_batch(core: Core, batch: Batch) -> int:
+    """Gives the checksum of its output."""
+    dispatcher = core.dispatcher
+    dispatcher.revise(batch.revision)
+    dispatcher.begin(batch.market_ns, batch.real_ns)
+    for entry in batch.entries:
+        apply(core, entry)
+    dispatcher.feed.flush()
+    checksum = dispatcher.outbox.seal()
+    dispatcher.outbox.release_sealed()
+    return checksum
+
+
+def apply(core: Core, entry: entries.Entry) -> None:
+    if isinstance(entry, entries.Control):
+        core.executor.execute(entry.command)
+    elif isinstance(entry, entries.AccountSet):
+        core.set_account(entry.service, load_account_settings(entry.settings))
+    elif isinstance(entry, entries.AccountUnlisted):
+        core.dispatcher.registry.unlist(entry.protocol, entry.name)
+    elif isinstance(entry, entries.OpenOrdersLimit):
+        core.dispatcher.max_open_orders = entry.most
+    elif isinstance(entry, entries.NewSession):
+        _new_session(core)
+    else:
+        account = core.dispatcher.accounts[entry.account]
+        if isinstance(entry, entries.Disconnected):
+            account.disconnected()
+        elif isinstance(entry, entries.AccountClosed):
+            if not account.open_orders:  # it may have some, if a rule has been corrected
+                core.retention.close(account)
+        elif isinstance(entry, entries.SoupPackets):
+            assert isinstance(account, SoupAccount)
+            account.repeat(entry.packets)
+        else:
+            assert isinstance(account, SessionAccount)
+            _apply_fix(account, entry)
+
+
+def _apply_fix(account: SessionAccount, entry: entries.Entry) -> None:
+    real_ns = account.dispatcher.real_ns
+    if isinstance(entry, entries.FixExpect):
+        account.store.expect(entry.number)
+    elif isinstance(entry, entries.FixMessage):
+        account.message(Message(shape_of(entry.tags), entry.values, 0), real_ns)
+    elif isinstance(entry, entries.FixSent):
+        account.store.append(entry.kind, entry.body, entry.real_ns)
+    elif isinstance(entry, entries.FixReset):
+        account.store.reset(entry.version)
+    elif isinstance(entry, entries.FixExpired):
+        account.expire(min(entry.count, account.store.sent.count))
+    else:
+        account.logged_on(real_ns)
+
+
+def _new_session(core: Core) -> None:
+    """Open orders stay, and every numbering starts again."""
+    exchange, dispatcher = core.exchange, core.dispatcher
+    exchange.engine.events.append(DayEnded())
+    exchange.new_session(core.executor.next_mark())
+    exchange.engine.events.append(PhaseChanged(exchange.day.phase))
+    dispatcher.deliver()
+    for account in dispatcher.accounts.values():
+        if isinstance(account, SessionAccount):
+            account.store.reset(account.store.version)

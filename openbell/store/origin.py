@@ -1,0 +1,100 @@
+"""`openbell.json`: the directory's format, and the exchange as it was before the first batch."""
+
+import msgspec
+
+from exchange import revisions
+from openbell.core.recovery.entries import Origin
+from openbell.core.settings import Settings
+from openbell.errors import OpenbellError
+from openbell.language.symbols import load_symbols
+from openbell.store.disk import Disk, read_whole
+from openbell.store.journal import check_revision, journal_name
+
+FORMAT = 2
+ORIGIN = "openbell.json"
+_UNFINISHED = f"{ORIGIN}.new"
+
+
+class _Versioned(msgspec.Struct):
+    format: int
+
+
+def read_origin(disk: Disk) -> Origin:
+    data = read_whole(disk, ORIGIN)
+    try:
+        found = msgspec.json.decode(data, type=_Versioned).format
+        if found > FORMAT:
+            raise OpenbellError(
+                f"{disk.path} is in format {found}, from a newer release; "
+                f"this one reads up to format {FORMAT}"
+            )
+        origin = msgspec.json.decode(data, type=Origin)
+        check_revision(origin.revision, disk.path / ORIGIN)
+        if origin.symbols and origin.symbols != load_symbols(origin.symbols, disk.path):
+            raise ValueError("a symbol is repeated, or is not in capitals")
+        return origin
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise OpenbellError(f"{disk.path / ORIGIN} is damaged: {error}") from None
+
+
+def open_origin(disk: Disk, settings: Settings) -> Origin:
+    """The directory's, if these settings can use it. An empty directory is given one."""
+    wanted = Origin(
+        format=FORMAT,
+        venue=settings.venue.name,
+        market_hours=settings.clock.calendar is not None,
+        seed=settings.config.seed,
+        comp_id=settings.config.comp_id,
+        fees=(settings.fees.take, settings.fees.rebate) if settings.fees else None,
+        start_ns=settings.clock.start_ns,
+        symbols=settings.symbols,
+        open_orders=settings.config.limits.open_orders,
+        revision=revisions.CURRENT,
+    )
+    if ORIGIN not in disk.names():
+        _create(disk, wanted)
+    origin = read_origin(disk)
+    for made, given in zip(_fixed_settings(origin), _fixed_settings(wanted), strict=True):
+        if made != given:
+            raise OpenbellError(f"{disk.path} was made with {made}, and cannot take {given}")
+    return origin
+
+
+def upgrade(disk: Disk, origin: Origin) -> None:
+    """Old records stay as they are. The new number keeps an older release away from new ones."""
+    if origin.format < FORMAT:
+        _write(disk, msgspec.structs.replace(origin, format=FORMAT))
+
+
+def _create(disk: Disk, origin: Origin) -> None:
+    first = journal_name(1)
+    for name in disk.names():
+        half_made = name == _UNFINISHED or (name == first and not disk.open(name).size())
+        if not half_made and name != "lost+found":
+            raise OpenbellError(
+                f"{disk.path} is not an openbell data directory: it has no {ORIGIN}, "
+                f"and is not empty ({name} is in it)"
+            )
+    disk.open(first, writing=True)
+    _write(disk, origin)
+
+
+def _write(disk: Disk, origin: Origin) -> None:
+    file = disk.open(_UNFINISHED, writing=True)
+    file.truncate(0)
+    file.write(0, msgspec.json.format(msgspec.json.encode(origin)) + b"\n")
+    file.sync()
+    disk.sync()
+    disk.rename(_UNFINISHED, ORIGIN)
+    disk.sync()
+
+
+def _fixed_settings(origin: Origin) -> list[str]:
+    fees = origin.fees
+    return [
+        f"venue {origin.venue}",
+        "clock real or manual" if origin.market_hours else "clock open",
+        f"seed {origin.seed}",
+        f"comp_id {origin.comp_id}",
+        f"fees of {fees[0] / 1e4:.4f} and {fees[1] / 1e4:.4f}" if fees else "the venue's own fees",
+    ]
