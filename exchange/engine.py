@@ -15,6 +15,7 @@ from mypy_extensions import i64, mypyc_attr
 from exchange import events, revisions
 from exchange.book.away import AwayQuoteSide
 from exchange.book.book import Book
+from exchange.book.notes import FlagNote
 from exchange.book.order import Liquidity, Order, Part, State
 from exchange.book.peers import PeersAtStage
 from exchange.book.thresholds import Thresholds
@@ -28,6 +29,8 @@ from exchange.reasons import NO_VALID_PRICE, Reason
 
 # In an auction: the buy, the sell, and the shares that they trade.
 Pair = tuple[Order, Order, int]
+
+_HAS_RESTED: Final = FlagNote("shown", "The order was on the book before it was held.")
 
 
 def is_within(price: i64, reach: i64) -> bool:
@@ -244,7 +247,7 @@ class Engine:
         self.withdraw(order)
         if not keep_time:
             order.time = self.next_time()
-        if order.note("shown"):
+        if _HAS_RESTED.get(order):
             order.ref = self.next_ref()  # the feed never uses a reference twice
         self.announce(events.Activated(order, order.ref, reason))
         order.type.work(order)
@@ -271,7 +274,7 @@ class Engine:
     def hold(self, order: Order, reason: Reason, market: str = "") -> None:
         """Keep an order off the book: waiting here, or posted on another market."""
         if order.part is not None:
-            order.memo.notes["shown"] = 1
+            _HAS_RESTED.set(order)
         self.park(order)
         order.state = State.AWAY if market else State.HELD
         self.events.append(events.Held(order, reason, market))

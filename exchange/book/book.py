@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from exchange.book.held import Held
 from exchange.book.ladder import Ladder
+from exchange.book.notes import NoteOwner
 from exchange.book.order import Order, Part, oldest_first
 from exchange.book.watch import Watchlist
 from exchange.commands import Dividend
@@ -13,7 +14,7 @@ from exchange.day import Day
 from exchange.prices import NO_BID
 
 
-class Book:
+class Book(NoteOwner):
     def __init__(self, symbol: str, locate: i64, day: Day) -> None:
         self.symbol: Final = symbol
         # As fixed-width messages have it.
@@ -35,11 +36,14 @@ class Book:
         self.retail_bids = False  # the retail indicator, as last announced
         self.retail_offers = False
         self.retail_changed = False  # since then, perhaps
-        self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+        self.notes: dict[str, int] = {}  # the venue's own state: see `exchange.book.notes`
         self.watchlist: Final = Watchlist(self)
         self.bids.book = self.offers.book = self
         self.bids.contra = self.offers
         self.offers.contra = self.bids
+
+    def notes_to_write(self) -> dict[str, int]:
+        return self.notes
 
     @property
     def trading(self) -> bool:

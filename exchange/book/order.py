@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i64, mypyc_attr
 
+from exchange.book.notes import NoteOwner
 from exchange.instructions import Instructions, Side
-from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists, or_none
+from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists
 
 if TYPE_CHECKING:
     from exchange.book.book import Book
@@ -68,7 +69,7 @@ class Memo:
         self.moves: i64 = 0  # times the system has re-entered it
         self.prevented: i64 = 0  # shares taken off by self-trade prevention
         self.elected = False  # a stop order whose price has been reached
-        self.notes: dict[str, int] = {}  # anything else that a rulebook keeps
+        self.notes: dict[str, int] = {}  # the venue's own state: see `exchange.book.notes`
 
     def keep(self, alarm: Alarm) -> None:
         alarm.next, self.alarm = self.alarm, alarm
@@ -104,7 +105,7 @@ class Memo:
 # Orders and parts unlink themselves, so the garbage collector need not know of them: a million
 # resting orders then cause no pause. A subclass must say the same.
 @mypyc_attr(acyclic=True)
-class Order:
+class Order(NoteOwner):
     """One order, through all its replacements. A `price` of 0 is a market order."""
 
     type: OrderType  # set when the exchange has studied its instructions
@@ -153,15 +154,12 @@ class Order:
         if old is not None and (old.prevented or old.elected):
             self.memo.prevented, self.memo.elected = old.prevented, old.elected
 
-    def note(self, name: str) -> i64:
+    def notes_to_read(self) -> dict[str, int] | None:
         memo = self.kept
-        if memo is None or not memo.notes:
-            return 0
-        return memo.notes.get(name, 0)
+        return None if memo is None else memo.notes
 
-    def noted_price(self, name: str) -> i64:
-        """NO_BID if none is noted."""
-        return or_none(self.note(name))
+    def notes_to_write(self) -> dict[str, int]:
+        return self.memo.notes
 
     def parts(self) -> list[Part]:
         """Newest first."""

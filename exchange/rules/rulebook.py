@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from exchange.book.book import Book
+from exchange.book.notes import NoteOwner
 from exchange.book.order import State
 from exchange.commands import AwayQuote, AwaySale
 from exchange.day import Hours, Phase, date_of, midnight_of
@@ -59,7 +60,7 @@ class Citations:
         self.resumed = Reason(Cause.SYSTEM, halt, "trading resumed")
 
 
-class Rulebook:
+class Rulebook(NoteOwner):
     """The hooks' defaults suit a venue with no auctions. The exchange settles after each."""
 
     def __init__(self, engine: Engine, fees: Fees, citations: Citations, default_tif: Tif) -> None:
@@ -67,7 +68,10 @@ class Rulebook:
         self.fees = fees
         self.citations: Final = citations
         self.default_tif = default_tif
-        self.notes: dict[str, int] = {}  # what it keeps that belongs to no one book
+        self.notes: dict[str, int] = {}  # state for all symbols: see `exchange.book.notes`
+
+    def notes_to_write(self) -> dict[str, int]:
+        return self.notes
 
     def new_book(self, symbol: str, locate: int) -> Book:
         return Book(symbol, locate, self.engine.day)

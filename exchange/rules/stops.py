@@ -1,9 +1,14 @@
 """Stop orders: held until a sale reaches their price."""
 
+from typing import Final
+
 from mypy_extensions import i64
 
 from exchange.book.book import Book
+from exchange.book.notes import PriceNote
 from exchange.book.order import Order, oldest_first
+
+ADJUSTED_STOP: Final = PriceNote("stop", "The stop price, unsigned, as a dividend has lowered it.")
 
 
 def is_waiting(order: Order) -> bool:
@@ -12,7 +17,7 @@ def is_waiting(order: Order) -> bool:
 
 def stop_price(order: Order) -> i64:
     """Unsigned. A dividend can take it from what the instructions say."""
-    return order.note("stop") or order.instructions.stop
+    return ADJUSTED_STOP.get_or(order, order.instructions.stop)
 
 
 def await_sale(order: Order, stage: i64) -> None:

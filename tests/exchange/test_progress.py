@@ -167,7 +167,7 @@ def test_a_chain_of_orders_that_wake_each_other_is_progress():
     market = Market()
     orders = [market.enter(Side.BUY, 100, TEN, Relay) for _ in range(MANY)]
     market.exchange.cancel(orders[0], leave=50)
-    assert orders[-1].note("woken")
+    assert orders[-1].memo.notes["woken"]
 
 
 def test_many_pegs_move_at_once():

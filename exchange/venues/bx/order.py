@@ -19,7 +19,7 @@ from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, NOT_SHOWN, PASS,
 from exchange.rules.pegs import price_fault
 from exchange.rules.reserve import post_reserve
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.bx import discretion, market, repricing, reserve, validity, why
+from exchange.venues.bx import discretion, market, notes, repricing, reserve, validity, why
 from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 
@@ -192,12 +192,12 @@ class BxOrder(OrderType):
         if self.peg is not None:
             repricing.take_up_peg(self, order)
             if not self.follows:
-                order.memo.notes["capped"] = self.peg.is_capped(order, order.limit)
+                notes.PEG_CAPPED.set(order, self.peg.is_capped(order, order.limit))
         if self.has_discretion:
             order.memo.discretion = discretion.far_end(self, order)
         # 4703(j): an ISO speaks for the quotes that it first meets, so a re-entry is no ISO.
-        if self.instructions.iso and not order.note("arrived"):
-            order.memo.notes["arrived"] = 1
+        if self.instructions.iso and not notes.ISO_ARRIVED.get(order):
+            notes.ISO_ARRIVED.set(order)
             self.sweeping = True
         self.process(order, self.instructions.route != "")
         self.sweeping = False

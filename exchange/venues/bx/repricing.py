@@ -20,7 +20,7 @@ from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
-from exchange.venues.bx import discretion, why
+from exchange.venues.bx import discretion, notes, why
 from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 if TYPE_CHECKING:
@@ -38,16 +38,16 @@ def take_up_peg(kind: BxOrder, order: Order) -> None:
     memo, waiting = order.memo, is_waiting(kind, order)
     memo.pegged = kind.limit_now(order)
     if waiting and kind.peg is not None and kind.peg.price(order, order.limit) == NO_BID:
-        memo.notes["waiting"] = 1
+        notes.PEG_WAITING.set(order)
     elif waiting:
-        memo.notes.pop("waiting", 0)
+        notes.PEG_WAITING.clear(order)
 
 
 def is_waiting(kind: BxOrder, order: Order) -> bool:
     """At its limit, having had nothing to peg to yet."""
     if not kind.waits_at_limit:
         return False
-    return order.kept is None or order.kept.pegged == NO_BID or order.note("waiting") != 0
+    return order.kept is None or order.kept.pegged == NO_BID or notes.PEG_WAITING.get(order)
 
 
 def swept(order: Order, place: Place) -> None:
@@ -55,11 +55,12 @@ def swept(order: Order, place: Place) -> None:
     if place.is_shown:
         order.ladder.contra.away.sweep(tick_under(-place.displayed))
     elif order.book.day.market_hours:
-        order.memo.notes["swept"] = order.book.away_updates + 1
+        notes.ISO_FREE_UNTIL.set(order, order.book.away_updates + 1)
 
 
 def _binding_away(kind: BxOrder, order: Order) -> i64:
-    return UNBOUNDED if order.note("swept") > order.book.away_updates else kind.away(order)
+    is_free = notes.ISO_FREE_UNTIL.get(order) > order.book.away_updates
+    return UNBOUNDED if is_free else kind.away(order)
 
 
 def review(kind: BxOrder, order: Order) -> Move | None:
@@ -96,7 +97,7 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
     if not kind.follows:
         # Priced at the midpoint, it goes on any move; short of it, only when passed.
         limit, midpoint = kind.limit_now(order), gauges.national_midpoint(order.ladder)
-        left = limit != held or (midpoint != held and not order.note("capped"))
+        left = limit != held or (midpoint != held and not notes.PEG_CAPPED.get(order))
         return why.MIDPOINT_LEFT.of(midpoint) if left else None
     take_up_peg(kind, order)
     limit, reason = memo.pegged, None
@@ -147,7 +148,7 @@ def _may_advance(kind: BxOrder, part: Part) -> Reason | None:
         return None
     order = part.order
     limit, cause = kind.limit_held(order), _cause(order)
-    if not part.displayed and order.noted_price("cut by") == kind.away(order):
+    if not part.displayed and notes.RESERVE_HELD_BY.get(order) == kind.away(order):
         return None
     place = kind.hoped_place(order, limit, not part.displayed)
     if not kind.follows and cause is Cause.BOOK:
@@ -175,9 +176,9 @@ def arm(kind: BxOrder, order: Order) -> None:
     """Set the alarms for every way in which `review` could next find something to do."""
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, REPRICE)
-    cut_by = order.noted_price("cut by")
-    if cut_by != NO_BID and cut_by != kind.away(order):
-        del order.memo.notes["cut by"]
+    held_by = notes.RESERVE_HELD_BY.get(order)
+    if held_by != NO_BID and held_by != kind.away(order):
+        notes.RESERVE_HELD_BY.clear(order)
     part = order.part
     while part is not None:
         ranked = part.ranked
@@ -197,7 +198,7 @@ def arm(kind: BxOrder, order: Order) -> None:
     if kind.peg is not None:
         waiting = is_waiting(kind, order)
         if not kind.follows and kind.peg.is_capped(order, order.limit):
-            order.memo.notes["capped"] = 1  # its own trades may have moved the midpoint past it
+            notes.PEG_CAPPED.set(order)  # its own trades may have moved the midpoint past it
         kind.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
 
 
@@ -229,8 +230,7 @@ def reenter(kind: BxOrder, order: Order, reason: Reason, route: bool) -> None:
     """4702(a): a new timestamp, and the handling of a new order."""
     kind.engine.renew(order, reason)
     memo = order.memo
-    if order.note("swept"):
-        del memo.notes["swept"]
+    notes.ISO_FREE_UNTIL.clear(order)
     # A peg's reference may only be off the book for the moment: `review` will look again.
     if kind.pegged and kind.peg_fault(order) is None:
         take_up_peg(kind, order)

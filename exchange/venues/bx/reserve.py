@@ -8,10 +8,10 @@ from mypy_extensions import i64
 
 from exchange.book.order import Order
 from exchange.events import Refilled
-from exchange.prices import NO_PRICE, ROUND_LOT, round_lots
+from exchange.prices import NO_BID, ROUND_LOT, round_lots
 from exchange.rules.order_type import Place
 from exchange.rules.reserve import reserve_of
-from exchange.venues.bx import why
+from exchange.venues.bx import notes, why
 from exchange.venues.bx.market import REFILL, REPRICE
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def display_size(kind: BxOrder) -> i64:
 def price_on_entry(kind: BxOrder, order: Order, limit: i64, shown: Place) -> i64:
     """The reserve is a Non-Displayed order, but starts no higher than the displayed part."""
     price = kind.place(order, limit, True).ranked
-    order.memo.notes["cut by"] = kind.away(order) if price > shown.ranked else NO_PRICE
+    notes.RESERVE_HELD_BY.set(order, kind.away(order) if price > shown.ranked else NO_BID)
     return min(price, shown.ranked)
 
 

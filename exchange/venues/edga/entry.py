@@ -1,24 +1,12 @@
-"""The occasions on which an order meets the book, and what it remembers between them."""
+"""The occasions on which an order meets the book."""
 
 from enum import Enum
-from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 from exchange.book.order import Order
 from exchange.engine import Move
 from exchange.reasons import Reason
-
-# The keys of `order.memo.notes`.
-CEILING: Final = "ceiling"  # as far as re-pricing may still take it toward its limit
-COLLAR: Final = "collar"  # as far as a Market Order may trade
-UNSLID: Final = "unslid"  # it slid, was crossed, and now ranks where it shows
-SWEPT_AT: Final = "swept at"  # a hidden ISO is not checked until an away update after this one
-CONVERTED: Final = "converted"  # an RHO ISO has done its sweeping, and joins the opening
-RECEIVED: Final = "received"  # a MidPoint Peg's first time
-AT_REFERENCE: Final = "at reference"  # a Supplemental Peg is not held down by its limit
-AUCTION_FROM: Final = "auction from"  # the listing market's first sale from then fills a ROOC order
-EXPIRED: Final = "expired"  # a ROOC order's time ran out while it was there
 
 
 class Entry(Enum):

@@ -20,6 +20,7 @@ from exchange.prices import (
     unsigned,
 )
 from exchange.rules import gauges
+from exchange.venues.edga import notes
 
 # 11.9(a)(2)(A): the priority classes at one price. Discretion comes between the last two.
 DISPLAYED: Final = 0
@@ -36,19 +37,15 @@ UNSLIDE: Final = 2
 REPRICE: Final = 3
 TRIGGER: Final = 4
 
-# Keys of `book.notes`.
-OPENED: Final = "opened"
-REOPENS_BY: Final = "reopens by"  # there from the end of a halt until the re-opening
-
 
 def is_queuing(book: Book) -> bool:
     """11.7(e): from a halt until the re-opening, every order waits."""
-    return book.halted or REOPENS_BY in book.notes
+    return book.halted or notes.REOPENS_BY.exists(book)
 
 
 def is_open(book: Book) -> bool:
     """11.7(a): whether today's opening has let the RHO orders in."""
-    return book.day.market_hours and OPENED in book.notes
+    return book.day.market_hours and notes.OPENED.get(book)
 
 
 def is_crossed(ladder: Ladder) -> bool:

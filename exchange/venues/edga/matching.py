@@ -14,8 +14,8 @@ from exchange.instructions import Tif
 from exchange.prices import DOLLAR, MAX_SHARES, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import PASS
-from exchange.venues.edga import market, routing, why
-from exchange.venues.edga.entry import AT_REFERENCE, Entry
+from exchange.venues.edga import market, notes, routing, why
+from exchange.venues.edga.entry import Entry
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -204,7 +204,7 @@ def _supplemental(level: Level, size: i64) -> Iterator[Part]:
     part = level.first_from(market.SUPPLEMENTAL)
     while (part := level.next_met(part, OUT_OF_QUEUE + size, 0)) is not None:
         behind = part.behind
-        if part.order.note(AT_REFERENCE) and _will_trade(part.order, size):
+        if notes.AT_REFERENCE.get(part.order) and _will_trade(part.order, size):
             yield part
         part = behind
 

@@ -10,16 +10,9 @@ from exchange.engine import Engine
 from exchange.prices import NO_BID
 from exchange.rules import gauges, stops
 from exchange.rules.pairing import pair_off
-from exchange.venues.edga import market, why
-from exchange.venues.edga.entry import CONVERTED
-from exchange.venues.edga.market import OPENED, REOPENS_BY
+from exchange.venues.edga import market, notes, why
 from exchange.venues.edga.order import kind_of
 from exchange.venues.edga.routes import LISTING_MARKET
-
-# The keys of `book.notes` for what the listing market has done since a halt ended.
-_TRADED: Final = "listing traded"
-_MIDPOINT: Final = "quoted midpoint"  # of the NBBO at its first two-sided quote
-_MIDPOINT_DUE: Final = "midpoint due"  # when that becomes the price, for want of a trade
 
 _REOPENING_WAIT_NS: Final = 5 * MINUTE_NS
 
@@ -44,45 +37,49 @@ def halted(engine: Engine, book: Book) -> None:
 
 def resumed(engine: Engine, book: Book) -> None:
     if Phase.PRE_MARKET <= book.day.phase <= Phase.POST_MARKET:
-        book.notes[REOPENS_BY] = book.day.now_ns + _REOPENING_WAIT_NS
-        engine.appoint(book, book.notes[REOPENS_BY])
+        notes.REOPENS_BY.set(book, book.day.now_ns + _REOPENING_WAIT_NS)
+        engine.appoint(book, notes.REOPENS_BY.get(book))
 
 
 def listing_traded(book: Book) -> None:
-    if REOPENS_BY in book.notes:
-        book.notes[_TRADED] = 1
+    if notes.REOPENS_BY.exists(book):
+        notes.LISTING_TRADED.set(book)
 
 
 def quoted(engine: Engine, book: Book, quote: AwayQuote) -> None:
     if not _awaits_price(book):
         return
     engine.settle(book)
-    notes, price = book.notes, gauges.uncrossed_midpoint(book.bids)
+    price = gauges.uncrossed_midpoint(book.bids)
     if price == NO_BID:
         return
-    if REOPENS_BY not in notes or _TRADED in notes:
+    listing_quoted = quote.market == LISTING_MARKET and quote.bid and quote.offer
+    if not notes.REOPENS_BY.exists(book) or notes.LISTING_TRADED.get(book):
         _open(engine, book, price)
-    elif quote.market == LISTING_MARKET and quote.bid and quote.offer and _MIDPOINT not in notes:
-        notes[_MIDPOINT], notes[_MIDPOINT_DUE] = price, book.day.now_ns + SECOND_NS
-        engine.appoint(book, notes[_MIDPOINT_DUE])
+    elif listing_quoted and not notes.QUOTED_MIDPOINT.exists(book):
+        notes.QUOTED_MIDPOINT.set(book, price)
+        notes.MIDPOINT_DUE.set(book, book.day.now_ns + SECOND_NS)
+        engine.appoint(book, notes.MIDPOINT_DUE.get(book))
 
 
 def time_passed(engine: Engine, book: Book) -> None:
-    notes, now_ns = book.notes, book.day.now_ns
-    if _MIDPOINT in notes and _TRADED not in notes and now_ns >= notes[_MIDPOINT_DUE]:
-        _open(engine, book, notes[_MIDPOINT])
-    elif _awaits_price(book) and now_ns >= notes.get(REOPENS_BY, contingent_open_ns(book.day)):
+    now_ns = book.day.now_ns
+    only_quoted = notes.QUOTED_MIDPOINT.exists(book) and not notes.LISTING_TRADED.get(book)
+    latest_ns = notes.REOPENS_BY.get(book) or contingent_open_ns(book.day)
+    if only_quoted and now_ns >= notes.MIDPOINT_DUE.get(book):
+        _open(engine, book, notes.QUOTED_MIDPOINT.get(book))
+    elif _awaits_price(book) and now_ns >= latest_ns:
         _open(engine, book, NO_BID)
 
 
 def _awaits_price(book: Book) -> bool:
     unopened = book.day.market_hours and not market.is_open(book)
-    return not book.halted and (unopened or REOPENS_BY in book.notes)
+    return not book.halted and (unopened or notes.REOPENS_BY.exists(book))
 
 
 def _forget_reopening(book: Book) -> None:
-    for note in (REOPENS_BY, _TRADED, _MIDPOINT, _MIDPOINT_DUE):
-        book.notes.pop(note, 0)
+    for note in (notes.REOPENS_BY, notes.LISTING_TRADED, notes.QUOTED_MIDPOINT, notes.MIDPOINT_DUE):
+        note.clear(book)
 
 
 # How
@@ -94,7 +91,7 @@ def _open(engine: Engine, book: Book, price: int) -> None:
     waiting = [o for o in book.waiting() if o.state is State.HELD and not o.type.is_active(o)]
     _forget_reopening(book)
     if book.day.market_hours:
-        book.notes[OPENED] = 1
+        notes.OPENED.set(book)
     queue = [order for order in waiting if order.type.is_active(order)]
     matched = _match(engine, book, queue, price, auction) if price != NO_BID else 0
     for order in queue:
@@ -123,7 +120,7 @@ def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: 
 def _is_willing(order: Order, price: int, auction: Liquidity) -> bool:
     """11.7(a)(2). A halt turns every ISO into an ordinary order (11.7(e))."""
     kind = kind_of(order)
-    iso = kind.instructions.iso and auction is Liquidity.OPENING and not order.note(CONVERTED)
-    if iso or kind.post_only:
+    iso = kind.instructions.iso and not notes.CONVERTED.get(order)
+    if (iso and auction is Liquidity.OPENING) or kind.post_only:
         return False
     return kind.allowed(order, kind.opening_limit(order)) >= order.ladder.signed(price)

@@ -18,8 +18,8 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.edga import market, matching, repricing, routes, routing, validity, why
-from exchange.venues.edga.entry import CEILING, COLLAR, CONVERTED, EXPIRED, UNSLID, Entry, Reentry
+from exchange.venues.edga import market, matching, notes, repricing, routes, routing, validity, why
+from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import ROUTE, TOP_UP, TRIGGER
 
 
@@ -130,7 +130,7 @@ class EdgaOrder(OrderType):
 
     def expire(self, order: Order) -> None:
         if routing.is_at_auction(order):
-            order.memo.notes[EXPIRED] = 1
+            notes.EXPIRED.set(order)
         else:
             super().expire(order)
 
@@ -138,13 +138,11 @@ class EdgaOrder(OrderType):
 
     def full_limit(self, order: Order) -> i64:
         """Its limit, or a Market Order's collar."""
-        if order.kept is None:
-            return order.limit
-        return order.kept.notes.get(COLLAR, order.limit)
+        return notes.COLLAR.get_or(order, order.limit)
 
     def limit_now(self, order: Order) -> i64:
         """The price that it would like now: for a peg with nothing to follow, NO_BID."""
-        ceiling = order.noted_price(CEILING)
+        ceiling = notes.CEILING.get(order)
         return self.full_limit(order) if ceiling == NO_BID else ceiling
 
     def opening_limit(self, order: Order) -> i64:
@@ -180,7 +178,7 @@ class EdgaOrder(OrderType):
             self.process(order, Entry.SWEEP)
             return
         if book.day.market_hours and not market.is_queuing(book) and not stops.is_waiting(order):
-            order.memo.notes[CONVERTED] = 1  # 11.7(a)(1): RHO, between 9:30 and the opening
+            notes.CONVERTED.set(order)  # 11.7(a)(1): RHO, between 9:30 and the opening
             matching.take(self, order, order.limit, self.far_end(order), Entry.SWEEP)
         if order.open:
             self.admit(order)
@@ -191,8 +189,8 @@ class EdgaOrder(OrderType):
             self.engine.hold(order, why.AWAITS_STOP)
             stops.await_sale(order, TRIGGER)
             return
-        if self.is_market(order):
-            order.memo.notes.setdefault(COLLAR, market.collar(order.ladder))
+        if self.is_market(order) and not notes.COLLAR.exists(order):
+            notes.COLLAR.set(order, market.collar(order.ladder))
         if self.route is not None and routing.leaves_for_auction(self, order):
             return
         if self.is_active(order):
@@ -207,9 +205,8 @@ class EdgaOrder(OrderType):
 
     def start_over(self, order: Order, entry: Entry) -> None:
         """As a new order: what earlier re-pricing did to it is forgotten."""
-        if order.kept is not None:
-            order.kept.notes.pop(CEILING, 0)
-            order.kept.notes.pop(UNSLID, 0)
+        notes.CEILING.clear(order)
+        notes.UNSLID.clear(order)
         self.process(order, entry)
 
     def process(self, order: Order, entry: Entry) -> None:

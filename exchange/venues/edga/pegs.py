@@ -13,8 +13,8 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.pegs import Pegging, price_fault
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.edga import market, repricing, why
-from exchange.venues.edga.entry import AT_REFERENCE, RECEIVED, Entry, Reentry
+from exchange.venues.edga import market, notes, repricing, why
+from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE
 from exchange.venues.edga.order import EdgaOrder
 
@@ -103,11 +103,11 @@ class MidpointPeg(Pegged):
         return self.limit_now(order) if "alt-mid" in self.instructions.options else order.limit
 
     def enter(self, order: Order) -> None:
-        order.memo.notes[RECEIVED] = order.time
+        notes.RECEIVED.set(order, order.time)
         super().enter(order)
 
     def wait(self, order: Order) -> None:
-        order.time = order.note(RECEIVED)  # they return in the order in which they first came
+        order.time = notes.RECEIVED.get(order)  # they return in the order in which they first came
         super().wait(order)
 
 
@@ -153,7 +153,7 @@ class SupplementalPeg(Pegged):
 
     def watch(self, order: Order) -> None:
         front, bid = order.front(), gauges.unpegged_bid(order.ladder)
-        order.memo.notes[AT_REFERENCE] = int(front is not None and front.ranked == bid)
+        notes.AT_REFERENCE.set(order, front is not None and front.ranked == bid)
         super().watch(order)
         if bid > order.limit:  # capped, it would sleep through the bid's return to its limit
             order.book.watchlist.watch_for_offer(order, REPRICE, gauges.unpegged_bid, order.limit)

@@ -18,8 +18,8 @@ from exchange.reasons import Cause, Reason
 from exchange.rules import gauges, ranges, reserve
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NOT_SHOWN, Place
-from exchange.venues.edga import market, routing, why
-from exchange.venues.edga.entry import CEILING, SWEPT_AT, UNSLID, Entry, Reentry
+from exchange.venues.edga import market, notes, routing, why
+from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE, UNSLIDE
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def place(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, own: i64) -> 
         return Place(at, at, why.PEG_HELD_BACK.of(at, price, offer))
     if offer < min(own, gauges.protected_offer(ladder)):  # an ISO has freed the Locking Price
         return Place(offer, offer, why.AT_ISO.of(offer) if price > offer else reason)
-    if kind.slides and not at_market and (kind.multiple or not order.note(UNSLID)):
+    if kind.slides and not at_market and (kind.multiple or not notes.UNSLID.get(order)):
         return Place(offer, under, why.SLID.of(under, price, offer))
     return Place(under, under, why.ADJUSTED.of(under, price, offer))
 
@@ -88,7 +88,7 @@ def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
     if entry is Entry.SWEEP and spot.is_shown:
         ladder.contra.away.sweep(tick_under(-spot.displayed))
     elif entry is Entry.SWEEP:
-        order.memo.notes[SWEPT_AT] = order.book.away_updates
+        notes.SWEPT_AT.set(order, order.book.away_updates)
     _post(kind, order, spot, _display_size(kind, entry) if kind.show else order.loose)
 
 
@@ -131,7 +131,7 @@ def _lower_ceiling(kind: EdgaOrder, order: Order, limit: i64, offer: i64, reason
         # 11.6(l)(3): pushed down by another market, a hidden order never moves back up.
         for_good = not kind.multiple or (kind.hidden and ceiling == offer)
     if for_good:
-        order.memo.notes[CEILING] = ceiling
+        notes.CEILING.set(order, ceiling)
 
 
 def _display_size(kind: EdgaOrder, entry: Entry) -> i64:
@@ -169,7 +169,8 @@ def must_retreat(kind: EdgaOrder, front: Part) -> Reason | None:
     if market.fails_price_test(order, ranked):
         return why.BID_REACHED.of(ranked)
     away = kind.away_offer(order)
-    if ranked <= away or order.memo.notes.get(SWEPT_AT) == order.book.away_updates:
+    # There is an away offer to cross only after an update, so an unset note never matches.
+    if ranked <= away or notes.SWEPT_AT.get(order) == order.book.away_updates:
         return None
     return why.CROSSED.of(ranked, away)
 
@@ -196,7 +197,7 @@ def _rank_as_displayed(kind: EdgaOrder, front: Part) -> None:
     """The display was there first, so it may stand even where the other market has locked it."""
     order, price, shown = front.order, front.displayed, front.shares
     reason = why.SLID_CROSSED.of(front.ranked)
-    order.memo.notes[UNSLID] = 1
+    notes.UNSLID.set(order)
     kind.engine.renew(order, reason)
     _post(kind, order, Place(price, price, reason), shown)
 

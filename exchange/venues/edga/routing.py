@@ -15,8 +15,8 @@ from exchange.instructions import Side
 from exchange.prices import ROUND_LOT
 from exchange.rules import gauges
 from exchange.rules.routing import destination, sweep
-from exchange.venues.edga import market, routes, why
-from exchange.venues.edga.entry import AUCTION_FROM, COLLAR, Entry
+from exchange.venues.edga import market, notes, routes, why
+from exchange.venues.edga.entry import Entry
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -95,7 +95,7 @@ class EdgaBook(Book):
 
     def await_auction(self, order: Order) -> None:
         self._serial += 1
-        heappush(self.at_auction, (order.note(AUCTION_FROM), self._serial, order))
+        heappush(self.at_auction, (notes.AUCTION_FROM.get(order), self._serial, order))
 
     def take_due(self) -> list[Order]:
         """Oldest first."""
@@ -103,7 +103,8 @@ class EdgaBook(Book):
         due: dict[Order, None] = {}
         while self.at_auction and self.at_auction[0][0] <= now_ns:
             due[heappop(self.at_auction)[2]] = None
-        return oldest_first([o for o in due if is_at_auction(o) and o.note(AUCTION_FROM) <= now_ns])
+        still_there = [order for order in due if is_at_auction(order)]
+        return oldest_first([o for o in still_there if notes.AUCTION_FROM.get(o) <= now_ns])
 
     def load_extras(self, saved: Any) -> None:
         for order in self.held:
@@ -112,7 +113,7 @@ class EdgaBook(Book):
 
 
 def is_at_auction(order: Order) -> bool:
-    return order.state is State.AWAY and order.note(AUCTION_FROM) != 0
+    return order.state is State.AWAY and notes.AUCTION_FROM.get(order) != 0
 
 
 def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
@@ -130,7 +131,7 @@ def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
     else:
         return False
     kind.engine.hold(order, why.FOR_AUCTION, routes.LISTING_MARKET)
-    order.memo.notes[AUCTION_FROM] = from_ns
+    notes.AUCTION_FROM.set(order, from_ns)
     cast(EdgaBook, book).await_auction(order)
     return True
 
@@ -141,8 +142,8 @@ def auction_printed(book: Book, sale: AwaySale) -> list[Order]:
     returning = []
     for order in [] if book.halted else cast(EdgaBook, book).take_due():
         engine, ladder = order.type.engine, order.ladder
-        del order.memo.notes[AUCTION_FROM]
-        limit = order.memo.notes.get(COLLAR, order.limit)
+        notes.AUCTION_FROM.clear(order)
+        limit = notes.COLLAR.get_or(order, order.limit)
         shares = min(order.open, left[ladder]) if ladder.signed(sale.price) <= limit else 0
         if shares:
             left[ladder] -= shares

@@ -11,8 +11,7 @@ from exchange.instructions import Instructions, Peg, Tif
 from exchange.rules import stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
-from exchange.venues.edga import market, opening, pegs, routing, validity, why
-from exchange.venues.edga.entry import EXPIRED
+from exchange.venues.edga import market, notes, opening, pegs, routing, validity, why
 from exchange.venues.edga.order import EdgaOrder, kind_of
 from exchange.venues.edga.routes import LISTING_MARKET
 
@@ -37,7 +36,7 @@ class EdgaRulebook(Rulebook):
 
     def listed(self, book: Book) -> None:
         if book.day.market_hours:
-            book.notes[market.OPENED] = 1
+            notes.OPENED.set(book)
             self._plan_the_day(book)
 
     def day_started(self, book: Book) -> None:
@@ -86,7 +85,7 @@ class EdgaRulebook(Rulebook):
 
     def _bring_back(self, order: Order) -> None:
         kind = kind_of(order)
-        if order.note(EXPIRED) or kind.ending(order, self.engine.day.phase) is not None:
+        if notes.EXPIRED.get(order) or kind.ending(order, self.engine.day.phase) is not None:
             self.engine.cancel(order, self.citations.expired)
         else:
             self.engine.renew(order, why.RETURNED)

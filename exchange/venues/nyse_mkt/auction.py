@@ -10,10 +10,10 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order
 from exchange.engine import Engine, Pair
 from exchange.instructions import Side
-from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range, or_none, to_tick, unsigned
+from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range, to_tick, unsigned
 from exchange.rules import stops
 from exchange.rules.pairing import pair_off
-from exchange.venues.nyse_mkt import market, parity, validity
+from exchange.venues.nyse_mkt import market, notes, parity, validity
 from exchange.venues.nyse_mkt.allocation import kind_of
 from exchange.venues.nyse_mkt.floor import FloorQuote
 from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim
@@ -171,7 +171,7 @@ def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list
 
 def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int]:
     """The price or NO_BID, and the shares that pair. The stops that it elects join the lists."""
-    reference = to_tick(or_none(book.notes.get("reference", 0)))
+    reference = to_tick(notes.REFERENCE.get(book))
     price, paired = _choose(book, buys, sells, reference)
     while paired >= ROUND_LOT and (elected := stops.electable(book, price)):
         for order in elected:

@@ -33,7 +33,7 @@ def adjust(order: Order, dividend: Dividend) -> None:
     front = order.front()
     engine.shrink(order, order.open - min(shares, MAX_SHARES - order.filled))
     if is_stop:
-        order.memo.notes["stop"] = price
+        stops.ADJUSTED_STOP.set(order, price)
         stops.await_sale(order, STOPS)
     else:
         order.limit = price

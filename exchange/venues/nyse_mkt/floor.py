@@ -8,11 +8,11 @@ from exchange.book.peers import NO_PEER
 from exchange.book.range_index import Group
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
-from exchange.prices import NO_BID, UNBOUNDED, or_none, or_zero, tick_under, to_tick
+from exchange.prices import NO_BID, UNBOUNDED, or_none, tick_under, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import market, repricing, validity, why
+from exchange.venues.nyse_mkt import market, notes, repricing, validity, why
 from exchange.venues.nyse_mkt.allocation import Sweep, least_to_trade, shares_at
 from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
 from exchange.venues.nyse_mkt.order import NyseOrder
@@ -85,7 +85,7 @@ class FloorQuote(NyseOrder):
         front, pegged = order.front(), order.memo.pegged
         place = (pegged, pegged == order.limit, NO_BID if front is None else front.ranked)
         terms = (self.peg_bound, self.peg_min, self.hidden, self.adds_only, self.ticked)
-        key = (place, terms, order.side, self.has_discretion, order.note("at second limit"))
+        key = (place, terms, order.side, self.has_discretion, notes.AT_SECOND_LIMIT.get(order))
         order.book.watchlist.share(order, PEGS, key, -order.limit)
 
     def _least_limit_to_move(self, order: Order) -> i64:
@@ -113,7 +113,7 @@ class FloorQuote(NyseOrder):
         if self.adds_only:
             wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
         # Held short of sellers, it moves again only when its peg does.
-        stays = wanted > front.ranked and not moved and not order.note("at second limit")
+        stays = wanted > front.ranked and not moved and not notes.AT_SECOND_LIMIT.get(order)
         if wanted != front.ranked and not stays:
             return why.PEG_MOVED.of(price)
         self.watch(order)
@@ -124,7 +124,7 @@ class FloorQuote(NyseOrder):
         watchlist.forget_stage(order, PEGS)
         best, front = gauges.unpegged_bid(order.ladder), order.front()
         limited = front is not None and self.allowed(order, price) <= front.ranked
-        order.memo.notes["at second limit"] = limited
+        notes.AT_SECOND_LIMIT.set(order, limited)
         if self._peg_price(order) != price:
             watchlist.wake(order, PEGS)
         elif price == order.limit < best:
@@ -147,9 +147,8 @@ class FloorQuote(NyseOrder):
     def discretionary_shares(self, order: Order) -> i64:
         if not self.has_discretion:
             return 0
-        return (
-            min(order.open, self.disc_size - order.note("used")) if self.disc_size else order.open
-        )
+        used = notes.DISCRETION_USED.get(order)
+        return min(order.open, self.disc_size - used) if self.disc_size else order.open
 
     def discretion_at(self, order: Order, price: i64, incoming_shares: i64) -> i64:
         needed = self.disc_min - incoming_shares
@@ -159,8 +158,8 @@ class FloorQuote(NyseOrder):
         return self.discretionary_shares(order) if met else 0
 
     def used_discretion(self, order: Order, shares: i64, price: i64) -> None:
-        order.memo.notes["used"] = order.note("used") + shares
-        order.memo.notes["met at"] = or_zero(price)
+        notes.DISCRETION_USED.set(order, notes.DISCRETION_USED.get(order) + shares)
+        notes.MINIMUM_MET_AT.set(order, price)
         if self.disc_size and not self.discretionary_shares(order):
             ranges.regroup(order)
             order.book.watchlist.single_out(order, RETRY_D_QUOTES)
@@ -170,7 +169,7 @@ class FloorQuote(NyseOrder):
 
     def was_triggered(self, order: Order) -> None:
         """An arrival has met its minimum, so the orders resting at that price count too."""
-        self._take_with_discretion(order, order.noted_price("met at"))
+        self._take_with_discretion(order, notes.MINIMUM_MET_AT.get(order))
 
     def take(self, order: Order, limit: i64) -> None:
         super().take(order, limit)

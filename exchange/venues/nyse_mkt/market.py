@@ -18,6 +18,7 @@ from exchange.prices import (
     unsigned,
 )
 from exchange.rules import gauges, stops
+from exchange.venues.nyse_mkt import notes
 
 # The priority classes at one price.
 DISPLAYED: Final = 0
@@ -40,19 +41,18 @@ def record_sale(book: Book, shares: i64, price: i64) -> None:
     """13(f)(6), (7): an allocation or auction of a round lot or more is a last sale."""
     if shares < ROUND_LOT:
         return
-    notes = book.notes
-    last = notes.get("last sale", 0)
+    last = notes.LAST_SALE.get(book)
     if price != last:
-        notes["tick"] = 1 if price > last else -1
-    notes["last sale"] = notes["reference"] = price
+        notes.LAST_TICK.set(book, 1 if price > last else -1)
+    notes.LAST_SALE.set(book, price)
+    notes.REFERENCE.set(book, price)
     stops.elect(book, price, STOPS)
 
 
 def tick_bound(ladder: Ladder) -> i64:
     """13(f)(6): as far as a buy minus or sell plus order may go."""
-    notes = ladder.book.notes
-    last = to_tick(ladder.signed(notes["last sale"]))
-    return last if notes["tick"] != ladder.sign else tick_under(last)
+    last = to_tick(ladder.signed(notes.LAST_SALE.get(ladder.book)))
+    return last if notes.LAST_TICK.get(ladder.book) != ladder.sign else tick_under(last)
 
 
 def permitted_price(ladder: Ladder) -> i64:

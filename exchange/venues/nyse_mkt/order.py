@@ -18,7 +18,7 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import admission, market, parity, repricing, validity, why
+from exchange.venues.nyse_mkt import admission, market, notes, parity, repricing, validity, why
 from exchange.venues.nyse_mkt.allocation import Sweep
 from exchange.venues.nyse_mkt.market import (
     ALIGN,
@@ -71,12 +71,12 @@ class NyseOrder(OrderType):
         at_auction = self.name in validity.OPENING_TYPES or self.name in validity.CLOSING_TYPES
         if (at_auction or order.limit == UNBOUNDED) and self.is_utp():
             return why.UTP
-        if self.ticked and "last sale" not in order.book.notes:
+        if self.ticked and not notes.LAST_SALE.exists(order.book):
             return why.NO_LAST_SALE
         return validity.order_fault(self.asked, order.side, order.limit)
 
     def is_utp(self) -> bool:
-        return "utp" in self.rules.notes
+        return notes.UTP.get(self.rules)
 
     def check_arrival(self, order: Order) -> Reason | None:
         return None if self.plain and order.book.trading else admission.arrival_fault(self, order)
@@ -127,13 +127,13 @@ class NyseOrder(OrderType):
         return allowed if self.asked.iso else min(allowed, gauges.away_offer(order.ladder))
 
     def is_alo(self, order: Order) -> bool:
-        return self.adds_only or (order.kept is not None and order.note("alo") != 0)
+        return self.adds_only or notes.BECAME_ALO.get(order)
 
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
         if self.asked.iso:
-            order.memo.notes["arrived at update"] = order.book.away_updates
+            notes.ISO_ARRIVED_AT.set(order, order.book.away_updates)
         if self.is_active(order):
             self.work(order)
         elif self.asked.stop and stops.is_waiting(order):

@@ -12,7 +12,7 @@ from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
-from exchange.venues.nyse_mkt import market, why
+from exchange.venues.nyse_mkt import market, notes, why
 from exchange.venues.nyse_mkt.market import ALOS, LIMITS
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def second_limit(kind: NyseOrder, order: Order, price: i64) -> Reason:
 
 def _offer_to_avoid(kind: NyseOrder, order: Order) -> Gauge:
     # 13(e)(3)(C)(ii): a Day ISO with ALO heeds only this book on arrival, as a peg always does.
-    arriving_iso = kind.asked.iso and not order.note("rested")
+    arriving_iso = kind.asked.iso and not notes.ISO_RESTED.get(order)
     return market.offer_here if arriving_iso or kind.pegged else market.offer_anywhere
 
 
@@ -50,7 +50,7 @@ def rest(kind: NyseOrder, order: Order, limit: i64) -> None:
     engine.explain(order, reason)
     kind.post(order, price)
     if kind.asked.iso:
-        order.memo.notes["rested"] = 1
+        notes.ISO_RESTED.set(order)
     if order.kept is not None or not kind.plain:
         kind.watch(order)
 
@@ -86,7 +86,8 @@ def review(kind: NyseOrder, order: Order) -> Reason | None:
     if wanted != price:
         return _limit_moved(kind, order, wanted)
     if _is_overtaken_iso(kind, order, price):
-        order.memo.notes.update({"alo": 1, "outbid": 0})
+        notes.BECAME_ALO.set(order)
+        notes.ISO_OUTBID.set(order, False)
         return why.ISO_OVERTAKEN.of(price)
     kind.watch(order)
     return None
@@ -101,9 +102,9 @@ def _limit_moved(kind: NyseOrder, order: Order, price: i64) -> Reason:
 
 def _is_overtaken_iso(kind: NyseOrder, order: Order, price: i64) -> bool:
     """13(e)(3)(C)(i): it has become the Exchange best, locking a quote newer than itself."""
-    if not order.note("outbid") or market.exchange_bid(order.ladder) != price:
+    if not notes.ISO_OUTBID.get(order) or market.exchange_bid(order.ladder) != price:
         return False
-    quotes, arrival = order.ladder.contra.away.quotes.values(), order.note("arrived at update")
+    quotes, arrival = order.ladder.contra.away.quotes.values(), notes.ISO_ARRIVED_AT.get(order)
     return any(-quote.price <= price and quote.update > arrival for quote in quotes)
 
 
@@ -136,6 +137,7 @@ def arm(kind: NyseOrder, order: Order) -> None:
         if offer <= tick_over(price):
             watchlist.watch(order, ALOS, market.offer_anywhere, NO_BID, tick_over(price))
     if kind.asked.iso and not kind.is_alo(order):
-        outbid = order.memo.notes["outbid"] = market.exchange_bid(ladder) > price
+        outbid = market.exchange_bid(ladder) > price
+        notes.ISO_OUTBID.set(order, outbid)
         low, high = (price + 1, UNBOUNDED) if outbid else (NO_BID, price)
         watchlist.watch(order, ALOS, market.exchange_bid, low, high)

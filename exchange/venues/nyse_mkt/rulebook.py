@@ -11,7 +11,7 @@ from exchange.instructions import Instructions, Peg, Port, Tif
 from exchange.prices import ROUND_LOT
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
-from exchange.venues.nyse_mkt import auction, dividends, market, validity, why
+from exchange.venues.nyse_mkt import auction, dividends, market, notes, validity, why
 from exchange.venues.nyse_mkt.allocation import kind_of
 from exchange.venues.nyse_mkt.floor import FloorQuote
 from exchange.venues.nyse_mkt.mpl import Mpl
@@ -36,7 +36,7 @@ class NyseRulebook(Rulebook):
 
     def port_opened(self, port: Port) -> None:
         if port.settings.get("security") == "utp":
-            self.notes["utp"] = 1
+            notes.UTP.set(self)
 
     def listed(self, book: Book) -> None:
         book.closed = not book.day.market_hours
@@ -61,7 +61,7 @@ class NyseRulebook(Rulebook):
 
     def sold_away(self, book: Book, sale: AwaySale) -> None:
         if sale.shares >= ROUND_LOT:
-            book.notes["reference"] = sale.price
+            notes.REFERENCE.set(book, sale.price)
 
     def _open(self, book: Book, kind: Liquidity) -> None:
         engine = self.engine
@@ -88,7 +88,7 @@ class NyseRulebook(Rulebook):
             kind_of(order).came_in(book)
 
     def _close(self, book: Book) -> None:
-        if not book.halted and "utp" not in self.notes:
+        if not book.halted and not notes.UTP.get(self):
             auction.run(self.engine, book, Liquidity.CLOSING)
         book.closed = True
         for order in book.orders():
