@@ -11,7 +11,7 @@ import msgspec
 from openbell.clients.control import bodies
 from openbell.clients.control.client import ControlClient
 from openbell.errors import OpenbellError
-from openbell.language import order_options
+from openbell.language import syntax
 from openbell.language.config import AccountConfig
 
 Action = Callable[..., object]
@@ -51,7 +51,7 @@ def carry_out(client: ControlClient, given: list[str]) -> object:
             form, _, action = VERBS[name]
             return action(client, rest[0], *_fill(form, rest[1:]))
         known = [*get_args(bodies.Side), *VERBS]
-        form, _, action = VERBS[order_options.one_of("verb", name, known)]
+        form, _, action = VERBS[syntax.one_of("verb", name, known)]
         return action(client, *_fill(form, rest))
     except ValueError as error:
         raise OpenbellError(str(error)) from None
@@ -79,12 +79,12 @@ def _number(text: str, what: str) -> int:
 
 
 def _numbers(given: tuple[str, ...], *known: str) -> dict[str, Any]:
-    found = order_options.settings(list(given), known)
+    found = syntax.known_pairs(list(given), known)
     return {key.replace("-", "_"): _number(text, key) for key, text in found.items()}
 
 
 def _side(text: str) -> int | None:
-    return None if text.lower() in _NO_PRICE else order_options.price(text)
+    return None if text.lower() in _NO_PRICE else syntax.price(text)
 
 
 # Reading
@@ -118,7 +118,7 @@ def _trades(client: ControlClient, *rest: str) -> object:
 @verb("orders [account=NAME] [symbol=SYMBOL] [limit=N]")
 def _orders(client: ControlClient, *rest: str) -> object:
     """live orders"""
-    found = order_options.settings(list(rest), ["account", "symbol", "limit"])
+    found = syntax.known_pairs(list(rest), ["account", "symbol", "limit"])
     limit = _number(found.pop("limit", "1000"), "limit")
     return client.orders(**found, limit=limit)
 
@@ -155,21 +155,17 @@ def _metrics(client: ControlClient) -> object:
 @verb("away SYMBOL BID x OFFER [size=N] [bid-size=N] [offer-size=N] [market=NAME]")
 def _away(client: ControlClient, symbol: str, bid: str, offer: str, *rest: str) -> object:
     """another market's quote; - is an empty side"""
-    found = order_options.settings(list(rest), ["size", "bid-size", "offer-size", "market"])
+    found = syntax.known_pairs(list(rest), ["size", "bid-size", "offer-size", "market"])
     size, market = found.get("size", "100"), found.get("market", bodies.AWAY_MARKET)
-    sizes = {
-        f"{s}_size": order_options.count(found.get(f"{s}-size", size)) for s in ("bid", "offer")
-    }
+    sizes = {f"{s}_size": syntax.shares(found.get(f"{s}-size", size)) for s in ("bid", "offer")}
     return client.away_quote(symbol, _side(bid), _side(offer), market=market, **sizes)
 
 
 @verb("sale SYMBOL SHARES @ PRICE [market=NAME]")
 def _sale(client: ControlClient, symbol: str, shares: str, price: str, *rest: str) -> object:
     """a trade on another market"""
-    market = order_options.settings(list(rest), ["market"])
-    return client.away_sale(
-        symbol, order_options.count(shares), order_options.price(price), **market
-    )
+    market = syntax.known_pairs(list(rest), ["market"])
+    return client.away_sale(symbol, syntax.shares(shares), syntax.price(price), **market)
 
 
 @verb("halt SYMBOL [CODE]")
@@ -187,7 +183,7 @@ def _resume(client: ControlClient, symbol: str) -> object:
 @verb("price-test SYMBOL on|off")
 def _price_test(client: ControlClient, symbol: str, state: str) -> object:
     """the short-sale price test"""
-    return client.price_test(symbol, order_options.one_of("state", state, ["on", "off"]) == "on")
+    return client.price_test(symbol, syntax.one_of("state", state, ["on", "off"]) == "on")
 
 
 @verb("bands SYMBOL LOW HIGH")
@@ -200,7 +196,7 @@ def _bands(client: ControlClient, symbol: str, low: str, high: str) -> object:
 def _dividend(client: ControlClient, symbol: str, amount: str) -> object:
     """a cash or stock dividend, from the next trading day"""
     if not amount.endswith("%"):
-        return client.dividend(symbol, order_options.price(amount))
+        return client.dividend(symbol, syntax.price(amount))
     if not re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,2})?%", amount):
         raise ValueError(f"{amount!r} is not a percentage, such as 5% or 2.25%")
     return client.dividend(symbol, stock_basis_points=int(Decimal(amount[:-1]) * 100))
@@ -215,9 +211,7 @@ def _place(
 ) -> object:
     """a counterparty's order, with a scenario's options, account=NAME and token=NAME"""
     names, options = _apart(rest, "account", "token")
-    return client.place(
-        side, order_options.count(shares), symbol, order_options.limit(price), options, **names
-    )
+    return client.place(side, syntax.shares(shares), symbol, syntax.limit(price), options, **names)
 
 
 @verb("cancel REF [leave=N]")
@@ -232,8 +226,8 @@ def _replace(client: ControlClient, ref: str, *rest: str) -> object:
     terms, options = _apart(rest, "qty", "price")
     return client.replace(
         _number(ref, "an order's reference"),
-        shares=order_options.count(terms["qty"]) if "qty" in terms else None,
-        price=order_options.price(terms["price"]) if "price" in terms else None,
+        shares=syntax.shares(terms["qty"]) if "qty" in terms else None,
+        price=syntax.price(terms["price"]) if "price" in terms else None,
         options=options or None,
     )
 
@@ -241,7 +235,7 @@ def _replace(client: ControlClient, ref: str, *rest: str) -> object:
 def _apart(given: tuple[str, ...], *keys: str) -> tuple[dict[str, str], str]:
     """The settings with these keys, and the other words."""
     ours = [word for word in given if word.partition("=")[0].lower() in keys]
-    return order_options.settings(ours, keys), " ".join(word for word in given if word not in ours)
+    return syntax.known_pairs(ours, keys), " ".join(word for word in given if word not in ours)
 
 
 # The exchange
@@ -265,14 +259,12 @@ def _add_account(client: ControlClient, name: str, protocol: str, *rest: str) ->
     kinds = {field.name: field.type for field in msgspec.structs.fields(AccountConfig)}
     keys: dict[str, Any] = {}
     settings: dict[str, str | bool] = {}
-    for key, text in order_options.pairs(list(rest)).items():
+    for key, text in syntax.pairs(list(rest)).items():
         field = key.replace("-", "_")
         if field not in kinds or field in ("name", "protocol", "settings"):
             settings[key] = text or True
         elif kinds[field] is bool:
-            choice = order_options.one_of(
-                f"value of {key}", text or "yes", ["yes", "no", "true", "false"]
-            )
+            choice = syntax.one_of(f"value of {key}", text or "yes", ["yes", "no", "true", "false"])
             keys[field] = choice in ("yes", "true")
         else:
             keys[field] = _number(text, key) if field == "max_shares" else text
@@ -282,7 +274,7 @@ def _add_account(client: ControlClient, name: str, protocol: str, *rest: str) ->
 @verb("break MATCH [E|C|S|X]")
 def _break(client: ControlClient, match: str, reason: str = "E") -> object:
     """break a trade"""
-    letter: Any = order_options.one_of("reason", reason, ["E", "C", "S", "X"])
+    letter: Any = syntax.one_of("reason", reason, ["E", "C", "S", "X"])
     client.break_trade(_number(match, "a match number"), letter)
     return Done(f"trade {match} is broken")
 
@@ -298,11 +290,10 @@ def _reset(client: ControlClient, *time: str) -> object:
 
 @verb("fault KIND [KEY=VALUE...]")
 def _fault(client: ControlClient, kind: str, *rest: str) -> object:
-    fault = _FAULTS[kind := order_options.one_of("fault", kind, _FAULTS)]
+    fault = _FAULTS[kind := syntax.one_of("fault", kind, _FAULTS)]
     keys = [name.replace("_", "-") for name in fault.__struct_fields__]
     found = {
-        key.replace("-", "_"): text
-        for key, text in order_options.settings(list(rest), keys).items()
+        key.replace("-", "_"): text for key, text in syntax.known_pairs(list(rest), keys).items()
     }
     try:
         typed = msgspec.convert(found, fault, strict=False)

@@ -2,7 +2,7 @@
 
 The side is buy, sell, short or short-exempt; the price is in dollars, or "market" where
 the venue and the protocol have market orders (on BX, OUCH has none).
-The options of the scenario language may follow the price.
+Order options, listed below, may follow the price.
 The exit status is 1 if the order is rejected, and 2 if it could not be sent.
 
 examples:
@@ -15,16 +15,21 @@ examples:
 
 import argparse
 import asyncio
+from time import time_ns
 
+from exchange.instructions import Instructions, Port
+from exchange.venues import venues
 from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
-from openbell.cli.order_terms import add_order_flags, parse_order
 from openbell.cli.order_text import tell
 from openbell.clients.errors import AccountInUseError, LoginRejectedError
 from openbell.clients.logins import Login
 from openbell.clients.orders.by_protocol import session_for
 from openbell.clients.orders.request import OrderRequest, UpdateType
 from openbell.clients.orders.session import OrderSession
+from openbell.core.clock import eastern_ns
 from openbell.errors import OpenbellError
+from openbell.language.order_line import FLAG_GROUPS, FORM, parse_order_line
+from openbell.language.order_options import options_help
 
 _USER = "CLI"
 _LOGIN_TRIES = 60
@@ -33,15 +38,55 @@ _RETRY_S = 0.05
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_order_flags(parser)
+    parser.epilog = options_help()
+    parser.add_argument("words", nargs="+", metavar="ORDER", help=FORM)
+    _add_order_flags(parser)
     parser.add_argument("--wait", action="store_true", help="stay until it is filled or canceled")
     add_protocol_flags(parser)
     add_login_flags(parser, "order-entry", f"{_USER}, or {_USER}2 and so on if that is in use")
 
 
+def _add_order_flags(parser: argparse.ArgumentParser) -> None:
+    section = parser.add_argument_group("the order's attributes")
+    for flags in FLAG_GROUPS:
+        add = section.add_mutually_exclusive_group().add_argument
+        for flag in flags:
+            names = (flag.name, *flag.aliases)
+            if flag.placeholder:
+                add(*names, dest=flag.name, metavar=flag.placeholder, help=flag.help)
+            else:
+                add(*names, dest=flag.name, action="store_const", const="", help=flag.help)
+    section.add_argument(
+        "--venue",
+        choices=list(venues()),
+        default="bx",
+        type=str.lower,
+        help="the server's, for its FIX tags and option words (default: bx)",
+    )
+
+
+def _order_request(options: argparse.Namespace) -> OrderRequest:
+    values = {flag: getattr(options, flag.name) for flags in FLAG_GROUPS for flag in flags}
+    given = {flag: value for flag, value in values.items() if value is not None}
+    venue, now_ns = venues()[options.venue], eastern_ns(time_ns())
+    line = parse_order_line(" ".join(options.words), given, venue, now_ns)
+    fields, venue_options = line.options
+    instructions = Instructions(Port("", options.protocol, ""), **fields, options=venue_options)
+    return OrderRequest(
+        venue.name,
+        line.symbol,
+        line.side,
+        line.shares,
+        line.price,
+        instructions,
+        now_ns,
+        venue.words.types,
+    )
+
+
 def run(options: argparse.Namespace) -> int:
-    order, account = parse_order(options), order_entry_login(options, _USER)
     try:
+        order, account = _order_request(options), order_entry_login(options, _USER)
         return asyncio.run(_place(order, account, options))
     except ValueError as error:
         raise OpenbellError(str(error)) from None

@@ -1,178 +1,175 @@
-"""The words and numbers of a statement. Each parser raises ValueError with the cause."""
+"""The options that follow an order's price, such as `show=100 tif=ioc hidden`.
 
-import re
-from collections.abc import Callable, Collection, Iterable
-from typing import Any
+Each is declared once: here, or in its venue's `Words`. Scenarios, `order`, `ctl` and the API
+parse them with `parse_options`. The commands' help and the console's menu list the same tables.
+"""
 
-from exchange.instructions import Peg, Tif
-from exchange.rules.rulebook import Venue
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from exchange.day import DAY_NS
+from exchange.instructions import Peg, Role
+from exchange.rules.rulebook import Venue, Words
 from exchange.venues import venues
-from openbell.language.text import did_you_mean
-from openbell.language.values import parse_dollars, parse_time_of_day
+from openbell.language import syntax
+from openbell.language.values import parse_time_of_day
 
-_FLAGS = ("hidden", "attributable", "iso")
-_PEGS = [peg.value for peg in Peg if peg is not Peg.NONE]
-
-Options = tuple[dict[str, Any], dict[str, str | int]]
+PORT_PROTOCOLS = ("ouch", "rash", "flite", "fix")
 
 
-def unknown(kind: str, word: str, known: Iterable[str]) -> ValueError:
-    names = list(dict.fromkeys(known))
-    hint = did_you_mean(word, [name.lower() for name in names])
-    if not hint and 0 < len(names) <= 12:
-        hint = f"; use one of {', '.join(names)}"
-    return ValueError(f"unknown {kind} {word!r}{hint}")
+class Choices(NamedTuple):
+    """The values that an option may have."""
+
+    noun: str  # what an error calls one
+    on_venue: Callable[[Words], Iterable[str]]
 
 
-def one_of(kind: str, word: str, known: Collection[str]) -> str:
-    """The known spelling of a word typed in any letter case."""
-    for name in known:
-        if name.lower() == word.lower():
-            return name
-    raise unknown(kind, word, known)
+class Option(NamedTuple):
+    name: str
+    placeholder: str  # stands for its value in help; empty if it takes no value
+    help: str
+    field: str  # of `Instructions`; empty for a venue's own option
+    parse: Callable[[str], Any] = str
+    choices: Choices | None = None
+
+    @property
+    def form(self) -> str:
+        return f"{self.name}={self.placeholder}" if self.placeholder else self.name
 
 
-def count(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,12}", text):
-        raise ValueError(f"{text!r} is not a whole number of shares, such as 100")
-    return int(text)
+class ParsedOptions(NamedTuple):
+    fields: dict[str, Any]  # of `Instructions`
+    venue_options: dict[str, str | int]  # for `Instructions.options`
 
 
-def amount(text: str) -> int:
-    """Dollars, of either sign."""
-    units = parse_dollars(text)
-    if abs(units) >= 10**12:
-        raise ValueError(f"{text} is too large an amount")
-    return units
+def fixed_choices(noun: str, values: Iterable[str]) -> Choices:
+    """Choices that are the same on every venue."""
+    listed = [str(value) for value in values]
+    return Choices(noun, lambda _: listed)
 
 
-def price(text: str) -> int:
-    units = amount(text)
-    if units <= 0:
-        raise ValueError(f"a price must be above zero, not {text}")
-    return units
+def _markets(text: str) -> str:
+    return ",".join(map(syntax.market, text.split(",")))
 
 
-def limit(text: str) -> int | None:
-    """An order's limit. The venue, not the language, judges whether it is a valid price."""
-    if text.lower() == "market":
-        return None
-    if text.isalpha():
-        raise ValueError(f"{text!r} is not a price" + did_you_mean(text, ["market"]))
-    return amount(text)
+_TYPES = Choices("order type", lambda words: words.types)
+_TIFS = Choices("time-in-force", lambda words: words.tifs)
+_ROUTES = Choices("route", lambda words: words.routes)
+_STPS = Choices("self-trade prevention", lambda words: words.stps)
+_PEGS = fixed_choices("peg", (peg for peg in Peg if peg is not Peg.NONE))
+_PROTOCOLS = fixed_choices("protocol", PORT_PROTOCOLS)
+_ROLES = fixed_choices("role", Role)
+
+COMMON_OPTIONS = (
+    Option("type", "NAME", "the order type, in the venue's words", "type", str, _TYPES),
+    Option("tif", "NAME", "the time-in-force, in the venue's words", "tif", str, _TIFS),
+    Option("expire", "HH:MM:SS", "when it expires today", "expire_ns", parse_time_of_day),
+    Option("hidden", "", "do not display it", "hidden"),
+    Option("attributable", "", "show the firm's name on the feed", "attributable"),
+    Option("iso", "", "an intermarket sweep order", "iso"),
+    Option("peg", "PEG", "peg it: primary, market or midpoint", "peg", Peg, _PEGS),
+    Option("offset", "DOLLARS", "from the peg; positive is aggressive", "offset", syntax.amount),
+    Option("min", "SHARES", "trade no fewer at once", "minimum", syntax.shares),
+    Option("show", "SHARES", "a reserve order's display size", "show", syntax.shares),
+    Option("range", "SHARES", "how far that size varies at random", "range", syntax.shares),
+    Option("discretion", "PRICE", "the far end of its discretion", "discretion", syntax.price),
+    Option("discretion-peg", "PEG", "peg that far end instead", "discretion_peg", Peg, _PEGS),
+    Option("discretion-offset", "DOLLARS", "from that peg", "discretion_offset", syntax.amount),
+    Option("discretion-limit", "PRICE", "that peg's limit", "discretion_limit", syntax.price),
+    Option("route", "NAME", "the routing strategy", "route", str.upper, _ROUTES),
+    Option("to", "MARKET,...", "the markets to route to", "to", _markets),
+    Option("stop", "PRICE", "the stop price", "stop", syntax.price),
+    Option("stp", "NAME", "self-trade prevention, in the venue's words", "stp", str, _STPS),
+)
+
+# A house order comes through no port, so these say what port the venue should assume.
+HOUSE_OPTIONS = (
+    Option("via", "PROTOCOL", "ouch, rash, flite or fix (default)", "protocol", str, _PROTOCOLS),
+    Option("role", "ROLE", "the sender's role (default: market-maker)", "role", Role, _ROLES),
+    Option("mpid", "MPID", "the firm (default: the account's)", "firm", str.upper),
+)
 
 
-def market(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", text):
-        raise ValueError(f"{text!r} is not a market's name, such as NASDAQ")
-    return text.upper()
+def venue_options(words: Words) -> list[Option]:
+    """The options that one venue adds. A name may appear twice: with a value, and without."""
+    options = [Option(name, "", "", "") for name in words.flags]
+    options += [
+        Option(name, "|".join(values), "", "", str, fixed_choices(f"value of {name}", values))
+        for name, values in words.choices.items()
+    ]
+    options += [Option(name, "DOLLARS", "", "", syntax.amount) for name in words.prices]
+    options += [Option(name, "SHARES", "", "", syntax.shares) for name in words.counts]
+    return options
 
 
-def pairs(words: list[str]) -> dict[str, str]:
-    """`KEY=VALUE` words by their lower-case keys. A bare word has an empty value."""
-    found: dict[str, str] = {}
-    for word in words:
-        key, equals, value = word.partition("=")
-        if equals and not (key and value):
-            raise ValueError(f"{word!r} is not KEY=VALUE, written with no spaces")
-        if key.lower() in found:
-            raise ValueError(f"{key!r} is given twice")
-        found[key.lower()] = value
-    return found
+def parse_options(
+    typed: Iterable[str], venue: Venue, now_ns: int, extra: Sequence[Option] = ()
+) -> ParsedOptions:
+    """Raises ValueError with the cause. `extra` are options that only this caller takes.
 
-
-def settings(words: list[str], known: Collection[str], kind: str = "option") -> dict[str, str]:
-    """`pairs` that all have a known key and a value."""
-    found = pairs(words)
-    for key, value in found.items():
-        needs_value(one_of(kind, key, known), value)
-    return found
-
-
-def needs_value(key: str, value: str) -> str:
-    if not value:
-        raise ValueError(f"{key!r} needs a value: {key}=...")
-    return value
-
-
-def _peg(text: str) -> Peg:
-    return Peg(one_of("peg", text, _PEGS))
-
-
-class OrderOptions:
-    """Reads an order's options for one venue.
-
-    Another venue's word is passed on for the rulebook to reject. Only a word that no venue knows
-    is a mistake in the file.
+    Another venue's word is passed on, for this venue to reject the order. Only a word that no
+    venue knows is an error here.
     """
+    vocabularies = [venue.words, *(other.words for other in venues().values())]
+    parsed = ParsedOptions({}, {})
+    for name, text in syntax.pairs(typed).items():
+        option = _find(name, bool(text), [*extra, *COMMON_OPTIONS], vocabularies)
+        value = _value(option, text, vocabularies)
+        if not option.field:
+            parsed.venue_options[name] = value if text else "yes"
+        elif name == "tif":
+            _set_time_in_force(parsed, value, vocabularies)
+        elif name == "expire":
+            parsed.fields[option.field] = now_ns - now_ns % DAY_NS + value
+        else:
+            parsed.fields[option.field] = value
+    return parsed
 
-    def __init__(self, venue: Venue) -> None:
-        self._own = venue.words
-        self._all = every = [venue.words, *(other.words for other in venues().values())]
-        types = [name for words in every for name in words.types]
-        routes = [name for words in every for name in words.routes]
-        stps = [name for words in every for name in words.stps]
-        # Each option that is a field of Instructions: the field, and how to read its value.
-        self._common: dict[str, tuple[str, Callable[[str], object]]] = {
-            "type": ("type", lambda text: one_of("order type", text, types)),
-            "peg": ("peg", _peg),
-            "offset": ("offset", amount),
-            "min": ("minimum", count),
-            "show": ("show", count),
-            "range": ("range", count),
-            "discretion": ("discretion", price),
-            "discretion-peg": ("discretion_peg", _peg),
-            "discretion-offset": ("discretion_offset", amount),
-            "discretion-limit": ("discretion_limit", price),
-            "route": ("route", lambda text: one_of("route", text, routes).upper()),
-            "to": ("to", lambda text: ",".join(map(market, text.split(",")))),
-            "stop": ("stop", price),
-            "stp": ("stp", lambda text: one_of("self-trade prevention", text, stps)),
-        }
 
-    def read(self, given: dict[str, str], midnight_ns: int, others: Collection[str]) -> Options:
-        """The fields of `Instructions`, and its `options`. The caller reads the keys `others`."""
-        fields: dict[str, Any] = {}
-        options: dict[str, str | int] = {}
-        for key, value in given.items():
-            if key in others:
-                needs_value(key, value)
-            elif key in _FLAGS:
-                if value:
-                    raise ValueError(f"{key!r} takes no value")
-                fields[key] = True
-            elif key in self._common:
-                name, parse = self._common[key]
-                fields[name] = parse(needs_value(key, value))
-            elif key == "expire":
-                fields["expire_ns"] = midnight_ns + parse_time_of_day(needs_value(key, value))
-            elif key == "tif":
-                word, tif = self._tif(needs_value(key, value))
-                if word in self._own.tifs or tif not in self._own.tifs.values():
-                    fields["tif"] = tif
-                else:
-                    # The venue has this meaning under another name, and would not notice.
-                    options[f"tif={word}"] = "yes"
-            else:
-                options[key] = self._venue_option(key, value, others)
-        return fields, options
+def _find(name: str, has_value: bool, common: list[Option], vocabularies: list[Words]) -> Option:
+    """The common option of this name, or else that of the first venue that has one."""
+    tables = [common, *map(venue_options, vocabularies)]
+    for table in tables:
+        if named := [option for option in table if option.name == name]:
+            return next((each for each in named if bool(each.placeholder) == has_value), named[0])
+    raise syntax.unknown("option", name, [option.name for table in tables for option in table])
 
-    def _tif(self, text: str) -> tuple[str, Tif]:
-        word = one_of("time-in-force", text, [name for words in self._all for name in words.tifs])
-        return word, next(words.tifs[word] for words in self._all if word in words.tifs)
 
-    def _venue_option(self, key: str, value: str, others: Collection[str]) -> str | int:
-        known = [*others, *_FLAGS, *self._common, "expire", "tif"]
-        for words in self._all:
-            if key in words.flags and not value:
-                return "yes"
-            if key in words.choices:
-                return one_of(f"value of {key}", needs_value(key, value), words.choices[key])
-            if key in words.prices:
-                return amount(needs_value(key, value))
-            if key in words.counts:
-                return count(needs_value(key, value))
-            if key in words.flags:
-                raise ValueError(f"{key!r} takes no value")
-            known += [*words.flags, *words.choices, *words.prices, *words.counts]
-        raise unknown("option", key, known)
+def _value(option: Option, text: str, vocabularies: list[Words]) -> Any:
+    if not option.placeholder:
+        if text:
+            raise ValueError(f"{option.name!r} takes no value")
+        return True
+    syntax.needs_value(option.name, text)
+    if choices := option.choices:
+        known = [value for words in vocabularies for value in choices.on_venue(words)]
+        text = syntax.one_of(choices.noun, text, known)
+    return option.parse(text)
+
+
+def _set_time_in_force(parsed: ParsedOptions, word: str, vocabularies: list[Words]) -> None:
+    own = vocabularies[0].tifs
+    tif = next(words.tifs[word] for words in vocabularies if word in words.tifs)
+    if word in own or tif not in own.values():
+        parsed.fields["tif"] = tif
+    else:
+        # This venue has the same time-in-force under another name, and so would accept it.
+        # Passing the foreign word as an option makes the venue reject the order.
+        parsed.venue_options[f"tif={word}"] = "yes"
+
+
+def completions(options: Iterable[Option], words: Words) -> list[str]:
+    """Each way to type these options on one venue. One that ends in `=` still needs its value."""
+    found = []
+    for option in options:
+        if option.choices:
+            found += [f"{option.name}={value}" for value in option.choices.on_venue(words)]
+        else:
+            found.append(f"{option.name}=" if option.placeholder else option.name)
+    return found
+
+
+def options_help(extra: Sequence[Option] = ()) -> str:
+    """The options as a section of a command's `--help`."""
+    lines = [f"  {option.form:<27}{option.help}" for option in (*COMMON_OPTIONS, *extra)]
+    return "\n".join(["order options (each venue's page in the manual lists more):", *lines])

@@ -23,7 +23,7 @@ from openbell.cli.ctl_verbs import VERBS
 from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
 from openbell.language.config import Config, ConfigSource, Limits, load_config
-from openbell.language.order_options import OrderOptions
+from openbell.language.order_options import COMMON_OPTIONS
 from openbell.server.api.app import ROUTES
 from openbell.server.console.routes import Console
 from openbell.server.server import Server
@@ -70,8 +70,8 @@ def _requests(route):
 
 def _option_words(venue):
     words = venues()[venue].words
-    common = [key for key in OrderOptions(venues()[venue])._common if key not in ("type", "peg")]
-    for key in [*common, "expire", *words.prices, *words.counts]:
+    common = [option.name for option in COMMON_OPTIONS if option.placeholder and not option.choices]
+    for key in [*common, *words.prices, *words.counts]:
         for number in [*NUMBERS, "99999999", "-99999999"]:
             yield f"{key}={number}" + (" peg=primary" if "offset" in key else "")
 

@@ -6,16 +6,14 @@ from itertools import islice
 import msgspec
 
 from exchange.book.order import Order
-from exchange.day import DAY_NS
-from exchange.instructions import Role, Side
+from exchange.instructions import Side
 from exchange.reasons import Reason
 from gateways.accounts import house
 from gateways.accounts.account import Account, ClientOrder
 from openbell.clients.control import bodies, views
 from openbell.core import commands
-from openbell.core.house_orders import PROTOCOLS
 from openbell.errors import OpenbellError
-from openbell.language import order_options
+from openbell.language.order_options import HOUSE_OPTIONS, parse_options
 from openbell.server.api import describe
 from openbell.server.api.reads import Limit, find_book
 from openbell.server.api.routing import NotFoundError, route
@@ -99,20 +97,11 @@ def _limit(price: int | None) -> int:
 
 def _instructions(server: Server, text: str) -> commands.HouseInstructions:
     exchange = server.core.exchange
-    now_ns = exchange.day.now_ns
     try:
-        given = order_options.pairs(text.split())
-        reader = order_options.OrderOptions(exchange.venue)
-        fields, options = reader.read(given, now_ns - now_ns % DAY_NS, ("via", "role", "mpid"))
-        if "via" in given:
-            fields["protocol"] = order_options.one_of("protocol", given["via"], PROTOCOLS)
-        if "role" in given:
-            fields["role"] = Role(
-                order_options.one_of("role", given["role"], [r.value for r in Role])
-            )
+        parsed = parse_options(text.split(), exchange.venue, exchange.day.now_ns, HOUSE_OPTIONS)
     except ValueError as error:
         raise OpenbellError(str(error)) from None
-    return commands.HouseInstructions(**fields, firm=given.get("mpid", "").upper(), options=options)
+    return commands.HouseInstructions(**parsed.fields, options=parsed.venue_options)
 
 
 def _accounts(server: Server, name: str) -> list[Account]:

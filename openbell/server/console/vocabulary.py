@@ -4,13 +4,14 @@ from typing import get_args
 
 from msgspec import Struct, structs
 
-from exchange.instructions import Peg
 from exchange.rules.rulebook import Venue
 from openbell.clients.control.bodies import AnyFault
-from openbell.core.house_orders import PROTOCOLS
-
-_FLAGS = ("hidden", "attributable", "iso")
-_VALUED = ("show", "range", "min", "offset", "discretion", "stop", "expire", "mpid")
+from openbell.language.order_options import (
+    COMMON_OPTIONS,
+    HOUSE_OPTIONS,
+    completions,
+    venue_options,
+)
 
 
 class Setting(Struct):
@@ -30,12 +31,9 @@ class Vocabulary(Struct):
 
 def of(venue: Venue) -> Vocabulary:
     words = venue.words
-    pegs = tuple(peg.value for peg in Peg if peg is not Peg.NONE)
-    choices = {"peg": pegs, **words.choices, "route": words.routes, "stp": words.stps}
-    options = [*_FLAGS, *words.flags]
-    options += [f"{name}=" for name in (*_VALUED, *words.prices, *words.counts)]
-    options += [f"{name}={value}" for name, values in choices.items() for value in values]
-    options += [f"via={protocol}" for protocol in PROTOCOLS]
+    # The type and the time-in-force have menus of their own.
+    common = [option for option in COMMON_OPTIONS if option.name not in ("type", "tif")]
+    options = completions([*common, *venue_options(words), *HOUSE_OPTIONS], words)
     faults = {
         kind.__struct_config__.tag: [_setting(field) for field in structs.fields(kind)]
         for kind in get_args(AnyFault)

@@ -6,19 +6,19 @@ from datetime import date
 
 from exchange import commands
 from exchange.book.order import State
-from exchange.day import DAY_NS, date_of
+from exchange.day import date_of
 from exchange.instructions import Instructions, Port, Role, Side
 from exchange.rules.rulebook import Fees
 from exchange.venues import venues
 from openbell.core.clock import DEFAULT_START
-from openbell.language import order_options
+from openbell.language import syntax
 from openbell.language.config import Config
+from openbell.language.order_options import PORT_PROTOCOLS, Option, fixed_choices, parse_options
 from openbell.language.text import did_you_mean
 from openbell.language.values import format_time_of_day, parse_market_time
 from openbell.tools.scenarios import script
 from openbell.tools.scenarios.script import SYMBOL, Action, Expectation, Failure, Scenario, Step
 
-_PROTOCOLS = ("ouch", "rash", "flite", "fix")
 _MPID = "AAAA"
 _MARKET = "NASDAQ"
 _SALES = [side.value for side in Side if side is not Side.BUY]
@@ -26,6 +26,10 @@ _STATES = [state.value for state in State if state is not State.NEW]
 _ROLES = [role.value for role in Role if role is not Role.NONE]
 _KEYS = ("state", "open", "filled", *script.PRICE_KEYS, "shown", "attribution")
 _ORDER = re.compile(r"([^\s:]+)\s*:(.*)")
+_REPLACE_OPTIONS = (
+    Option("qty", "SHARES", "the new size", "shares", syntax.shares),
+    Option("price", "PRICE", "the new limit", "price", syntax.limit),
+)
 
 Line = tuple[int, str]
 
@@ -57,7 +61,7 @@ def _shaped(given: list[str], form: str) -> list[str]:
 
 
 def _side_price(text: str) -> int:
-    return 0 if text == "-" else order_options.price(text)
+    return 0 if text == "-" else syntax.price(text)
 
 
 def _mpid(text: str) -> str:
@@ -68,17 +72,17 @@ def _mpid(text: str) -> str:
 
 def _expected_value(key: str, text: str) -> str | int | range:
     if key == "state":
-        return order_options.one_of("state", text, _STATES)
+        return syntax.one_of("state", text, _STATES)
     if key == "attribution":
         return "" if text.lower() == "none" else _mpid(text)
     if key in script.PRICE_KEYS:
-        return 0 if text.lower() == "none" else order_options.price(text)
+        return 0 if text.lower() == "none" else syntax.price(text)
     if key == "shown" and ".." in text:
-        low, high = map(order_options.count, text.split("..", 1))
+        low, high = map(syntax.shares, text.split("..", 1))
         if low > high:
             raise ValueError(f"{text} is not LOW..HIGH")
         return range(low, high + 1)
-    return order_options.count(text)
+    return syntax.shares(text)
 
 
 class _Reader:
@@ -87,7 +91,7 @@ class _Reader:
     def __init__(self, block: list[Line]) -> None:
         self.block = block
         self.now_ns = parse_market_time(DEFAULT_START, date.min)
-        ports = {name: Port(name, name, _MPID) for name in _PROTOCOLS}
+        ports = {name: Port(name, name, _MPID) for name in PORT_PROTOCOLS}
         self.scenario = Scenario("", block[0][0], venues()[Config().venue], self.now_ns, ports)
         self.declared: set[str] = set()
         self.orders: list[str] = []
@@ -157,9 +161,7 @@ class _Reader:
         elif {keyword, *map(str.lower, given[:1])} & {*Side}:
             raise ValueError("an order starts with its ID and a colon, as in b1: buy 100 @ 10.00")
         else:
-            raise order_options.unknown(
-                "statement", keyword, ["scenario", *self.set_up, *self.statements]
-            )
+            raise syntax.unknown("statement", keyword, ["scenario", *self.set_up, *self.statements])
         self.scenario.steps.append(Step(number, line, statement))
 
     # Set-up
@@ -175,7 +177,7 @@ class _Reader:
     def venue(self, given: list[str]) -> None:
         (name,) = _shaped(given, "venue NAME")
         self.once("venue")
-        self.scenario.venue = venues()[order_options.one_of("venue", name, venues())]
+        self.scenario.venue = venues()[syntax.one_of("venue", name, venues())]
 
     def start(self, given: list[str]) -> None:
         self.once("start")
@@ -184,31 +186,24 @@ class _Reader:
     def port(self, given: list[str]) -> None:
         name, *rest = _shaped(given, "port NAME [protocol=PROTOCOL] [KEY=VALUE...]")
         own = self.scenario.venue.words.port_settings
-        found = order_options.settings(rest, ["protocol", "mpid", "role", *own], "port setting")
+        found = syntax.known_pairs(rest, ["protocol", "mpid", "role", *own], "port setting")
         if "protocol" not in found:
-            raise ValueError(f"a port needs a name, then protocol={'|'.join(_PROTOCOLS)}")
+            raise ValueError(f"a port needs a name, then protocol={'|'.join(PORT_PROTOCOLS)}")
         self.once(f"port {name.lower()}")
         self.scenario.ports[name.lower()] = Port(
             name.lower(),
-            order_options.one_of("protocol", found.pop("protocol"), _PROTOCOLS),
+            syntax.one_of("protocol", found.pop("protocol"), PORT_PROTOCOLS),
             _mpid(found.pop("mpid", _MPID)),
-            Role(
-                order_options.one_of("role", found.pop("role"), _ROLES)
-                if "role" in found
-                else "none"
-            ),
-            {
-                key: order_options.one_of(f"value of {key}", text, own[key])
-                for key, text in found.items()
-            },
+            Role(syntax.one_of("role", found.pop("role"), _ROLES) if "role" in found else "none"),
+            {key: syntax.one_of(f"value of {key}", text, own[key]) for key, text in found.items()},
         )
 
     def fees(self, given: list[str]) -> None:
-        found = order_options.settings(given, ["take", "rebate"])
+        found = syntax.known_pairs(given, ["take", "rebate"])
         if not found:
             raise ValueError("write it as: fees take=DOLLARS rebate=DOLLARS")
         self.once("fees")
-        amounts = {key: order_options.amount(text) for key, text in found.items()}
+        amounts = {key: syntax.amount(text) for key, text in found.items()}
         usual = self.scenario.venue.fees
         take, rebate = amounts.get("take", usual.take), amounts.get("rebate", usual.rebate)
         self.scenario.fees = Fees(take, rebate)
@@ -216,7 +211,7 @@ class _Reader:
     # Orders
 
     def known(self, name: str) -> str:
-        return name if name in self.orders else order_options.one_of("order ID", name, self.orders)
+        return name if name in self.orders else syntax.one_of("order ID", name, self.orders)
 
     def enter(self, name: str, given: list[str]) -> script.Enter:
         if name in self.orders:
@@ -225,61 +220,49 @@ class _Reader:
             raise ValueError(f"{name!r} means something after 'expect', so it cannot be an ID")
         self.orders.append(name)
         side, shares, price, *rest = _shaped(given, "ID: SIDE QTY @ PRICE|market [OPTION...]")
-        found = order_options.pairs(rest)
-        fields, options = self.options(found, "via")
         ports = self.scenario.ports
-        port = ports[order_options.one_of("port", found.get("via", "fix"), ports)]
+        via = Option("via", "PORT", "the port", "port", str, fixed_choices("port", ports))
+        fields, options = parse_options(rest, self.scenario.venue, self.now_ns, [via])
+        port = ports[fields.pop("port", "fix")]
         terms = script.Terms(
-            Side(order_options.one_of("side", side, [Side.BUY.value, *_SALES])),
-            order_options.count(shares),
-            order_options.limit(price),
+            Side(syntax.one_of("side", side, [Side.BUY.value, *_SALES])),
+            syntax.shares(shares),
+            syntax.limit(price),
             Instructions(port, **fields, options=options),
         )
         return script.Enter(name, terms)
 
-    def options(self, found: dict[str, str], *others: str) -> order_options.Options:
-        reader = order_options.OrderOptions(self.scenario.venue)
-        return reader.read(found, self.now_ns - self.now_ns % DAY_NS, others)
-
     def cancel(self, given: list[str]) -> script.Cancel:
         name, *rest = _shaped(given, "cancel ID [leave=N]")
-        leave = order_options.settings(rest, ["leave"]).get("leave", "0")
-        return script.Cancel(self.known(name), order_options.count(leave))
+        leave = syntax.known_pairs(rest, ["leave"]).get("leave", "0")
+        return script.Cancel(self.known(name), syntax.shares(leave))
 
     def replace(self, given: list[str]) -> script.Replace:
         name, *rest = _shaped(given, "replace ID [qty=N] [price=P] [OPTION...]")
-        found = order_options.pairs(rest)
-        if "via" in found:
+        if "via" in syntax.pairs(rest):
             raise ValueError("an order is replaced on the port that entered it, so leave out 'via'")
-        fields, options = self.options(found, "qty", "price")
-        terms: dict[str, int | None] = {}
-        if "qty" in found:
-            terms["shares"] = order_options.count(found["qty"])
-        if "price" in found:
-            terms["price"] = order_options.limit(found["price"])
+        fields, options = parse_options(rest, self.scenario.venue, self.now_ns, _REPLACE_OPTIONS)
+        own = [option.field for option in _REPLACE_OPTIONS]
+        terms = {key: fields.pop(key) for key in own if key in fields}
         return script.Replace(self.known(name), terms, fields, options)
 
     def mark(self, given: list[str]) -> script.Mark:
         name, side = _shaped(given, "mark ID sell|short|short-exempt")
-        return script.Mark(self.known(name), Side(order_options.one_of("marking", side, _SALES)))
+        return script.Mark(self.known(name), Side(syntax.one_of("marking", side, _SALES)))
 
     # The rest of the market
 
     def away(self, given: list[str]) -> commands.AwayQuote:
         bid, offer, *rest = _shaped(given, "away BID x OFFER [size=N] [market=NAME]")
-        found = order_options.settings(rest, ["size", "market"])
-        market = order_options.market(found.get("market", _MARKET))
-        size = order_options.count(found.get("size", "100"))
+        found = syntax.known_pairs(rest, ["size", "market"])
+        market = syntax.market(found.get("market", _MARKET))
+        size = syntax.shares(found.get("size", "100"))
         return commands.AwayQuote(SYMBOL, market, _side_price(bid), _side_price(offer), size, size)
 
     def sale(self, given: list[str]) -> commands.AwaySale:
         shares, price, *rest = _shaped(given, "sale QTY @ PRICE [market=NAME]")
-        market = order_options.market(
-            order_options.settings(rest, ["market"]).get("market", _MARKET)
-        )
-        return commands.AwaySale(
-            SYMBOL, market, order_options.count(shares), order_options.price(price)
-        )
+        market = syntax.market(syntax.known_pairs(rest, ["market"]).get("market", _MARKET))
+        return commands.AwaySale(SYMBOL, market, syntax.shares(shares), syntax.price(price))
 
     def time(self, keyword: str, given: list[str]) -> int:
         if not 1 <= len(given) <= 2:
@@ -304,20 +287,20 @@ class _Reader:
 
     def ssr(self, given: list[str]) -> commands.PriceTest:
         (word,) = _shaped(given, "ssr on|off")
-        return commands.PriceTest(SYMBOL, order_options.one_of("word", word, ["on", "off"]) == "on")
+        return commands.PriceTest(SYMBOL, syntax.one_of("word", word, ["on", "off"]) == "on")
 
     def bands(self, given: list[str]) -> commands.Bands:
         low, high = _shaped(given, "bands LOW HIGH")
-        return commands.Bands(SYMBOL, order_options.price(low), order_options.price(high))
+        return commands.Bands(SYMBOL, syntax.price(low), syntax.price(high))
 
     def dividend(self, given: list[str]) -> commands.Dividend:
-        found = order_options.settings(given, ["cash", "stock"])
+        found = syntax.known_pairs(given, ["cash", "stock"])
         if not found:
             raise ValueError("write it as: dividend cash=DOLLARS, or dividend stock=PERCENT")
         percent = found.get("stock", "0").removesuffix("%")
         if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]{1,2})?", percent):
             raise ValueError(f"{percent!r} is not a percentage, such as 10 or 2.5")
-        cash = order_options.amount(found.get("cash", "0"))
+        cash = syntax.amount(found.get("cash", "0"))
         return commands.Dividend(SYMBOL, cash, round(float(percent) * 100))
 
     # Expectations
@@ -327,22 +310,20 @@ class _Reader:
         if subject == "trade":
             _, one, other, shares, price = _shaped(given, "expect trade ID ID QTY @ PRICE")
             orders = self.known(one), self.known(other)
-            return script.Trade(orders, order_options.count(shares), order_options.price(price))
+            return script.Trade(orders, syntax.shares(shares), syntax.price(price))
         if subject == "routed":
             form = "expect routed ID QTY @ PRICE [market=NAME]"
             _, name, shares, price, *rest = _shaped(given, form)
-            market = order_options.settings(rest, ["market"]).get("market", "")
-            market = market and order_options.market(market)
+            market = syntax.known_pairs(rest, ["market"]).get("market", "")
+            market = market and syntax.market(market)
             return script.Routed(
-                self.known(name), order_options.count(shares), order_options.price(price), market
+                self.known(name), syntax.shares(shares), syntax.price(price), market
             )
         if subject == "quote":
             _, bid, offer = _shaped(given, "expect quote BID x OFFER")
             return script.Quote(_side_price(bid), _side_price(offer))
         name, *rest = _shaped(given, "expect ID KEY=VALUE [KEY=VALUE...]")
         if name not in self.orders:
-            name = order_options.one_of(
-                "order ID", name, [*self.orders, "trade", "routed", "quote"]
-            )
-        found = order_options.settings(rest, _KEYS, "key")
+            name = syntax.one_of("order ID", name, [*self.orders, "trade", "routed", "quote"])
+        found = syntax.known_pairs(rest, _KEYS, "key")
         return script.ExpectOrder(name, {key: _expected_value(key, found[key]) for key in found})

@@ -11,7 +11,7 @@ from raw_wire import enter, login, packet
 from exchange.instructions import Side
 from openbell import FixClient, Ouch5Client, OuchClient, RashClient
 from openbell.core.commands import HouseInstructions, PlaceOrder
-from openbell.language import order_options
+from openbell.language.order_options import HOUSE_OPTIONS, parse_options
 from openbell.server.console import vocabulary, wiretap
 from openbell.server.console.routes import Console
 
@@ -136,8 +136,5 @@ async def test_nothing_listens_once_the_page_has_gone(server, monkeypatch):
 async def test_the_ticket_offers_only_words_that_are_understood(start_server, venue):
     venue = (await start_server(venue=venue)).core.exchange.venue
     for option in vocabulary.of(venue).options:
-        value = "15:00:00" if option == "expire=" else "1" * option.endswith("=")
-        read = order_options.OrderOptions(venue).read(
-            order_options.pairs([option + value]), 0, ("via", "mpid")
-        )
-        assert any(read) or option.startswith(("via=", "mpid="))
+        value = {"expire=": "15:00:00", "to=": "ARCA"}.get(option, "1" * option.endswith("="))
+        assert any(parse_options([option + value], venue, 0, HOUSE_OPTIONS))

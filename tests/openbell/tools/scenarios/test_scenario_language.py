@@ -192,9 +192,7 @@ def test_another_venues_word_gets_the_order_rejected(other_venue, option):
 
 def test_a_venues_own_options_are_read_by_their_kind(other_venue):
     def read(text):
-        return order_options.OrderOptions(other_venue).read(
-            order_options.pairs(text.split()), 0, []
-        )
+        return order_options.parse_options(text.split(), other_venue, 0)
 
     options = {"keen": "yes", "edge": -200, "lots": 3}
     assert read("keen edge=-0.02 lots=3 to=arca,nyse") == ({"to": "ARCA,NYSE"}, options)
