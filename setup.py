@@ -38,7 +38,7 @@ COLD = [
     "__init__.py",
     "schemas/*.py",
     "dictionary/*_tags.py",
-    "venues/*/why.py",
+    "venues/*/reasons.py",
     "venues/*/validity.py",
     "edga/opening.py",
     "nyse_mkt/dividends.py",

@@ -178,7 +178,7 @@ class Engine:
 
     def explain(self, order: Order, adjustment: Reason | None) -> None:
         """Record why the order is about to rest away from its limit."""
-        if adjustment is not None or order.kept is not None:
+        if adjustment is not None or order.memo_if_any is not None:
             order.memo.adjustment = adjustment
             if self._placing is not None and self._placing.order is order:
                 self._placing.adjustment = adjustment
@@ -267,7 +267,7 @@ class Engine:
             book.held.discard(order)
         while order.part is not None:
             self.lift(order.part, order.part.shares)
-        if order.kept is not None:
+        if order.memo_if_any is not None:
             book.watchlist.forget(order)
         order.state = State.NEW
 
@@ -324,7 +324,7 @@ class Engine:
         order.type.shrank(part, shares, traded)
 
     def _finish(self, order: Order, state: State) -> None:
-        if order.kept is not None or order.state is State.HELD or order.state is State.AWAY:
+        if order.memo_if_any is not None or order.state is State.HELD or order.state is State.AWAY:
             self.withdraw(order)
             self.expire_at(order, 0)
         order.state = state

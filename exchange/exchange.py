@@ -124,7 +124,7 @@ class Exchange:
     def cancel(self, order: Order, leave: i64 = 0, reason: Reason = reasons.BY_USER) -> None:
         """Cancel an order, or all but `leave` of its open shares."""
         if leave >= order.open:
-            self.refuse(order, reasons.NOT_SMALLER if order.open else reasons.NOT_LIVE)
+            self.refuse(order, reasons.NOT_SMALLER if order.open else reasons.NO_LONGER_OPEN)
             return
         refusal = order.type.check_cancel(order, leave)
         if refusal is not None:
@@ -162,7 +162,7 @@ class Exchange:
 
     def _check_replace(self, order: Order, new: Order, requeue: bool) -> Reason | None:
         if not order.open:
-            return reasons.NOT_LIVE
+            return reasons.NO_LONGER_OPEN
         if new.ladder is not order.ladder:
             return reasons.SIDE_CHANGE
         fault = self.resolve(new).check(new)
@@ -186,7 +186,7 @@ class Exchange:
     def _requeue(self, order: Order, new: Order) -> None:
         engine = self.engine
         engine.withdraw(order)
-        if order.kept is not None:
+        if order.memo_if_any is not None:
             engine.expire_at(order, 0)
             order.start_afresh()
         order.side, order.limit = new.side, new.limit
@@ -223,7 +223,7 @@ class Exchange:
 
     def _check_modify(self, order: Order, side: Side, shares: i64, leave: i64) -> Reason | None:
         if not order.open:
-            return reasons.NOT_LIVE
+            return reasons.NO_LONGER_OPEN
         if (side is Side.BUY) != (order.side is Side.BUY):
             return reasons.SIDE_CHANGE
         if shares > MAX_SHARES:

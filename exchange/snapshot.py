@@ -94,18 +94,19 @@ def _dump_order(order: Order, describe: Describe) -> list[Any]:
         for p in reversed(order.parts())
     ]
     numbers = [order.limit, order.open, order.filled, order.ref, order.time]
-    memo = None if order.kept is None else _dump_memo(order)
+    memo = None if order.memo_if_any is None else _dump_memo(order)
     return [describe(order), order.side, order.state, *numbers, parts, memo]
 
 
 def _dump_memo(order: Order) -> dict[str, Any]:
     memo, ladder = order.memo, order.ladder
-    why = memo.adjustment
+    adjustment = memo.adjustment
     alarms, filed = memo.alarms(), (ladder.stops, ladder.ranges)
     watching = {alarm.stage for alarm in alarms if alarm.thresholds not in filed}
     return {
         "expiry_ns": 0 if memo.expiry is None else memo.expiry.threshold,
-        "adjustment": why and [why.cause, why.rule, why.template, list(why.values)],
+        "adjustment": adjustment
+        and [adjustment.cause, adjustment.rule, adjustment.template, list(adjustment.values)],
         "pegged": or_zero(memo.pegged),
         "discretion": or_zero(memo.discretion),
         "moves": memo.moves,

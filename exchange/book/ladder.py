@@ -9,7 +9,7 @@ from librt.vecs import append, pop, vec
 from mypy_extensions import i64
 
 from exchange.book.away import AwayQuotes
-from exchange.book.level import BY_MARKS, ROUND_LOT_SHOWN, ROUND_LOT_UNPEGGED, SHOWN
+from exchange.book.level import BY_FLAGS, ROUND_LOT_SHOWN, ROUND_LOT_UNPEGGED, SHOWN
 from exchange.book.level import Level as Level
 from exchange.book.order import Order, Part
 from exchange.book.range_index import RangeIndex
@@ -157,7 +157,7 @@ class Ladder:
 
     def best_with(self, marks: i64, top: i64 = UNBOUNDED) -> i64:
         """The best price, of `top` and those under it, with one of these marks."""
-        level = self.search(top, NO_BID, BY_MARKS, marks)
+        level = self.search(top, NO_BID, BY_FLAGS, marks)
         return NO_BID if level is None else level.price
 
     def shares_from(self, price: i64) -> i64:

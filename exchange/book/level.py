@@ -15,7 +15,7 @@ _SHORT_WALK: Final = 16  # parts
 
 # Sizes of incoming orders, for `OrderType.least_size` and the searches that use it.
 NO_SIZE: Final[i64] = HIGHEST  # what it takes to trade with a part that no order meets
-BY_MARKS: Final[i64] = -1  # satisfies nothing
+BY_FLAGS: Final[i64] = -1  # satisfies nothing
 
 # What a level can be searched for.
 SHOWN: Final[i64] = 1
@@ -211,7 +211,7 @@ class Level:
         return marks
 
     def matches(self, size: i64, marks: i64) -> bool:
-        return (size != BY_MARKS and self.least_size() <= size) or self.marks() & marks != 0
+        return (size != BY_FLAGS and self.least_size() <= size) or self.marks() & marks != 0
 
 
 def _least_size(part: Part) -> i64:

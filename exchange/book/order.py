@@ -125,7 +125,7 @@ class Order(NoteOwner):
         self.time: i64 = 0  # lower is older
         self.state = State.NEW
         self.part: Part | None = None  # the newest; the others follow through `older`
-        self.kept: Memo | None = None
+        self.memo_if_any: Memo | None = None
 
     @property
     def book(self) -> Book:
@@ -138,24 +138,24 @@ class Order(NoteOwner):
 
     @property
     def memo(self) -> Memo:
-        memo = self.kept
+        memo = self.memo_if_any
         if memo is None:
-            memo = self.kept = Memo()
+            memo = self.memo_if_any = Memo()
         return memo
 
     @property
     def spent(self) -> i64:
         """The shares that a new total size for the order has to cover first."""
-        return self.filled if self.kept is None else self.filled + self.kept.prevented
+        return self.filled if self.memo_if_any is None else self.filled + self.memo_if_any.prevented
 
     def start_afresh(self) -> None:
         """Forget all but what follows an order through a replacement."""
-        old, self.kept = self.kept, None
+        old, self.memo_if_any = self.memo_if_any, None
         if old is not None and (old.prevented or old.elected):
             self.memo.prevented, self.memo.elected = old.prevented, old.elected
 
     def notes_to_read(self) -> dict[str, int] | None:
-        memo = self.kept
+        memo = self.memo_if_any
         return None if memo is None else memo.notes
 
     def notes_to_write(self) -> dict[str, int]:

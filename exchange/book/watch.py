@@ -35,7 +35,7 @@ def any_change(ladder: Ladder) -> i64:
 
 def _filed(order: Order, stage: i64) -> Alarm | None:
     """What stands for the order's alarms, if it shares them."""
-    alarm = None if order.kept is None else order.kept.alarm
+    alarm = None if order.memo_if_any is None else order.memo_if_any.alarm
     while alarm is not None and not (alarm.stage == stage and isinstance(alarm.thresholds, Peers)):
         alarm = alarm.next
     return alarm
@@ -174,7 +174,7 @@ class Watchlist:
         order.memo.stop_alarms(stage)
 
     def forget(self, order: Order) -> None:
-        memo = order.kept
+        memo = order.memo_if_any
         if memo is None:
             return
         memo.stop_alarms()

@@ -48,10 +48,10 @@ NOT_SHOWN: Final[i64] = NO_BID  # the displayed price of a hidden `Place`
 class Place:
     """Where shares would rest, and why not at their limit. Its prices need not be valid."""
 
-    def __init__(self, ranked: i64, displayed: i64, why: Reason | None) -> None:
+    def __init__(self, ranked: i64, displayed: i64, reason: Reason | None) -> None:
         self.ranked = ranked
         self.displayed = displayed
-        self.why = why
+        self.reason = reason
 
     @property
     def is_shown(self) -> bool:
@@ -199,7 +199,7 @@ class OrderType:
         """Rest loose shares at a place that has passed `can_rest_at`."""
         assert order.ladder.is_price(place.price), "an order displayed at no valid price"
         engine = self.engine
-        engine.explain(order, place.why)
+        engine.explain(order, place.reason)
         return engine.post(order, shares, place.ranked, or_zero(place.displayed), priority, time)
 
     def allowed(self, order: Order, price: i64) -> i64:

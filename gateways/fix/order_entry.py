@@ -128,7 +128,7 @@ class FixAccount(SessionAccount):
             return _SUPERSEDED.of(latest.decode("latin-1"))
         if self.history.find(latest) is None:
             return answers.UNKNOWN_ORDER.of(token.decode("latin-1"))
-        return reasons.NOT_LIVE
+        return reasons.NO_LONGER_OPEN
 
     def replacement(
         self, chain: FixOrder, message: Message, token: bytes, terms: FixAttributes

@@ -182,8 +182,10 @@ class Referee:
     def check_prices(self, order):
         prices = [part.ranked for part in order.parts()]
         prices += [part.displayed for part in order.parts() if part.displayed]
-        if order.kept is not None:
-            prices += [p for p in (order.kept.pegged, order.kept.discretion) if p != NO_BID]
+        if order.memo_if_any is not None:
+            prices += [
+                p for p in (order.memo_if_any.pegged, order.memo_if_any.discretion) if p != NO_BID
+            ]
         for price in prices:
             assert 0 < price * order.ladder.sign <= MAX_PRICE, "a live order with no valid price"
 

@@ -37,7 +37,7 @@ def test_reading_and_clearing_give_a_plain_order_no_memo(order):
     FLAG.clear(order)
     assert (FLAG.get(order), PRICE.get(order), SHARES.get(order)) == (False, NO_BID, 0)
     assert not FLAG.exists(order)
-    assert order.kept is None
+    assert order.memo_if_any is None
 
 
 def test_each_owner_holds_its_notes_in_a_plain_dict(order):

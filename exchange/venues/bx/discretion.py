@@ -16,7 +16,7 @@ from exchange.prices import UNBOUNDED, or_none
 from exchange.reasons import Reason
 from exchange.rules import gauges, routing
 from exchange.rules.gauges import Gauge
-from exchange.venues.bx import market, repricing, validity, why
+from exchange.venues.bx import market, reasons, repricing, validity
 from exchange.venues.bx.market import REPRICE, SEEK
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def check(kind: BxOrder, order: Order) -> Reason | None:
     price = asked.discretion or asked.discretion_limit
     behind = asked.discretion and kind.peg is None and order.ladder.signed(price) < order.limit
     if price and (behind or not kind.is_valid_price(price)):
-        return why.BAD_DISCRETION.of(price)
+        return reasons.BAD_DISCRETION.of(price)
     return None
 
 
@@ -97,9 +97,9 @@ def seek(kind: BxOrder, order: Order) -> None:
     quote = routing.destination(order, kind.allowed(order, far)) if reactive else None
     gauge = _book_gauge(kind)
     if quote is not None:
-        reason = why.ROUTED_AGAIN.of(-quote.price)
+        reason = reasons.ROUTED_AGAIN.of(-quote.price)
     elif gauge and gauge(order.ladder) <= far and kind.can_trade(order, kind.reach(order, far)):
-        reason = why.DISCRETION_USED.of(far)
+        reason = reasons.DISCRETION_USED.of(far)
     else:
         arm(kind, order)
         return

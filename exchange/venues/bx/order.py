@@ -19,7 +19,7 @@ from exchange.rules.order_type import DISPLAYED, NON_DISPLAYED, NOT_SHOWN, PASS,
 from exchange.rules.pegs import price_fault
 from exchange.rules.reserve import post_reserve
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.bx import discretion, market, notes, repricing, reserve, validity, why
+from exchange.venues.bx import discretion, market, notes, reasons, repricing, reserve, validity
 from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 
@@ -75,13 +75,13 @@ class BxOrder(OrderType):
         if fault is not None:
             return fault
         if order.limit == UNBOUNDED and self.peg is None:
-            return why.NEEDS_LIMIT
+            return reasons.NEEDS_LIMIT
         if self.minimum > order.open:
-            return why.BAD_MINIMUM
+            return reasons.BAD_MINIMUM
         if self.has_discretion and (fault := discretion.check(self, order)):
             return fault
         if self.pegged and not self.engine.day.market_hours:
-            return why.PEG_HOURS
+            return reasons.PEG_HOURS
         return self.peg_fault(order) if self.pegged else None
 
     def peg_fault(self, order: Order) -> Reason | None:
@@ -92,13 +92,13 @@ class BxOrder(OrderType):
             return price_fault(order, limit) or price_fault(order, far, "discretion")
         midpoint = Peg.MIDPOINT in (self.instructions.peg, self.instructions.discretion_peg)
         crossed = midpoint and gauges.national_midpoint(order.ladder) != NO_BID
-        return why.CROSSED if crossed else why.NO_REFERENCE
+        return reasons.CROSSED if crossed else reasons.NO_REFERENCE
 
     def check_cancel(self, order: Order, leave: i64) -> Reason | None:
-        return why.PEG_PART_CANCEL if leave and self.pegged else None
+        return reasons.PEG_PART_CANCEL if leave and self.pegged else None
 
     def check_mark(self, order: Order) -> Reason | None:
-        return why.MARK_PROTOCOL if self.follows else None
+        return reasons.MARK_PROTOCOL if self.follows else None
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
         return None if new.side is order.side else self.check_mark(order)
@@ -125,7 +125,7 @@ class BxOrder(OrderType):
 
     def ending(self, order: Order, phase: Phase) -> Reason | None:
         if self.pegged and phase is Phase.POST_MARKET:
-            return why.PEG_CLOSE
+            return reasons.PEG_CLOSE
         return super().ending(order, phase)
 
     # Where is it priced?
@@ -161,13 +161,15 @@ class BxOrder(OrderType):
         place = Place(limit, NOT_SHOWN if hidden else limit, None)
         if allowed < limit:
             price = to_tick(allowed)
-            reason = why.AT_BAND if allowed == gauges.upper_band(order.ladder) else why.ABOVE_BID
+            reason = (
+                reasons.AT_BAND if allowed == gauges.upper_band(order.ladder) else reasons.ABOVE_BID
+            )
             place = Place(price, NOT_SHOWN if hidden else price, reason.of(price, limit))
         away = self.away(order)
         if not hidden:
             return self.comply(place, away) if place.ranked >= away else place
         if place.ranked > away:
-            return Place(away, NOT_SHOWN, why.HIDDEN_CUT.of(away, limit))
+            return Place(away, NOT_SHOWN, reasons.HIDDEN_CUT.of(away, limit))
         return place
 
     def comply(self, place: Place, away: i64) -> Place:
@@ -219,7 +221,7 @@ class BxOrder(OrderType):
         elif self.tif is Tif.IOC:
             self.engine.cancel(order, self.rules.citations.immediate)
         else:
-            self.engine.cancel(order, why.AFTER_CLOSE)
+            self.engine.cancel(order, reasons.AFTER_CLOSE)
 
     def take(self, order: Order, limit: i64) -> None:
         if -order.ladder.contra.best > limit:
@@ -241,7 +243,7 @@ class BxOrder(OrderType):
             post_reserve(order, reserve.price_on_entry(self, order, limit, place), NON_DISPLAYED)
         if self.sweeping:
             repricing.swept(order, place)
-        if order.kept is not None or self.hidden or self.show:
+        if order.memo_if_any is not None or self.hidden or self.show:
             repricing.arm(self, order)
         if self.seeks:
             discretion.arm(self, order)
@@ -297,7 +299,7 @@ class BxOrder(OrderType):
             return
         ranked = order.best_ranked() if marked else NO_BID
         if order.side is Side.SHORT and ranked > gauges.price_test(order.ladder):
-            self.engine.cancel(order, why.MARKED_AT_BID.of(ranked))
+            self.engine.cancel(order, reasons.MARKED_AT_BID.of(ranked))
         elif marked:
             order.book.watchlist.wake(order, REPRICE)
 

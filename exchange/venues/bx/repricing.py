@@ -20,14 +20,14 @@ from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NON_DISPLAYED, Place
 from exchange.rules.reserve import post_reserve
-from exchange.venues.bx import discretion, notes, why
+from exchange.venues.bx import discretion, notes, reasons
 from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
 
 # Compiled, a name that is final is read without a look-up.
-_PEG_MOVED: Final[Reason] = why.PEG_MOVED
+_PEG_MOVED: Final[Reason] = reasons.PEG_MOVED
 _PROTECTED_OFFER: Final[Gauge] = gauges.protected_in_market_hours
 
 MAX_MOVES: Final = 10_000
@@ -47,7 +47,11 @@ def is_waiting(kind: BxOrder, order: Order) -> bool:
     """At its limit, having had nothing to peg to yet."""
     if not kind.waits_at_limit:
         return False
-    return order.kept is None or order.kept.pegged == NO_BID or notes.PEG_WAITING.get(order)
+    return (
+        order.memo_if_any is None
+        or order.memo_if_any.pegged == NO_BID
+        or notes.PEG_WAITING.get(order)
+    )
 
 
 def swept(order: Order, place: Place) -> None:
@@ -98,12 +102,12 @@ def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
         # Priced at the midpoint, it goes on any move; short of it, only when passed.
         limit, midpoint = kind.limit_now(order), gauges.national_midpoint(order.ladder)
         left = limit != held or (midpoint != held and not notes.PEG_CAPPED.get(order))
-        return why.MIDPOINT_LEFT.of(midpoint) if left else None
+        return reasons.MIDPOINT_LEFT.of(midpoint) if left else None
     take_up_peg(kind, order)
     limit, reason = memo.pegged, None
     if kind.range_peg is not None and (far := discretion.far_end(kind, order)) != memo.discretion:
         memo.discretion = far
-        reason = why.RANGE_MOVED.of(far)
+        reason = reasons.RANGE_MOVED.of(far)
     front = order.front()
     if limit != held and front is not None:
         place = kind.hoped_place(order, limit, kind.hidden)
@@ -118,13 +122,13 @@ def _must_retreat(kind: BxOrder, part: Part) -> Reason | None:
     order, ranked = part.order, part.ranked
     band = gauges.upper_band(order.ladder)
     if ranked > band:
-        return why.OUTSIDE_BAND.of(ranked, band)
+        return reasons.OUTSIDE_BAND.of(ranked, band)
     if part.displayed:
         return None
     if order.side is Side.SHORT and ranked > gauges.price_test(order.ladder):
-        return why.BID_REACHED.of(ranked)
+        return reasons.BID_REACHED.of(ranked)
     away = _binding_away(kind, order)
-    return why.OVERTAKEN.of(ranked, away) if ranked > away else None
+    return reasons.OVERTAKEN.of(ranked, away) if ranked > away else None
 
 
 def _wants_to_advance(kind: BxOrder, part: Part) -> bool:
@@ -160,7 +164,7 @@ def _may_advance(kind: BxOrder, part: Part) -> Reason | None:
     adjustment = order.memo.adjustment
     by_type = adjustment is None or cause is Cause.AWAY or cause is Cause.BOOK
     rule = kind.later_rule if by_type or adjustment is None else adjustment.rule
-    return Reason(cause, rule, why.FREED.template).of(place.price)
+    return Reason(cause, rule, reasons.FREED.template).of(place.price)
 
 
 def _locked(kind: BxOrder, part: Part) -> bool:
@@ -220,9 +224,9 @@ def count_move(kind: BxOrder, order: Order) -> bool:
     memo.moves += 1
     kind.engine.progress += 1  # pegs may chase each other, until they run out of moves
     if kind.instructions.peg is Peg.PRIMARY and memo.moves >= MAX_PRIMARY_PEG_UPDATES:
-        kind.engine.cancel(order, why.TOO_MANY_UPDATES)
+        kind.engine.cancel(order, reasons.TOO_MANY_UPDATES)
     elif memo.moves >= MAX_MOVES:
-        kind.engine.cancel(order, why.TOO_MANY_MOVES)
+        kind.engine.cancel(order, reasons.TOO_MANY_MOVES)
     return order.open > 0
 
 

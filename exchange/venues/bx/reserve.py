@@ -11,7 +11,7 @@ from exchange.events import Refilled
 from exchange.prices import NO_BID, ROUND_LOT, round_lots
 from exchange.rules.order_type import Place
 from exchange.rules.reserve import reserve_of
-from exchange.venues.bx import notes, why
+from exchange.venues.bx import notes, reasons
 from exchange.venues.bx.market import REFILL, REPRICE
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def refill(kind: BxOrder, order: Order) -> None:
         return
     limit = kind.limit_held(order)
     engine.lift(reserve, min(reserve.shares, display_size(kind)))
-    engine.announce(Refilled(order, engine.next_ref(), why.REFILLED))
+    engine.announce(Refilled(order, engine.next_ref(), reasons.REFILLED))
     kind.take(order, limit)
     if order.loose:
         kind.post(order, order.loose, kind.place(order, limit, False))

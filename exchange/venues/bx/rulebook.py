@@ -8,7 +8,7 @@ from exchange.engine import Engine
 from exchange.instructions import Instructions, Tif
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue, Words
-from exchange.venues.bx import types, validity, why
+from exchange.venues.bx import reasons, types, validity
 from exchange.venues.bx.market import REPRICE
 from exchange.venues.bx.order import BxOrder
 
@@ -25,7 +25,7 @@ _CLASSES: Final[dict[str, type[BxOrder]]] = {
 
 class BxRulebook(Rulebook):
     def __init__(self, engine: Engine, fees: Fees, amended: bool) -> None:
-        super().__init__(engine, fees, why.CITATIONS, Tif.SYSTEM_DAY)
+        super().__init__(engine, fees, reasons.CITATIONS, Tif.SYSTEM_DAY)
         self.amended = amended
 
     def order_type(self, instructions: Instructions) -> OrderType:
@@ -38,7 +38,7 @@ class BxRulebook(Rulebook):
     def day_started(self, book: Book) -> None:
         if book.dividend is not None:
             for order in book.orders():
-                self.engine.cancel(order, why.EX_DIVIDEND)
+                self.engine.cancel(order, reasons.EX_DIVIDEND)
 
 
 class Bx(Venue):

@@ -11,7 +11,7 @@ from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import PASS, Place
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.bx import validity, why
+from exchange.venues.bx import reasons, validity
 from exchange.venues.bx.order import BxOrder
 
 
@@ -29,7 +29,7 @@ class PriceToComply(BxOrder):
         self.later_rule = "BX 4702(b)(1)(B)"
 
     def comply(self, place: Place, away: i64) -> Place:
-        return _shown_under(place, away, away, why.COMPLIED)
+        return _shown_under(place, away, away, reasons.COMPLIED)
 
 
 class PriceToDisplay(BxOrder):
@@ -48,7 +48,7 @@ class PriceToDisplay(BxOrder):
         return min(reach, tick_under(self.away(order)))
 
     def comply(self, place: Place, away: i64) -> Place:
-        return _shown_under(place, away, tick_under(away), why.CUT)
+        return _shown_under(place, away, tick_under(away), reasons.CUT)
 
 
 class NonDisplayed(BxOrder):
@@ -78,7 +78,7 @@ class PostOnly(BxOrder):
 
     def comply(self, place: Place, away: i64) -> Place:
         ranked = tick_under(away) if self.attribution else away
-        return _shown_under(place, away, ranked, why.POST_ONLY_CUT)
+        return _shown_under(place, away, ranked, reasons.POST_ONLY_CUT)
 
     def place(self, order: Order, limit: i64, hidden: bool) -> Place:
         place = super().place(order, limit, hidden)
@@ -86,7 +86,7 @@ class PostOnly(BxOrder):
         if offer > place.ranked:
             return place
         price = tick_under(offer)
-        return Place(price, price, why.STEPPED_BACK.of(price, offer))
+        return Place(price, price, reasons.STEPPED_BACK.of(price, offer))
 
     def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         reach = self.reach(order, limit)

@@ -14,7 +14,7 @@ from exchange.instructions import Tif
 from exchange.prices import DOLLAR, MAX_SHARES, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import PASS
-from exchange.venues.edga import market, notes, routing, why
+from exchange.venues.edga import market, notes, reasons, routing
 from exchange.venues.edga.entry import Entry
 
 if TYPE_CHECKING:
@@ -233,7 +233,7 @@ def _is_cancelled(modifier: str, named_by: str, shares: i64, other_shares: i64) 
 def _prevent(kind: EdgaOrder, incoming: Order, resting: Order) -> None:
     """11.10(d): the incoming order's modifier decides."""
     modifier, smaller = kind.instructions.stp, min(incoming.open, resting.open)
-    reason = why.SELF_TRADE.of(modifier)
+    reason = reasons.SELF_TRADE.of(modifier)
     for order, named_by in ((resting, "cancel-oldest"), (incoming, "cancel-newest")):
         if _is_cancelled(modifier, named_by, order.open, smaller):
             kind.engine.cancel(order, reason)

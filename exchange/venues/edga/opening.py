@@ -10,7 +10,7 @@ from exchange.engine import Engine
 from exchange.prices import NO_BID
 from exchange.rules import gauges, stops
 from exchange.rules.pairing import pair_off
-from exchange.venues.edga import market, notes, why
+from exchange.venues.edga import market, notes, reasons
 from exchange.venues.edga.order import kind_of
 from exchange.venues.edga.routes import LISTING_MARKET
 
@@ -30,9 +30,9 @@ def halted(engine: Engine, book: Book) -> None:
         if order.state is State.AWAY or stops.is_waiting(order):
             continue
         if what := kind_of(order).cannot_queue():
-            engine.cancel(order, why.IN_HALT.of(what))
+            engine.cancel(order, reasons.IN_HALT.of(what))
         elif order.state is State.RESTING:
-            engine.hold(order, why.CITATIONS.halted)
+            engine.hold(order, reasons.CITATIONS.halted)
 
 
 def resumed(engine: Engine, book: Book) -> None:
@@ -98,7 +98,7 @@ def _open(engine: Engine, book: Book, price: int) -> None:
         book.watchlist.forget(order)  # so that a waiting peg keeps its turn
     for order in queue:
         if order.state is State.HELD:
-            engine.activate(order, why.OPENED)
+            engine.activate(order, reasons.OPENED)
             engine.settle(book)
     if matched:
         stops.elect(book, price, market.TRIGGER)
@@ -113,7 +113,7 @@ def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: 
     for order in queue:
         kind = kind_of(order)
         if order.open and kind.is_market(order) and not kind.posts_at_market(order):
-            engine.cancel(order, why.MARKET_REST)
+            engine.cancel(order, reasons.MARKET_REST)
     return matched
 
 

@@ -18,7 +18,16 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.edga import market, matching, notes, repricing, routes, routing, validity, why
+from exchange.venues.edga import (
+    market,
+    matching,
+    notes,
+    reasons,
+    repricing,
+    routes,
+    routing,
+    validity,
+)
 from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import ROUTE, TOP_UP, TRIGGER
 
@@ -63,25 +72,25 @@ class EdgaOrder(OrderType):
         if fault is not None:
             return fault
         if asked.stop and not self.is_valid_price(asked.stop):
-            return why.BAD_PRICE.of(asked.stop, "stop")
+            return reasons.BAD_PRICE.of(asked.stop, "stop")
         if asked.discretion and not self.is_valid_price(asked.discretion):
-            return why.BAD_PRICE.of(asked.discretion, "discretionary")
+            return reasons.BAD_PRICE.of(asked.discretion, "discretionary")
         if asked.discretion and not self.follows and self.far_end(order) < order.limit:
-            return why.BAD_DISCRETION
+            return reasons.BAD_DISCRETION
         late = asked.expire_ns > self.engine.day.end_of(Phase.POST_MARKET)
-        return why.LATE_EXPIRY if late else None
+        return reasons.LATE_EXPIRY if late else None
 
     def check_arrival(self, order: Order) -> Reason | None:
         day, rho = self.engine.day, self.tif is Tif.MARKET_DAY
         if market.is_queuing(order.book) and (what := self.cannot_queue()):
-            return why.IN_HALT.of(what)
+            return reasons.IN_HALT.of(what)
         if day.market_hours:
             return None
         if day.phase is Phase.POST_MARKET and (rho or self.tif is Tif.UNTIL_CLOSE):
-            return why.TOO_LATE
+            return reasons.TOO_LATE
         if day.phase is Phase.QUEUING and (what := self.cannot_come_early()):
-            return why.TOO_EARLY.of(what)
-        return why.MARKET_HOURS if self.is_market(order) and not rho else None
+            return reasons.TOO_EARLY.of(what)
+        return reasons.MARKET_HOURS if self.is_market(order) and not rho else None
 
     def cannot_queue(self) -> str:
         """11.7(e): the instruction that keeps it out of a halt's queue, if it has one."""
@@ -105,7 +114,7 @@ class EdgaOrder(OrderType):
         # A replacement may spell out the firm that the order left to its port.
         same = replace(asked, stop=old.stop, show=old.show, firm=old.firm) == old
         allowed = same and asked.mpid == old.mpid and bool(asked.stop) == bool(old.stop)
-        return None if allowed else why.BAD_REPLACE
+        return None if allowed else reasons.BAD_REPLACE
 
     def keeps_place(self, order: Order, new: Order) -> bool:
         return new.limit == order.limit and new.open <= order.open
@@ -118,10 +127,10 @@ class EdgaOrder(OrderType):
             return False
         return market.is_open(book) if self.tif is Tif.MARKET_DAY else super().is_active(order)
 
-    def why_inactive(self, order: Order) -> Reason:
+    def inactive_reason(self, order: Order) -> Reason:
         if market.is_queuing(order.book):
             return self.rules.citations.halted
-        return why.QUEUED if self.tif is Tif.MARKET_DAY else why.EARLY
+        return reasons.QUEUED if self.tif is Tif.MARKET_DAY else reasons.EARLY
 
     def ending(self, order: Order, phase: Phase) -> Reason | None:
         if phase is Phase.AFTER:
@@ -165,7 +174,7 @@ class EdgaOrder(OrderType):
 
     def enter(self, order: Order) -> None:
         if self.cancels_when_crossed and market.is_crossed(order.ladder):
-            self.engine.cancel(order, why.CROSSED_MARKET)
+            self.engine.cancel(order, reasons.CROSSED_MARKET)
         elif self.instructions.iso:
             self.sweep(order)
         else:
@@ -186,7 +195,7 @@ class EdgaOrder(OrderType):
     def admit(self, order: Order) -> None:
         """Work the order if it may trade now, or else leave it where it is to wait."""
         if stops.is_waiting(order):
-            self.engine.hold(order, why.AWAITS_STOP)
+            self.engine.hold(order, reasons.AWAITS_STOP)
             stops.await_sale(order, TRIGGER)
             return
         if self.is_market(order) and not notes.COLLAR.exists(order):
@@ -198,7 +207,7 @@ class EdgaOrder(OrderType):
         elif self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
         else:
-            self.engine.hold(order, self.why_inactive(order))
+            self.engine.hold(order, self.inactive_reason(order))
 
     def work(self, order: Order) -> None:
         self.start_over(order, Entry.NEW)
@@ -220,9 +229,11 @@ class EdgaOrder(OrderType):
             return
         if self.is_immediate():
             unfilled = self.tif is Tif.FOK
-            self.engine.cancel(order, why.UNFILLED if unfilled else self.rules.citations.immediate)
+            self.engine.cancel(
+                order, reasons.UNFILLED if unfilled else self.rules.citations.immediate
+            )
         elif self.is_market(order) and entry is Entry.NEW and not self.posts_at_market(order):
-            self.engine.cancel(order, why.MARKET_REST)
+            self.engine.cancel(order, reasons.MARKET_REST)
         elif not routed or not routing.leave_remainder(self, order):
             repricing.rest(self, order, limit, entry)
 
@@ -290,7 +301,7 @@ class EdgaOrder(OrderType):
 
     def react(self, order: Order, stage: i64) -> Move | None:
         if stage == TRIGGER:
-            self.engine.renew(order, why.TRIGGERED)
+            self.engine.renew(order, reasons.TRIGGERED)
             self.admit(order)
         elif stage == TOP_UP:
             repricing.top_up(self, order)

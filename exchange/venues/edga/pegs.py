@@ -13,7 +13,7 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.pegs import Pegging, price_fault
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.edga import market, notes, repricing, why
+from exchange.venues.edga import market, notes, reasons, repricing
 from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE
 from exchange.venues.edga.order import EdgaOrder
@@ -51,12 +51,12 @@ class Pegged(EdgaOrder):
         elif limit != NO_BID:
             super().process(order, entry)
         elif self.is_immediate():
-            self.engine.cancel(order, why.NO_REFERENCE)
+            self.engine.cancel(order, reasons.NO_REFERENCE)
         else:
             self.wait(order)
 
     def wait(self, order: Order) -> None:
-        self.engine.hold(order, why.NO_REFERENCE)
+        self.engine.hold(order, reasons.NO_REFERENCE)
         self.peg.watch(order, REPRICE, order.limit, NO_BID)
 
     def watch(self, order: Order) -> None:
@@ -75,7 +75,7 @@ class Pegged(EdgaOrder):
             self.engine.cancel(order, fault)
             return None
         if front is None:
-            return Reentry(order, why.PEG_MOVED.of(limit))
+            return Reentry(order, reasons.PEG_MOVED.of(limit))
         away = self.away_offer(order)
         # 11.6(j)(2): displayed, it stays put when locked, and when crossed moves only to lock.
         overtaken = self.pegged and min(limit, front.ranked) >= away
@@ -83,7 +83,7 @@ class Pegged(EdgaOrder):
         spot = repricing.prospect(self, order, limit, entry)
         pushed = min(limit, away) < front.ranked or repricing.must_retreat(self, front) is not None
         if pushed or spot.ranked > front.ranked:
-            return Reentry(order, why.PEG_MOVED.of(spot.ranked), entry)
+            return Reentry(order, reasons.PEG_MOVED.of(spot.ranked), entry)
         order.memo.pegged = limit
         self.watch(order)
         return None
@@ -136,7 +136,7 @@ class MidpointDiscretionary(Pegged):
         far = order.memo.discretion
         grew = move is None and order.part is not None and far > before
         if grew and self.can_trade(order, self.reach(order, far)):
-            return Reentry(order, why.RANGE_MOVED.of(far), keeps_time=True)
+            return Reentry(order, reasons.RANGE_MOVED.of(far), keeps_time=True)
         return move
 
 
@@ -200,9 +200,9 @@ class MarketMakerPeg(EdgaOrder):
 
     def _unpriced(self, order: Order) -> Reason | None:
         if not order.book.last_sale:
-            return why.NO_LAST_SALE
+            return reasons.NO_LAST_SALE
         price = self._price(order)
-        return why.BEYOND_LIMIT.of(price) if price > order.limit else price_fault(order, price)
+        return reasons.BEYOND_LIMIT.of(price) if price > order.limit else price_fault(order, price)
 
     def check_arrival(self, order: Order) -> Reason | None:
         fault = super().check_arrival(order)
@@ -211,8 +211,12 @@ class MarketMakerPeg(EdgaOrder):
     def is_active(self, order: Order) -> bool:
         return self.engine.day.market_hours and super().is_active(order)
 
-    def why_inactive(self, order: Order) -> Reason:
-        return super().why_inactive(order) if self.engine.day.market_hours else why.REGULAR_HOURS
+    def inactive_reason(self, order: Order) -> Reason:
+        return (
+            super().inactive_reason(order)
+            if self.engine.day.market_hours
+            else reasons.REGULAR_HOURS
+        )
 
     def limit_now(self, order: Order) -> i64:
         return order.memo.pegged
@@ -247,4 +251,4 @@ class MarketMakerPeg(EdgaOrder):
             watchlist.share(order, REPRICE, (place, order.side, self.tif))
 
     def review(self, order: Order) -> Reentry | None:
-        return Reentry(order, why.RESET) if self._has_drifted(order) else super().review(order)
+        return Reentry(order, reasons.RESET) if self._has_drifted(order) else super().review(order)

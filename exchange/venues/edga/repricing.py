@@ -18,7 +18,7 @@ from exchange.reasons import Cause, Reason
 from exchange.rules import gauges, ranges, reserve
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NOT_SHOWN, Place
-from exchange.venues.edga import market, notes, routing, why
+from exchange.venues.edga import market, notes, reasons, routing
 from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE, UNSLIDE
 
@@ -36,23 +36,25 @@ def place(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, own: i64) -> 
     allowed = kind.allowed(order, limit)
     if allowed < limit:
         price = to_tick(allowed)
-        reason = (why.AT_BAND if allowed == gauges.upper_band(ladder) else why.ABOVE_BID).of(price)
+        reason = (
+            reasons.AT_BAND if allowed == gauges.upper_band(ladder) else reasons.ABOVE_BID
+        ).of(price)
     offer = _locking_price(kind, order, entry, own)
     if kind.hidden and not at_market:
         if price > offer:
-            return Place(offer, NOT_SHOWN, why.HIDDEN_CUT.of(offer, price))
+            return Place(offer, NOT_SHOWN, reasons.HIDDEN_CUT.of(offer, price))
         return Place(price, NOT_SHOWN, reason)
     if price < offer or offer == UNBOUNDED:
         return Place(price, price, reason)
     under = tick_under(offer)
     if kind.pegged:
         at = offer if entry is Entry.OVERTAKEN and offer < own else under
-        return Place(at, at, why.PEG_HELD_BACK.of(at, price, offer))
+        return Place(at, at, reasons.PEG_HELD_BACK.of(at, price, offer))
     if offer < min(own, gauges.protected_offer(ladder)):  # an ISO has freed the Locking Price
-        return Place(offer, offer, why.AT_ISO.of(offer) if price > offer else reason)
+        return Place(offer, offer, reasons.AT_ISO.of(offer) if price > offer else reason)
     if kind.slides and not at_market and (kind.multiple or not notes.UNSLID.get(order)):
-        return Place(offer, under, why.SLID.of(under, price, offer))
-    return Place(under, under, why.ADJUSTED.of(under, price, offer))
+        return Place(offer, under, reasons.SLID.of(under, price, offer))
+    return Place(under, under, reasons.ADJUSTED.of(under, price, offer))
 
 
 def _locking_price(kind: EdgaOrder, order: Order, entry: Entry, own: i64) -> i64:
@@ -71,7 +73,7 @@ def prospect(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> Place:
 
 def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
     engine, ladder = kind.engine, order.ladder
-    usual = kind.plain and order.kept is None and entry is Entry.NEW
+    usual = kind.plain and order.memo_if_any is None and entry is Entry.NEW
     if usual and kind.allowed(order, limit) == limit < gauges.away_offer(ladder):
         engine.post(order, order.loose, limit, limit, market.DISPLAYED, order.time)
         return
@@ -83,8 +85,8 @@ def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
         return
     if not kind.can_rest_at(order, spot):
         return
-    if spot.why is not None and not kind.follows:
-        _lower_ceiling(kind, order, limit, _locking_price(kind, order, entry, own), spot.why)
+    if spot.reason is not None and not kind.follows:
+        _lower_ceiling(kind, order, limit, _locking_price(kind, order, entry, own), spot.reason)
     if entry is Entry.SWEEP and spot.is_shown:
         ladder.contra.away.sweep(tick_under(-spot.displayed))
     elif entry is Entry.SWEEP:
@@ -102,7 +104,7 @@ def _post(kind: EdgaOrder, order: Order, spot: Place, shown: i64) -> None:
         reserve.post_reserve(order, ranked, market.RESERVE, order.time)
     if kind.instructions.discretion:
         ranges.set_range(order, kind.far_end(order))
-    if order.kept is not None or kind.hidden:
+    if order.memo_if_any is not None or kind.hidden:
         kind.watch(order)
     if kind.route is not None:
         routing.watch(kind, order)
@@ -110,15 +112,15 @@ def _post(kind: EdgaOrder, order: Order, spot: Place, shown: i64) -> None:
 
 def _refusal(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, spot: Place) -> Reason | None:
     """Why the order is cancelled instead of resting there."""
-    if spot.why is not None:
-        cause = spot.why.cause
+    if spot.reason is not None:
+        cause = spot.reason.cause
         unpriceable = entry is Entry.SWEEP and kind.post_only and kind.tif is not Tif.MARKET_DAY
         if unpriceable and cause is not Cause.BAND:
-            return why.post_only_iso(cause).of(limit)
+            return reasons.post_only_iso(cause).of(limit)
         if kind.cancels_back:
-            return why.cancel_back(cause).of(limit)
+            return reasons.cancel_back(cause).of(limit)
     if kind.post_only and gauges.book_offer(order.ladder) < spot.ranked:
-        return why.WOULD_CROSS.of(spot.ranked)
+        return reasons.WOULD_CROSS.of(spot.ranked)
     return None
 
 
@@ -147,14 +149,14 @@ def _display_size(kind: EdgaOrder, entry: Entry) -> i64:
 def top_up(kind: EdgaOrder, order: Order) -> None:
     """11.6(m): the display and the reserve both get a new time."""
     if reserve.reserve_of(order) is not None and reserve.shown(order) < ROUND_LOT:
-        kind.move(Reentry(order, why.TOPPED_UP, Entry.TOP_UP))
+        kind.move(Reentry(order, reasons.TOPPED_UP, Entry.TOP_UP))
 
 
 def marked(kind: EdgaOrder, order: Order) -> None:
     """A sale newly marked short was not first displayed as one, so it faces the price test."""
     front = order.front()
     if front is not None and market.fails_price_test(order, front.ranked):
-        kind.move(Reentry(order, why.BID_REACHED.of(front.ranked)))
+        kind.move(Reentry(order, reasons.BID_REACHED.of(front.ranked)))
     else:
         order.book.watchlist.wake(order, REPRICE)
 
@@ -163,16 +165,16 @@ def must_retreat(kind: EdgaOrder, front: Part) -> Reason | None:
     order, ranked = front.order, front.ranked
     band = gauges.upper_band(order.ladder)
     if ranked > band:
-        return why.OUTSIDE_BAND.of(ranked, band)
+        return reasons.OUTSIDE_BAND.of(ranked, band)
     if ranked == front.displayed:
         return None
     if market.fails_price_test(order, ranked):
-        return why.BID_REACHED.of(ranked)
+        return reasons.BID_REACHED.of(ranked)
     away = kind.away_offer(order)
     # There is an away offer to cross only after an update, so an unset note never matches.
     if ranked <= away or notes.SWEPT_AT.get(order) == order.book.away_updates:
         return None
-    return why.CROSSED.of(ranked, away)
+    return reasons.CROSSED.of(ranked, away)
 
 
 def review(kind: EdgaOrder, front: Part) -> Reentry | None:
@@ -190,13 +192,13 @@ def review(kind: EdgaOrder, front: Part) -> Reentry | None:
         return None
     # Shown where it is ranked, it keeps its time, unless it was an ISO that freed it.
     in_place = spot.ranked == ranked < gauges.away_offer(order.ladder)
-    return Reentry(order, why.FREED.of(spot.price), keeps_time=in_place)
+    return Reentry(order, reasons.FREED.of(spot.price), keeps_time=in_place)
 
 
 def _rank_as_displayed(kind: EdgaOrder, front: Part) -> None:
     """The display was there first, so it may stand even where the other market has locked it."""
     order, price, shown = front.order, front.displayed, front.shares
-    reason = why.SLID_CROSSED.of(front.ranked)
+    reason = reasons.SLID_CROSSED.of(front.ranked)
     notes.UNSLID.set(order)
     kind.engine.renew(order, reason)
     _post(kind, order, Place(price, price, reason), shown)

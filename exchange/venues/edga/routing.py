@@ -15,7 +15,7 @@ from exchange.instructions import Side
 from exchange.prices import ROUND_LOT
 from exchange.rules import gauges
 from exchange.rules.routing import destination, sweep
-from exchange.venues.edga import market, notes, routes, why
+from exchange.venues.edga import market, notes, reasons, routes
 from exchange.venues.edga.entry import Entry
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def go_out(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> bool:
     reach = kind.allowed(order, limit)
     all_or_none = kind.instructions.route == "SWPB" and entry is Entry.NEW
     if all_or_none and order.open < order.ladder.contra.away.shares_from(-reach):
-        kind.engine.cancel(order, why.TOO_SMALL_TO_SWEEP)
+        kind.engine.cancel(order, reasons.TOO_SMALL_TO_SWEEP)
     for table in kind.route.tables:
         sweep(order, reach, table.choose)
     return True
@@ -46,9 +46,9 @@ def leave_remainder(kind: EdgaOrder, order: Order) -> bool:
     """Cancel what routing left, or post it away, as its option says. False if it rests here."""
     remainder = routes.BOOK if kind.route is None else kind.route.remainder
     if remainder == routes.CANCEL:
-        kind.engine.cancel(order, why.NOT_POSTED)
+        kind.engine.cancel(order, reasons.NOT_POSTED)
     elif remainder != routes.BOOK:
-        kind.engine.hold(order, why.POSTED_AWAY, remainder)
+        kind.engine.hold(order, reasons.POSTED_AWAY, remainder)
     return remainder != routes.BOOK
 
 
@@ -72,7 +72,7 @@ def route_again(kind: EdgaOrder, order: Order) -> None:
     for table in kind.route.tables if may_route(order) else []:
         quote = destination(order, reach, table.choose)
         if quote is not None:
-            kind.engine.renew(order, why.ROUTED_AGAIN.of(-quote.price))
+            kind.engine.renew(order, reasons.ROUTED_AGAIN.of(-quote.price))
             kind.start_over(order, Entry.REROUTE)
             return
     watchlist, asked = order.book.watchlist, kind.instructions
@@ -130,7 +130,7 @@ def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
         from_ns = day.end_of(Phase.PRE_MARKET)
     else:
         return False
-    kind.engine.hold(order, why.FOR_AUCTION, routes.LISTING_MARKET)
+    kind.engine.hold(order, reasons.FOR_AUCTION, routes.LISTING_MARKET)
     notes.AUCTION_FROM.set(order, from_ns)
     cast(EdgaBook, book).await_auction(order)
     return True

@@ -11,7 +11,7 @@ from exchange.instructions import Instructions, Peg, Tif
 from exchange.rules import stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
-from exchange.venues.edga import market, notes, opening, pegs, routing, validity, why
+from exchange.venues.edga import market, notes, opening, pegs, reasons, routing, validity
 from exchange.venues.edga.order import EdgaOrder, kind_of
 from exchange.venues.edga.routes import LISTING_MARKET
 
@@ -88,13 +88,13 @@ class EdgaRulebook(Rulebook):
         if notes.EXPIRED.get(order) or kind.ending(order, self.engine.day.phase) is not None:
             self.engine.cancel(order, self.citations.expired)
         else:
-            self.engine.renew(order, why.RETURNED)
+            self.engine.renew(order, reasons.RETURNED)
             kind.admit(order)
 
 
 class Edga(Venue):
     def open(self, engine: Engine, fees: Fees) -> Rulebook:
-        return EdgaRulebook(engine, fees, why.CITATIONS, Tif.UNTIL_CLOSE)
+        return EdgaRulebook(engine, fees, reasons.CITATIONS, Tif.UNTIL_CLOSE)
 
 
 _HOURS: Final = Hours(time_of_day(6), time_of_day(8), time_of_day(20))  # 11.1(a)(1)

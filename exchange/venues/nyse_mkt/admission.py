@@ -12,7 +12,7 @@ from exchange.instructions import Peg, Tif
 from exchange.prices import ROUND_LOT
 from exchange.reasons import Reason
 from exchange.rules import gauges
-from exchange.venues.nyse_mkt import validity, why
+from exchange.venues.nyse_mkt import reasons, validity
 from exchange.venues.nyse_mkt.allocation import d_quotes, kind_of
 
 if TYPE_CHECKING:
@@ -27,32 +27,32 @@ def _closes_within(order: Order, time_ns: i64) -> bool:
 def arrival_fault(kind: NyseOrder, order: Order) -> Reason | None:
     name = kind.name
     if name in validity.OPENING_TYPES and order.book.trading:
-        return why.ALREADY_OPEN
+        return reasons.ALREADY_OPEN
     if name in validity.CLOSING_TYPES and name != validity.CO:
-        return why.CLOSE_CUT_OFF if _closes_within(order, 15 * MINUTE_NS) else None
+        return reasons.CLOSE_CUT_OFF if _closes_within(order, 15 * MINUTE_NS) else None
     if _closes_within(order, 10 * SECOND_NS):
         if name == validity.D_QUOTE:
-            return why.D_QUOTE_CUT_OFF
+            return reasons.D_QUOTE_CUT_OFF
         if kind.asked.peg is Peg.PRIMARY:
-            return why.PEG_CUT_OFF
+            return reasons.PEG_CUT_OFF
     if kind.is_immediate():
         return _immediate_fault(kind, order)
     if order.open < ROUND_LOT and (kind.adds_only or kind.asked.iso):
-        return why.ODD_LOT_ALO if kind.adds_only else why.ODD_LOT_ISO
+        return reasons.ODD_LOT_ALO if kind.adds_only else reasons.ODD_LOT_ISO
     return None
 
 
 def change_fault(kind: NyseOrder, order: Order) -> Reason | None:
     stands = kind.name in validity.CLOSING_TYPES and _closes_within(order, 2 * MINUTE_NS)
-    return why.CLOSE_LOCKED_IN if stands else None
+    return reasons.CLOSE_LOCKED_IN if stands else None
 
 
 def _immediate_fault(kind: NyseOrder, order: Order) -> Reason | None:
     book = order.book
     if not book.trading:
         local = kind.tif is Tif.LOCAL_IOC or kind.asked.iso
-        return why.CANNOT_WAIT if kind.minimum or (local and book.halted) else None
-    return why.MTS_UNMET if kind.minimum and not _is_minimum_on_offer(kind, order) else None
+        return reasons.CANNOT_WAIT if kind.minimum or (local and book.halted) else None
+    return reasons.MTS_UNMET if kind.minimum and not _is_minimum_on_offer(kind, order) else None
 
 
 def _is_minimum_on_offer(kind: NyseOrder, order: Order) -> bool:

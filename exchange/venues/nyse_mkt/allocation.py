@@ -17,7 +17,7 @@ from exchange.book.order import Order, Part, oldest_first
 from exchange.book.tree import Tree
 from exchange.prices import NO_BID, NO_SHARES, UNBOUNDED
 from exchange.rules import gauges, ranges
-from exchange.venues.nyse_mkt import market, parity, why
+from exchange.venues.nyse_mkt import market, parity, reasons
 from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE
 from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim, ParityBook, Seat
 from exchange.venues.nyse_mkt.queues import ALO_MPL, MPL, NOT_MPL, oldest_of
@@ -95,7 +95,7 @@ class Sweep:
         if not self._at_midpoint:
             self._report_sale()
         if stops_here and self.order.open:
-            self.kind.engine.cancel(self.order, why.SELF_TRADE.of("STPN"))
+            self.kind.engine.cancel(self.order, reasons.SELF_TRADE.of("STPN"))
 
     def _prevent_self_trades(self, level: Level) -> bool:
         """Cancel what must go before trading at this price. True if the taker stops after it."""
@@ -108,11 +108,11 @@ class Sweep:
             # 13(d)(1)(D): an MPL and an order of another type only pass each other by.
             sorts = sorts[1:] if kind.is_mpl else sorts[:1]
         own = [guarded[kind.guard, sort] for sort in sorts if (kind.guard, sort) in guarded]
-        reason = why.DMM_SELF_TRADE
+        reason = reasons.DMM_SELF_TRADE
         if kind.participant != THE_DMM:
             if kind.asked.stp == "newest":
                 return bool(own)
-            reason = why.SELF_TRADE.of("STPO")
+            reason = reasons.SELF_TRADE.of("STPO")
         met = list({part.order: None for parts in own for part in parts})
         for order in oldest_first(met):
             kind.engine.cancel(order, reason)

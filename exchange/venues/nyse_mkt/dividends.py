@@ -7,7 +7,7 @@ from exchange.events import Restated
 from exchange.instructions import Side
 from exchange.prices import MAX_SHARES, is_in_range, to_tick
 from exchange.rules import stops
-from exchange.venues.nyse_mkt import why
+from exchange.venues.nyse_mkt import reasons
 from exchange.venues.nyse_mkt.allocation import kind_of
 from exchange.venues.nyse_mkt.market import STOPS
 
@@ -25,8 +25,8 @@ def adjust(order: Order, dividend: Dividend) -> None:
     price = to_tick(max(0, before - (0 if "dnr" in options else dividend.cash)) * _WHOLE // grown)
     shares = order.open if "dni" in options else order.open * grown // _WHOLE
     if not is_in_range(price):
-        says_why = engine.revision >= revisions.VALID_PRICES
-        engine.cancel(order, why.NO_PRICE_EX_DIVIDEND if says_why else why.EX_DIVIDEND)
+        gives_reason = engine.revision >= revisions.VALID_PRICES
+        engine.cancel(order, reasons.NO_PRICE_EX_DIVIDEND if gives_reason else reasons.EX_DIVIDEND)
         return
     if price == before and shares == order.open:
         return
@@ -37,7 +37,7 @@ def adjust(order: Order, dividend: Dividend) -> None:
         stops.await_sale(order, STOPS)
     else:
         order.limit = price
-    engine.events.append(Restated(order, why.EX_DIVIDEND))
+    engine.events.append(Restated(order, reasons.EX_DIVIDEND))
     if front is not None:
-        engine.renew(order, why.EX_DIVIDEND, keep_time=True)
+        engine.renew(order, reasons.EX_DIVIDEND, keep_time=True)
         kind.post(order, min(price, front.ranked))

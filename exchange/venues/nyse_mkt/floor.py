@@ -12,7 +12,7 @@ from exchange.prices import NO_BID, UNBOUNDED, or_none, tick_under, to_tick
 from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import market, notes, repricing, validity, why
+from exchange.venues.nyse_mkt import market, notes, reasons, repricing, validity
 from exchange.venues.nyse_mkt.allocation import Sweep, least_to_trade, shares_at
 from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
 from exchange.venues.nyse_mkt.order import NyseOrder
@@ -70,14 +70,14 @@ class FloorQuote(NyseOrder):
         if not self.pegged or order.memo.pegged != NO_BID:
             super().work(order)
         elif self.is_immediate():
-            self.engine.cancel(order, why.NO_PEG_PRICE)
+            self.engine.cancel(order, reasons.NO_PEG_PRICE)
         else:
             self._wait(order)
 
     def _wait(self, order: Order) -> None:
         order.memo.pegged = NO_BID
         if order.state is not State.HELD:
-            self.engine.hold(order, why.NO_PEG_PRICE)
+            self.engine.hold(order, reasons.NO_PEG_PRICE)
         order.book.watchlist.watch_for_change(order, PEGS, any_change)
         self._share_peg_alarms(order)
 
@@ -108,14 +108,14 @@ class FloorQuote(NyseOrder):
             return None
         moved, order.memo.pegged = price != order.memo.pegged, price
         if front is None:
-            return why.PEG_MOVED.of(price)
+            return reasons.PEG_MOVED.of(price)
         wanted = repricing.allowed_at_rest(self, order, price, front.ranked)
         if self.adds_only:
             wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
         # Held short of sellers, it moves again only when its peg does.
         stays = wanted > front.ranked and not moved and not notes.AT_SECOND_LIMIT.get(order)
         if wanted != front.ranked and not stays:
-            return why.PEG_MOVED.of(price)
+            return reasons.PEG_MOVED.of(price)
         self.watch(order)
         return None
 

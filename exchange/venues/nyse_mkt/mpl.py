@@ -11,7 +11,7 @@ from exchange.prices import NO_BID, UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import market, repricing, why
+from exchange.venues.nyse_mkt import market, reasons, repricing
 from exchange.venues.nyse_mkt.allocation import Sweep, kind_of
 from exchange.venues.nyse_mkt.market import ALIGN, RETRY_MPLS
 from exchange.venues.nyse_mkt.order import NyseOrder
@@ -153,7 +153,7 @@ class Mpl(NyseOrder):
         elif midpoint == (NO_BID if order.part is None else order.part.ranked):
             self._watch_midpoint(order, midpoint)
         else:
-            self.engine.renew(order, why.MIDPOINT_MOVED, keep_time=True)
+            self.engine.renew(order, reasons.MIDPOINT_MOVED, keep_time=True)
             self._stand(order, midpoint)
             order.book.watchlist.wake(order, RETRY_MPLS)
         return None

@@ -18,7 +18,7 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
-from exchange.venues.nyse_mkt import admission, market, notes, parity, repricing, validity, why
+from exchange.venues.nyse_mkt import admission, market, notes, parity, reasons, repricing, validity
 from exchange.venues.nyse_mkt.allocation import Sweep
 from exchange.venues.nyse_mkt.market import (
     ALIGN,
@@ -70,9 +70,9 @@ class NyseOrder(OrderType):
             return fault
         at_auction = self.name in validity.OPENING_TYPES or self.name in validity.CLOSING_TYPES
         if (at_auction or order.limit == UNBOUNDED) and self.is_utp():
-            return why.UTP
+            return reasons.UTP
         if self.ticked and not notes.LAST_SALE.exists(order.book):
-            return why.NO_LAST_SALE
+            return reasons.NO_LAST_SALE
         return validity.order_fault(self.asked, order.side, order.limit)
 
     def is_utp(self) -> bool:
@@ -96,11 +96,11 @@ class NyseOrder(OrderType):
         if phase is not Phase.POST_MARKET:
             return None
         if self.closing_only:
-            return why.AUCTION_OVER
+            return reasons.AUCTION_OVER
         if self.asked.stop and not stops.is_waiting(order):
-            return why.MARKET_REST
+            return reasons.MARKET_REST
         if self.tif is Tif.MARKET_GTC or self.tif is Tif.SYSTEM_GTC:
-            return why.UTP_GTC if self.is_utp() else None
+            return reasons.UTP_GTC if self.is_utp() else None
         return self.rules.citations.expired
 
     def is_active(self, order: Order) -> bool:
@@ -137,11 +137,11 @@ class NyseOrder(OrderType):
         if self.is_active(order):
             self.work(order)
         elif self.asked.stop and stops.is_waiting(order):
-            self.engine.hold(order, why.AWAITS_STOP)
+            self.engine.hold(order, reasons.AWAITS_STOP)
             stops.await_sale(order, STOPS)
         else:
             for_auction = self.opening_only or self.closing_only
-            self.engine.hold(order, why.FOR_AUCTION if for_auction else why.NOT_OPEN)
+            self.engine.hold(order, reasons.FOR_AUCTION if for_auction else reasons.NOT_OPEN)
 
     def work(self, order: Order) -> None:
         self.align_midpoint(order)
@@ -153,7 +153,7 @@ class NyseOrder(OrderType):
         if self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
         elif limit == UNBOUNDED:
-            self.engine.cancel(order, why.MARKET_REST)
+            self.engine.cancel(order, reasons.MARKET_REST)
         else:
             repricing.rest(self, order, limit)
 
@@ -187,7 +187,7 @@ class NyseOrder(OrderType):
                 return False
             meets_own = True
         if meets_own:
-            self.engine.cancel(order, why.DMM_SELF_TRADE)
+            self.engine.cancel(order, reasons.DMM_SELF_TRADE)
         return meets_own
 
     def take_before_routing(self, order: Order, price: i64) -> bool:
@@ -263,7 +263,7 @@ class NyseOrder(OrderType):
         if stage == TOP_UP:
             self._top_up(order)
         elif stage == STOPS:
-            self.engine.activate(order, why.ELECTED)
+            self.engine.activate(order, reasons.ELECTED)
             self.came_in(order.book)
         elif (reason := self.review(order, stage)) is not None:
             if stage == LIMITS:
@@ -288,7 +288,7 @@ class NyseOrder(OrderType):
         shares = 0 if part is None else min(part.shares, self.asked.show - reserve.shown(order))
         if part is not None and shares > 0:
             engine.lift(part, shares)
-            engine.announce(Refilled(order, engine.next_ref(), why.TOPPED_UP))
+            engine.announce(Refilled(order, engine.next_ref(), reasons.TOPPED_UP))
             engine.post(order, shares, part.ranked, part.ranked, self.priority)
 
     def review(self, order: Order, stage: i64) -> Reason | None:

@@ -12,7 +12,7 @@ from exchange.prices import NO_BID, UNBOUNDED, tick_over, tick_under
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
-from exchange.venues.nyse_mkt import market, notes, why
+from exchange.venues.nyse_mkt import market, notes, reasons
 from exchange.venues.nyse_mkt.market import ALOS, LIMITS
 
 if TYPE_CHECKING:
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 def second_limit(kind: NyseOrder, order: Order, price: i64) -> Reason:
     """Which restriction has put the order at this price."""
     if price == gauges.upper_band(order.ladder):
-        return why.AT_BAND.of(price)
+        return reasons.AT_BAND.of(price)
     by_tick = kind.ticked and price == market.tick_bound(order.ladder)
-    return (why.AT_TICK if by_tick else why.ABOVE_BID).of(price)
+    return (reasons.AT_TICK if by_tick else reasons.ABOVE_BID).of(price)
 
 
 def _offer_to_avoid(kind: NyseOrder, order: Order) -> Gauge:
@@ -41,9 +41,9 @@ def rest(kind: NyseOrder, order: Order, limit: i64) -> None:
         gauge = _offer_to_avoid(kind, order) if kind.is_alo(order) else gauges.displayed_offer
         if (offer := gauge(ladder)) <= price:
             price = tick_under(offer)
-            reason = why.ADDS_ONLY.of(price)
+            reason = reasons.ADDS_ONLY.of(price)
     elif price >= gauges.away_offer(ladder) and not kind.asked.iso:
-        engine.cancel(order, why.WOULD_SHIP.of(price))
+        engine.cancel(order, reasons.WOULD_SHIP.of(price))
         return
     if not engine.can_rest(order, price):
         return
@@ -51,7 +51,7 @@ def rest(kind: NyseOrder, order: Order, limit: i64) -> None:
     kind.post(order, price)
     if kind.asked.iso:
         notes.ISO_RESTED.set(order)
-    if order.kept is not None or not kind.plain:
+    if order.memo_if_any is not None or not kind.plain:
         kind.watch(order)
 
 
@@ -88,7 +88,7 @@ def review(kind: NyseOrder, order: Order) -> Reason | None:
     if _is_overtaken_iso(kind, order, price):
         notes.BECAME_ALO.set(order)
         notes.ISO_OUTBID.set(order, False)
-        return why.ISO_OVERTAKEN.of(price)
+        return reasons.ISO_OVERTAKEN.of(price)
     kind.watch(order)
     return None
 
@@ -97,7 +97,7 @@ def _limit_moved(kind: NyseOrder, order: Order, price: i64) -> Reason:
     cause = order.memo.adjustment
     if cause is None or price == kind.allowed(order, order.limit) < order.limit:
         cause = second_limit(kind, order, price)
-    return Reason(cause.cause, cause.rule, why.LIMIT_MOVED).of(price)
+    return Reason(cause.cause, cause.rule, reasons.LIMIT_MOVED).of(price)
 
 
 def _is_overtaken_iso(kind: NyseOrder, order: Order, price: i64) -> bool:

@@ -11,7 +11,7 @@ from exchange.instructions import Instructions, Peg, Port, Tif
 from exchange.prices import ROUND_LOT
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
-from exchange.venues.nyse_mkt import auction, dividends, market, notes, validity, why
+from exchange.venues.nyse_mkt import auction, dividends, market, notes, reasons, validity
 from exchange.venues.nyse_mkt.allocation import kind_of
 from exchange.venues.nyse_mkt.floor import FloorQuote
 from exchange.venues.nyse_mkt.mpl import Mpl
@@ -21,7 +21,7 @@ from exchange.venues.nyse_mkt.parity import ParityBook
 
 class NyseRulebook(Rulebook):
     def __init__(self, engine: Engine, fees: Fees) -> None:
-        super().__init__(engine, fees, why.CITATIONS, Tif.UNTIL_CLOSE)
+        super().__init__(engine, fees, reasons.CITATIONS, Tif.UNTIL_CLOSE)
 
     def new_book(self, symbol: str, locate: int) -> Book:
         return ParityBook(symbol, locate, self.engine.day)
@@ -69,9 +69,9 @@ class NyseRulebook(Rulebook):
         book.closed = False
         for order in book.waiting():
             if kind_of(order).opening_only:
-                engine.cancel(order, why.AUCTION_OVER)
+                engine.cancel(order, reasons.AUCTION_OVER)
             elif order.type.is_immediate() and order.type.is_active(order):
-                engine.cancel(order, why.IOC_AUCTION_OVER)
+                engine.cancel(order, reasons.IOC_AUCTION_OVER)
         self._enter_again(book)
         cast(ParityBook, book).start_afresh()
 
@@ -81,10 +81,10 @@ class NyseRulebook(Rulebook):
         orders = [order for order in book.orders() if order.type.is_active(order)]
         for order in orders:
             if order.state is State.RESTING:
-                engine.hold(order, why.NOT_OPEN)
+                engine.hold(order, reasons.NOT_OPEN)
             book.watchlist.forget(order)
         for order in sorted(orders, key=_is_peg):
-            engine.activate(order, why.OPENED, keep_time=True)
+            engine.activate(order, reasons.OPENED, keep_time=True)
             kind_of(order).came_in(book)
 
     def _close(self, book: Book) -> None:

@@ -3,7 +3,7 @@
 from exchange import events
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
-from exchange.book.level import BY_MARKS, RANKED, Level
+from exchange.book.level import BY_FLAGS, RANKED, Level
 from exchange.book.order import Order, Part
 from exchange.instructions import Instructions, Peg, Side, Tif
 from exchange.prices import NO_BID, dollars, exists, unsigned
@@ -66,7 +66,7 @@ class Describer:
     def levels(self, ladder: Ladder, depth: int, most_parts: int) -> list[views.Level]:
         found: list[views.Level] = []
         top = ladder.best
-        while len(found) < depth and (level := ladder.search(top, NO_BID, BY_MARKS, RANKED)):
+        while len(found) < depth and (level := ladder.search(top, NO_BID, BY_FLAGS, RANKED)):
             found.append(self._level(level, most_parts))
             top = level.price - 1
         return found
@@ -82,7 +82,7 @@ class Describer:
 
     def order(self, order: Order) -> views.Order:
         owner, front = self.party(order), order.front()
-        adjustment = order.kept.adjustment if order.kept and order.open else None
+        adjustment = order.memo_if_any.adjustment if order.memo_if_any and order.open else None
         return views.Order(
             ref=order.ref,
             account=owner.account,

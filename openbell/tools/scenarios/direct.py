@@ -83,7 +83,9 @@ class DirectDriver:
             ranked=unsigned(part.ranked) if part else 0,
             displayed=displayed,
             shown=shown(found),
-            discretion=unsigned(or_zero(found.kept.discretion)) if found.kept and found.open else 0,
+            discretion=unsigned(or_zero(found.memo_if_any.discretion))
+            if found.memo_if_any and found.open
+            else 0,
             attribution=found.type.attribution if displayed else "",
             side=found.side,
             shares=found.open + found.spent,

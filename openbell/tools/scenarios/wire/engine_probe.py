@@ -57,7 +57,7 @@ class EngineProbe:
         return unsigned(part.ranked) if part else 0
 
     def discretion(self, name: str) -> int:
-        memo = self._orders[name].kept
+        memo = self._orders[name].memo_if_any
         return unsigned(or_zero(memo.discretion)) if memo else 0
 
     def refs(self, name: str) -> set[int]:
