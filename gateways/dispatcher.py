@@ -1,4 +1,8 @@
-"""Puts commands to the exchange one at a time, and hands each event to those it concerns."""
+"""Gives commands to the exchange one at a time, and delivers the events that follow.
+
+An order's event goes to the account that owns the order, and a day's event to every account.
+The feed and the listeners then see each event. All are delivered before the next command.
+"""
 
 import sys
 from collections.abc import Callable
@@ -36,52 +40,53 @@ from protocols.stream import Outbox
 
 
 class FaultHooks:
-    """What stands between clients and the exchange while a fault is set."""
+    """Called before a client's request reaches the exchange, to inject order faults."""
 
-    def before_enter(self, chain: ClientOrder) -> Reason | None:
+    def before_enter(self, order: ClientOrder) -> Reason | None:
         raise NotImplementedError
 
-    def before_cancel(self, chain: ClientOrder) -> None:
+    def before_cancel(self, order: ClientOrder) -> None:
         raise NotImplementedError
 
 
 class Dispatcher:
-    """The methods that change an order return why they did not, if they did not."""
+    """`cancel`, `replace` and `modify` return the reason for a refusal, or None."""
 
     def __init__(
         self,
         exchange: Exchange,
-        directory: AccountRegistry,
+        registry: AccountRegistry,
         outbox: Outbox,
         feed: Observer,
-        recent: OrderHistories,
+        histories: OrderHistories,
         revision: int = revisions.CURRENT,
     ) -> None:
         self.exchange: Final = exchange
         self.feed: Final = feed
-        self.histories: Final = recent
+        self.histories: Final = histories
         self.revision = revision
-        self.registry = directory
+        self.registry = registry
         self.outbox = outbox
         self.recorder: Final = JournalRecorder()
         self.symbol_index: Final = SymbolIndex(exchange)
-        self.accounts: dict[tuple[str, str], Account] = {}  # by gateway and name
-        # Each is given every event at once, while its chain still has the token of that moment.
+        self.accounts: dict[tuple[str, str], Account] = {}  # by service and name
+        # Called during delivery, so each sees an order under the token that it had at the event.
         self.listeners: list[Callable[[Event], None]] = []
         self.fault_hooks: FaultHooks | None = None
         self.max_open_orders: i64 = sys.maxsize  # the most for each account
-        self.on_open_orders: Callable[[Account], None] = lambda account: None  # over that
-        self.now_ns: i64 = 0  # market time, as of the event being handed out
+        # Called when an order is rejected for going over that limit.
+        self.on_open_orders: Callable[[Account], None] = lambda account: None
+        self.now_ns: i64 = 0  # market time, as of the event being delivered
         self.timestamp_ns: i64 = 0  # the same, from midnight
         self.real_ns: i64 = 0  # UTC, as of the batch
-        # How many have begun. A move of the clock over several days counts as one.
+        # How many sessions have begun. A move of the clock over several days counts as one.
         self.sessions: i64 = 0
         self._replacement: ClientOrder | None = None
         self.deliver()
 
     @property
     def revision(self) -> i64:
-        """An earlier one only while an old journal is re-run. The venues read it too."""
+        """The revision of behaviour in force: the current one, unless an old journal is re-run."""
         return self.exchange.engine.revision
 
     @revision.setter
@@ -109,54 +114,55 @@ class Dispatcher:
         self.accounts[account.key] = account
         self.recorder.add(("account", service, account.settings.dump()))
 
-    def enter(self, chain: ClientOrder, fault: Reason | None = None) -> None:
-        account = chain.account
+    def enter(self, order: ClientOrder, fault: Reason | None = None) -> None:
+        """`fault` is a reason to reject the order that its gateway has found already."""
+        account = order.account
         account.last_session = self.sessions
-        account.open_orders.add(chain)
+        account.open_orders.add(order)
         if self.fault_hooks is not None:
-            fault = self.fault_hooks.before_enter(chain) or fault
-        fault = fault or account.check_order(chain)
+            fault = self.fault_hooks.before_enter(order) or fault
+        fault = fault or account.check_order(order)
         if account.open_orders.count > self.max_open_orders:
             fault = fault or account.over_open_orders()
         if fault is None:
-            self.exchange.enter(chain)
+            self.exchange.enter(order)
         else:
-            self.exchange.reject(chain, fault)
+            self.exchange.reject(order, fault)
         self.deliver()
 
     def cancel(
-        self, chain: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
+        self, order: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
     ) -> Reason | None:
         if self.fault_hooks is not None and reason is reasons.BY_USER:
-            self.fault_hooks.before_cancel(chain)
+            self.fault_hooks.before_cancel(order)
             self.deliver()
-        self.exchange.cancel(chain, leave, reason)
+        self.exchange.cancel(order, leave, reason)
         return self.deliver()
 
-    def replace(self, chain: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:
-        """If it succeeds, `chain` takes the token and terms of `new`."""
-        fault = chain.account.check_order(new)
+    def replace(self, order: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:
+        """If it succeeds, `order` takes the token and attributes of `new`."""
+        fault = order.account.check_order(new)
         if fault is None:
             self._replacement = new
-            self.exchange.replace(chain, new, requeue)
+            self.exchange.replace(order, new, requeue)
         else:
-            self.exchange.refuse(chain, fault)
+            self.exchange.refuse(order, fault)
         return self.deliver()
 
-    def modify(self, chain: ClientOrder, side: Side, shares: i64) -> Reason | None:
-        account = chain.account
+    def modify(self, order: ClientOrder, side: Side, shares: i64) -> Reason | None:
+        account = order.account
         new = ClientOrder(
-            account, chain.token, chain.book, side, shares, chain.price, chain.attributes
+            account, order.token, order.book, side, shares, order.price, order.attributes
         )
-        fault = account.check_order(new) if shares > chain.open + chain.spent else None
+        fault = account.check_order(new) if shares > order.open + order.spent else None
         if fault is None:
-            self.exchange.modify(chain, side, shares)
+            self.exchange.modify(order, side, shares)
         else:
-            self.exchange.refuse(chain, fault)
+            self.exchange.refuse(order, fault)
         return self.deliver()
 
-    def trade_now(self, chain: ClientOrder) -> None:
-        self.exchange.trade_now(chain)
+    def trade_now(self, order: ClientOrder) -> None:
+        self.exchange.trade_now(order)
         self.deliver()
 
     def apply(self, command: Command) -> None:
@@ -169,7 +175,7 @@ class Dispatcher:
         self.deliver()
 
     def deliver(self) -> Reason | None:
-        """Hand out the events of the last command. Returns why it was refused, if it was."""
+        """Deliver the events of the last command. Returns why it was refused, if it was."""
         refusal = None
         self.outbox.matches_made = self.exchange.engine.matches
         while (event := self.exchange.engine.events.take()) is not None:
@@ -179,7 +185,7 @@ class Dispatcher:
                     refusal = owned.reason
                 self._report(owned)
             elif isinstance(event, Traded):
-                self.histories.note_trade(event, self.now_ns)
+                self.histories.record_trade(event, self.now_ns)
             elif isinstance(event, TimePassed):
                 self.now_ns = event.now_ns
                 self.timestamp_ns = event.now_ns % DAY_NS
@@ -202,18 +208,18 @@ class Dispatcher:
             account.announce(event)
 
     def _report(self, event: OrderEvent) -> None:
-        chain = event.order
-        if not isinstance(chain, ClientOrder):
+        order = event.order
+        if not isinstance(order, ClientOrder):
             return
-        account = chain.account
+        account = order.account
         if isinstance(event, Executed):
-            chain.notional += event.shares * event.price
+            order.notional += event.shares * event.price
         elif isinstance(event, Replaced):
             new = self._replacement
             assert new is not None
-            account.rename(chain, new.token)
-            chain.attributes = new.attributes
-        account.report(chain, event)
-        self.histories.note(chain, event, self.now_ns)
+            account.rename(order, new.token)
+            order.attributes = new.attributes
+        account.report(order, event)
+        self.histories.record(order, event, self.now_ns)
         if not event.open:
-            account.remove_order(chain)
+            account.remove_order(order)

@@ -59,7 +59,7 @@ class OrderFaults(FaultHooks):
         """Send a house order against each of the order's parts in turn."""
         house = house_account(self._dispatcher, "FAULT")
         side = Side.SELL if order.side is Side.BUY else Side.BUY
-        attributes = house.terms("fix", Role.NONE, {})
+        attributes = house.attributes("fix", Role.NONE, {})
         while shares and (part := order.front()) is not None:
             size, price = min(shares, part.shares), unsigned(part.ranked)
             taker = ClientOrder(house, b"fill-on-cancel", order.book, side, size, price, attributes)

@@ -1,4 +1,4 @@
-"""What clients did in the current batch, noted for a journal.
+"""Collects what clients did in the current batch, for the journal.
 
 Each entry is a tuple in the shape of its record in `openbell.core.recovery.entries`.
 """
@@ -16,10 +16,10 @@ _HEADER_BYTES: Final = 3  # of a SoupBinTCP packet
 class JournalRecorder:
     def __init__(self) -> None:
         self.recording = False
-        self.pending = False
+        self.pending = False  # whether `take` has anything to give
         self._entries: list[object] = []
         # A run of adjacent packets from one read, which becomes one entry.
-        self._owner: Account | None = None
+        self._account: Account | None = None
         self._data = b""
         self._start = 0
         self._end = 0
@@ -30,19 +30,23 @@ class JournalRecorder:
             self._entries.append(entry)
             self.pending = True
 
-    def packet(self, owner: Account, data: bytes, start: int, end: int) -> None:
-        """The Unsequenced Data packet whose message is `data[start:end]`."""
-        if owner is not self._owner or data is not self._data or start != self._end + _HEADER_BYTES:
+    def packet(self, account: Account, data: bytes, start: int, end: int) -> None:
+        """Record the Unsequenced Data packet whose message is `data[start:end]`."""
+        if (
+            account is not self._account
+            or data is not self._data
+            or start != self._end + _HEADER_BYTES
+        ):
             self._end_run()
-            self._owner, self._data = owner, data
+            self._account, self._data = account, data
             self._start = start - _HEADER_BYTES
             self.pending = True
         self._end = end
 
     def _end_run(self) -> None:
-        if self._owner is not None:
-            self._entries.append(("soup", self._owner.key, self._data[self._start : self._end]))
-            self._owner, self._data = None, b""
+        if self._account is not None:
+            self._entries.append(("soup", self._account.key, self._data[self._start : self._end]))
+            self._account, self._data = None, b""
 
     def take(self) -> list[object]:
         self._end_run()

@@ -1,4 +1,4 @@
-"""What every order-entry protocol keeps for an account: its order chains and used tokens."""
+"""What every order-entry protocol keeps for an account: its open orders and used tokens."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ BREAK_REASONS: Final = {
 class OrderAttributes:
     """An order's instructions, as a gateway read them. A protocol adds the fields that it echoes.
 
-    `fault` is set if they could not be put to the exchange at all.
+    `fault` is set if they are invalid, so that any order with them must be rejected.
     """
 
     def __init__(self, instructions: Instructions, fault: Reason | None, capacity: bytes) -> None:
@@ -46,13 +46,13 @@ class OrderAttributes:
         self.capacity = capacity
 
     def dump(self) -> list[Any]:
-        """What its account's `load_attributes` needs to read them again."""
+        """For a snapshot: the argument of the account's `load_attributes`."""
         raise NotImplementedError
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class ClientOrder(Order):
-    """An order and its replacements. `token` is the client's name for the newest."""
+    """A client's order. A replace keeps the object, and gives it the new `token`."""
 
     def __init__(
         self,
@@ -62,45 +62,45 @@ class ClientOrder(Order):
         side: Side,
         shares: i64,
         price: i64,
-        terms: OrderAttributes,
+        attributes: OrderAttributes,
     ) -> None:
-        super().__init__(book, side, shares, price, terms.instructions)
+        super().__init__(book, side, shares, price, attributes.instructions)
         self.account: Final = account
         self.token = token
-        self.attributes = terms
+        self.attributes = attributes
         self.notional: i64 = 0  # of its fills, in $0.0001
-        self.serial: i64 = 0  # tells its steps from other orders'
-        self.last_step: i64 = 0  # its number in their ring
-        # Its place in its account's `OpenOrders`.
-        self.code: i64 = 0
-        self.next: ClientOrder | None = None
+        self.serial: i64 = 0  # identifies it in the order history
+        self.last_entry: i64 = 0  # the number of its newest entry there
+        # The links of the account's `OpenOrders`.
+        self.token_hash: i64 = 0
+        self.next_in_bucket: ClientOrder | None = None
         self.older: ClientOrder | None = None
         self.newer: ClientOrder | None = None
 
     def dump(self) -> list[Any]:
-        """What a protocol keeps besides, for its account's `load_order`."""
+        """For a snapshot: the protocol's own fields, which `load_order` reads back."""
         return []
 
 
 class Account:
-    """A protocol subclasses this with its translation: messages in, `report` out."""
+    """One login on one service. A protocol's subclass reads requests and writes replies."""
 
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
         self.dispatcher: Final = dispatcher
-        self.settings = profile
-        self.port = profile.port()
+        self.settings = settings
+        self.port = settings.port()
         self.connected = False
         self.is_house = False
         self.open_orders: Final = OpenOrders()
-        self.previous_token = b""  # of the chain just replaced
+        self.previous_token = b""  # of the order just replaced
         self.used_tokens = UsedTokens()
-        self.last_session: i64 = dispatcher.sessions  # in which it was in use
-        self.key = ("", profile.name)  # the dispatcher fills in the service
+        self.last_session: i64 = dispatcher.sessions  # the latest in which it was used
+        self.key = ("", settings.name)  # the dispatcher fills in the service
         dispatcher.exchange.rules.port_opened(self.port)
 
-    def reconfigure(self, profile: AccountSettings) -> None:
+    def reconfigure(self, settings: AccountSettings) -> None:
         """Take new settings. Its port may change only while it has no orders."""
-        self.settings, self.port = profile, profile.port()
+        self.settings, self.port = settings, settings.port()
         self.dispatcher.exchange.rules.port_opened(self.port)
         self.forget_attributes()
 
@@ -109,9 +109,9 @@ class Account:
         self.forget_attributes()
 
     def forget_attributes(self) -> None:
-        """Empty any cache of terms, since the same request may now be read differently."""
+        """Empty any cache of attributes, since the same request may now be read differently."""
 
-    def report(self, chain: ClientOrder, event: OrderEvent) -> None:
+    def report(self, order: ClientOrder, event: OrderEvent) -> None:
         """Tell the client what happened to one of its orders."""
         raise NotImplementedError
 
@@ -126,11 +126,11 @@ class Account:
     def announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):
             self.used_tokens = UsedTokens()
-            for chain in self.open_orders:
-                self.mark_used(chain.token)
+            for order in self.open_orders:
+                self.mark_used(order.token)
 
     def enter_session(self) -> None:
-        """`dispatcher.sessions` has gone up."""
+        """A new session has begun. An account with open orders counts as used in it."""
         if self.open_orders.count:
             self.last_session = self.dispatcher.sessions
 
@@ -139,7 +139,7 @@ class Account:
         return not self.connected and not self.open_orders.count
 
     def close(self) -> None:
-        """It is about to be forgotten."""
+        """Release its files, because the account is about to be dropped."""
 
     def is_used(self, token: bytes) -> bool:
         return self.open_orders.has(token) or self.used_tokens.has(token)
@@ -147,25 +147,28 @@ class Account:
     def mark_used(self, token: bytes) -> None:
         self.used_tokens.claim(token)
 
-    def remove_order(self, chain: ClientOrder) -> None:
-        """The chain is finished, or is about to take a new token."""
-        self.open_orders.remove(chain)
+    def remove_order(self, order: ClientOrder) -> None:
+        """Take an order out of the open orders, because it is finished or changes token."""
+        self.open_orders.remove(order)
 
-    def rename(self, chain: ClientOrder, token: bytes) -> None:
-        self.remove_order(chain)
-        self.previous_token, chain.token = chain.token, token
-        self.open_orders.add(chain)
+    def rename(self, order: ClientOrder, token: bytes) -> None:
+        self.remove_order(order)
+        self.previous_token, order.token = order.token, token
+        self.open_orders.add(order)
         self.mark_used(token)
 
-    def check_order(self, chain: ClientOrder) -> Reason | None:
-        """Why a new order or a replacement must not reach the exchange."""
-        profile = self.settings
-        if chain.attributes.fault is not None:
-            return chain.attributes.fault
-        if 0 < profile.max_shares < chain.open:
-            return _OVER_SIZE.of(f"{profile.max_shares:,}")
-        if profile.max_notional and int(chain.open) * _worth(chain) > profile.max_notional:
-            return _OVER_NOTIONAL.of(dollars(profile.max_notional))
+    def check_order(self, order: ClientOrder) -> Reason | None:
+        """The pre-trade checks on a new order or a replacement. Returns why it fails them."""
+        settings = self.settings
+        if order.attributes.fault is not None:
+            return order.attributes.fault
+        if 0 < settings.max_shares < order.open:
+            return _OVER_SIZE.of(f"{settings.max_shares:,}")
+        if (
+            settings.max_notional
+            and int(order.open) * _notional_price(order) > settings.max_notional
+        ):
+            return _OVER_NOTIONAL.of(dollars(settings.max_notional))
         return None
 
     def over_open_orders(self) -> Reason | None:
@@ -173,6 +176,7 @@ class Account:
         return _OVER_OPEN.of(f"{self.dispatcher.max_open_orders:,}")
 
     def firm_fault(self, firm: str) -> Reason | None:
+        """Why the account may not name this firm on an order, if it may not."""
         if not firm or firm == self.port.mpid:
             return None
         is_mpid = len(firm) <= 4 and firm.isascii() and firm.isalnum() and firm == firm.upper()
@@ -183,8 +187,8 @@ class Account:
         self.connected = False
         if self.settings.cancel_on_disconnect and self.open_orders.count:
             self.dispatcher.recorder.add(("disconnected", self.key))
-            for chain in list(self.open_orders):
-                self.dispatcher.cancel(chain, 0, DISCONNECTED)
+            for order in list(self.open_orders):
+                self.dispatcher.cancel(order, 0, DISCONNECTED)
 
     # Snapshots
 
@@ -200,13 +204,13 @@ class Account:
         raise NotImplementedError
 
     def load_order(
-        self, token: bytes, book: Book, side: Side, terms: OrderAttributes, saved: list[Any]
+        self, token: bytes, book: Book, side: Side, attributes: OrderAttributes, saved: list[Any]
     ) -> ClientOrder:
-        """The exchange puts back its size and price."""
-        return ClientOrder(self, token, book, side, 0, 0, terms)
+        """Make an order from a snapshot. The exchange then restores its size and price."""
+        return ClientOrder(self, token, book, side, 0, 0, attributes)
 
 
-def _worth(order: Order) -> int:
-    """A share's price for the notional limit. With no limit, it is the market's."""
+def _notional_price(order: Order) -> int:
+    """The order's limit, or else the national price that it would take, or the last sale."""
     offer = order.ladder.contra.national()
     return order.price or (unsigned(offer) if exists(offer) else order.book.last_sale)

@@ -1,7 +1,7 @@
-"""Orders that lost their names under revision 1.
+"""Orders whose tokens were taken by newer orders, in data written under revision 1.
 
-It let an OUCH 5.0 client reuse the UserRefNum of an order from an earlier session. The older order
-went on trading, but was no longer among its account's open orders.
+That revision let an OUCH 5.0 client reuse the UserRefNum of an order from an earlier session. The
+older order went on trading, but was no longer among its account's open orders.
 """
 
 from exchange.exchange import Exchange
@@ -21,9 +21,12 @@ def displaced_orders(exchange: Exchange) -> list[ClientOrder]:
 
 
 def restore_displaced(exchange: Exchange) -> None:
-    """If its name is still taken, an order is called `NAME@REF` everywhere but on its own port."""
+    """Put them back among their accounts' open orders.
+
+    If its token is still taken, an order is called `TOKEN@REF` everywhere but on its own port.
+    """
     for order in displaced_orders(exchange):
-        live = order.account.open_orders
-        if live.has(order.token):
+        open_orders = order.account.open_orders
+        if open_orders.has(order.token):
             order.token += b"@%d" % order.ref
-        live.add(order)
+        open_orders.add(order)

@@ -21,34 +21,35 @@ class HouseAttributes(OrderAttributes):
 
 
 class HouseAccount(Account):
-    """An account with no connection and no stream. `live` has its orders, by token."""
+    """An account with no connection and no stream."""
 
     def __init__(self, dispatcher: Dispatcher, name: str) -> None:
         super().__init__(dispatcher, AccountSettings(name, "fix", role=Role.MARKET_MAKER))
         self.is_house = True
-        self.attribute_cache: dict[
-            bytes, OrderAttributes
-        ] = {}  # under whatever its caller tells terms apart by
+        self.attribute_cache: dict[bytes, OrderAttributes] = {}  # the caller chooses the keys
         self.latest: ClientOrder | None = None
         self._rejection: Reason | None = None
 
-    def terms(self, protocol: str, role: Role, given: dict[str, Any]) -> OrderAttributes:
+    def attributes(self, protocol: str, role: Role, given: dict[str, Any]) -> OrderAttributes:
         """`given` has fields of `Instructions`. The venue treats the order as `protocol`'s."""
-        asked = load_instructions(Port(self.port.name, protocol, self.port.mpid, role), given)
-        return HouseAttributes(asked, self.firm_fault(asked.firm), b"P")
+        instructions = load_instructions(
+            Port(self.port.name, protocol, self.port.mpid, role), given
+        )
+        return HouseAttributes(instructions, self.firm_fault(instructions.firm), b"P")
 
     def forget_attributes(self) -> None:
         self.attribute_cache.clear()
 
     def load_attributes(self, saved: list[Any]) -> OrderAttributes:
-        return self.terms(saved[0], Role(saved[1]), saved[2])
+        return self.attributes(saved[0], Role(saved[1]), saved[2])
 
-    def place(self, chain: ClientOrder) -> Reason | None:
-        self.latest = chain
-        self.dispatcher.enter(chain)
-        return self._rejection if chain.state is State.REJECTED else None
+    def place(self, order: ClientOrder) -> Reason | None:
+        """Returns why the order was rejected, if it was."""
+        self.latest = order
+        self.dispatcher.enter(order)
+        return self._rejection if order.state is State.REJECTED else None
 
-    def report(self, chain: ClientOrder, event: events.OrderEvent) -> None:
+    def report(self, order: ClientOrder, event: events.OrderEvent) -> None:
         if isinstance(event, events.Rejected):
             self._rejection = event.reason
 
@@ -56,12 +57,12 @@ class HouseAccount(Account):
         return None  # a low limit for clients must not thin out a demo or a replayed day
 
     def mark_used(self, token: bytes) -> None:
-        pass  # a replayed day has millions
+        pass  # house tokens are not remembered, because a replayed day has millions
 
 
 def house_account(dispatcher: Dispatcher, name: str) -> HouseAccount:
     account = dispatcher.accounts.get((SERVICE, name))
     if not isinstance(account, HouseAccount):
         account = dispatcher.accounts[SERVICE, name] = HouseAccount(dispatcher, name)
-        account.key = (SERVICE, name)  # not an input: whatever made it will make it again
+        account.key = (SERVICE, name)  # not journaled: re-running the command makes it again
     return account

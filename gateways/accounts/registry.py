@@ -15,7 +15,7 @@ _HASH_ROUNDS: Final = 1000  # few, since matching waits for a login
 
 @dataclass
 class AccountSettings:
-    """An account's settings. A limit of 0 is no limit."""
+    """A limit of 0 is no limit."""
 
     name: str
     protocol: str
@@ -26,16 +26,16 @@ class AccountSettings:
     reset_on_logon: bool = False
     max_shares: int = 0
     max_notional: int = 0  # in $0.0001
-    settings: dict[str, str] = field(default_factory=dict)
-    barred_firms: list[str] = field(default_factory=list)  # other accounts' own
+    port_settings: dict[str, str] = field(default_factory=dict)  # the venue's own
+    barred_firms: list[str] = field(default_factory=list)  # reserved for other accounts
     password_hash: str = ""  # in place of a password that has to be kept on disk
 
     def is_called(self, name: str) -> bool:
-        """An empty name stands for anyone. SoupBinTCP's have no letter case."""
+        """An empty name matches any account. SoupBinTCP usernames ignore letter case."""
         return self.name == (name.upper() if self.protocol in SOUP_PROTOCOLS else name) or not name
 
     def dump(self) -> dict[str, Any]:
-        """All that bears on its orders, which leaves out the password."""
+        """For the journal and snapshots: all but the password, which affects no order."""
         return {
             "name": self.name,
             "protocol": self.protocol,
@@ -45,7 +45,7 @@ class AccountSettings:
             "reset_on_logon": self.reset_on_logon,
             "max_shares": self.max_shares,
             "max_notional": self.max_notional,
-            "settings": self.settings,
+            "settings": self.port_settings,
             "barred_firms": self.barred_firms,
         }
 
@@ -54,7 +54,7 @@ class AccountSettings:
         return f"{salt}${pbkdf2_hmac('sha256', text.encode(), salt.encode(), _HASH_ROUNDS).hex()}"
 
     def has_own_password(self) -> bool:
-        """One that cannot be guessed from the manual."""
+        """Whether it has a password other than the default one."""
         if not self.password_hash:
             return self.password.lower() not in ("", DEFAULT_PASSWORD)
         salt = self.password_hash.partition("$")[0]
@@ -64,51 +64,52 @@ class AccountSettings:
     def port(self) -> Port:
         letters = "".join([c for c in self.name.upper() if "A" <= c <= "Z"])
         mpid = self.mpid or letters[:4].ljust(4, "X")
-        return Port(self.name, self.protocol, mpid, self.role, self.settings)
+        return Port(self.name, self.protocol, mpid, self.role, self.port_settings)
 
 
 def load_account_settings(saved: dict[str, Any]) -> AccountSettings:
     values = dict(saved)
     values["role"] = Role(values["role"])
+    values["port_settings"] = values.pop("settings")
     return AccountSettings(**values)
 
 
 class AccountRegistry:
-    """Until some accounts are listed, every name gets one."""
+    """If the config lists no accounts, the registry is `open`, and any name may log in."""
 
     def __init__(self, listed: list[AccountSettings]) -> None:
-        self.listed = {(profile.protocol, profile.name): profile for profile in listed}
+        self.listed = {(each.protocol, each.name): each for each in listed}
         self.added: set[tuple[str, str]] = set()  # those that the control API listed
         self.open = not listed
 
-    def add(self, profile: AccountSettings) -> None:
-        self.listed[profile.protocol, profile.name] = profile
-        self.added.add((profile.protocol, profile.name))
+    def add(self, settings: AccountSettings) -> None:
+        self.listed[settings.protocol, settings.name] = settings
+        self.added.add((settings.protocol, settings.name))
 
     def added_accounts(self) -> list[AccountSettings]:
-        return [profile for key, profile in self.listed.items() if key in self.added]
+        return [settings for key, settings in self.listed.items() if key in self.added]
 
     def unlist(self, protocol: str, name: str) -> None:
         self.listed.pop((protocol, name), None)
         self.added.discard((protocol, name))
 
     def find(self, protocol: str, name: str) -> AccountSettings | None:
-        profile = self.listed.get((protocol, name))
-        if profile is None and self.open and name:
+        settings = self.listed.get((protocol, name))
+        if settings is None and self.open and name:
             # A market maker, so that attributable orders work with no config.
             return AccountSettings(name, protocol, role=Role.MARKET_MAKER)
-        return profile
+        return settings
 
     def authenticate(self, protocol: str, name: str, password: str) -> AccountSettings:
-        profile = self.find(protocol, name)
-        if profile is None:
+        settings = self.find(protocol, name)
+        if settings is None:
             raise LoginRefusedError(f"no {protocol} account has that name")
-        expected = profile.password
-        if profile.password_hash:
-            expected = profile.password_hash
-            password = profile.hash(password, expected.partition("$")[0])
+        expected = settings.password
+        if settings.password_hash:
+            expected = settings.password_hash
+            password = settings.hash(password, expected.partition("$")[0])
         elif protocol in SOUP_PROTOCOLS:
             expected, password = (expected or DEFAULT_PASSWORD).upper(), password.upper()
         if expected and not compare_digest(expected.encode(), password.encode()):
             raise LoginRefusedError("wrong password")
-        return profile
+        return settings

@@ -1,4 +1,4 @@
-"""An account's live orders by the fields that a mass cancel names, so that it visits no others."""
+"""An index of open orders by the fields that a mass cancel names, so that it visits no others."""
 
 from __future__ import annotations
 
@@ -12,40 +12,38 @@ Key = tuple[object, ...]
 
 
 class Selection:
-    """`values_of` gives all that could select an order, and `fields` says which of those do."""
+    """`values_of` gives an order's values. `fields` has the positions of those to index by."""
 
     def __init__(self, values_of: Callable[[ClientOrder], Key], fields: tuple[int, ...]) -> None:
         self._values_of = values_of
         self._fields = fields
         self._keys: dict[ClientOrder, Key] = {}
-        self._orders: dict[
-            Key, dict[ClientOrder, int]
-        ] = {}  # each with its place in the order of naming
+        self._orders: dict[Key, dict[ClientOrder, int]] = {}  # each with its serial number
         self._added = 0
 
     def _key(self, values: Key) -> Key:
         return tuple([values[at] for at in self._fields])
 
     def orders(self, wanted: Key) -> list[ClientOrder]:
-        """In the order in which they were named."""
-        places = self._orders.get(self._key(wanted), {})
-        return sorted(places, key=places.__getitem__)
+        """Oldest first, by when each got its present token."""
+        serials = self._orders.get(self._key(wanted), {})
+        return sorted(serials, key=serials.__getitem__)
 
-    def add(self, chain: ClientOrder) -> None:
+    def add(self, order: ClientOrder) -> None:
         self._added += 1
-        self._file(chain, self._added)
+        self._insert(order, self._added)
 
-    def refile(self, chain: ClientOrder) -> None:
-        if chain in self._keys:
-            self._file(chain, self.remove(chain))
+    def reindex(self, order: ClientOrder) -> None:
+        if order in self._keys:
+            self._insert(order, self.remove(order))
 
-    def _file(self, chain: ClientOrder, place: int) -> None:
-        key = self._keys[chain] = self._key(self._values_of(chain))
-        self._orders.setdefault(key, {})[chain] = place
+    def _insert(self, order: ClientOrder, serial: int) -> None:
+        key = self._keys[order] = self._key(self._values_of(order))
+        self._orders.setdefault(key, {})[order] = serial
 
-    def remove(self, chain: ClientOrder) -> int:
-        key = self._keys.pop(chain)
-        places = self._orders[key]
-        if len(places) == 1:
+    def remove(self, order: ClientOrder) -> int:
+        key = self._keys.pop(order)
+        serials = self._orders[key]
+        if len(serials) == 1:
             del self._orders[key]
-        return places.pop(chain)
+        return serials.pop(order)

@@ -18,7 +18,7 @@ from protocols.generated import ouch42 as generated
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
 
-_read_terms: Final = codec.unpacker(
+_read_attributes: Final = codec.unpacker(
     ouch42.EnterOrder,
     "time_in_force",
     "firm",
@@ -44,7 +44,7 @@ _REPLACE_BYTES: Final = codec.size(ouch42.ReplaceOrder)
 _CANCEL_BYTES: Final = codec.size(ouch42.CancelOrder)
 _MODIFY_BYTES: Final = codec.size(ouch42.ModifyOrder)
 _TRADE_NOW_BYTES: Final = codec.size(ouch42.TradeNow)
-_TERMS_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
+_ATTRIBUTES_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
 _MARKET_PRICE: Final[i64] = ouch42.MARKET_PRICE
 
 _REJECT_LETTERS: Final = {
@@ -80,15 +80,15 @@ class Ouch42Attributes(OrderAttributes):
         min_qty: i64,
         cross_type: bytes,
     ) -> None:
-        asked = Instructions(port, firm=firm.decode("latin-1").rstrip(" "))
-        asked.minimum = min_qty
-        codes.set_seconds_to_live(asked, time_in_force)
-        fault = codes.set_display(asked, display)
-        fault = codes.set_iso(asked, iso) or fault
-        fault = codes.set_cross(asked, cross_type, display in codes.RETAIL_DISPLAYS) or fault
-        super().__init__(asked, fault, codes.capacity(capacity))
+        instructions = Instructions(port, firm=firm.decode("latin-1").rstrip(" "))
+        instructions.minimum = min_qty
+        codes.set_seconds_to_live(instructions, time_in_force)
+        fault = codes.set_display(instructions, display)
+        fault = codes.set_iso(instructions, iso) or fault
+        fault = codes.set_cross(instructions, cross_type, display in codes.RETAIL_DISPLAYS) or fault
+        super().__init__(instructions, fault, codes.capacity(capacity))
         self.time_in_force = min(time_in_force, ouch42.SYSTEM_HOURS)
-        self.firm = asked.mpid.ljust(4).encode("latin-1")
+        self.firm = instructions.mpid.ljust(4).encode("latin-1")
         self.display = display
         self.iso = iso
         self.min_qty = min_qty
@@ -100,23 +100,23 @@ class Ouch42Attributes(OrderAttributes):
 
 
 class Ouch42Account(SoupAccount):
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
-        super().__init__(dispatcher, profile)
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
+        super().__init__(dispatcher, settings)
         self.enable_prefetch(codec.offset(ouch42.EnterOrder, "stock"))
 
     def handle(self, data: bytes, start: i64, end: i64) -> None:
-        kind, size = data[start], end - start
-        if kind == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
+        msg_type, size = data[start], end - start
+        if msg_type == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
             self._enter(data, start)
-        elif kind == ord("X") and size == _CANCEL_BYTES:
+        elif msg_type == ord("X") and size == _CANCEL_BYTES:
             token, shares = generated.read_cancel(data, start)
             self.cancel(token, shares)
-        elif kind == ord("U") and size == _REPLACE_BYTES:
+        elif msg_type == ord("U") and size == _REPLACE_BYTES:
             self._replace(data, start)
-        elif kind == ord("M") and size == _MODIFY_BYTES:
+        elif msg_type == ord("M") and size == _MODIFY_BYTES:
             token, letter, shares = _read_modify(data, start)
             self.modify(token, letter, shares, may_grow=True)
-        elif kind == ord("N") and size == _TRADE_NOW_BYTES:
+        elif msg_type == ord("N") and size == _TRADE_NOW_BYTES:
             self._trade_now(data, start)
         else:
             raise ouch42.decode_inbound.fault(data[start:end])
@@ -128,54 +128,56 @@ class Ouch42Account(SoupAccount):
         token, letter, shares, stock, price = generated.read_enter(data, start)
         if not self.used_tokens.claim(token):
             return
-        first, end = start + _TERMS_AT, start + _ENTER_BYTES
-        terms = self.attribute_cache.find(0, data, first, end)
-        if terms is None:
-            terms = self.learn(
-                (0, data[first:end]), Ouch42Attributes(self.port, *_read_terms(data, start))
+        first, end = start + _ATTRIBUTES_AT, start + _ENTER_BYTES
+        attributes = self.attribute_cache.find(0, data, first, end)
+        if attributes is None:
+            attributes = self.cache_attributes(
+                (0, data[first:end]), Ouch42Attributes(self.port, *_read_attributes(data, start))
             )
         side = codes.side_of(letter)
         fault = None if price else codes.ZERO_PRICE
         if side is None:
             side, fault = Side.BUY, codes.BAD_SIDE.of(chr(letter))
         book = self.dispatcher.symbol_index.book(stock)
-        chain = ClientOrder(self, token, book, side, shares, _limit(price), terms)
-        self.dispatcher.enter(chain, fault)
+        order = ClientOrder(self, token, book, side, shares, _limit(price), attributes)
+        self.dispatcher.enter(order, fault)
 
     def _replace(self, data: bytes, start: i64) -> None:
         existing, token, shares, price, seconds, display, iso, min_qty = _read_replace(data, start)
-        chain = self.open_orders.get(existing)
-        if chain is None or self.is_used(token):
+        order = self.open_orders.get(existing)
+        if order is None or self.is_used(token):
             return
-        old = cast(Ouch42Attributes, chain.attributes)
+        old = cast(Ouch42Attributes, order.attributes)
         key = (seconds, old.firm, display, old.capacity, iso, min_qty, old.cross_type)
-        terms = self.attribute_cache.get(key) or self.learn(key, Ouch42Attributes(self.port, *key))
-        new = ClientOrder(self, token, chain.book, chain.side, shares, _limit(price), terms)
-        self.replace(chain, new, None if price else codes.ZERO_PRICE)
+        attributes = self.attribute_cache.get(key) or self.cache_attributes(
+            key, Ouch42Attributes(self.port, *key)
+        )
+        new = ClientOrder(self, token, order.book, order.side, shares, _limit(price), attributes)
+        self.replace(order, new, None if price else codes.ZERO_PRICE)
 
     def _trade_now(self, data: bytes, start: i64) -> None:
-        chain = self.open_orders.get(_read_trade_now(data, start)[0])
-        if chain is not None:
-            self.stream.append(_trade_now(self.dispatcher.timestamp_ns, chain.token))
-            self.dispatcher.trade_now(chain)
+        order = self.open_orders.get(_read_trade_now(data, start)[0])
+        if order is not None:
+            self.stream.append(_trade_now(self.dispatcher.timestamp_ns, order.token))
+            self.dispatcher.trade_now(order)
 
     def system_event(self, code: bytes) -> None:
         self.stream.append(_system_event(self.dispatcher.timestamp_ns, code))
 
-    def rejected(self, chain: ClientOrder, reason: Reason) -> None:
+    def rejected(self, order: ClientOrder, reason: Reason) -> None:
         letter = _REJECT_LETTERS.get(reason.cause, b"O")
-        self.stream.append(_rejected(self.dispatcher.timestamp_ns, chain.token, letter))
+        self.stream.append(_rejected(self.dispatcher.timestamp_ns, order.token, letter))
 
-    def canceled(self, chain: ClientOrder, event: events.Canceled) -> None:
+    def canceled(self, order: ClientOrder, event: events.Canceled) -> None:
         now, letter = self.dispatcher.timestamp_ns, codes.cancel_letter(event.reason)
-        generated.write_canceled(self.stream.next_record(), now, chain.token, event.shares, letter)
+        generated.write_canceled(self.stream.next_record(), now, order.token, event.shares, letter)
 
-    def executed(self, chain: ClientOrder, event: events.Executed) -> None:
+    def executed(self, order: ClientOrder, event: events.Executed) -> None:
         now, reserve = self.dispatcher.timestamp_ns, event.liquidity is Liquidity.RESERVE
         flag = codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if reserve else event.liquidity]
         out = self.stream.next_record()
         generated.write_executed(
-            out, now, chain.token, event.shares, event.price, flag, event.match
+            out, now, order.token, event.shares, event.price, flag, event.match
         )
 
     def broken_trades(self, match: int, reason: str) -> list[bytes]:
@@ -186,37 +188,41 @@ class Ouch42Account(SoupAccount):
                 messages.append(codec.encode(ouch42.BrokenTrade(now, fill.token, match, reason)))
         return messages
 
-    def cancel_rejected(self, chain: ClientOrder) -> None:
-        self.stream.append(_cancel_reject(self.dispatcher.timestamp_ns, chain.token))
+    def cancel_rejected(self, order: ClientOrder) -> None:
+        self.stream.append(_cancel_reject(self.dispatcher.timestamp_ns, order.token))
 
-    def modified(self, chain: ClientOrder, event: events.Modified) -> None:
-        now, letter = self.dispatcher.timestamp_ns, codes.side_letter(chain.side)
-        self.stream.append(_modified(now, chain.token, letter, event.open))
+    def modified(self, order: ClientOrder, event: events.Modified) -> None:
+        now, letter = self.dispatcher.timestamp_ns, codes.side_letter(order.side)
+        self.stream.append(_modified(now, order.token, letter, event.open))
 
-    def moved(self, chain: ClientOrder, event: events.Placed) -> None:
+    def moved(self, order: ClientOrder, event: events.Placed) -> None:
         now = self.dispatcher.timestamp_ns
         display = codes.display_letter(event, b"Y" if event.displayed else b"N")
-        self.stream.append(_priority_update(now, chain.token, event.ranked, display, event.ref))
+        self.stream.append(_priority_update(now, order.token, event.ranked, display, event.ref))
 
-    def acknowledge(self, chain: ClientOrder, event: events.Placed) -> None:
-        terms = cast(Ouch42Attributes, chain.attributes)
-        now, side = self.dispatcher.timestamp_ns, codes.side_letter(chain.side)
-        price = event.ranked or chain.price or _MARKET_PRICE
-        seconds = 0 if chain.type.is_immediate() else terms.time_in_force
-        display, state = codes.display_letter(event, terms.display), self.order_state(chain, event)
+    def acknowledge(self, order: ClientOrder, event: events.Placed) -> None:
+        attributes = cast(Ouch42Attributes, order.attributes)
+        now, side = self.dispatcher.timestamp_ns, codes.side_letter(order.side)
+        price = event.ranked or order.price or _MARKET_PRICE
+        seconds = 0 if order.type.is_immediate() else attributes.time_in_force
+        display, state = (
+            codes.display_letter(event, attributes.display),
+            self.order_state(order, event),
+        )
         # fmt: off
         if isinstance(event, events.Accepted):
             generated.write_accepted(
-                self.stream.next_record(), now, chain.token, side, event.open, chain.book.stock,
-                price, seconds, terms.firm, display, event.ref, terms.capacity, terms.iso,
-                terms.min_qty, terms.cross_type, state, codes.bbo_weight(event),
+                self.stream.next_record(), now, order.token, side, event.open, order.book.stock,
+                price, seconds, attributes.firm, display, event.ref, attributes.capacity,
+                attributes.iso, attributes.min_qty, attributes.cross_type, state,
+                codes.bbo_weight(event),
             )
         else:
             generated.write_replaced(
-                self.stream.next_record(), now, chain.token, side, event.open, chain.book.stock,
-                price, seconds, terms.firm, display, event.ref, terms.capacity, terms.iso,
-                terms.min_qty, terms.cross_type, state, self.previous_token,
-                codes.bbo_weight(event),
+                self.stream.next_record(), now, order.token, side, event.open, order.book.stock,
+                price, seconds, attributes.firm, display, event.ref, attributes.capacity,
+                attributes.iso, attributes.min_qty, attributes.cross_type, state,
+                self.previous_token, codes.bbo_weight(event),
             )
         # fmt: on
 

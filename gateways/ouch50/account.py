@@ -13,20 +13,24 @@ from gateways.accounts.account import ClientOrder
 from gateways.accounts.registry import AccountSettings
 from gateways.accounts.selection import Key
 from gateways.dispatcher import Dispatcher
-from gateways.ouch50 import attributes
 from gateways.ouch50.attributes import (
+    HUGE_PRICE,
+    ON_ANY,
+    ON_MASS_CANCEL,
     Ouch50Attributes,
     Tags,
     appendage,
-    meant,
+    non_default,
     present,
     reject_code,
+    stray_tag_fault,
 )
-from gateways.ouch50.replies import TAILS, NumberedAccount, Ouch50Order, token_for
+from gateways.ouch50.order import Ouch50Order, token_for
+from gateways.ouch50.replies import TAILS, Ouch50Replies
 from protocols.generated import ouch50 as generated
 from protocols.schemas import codec, ouch50
 
-_read_terms: Final = codec.unpacker(
+_read_attributes: Final = codec.unpacker(
     ouch50.EnterOrder, "side", "time_in_force", "display", "capacity", "iso", "cross_type"
 )
 _read_replace: Final = codec.unpacker(
@@ -45,11 +49,11 @@ _REPLACE_BYTES: Final = codec.size(ouch50.ReplaceOrder)
 _CANCEL_BYTES: Final = codec.size(ouch50.CancelOrder)
 _MODIFY_BYTES: Final = codec.size(ouch50.ModifyOrder)
 _SIDE_AT: Final = codec.offset(ouch50.EnterOrder, "side")
-_TERMS_AT: Final = codec.offset(ouch50.EnterOrder, "time_in_force")
+_ATTRIBUTES_AT: Final = codec.offset(ouch50.EnterOrder, "time_in_force")
 _CL_ORD_ID_AT: Final = codec.offset(ouch50.EnterOrder, "cl_ord_id")
 
 _LAST_NUMBER: Final = 0xFFFF_FFFF
-_KNOWN_APPENDAGES: Final = 256
+_MOST_APPENDAGES: Final = 256
 # The specification does not say how wide its "largest integer" is.
 _MARKET_PRICES: Final = (ouch50.MARKET_PRICE, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1)
 
@@ -59,18 +63,18 @@ _DISABLED: Final = Reason(Cause.FIRM, "", "order entry is disabled for firm {0}"
 def _price_fault(price: int) -> Reason | None:
     if 0 < price <= MAX_PRICE or price in _MARKET_PRICES:
         return None
-    return attributes.HUGE_PRICE if price else codes.ZERO_PRICE
+    return HUGE_PRICE if price else codes.ZERO_PRICE
 
 
-def _selected_by(chain: ClientOrder) -> Key:
+def _selected_by(order: ClientOrder) -> Key:
     """What a Mass Cancel can name."""
-    group = cast(Ouch50Attributes, chain.attributes).group
-    return chain.instructions.mpid, chain.book.symbol, chain.side, group
+    group = cast(Ouch50Attributes, order.attributes).group
+    return order.instructions.mpid, order.book.symbol, order.side, group
 
 
-class Ouch50Account(NumberedAccount):
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
-        super().__init__(dispatcher, profile)
+class Ouch50Account(Ouch50Replies):
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
+        super().__init__(dispatcher, settings)
         self._disabled_firms: set[str] = set()
         self._appendages: dict[bytes, Tags] = {}
 
@@ -85,28 +89,28 @@ class Ouch50Account(NumberedAccount):
         return super().is_idle() and not self._disabled_firms
 
     def handle(self, data: bytes, start: i64, end: i64) -> None:
-        kind, size = data[start], end - start
-        if kind == ord("O") and size > _ENTER_BYTES:
+        msg_type, size = data[start], end - start
+        if msg_type == ord("O") and size > _ENTER_BYTES:
             self._enter(data, start, end)
-        elif kind == ord("X") and size >= _CANCEL_BYTES:
+        elif msg_type == ord("X") and size >= _CANCEL_BYTES:
             number, quantity = generated.read_cancel(data, start)
             self.cancel(token_for(self._channel(data, start, _CANCEL_BYTES, end), number), quantity)
-        elif kind == ord("U") and size > _REPLACE_BYTES:
+        elif msg_type == ord("U") and size > _REPLACE_BYTES:
             self._replace(data, start, end)
-        elif kind == ord("M") and size >= _MODIFY_BYTES:
+        elif msg_type == ord("M") and size >= _MODIFY_BYTES:
             number, letter, quantity = _read_modify(data, start)
             token = token_for(self._channel(data, start, _MODIFY_BYTES, end), number)
             self.modify(token, letter, quantity, may_grow=False)
-            self.open_orders.refile(self.open_orders.get(token))
+            self.open_orders.reindex(self.open_orders.get(token))
         else:
-            self._manage(ouch50.decode_inbound(data[start:end]))
+            self._account_request(ouch50.decode_inbound(data[start:end]))
 
     def _tags(self, data: bytes, start: i64, fixed: i64, end: i64) -> Tags:
         """The appendage after `fixed` bytes of a message. Each is checked and read only once."""
         raw = data[start + fixed : end]
         found = self._appendages.get(raw)
         if found is None:
-            if len(self._appendages) == _KNOWN_APPENDAGES:
+            if len(self._appendages) == _MOST_APPENDAGES:
                 self._appendages.clear()
             found = self._appendages[raw] = present(ouch50.decode_inbound(data[start:end]).options)
         return found
@@ -120,57 +124,59 @@ class Ouch50Account(NumberedAccount):
 
     def _enter(self, data: bytes, start: i64, end: i64) -> None:
         number, quantity, symbol, price, cl_ord_id = generated.read_enter(data, start)
-        # The terms are these few bytes, and the appendage.
-        mark: i64 = data[start + _SIDE_AT]
-        for at in range(start + _TERMS_AT, start + _CL_ORD_ID_AT):
-            mark = mark << 8 | data[at]
-        known = self.attribute_cache.find(mark, data, start + _ENTER_BYTES, end)
+        # The attributes depend on the appendage, and on these few bytes.
+        packed: i64 = data[start + _SIDE_AT]
+        for at in range(start + _ATTRIBUTES_AT, start + _CL_ORD_ID_AT):
+            packed = packed << 8 | data[at]
+        known = self.attribute_cache.find(packed, data, start + _ENTER_BYTES, end)
         if known is None:
-            letter, tif, display, capacity, iso, cross = _read_terms(data, start)
-            given = meant(self._tags(data, start, _ENTER_BYTES, end))
+            letter, tif, display, capacity, iso, cross = _read_attributes(data, start)
+            given = non_default(self._tags(data, start, _ENTER_BYTES, end))
             known = Ouch50Attributes(self.port, letter, tif, display, capacity, iso, cross, given)
-            self.learn((mark, data[start + _ENTER_BYTES : end]), known)
-        terms = cast(Ouch50Attributes, known)
-        if not self.is_carried(terms.channel, number) and self.draw(terms.channel, number):
+            self.cache_attributes((packed, data[start + _ENTER_BYTES : end]), known)
+        attributes = cast(Ouch50Attributes, known)
+        if not self.is_carried(attributes.channel, number) and self.claim_number(
+            attributes.channel, number
+        ):
             book = self.dispatcher.symbol_index.book(symbol)
-            chain = Ouch50Order(self, number, book, quantity, price, terms, cl_ord_id)
-            self.dispatcher.enter(chain, self._barred(terms) or _price_fault(price))
+            order = Ouch50Order(self, number, book, quantity, price, attributes, cl_ord_id)
+            self.dispatcher.enter(order, self._disabled_fault(attributes) or _price_fault(price))
 
-    def _barred(self, terms: Ouch50Attributes) -> Reason | None:
-        if self._disabled_firms and terms.instructions.mpid in self._disabled_firms:
-            return _DISABLED.of(terms.instructions.mpid)
+    def _disabled_fault(self, attributes: Ouch50Attributes) -> Reason | None:
+        if self._disabled_firms and attributes.instructions.mpid in self._disabled_firms:
+            return _DISABLED.of(attributes.instructions.mpid)
         return None
 
     def _replace(self, data: bytes, start: i64, end: i64) -> None:
         original, number, quantity, price, tif, display, iso, cl_ord_id = _read_replace(data, start)
         sent = self._tags(data, start, _REPLACE_BYTES, end)
         channel: int = sent.get("user_ref_idx", 0)
-        chain = self.open_orders.get(token_for(channel, original))
+        order = self.open_orders.get(token_for(channel, original))
         if (
-            chain is None
+            order is None
             or number <= self.last_numbers[channel]
             or self.is_carried(channel, number)
         ):
             return
-        old, letter = cast(Ouch50Attributes, chain.attributes), codes.side_letter(chain.side)
-        key = (old.legacy, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
+        old, letter = cast(Ouch50Attributes, order.attributes), codes.side_letter(order.side)
+        key = (old.inherited, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
         known = self.attribute_cache.get(key)
         if known is None:
-            known = self.learn(key, old.replaced_by(letter, tif, display, iso, sent))
-        terms = cast(Ouch50Attributes, known)
-        new = Ouch50Order(self, number, chain.book, quantity, price, terms, cl_ord_id)
-        barred = self._barred(terms)
-        if barred is None:
+            known = self.cache_attributes(key, old.replaced_by(letter, tif, display, iso, sent))
+        attributes = cast(Ouch50Attributes, known)
+        new = Ouch50Order(self, number, order.book, quantity, price, attributes, cl_ord_id)
+        fault = self._disabled_fault(attributes)
+        if fault is None:
             self.replacement = new
-            self.replace(chain, new, _price_fault(price))
-            self.open_orders.refile(chain)
+            self.replace(order, new, _price_fault(price))
+            self.open_orders.reindex(order)
         else:
-            self.rejected(new, barred)
+            self.rejected(new, fault)
 
     # The account as a whole
 
-    def _manage(self, request: ouch50.Request) -> None:
-        now, given = self.dispatcher.timestamp_ns, meant(present(request.options))
+    def _account_request(self, request: ouch50.Request) -> None:
+        now, given = self.dispatcher.timestamp_ns, non_default(present(request.options))
         channel: int = given.get("user_ref_idx", 0)
         if isinstance(request, ouch50.AccountQuery):
             following = min(self.highest_number(channel) + 1, _LAST_NUMBER)
@@ -178,7 +184,7 @@ class Ouch50Account(NumberedAccount):
             return
         assert isinstance(request, ouch50.FirmRequest)
         number = request.user_ref_num
-        if not self.draw(channel, number):
+        if not self.claim_number(channel, number):
             return
         fault = self.firm_fault(request.firm)
         if isinstance(request, ouch50.MassCancel):
@@ -189,7 +195,7 @@ class Ouch50Account(NumberedAccount):
             self.send(_rejected(now, number, reject_code(fault), b" " * 14), TAILS[channel])
 
     def _switch_entry(self, request: ouch50.FirmRequest, given: Tags) -> Reason | None:
-        if fault := attributes.stray_fault(given, attributes.ON_ANY):
+        if fault := stray_tag_fault(given, ON_ANY):
             return fault
         firm = request.firm or self.port.mpid
         if isinstance(request, ouch50.DisableOrderEntry):
@@ -207,13 +213,13 @@ class Ouch50Account(NumberedAccount):
             return codes.BAD_SIDE.of(letter)
         if symbol and symbol not in self.dispatcher.exchange.books:
             return UNKNOWN_SYMBOL.of(symbol)
-        if fault := attributes.stray_fault(given, attributes.ON_MASS_CANCEL):
+        if fault := stray_tag_fault(given, ON_MASS_CANCEL):
             return fault
         self._respond(_mass_canceled, request, given, symbol.ljust(8).encode("latin-1"))
         firm, group = request.firm or self.port.mpid, given.get("group_id", 0)
         wanted = (firm, symbol or None, side, group or None)
-        for chain in self.open_orders.select(_selected_by, wanted):
-            self.cancel(chain.token, 0)
+        for order in self.open_orders.select(_selected_by, wanted):
+            self.cancel(order.token, 0)
         return None
 
     def _respond(

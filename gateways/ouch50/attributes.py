@@ -1,4 +1,4 @@
-"""OUCH 5.0: what an order's fields and tags ask for, and the codes for turning it down."""
+"""OUCH 5.0: reading an order's attributes from its fields and tags, and the reject codes."""
 
 from typing import Any, Final
 
@@ -26,6 +26,7 @@ def _names(*numbers: int) -> frozenset[str]:
     return frozenset([known[number][0] for number in numbers if number in known])
 
 
+# The tags that each message may carry, by their numbers in the specification.
 _ON_ENTER: Final = _names(*range(2, 18), 24, 25, 26, 27, 28)
 _ON_ACCEPTED: Final = _names(*range(2, 18), 24, 25, 28)
 _ON_REPLACED: Final = _names(2, 3, 5, 6, 12, 15, 16, 17, 28)
@@ -62,8 +63,8 @@ def present(options: ouch50.Options) -> Tags:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def meant(sent: Tags) -> Tags:
-    """The tags that say something."""
+def non_default(sent: Tags) -> Tags:
+    """The tags whose values are not their defaults."""
     return {
         name: value
         for name, value in sent.items()
@@ -71,7 +72,7 @@ def meant(sent: Tags) -> Tags:
     }
 
 
-def stray_fault(given: Tags, allowed: frozenset[str]) -> Reason | None:
+def stray_tag_fault(given: Tags, allowed: frozenset[str]) -> Reason | None:
     for name in given:
         if name not in allowed:
             return codes.NOT_OFFERED.of(f"on this message, the tag {name}")
@@ -87,7 +88,7 @@ def _only(given: Tags, names: frozenset[str]) -> Tags:
 
 
 class Ouch50Attributes(OrderAttributes):
-    """These include the side, on which the sense of a peg offset depends, and the channel."""
+    """These include the channel, and the side, because a peg offset's direction depends on it."""
 
     def __init__(
         self,
@@ -100,18 +101,18 @@ class Ouch50Attributes(OrderAttributes):
         cross_type: bytes,
         given: Tags,
     ) -> None:
-        asked = Instructions(port, firm=given.get("firm", ""))
+        instructions = Instructions(port, firm=given.get("firm", ""))
         self.side = codes.SIDES.get(letter, Side.BUY)
         fault = (
             _side_fault(letter, given)
-            or _set_type(asked, display, cross_type, given)
-            or _set_time(asked, time_in_force, given.get("expire_time", 0))
-            or codes.set_iso(asked, iso)
-            or _set_attributes(asked, given, self.side)
+            or _set_type(instructions, display, cross_type, given)
+            or _set_time(instructions, time_in_force, given.get("expire_time", 0))
+            or codes.set_iso(instructions, iso)
+            or _set_attributes(instructions, given, self.side)
             or _choice_fault(given)
-            or stray_fault(given, _ON_ENTER)
+            or stray_tag_fault(given, _ON_ENTER)
         )
-        super().__init__(asked, fault, codes.capacity(capacity))
+        super().__init__(instructions, fault, codes.capacity(capacity))
         self.time_in_force = time_in_force
         self.display = display
         self.iso = iso
@@ -120,7 +121,7 @@ class Ouch50Attributes(OrderAttributes):
         self.channel: int = given.get("user_ref_idx", 0)
         self.group: int = given.get("group_id", 0)
         # All that a replacement inherits, in a form that can be a key.
-        self.legacy = self.capacity + cross_type + appendage(given)
+        self.inherited = self.capacity + cross_type + appendage(given)
         self._echoes: dict[bytes, bytes] = {}
         self._sent: list[Any] = [letter, time_in_force, display, capacity, iso, cross_type, given]
 
@@ -146,17 +147,17 @@ class Ouch50Attributes(OrderAttributes):
         if time_in_force != b"6":
             given.pop("expire_time", 0)
         for name, value in sent.items():
-            # The Cross Type stays, so a blank HandleInst can only be a filler.
+            # The Cross Type stays, so a blank HandleInst cannot mean a change.
             if name not in _FIXED_ON_ENTRY and (value or name != "handle_inst"):
                 given[name] = value
         letter = given.get("side", "").encode("latin-1") or letter
         port, cross_type = self.instructions.port, self.cross_type
-        terms = Ouch50Attributes(
-            port, letter, time_in_force, display, self.capacity, iso, cross_type, meant(given)
+        new = Ouch50Attributes(
+            port, letter, time_in_force, display, self.capacity, iso, cross_type, non_default(given)
         )
         if time_in_force == b"E":
-            terms.fault = BAD_TIME_IN_FORCE.of("E")
-        return terms
+            new.fault = BAD_TIME_IN_FORCE.of("E")
+        return new
 
 
 def _side_fault(letter: bytes, given: Tags) -> Reason | None:
@@ -166,7 +167,9 @@ def _side_fault(letter: bytes, given: Tags) -> Reason | None:
     return None if given.get("side", side) == side else _OTHER_SIDE
 
 
-def _set_type(asked: Instructions, display: bytes, cross_type: bytes, given: Tags) -> Reason | None:
+def _set_type(
+    instructions: Instructions, display: bytes, cross_type: bytes, given: Tags
+) -> Reason | None:
     """What 4.2 says in one Display letter is here spread over Display and two tags."""
     if display not in (b"Y", b"N", b"A"):
         return codes.BAD_DISPLAY.of(display.decode("latin-1"))
@@ -178,31 +181,33 @@ def _set_type(asked: Instructions, display: bytes, cross_type: bytes, given: Tag
         return codes.BAD_CROSS.of(cross_type.decode("latin-1"))
     if retail and post_only:
         return _TWO_TYPES
-    codes.set_display(asked, b"P" if post_only else handling or display)
+    codes.set_display(instructions, b"P" if post_only else handling or display)
     if retail or post_only:
-        asked.hidden, asked.attributable = display == b"N", display == b"A"
-    return codes.set_cross(asked, cross_type, retail)
+        instructions.hidden, instructions.attributable = display == b"N", display == b"A"
+    return codes.set_cross(instructions, cross_type, retail)
 
 
-def _set_time(asked: Instructions, letter: bytes, seconds: int) -> Reason | None:
+def _set_time(instructions: Instructions, letter: bytes, seconds: int) -> Reason | None:
     if letter not in _TIMES_IN_FORCE:
         return BAD_TIME_IN_FORCE.of(letter.decode("latin-1"))
-    asked.tif, asked.lifetime_ns = _TIMES_IN_FORCE[letter], seconds * SECOND_NS
+    instructions.tif, instructions.lifetime_ns = _TIMES_IN_FORCE[letter], seconds * SECOND_NS
     if letter == b"E":
-        asked.options["activate"] = "close"
+        instructions.options["activate"] = "close"
     return _TOO_LONG if seconds >= _DAY_S else None
 
 
-def _set_attributes(asked: Instructions, given: Tags, side: Side) -> Reason | None:
-    asked.minimum = given.get("min_qty", 0)
-    asked.show = given.get("max_floor", 0)
-    asked.range = given.get("random_reserves", 0)
-    asked.route = given.get("route", "")
+def _set_attributes(instructions: Instructions, given: Tags, side: Side) -> Reason | None:
+    instructions.minimum = given.get("min_qty", 0)
+    instructions.show = given.get("max_floor", 0)
+    instructions.range = given.get("random_reserves", 0)
+    instructions.route = given.get("route", "")
     if given.get("discretion_price", 0) >= UNBOUNDED:
         return HUGE_PRICE
     peg = given.get("price_type", "").replace("m", "M")
-    return codes.set_peg(asked, peg, given.get("peg_offset", 0), side) or codes.set_discretion(
-        asked,
+    return codes.set_peg(
+        instructions, peg, given.get("peg_offset", 0), side
+    ) or codes.set_discretion(
+        instructions,
         given.get("discretion_price", 0),
         given.get("discretion_price_type", ""),
         given.get("discretion_peg_offset", 0),

@@ -1,20 +1,20 @@
-"""OUCH 5.0: orders known by their numbers, and events to replies."""
+"""OUCH 5.0: events to replies, and the UserRefNums that the replies use up."""
 
 from bisect import bisect_left
 from typing import Any, Final, cast
 
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64
 
 from exchange import events, revisions
 from exchange.book.book import Book
 from exchange.instructions import Side
-from exchange.prices import MAX_PRICE
 from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.accounts.account import ClientOrder, OrderAttributes
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
-from gateways.ouch50.attributes import Ouch50Attributes, Tags, appendage, meant, reject_code
+from gateways.ouch50.attributes import Ouch50Attributes, Tags, appendage, non_default, reject_code
+from gateways.ouch50.order import Ouch50Order
 from gateways.soup.account import SoupAccount
 from protocols.generated import ouch50 as generated
 from protocols.schemas import codec, ouch50
@@ -33,60 +33,32 @@ _broken_trade: Final = codec.packer(ouch50.BrokenTrade)  # the message alone
 _CHANNELS: Final = 256
 _MARKET_PRICE: Final[i64] = ouch50.MARKET_PRICE
 
-# By channel: an appendage that names it, and the same where an empty one is left out.
-_APPENDAGES: Final = [appendage(meant({"user_ref_idx": index})) for index in range(_CHANNELS)]
+# By channel, an appendage with its UserRefIdx. TAILS is for messages that omit an empty appendage.
+_APPENDAGES: Final = [appendage(non_default({"user_ref_idx": index})) for index in range(_CHANNELS)]
 TAILS: Final = [b"", *_APPENDAGES[1:]]
 
 
-def token_for(channel: int, number: int) -> bytes:
-    """An order's name wherever else it is shown: 7, or on channel 2, 2.7."""
-    return (f"{channel}.{number}" if channel else str(number)).encode()
+class Ouch50Replies(SoupAccount):
+    """The outbound half of `Ouch50Account`."""
 
-
-@mypyc_attr(acyclic=True, free_list_len=1)
-class Ouch50Order(ClientOrder):
-    def __init__(
-        self,
-        account: SoupAccount,
-        number: int,
-        book: Book,
-        shares: int,
-        price: int,
-        terms: Ouch50Attributes,
-        cl_ord_id: bytes,
-    ) -> None:
-        token, limit = token_for(terms.channel, number), price if price <= MAX_PRICE else 0
-        super().__init__(account, token, book, terms.side, shares, limit, terms)
-        self.channel = terms.channel
-        self.number = number
-        self.cl_ord_id = cl_ord_id
-        # As its owner last heard.
-        self.told_ref = 0
-        self.told_displayed = 0
-
-    def dump(self) -> list[Any]:
-        return [self.number, self.cl_ord_id, self.told_ref, self.told_displayed]
-
-
-class NumberedAccount(SoupAccount):
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
-        super().__init__(dispatcher, profile)
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
+        super().__init__(dispatcher, settings)
         self.last_numbers = [0] * _CHANNELS
         # By channel, in order: the numbers of the orders that were open when the session began.
         self._carried: dict[int, list[int]] = {}
-        self.replacement: Ouch50Order | None = None  # the one being asked for
+        self.replacement: Ouch50Order | None = None  # during a replace, the new order
 
     # UserRefNums only rise, so the last of each channel stands for all the used tokens.
 
-    def draw(self, channel: int, number: int) -> bool:
-        """Use a number up. False if it is not new, and so is taken for a resend."""
+    def claim_number(self, channel: int, number: int) -> bool:
+        """Mark a UserRefNum used. False if it is not new, so the request counts as a resend."""
         if number <= self.last_numbers[channel]:
             return False
         self.last_numbers[channel] = number
         return True
 
     def is_carried(self, channel: int, number: int) -> bool:
-        """Whether it names an order from an earlier session, and so can name no other in this."""
+        """Whether an order from an earlier session has this number, so that it is not free."""
         if not self._carried:
             return False
         numbers = self._carried.get(channel, [])
@@ -97,7 +69,7 @@ class NumberedAccount(SoupAccount):
         return max(self.last_numbers[channel], self._carried.get(channel, [0])[-1])
 
     def mark_used(self, token: bytes) -> None:
-        pass
+        pass  # `claim_number` has done it
 
     def announce(self, event: events.DayEvent) -> None:
         super().announce(event)
@@ -114,8 +86,8 @@ class NumberedAccount(SoupAccount):
         self._carried = {}
         if self.dispatcher.revision < revisions.CARRIED_NUMBERS:
             return
-        for chain in self.open_orders:
-            order = cast(Ouch50Order, chain)
+        for each in self.open_orders:
+            order = cast(Ouch50Order, each)
             if order.number > self.last_numbers[order.channel]:
                 self._carried.setdefault(order.channel, []).append(order.number)
         for numbers in self._carried.values():
@@ -134,12 +106,14 @@ class NumberedAccount(SoupAccount):
         return Ouch50Attributes(self.port, *saved)
 
     def load_order(
-        self, token: bytes, book: Book, side: Side, terms: OrderAttributes, saved: list[Any]
+        self, token: bytes, book: Book, side: Side, attributes: OrderAttributes, saved: list[Any]
     ) -> ClientOrder:
-        chain = Ouch50Order(self, saved[0], book, 0, 0, cast(Ouch50Attributes, terms), saved[1])
-        chain.token = token
-        chain.side, chain.told_ref, chain.told_displayed = side, saved[2], saved[3]
-        return chain
+        order = Ouch50Order(
+            self, saved[0], book, 0, 0, cast(Ouch50Attributes, attributes), saved[1]
+        )
+        order.token = token
+        order.side, order.reported_ref, order.reported_displayed = side, saved[2], saved[3]
+        return order
 
     # Replies
 
@@ -149,48 +123,57 @@ class NumberedAccount(SoupAccount):
     def system_event(self, code: bytes) -> None:
         self.send(_system_event(self.dispatcher.timestamp_ns, code), b"")
 
-    def acknowledge(self, chain: ClientOrder, event: events.Placed) -> None:
-        order, terms = cast(Ouch50Order, chain), cast(Ouch50Attributes, chain.attributes)
+    def acknowledge(self, client_order: ClientOrder, event: events.Placed) -> None:
+        order, attributes = (
+            cast(Ouch50Order, client_order),
+            cast(Ouch50Attributes, client_order.attributes),
+        )
         now, original = self.dispatcher.timestamp_ns, order.number
         replaced = isinstance(event, events.Replaced)
         if replaced:
             new = cast(Ouch50Order, self.replacement)
             order.number, order.cl_ord_id = new.number, new.cl_ord_id
-            self.draw(order.channel, order.number)
-        order.told_ref, order.told_displayed = event.ref, event.displayed
+            self.claim_number(order.channel, order.number)
+        order.reported_ref, order.reported_displayed = event.ref, event.displayed
         out, side = self.stream.next_record(), codes.side_letter(order.side)
         price = event.ranked or order.price or _MARKET_PRICE
-        tif = b"3" if order.type.is_immediate() else terms.time_in_force
-        display, state = codes.display_letter(event, terms.display), self.order_state(order, event)
-        tail = terms.echo(replaced, codes.bbo_weight(event))
+        tif = b"3" if order.type.is_immediate() else attributes.time_in_force
+        display, state = (
+            codes.display_letter(event, attributes.display),
+            self.order_state(order, event),
+        )
+        tail = attributes.echo(replaced, codes.bbo_weight(event))
         # fmt: off
         if replaced:
             generated.write_replaced(
                 out, now, original, order.number, side, event.open, order.book.stock, price, tif,
-                display, event.ref, terms.capacity, terms.iso, terms.cross_type, state,
-                order.cl_ord_id, tail,
+                display, event.ref, attributes.capacity, attributes.iso, attributes.cross_type,
+                state, order.cl_ord_id, tail,
             )
         else:
             generated.write_accepted(
-                out, now, order.number, side, event.open, order.book.stock, price, tif,
-                display, event.ref, terms.capacity, terms.iso, terms.cross_type, state,
+                out, now, order.number, side, event.open, order.book.stock, price, tif, display,
+                event.ref, attributes.capacity, attributes.iso, attributes.cross_type, state,
                 order.cl_ord_id, tail,
             )
         # fmt: on
 
-    def rejected(self, chain: ClientOrder, reason: Reason) -> None:
-        order, code = cast(Ouch50Order, chain), reject_code(reason, chain.instructions.type)
-        self.draw(order.channel, order.number)
+    def rejected(self, client_order: ClientOrder, reason: Reason) -> None:
+        order, code = (
+            cast(Ouch50Order, client_order),
+            reject_code(reason, client_order.instructions.type),
+        )
+        self.claim_number(order.channel, order.number)
         fixed = _rejected(self.dispatcher.timestamp_ns, order.number, code, order.cl_ord_id)
         self.send(fixed, TAILS[order.channel])
 
-    def canceled(self, chain: ClientOrder, event: events.Canceled) -> None:
-        order, letter = cast(Ouch50Order, chain), codes.cancel_letter(event.reason)
+    def canceled(self, client_order: ClientOrder, event: events.Canceled) -> None:
+        order, letter = cast(Ouch50Order, client_order), codes.cancel_letter(event.reason)
         out, now = self.stream.next_record(), self.dispatcher.timestamp_ns
         generated.write_canceled(out, now, order.number, event.shares, letter, TAILS[order.channel])
 
-    def executed(self, chain: ClientOrder, event: events.Executed) -> None:
-        order, flag = cast(Ouch50Order, chain), codes.LIQUIDITY_FLAGS[event.liquidity]
+    def executed(self, client_order: ClientOrder, event: events.Executed) -> None:
+        order, flag = cast(Ouch50Order, client_order), codes.LIQUIDITY_FLAGS[event.liquidity]
         out, now = self.stream.next_record(), self.dispatcher.timestamp_ns
         tail = _APPENDAGES[order.channel]
         generated.write_executed(
@@ -219,35 +202,35 @@ class NumberedAccount(SoupAccount):
                     return ack.cl_ord_id
         return ""  # the order was entered in an earlier session
 
-    def cancel_rejected(self, chain: ClientOrder) -> None:
-        order, now = cast(Ouch50Order, chain), self.dispatcher.timestamp_ns
+    def cancel_rejected(self, client_order: ClientOrder) -> None:
+        order, now = cast(Ouch50Order, client_order), self.dispatcher.timestamp_ns
         self.send(_cancel_reject(now, order.number), TAILS[order.channel])
 
-    def modified(self, chain: ClientOrder, event: events.Modified) -> None:
-        order, letter = cast(Ouch50Order, chain), codes.side_letter(chain.side)
+    def modified(self, client_order: ClientOrder, event: events.Modified) -> None:
+        order, letter = cast(Ouch50Order, client_order), codes.side_letter(client_order.side)
         fixed = _modified(self.dispatcher.timestamp_ns, order.number, letter, event.open)
         self.send(fixed, TAILS[order.channel])
 
-    def moved(self, chain: ClientOrder, event: events.Placed) -> None:
-        order = cast(Ouch50Order, chain)
+    def moved(self, client_order: ClientOrder, event: events.Placed) -> None:
+        order = cast(Ouch50Order, client_order)
         # Where a refill gives the reserve a new time too, it comes as a move of the whole order.
         for_reserve = event.reason is not None and event.reason.cause is Cause.RESERVE
         if isinstance(event, events.Refilled) or (for_reserve and event.shown):
             self._restate(
                 order, b"R", {"secondary_order_ref": event.ref, "display_quantity": event.shown}
             )
-        elif event.ref != order.told_ref or not isinstance(event, events.Repriced):
+        elif event.ref != order.reported_ref or not isinstance(event, events.Repriced):
             now = self.dispatcher.timestamp_ns
             display = codes.display_letter(event, b"Y" if event.displayed else b"N")
             fixed = _priority_update(now, order.number, event.ranked, display, event.ref)
             self.send(fixed, TAILS[order.channel])
-            order.told_ref = event.ref
+            order.reported_ref = event.ref
             if display != b"Z":
-                order.told_displayed = event.displayed
-        if event.displayed != order.told_displayed:
-            order.told_displayed = event.displayed
+                order.reported_displayed = event.displayed
+        if event.displayed != order.reported_displayed:
+            order.reported_displayed = event.displayed
             self._restate(order, b"P", {"display_price": event.displayed})
 
-    def _restate(self, order: Ouch50Order, reason: bytes, news: Tags) -> None:
-        news["user_ref_idx"] = order.channel or None
-        self.send(_restated(self.dispatcher.timestamp_ns, order.number, reason), appendage(news))
+    def _restate(self, order: Ouch50Order, reason: bytes, tags: Tags) -> None:
+        tags["user_ref_idx"] = order.channel or None
+        self.send(_restated(self.dispatcher.timestamp_ns, order.number, reason), appendage(tags))

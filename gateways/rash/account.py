@@ -20,7 +20,7 @@ _ENTER_BYTES: Final = codec.size(rash.EnterOrder)
 _CANCEL_BYTES: Final = codec.size(rash.CancelOrder)
 _MOST_TAIL_BYTES: Final = 4  # ISO, Cross Type, Customer Type and Trade Now
 _SIDE_AT: Final = codec.offset(rash.EnterOrder, "side")
-_TERMS_AT: Final = codec.offset(rash.EnterOrder, "time_in_force")
+_ATTRIBUTES_AT: Final = codec.offset(rash.EnterOrder, "time_in_force")
 _CUSTOMER_AT: Final = codec.offset(rash.EnterOrder, "customer_id")
 
 _MILLISECOND_NS: Final = 1_000_000
@@ -32,26 +32,26 @@ _BAD_SIGN: Final = Reason(Cause.PEG, "", "a peg's sign must be + or -")
 
 
 class RashAttributes(OrderAttributes):
-    """These include the side, on which the sense of a peg difference depends."""
+    """These include the side, because a peg difference's direction depends on it."""
 
     def __init__(self, port: Port, message: bytes) -> None:
         order = cast(rash.Entry, rash.decode_inbound(message))
-        asked = Instructions(port, firm=order.firm)
+        instructions = Instructions(port, firm=order.firm)
         side = codes.SIDES.get(_raw(order.side))
         self.side = side or Side.BUY
         self.time_in_force = _time_in_force(order.time_in_force)
         fault = (
             (codes.BAD_SIDE.of(order.side) if side is None else None)
-            or _set_kind(asked, order, self.time_in_force)
-            or _set_prices(asked, order, self.side)
+            or _set_type(instructions, order, self.time_in_force)
+            or _set_prices(instructions, order, self.side)
             or _designation_fault(order)
         )
-        asked.minimum, asked.show = order.min_qty, order.max_floor
-        asked.range = order.random_reserve
-        asked.route = "" if order.route in _NO_ROUTE else order.route
-        super().__init__(asked, fault, codes.capacity(_raw(order.capacity)))
+        instructions.minimum, instructions.show = order.min_qty, order.max_floor
+        instructions.range = order.random_reserve
+        instructions.route = "" if order.route in _NO_ROUTE else order.route
+        super().__init__(instructions, fault, codes.capacity(_raw(order.capacity)))
         self.pegged = order.peg_type not in ("", "N") or order.display == "M"
-        self.accepted = _accepted_runs(order, asked.mpid, self.capacity)
+        self.accepted = _accepted_runs(order, instructions.mpid, self.capacity)
         self._message = message
 
     def dump(self) -> list[Any]:
@@ -63,43 +63,47 @@ def _raw(letter: str) -> bytes:
 
 
 def _time_in_force(seconds: int) -> int:
-    """As we take it: the special values that we do not know last the system day."""
+    """The Time in Force that applies. An unknown special value means the system day."""
     known = seconds == rash.MARKET_HOURS or seconds in _CROSS_BY_TIME_IN_FORCE
     return seconds if known or seconds < rash.FIRST_SPECIAL else rash.SYSTEM_HOURS
 
 
-def _set_kind(asked: Instructions, order: rash.Entry, seconds: int) -> Reason | None:
+def _set_type(instructions: Instructions, order: rash.Entry, seconds: int) -> Reason | None:
     """Display, Time in Force, ISO and Cross Type."""
     display, iso, cross = _raw(order.display), b"N", b"N"
     if isinstance(order, rash.EnterOrderWithCross):
         iso, cross = _raw(order.iso), _raw(order.cross_type)
     implied = _CROSS_BY_TIME_IN_FORCE.get(seconds)
     if implied is None:
-        codes.set_seconds_to_live(asked, seconds)
+        codes.set_seconds_to_live(instructions, seconds)
     elif cross != b"N" and cross != implied:
         return codes.BAD_CROSS.of(cross.decode("latin-1"))
     return (
-        codes.set_display(asked, display)
-        or codes.set_iso(asked, iso)
-        or codes.set_cross(asked, implied or cross, display in codes.RETAIL_DISPLAYS)
+        codes.set_display(instructions, display)
+        or codes.set_iso(instructions, iso)
+        or codes.set_cross(instructions, implied or cross, display in codes.RETAIL_DISPLAYS)
     )
 
 
-def _set_prices(asked: Instructions, order: rash.Entry, side: Side) -> Reason | None:
+def _set_prices(instructions: Instructions, order: rash.Entry, side: Side) -> Reason | None:
     """The pegs, discretion, and what a price of 0 means."""
     difference = _signed(order.peg_sign, order.peg_difference)
     range_difference = _signed(order.discretion_peg_sign, order.discretion_peg_difference)
     if difference is None or range_difference is None:
         return _BAD_SIGN
     peg, range_peg = order.peg_type.replace("N", ""), order.discretion_peg_type.replace("N", "")
-    fault = codes.set_peg(asked, peg, difference, side) or codes.set_discretion(
-        asked, order.discretion_price, range_peg, range_difference, side
+    fault = codes.set_peg(instructions, peg, difference, side) or codes.set_discretion(
+        instructions, order.discretion_price, range_peg, range_difference, side
     )
     if fault is not None or order.price:
         return fault
-    if asked.peg is Peg.MARKET and asked.tif is Tif.IOC and not difference:
-        asked.peg = Peg.NONE  # a market order, which each venue handles in its own way
-    elif asked.peg is Peg.NONE and asked.type not in (ON_OPEN, ON_CLOSE, codes.MARKET_MAKER_PEG):
+    if instructions.peg is Peg.MARKET and instructions.tif is Tif.IOC and not difference:
+        instructions.peg = Peg.NONE  # a market order, which each venue handles in its own way
+    elif instructions.peg is Peg.NONE and instructions.type not in (
+        ON_OPEN,
+        ON_CLOSE,
+        codes.MARKET_MAKER_PEG,
+    ):
         return codes.ZERO_PRICE
     return None
 
@@ -120,7 +124,7 @@ def _designation_fault(order: rash.Entry) -> Reason | None:
 
 
 def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]:
-    """The parts of Accepted that all orders with these terms have in common."""
+    """The parts of Accepted that all orders with these attributes have in common."""
     crossing = isinstance(order, rash.EnterOrderWithCross)
     cls = rash.AcceptedWithCross if crossing else rash.Accepted
     echoed: dict[str, Any] = {name: getattr(order, name, 0) for name in cls.__struct_fields__}
@@ -130,16 +134,18 @@ def _accepted_runs(order: rash.Entry, firm: str, capacity: bytes) -> list[bytes]
 
 
 class RashAccount(SoupAccount):
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings) -> None:
-        super().__init__(dispatcher, profile)
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
+        super().__init__(dispatcher, settings)
         self._customer_id = b""  # of the order being entered
         self.enable_prefetch(codec.offset(rash.EnterOrder, "stock"))
 
     def handle(self, data: bytes, start: i64, end: i64) -> None:
-        kind, size = data[start], end - start
-        if (kind == ord("O") or kind == ord("Q")) and 0 <= size - _ENTER_BYTES <= _MOST_TAIL_BYTES:
+        msg_type, size = data[start], end - start
+        if (
+            msg_type == ord("O") or msg_type == ord("Q")
+        ) and 0 <= size - _ENTER_BYTES <= _MOST_TAIL_BYTES:
             self._enter(data, start, end)
-        elif kind == ord("X") and size == _CANCEL_BYTES:
+        elif msg_type == ord("X") and size == _CANCEL_BYTES:
             token, shares = generated.read_cancel(data, start)
             self.cancel(token, shares)
         else:
@@ -150,15 +156,17 @@ class RashAccount(SoupAccount):
 
     def _enter(self, data: bytes, start: i64, end: i64) -> None:
         token, shares, stock, price, self._customer_id = generated.read_enter(data, start)
-        # The terms are these few bytes, and a long run of others.
-        mark: i64 = data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0)
+        # The attributes depend on a long run of bytes, and on these few that lie outside it.
+        packed: i64 = data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0)
         for at in range(start + _ENTER_BYTES, end):
-            mark = mark << 8 | data[at]
-        first, last = start + _TERMS_AT, start + _CUSTOMER_AT
-        known = self.attribute_cache.find(mark, data, first, last)
+            packed = packed << 8 | data[at]
+        first, last = start + _ATTRIBUTES_AT, start + _CUSTOMER_AT
+        known = self.attribute_cache.find(packed, data, first, last)
         if known is None:
             # Only what the schema has read whole is ever known.
-            known = self.learn((mark, data[first:last]), RashAttributes(self.port, data[start:end]))
+            known = self.cache_attributes(
+                (packed, data[first:last]), RashAttributes(self.port, data[start:end])
+            )
         if self.used_tokens.claim(token):
             side, book = cast(RashAttributes, known).side, self.dispatcher.symbol_index.book(stock)
             self.dispatcher.enter(ClientOrder(self, token, book, side, shares, price, known))
@@ -169,35 +177,35 @@ class RashAccount(SoupAccount):
     def system_event(self, code: bytes) -> None:
         self.stream.append(sequenced(codec.encode(rash.SystemEvent(self._now_ms(), code.decode()))))
 
-    def acknowledge(self, chain: ClientOrder, event: events.Placed) -> None:
-        terms = cast(RashAttributes, chain.attributes)
+    def acknowledge(self, order: ClientOrder, event: events.Placed) -> None:
+        attributes = cast(RashAttributes, order.attributes)
         generated.write_accepted(
             self.stream.next_record(),
-            terms.accepted,
+            attributes.accepted,
             self._now_ms(),
-            chain.token,
+            order.token,
             event.open,
-            chain.book.stock,
-            chain.price if terms.pegged else event.ranked or chain.price,  # a peg's is its cap
-            0 if chain.type.is_immediate() else terms.time_in_force,
+            order.book.stock,
+            order.price if attributes.pegged else event.ranked or order.price,  # a peg's is its cap
+            0 if order.type.is_immediate() else attributes.time_in_force,
             event.ref % _NINE_DIGITS,
             self._customer_id,
         )
 
-    def rejected(self, chain: ClientOrder, reason: Reason) -> None:
-        token, letter = chain.token.decode("latin-1"), codes.rash_reject_letter(reason).decode()
+    def rejected(self, order: ClientOrder, reason: Reason) -> None:
+        token, letter = order.token.decode("latin-1"), codes.rash_reject_letter(reason).decode()
         self.stream.append(sequenced(codec.encode(rash.Rejected(self._now_ms(), token, letter))))
 
-    def canceled(self, chain: ClientOrder, event: events.Canceled) -> None:
+    def canceled(self, order: ClientOrder, event: events.Canceled) -> None:
         reason = event.reason
         letter = b"J" if reason.cause is Cause.CROSSED else codes.cancel_letter(reason)
         out = self.stream.next_record()
-        generated.write_canceled(out, self._now_ms(), chain.token, event.shares, letter)
+        generated.write_canceled(out, self._now_ms(), order.token, event.shares, letter)
 
-    def executed(self, chain: ClientOrder, event: events.Executed) -> None:
+    def executed(self, order: ClientOrder, event: events.Executed) -> None:
         flag, match = codes.LIQUIDITY_FLAGS[event.liquidity], event.match % _NINE_DIGITS
         out, now = self.stream.next_record(), self._now_ms()
-        generated.write_executed(out, now, chain.token, event.shares, event.price, flag, match)
+        generated.write_executed(out, now, order.token, event.shares, event.price, flag, match)
 
     def broken_trades(self, match: int, reason: str) -> list[bytes]:
         now, number, messages = self._now_ms(), match % _NINE_DIGITS, []

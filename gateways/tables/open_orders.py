@@ -2,7 +2,7 @@
 
 A dict would stop everything while it made room among a million orders, which it does again and
 again as they come and go. This is a hash table that grows by one bucket at a time (linear
-hashing), and whose links are in the chains themselves.
+hashing), and whose links are in the orders themselves.
 """
 
 from __future__ import annotations
@@ -33,22 +33,22 @@ class OpenOrders:
 
     def __iter__(self) -> Iterator[ClientOrder]:
         """Oldest first. Take a `list` of it before cancelling any."""
-        chain = self._oldest
-        while chain is not None:
-            yield chain
-            chain = chain.newer
+        order = self._oldest
+        while order is not None:
+            yield order
+            order = order.newer
 
     def newest_first(self) -> Iterator[ClientOrder]:
-        chain = self._newest
-        while chain is not None:
-            yield chain
-            chain = chain.older
+        order = self._newest
+        while order is not None:
+            yield order
+            order = order.older
 
     def select(self, values_of: Callable[[ClientOrder], Key], wanted: Key) -> list[ClientOrder]:
-        """Those with the wanted values, oldest first. None is any value.
+        """Those with the wanted values, oldest first. None matches any value.
 
-        Orders are filed by some fields only from the first time that those are asked for, so an
-        account that sends no mass cancel pays nothing.
+        The index for a set of fields is built when it is first needed, so an account that sends
+        no mass cancel pays nothing.
         """
         fields = tuple([at for at, value in enumerate(wanted) if value is not None])
         if not fields:
@@ -57,23 +57,23 @@ class OpenOrders:
             self._selections = {}
         if fields not in self._selections:
             selection = self._selections[fields] = Selection(values_of, fields)
-            for chain in self:
-                selection.add(chain)
+            for order in self:
+                selection.add(order)
         return self._selections[fields].orders(wanted)
 
-    def refile(self, chain: ClientOrder | None) -> None:
-        """Its values may have changed."""
-        if chain is not None and self._selections is not None:
+    def reindex(self, order: ClientOrder | None) -> None:
+        """Call this when the values that `select` looks at may have changed."""
+        if order is not None and self._selections is not None:
             for selection in self._selections.values():
-                selection.refile(chain)
+                selection.reindex(order)
 
-    def _index(self, code: i64) -> i64:
-        index = code & self._mask
-        return index if index < len(self._buckets) else code & self._mask >> 1
+    def _index(self, token_hash: i64) -> i64:
+        index = token_hash & self._mask
+        return index if index < len(self._buckets) else token_hash & self._mask >> 1
 
-    def bucket(self, code: i64) -> ClientOrder | None:
-        """The first of the chains that may have this hash. The others follow through `next`."""
-        return self._buckets[self._index(code)]
+    def bucket(self, token_hash: i64) -> ClientOrder | None:
+        """The first order in this hash's bucket. The others follow through `next_in_bucket`."""
+        return self._buckets[self._index(token_hash)]
 
     def has(self, token: bytes) -> bool:
         return self.get(token) is not None
@@ -81,46 +81,46 @@ class OpenOrders:
     def get(self, token: bytes) -> ClientOrder | None:
         return self._find(token, hash_token(token, 0, len(token)))
 
-    def _find(self, token: bytes, code: i64) -> ClientOrder | None:
-        chain = self.bucket(code)
-        while chain is not None and (chain.code != code or chain.token != token):
-            chain = chain.next
-        return chain
+    def _find(self, token: bytes, token_hash: i64) -> ClientOrder | None:
+        order = self.bucket(token_hash)
+        while order is not None and (order.token_hash != token_hash or order.token != token):
+            order = order.next_in_bucket
+        return order
 
-    def add(self, chain: ClientOrder) -> None:
-        """Under its present token, in place of any other that has it."""
-        chain.code = hash_token(chain.token, 0, len(chain.token))
-        namesake = self._find(chain.token, chain.code)
-        if namesake is not None:
-            self.remove(namesake)
-        self._file(chain)
-        self._join(self._newest, chain)
-        self._newest = chain
+    def add(self, order: ClientOrder) -> None:
+        """Add the order under its token, displacing any other order that has that token."""
+        order.token_hash = hash_token(order.token, 0, len(order.token))
+        earlier = self._find(order.token, order.token_hash)
+        if earlier is not None:
+            self.remove(earlier)
+        self._insert(order)
+        self._join(self._newest, order)
+        self._newest = order
         self.count += 1
         if self._selections is not None:
             for selection in self._selections.values():
-                selection.add(chain)
+                selection.add(order)
         while 2 * self.count > len(self._buckets):
             self._split()
 
-    def remove(self, chain: ClientOrder) -> None:
-        """If it is here."""
-        index = self._index(chain.code)
+    def remove(self, order: ClientOrder) -> None:
+        """Does nothing if the order is not here."""
+        index = self._index(order.token_hash)
         before = self._buckets[index]
-        if before is chain:
-            self._buckets[index] = chain.next
+        if before is order:
+            self._buckets[index] = order.next_in_bucket
         else:
-            while before is not None and before.next is not chain:
-                before = before.next
+            while before is not None and before.next_in_bucket is not order:
+                before = before.next_in_bucket
             if before is None:
                 return
-            before.next = chain.next
-        self._join(chain.older, chain.newer)
-        chain.next = chain.older = chain.newer = None
+            before.next_in_bucket = order.next_in_bucket
+        self._join(order.older, order.newer)
+        order.next_in_bucket = order.older = order.newer = None
         self.count -= 1
         if self._selections is not None:
             for selection in self._selections.values():
-                selection.remove(chain)
+                selection.remove(order)
 
     def _join(self, older: ClientOrder | None, newer: ClientOrder | None) -> None:
         if older is None:
@@ -132,20 +132,20 @@ class OpenOrders:
         else:
             newer.older = older
 
-    def _file(self, chain: ClientOrder) -> None:
-        index = self._index(chain.code)
-        chain.next = self._buckets[index]
-        self._buckets[index] = chain
+    def _insert(self, order: ClientOrder) -> None:
+        index = self._index(order.token_hash)
+        order.next_in_bucket = self._buckets[index]
+        self._buckets[index] = order
 
     def _split(self) -> None:
-        """Add a bucket, and share out the one that has stood in for it."""
+        """Add one bucket, and rehash the bucket that has held its orders until now."""
         added: i64 = len(self._buckets)
         if added > self._mask:
             self._mask = self._mask << 1 | 1
         self._buckets.append(None)
         index = added & self._mask >> 1
-        chain, self._buckets[index] = self._buckets[index], None
-        while chain is not None:
-            after = chain.next
-            self._file(chain)
-            chain = after
+        order, self._buckets[index] = self._buckets[index], None
+        while order is not None:
+            after = order.next_in_bucket
+            self._insert(order)
+            order = after

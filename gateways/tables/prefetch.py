@@ -2,7 +2,7 @@
 
 On a large book a cancel waits for memory a dozen times, each after the last: for its bucket, its
 order, the order's part, that part's neighbours. Here the same is read for a run of requests, one
-step at a time for all of them, so that the waits overlap. Nothing is changed.
+entry at a time for all of them, so that the waits overlap. Nothing is changed.
 """
 
 from typing import Final
@@ -30,22 +30,22 @@ _TOKEN_END: Final = 18  # where a new order has its side
 class Prefetcher:
     """`stock_at` is where an Enter Order has its symbol."""
 
-    def __init__(self, live: OpenOrders, listing: SymbolIndex, stock_at: i64) -> None:
-        self._live: Final = live
-        self._listing: Final = listing
+    def __init__(self, open_orders: OpenOrders, symbol_index: SymbolIndex, stock_at: i64) -> None:
+        self._open_orders: Final = open_orders
+        self._symbol_index: Final = symbol_index
         self._stock_at = _TYPE_AT + stock_at
-        self._codes = vec[i64]([0] * _RUN_REQUESTS)
+        self._hashes = vec[i64]([0] * _RUN_REQUESTS)
         self._stocks = vec[i64]([0] * _RUN_REQUESTS)  # 0 for all but a new order
         self._buys = vec[bool]([False] * _RUN_REQUESTS)
-        self._chains = vec[ClientOrder | None]([None] * _RUN_REQUESTS)
+        self._orders = vec[ClientOrder | None]([None] * _RUN_REQUESTS)
         self._books = vec[Book | None]([None] * _RUN_REQUESTS)
-        self.seen: i64 = 0  # of no use, but a compiler would drop a read that went nowhere
+        self.checksum: i64 = 0  # unused, but without it the compiler would drop the reads
 
     def run(self, data: bytes, at: i64) -> i64:
-        """From the packet at `at`. Gives where the run ends."""
+        """Prefetch for the packets from offset `at` on. Returns the offset after the last."""
         count: i64 = 0
         while count < _RUN_REQUESTS and at + _TOKEN_END <= len(data):
-            self._codes[count] = hash_token(data, at + _TOKEN_AT, at + _TOKEN_END)
+            self._hashes[count] = hash_token(data, at + _TOKEN_AT, at + _TOKEN_END)
             self._stocks[count] = 0
             if data[at + _TYPE_AT] == ord("O") and at + self._stock_at + 8 <= len(data):
                 self._stocks[count] = read_i64_be(data, at + self._stock_at)
@@ -53,51 +53,51 @@ class Prefetcher:
             at += 2 + read_u16(data, at)
             count += 1
         if count > 1:
-            self._follow(count)
+            self._read_ahead(count)
         return at
 
-    def _follow(self, count: i64) -> None:
-        chains, books = self._chains, self._books
-        seen: i64 = 0
+    def _read_ahead(self, count: i64) -> None:
+        orders, books = self._orders, self._books
+        checksum: i64 = 0
         for at in range(count):
-            chains[at] = self._live.bucket(self._codes[at])
+            orders[at] = self._open_orders.bucket(self._hashes[at])
         for at in range(count):
-            books[at] = self._listing.likely(self._stocks[at])
+            books[at] = self._symbol_index.likely(self._stocks[at])
         for at in range(count):
-            chain = chains[at]
-            while chain is not None and chain.code != self._codes[at]:
-                chain = chains[at] = chain.next
+            order = orders[at]
+            while order is not None and order.token_hash != self._hashes[at]:
+                order = orders[at] = order.next_in_bucket
         for at in range(count):
-            seen ^= _near(chains[at], books[at])
+            checksum ^= _read_neighbours(orders[at], books[at])
         for at in range(count):
-            seen ^= _far(chains[at], books[at], self._buys[at])
-            chains[at] = None
-        self.seen = seen
+            checksum ^= _read_queue(orders[at], books[at], self._buys[at])
+            orders[at] = None
+        self.checksum = checksum
 
 
-def _near(chain: ClientOrder | None, book: Book | None) -> i64:
-    """What an order or a book refers to. A large object is read at both ends."""
+def _read_neighbours(order: ClientOrder | None, book: Book | None) -> i64:
+    """Read the objects that an order or a book points to, and large ones at both ends."""
     if book is not None:
         return len(book.stock) ^ _book(book) ^ _ladder(book.bids) ^ _ladder(book.offers)
-    if chain is None:
+    if order is None:
         return 0
-    seen = chain.open ^ len(chain.token) ^ _ladder(chain.ladder)
-    if chain.older is not None and chain.newer is not None:
-        seen ^= chain.older.code ^ chain.newer.code
-    return seen if chain.part is None else seen ^ chain.part.shares ^ chain.part.ref
+    checksum = order.open ^ len(order.token) ^ _ladder(order.ladder)
+    if order.older is not None and order.newer is not None:
+        checksum ^= order.older.token_hash ^ order.newer.token_hash
+    return checksum if order.part is None else checksum ^ order.part.shares ^ order.part.ref
 
 
-def _far(chain: ClientOrder | None, book: Book | None, buys: bool) -> i64:
-    """What those refer to."""
+def _read_queue(order: ClientOrder | None, book: Book | None, buys: bool) -> i64:
+    """Read one pointer further: the price levels, and the orders next in the queue."""
     if book is not None:
         return _levels(book.bids if buys else book.offers)
-    part = None if chain is None else chain.part
-    if chain is None or part is None:
+    part = None if order is None else order.part
+    if order is None or part is None:
         return 0
-    seen = part.level.shown ^ _book(chain.book) ^ _levels(chain.ladder)
+    checksum = part.level.shown ^ _book(order.book) ^ _levels(order.ladder)
     if part.ahead is not None:
-        seen ^= part.ahead.priority ^ part.ahead.ref
-    return seen if part.behind is None else seen ^ part.behind.ref
+        checksum ^= part.ahead.priority ^ part.ahead.ref
+    return checksum if part.behind is None else checksum ^ part.behind.ref
 
 
 def _book(book: Book) -> i64:

@@ -1,7 +1,7 @@
-"""A note for each of millions of tokens, in a few bytes more than their text.
+"""A value for each of millions of tokens, in a few bytes more than their text.
 
 A dict takes over 100 bytes an entry, and stops everything while it grows. Here entries go end to
-end in a log, and a slot of an open-addressed index holds part of an entry's hash and its place.
+end in a log, and a slot of an open-addressed index holds part of an entry's hash and its offset.
 The index is in shards, which grow one at a time.
 """
 
@@ -14,14 +14,11 @@ from mypy_extensions import i64
 from gateways.tables.token_hash import hash_token
 from protocols.fields import write_u16
 
+# The top 6 bits of a token's hash choose the shard. The low 24, its fingerprint, go in the slot.
 _SHARDS: Final = 64
-_MARK_BITS: Final = 24  # of a hash, kept in its slot
-_PLACE_BITS: Final = 38
-
-
-def _hash(data: bytes, start: i64, end: i64) -> i64:
-    """30 bits: a shard's number, and a mark."""
-    return hash_token(data, start, end) >> 2
+_SHARD_SHIFT: Final = 26
+_FINGERPRINT_BITS: Final = 24
+_OFFSET_BITS: Final = 38
 
 
 class _Shard:
@@ -43,7 +40,7 @@ class _Shard:
         slots = vec[i64]([0] * size)
         for slot in self.slots:
             if slot:
-                index = slot >> _PLACE_BITS & (size - 1)
+                index = slot >> _OFFSET_BITS & (size - 1)
                 while slots[index]:
                     index = (index + 1) & (size - 1)
                 slots[index] = slot
@@ -51,7 +48,7 @@ class _Shard:
 
 
 class TokenIndex:
-    """An entry is a token and a note, each after a 2-byte length. Its place is its token's."""
+    """A log entry is a token and a value, each after a 2-byte length. Slots point at tokens."""
 
     def __init__(self, saved: bytes = b"") -> None:
         self._log = BytesWriter()
@@ -67,50 +64,51 @@ class TokenIndex:
         return self._log.getvalue()
 
     def get(self, token: bytes) -> bytes | None:
-        """Its newest note."""
-        code = _hash(token, 0, len(token))
-        slots = self._shards[code >> _MARK_BITS].slots
-        slot = slots[self._find(slots, code, token, 0, len(token))]
-        return self._read(self._end(_place(slot)) + 2) if slot else None
+        """The token's newest value, or None if it is not here."""
+        token_hash = hash_token(token, 0, len(token))
+        slots = self._shards[token_hash >> _SHARD_SHIFT].slots
+        slot = slots[self._find(slots, token_hash, token, 0, len(token))]
+        return self._read(self._end(_offset(slot)) + 2) if slot else None
 
-    def put(self, token: bytes, note: bytes) -> None:
+    def put(self, token: bytes, value: bytes) -> None:
         log = self._log
-        place = len(log) + 2
+        offset = len(log) + 2
         write_u16(log, len(token))
         log.write(token)
-        write_u16(log, len(note))
-        log.write(note)
-        self._index(token, 0, len(token), place)
+        write_u16(log, len(value))
+        log.write(value)
+        self._index(token, 0, len(token), offset)
 
-    def _index(self, data: bytes, start: i64, end: i64, place: i64) -> None:
-        code = _hash(data, start, end)
-        shard = self._shards[code >> _MARK_BITS]
+    def _index(self, data: bytes, start: i64, end: i64, offset: i64) -> None:
+        token_hash = hash_token(data, start, end)
+        shard = self._shards[token_hash >> _SHARD_SHIFT]
         shard.put(
-            self._find(shard.slots, code, data, start, end), _mark(code) << _PLACE_BITS | place
+            self._find(shard.slots, token_hash, data, start, end),
+            _fingerprint(token_hash) << _OFFSET_BITS | offset,
         )
 
-    def _find(self, slots: vec[i64], code: i64, data: bytes, start: i64, end: i64) -> i64:
+    def _find(self, slots: vec[i64], token_hash: i64, data: bytes, start: i64, end: i64) -> i64:
         """The slot of the token in `data[start:end]`, or else the empty one that it would take."""
-        mark, last = _mark(code), len(slots) - 1
-        index = mark & last
+        fingerprint, last = _fingerprint(token_hash), len(slots) - 1
+        index = fingerprint & last
         while slot := slots[index]:
-            if slot >> _PLACE_BITS == mark and self._read(_place(slot)) == data[start:end]:
+            if slot >> _OFFSET_BITS == fingerprint and self._read(_offset(slot)) == data[start:end]:
                 break
             index = (index + 1) & last
         return index
 
-    def _end(self, place: i64) -> i64:
-        high: int = self._log[place - 2]
-        low: int = self._log[place - 1]
-        return place + (high << 8 | low)
+    def _end(self, offset: i64) -> i64:
+        high: int = self._log[offset - 2]
+        low: int = self._log[offset - 1]
+        return offset + (high << 8 | low)
 
-    def _read(self, place: i64) -> bytes:
-        return bytes([self._log[at] for at in range(place, self._end(place))])
-
-
-def _mark(code: i64) -> i64:
-    return code & ((1 << _MARK_BITS) - 1)
+    def _read(self, offset: i64) -> bytes:
+        return bytes([self._log[at] for at in range(offset, self._end(offset))])
 
 
-def _place(slot: i64) -> i64:
-    return slot & ((1 << _PLACE_BITS) - 1)
+def _fingerprint(token_hash: i64) -> i64:
+    return token_hash & ((1 << _FINGERPRINT_BITS) - 1)
+
+
+def _offset(slot: i64) -> i64:
+    return slot & ((1 << _OFFSET_BITS) - 1)

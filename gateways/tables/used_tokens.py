@@ -1,7 +1,7 @@
 """The day's used tokens, in a few bytes each.
 
 Most clients count upwards. Their 14-byte tokens go end to end on sorted pages, which takes no hash
-and no visit to cold memory. The others, and all that have a note, go in a `TokenIndex`.
+and no visit to cold memory. The others, and all that have a value, go in a `TokenIndex`.
 """
 
 from bisect import bisect_right
@@ -19,10 +19,10 @@ class UsedTokens:
     def __init__(self) -> None:
         self._greatest = b""
         self._others = TokenIndex()
-        self._newest: bytes | None = None  # of the others; it is often asked for again at once
+        self._newest: bytes | None = None  # the last put in `_others`; often looked up next
         self._pages: list[bytes] = []  # the full ones
         self._page = BytesWriter()
-        self._firsts: list[bytes] = []  # of every page that has any
+        self._firsts: list[bytes] = []  # the first token of each page
 
     def has(self, token: bytes) -> bool:
         if token is self._newest:
@@ -46,7 +46,7 @@ class UsedTokens:
         return token == page[low * _WIDTH : (low + 1) * _WIDTH]
 
     def claim(self, token: bytes) -> bool:
-        """Add a token that will never have a note. False if it is here already."""
+        """Add a token that will never have a value. False if it is here already."""
         if token > self._greatest and len(token) == _WIDTH:
             if not len(self._page):
                 self._firsts.append(token)
@@ -59,12 +59,12 @@ class UsedTokens:
             return False
         else:
             if self._firsts and not self._pages:
-                self._scrap_page()
+                self._move_page_to_index()
             self.add(token)
         return True
 
-    def _scrap_page(self) -> None:
-        """This client does not count upwards, so spare each of its tokens a search of the page."""
+    def _move_page_to_index(self) -> None:
+        """This client's tokens do not ascend, so save each look-up a search of the page."""
         page = self._page.getvalue()
         for at in range(0, len(page), _WIDTH):
             self.add(page[at : at + _WIDTH])
@@ -72,11 +72,11 @@ class UsedTokens:
         self._firsts.clear()
 
     def value(self, token: bytes) -> bytes:
-        """The token's newest note; empty if it has none, or is not here."""
+        """The token's newest value; empty if it has none, or is not here."""
         return self._others.get(token) or b""
 
-    def add(self, token: bytes, note: bytes = b"") -> None:
-        self._others.put(token, note)
+    def add(self, token: bytes, value: bytes = b"") -> None:
+        self._others.put(token, value)
         if token > self._greatest:
             self._greatest = token
         self._newest = token

@@ -75,7 +75,7 @@ def _terms(owner: HouseAccount, asked: commands.HouseInstructions) -> OrderAttri
         given.pop("role", None)
         if len(owner.attribute_cache) >= _KNOWN_TERMS:
             owner.attribute_cache.clear()
-        terms = owner.attribute_cache[key] = owner.terms(asked.protocol, asked.role, given)
+        terms = owner.attribute_cache[key] = owner.attributes(asked.protocol, asked.role, given)
     return terms
 
 

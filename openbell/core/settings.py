@@ -163,7 +163,7 @@ class Settings:
             reset_on_logon=account.reset_on_logon,
             max_shares=account.max_shares,
             max_notional=max_notional,
-            settings=settings,
+            port_settings=settings,
             barred_firms=self.barred_firms(account.mpid),
             password_hash=password_hash,
         )

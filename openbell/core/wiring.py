@@ -25,7 +25,8 @@ from gateways.history.order_histories import OrderHistories
 from gateways.ouch42.account import Ouch42Account
 from gateways.ouch50.account import Ouch50Account
 from gateways.rash.account import RashAccount
-from gateways.soup.account import OrderEntrySession, SoupGateway
+from gateways.soup.gateway import SoupGateway
+from gateways.soup.session import OrderEntrySession
 from gateways.tables.references import References
 from openbell.core import trace as story
 from openbell.core.commands import AddAccount, Command

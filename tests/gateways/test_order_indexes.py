@@ -40,7 +40,7 @@ def test_a_live_order_is_found_by_its_present_references_and_no_others():
     wired = Wired()
     dispatcher, references = wired.core.dispatcher, wired.core.references
     house, book = house_account(dispatcher, "A"), wired.core.exchange.book("ZVZZT")
-    terms = house.terms("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
+    terms = house.attributes("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
     wired.apply(AwayQuote("ZVZZT", "ARCA", TEN, TEN + 500))
     pegs = [
         ClientOrder(house, b"%d" % number, book, Side.BUY, 100, 0, terms) for number in range(5)

@@ -70,7 +70,7 @@ def apply(core: Core, entry: entries.Entry) -> None:
                 core.retention.close(account)
         elif isinstance(entry, entries.SoupPackets):
             assert isinstance(account, SoupAccount)
-            account.repeat(entry.packets)
+            account.rerun(entry.packets)
         else:
             assert isinstance(account, SessionAccount)
             _apply_fix(account, entry)

@@ -83,6 +83,6 @@ def _reconfigure(core: Core, account: Account) -> None:
         return
     if account.open_orders and new.port() != account.port:
         log.warning("%s has open orders, so it keeps its old mpid, role and settings", name)
-        new = replace(new, mpid=old.mpid, role=old.role, settings=old.settings)
+        new = replace(new, mpid=old.mpid, role=old.role, port_settings=old.port_settings)
     if new.dump() != old.dump():
         core.set_account(service, new)

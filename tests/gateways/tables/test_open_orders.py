@@ -16,7 +16,7 @@ from gateways.tables.token_hash import hash_token
 def chain_maker():
     dispatcher = Wired().core.dispatcher
     account, book = house_account(dispatcher, "A"), dispatcher.exchange.books["AAPL"]
-    terms = account.terms("fix", account.port.role, {})
+    terms = account.attributes("fix", account.port.role, {})
     return lambda token: ClientOrder(account, token, book, Side.BUY, 100, 100, terms)
 
 

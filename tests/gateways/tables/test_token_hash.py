@@ -21,7 +21,7 @@ from openbell.core.settings import Settings
 tokens = [b"%014d" % (number * 7919 % 100_003) for number in range(40_000)]
 dispatcher = Core(Settings(Config(base_port=0))).dispatcher
 account, notes = house_account(dispatcher, "A"), TokenIndex()
-book, terms = dispatcher.exchange.book("AAPL"), account.terms("fix", account.port.role, {})
+book, terms = dispatcher.exchange.book("AAPL"), account.attributes("fix", account.port.role, {})
 for token in tokens[:500]:
     account.open_orders.add(ClientOrder(account, token, book, Side.BUY, 1, 1, terms))
     notes.put(token, token[-3:])

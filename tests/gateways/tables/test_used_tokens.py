@@ -4,6 +4,7 @@ from random import Random
 import pytest
 
 from gateways.tables import token_index
+from gateways.tables.token_hash import hash_token
 from gateways.tables.used_tokens import UsedTokens
 
 
@@ -44,7 +45,7 @@ def test_bytes_that_span_two_tokens_are_no_token():
 def test_tokens_that_are_long_or_share_a_hash_keep_their_own_notes():
     by_hash = {}
     for token in (b"%d" % number for number in count()):
-        if (twin := by_hash.setdefault(token_index._hash(token, 0, len(token)), token)) != token:
+        if (twin := by_hash.setdefault(hash_token(token, 0, len(token)), token)) != token:
             break
     table = token_index.TokenIndex()
     table.put(token, b"first")
