@@ -71,7 +71,7 @@ class ExchangeView:
         return self._core.feed.stream.count
 
     def order_faults(self) -> list[views.Fault]:
-        return [_fault_view(fault) for fault in self._core.executor.order_faults.armed]
+        return [_fault_view(fault) for fault in self._core.executor.order_faults.pending]
 
     # Symbols
 
