@@ -1,4 +1,8 @@
-"""The `openbell` command. Each sub-command is a module here, with `configure` and `run`."""
+"""The `openbell` command.
+
+Each subcommand is a module here, with `configure(parser)` and `run(options)`. One whose words need
+more than argparse alone can do also has `parse_arguments(parser, arguments)`.
+"""
 
 import argparse
 import os
@@ -24,37 +28,12 @@ COMMANDS = {
 def main(arguments: list[str] | None = None) -> int:
     claim_names()
     arguments = sys.argv[1:] if arguments is None else arguments
-    parser = argparse.ArgumentParser(
-        prog="openbell",
-        description="A US stock exchange on your own machine.",
-        epilog="example: openbell serve, then openbell order buy 100 ZVZZT @ 10.00",
-    )
-    parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(
-            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
-        )
-        # Only the chosen command is imported, so that each starts quickly.
-        if arguments[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
-            command.description = module.__doc__
-            module.configure(command)
-    options = parser.parse_args(arguments)
-    if options.version:
-        from openbell.build import describe_build
-
-        print(describe_build())
-        return 0
-    if options.command is None:
-        parser.print_help()
-        return 2
     try:
-        status: int = module.run(options)
+        return _run(arguments)
     except OpenbellError as error:
-        from exchange.text import printable  # not before `claim_names`
+        from exchange.text import printable  # only after `claim_names` is `exchange` surely ours
 
-        print(printable(f"openbell {options.command}: {error}"), file=sys.stderr)
+        print(printable(f"openbell {arguments[0]}: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -62,4 +41,38 @@ def main(arguments: list[str] | None = None) -> int:
         # The reader has gone, as with `| head`. Keep the interpreter from flushing to it again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _run(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="openbell",
+        description="A US stock exchange on your own machine.",
+        epilog="example: openbell serve, then openbell order buy 100 ZVZZT @ 10.00",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    subparsers = parser.add_subparsers(metavar="COMMAND")
+    commands = {
+        name: subparsers.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        for name, summary in COMMANDS.items()
+    }
+    if arguments and arguments[0] in commands:
+        return _run_command(arguments[0], commands[arguments[0]], arguments[1:])
+    if not parser.parse_args(arguments).version:
+        parser.print_help()
+        return 2
+    from openbell.build import describe_build
+
+    print(describe_build())
+    return 0
+
+
+def _run_command(name: str, parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    # Only the chosen command is imported, so that each starts quickly.
+    module = import_module(f"{__name__}.{name}")
+    parser.description = module.__doc__
+    module.configure(parser)
+    parse = getattr(module, "parse_arguments", argparse.ArgumentParser.parse_args)
+    status: int = module.run(parse(parser, arguments))
     return status

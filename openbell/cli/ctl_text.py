@@ -7,10 +7,15 @@ import msgspec
 
 from exchange.prices import dollars
 from exchange.text import printable
-from openbell.cli.ctl_verbs import Done
 from openbell.clients.control import views
 
 Row = Sequence[object]
+
+
+class Confirmation(msgspec.Struct):
+    """The answer of a verb that has nothing else to show."""
+
+    done: str
 
 
 def render(answer: object) -> str:
@@ -89,7 +94,7 @@ def _part(part: views.Part) -> Row:
     return (part.shares, shown, part.ref, part.account, part.token)
 
 
-def _terms(order: views.Order) -> str:
+def _order_line(order: views.Order) -> str:
     limit = "market" if order.price is None else dollars(order.price)
     return f"{order.side} {order.symbol} @ {limit} {order.instructions}".rstrip()
 
@@ -100,7 +105,7 @@ def _history(order: views.OrderHistory) -> list[str]:
         shown = "hidden" if order.displayed is None else f"displayed at {dollars(order.displayed)}"
         state += f", ranked at {dollars(order.ranked)}, {shown}"
     name = f"order {order.ref}" if order.ref else "order"
-    lines = [f"{name} ({order.account} {order.token}): {_terms(order)}", state]
+    lines = [f"{name} ({order.account} {order.token}): {_order_line(order)}", state]
     if order.reason:
         lines.append(f"why: {order.reason}")
     if not order.complete:
@@ -127,7 +132,7 @@ def _fault(fault: views.Fault) -> Row:
 
 
 _PAGES: dict[type, Callable[[Any], list[str]]] = {
-    Done: lambda answer: [answer.done],
+    Confirmation: lambda answer: [answer.done],
     views.Status: _status,
     views.Symbol: _symbol,
     views.OrderBook: _book,
@@ -140,7 +145,7 @@ _TABLES: dict[type, tuple[str, Callable[[Any], Row]]] = {
     ),
     views.Order: (
         "ref account token order open filled state",
-        lambda o: (o.ref, o.account, o.token, _terms(o), o.open, o.filled, o.state),
+        lambda o: (o.ref, o.account, o.token, _order_line(o), o.open, o.filled, o.state),
     ),
     views.Trade: ("match time symbol trade buyer seller aggressor", _trade),
     views.Account: ("name protocol mpid role listed connected orders", _account),

@@ -1,200 +1,72 @@
-"""The verbs of `openbell ctl`. Each one's form is both its help and its grammar."""
+"""The verbs of `openbell ctl`: each one's arguments, its help, and the API call that it makes."""
 
 import inspect
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, NamedTuple, get_args
+from functools import partial
+from typing import Any, get_args
 
 import msgspec
 
+from openbell.cli.ctl_parser import Argument, Verb
+from openbell.cli.ctl_text import Confirmation
 from openbell.clients.control import bodies
 from openbell.clients.control.client import ControlClient
-from openbell.errors import OpenbellError
 from openbell.language import syntax
 from openbell.language.config import AccountConfig
 
-Action = Callable[..., object]
+SIDES: tuple[bodies.Side, ...] = get_args(bodies.Side)
 
-_FAULTS = {str(kind.__struct_config__.tag): kind for kind in get_args(bodies.AnyFault)}
-_NO_PRICE = ("-", "none")
+_FAULTS = {str(fault.__struct_config__.tag): fault for fault in get_args(bodies.AnyFault)}
 
-
-class Verb(NamedTuple):
-    """`action` takes the client, the words in the form's capitals, and any that follow them."""
-
-    form: str
-    summary: str
-    action: Action
+# Reading the arguments
 
 
-class Done(msgspec.Struct):
-    done: str
+def _number(noun: str) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,18}", text):
+            raise ValueError(f"{noun} must be a whole number, not {text!r}")
+        return int(text)
+
+    return parse
 
 
-VERBS: dict[str, Verb] = {}
+def _one_of(noun: str, *known: str) -> Callable[[str], str]:
+    return lambda text: syntax.one_of(noun, text, known)
 
 
-def verb(form: str) -> Callable[[Action], Action]:
-    def register(action: Action) -> Action:
-        VERBS[form.split()[0]] = Verb(form, inspect.getdoc(action) or "", action)
-        return action
-
-    return register
+def _price_or_none(text: str) -> int | None:
+    return None if text.lower() in ("-", "none") else syntax.price(text)
 
 
-def carry_out(client: ControlClient, given: list[str]) -> object:
-    name, *rest = " ".join(given).replace("@", " @ ", _is_priced(given)).split() or ["status"]
-    try:
-        if name.lower() in get_args(bodies.Side):
-            name, rest = "buy|sell|short|short-exempt", [name.lower(), *rest]
-            form, _, action = VERBS[name]
-            return action(client, rest[0], *_fill(form, rest[1:]))
-        known = [*get_args(bodies.Side), *VERBS]
-        form, _, action = VERBS[syntax.one_of("verb", name, known)]
-        return action(client, *_fill(form, rest))
-    except ValueError as error:
-        raise OpenbellError(str(error)) from None
+_reference = _number("an order's reference")
+
+# The actions that are more than one call of `ControlClient` with the same arguments
 
 
-def _is_priced(given: list[str]) -> bool:
-    """A token or a password may hold an @ too."""
-    return given[0].lower().partition(" ")[0] in (*get_args(bodies.Side), "sale")
-
-
-def _fill(form: str, given: list[str]) -> list[str]:
-    fixed, _, optional = form.partition("[")
-    slots = fixed.split()[1:]
-    most = len(given) if "..." in form else len(slots) + len(optional.split())
-    marks = [index for index, slot in enumerate(slots) if slot in ("@", "x")]
-    if not len(slots) <= len(given) <= most or any(given[i].lower() != slots[i] for i in marks):
-        raise ValueError(f"write it as: {form}")
-    return [word for index, word in enumerate(given) if index not in marks]
-
-
-def _number(text: str, what: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,18}", text):
-        raise ValueError(f"{what} must be a whole number, not {text!r}")
-    return int(text)
-
-
-def _numbers(given: tuple[str, ...], *known: str) -> dict[str, Any]:
-    found = syntax.known_pairs(list(given), known)
-    return {key.replace("-", "_"): _number(text, key) for key, text in found.items()}
-
-
-def _side(text: str) -> int | None:
-    return None if text.lower() in _NO_PRICE else syntax.price(text)
-
-
-# Reading
-
-
-@verb("status")
-def _status(client: ControlClient) -> object:
-    """the venue, session, clock and ports"""
-    return client.status()
-
-
-@verb("symbols")
-def _symbols(client: ControlClient) -> object:
-    """each symbol's quotes and restrictions"""
-    return client.symbols()
-
-
-@verb("book SYMBOL [depth=N] [parts=N]")
-def _book(client: ControlClient, symbol: str, *rest: str) -> object:
-    """the queue at each price, with hidden orders and owners"""
-    return client.book(symbol, **_numbers(rest, "depth", "parts"))
-
-
-@verb("trades [SYMBOL] [limit=N]")
-def _trades(client: ControlClient, *rest: str) -> object:
-    """the latest trades"""
-    symbol = rest[0] if rest and not rest[0].lower().startswith("limit=") else ""
-    return client.trades(symbol, **{"limit": 20} | _numbers(rest[bool(symbol) :], "limit"))
-
-
-@verb("orders [account=NAME] [symbol=SYMBOL] [limit=N]")
-def _orders(client: ControlClient, *rest: str) -> object:
-    """live orders"""
-    found = syntax.known_pairs(list(rest), ["account", "symbol", "limit"])
-    limit = _number(found.pop("limit", "1000"), "limit")
-    return client.orders(**found, limit=limit)
-
-
-@verb("order REF|ACCOUNT [TOKEN]")
-def _order(client: ControlClient, first: str, token: str = "") -> object:
-    """an order's history, with reasons"""
+def _order(client: ControlClient, ref_or_account: str, token: str = "") -> object:
     if token:
-        return client.order_by_token(first, token)
-    return client.order(_number(first, "an order's reference"))
+        return client.order_by_token(ref_or_account, token)
+    return client.order(_reference(ref_or_account))
 
 
-@verb("accounts")
-def _accounts(client: ControlClient) -> object:
-    """those listed, and those in use"""
-    return client.accounts()
+def _away(
+    client: ControlClient,
+    symbol: str,
+    bid: int | None,
+    offer: int | None,
+    size: int = 100,
+    **named: Any,
+) -> object:
+    return client.away_quote(symbol, bid, offer, **{"bid_size": size, "offer_size": size} | named)
 
 
-@verb("connections")
-def _connections(client: ControlClient) -> object:
-    """who is connected"""
-    return client.connections()
-
-
-@verb("metrics")
-def _metrics(client: ControlClient) -> object:
-    """what Prometheus would read"""
-    return client.metrics()
-
-
-# The rest of the market
-
-
-@verb("away SYMBOL BID x OFFER [size=N] [bid-size=N] [offer-size=N] [market=NAME]")
-def _away(client: ControlClient, symbol: str, bid: str, offer: str, *rest: str) -> object:
-    """another market's quote; - is an empty side"""
-    found = syntax.known_pairs(list(rest), ["size", "bid-size", "offer-size", "market"])
-    size, market = found.get("size", "100"), found.get("market", bodies.AWAY_MARKET)
-    sizes = {f"{s}_size": syntax.shares(found.get(f"{s}-size", size)) for s in ("bid", "offer")}
-    return client.away_quote(symbol, _side(bid), _side(offer), market=market, **sizes)
-
-
-@verb("sale SYMBOL SHARES @ PRICE [market=NAME]")
-def _sale(client: ControlClient, symbol: str, shares: str, price: str, *rest: str) -> object:
-    """a trade on another market"""
-    market = syntax.known_pairs(list(rest), ["market"])
-    return client.away_sale(symbol, syntax.shares(shares), syntax.price(price), **market)
-
-
-@verb("halt SYMBOL [CODE]")
-def _halt(client: ControlClient, symbol: str, code: str = "") -> object:
-    """halt trading; CODE is ITCH's, such as T1"""
-    return client.halt(symbol, code)
-
-
-@verb("resume SYMBOL")
-def _resume(client: ControlClient, symbol: str) -> object:
-    """end a halt"""
-    return client.resume(symbol)
-
-
-@verb("price-test SYMBOL on|off")
 def _price_test(client: ControlClient, symbol: str, state: str) -> object:
-    """the short-sale price test"""
-    return client.price_test(symbol, syntax.one_of("state", state, ["on", "off"]) == "on")
+    return client.price_test(symbol, state == "on")
 
 
-@verb("bands SYMBOL LOW HIGH")
-def _bands(client: ControlClient, symbol: str, low: str, high: str) -> object:
-    """Limit Up-Limit Down; - lifts a band"""
-    return client.bands(symbol, _side(low), _side(high))
-
-
-@verb("dividend SYMBOL CASH|PERCENT%")
 def _dividend(client: ControlClient, symbol: str, amount: str) -> object:
-    """a cash or stock dividend, from the next trading day"""
     if not amount.endswith("%"):
         return client.dividend(symbol, syntax.price(amount))
     if not re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,2})?%", amount):
@@ -202,121 +74,321 @@ def _dividend(client: ControlClient, symbol: str, amount: str) -> object:
     return client.dividend(symbol, stock_basis_points=int(Decimal(amount[:-1]) * 100))
 
 
-# A counterparty's orders
-
-
-@verb("buy|sell|short|short-exempt SHARES SYMBOL @ PRICE|market [OPTION...]")
 def _place(
-    client: ControlClient, side: bodies.Side, shares: str, symbol: str, price: str, *rest: str
+    side: bodies.Side,
+    client: ControlClient,
+    shares: int,
+    symbol: str,
+    price: int | None,
+    *options: str,
+    **named: str,
 ) -> object:
-    """a counterparty's order, with a scenario's options, account=NAME and token=NAME"""
-    names, options = _apart(rest, "account", "token")
-    return client.place(side, syntax.shares(shares), symbol, syntax.limit(price), options, **names)
+    return client.place(side, shares, symbol, price, " ".join(options), **named)
 
 
-@verb("cancel REF [leave=N]")
-def _cancel(client: ControlClient, ref: str, *rest: str) -> object:
-    """cancel or reduce it"""
-    return client.cancel(_number(ref, "an order's reference"), **_numbers(rest, "leave"))
+def _replace(
+    client: ControlClient, ref: int, *options: str, qty: int | None = None, price: int | None = None
+) -> object:
+    return client.replace(ref, shares=qty, price=price, options=" ".join(options) or None)
 
 
-@verb("replace REF [qty=N] [price=P] [OPTION...]")
-def _replace(client: ControlClient, ref: str, *rest: str) -> object:
-    """change it; options, if any, take the place of all its old ones"""
-    terms, options = _apart(rest, "qty", "price")
-    return client.replace(
-        _number(ref, "an order's reference"),
-        shares=syntax.shares(terms["qty"]) if "qty" in terms else None,
-        price=syntax.price(terms["price"]) if "price" in terms else None,
-        options=options or None,
-    )
-
-
-def _apart(given: tuple[str, ...], *keys: str) -> tuple[dict[str, str], str]:
-    """The settings with these keys, and the other words."""
-    ours = [word for word in given if word.partition("=")[0].lower() in keys]
-    return syntax.known_pairs(ours, keys), " ".join(word for word in given if word not in ours)
-
-
-# The exchange
-
-
-@verb("clock [DATE] [TIME|+STEP]")
 def _clock(client: ControlClient, *time: str) -> object:
-    """move it forward: 16:00, 2015-07-14 09:30, +90s"""
     return client.move_clock(" ".join(time)) if time else client.status()
 
 
-@verb("add-symbols SYMBOL...")
 def _add_symbols(client: ControlClient, *symbols: str) -> object:
-    """list more symbols"""
     return client.add_symbols(*" ".join(symbols).replace(",", " ").split())
 
 
-@verb("add-account NAME PROTOCOL [KEY=VALUE...]")
-def _add_account(client: ControlClient, name: str, protocol: str, *rest: str) -> object:
-    """with the keys of a config's [[account]]"""
-    kinds = {field.name: field.type for field in msgspec.structs.fields(AccountConfig)}
+def _add_account(client: ControlClient, name: str, protocol: str, *pairs: str) -> object:
+    types = {field.name: field.type for field in msgspec.structs.fields(AccountConfig)}
     keys: dict[str, Any] = {}
-    settings: dict[str, str | bool] = {}
-    for key, text in syntax.pairs(list(rest)).items():
+    port_settings: dict[str, str | bool] = {}
+    for key, text in syntax.pairs(pairs).items():
         field = key.replace("-", "_")
-        if field not in kinds or field in ("name", "protocol", "settings"):
-            settings[key] = text or True
-        elif kinds[field] is bool:
+        if field not in types or field in ("name", "protocol", "settings"):
+            port_settings[key] = text or True
+        elif types[field] is bool:
             choice = syntax.one_of(f"value of {key}", text or "yes", ["yes", "no", "true", "false"])
             keys[field] = choice in ("yes", "true")
         else:
-            keys[field] = _number(text, key) if field == "max_shares" else text
-    return client.add_account(name, protocol.lower(), settings=settings, **keys)
+            keys[field] = _number(key)(text) if field == "max_shares" else text
+    return client.add_account(name, protocol, settings=port_settings, **keys)
 
 
-@verb("break MATCH [E|C|S|X]")
-def _break(client: ControlClient, match: str, reason: str = "E") -> object:
-    """break a trade"""
-    letter: Any = syntax.one_of("reason", reason, ["E", "C", "S", "X"])
-    client.break_trade(_number(match, "a match number"), letter)
-    return Done(f"trade {match} is broken")
+def _break(client: ControlClient, match: int, reason: Any = "E") -> object:
+    client.break_trade(match, reason)
+    return Confirmation(f"trade {match} is broken")
 
 
-@verb("reset [DATE] [TIME]")
 def _reset(client: ControlClient, *time: str) -> object:
-    """empty books and a new session"""
     return client.reset(" ".join(time))
 
 
-# Faults
-
-
-@verb("fault KIND [KEY=VALUE...]")
-def _fault(client: ControlClient, kind: str, *rest: str) -> object:
-    fault = _FAULTS[kind := syntax.one_of("fault", kind, _FAULTS)]
-    keys = [name.replace("_", "-") for name in fault.__struct_fields__]
-    found = {
-        key.replace("-", "_"): text for key, text in syntax.known_pairs(list(rest), keys).items()
-    }
+def _fault(client: ControlClient, kind: str, *pairs: str) -> object:
+    found = syntax.known_pairs(pairs, _fault_keys(kind))
+    fields = {key.replace("-", "_"): text for key, text in found.items()}
     try:
-        typed = msgspec.convert(found, fault, strict=False)
+        fault = msgspec.convert(fields, _FAULTS[kind], strict=False)
     except msgspec.ValidationError as error:
         raise ValueError(f"{kind}: {error}".replace("$.", "")) from None
-    return getattr(client, kind.replace("-", "_"))(**msgspec.structs.asdict(typed))
+    return getattr(client, kind.replace("-", "_"))(**msgspec.structs.asdict(fault))
 
 
-VERBS["fault"] = VERBS["fault"]._replace(
-    summary="\n      ".join(
-        f"{kind}: {' '.join(fault.__struct_fields__).replace('_', '-')}"
-        for kind, fault in _FAULTS.items()
-    )
-)
+def _fault_keys(kind: str) -> list[str]:
+    return [name.replace("_", "-") for name in _FAULTS[kind].__struct_fields__]
 
 
-@verb("faults")
-def _faults(client: ControlClient) -> object:
-    """those that are set"""
-    return client.faults()
+# Longer help
 
 
-@verb("clear-faults [ID]")
-def _clear_faults(client: ControlClient, fault_id: str = "") -> object:
-    """one, or all"""
-    return client.clear_faults(_number(fault_id, "a fault's ID") if fault_id else None)
+def _faults_help() -> str:
+    lines = ["kinds, and their keys:"]
+    for kind, fault in _FAULTS.items():
+        summary = (inspect.getdoc(fault) or "").partition("\n")[0]
+        lines += [f"  {kind}: {' '.join(_fault_keys(kind))}", f"      {summary.replace('_', '-')}"]
+    return "\n".join(lines)
+
+
+def _order_options_help() -> str:
+    # Imported late because it loads the matching engine, which would slow every verb's start.
+    from openbell.language.order_options import HOUSE_OPTIONS, options_help
+
+    return options_help(HOUSE_OPTIONS)
+
+
+# The verbs
+
+_SYMBOL = Argument("SYMBOL", "a listed symbol")
+_REF = Argument("REF", "a counterparty's order, by its reference number", _reference)
+_MARKET = Argument("[market=NAME]", f"the other market (default: {bodies.AWAY_MARKET})")
+_DATE = Argument("[DATE]", "YYYY-MM-DD (default: the clock's date)")
+
+_READING = [
+    Verb("status", "show the venue, session, clock and ports", ControlClient.status),
+    Verb("symbols", "show each symbol's quotes and restrictions", ControlClient.symbols),
+    Verb(
+        "book",
+        "show the queue at each price, with hidden orders and owners",
+        ControlClient.book,
+        [
+            _SYMBOL,
+            Argument("[depth=N]", "the most prices on each side (default: 20)", _number("depth")),
+            Argument("[parts=N]", "the most rows at each price (default: 100)", _number("parts")),
+        ],
+        example="ZVZZT depth=5",
+    ),
+    Verb(
+        "trades",
+        "show the latest trades",
+        partial(ControlClient.trades, limit=20),
+        [
+            Argument("[SYMBOL]", "only this symbol's"),
+            Argument("[limit=N]", "the most to show (default: 20)", _number("limit")),
+        ],
+        example="ZVZZT limit=5",
+    ),
+    Verb(
+        "orders",
+        "show the open orders",
+        ControlClient.orders,
+        [
+            Argument("[account=NAME]", "only this account's"),
+            Argument("[symbol=SYMBOL]", "only this symbol's"),
+            Argument("[limit=N]", "the most to show (default: 1000)", _number("limit")),
+        ],
+        example="account=HOUSE",
+    ),
+    Verb(
+        "order",
+        "show an order's history, with reasons",
+        _order,
+        [
+            Argument("REF|ACCOUNT", "any reference number that it has had; or its account"),
+            Argument("[TOKEN]", "after an account: any token or ClOrdID that it has had"),
+        ],
+        example="1",
+    ),
+    Verb("accounts", "show the accounts that are listed or in use", ControlClient.accounts),
+    Verb("connections", "show who is connected", ControlClient.connections),
+    Verb("metrics", "show what Prometheus would read", ControlClient.metrics),
+]
+
+_MARKET_INPUTS = [
+    Verb(
+        "away",
+        "set another market's quote",
+        _away,
+        [
+            _SYMBOL,
+            Argument("BID", "in dollars, or - for none", _price_or_none),
+            Argument("x"),
+            Argument("OFFER", "in dollars, or - for none", _price_or_none),
+            Argument("[size=N]", "the shares on each side (default: 100)", syntax.shares),
+            Argument("[bid-size=N]", "the shares bid, in place of size", syntax.shares),
+            Argument("[offer-size=N]", "the shares offered, in place of size", syntax.shares),
+            _MARKET,
+        ],
+        example="ZVZZT 10.90 x 11.00",
+    ),
+    Verb(
+        "sale",
+        "report a trade on another market",
+        ControlClient.away_sale,
+        [
+            _SYMBOL,
+            Argument("SHARES", "the trade's size", syntax.shares),
+            Argument("@"),
+            Argument("PRICE", "in dollars", syntax.price),
+            _MARKET,
+        ],
+        example="ZVZZT 100 @ 10.95",
+    ),
+    Verb(
+        "halt",
+        "halt trading in a symbol",
+        ControlClient.halt,
+        [_SYMBOL, Argument("[CODE]", "the reason, as ITCH codes it, such as T1")],
+        example="ZVZZT T1",
+    ),
+    Verb("resume", "end a halt", ControlClient.resume, [_SYMBOL], example="ZVZZT"),
+    Verb(
+        "price-test",
+        "start or end the short-sale price test",
+        _price_test,
+        [_SYMBOL, Argument("on|off", "whether Rule 201 applies", _one_of("state", "on", "off"))],
+        example="ZVZZT on",
+    ),
+    Verb(
+        "bands",
+        "set the Limit Up-Limit Down bands",
+        ControlClient.bands,
+        [
+            _SYMBOL,
+            Argument("LOW", "the lower band in dollars, or - to lift it", _price_or_none),
+            Argument("HIGH", "the upper band in dollars, or - to lift it", _price_or_none),
+        ],
+        example="ZVZZT 9.50 11.50",
+    ),
+    Verb(
+        "dividend",
+        "make the next trading day ex-dividend",
+        _dividend,
+        [_SYMBOL, Argument("CASH|PERCENT%", "dollars a share, or a stock dividend such as 5%")],
+        example="ZVZZT 0.25",
+    ),
+]
+
+_ORDER_ARGUMENTS = [
+    Argument("SHARES", "the order's size, with any reserve", syntax.shares),
+    _SYMBOL,
+    Argument("@"),
+    Argument("PRICE|market", "the limit in dollars, or market for none", syntax.limit),
+    Argument("[account=NAME]", f"the house account that owns it (default: {bodies.HOUSE})"),
+    Argument("[token=NAME]", "its token (default: H and a number)"),
+    Argument("[OPTION...]", "order options, listed below"),
+]
+
+_HOUSE_ORDERS = [
+    *(
+        Verb(
+            side,
+            f"place a counterparty's {side} order",
+            partial(_place, side),
+            _ORDER_ARGUMENTS,
+            example="500 ZVZZT @ 10.95 show=100",
+            more_help=_order_options_help,
+        )
+        for side in SIDES
+    ),
+    Verb(
+        "replace",
+        "change a counterparty's order",
+        _replace,
+        [
+            _REF,
+            Argument("[qty=N]", "the new size, counting the shares already filled", syntax.shares),
+            Argument("[price=P]", "the new limit, in dollars", syntax.price),
+            Argument("[OPTION...]", "order options, to take the place of all its old ones"),
+        ],
+        example="1 price=10.96",
+        more_help=_order_options_help,
+    ),
+    Verb(
+        "cancel",
+        "cancel or reduce a counterparty's order",
+        ControlClient.cancel,
+        [_REF, Argument("[leave=N]", "the shares to keep open (default: 0)", _number("leave"))],
+        example="1 leave=100",
+    ),
+]
+
+_EXCHANGE = [
+    Verb(
+        "clock",
+        "move the clock forward",
+        _clock,
+        [_DATE, Argument("[TIME|+STEP]", "HH:MM[:SS] Eastern, or a step such as +90s or +1h30m")],
+        example="16:00",
+    ),
+    Verb(
+        "add-symbols",
+        "list more symbols",
+        _add_symbols,
+        [Argument("SYMBOL...", "separated by spaces or commas")],
+        example="IBM GE",
+    ),
+    Verb(
+        "add-account",
+        "list another account",
+        _add_account,
+        [
+            Argument("NAME", "its user name, or on FIX its SenderCompID"),
+            Argument("PROTOCOL", "ouch, rash, flite, fix, drop or feed", str.lower),
+            Argument("[KEY=VALUE...]", "the keys of a config's [[account]]"),
+        ],
+        example="ANN fix mpid=ANNE max-shares=500",
+    ),
+    Verb(
+        "break",
+        "break a trade",
+        _break,
+        [
+            Argument("MATCH", "the trade's match number", _number("a match number")),
+            Argument(
+                "[E|C|S|X]",
+                "why: clearly erroneous (the default), consent, supervisory or external",
+                _one_of("reason", "E", "C", "S", "X"),
+            ),
+        ],
+        example="1 C",
+    ),
+    Verb(
+        "reset",
+        "empty the books and start a new session",
+        _reset,
+        [_DATE, Argument("[TIME]", "HH:MM[:SS] Eastern, to set the clock, even backwards")],
+        example="09:30",
+    ),
+    Verb(
+        "fault",
+        "set a fault, to test how a client copes",
+        _fault,
+        [
+            Argument("KIND", "one of those listed below", _one_of("fault", *_FAULTS)),
+            Argument("[KEY=VALUE...]", "that kind's settings"),
+        ],
+        example="drop-packets count=3",
+        more_help=_faults_help,
+    ),
+    Verb("faults", "show the faults that are set", ControlClient.faults),
+    Verb(
+        "clear-faults",
+        "clear one fault, or all",
+        ControlClient.clear_faults,
+        [Argument("[ID]", "as `faults` shows it (default: all)", _number("a fault's ID"))],
+        example="1",
+    ),
+]
+
+VERBS = {verb.name: verb for verb in (*_READING, *_MARKET_INPUTS, *_HOUSE_ORDERS, *_EXCHANGE)}

@@ -7,6 +7,7 @@ import pytest
 
 from openbell import OuchClient
 from openbell.cli import main
+from openbell.cli.ctl_verbs import VERBS
 
 pytestmark = pytest.mark.openbell(clock="manual")
 
@@ -72,6 +73,8 @@ def test_json_and_exit_statuses(ctl):
     for line, cause in [
         ("hlat AAPL", "did you mean 'halt'"),
         ("away AAPL 10 11", "write it as: away SYMBOL BID x OFFER"),
+        ("away AAPL x 11 size=5", "write it as: away SYMBOL BID x OFFER"),
+        ("book AAPL dept=1", "did you mean 'depth'"),
         ("halt", "write it as"),
         ("resume AAPL now", "write it as"),
         ("book NONE", "not a listed symbol"),
@@ -92,3 +95,36 @@ async def test_a_token_cannot_drive_the_terminal(openbell, ctl):
         await alice.enter("buy", 100, "AAPL", "10.00", token="\x1b[2J")
     for line in ("book AAPL", "order 1", "orders"):
         assert r"\x1b[2J" in ctl(line)
+
+
+def test_each_verb_has_help_with_its_arguments_and_an_example_that_runs(ctl, capsys):
+    ctl("buy 5000 ZVZZT @ 10")
+    examples = {}
+    for name, verb in VERBS.items():
+        with pytest.raises(SystemExit, match="0"):
+            main(["ctl", "--json", name.upper(), "--help"])
+        printed = capsys.readouterr().out
+        assert printed.startswith(f"usage: openbell ctl {verb.form}\n")
+        for word in set(verb.form.split()[1:]) - {"@", "x"}:
+            assert re.search(rf"^  {re.escape(word.strip('[].'))}  +\w", printed, re.MULTILINE)
+        examples[name] = printed.rpartition("example:\n  openbell ctl ")[2]
+    ctl("sell 10 ZVZZT @ 10")  # a trade to break
+    for name, example in examples.items():
+        assert example.split()[0] == name
+        if name in ("halt", "resume", "price-test", "bands"):
+            example = example.replace("ZVZZT", "AAPL")  # leave the other examples' symbol alone
+        ctl(example)
+
+
+def test_flags_quoting_and_dashes(ctl, openbell):
+    assert json.loads(ctl("book --json AAPL --host 127.0.0.1 depth=1"))["symbol"] == "AAPL"
+    assert "(HOUSE -a@b)" in ctl("'BUY 100 AAPL@10 token=-a@b'")
+    assert "(HOUSE -a@b)" in ctl("'order HOUSE -a@b'")
+    assert main(["ctl", "--port", str(openbell.port), "--", "order", "HOUSE", "-a@b"]) == 0
+    with pytest.raises(SystemExit, match="2"):
+        ctl("book AAPL --dpeth")
+
+
+def test_reading_a_rejected_order_is_no_failure(ctl):
+    ctl("buy 100 AAPL @ 10.001 token=bad", status=1)
+    assert "rejected" in ctl("ORDER HOUSE bad")
