@@ -13,12 +13,12 @@ from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
 from exchange import events, revisions
+from exchange.book.alarm_groups import StageGroups
+from exchange.book.alarms import AlarmHeap
 from exchange.book.away import AwayQuoteSide
 from exchange.book.book import Book
 from exchange.book.notes import FlagNote
 from exchange.book.order import Liquidity, Order, Part, State
-from exchange.book.peers import PeersAtStage
-from exchange.book.thresholds import Thresholds
 from exchange.book.watch import NO_STAGE
 from exchange.day import DAY_NS, NEVER, Day
 from exchange.event_queue import EventQueue
@@ -59,7 +59,7 @@ class Engine:
         self.day: Final = day
         self.random = Random(seed)
         self.events: Final = EventQueue()
-        self.expiries = Thresholds()
+        self.expiries = AlarmHeap()
         self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
         self.refs: i64 = 0
         self.times: i64 = 0
@@ -94,25 +94,25 @@ class Engine:
             order.type.share(order, level, reach)
             if not order.open:
                 return
-            marks = order.type.marks_sought(level.price)
-            level = contra.search(level.price - 1, -reach, order.open, marks)
+            flags = order.type.flags_sought(level.price)
+            level = contra.search(level.price - 1, -reach, order.open, flags)
 
     def available(self, order: Order, reach: i64, shares: i64) -> i64:
         """How many of `shares` would trade if they came in now."""
         contra = order.ladder.contra
         left, price = shares, contra.best
         while left:
-            marks = order.type.marks_sought(price)
-            level = contra.search(price, -reach, left, marks)
+            flags = order.type.flags_sought(price)
+            level = contra.search(price, -reach, left, flags)
             if level is None:
                 break
-            part = level.next_met(level.first, left, marks)
+            part = level.next_met(level.first, left, flags)
             while part is not None and left:
                 if is_within(part.order.type.price_for(part, order, left), reach):
                     left -= min(left, part.shares)
                 elif part.order.type.rest_pass_too(part, reach):
                     break
-                part = level.next_met(part.behind, left, marks)
+                part = level.next_met(part.behind, left, flags)
             price = level.price - 1
         return shares - left
 
@@ -378,7 +378,7 @@ class Engine:
         if turns is None:
             moves = self._react_all(book, stage)
         else:
-            moves = self._take_turns(book, stage, turns)
+            moves = self._react_in_groups(book, stage, turns)
         # Orders that move together all leave first, so none trades with another's old price.
         for move in moves:
             self._lift_all(move)
@@ -390,20 +390,20 @@ class Engine:
         due = book.watchlist.due(stage)
         moves = vec[Move](capacity=len(due))
         for order in due:
-            if book.watchlist.claim_turn(order, stage):
+            if book.watchlist.take_turn(order, stage):
                 move = self._react(order, stage)
                 if move is not None:
                     moves = append(moves, move)
         return moves
 
-    def _take_turns(self, book: Book, stage: i64, turns: PeersAtStage) -> vec[Move]:
+    def _react_in_groups(self, book: Book, stage: i64, turns: StageGroups) -> vec[Move]:
         """The same, but passing over the peers of an order that has found nothing to do."""
         watchlist, moves = book.watchlist, vec[Move]()
         while True:
-            order, peers = turns.next_turn()
+            order, group = turns.next_turn()
             if order is None:
                 return moves
-            if not watchlist.claim_turn(order, stage):
+            if not watchlist.take_turn(order, stage):
                 continue
             earlier, due = self.events.total, order.memo.due
             move = self._react(order, stage)
@@ -411,14 +411,14 @@ class Engine:
                 moves = append(moves, move)
             if self.events.total != earlier:
                 turns.changed()
-            if peers is None:
+            if group is None:
                 continue
             idle = move is None and self.events.total == earlier and order.memo.due == due
-            batch = watchlist.batch_of(order, peers, stage) if idle else None
-            if batch is None or peers.waiting.root is None:
-                turns.acted(peers)
+            shared = watchlist.shared_alarms_of(order, group, stage) if idle else None
+            if shared is None or group.waiting.root is None:
+                turns.acted(group)
             else:
-                turns.did_nothing(peers, batch, order.type.peers_that_may_act(order, stage))
+                turns.did_nothing(group, shared, order.type.largest_that_may_act(order, stage))
 
     def _react(self, order: Order, stage: i64) -> Move | None:
         memo = order.memo

@@ -42,12 +42,12 @@ class Exchange:
         self.session = ""
         self.open(symbols)
 
-    def open(self, symbols: list[str], mark: str = "") -> None:
-        """With no books yet. `mark` ends the session's name, in place of the time."""
+    def open(self, symbols: list[str], suffix: str = "") -> None:
+        """With no books yet. `suffix` ends the session's name, in place of the time."""
         self.engine.events.append(events.TimePassed(self.day.now_ns, self.day.midnight_ns))
         for symbol in symbols:
             self._list(symbol)
-        self._start_day(mark)
+        self._start_day(suffix)
         while self.day.end_of(self.day.phase) <= self.day.now_ns:
             self._next_phase(catching_up=True)
         for book in self.books.values():
@@ -188,7 +188,7 @@ class Exchange:
         engine.withdraw(order)
         if order.memo_if_any is not None:
             engine.expire_at(order, 0)
-            order.start_afresh()
+            order.reset_memo()
         order.side, order.limit = new.side, new.limit
         order.instructions, order.type = new.instructions, new.type
         order.open = order.loose = new.open
@@ -342,16 +342,16 @@ class Exchange:
         self.day.begin()
         self.new_session()
 
-    def new_session(self, mark: str = "") -> None:
-        self._start_day(mark)
+    def new_session(self, suffix: str = "") -> None:
+        self._start_day(suffix)
         for book in self.books.values():
             for part in book.displayed_parts():  # a new session knows nothing of yesterday's
                 self.engine.events.append(events.Added(part, part.order.type.attribution))
 
-    def _start_day(self, mark: str = "") -> None:
+    def _start_day(self, suffix: str = "") -> None:
         # The date, then when the session began, so that a restart is not taken for the same one.
         tenths = self.day.now_ns % DAY_NS // 100_000_000
         began = "".join(_DIGITS[tenths // 36**place % 36] for place in (3, 2, 1, 0))
-        self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + (mark or began)
+        self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + (suffix or began)
         self.engine.events.append(events.DayStarted(self.session))
         self.engine.events.append(events.Listed(list(self.books.values())))

@@ -29,5 +29,5 @@ def stalled(step: str, orders: list[Order]) -> NoProgressError:
 
 
 def _describe(order: Order) -> str:
-    kind = type(order.type).__name__
-    return f"order {int(order.ref)} ({kind}, {order.side.value} {order.book.symbol})"
+    class_name = type(order.type).__name__
+    return f"order {int(order.ref)} ({class_name}, {order.side.value} {order.book.symbol})"

@@ -9,8 +9,8 @@ from exchange.reasons import Cause, Reason
 _RESET: Final = Reason(Cause.SYSTEM, "", "the exchange was reset")
 
 
-def reset(exchange: Exchange, now_ns: int, mark: str) -> None:
-    """Cancel every order, end the session, and open one whose name ends in `mark`.
+def reset(exchange: Exchange, now_ns: int, suffix: str) -> None:
+    """Cancel every order, end the session, and open one whose name ends in `suffix`.
 
     The symbols stay, and order and match numbers run on. The time may go back.
     """
@@ -24,4 +24,4 @@ def reset(exchange: Exchange, now_ns: int, mark: str) -> None:
     exchange.books.clear()
     day.now_ns = now_ns
     day.begin()
-    exchange.open(symbols, mark)
+    exchange.open(symbols, suffix)

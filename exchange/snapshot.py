@@ -31,18 +31,18 @@ _LIQUIDITIES: Final = {liquidity.name: liquidity for liquidity in Liquidity}
 _LIQUIDITY_NAMES: Final = {liquidity: name for name, liquidity in _LIQUIDITIES.items()}
 
 
-def dump_instructions(asked: Instructions) -> dict[str, Any]:
+def dump_instructions(instructions: Instructions) -> dict[str, Any]:
     """All but the port, leaving out what is not given."""
-    plain = Instructions(asked.port)
-    names = [field.name for field in fields(asked) if field.init]
-    return {n: getattr(asked, n) for n in names if getattr(asked, n) != getattr(plain, n)}
+    plain = Instructions(instructions.port)
+    values = {f.name: getattr(instructions, f.name) for f in fields(instructions) if f.init}
+    return {name: value for name, value in values.items() if value != getattr(plain, name)}
 
 
 def load_instructions(port: Port, saved: dict[str, Any]) -> Instructions:
     values = dict(saved)
-    for name, kind in (("tif", Tif), ("peg", Peg), ("discretion_peg", Peg)):
+    for name, enum in (("tif", Tif), ("peg", Peg), ("discretion_peg", Peg)):
         if name in values:
-            values[name] = kind(values[name])
+            values[name] = enum(values[name])
     return Instructions(port, **values)
 
 
@@ -101,8 +101,8 @@ def _dump_order(order: Order, describe: Describe) -> list[Any]:
 def _dump_memo(order: Order) -> dict[str, Any]:
     memo, ladder = order.memo, order.ladder
     adjustment = memo.adjustment
-    alarms, filed = memo.alarms(), (ladder.stops, ladder.ranges)
-    watching = {alarm.stage for alarm in alarms if alarm.thresholds not in filed}
+    alarms, indexes = memo.alarms(), (ladder.stops, ladder.ranges)
+    watching = {alarm.stage for alarm in alarms if alarm.alarm_set not in indexes}
     return {
         "expiry_ns": 0 if memo.expiry is None else memo.expiry.threshold,
         "adjustment": adjustment
@@ -113,8 +113,8 @@ def _dump_memo(order: Order) -> dict[str, Any]:
         "prevented": memo.prevented,
         "elected": memo.elected,
         "notes": dict(memo.notes),
-        "stop": [alarm.stage for alarm in alarms if alarm.thresholds is ladder.stops],
-        "range": any(alarm.thresholds is ladder.ranges for alarm in alarms),
+        "stop": [alarm.stage for alarm in alarms if alarm.alarm_set is ladder.stops],
+        "range": any(alarm.alarm_set is ladder.ranges for alarm in alarms),
         "stages": sorted(watching | order.book.watchlist.stages_due(order)),
     }
 
@@ -154,9 +154,10 @@ def _load_book(exchange: Exchange, book: Book, saved: dict[str, Any], remake: Re
     for row in saved["orders"]:
         order = _load_order(exchange, book, row, remake)
         parts += [(order, part) for part in row[8]]
-    for order, (ranked, shares, displayed, priority, time, ref, how) in sorted(parts, key=_time):
+    parts.sort(key=_time)
+    for order, (ranked, shares, displayed, priority, time, ref, liquidity) in parts:
         part = Part(order, order.ladder.level(ranked), shares, displayed, priority, time)
-        part.ref, part.liquidity = ref, _LIQUIDITIES[how]
+        part.ref, part.liquidity = ref, _LIQUIDITIES[liquidity]
         order.ladder.add(part)
         order.type.arrived(part)
     book.load_extras(saved["venue"])
@@ -186,13 +187,13 @@ def _load_price(saved: int, by_offset: bool) -> int:
 
 
 def _load_memo(exchange: Exchange, order: Order, saved: dict[str, Any], on_book: bool) -> None:
-    memo, asked = order.memo, order.instructions
+    memo, range_offset = order.memo, order.instructions.discretion_offset
     exchange.engine.expire_at(order, saved["expiry_ns"])
     if saved["adjustment"]:
         cause, rule, template, values = saved["adjustment"]
         memo.adjustment = Reason(Cause(cause), rule, template, tuple(values))
-    memo.pegged = _load_price(saved["pegged"], on_book and asked.offset != 0)
-    memo.discretion = _load_price(saved["discretion"], on_book and asked.discretion_offset != 0)
+    memo.pegged = _load_price(saved["pegged"], on_book and order.instructions.offset != 0)
+    memo.discretion = _load_price(saved["discretion"], on_book and range_offset != 0)
     memo.moves, memo.prevented, memo.elected = saved["moves"], saved["prevented"], saved["elected"]
     memo.notes.update(saved["notes"])
     for stage in saved["stop"]:

@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from mypy_extensions import i64
 
-from exchange.book.held import Held
+from exchange.book.held import HeldOrders
 from exchange.book.ladder import Ladder
 from exchange.book.notes import NoteOwner
 from exchange.book.order import Order, Part, oldest_first
@@ -23,7 +23,7 @@ class Book(NoteOwner):
         self.day: Final = day
         self.bids: Final = Ladder(1)
         self.offers: Final = Ladder(-1)
-        self.held: Final = Held()
+        self.held: Final = HeldOrders()
         self.watched = False  # false only if the watchlist has nothing to look at
         self.halted = False
         self.closed = False  # on a venue with auctions: not opened yet, or closed again

@@ -7,7 +7,7 @@ from exchange.book.order import Order
 from exchange.book.tree import Tree
 
 
-class Held:
+class HeldOrders:
     def __init__(self) -> None:
         self._times: dict[Order, int] = {}
         self._by_time = Tree()

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Final, cast
 from librt.vecs import append, pop, vec
 from mypy_extensions import i64
 
+from exchange.book.alarms import AlarmHeap
 from exchange.book.away import AwayQuotes
 from exchange.book.level import BY_FLAGS, ROUND_LOT_SHOWN, ROUND_LOT_UNPEGGED, SHOWN
 from exchange.book.level import Level as Level
 from exchange.book.order import Order, Part
 from exchange.book.range_index import RangeIndex
-from exchange.book.thresholds import Thresholds
 from exchange.book.tree import Node, Tree
 from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range
 
@@ -53,7 +53,7 @@ class Ladder:
         self.away: Final = AwayQuotes()
         self.band: i64 = UNBOUNDED  # no bid may pass it in market hours
         self.retail_interest: i64 = 0  # parts that the feed's retail indicator stands for
-        self.stops = Thresholds()  # unelected stop orders, by stop price
+        self.stops = AlarmHeap()  # unelected stop orders, by stop price
         self.ranges = RangeIndex()
         self._best_round_lot: i64 = NO_BID
 
@@ -106,7 +106,7 @@ class Ladder:
         return level
 
     def _sink(self, level: Level) -> Level:
-        self._deep.add(-level.price, level, level.least_size(), level.shares, level.marks())
+        self._deep.add(-level.price, level, level.least_size(), level.shares, level.flags())
         return level
 
     def _remove_deep(self, level: Level) -> None:
@@ -134,7 +134,7 @@ class Ladder:
         elif is_empty:
             self._remove_deep(level)
         else:
-            self._deep.update(-level.price, level, level.least_size(), level.shares, level.marks())
+            self._deep.update(-level.price, level, level.least_size(), level.shares, level.flags())
 
     def top(self) -> Level | None:
         return self.near[-1] if self.near else None
@@ -143,21 +143,21 @@ class Ladder:
         index = self._index(price)
         return self.near[index - 1] if index else _level_of(self._deep.first(-price))
 
-    def search(self, top: i64, bottom: i64, size: i64, marks: i64) -> Level | None:
+    def search(self, top: i64, bottom: i64, size: i64, flags: i64) -> Level | None:
         """The best level between two prices that an order of this size meets, or with a mark."""
         index = len(self.prices) if top >= self.best else self._index(top + 1)
         while index:
             index -= 1
             if self.prices[index] < bottom:
                 return None
-            if self.near[index].matches(size, marks):
+            if self.near[index].matches(size, flags):
                 return self.near[index]
-        node = self._deep.first(-top - 1, size, marks)
+        node = self._deep.first(-top - 1, size, flags)
         return None if node is None or -node.key < bottom else _level_of(node)
 
-    def best_with(self, marks: i64, top: i64 = UNBOUNDED) -> i64:
+    def best_with(self, flags: i64, top: i64 = UNBOUNDED) -> i64:
         """The best price, of `top` and those under it, with one of these marks."""
-        level = self.search(top, NO_BID, BY_FLAGS, marks)
+        level = self.search(top, NO_BID, BY_FLAGS, flags)
         return NO_BID if level is None else level.price
 
     def shares_from(self, price: i64) -> i64:

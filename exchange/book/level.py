@@ -114,7 +114,7 @@ class Level:
         self._add_shares(part, -shares)
         if self.indexes is not None and (index := self.indexes[part.priority]) is not None:
             if part.shares:
-                index.update(part.time, part, _least_size(part), 0, _marks(part))
+                index.update(part.time, part, _least_size(part), 0, _flags(part))
             else:
                 index.remove(part.time, part)
         if not part.shares:
@@ -168,15 +168,15 @@ class Level:
                 part = part.behind
         return index
 
-    def next_met(self, part: Part | None, size: i64, marks: i64) -> Part | None:
+    def next_met(self, part: Part | None, size: i64, flags: i64) -> Part | None:
         """From `part` on, the first that has one of the marks, or that this size could meet."""
         while self.indexes is not None and part is not None:
             index = self.indexes[part.priority]
-            if index is None or _least_size(part) <= size or _marks(part) & marks:
+            if index is None or _least_size(part) <= size or _flags(part) & flags:
                 break
             if part.behind is not None and part.behind.time == part.time:
                 part = part.behind  # the index would pass over it too
-            elif (node := index.first(part.time, size, marks)) is not None:
+            elif (node := index.first(part.time, size, flags)) is not None:
                 return cast(Part, node.item)
             else:
                 part = self.first_from(part.priority + 1)
@@ -193,35 +193,35 @@ class Level:
             part = self.first_from(part.priority + 1)
         return least
 
-    def marks(self) -> i64:
-        marks: i64 = 0
+    def flags(self) -> i64:
+        flags: i64 = 0
         if self.shown:
             unpegged = self.shown - self.shown_by_pegs
-            marks = SHOWN | SHOWN_UNPEGGED if unpegged else SHOWN
+            flags = SHOWN | SHOWN_UNPEGGED if unpegged else SHOWN
             if self.shown >= ROUND_LOT:
-                marks |= ROUND_LOT_SHOWN
+                flags |= ROUND_LOT_SHOWN
             if unpegged >= ROUND_LOT:
-                marks |= ROUND_LOT_UNPEGGED
+                flags |= ROUND_LOT_UNPEGGED
         if self.shares:
-            marks |= RANKED | EXCLUSIVE if self.exclusive else RANKED
+            flags |= RANKED | EXCLUSIVE if self.exclusive else RANKED
             if self.shares > self.exclusive:
-                marks |= OPEN_TO_ALL
+                flags |= OPEN_TO_ALL
             if self.shares > self.hidden_pegs:
-                marks |= NOT_HIDDEN_PEG
-        return marks
+                flags |= NOT_HIDDEN_PEG
+        return flags
 
-    def matches(self, size: i64, marks: i64) -> bool:
-        return (size != BY_FLAGS and self.least_size() <= size) or self.marks() & marks != 0
+    def matches(self, size: i64, flags: i64) -> bool:
+        return (size != BY_FLAGS and self.least_size() <= size) or self.flags() & flags != 0
 
 
 def _least_size(part: Part) -> i64:
     return part.order.type.least_size(part)
 
 
-def _marks(part: Part) -> i64:
+def _flags(part: Part) -> i64:
     """Retail interest is the only exclusive kind that is met in the queue."""
     return EXCLUSIVE if part.order.type.retail_interest else 0
 
 
 def _file(index: Tree, part: Part) -> None:
-    index.add(part.time, part, _least_size(part), 0, _marks(part))
+    index.add(part.time, part, _least_size(part), 0, _flags(part))

@@ -13,10 +13,10 @@ from exchange.instructions import Instructions, Side
 from exchange.prices import NO_BID, NO_PRICE, UNBOUNDED, exists
 
 if TYPE_CHECKING:
+    from exchange.book.alarms import Alarm
     from exchange.book.book import Book
     from exchange.book.ladder import Ladder
     from exchange.book.level import Level
-    from exchange.book.thresholds import Alarm
     from exchange.reasons import Reason
     from exchange.rules.order_type import OrderType
 
@@ -71,7 +71,7 @@ class Memo:
         self.elected = False  # a stop order whose price has been reached
         self.notes: dict[str, int] = {}  # the venue's own state: see `exchange.book.notes`
 
-    def keep(self, alarm: Alarm) -> None:
+    def add_alarm(self, alarm: Alarm) -> None:
         alarm.next, self.alarm = self.alarm, alarm
 
     def alarms(self) -> list[Alarm]:
@@ -88,7 +88,7 @@ class Memo:
         for alarm in reversed(alarms):
             alarm.next = None
             if alarm.stage != stage:
-                self.keep(alarm)
+                self.add_alarm(alarm)
         return [alarm for alarm in alarms if alarm.stage == stage]
 
     def stop_alarms(self, stage: i64 = EVERY_STAGE) -> None:
@@ -98,7 +98,7 @@ class Memo:
             if stage == EVERY_STAGE or alarm.stage == stage:
                 alarm.stop()
             else:
-                self.keep(alarm)
+                self.add_alarm(alarm)
             alarm = after
 
 
@@ -148,7 +148,7 @@ class Order(NoteOwner):
         """The shares that a new total size for the order has to cover first."""
         return self.filled if self.memo_if_any is None else self.filled + self.memo_if_any.prevented
 
-    def start_afresh(self) -> None:
+    def reset_memo(self) -> None:
         """Forget all but what follows an order through a replacement."""
         old, self.memo_if_any = self.memo_if_any, None
         if old is not None and (old.prevented or old.elected):

@@ -6,12 +6,12 @@ from typing import cast
 
 from mypy_extensions import i64
 
+from exchange.book.alarms import Alarm, AlarmSet
 from exchange.book.order import Order, age
-from exchange.book.thresholds import Alarm, AlarmSet
 from exchange.book.tree import Tree
 
 # A participant, and the least that must be on offer before its orders use their discretion.
-Group = tuple[str, int]
+RangeKey = tuple[str, int]
 
 
 class RangeIndex(AlarmSet):
@@ -19,39 +19,39 @@ class RangeIndex(AlarmSet):
 
     def __init__(self) -> None:
         self.in_use = False
-        self._groups: dict[Group, Tree] = {}  # by time, with the far end of the range as the size
-        self._group_of: dict[Alarm, Group] = {}
+        self._trees: dict[RangeKey, Tree] = {}  # by time, with the far end of the range as the size
+        self._key_of: dict[Alarm, RangeKey] = {}
 
-    def add(self, order: Order, stage: i64, far: i64, group: Group) -> Alarm:
+    def add(self, order: Order, stage: i64, far: i64, key: RangeKey) -> Alarm:
         """`far` is as the other side sees it."""
         alarm = Alarm(order, stage, self, order.time)
         alarm.index, self.in_use = 0, True
-        self._group_of[alarm] = group
-        if group not in self._groups:
-            self._groups[group] = Tree()
-        self._groups[group].add(order.time, order, far, order.open)
+        self._key_of[alarm] = key
+        if key not in self._trees:
+            self._trees[key] = Tree()
+        self._trees[key].add(order.time, order, far, order.open)
         return alarm
 
     def remove(self, alarm: Alarm) -> None:
-        group = self._group_of.pop(alarm)
-        tree = self._groups[group]
+        key = self._key_of.pop(alarm)
+        tree = self._trees[key]
         tree.remove(alarm.threshold, alarm.order)
         if tree.root is None:
-            del self._groups[group]
-        alarm.index, self.in_use = -1, bool(self._groups)
+            del self._trees[key]
+        alarm.index, self.in_use = -1, bool(self._trees)
 
     def most_shares(self) -> i64:
         """Its orders have no more than this."""
-        return sum([tree.total_shares() for tree in self._groups.values()])
+        return sum([tree.total_shares() for tree in self._trees.values()])
 
     def participants(self) -> list[str]:
-        return list(dict.fromkeys([name for name, _ in self._groups]))
+        return list(dict.fromkeys([name for name, _ in self._trees]))
 
     def within(self, price: i64, size: i64, participant: str | None, after: i64) -> Iterator[Order]:
         """Oldest first from a time, and found only as they are asked for. None is anyone."""
         found = [
             _within(tree, price, after)
-            for (name, least), tree in self._groups.items()
+            for (name, least), tree in self._trees.items()
             if least <= size and (participant is None or name == participant)
         ]
         return found[0] if len(found) == 1 else iter(merge(*found, key=age))

@@ -4,7 +4,7 @@ Each entry has a key, which gives its place, and three values that can be search
 
 - `size`, the least that satisfies it, such as an order's minimum quantity;
 - `shares`;
-- `marks`, a bit for each property that it has.
+- `flags`, a bit for each property that it has.
 
 It is a treap, in which each node also holds the least size, the total shares and all the marks of
 the nodes under it. Sorted-container libraries offer no such totals.
@@ -36,21 +36,21 @@ _RANKS: Final = _Ranks()
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Node:
-    def __init__(self, key: i64, item: object, size: i64, shares: i64, marks: i64) -> None:
+    def __init__(self, key: i64, item: object, size: i64, shares: i64, flags: i64) -> None:
         self.key = key
         self.item = item
         self.size = size
         self.shares = shares
-        self.marks = marks
+        self.flags = flags
         self.rank = _RANKS.draw()  # no lower than that of any node under it
         self.left: Node | None = None
         self.right: Node | None = None
         self.least_size = size
         self.total_shares = shares
-        self.all_marks = marks
+        self.all_flags = flags
 
     def sum_up(self) -> Node:
-        self.least_size, self.total_shares, self.all_marks = self.size, self.shares, self.marks
+        self.least_size, self.total_shares, self.all_flags = self.size, self.shares, self.flags
         if self.left is not None:
             self._include(self.left)
         if self.right is not None:
@@ -60,7 +60,7 @@ class Node:
     def _include(self, child: Node) -> None:
         self.least_size = min(self.least_size, child.least_size)
         self.total_shares += child.total_shares
-        self.all_marks |= child.all_marks
+        self.all_flags |= child.all_flags
 
 
 class Tree:
@@ -69,8 +69,8 @@ class Tree:
     def __init__(self) -> None:
         self.root: Node | None = None
 
-    def add(self, key: i64, item: object, size: i64 = 0, shares: i64 = 0, marks: i64 = 0) -> None:
-        self.root = _insert(self.root, Node(key, item, size, shares, marks))
+    def add(self, key: i64, item: object, size: i64 = 0, shares: i64 = 0, flags: i64 = 0) -> None:
+        self.root = _insert(self.root, Node(key, item, size, shares, flags))
 
     def has(self, key: i64, item: object) -> bool:
         return _holds(self.root, key, item)
@@ -78,12 +78,12 @@ class Tree:
     def remove(self, key: i64, item: object) -> None:
         self.root = _remove(self.root, key, item)
 
-    def update(self, key: i64, item: object, size: i64, shares: i64 = 0, marks: i64 = 0) -> None:
-        _update(self.root, key, item, size, shares, marks)
+    def update(self, key: i64, item: object, size: i64, shares: i64 = 0, flags: i64 = 0) -> None:
+        _update(self.root, key, item, size, shares, flags)
 
-    def first(self, after: i64 = LOWEST, size: i64 = HIGHEST, marks: i64 = 0) -> Node | None:
+    def first(self, after: i64 = LOWEST, size: i64 = HIGHEST, flags: i64 = 0) -> Node | None:
         """The first entry past a key that `size` satisfies, or that has one of the marks."""
-        return _first(self.root, after, size, marks)
+        return _first(self.root, after, size, flags)
 
     def last(self, key: i64) -> Node | None:
         """The last entry at or before a key."""
@@ -122,10 +122,10 @@ class Tree:
             node = node.right
         return least
 
-    def give(self, other: Tree, key: i64 = HIGHEST) -> None:
+    def move_to(self, other: Tree, key: i64 = HIGHEST) -> None:
         """Move the entries at or before a key to another tree, which has none of their keys."""
-        given, self.root = _split(self.root, key)
-        other.root = _unite(other.root, given)
+        moved, self.root = _split(self.root, key)
+        other.root = _unite(other.root, moved)
 
 
 def _split(node: Node | None, key: i64) -> tuple[Node | None, Node | None]:
@@ -190,26 +190,26 @@ def _remove(node: Node | None, key: i64, item: object) -> Node | None:
     return node.sum_up()
 
 
-def _update(node: Node | None, key: i64, item: object, size: i64, shares: i64, marks: i64) -> None:
+def _update(node: Node | None, key: i64, item: object, size: i64, shares: i64, flags: i64) -> None:
     if node is None:
         return
     if node.item is item:
-        node.size, node.shares, node.marks = size, shares, marks
+        node.size, node.shares, node.flags = size, shares, flags
     else:
         if key <= node.key:
-            _update(node.left, key, item, size, shares, marks)
+            _update(node.left, key, item, size, shares, flags)
         if key >= node.key:
-            _update(node.right, key, item, size, shares, marks)
+            _update(node.right, key, item, size, shares, flags)
     node.sum_up()
 
 
-def _first(node: Node | None, after: i64, size: i64, marks: i64) -> Node | None:
-    while node is not None and (node.least_size <= size or node.all_marks & marks):
+def _first(node: Node | None, after: i64, size: i64, flags: i64) -> Node | None:
+    while node is not None and (node.least_size <= size or node.all_flags & flags):
         if node.key > after:
-            found = _first(node.left, after, size, marks)
+            found = _first(node.left, after, size, flags)
             if found is not None:
                 return found
-            if node.size <= size or node.marks & marks:
+            if node.size <= size or node.flags & flags:
                 return node
         node = node.right
     return None

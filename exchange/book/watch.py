@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Final, cast
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
+from exchange.book.alarm_groups import AlarmGroup, SharedAlarms, StageGroups
+from exchange.book.alarms import Alarm, AlarmHeap
 from exchange.book.ladder import Ladder
 from exchange.book.order import Order, oldest_first
-from exchange.book.peers import Batch, Peers, PeersAtStage
-from exchange.book.thresholds import Alarm, Thresholds
 from exchange.prices import NO_BID, UNBOUNDED
 from exchange.rules.gauges import Gauge, read
 
@@ -33,32 +33,34 @@ def any_change(ladder: Ladder) -> i64:
     return ladder.book.changes
 
 
-def _filed(order: Order, stage: i64) -> Alarm | None:
+def _membership(order: Order, stage: i64) -> Alarm | None:
     """What stands for the order's alarms, if it shares them."""
     alarm = None if order.memo_if_any is None else order.memo_if_any.alarm
-    while alarm is not None and not (alarm.stage == stage and isinstance(alarm.thresholds, Peers)):
+    while alarm is not None:
+        if alarm.stage == stage and isinstance(alarm.alarm_set, AlarmGroup):
+            return alarm
         alarm = alarm.next
-    return alarm
+    return None
 
 
-class _Tripwire:
+class _GaugeAlarms:
     def __init__(self, ladder: Ladder, gauge: Gauge) -> None:
         self.ladder = ladder
         self.gauge = gauge
-        self.rising = Thresholds()
-        self.falling = Thresholds()  # of the negated reading
+        self.rising = AlarmHeap()
+        self.falling = AlarmHeap()  # of the negated reading
         # For any move from `reading`, as most pegs want: one alarm in place of two.
-        self.leaving = Thresholds()
+        self.on_change = AlarmHeap()
         self.reading: i64 = 0
 
 
-class _Queue:
+class _WorkQueue:
     """The orders woken for one stage. One that leaves is only counted out, and its bit cleared."""
 
     def __init__(self) -> None:
         self.orders = vec[Order]()
         self.count: i64 = 0
-        self.peers: PeersAtStage | None = None
+        self.stage_groups: StageGroups | None = None
 
     def oldest_first(self) -> vec[Order]:
         orders = self.orders[:]
@@ -79,24 +81,25 @@ class Watchlist:
 
     def __init__(self, book: Book) -> None:
         self._book = book
-        self._tripwires = vec[_Tripwire]()
-        self._queues: list[_Queue] = []  # by stage
+        self._gauges = vec[_GaugeAlarms]()
+        self._queues: list[_WorkQueue] = []  # by stage
         self._woken: i64 = 0  # a bit for each stage that has work
-        self._peers_woken: i64 = 0  # the same, for orders that share their alarms
+        self._groups_woken: i64 = 0  # the same, for orders that share their alarms
 
     def watch(self, order: Order, stage: i64, gauge: Gauge, low: i64, high: i64) -> None:
         """Wake the order once the gauge reads under `low` or over `high`."""
-        wire = self._tripwire(order.ladder, gauge)
+        alarms = self._alarms_on(order.ladder, gauge)
         memo = order.memo
         self._book.watched = True
-        if NO_BID < low == high < UNBOUNDED and (low == wire.reading or not wire.leaving.in_use):
-            wire.reading = low
-            memo.keep(wire.leaving.add(order, stage, 0))
+        on_any_change = NO_BID < low == high < UNBOUNDED
+        if on_any_change and (low == alarms.reading or not alarms.on_change.in_use):
+            alarms.reading = low
+            memo.add_alarm(alarms.on_change.add(order, stage, 0))
             return
         if low > NO_BID:
-            memo.keep(wire.falling.add(order, stage, 1 - low))
+            memo.add_alarm(alarms.falling.add(order, stage, 1 - low))
         if high < UNBOUNDED:
-            memo.keep(wire.rising.add(order, stage, high + 1))
+            memo.add_alarm(alarms.rising.add(order, stage, high + 1))
 
     def watch_for_change(self, order: Order, stage: i64, gauge: Gauge) -> None:
         reading = gauge(order.ladder)
@@ -110,53 +113,55 @@ class Watchlist:
             # One is there that it cannot have yet, such as an order with a minimum.
             self.watch_for_change(order, stage, any_change)
 
-    def share(self, order: Order, stage: i64, key: object, size: i64 = 0) -> None:
+    def join_group(self, order: Order, stage: i64, key: object, size: i64 = 0) -> None:
         """Pool the alarms that an order has just set for a stage with those of its peers.
 
         Peers have the same key, which must hold all that their reaction reads of them but `size`.
-        See `exchange.book.peers`, and `OrderType.peers_that_may_act`.
+        See `exchange.book.alarm_groups`, and `OrderType.peers_that_may_act`.
         """
         memo = order.memo
-        if memo.due & 1 << stage or _filed(order, stage) is not None:
+        if memo.due & 1 << stage or _membership(order, stage) is not None:
             return
         alarms = memo.take_alarms(stage)
         if not alarms:
             return
         queue = self._queue(stage)
-        if queue.peers is None:
-            queue.peers = PeersAtStage()
+        if queue.stage_groups is None:
+            queue.stage_groups = StageGroups()
         key = (order.ladder, key)
-        peers = queue.peers.groups.get(key)
-        if peers is None:
-            peers = queue.peers.groups[key] = Peers(queue.peers, key)
-        memo.keep(peers.add(order, alarms, size))
+        group = queue.stage_groups.groups.get(key)
+        if group is None:
+            group = queue.stage_groups.groups[key] = AlarmGroup(queue.stage_groups, key)
+        memo.add_alarm(group.add(order, alarms, size))
 
-    def single_out(self, order: Order, stage: i64) -> None:
+    def mark_changed(self, order: Order, stage: i64) -> None:
         """The order has changed, so it is not to be passed over with its peers when next woken."""
-        alarm = _filed(order, stage)
+        alarm = _membership(order, stage)
         if alarm is not None:
-            cast(Peers, alarm.thresholds).single_out(alarm)
+            cast(AlarmGroup, alarm.alarm_set).mark_changed(alarm)
 
     def retimed(self, order: Order) -> None:
         """Peers are kept in order of time, so an order with a new one has to join them again."""
         for stage in range(STAGES):
-            if _filed(order, stage) is not None:
+            if _membership(order, stage) is not None:
                 self.wake(order, stage)
 
-    def batch_of(self, order: Order, peers: Peers, stage: i64) -> Batch | None:
-        alarm = _filed(order, stage)
-        return None if alarm is None or alarm.thresholds is not peers else peers.batch_of(alarm)
+    def shared_alarms_of(self, order: Order, group: AlarmGroup, stage: i64) -> SharedAlarms | None:
+        alarm = _membership(order, stage)
+        if alarm is None or alarm.alarm_set is not group:
+            return None
+        return group.shared_alarms_of(alarm)
 
-    def _tripwire(self, ladder: Ladder, gauge: Gauge) -> _Tripwire:
-        for wire in self._tripwires:
-            if wire.gauge is gauge and wire.ladder is ladder:
-                return wire
-        self._tripwires = append(self._tripwires, _Tripwire(ladder, gauge))
-        return self._tripwires[-1]
+    def _alarms_on(self, ladder: Ladder, gauge: Gauge) -> _GaugeAlarms:
+        for alarms in self._gauges:
+            if alarms.gauge is gauge and alarms.ladder is ladder:
+                return alarms
+        self._gauges = append(self._gauges, _GaugeAlarms(ladder, gauge))
+        return self._gauges[-1]
 
-    def _queue(self, stage: i64) -> _Queue:
+    def _queue(self, stage: i64) -> _WorkQueue:
         if not self._queues:
-            self._queues = [_Queue() for _ in range(STAGES)]
+            self._queues = [_WorkQueue() for _ in range(STAGES)]
         return self._queues[stage]
 
     def wake(self, order: Order, stage: i64) -> None:
@@ -180,22 +185,22 @@ class Watchlist:
         memo.stop_alarms()
         if memo.due:
             for stage in range(STAGES):
-                self.claim(order, stage)
+                self._dequeue(order, stage)
 
     def next_stage(self) -> i64:
         """Read the gauges. Return the lowest stage that has work, or NO_STAGE."""
         self._book.watched = False
-        for wire in self._tripwires:
-            if wire.leaving.in_use or wire.rising.in_use or wire.falling.in_use:
+        for alarms in self._gauges:
+            if alarms.on_change.in_use or alarms.rising.in_use or alarms.falling.in_use:
                 self._book.watched = True
-                reading = read(wire.gauge, wire.ladder)
-                if reading != wire.reading and wire.leaving.in_use:
-                    for alarm in wire.leaving.take_all():
-                        self._go_off(alarm)
-                if wire.rising.lowest <= reading or wire.falling.lowest <= -reading:
-                    self._ring(wire.rising, reading)
-                    self._ring(wire.falling, -reading)
-        woken = self._woken | self._peers_woken
+                reading = read(alarms.gauge, alarms.ladder)
+                if reading != alarms.reading and alarms.on_change.in_use:
+                    for alarm in alarms.on_change.take_all():
+                        self._fire(alarm)
+                if alarms.rising.lowest <= reading or alarms.falling.lowest <= -reading:
+                    self._fire_reached(alarms.rising, reading)
+                    self._fire_reached(alarms.falling, -reading)
+        woken = self._woken | self._groups_woken
         if not woken:
             return NO_STAGE
         self._book.watched = True
@@ -204,24 +209,24 @@ class Watchlist:
             stage += 1
         return stage
 
-    def _ring(self, thresholds: Thresholds, reading: i64) -> None:
-        while (alarm := thresholds.take(reading)) is not None:
-            self._go_off(alarm)
+    def _fire_reached(self, heap: AlarmHeap, reading: i64) -> None:
+        while (alarm := heap.take(reading)) is not None:
+            self._fire(alarm)
 
-    def _go_off(self, alarm: Alarm) -> None:
-        batch = alarm.batch
-        if batch is None:
+    def _fire(self, alarm: Alarm) -> None:
+        shared = alarm.shared
+        if shared is None:
             self.wake(alarm.order, alarm.stage)
         else:
-            batch.peers.stage.wake(batch)
-            self._peers_woken |= 1 << alarm.stage
+            shared.group.stage.wake(shared)
+            self._groups_woken |= 1 << alarm.stage
 
-    def begin_round(self, stage: i64) -> PeersAtStage | None:
+    def begin_round(self, stage: i64) -> StageGroups | None:
         """If peers are among the orders that are due, what gives each of those its turn."""
-        if not self._peers_woken & 1 << stage:
+        if not self._groups_woken & 1 << stage:
             return None
-        self._peers_woken ^= 1 << stage
-        turns = self._queues[stage].peers
+        self._groups_woken ^= 1 << stage
+        turns = self._queues[stage].stage_groups
         assert turns is not None
         turns.begin(list(self.due(stage)))
         return turns
@@ -236,12 +241,12 @@ class Watchlist:
             queue.orders = vec[Order](due)
         return queue.oldest_first()
 
-    def claim_turn(self, order: Order, stage: i64) -> bool:
-        """As `claim`, for an order that may have been woken with its peers."""
-        if self.claim(order, stage):
+    def take_turn(self, order: Order, stage: i64) -> bool:
+        """As `_dequeue`, for an order that may have been woken with its peers."""
+        if self._dequeue(order, stage):
             return True
-        alarm = _filed(order, stage)
-        if alarm is None or cast(Peers, alarm.thresholds).batch_of(alarm) is not None:
+        alarm = _membership(order, stage)
+        if alarm is None or cast(AlarmGroup, alarm.alarm_set).shared_alarms_of(alarm) is not None:
             return False
         order.memo.stop_alarms(stage)
         return True
@@ -249,7 +254,7 @@ class Watchlist:
     def stages_due(self, order: Order) -> set[int]:
         return {stage for stage in range(STAGES) if order.memo.due & 1 << stage}
 
-    def claim(self, order: Order, stage: i64) -> bool:
+    def _dequeue(self, order: Order, stage: i64) -> bool:
         """Take an order off the work list. False if it has left it already."""
         memo = order.memo
         if not memo.due & 1 << stage:

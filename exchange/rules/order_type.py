@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i64, mypyc_attr
 
+from exchange.book.alarm_groups import NO_MEMBER
 from exchange.book.level import Level
 from exchange.book.order import Liquidity, Order, Part
-from exchange.book.peers import NO_PEER
-from exchange.book.range_index import Group
+from exchange.book.range_index import RangeKey
 from exchange.day import DAY_NS, Phase
 from exchange.engine import Engine, Move, is_within
 from exchange.instructions import Instructions, Side, Tif
@@ -91,16 +91,16 @@ class OrderType:
 
     def check(self, order: Order) -> Reason | None:
         """Why this order cannot be taken now. `order.open` is its whole size."""
-        said = self.rules.citations
+        citations = self.rules.citations
         if not self.engine.day.takes_orders:
-            return said.closed
+            return citations.closed
         if not 0 < order.open <= MAX_SHARES:
-            return said.bad_size.of(str(order.open))
+            return citations.bad_size.of(str(order.open))
         if order.limit != UNBOUNDED and not self.is_valid_price(order.price):
-            return said.bad_price.of(order.price)
+            return citations.bad_price.of(order.price)
         fault = self.market_fault if order.limit == UNBOUNDED else self.fault
         if fault is None and self.tif is Tif.UNTIL_TIME:
-            return said.bad_expiry if self.expiry_ns() <= self.engine.day.now_ns else None
+            return citations.bad_expiry if self.expiry_ns() <= self.engine.day.now_ns else None
         return fault
 
     def without_limit(self) -> Instructions:
@@ -169,13 +169,13 @@ class OrderType:
 
     def enter(self, order: Order) -> None:
         """A new order, or a replacement."""
-        said = self.rules.citations
+        citations = self.rules.citations
         if not order.book.halted and self.is_active(order):
             self.work(order)
         elif self.is_immediate():
-            self.engine.cancel(order, said.immediate)
+            self.engine.cancel(order, citations.immediate)
         else:
-            self.engine.hold(order, said.halted if order.book.halted else said.inactive)
+            self.engine.hold(order, citations.halted if order.book.halted else citations.inactive)
 
     def work(self, order: Order) -> None:
         """Match, then post or cancel what is left. A re-entered order comes here too."""
@@ -242,7 +242,7 @@ class OrderType:
         part = level.first
         while part is not None and order.loose:
             if level.indexes is not None:
-                part = level.next_met(part, order.loose, self.marks_sought(level.price))
+                part = level.next_met(part, order.loose, self.flags_sought(level.price))
                 if part is None:
                     return
             behind = part.behind
@@ -271,10 +271,10 @@ class OrderType:
     # These four change no result. They let an incoming order pass over many parts at once.
 
     def least_size(self, part: Part) -> i64:
-        """For a `selective` type: `price_for` is PASS for fewer shares, but see `marks_sought`."""
+        """For a `selective` type: `price_for` is PASS for fewer shares, but see `flags_sought`."""
         return 0
 
-    def marks_sought(self, price: i64) -> i64:
+    def flags_sought(self, price: i64) -> i64:
         """EXCLUSIVE if, whatever its size, it may meet such interest at this price or under."""
         return 0
 
@@ -282,7 +282,7 @@ class OrderType:
         """A part of this type would not trade within reach. Is that so of all behind it?"""
         return False
 
-    def range_group(self, order: Order) -> Group:
+    def range_key(self, order: Order) -> RangeKey:
         """Its participant, and the least that must be on offer for it to use its discretion."""
         return "", 0
 
@@ -318,9 +318,9 @@ class OrderType:
         """An alarm went off. Act now, or name the parts that move with the others that are due."""
         return None
 
-    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+    def largest_that_may_act(self, order: Order, stage: i64) -> i64:
         """It shares its alarms, and has just done nothing. Nor would any peer over this size."""
-        return NO_PEER
+        return NO_MEMBER
 
     def move(self, move: Move) -> None:
         """The parts are off the book: give them their new place."""

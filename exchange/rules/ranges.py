@@ -16,11 +16,11 @@ def set_range(order: Order, far: i64) -> None:
     """File a resting order under the far end of its range. It is unfiled when it leaves."""
     order.book.watchlist.forget_stage(order, _FILED)
     order.memo.discretion = far
-    order.memo.keep(order.ladder.ranges.add(order, _FILED, -far, order.type.range_group(order)))
+    order.memo.add_alarm(order.ladder.ranges.add(order, _FILED, -far, order.type.range_key(order)))
 
 
-def regroup(order: Order) -> None:
-    """Its type's `range_group` may have changed."""
+def refile(order: Order) -> None:
+    """Its type's `range_key` may have changed."""
     if _FILED in [alarm.stage for alarm in order.memo.alarms()]:
         set_range(order, order.memo.discretion)
 

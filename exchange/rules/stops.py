@@ -23,7 +23,7 @@ def stop_price(order: Order) -> i64:
 def await_sale(order: Order, stage: i64) -> None:
     order.book.watchlist.forget_stage(order, stage)
     ladder = order.ladder
-    order.memo.keep(ladder.stops.add(order, stage, ladder.signed(stop_price(order))))
+    order.memo.add_alarm(ladder.stops.add(order, stage, ladder.signed(stop_price(order))))
 
 
 def electable(book: Book, price: i64) -> list[Order]:

@@ -21,10 +21,16 @@ pytestmark = pytest.mark.skipif(is_compiled(), reason="compiled code cannot be p
 WAITING_TYPES = ("mpl", "d-quote", "market-maker-peg", "supplemental-peg", "rpi")
 
 
-def waits_or_is_passed_over(asked):
-    pegs = asked.discretion_peg is not Peg.NONE or asked.port.role == "floor-broker"
-    routes = asked.route == "BSTG" or "super-aggressive" in asked.options
-    return asked.discretion or asked.minimum or asked.type in WAITING_TYPES or pegs or routes
+def waits_or_is_passed_over(instructions):
+    pegs = instructions.discretion_peg is not Peg.NONE or instructions.port.role == "floor-broker"
+    routes = instructions.route == "BSTG" or "super-aggressive" in instructions.options
+    return (
+        instructions.discretion
+        or instructions.minimum
+        or instructions.type in WAITING_TYPES
+        or pegs
+        or routes
+    )
 
 
 def crowded_flow(flow, seed):
@@ -56,7 +62,7 @@ def test_the_events_are_those_of_visiting_every_order(venue, seed, monkeypatch):
         patch.setattr(ladder, "_FEWEST_NEAR", 2)
         patch.setattr(level, "_SHORT_WALK", 1)
         indexed = events_of(venue, seed)
-    monkeypatch.setattr(Watchlist, "share", lambda *_: None)
+    monkeypatch.setattr(Watchlist, "join_group", lambda *_: None)
     monkeypatch.setattr(Level, "next_met", lambda self, part, *_: part)
     monkeypatch.setattr(Level, "least_size", lambda self: 0)
     assert len(indexed) > 500

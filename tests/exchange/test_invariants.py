@@ -28,7 +28,7 @@ STEPS = 1200
 RESIZINGS = (events.Accepted, events.Replaced, events.Modified, events.Restated, events.Rejected)
 
 
-class Referee:
+class InvariantChecker:
     """Follows the commands and events with a model of its own, and objects to any foul."""
 
     def __init__(self, run):
@@ -45,7 +45,7 @@ class Referee:
         self.carrying_over = False
         self.seen = Counter()
 
-    def after(self, command, batch):
+    def after(self, command, new_events):
         if isinstance(command, commands.AwayQuote):
             self.away[1][command.market] = [command.bid or NO_BID, command.bid_size, UNBOUNDED]
             self.away[-1][command.market] = [
@@ -53,13 +53,13 @@ class Referee:
                 command.offer_size,
                 UNBOUNDED,
             ]
-        assert len(batch) < 200_000, "the cascade ran on"
+        assert len(new_events) < 200_000, "the cascade ran on"
         self.placing = None
-        for event in batch:
+        for event in new_events:
             self.seen[type(event).__name__] += 1
             self.follow(event)
         self.check_orders()
-        self.check_feed(batch)
+        self.check_feed(new_events)
         book = self.run.book
         self.own_best = {
             ladder.sign: ladder.best_round_lot() for ladder in (book.bids, book.offers)
@@ -99,16 +99,16 @@ class Referee:
                 assert reason.rule or reason.cause in (Cause.USER, Cause.SELF_MATCH), reason
 
     def check_fill(self, event):
-        order, asked = event.order, event.order.instructions
+        order, instructions = event.order, event.order.instructions
         sign = order.ladder.sign
         assert 0 < event.price <= MAX_PRICE, "a fill at no valid price"
-        limit = max(order.limit, asked.discretion * sign or NO_BID)
-        if asked.discretion_peg is Peg.NONE and not self.seen["Restated"]:
+        limit = max(order.limit, instructions.discretion * sign or NO_BID)
+        if instructions.discretion_peg is Peg.NONE and not self.seen["Restated"]:
             assert event.price * sign <= limit, "a fill beyond the limit"
-        if event.liquidity is Liquidity.ROUTED and asked.route != "ROOC":
+        if event.liquidity is Liquidity.ROUTED and instructions.route != "ROOC":
             assert -event.price * sign == self.best(-sign), "routed past a better quote"
         quote = self.away[-sign].get(event.market)
-        if quote is not None and (asked.route != "ROOC" or self.placing is not None):
+        if quote is not None and (instructions.route != "ROOC" or self.placing is not None):
             quote[1] -= event.shares
             quote[0] = quote[0] if quote[1] > 0 else NO_BID
 
@@ -138,15 +138,17 @@ class Referee:
 
     def check_display(self, event):
         order, sign = event.order, event.order.ladder.sign
-        price, asked = event.price * sign, order.instructions
+        price, instructions = event.price * sign, order.instructions
         assert to_tick(price) == price
-        assert not asked.hidden or order.limit == UNBOUNDED, "a hidden order on the feed"
-        if asked.show >= 100:
-            assert event.shares <= 2 * (asked.show + asked.range), "reserve on the feed"
+        assert not instructions.hidden or order.limit == UNBOUNDED, "a hidden order on the feed"
+        if instructions.show >= 100:
+            assert event.shares <= 2 * (instructions.show + instructions.range), (
+                "reserve on the feed"
+            )
         arrival = events.Accepted | events.Replaced
         if self.venue.startswith("bx"):
             arrival |= events.Activated  # an ISO that had to wait
-        if asked.iso and (isinstance(self.placing, arrival) or self.venue == "nyse-mkt"):
+        if instructions.iso and (isinstance(self.placing, arrival) or self.venue == "nyse-mkt"):
             for quote in self.away[-sign].values() if self.venue != "nyse-mkt" else ():
                 quote[2] = min(quote[2], tick_under(-price))
         elif not self.may_lock(order, price):
@@ -166,9 +168,11 @@ class Referee:
 
     def check_orders(self):
         book = self.run.book
-        live = book.orders()
-        assert set(live) == {order for order, shares in self.open.items() if shares and order.open}
-        for order in live:
+        open_orders = book.orders()
+        assert set(open_orders) == {
+            order for order, shares in self.open.items() if shares and order.open
+        }
+        for order in open_orders:
             parts = order.parts()
             assert order.open == self.open[order]
             assert order.state in (State.RESTING, State.HELD, State.AWAY)
@@ -176,7 +180,7 @@ class Referee:
             assert order.loose == (0 if parts else order.open)
             assert (order in book.held) != bool(parts)
             self.check_prices(order)
-        self.open = {order: self.open[order] for order in live}
+        self.open = {order: self.open[order] for order in open_orders}
         assert book.bids.best_displayed() < -book.offers.best_displayed(), "our own book is locked"
 
     def check_prices(self, order):
@@ -189,9 +193,9 @@ class Referee:
         for price in prices:
             assert 0 < price * order.ladder.sign <= MAX_PRICE, "a live order with no valid price"
 
-    def check_feed(self, batch):
+    def check_feed(self, new_events):
         stream = self.feed.stream
-        for event in batch:
+        for event in new_events:
             self.feed.see(event)
         self.feed.flush()
         self.outbox.release()
@@ -207,16 +211,16 @@ def test_nothing_breaks_the_rules(venue):
     seen = Counter()
     for seed in SEEDS:
         run = WildRun(venue, seed)
-        referee = Referee(run)
-        referee.after(None, run.exchange.take_events())
+        checker = InvariantChecker(run)
+        checker.after(None, run.exchange.take_events())
         for step in range(STEPS):
             command = next(run.flow)
             try:
-                referee.after(command, run.carry_out(command))
+                checker.after(command, run.carry_out(command))
             except Exception as error:
                 error.add_note(f"venue {venue}, seed {seed}, step {step}: {command}")
                 raise
-        seen += referee.seen
+        seen += checker.seen
     # The flow has to reach what the checks are about.
     assert min(seen[name] for name in ("trade", "Repriced", "Held", "Replaced")) > 20
     assert seen["DayEnded"] > 0
@@ -232,9 +236,9 @@ def test_an_exchange_loaded_from_a_snapshot_carries_on_the_same(venue):
             if step % 7 == 1:
                 restarted.restart()
             command = next(restarted.flow)
-            said = [restarted.describe(event) for event in restarted.carry_out(command)]
+            actual = [restarted.describe(event) for event in restarted.carry_out(command)]
             expected = [steady.describe(event) for event in steady.carry_out(next(steady.flow))]
-            assert said == expected, f"venue {venue}, seed {seed}, step {step}: {command}"
+            assert actual == expected, f"venue {venue}, seed {seed}, step {step}: {command}"
 
 
 def test_output_does_not_depend_on_the_hash_seed():

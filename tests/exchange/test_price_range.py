@@ -22,8 +22,8 @@ def market(venue, revision=revisions.CURRENT):
     return exchange
 
 
-def enter(exchange, side, price, **terms):
-    order = Order(exchange.book("ZVZZT"), side, 100, price, Instructions(PORT, **terms))
+def enter(exchange, side, price, **attributes):
+    order = Order(exchange.book("ZVZZT"), side, 100, price, Instructions(PORT, **attributes))
     exchange.enter(order)
     return order
 

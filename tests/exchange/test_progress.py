@@ -96,11 +96,11 @@ class Market:
     def __init__(self, venue="bx"):
         self.exchange = Exchange(venues()[venue], ["ZVZZT"], SECOND_NS)
 
-    def enter(self, side, shares, price, kind=None, **terms):
-        asked = Instructions(Port("ALICE", "fix", "ALIC"), **terms)
-        if kind is not None:
-            asked.resolved = kind(self.exchange.rules, asked)
-        order = Order(self.exchange.book("ZVZZT"), side, shares, price, asked)
+    def enter(self, side, shares, price, order_type=None, **attributes):
+        instructions = Instructions(Port("ALICE", "fix", "ALIC"), **attributes)
+        if order_type is not None:
+            instructions.resolved = order_type(self.exchange.rules, instructions)
+        order = Order(self.exchange.book("ZVZZT"), side, shares, price, instructions)
         self.exchange.enter(order)
         return order
 
@@ -109,11 +109,13 @@ class Market:
 
 
 @interpreted
-@pytest.mark.parametrize("kind", [Restless, Sleepless])
-def test_an_order_that_never_settles_is_named(kind):
-    named = rf"settling stage \d made no progress .*: order \d+ \({kind.__name__}, buy ZVZZT\)"
+@pytest.mark.parametrize("order_type", [Restless, Sleepless])
+def test_an_order_that_never_settles_is_named(order_type):
+    named = (
+        rf"settling stage \d made no progress .*: order \d+ \({order_type.__name__}, buy ZVZZT\)"
+    )
     with pytest.raises(NoProgressError, match=named):
-        Market().enter(Side.BUY, 100, TEN, kind)
+        Market().enter(Side.BUY, 100, TEN, order_type)
 
 
 @interpreted
@@ -155,7 +157,7 @@ def test_routing_to_a_spent_quote_is_an_error():
 @interpreted
 async def test_the_server_reports_it_as_a_bug_and_stops(server, raw, monkeypatch):
     rules, stopped = server.core.exchange.rules, asyncio.Event()
-    monkeypatch.setattr(rules, "order_type", lambda asked: Restless(rules, asked))
+    monkeypatch.setattr(rules, "order_type", lambda instructions: Restless(rules, instructions))
     server.on_failure = stopped.set
     (await raw(server)).send(enter(1))
     await asyncio.wait_for(stopped.wait(), 10)

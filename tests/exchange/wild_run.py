@@ -38,8 +38,8 @@ class WildRun:
             self.numbers[order] = len(self.numbers)
             exchange.enter(order)
         elif isinstance(command, Change):
-            if live := self.book.orders():
-                self.change(live[command.pick % len(live)], command)
+            if open_orders := self.book.orders():
+                self.change(open_orders[command.pick % len(open_orders)], command)
         elif isinstance(command, Clock):
             exchange.advance(command.now_ns)
         else:
@@ -67,13 +67,17 @@ class WildRun:
         """Carry on with a new exchange, loaded from this one's snapshot."""
 
         def describe(order):
-            asked = order.instructions
-            return [self.numbers[order], asked.port.name, snapshot.dump_instructions(asked)]
+            instructions = order.instructions
+            return [
+                self.numbers[order],
+                instructions.port.name,
+                snapshot.dump_instructions(instructions),
+            ]
 
         def remake(saved, book, side):
-            number, port, asked = saved
+            number, port, dumped = saved
             order = Order(
-                book, side, 0, 0, snapshot.load_instructions(self.flow.ports[port], asked)
+                book, side, 0, 0, snapshot.load_instructions(self.flow.ports[port], dumped)
             )
             del self.numbers[by_number[number]]
             self.numbers[order] = number

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from mypy_extensions import i64
 
+from exchange.book.alarm_groups import NO_MEMBER
 from exchange.book.order import Order
-from exchange.book.peers import NO_PEER
 from exchange.instructions import Side
 from exchange.prices import UNBOUNDED, or_none
 from exchange.reasons import Reason
@@ -23,85 +23,95 @@ if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
 
 
-def check(kind: BxOrder, order: Order) -> Reason | None:
-    asked = kind.instructions
-    price = asked.discretion or asked.discretion_limit
-    behind = asked.discretion and kind.peg is None and order.ladder.signed(price) < order.limit
-    if price and (behind or not kind.is_valid_price(price)):
+def check(order_type: BxOrder, order: Order) -> Reason | None:
+    instructions = order_type.instructions
+    price = instructions.discretion or instructions.discretion_limit
+    is_fixed = instructions.discretion != 0 and order_type.peg is None
+    behind = is_fixed and order.ladder.signed(price) < order.limit
+    if price and (behind or not order_type.is_valid_price(price)):
         return reasons.BAD_DISCRETION.of(price)
     return None
 
 
-def range_cap(kind: BxOrder, order: Order) -> i64:
-    return order.ladder.signed(kind.instructions.discretion_limit) or UNBOUNDED
+def range_cap(order_type: BxOrder, order: Order) -> i64:
+    return order.ladder.signed(order_type.instructions.discretion_limit) or UNBOUNDED
 
 
-def far_end(kind: BxOrder, order: Order) -> i64:
-    if kind.range_peg is None:
-        return or_none(order.ladder.signed(kind.instructions.discretion))
-    return kind.range_peg.price(order, range_cap(kind, order))
+def far_end(order_type: BxOrder, order: Order) -> i64:
+    if order_type.range_peg is None:
+        return or_none(order.ladder.signed(order_type.instructions.discretion))
+    return order_type.range_peg.price(order, range_cap(order_type, order))
 
 
-def _furthest(kind: BxOrder, order: Order) -> i64:
-    limit = kind.limit_held(order)
-    return max(limit, order.memo.discretion) if kind.has_discretion else limit
+def _furthest(order_type: BxOrder, order: Order) -> i64:
+    limit = order_type.priced_limit(order)
+    return max(limit, order.memo.discretion) if order_type.has_discretion else limit
 
 
-def _book_gauge(kind: BxOrder) -> Gauge | None:
+def _book_gauge(order_type: BxOrder) -> Gauge | None:
     """What the order watches on this book."""
-    route = kind.instructions.route
-    if not kind.has_discretion:
+    route = order_type.instructions.route
+    if not order_type.has_discretion:
         return None
-    if kind.range_peg is None or not route:
+    if order_type.range_peg is None or not route:
         return market.takeable_offer
     return gauges.displayed_offer if route == validity.REACTIVE_ROUTE else None
 
 
-def arm(kind: BxOrder, order: Order) -> None:
-    far, watchlist = _furthest(kind, order), order.book.watchlist
-    watched: list[Gauge | None] = [_book_gauge(kind)]
-    if kind.instructions.route == validity.REACTIVE_ROUTE:
+def set_alarms(order_type: BxOrder, order: Order) -> None:
+    far, watchlist = _furthest(order_type, order), order.book.watchlist
+    watched: list[Gauge | None] = [_book_gauge(order_type)]
+    if order_type.instructions.route == validity.REACTIVE_ROUTE:
         watched.append(gauges.away_offer)
     for gauge in watched:
         if gauge is not None:
             watchlist.watch_for_offer(order, SEEK, gauge, far)
     # A minimum is met by enough shares in reach. With none, its own size must meet another's.
-    size = min(kind.minimum, order.open) if kind.minimum else -order.open
-    watchlist.share(order, SEEK, _peer_key(kind, order, far), size)
+    size = min(order_type.minimum, order.open) if order_type.minimum else -order.open
+    watchlist.join_group(order, SEEK, _group_key(order_type, order, far), size)
 
 
-def _peer_key(kind: BxOrder, order: Order, far: i64) -> object:
+def _group_key(order_type: BxOrder, order: Order, far: i64) -> object:
     """All that `seek` reads of an order but its size."""
-    asked, short = kind.instructions, order.side is Side.SHORT
-    key = (far, short, kind.name, asked.route, kind.has_discretion, kind.minimum != 0)
-    if not kind.pegged:
+    instructions, short = order_type.instructions, order.side is Side.SHORT
+    name, route = order_type.name, instructions.route
+    key = (far, short, name, route, order_type.has_discretion, order_type.minimum != 0)
+    if not order_type.pegged:
         return key
-    peg = (asked.peg, asked.offset, order.limit == UNBOUNDED, repricing.is_waiting(kind, order))
-    return key, peg, asked.discretion_peg, asked.discretion_offset, asked.discretion_limit != 0
+    waiting = repricing.is_waiting(order_type, order)
+    peg = (instructions.peg, instructions.offset, order.limit == UNBOUNDED, waiting)
+    range_is_capped = instructions.discretion_limit != 0
+    return key, peg, instructions.discretion_peg, instructions.discretion_offset, range_is_capped
 
 
-def peers_that_may_act(kind: BxOrder, order: Order) -> i64:
-    far, gauge, contra = _furthest(kind, order), _book_gauge(kind), order.ladder.contra
+def largest_that_may_act(order_type: BxOrder, order: Order) -> i64:
+    far, gauge, contra = _furthest(order_type, order), _book_gauge(order_type), order.ladder.contra
     if gauge is None or gauge(order.ladder) > far:
-        return NO_PEER
-    price = -kind.reach(order, far)
-    return contra.shares_from(price) if kind.minimum else -contra.least_size_from(price)
+        return NO_MEMBER
+    price = -order_type.reach(order, far)
+    return contra.shares_from(price) if order_type.minimum else -contra.least_size_from(price)
 
 
-def seek(kind: BxOrder, order: Order) -> None:
-    if kind.pegged and kind.peg_fault(order) is not None:
+def _can_take(order_type: BxOrder, order: Order, far: i64) -> bool:
+    gauge = _book_gauge(order_type)
+    if gauge is None or gauge(order.ladder) > far:
+        return False
+    return order_type.can_trade(order, order_type.reach(order, far))
+
+
+def seek(order_type: BxOrder, order: Order) -> None:
+    if order_type.pegged and order_type.peg_fault(order) is not None:
         order.book.watchlist.wake(order, REPRICE)  # an older order has just taken its reference
         return
-    far = _furthest(kind, order)
-    reactive = kind.instructions.route == validity.REACTIVE_ROUTE
-    quote = routing.destination(order, kind.allowed(order, far)) if reactive else None
-    gauge = _book_gauge(kind)
+    far = _furthest(order_type, order)
+    reactive = order_type.instructions.route == validity.REACTIVE_ROUTE
+    quote = routing.destination(order, order_type.allowed(order, far)) if reactive else None
     if quote is not None:
         reason = reasons.ROUTED_AGAIN.of(-quote.price)
-    elif gauge and gauge(order.ladder) <= far and kind.can_trade(order, kind.reach(order, far)):
+    elif _can_take(order_type, order, far):
         reason = reasons.DISCRETION_USED.of(far)
     else:
-        arm(kind, order)
+        set_alarms(order_type, order)
         return
-    if repricing.count_move(kind, order):
-        repricing.reenter(kind, order, reason, reactive)
+    if repricing.count_move(order_type, order):
+        repricing.reenter(order_type, order, reason, reactive)

@@ -26,36 +26,37 @@ from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 class BxOrder(OrderType):
     """Each order type adds its own `comply`: where it rests, given the away offer."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked)
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions)
         self.amended = amended  # by the 2016 filing
-        self.name = validity.type_of(asked)
-        self.fault = validity.fault(asked, amended)
+        self.name = validity.type_name(instructions)
+        self.fault = validity.fault(instructions, amended)
         self.market_fault = self.fault
-        self.follows = validity.follows_market(asked)
-        self.choice = asked.port.settings.get("adjusted", "remain")
-        self.later_rule = ""  # the type's rule on adjustment after entry
+        self.follows_market = validity.follows_market(instructions)
+        self.when_adjusted = instructions.port.settings.get("adjusted", "remain")
+        self.repricing_rule = ""  # the type's rule on adjustment after entry
         shown = (validity.PRICE_TO_COMPLY, validity.PRICE_TO_DISPLAY, validity.POST_ONLY)
         self.hidden = self.name not in shown
-        self.minimum = round_lots(asked.minimum) if self.follows else asked.minimum
+        if self.follows_market:
+            self.minimum = round_lots(self.minimum)
         if self.minimum and not self.hidden:
             self.tif = Tif.IOC  # 4703(e)
         self.selective = self.minimum != 0
-        self.show = 0 if self.hidden else round_lots(asked.show)
-        self.waits_for_close = "activate" in asked.options
+        self.show = 0 if self.hidden else round_lots(instructions.show)
+        self.waits_for_close = "activate" in instructions.options
         displayed = not self.hidden and self.tif is not Tif.IOC
         step = validity.RPI_STEP if self.name == validity.RPI else 0
-        self.peg = market.pegging(asked.peg, asked.offset, displayed, amended, step)
+        self.peg = market.pegging(instructions.peg, instructions.offset, displayed, amended, step)
         self.range_peg = market.pegging(
-            asked.discretion_peg, asked.discretion_offset, displayed, amended, step
+            instructions.discretion_peg, instructions.discretion_offset, displayed, amended, step
         )
         self.pegged = self.peg is not None or self.range_peg is not None
         # 4703(d), 2016: with nothing to peg to, these are accepted at their limit.
         self.waits_at_limit = amended and (
-            asked.peg is Peg.MARKET or (asked.peg is Peg.PRIMARY and not displayed)
+            instructions.peg is Peg.MARKET or (instructions.peg is Peg.PRIMARY and not displayed)
         )
-        self.has_discretion = asked.discretion != 0 or self.range_peg is not None
-        self.seeks = self.has_discretion or asked.route == validity.REACTIVE_ROUTE
+        self.has_discretion = instructions.discretion != 0 or self.range_peg is not None
+        self.seeks = self.has_discretion or instructions.route == validity.REACTIVE_ROUTE
         self.sweeping = False  # true only while an ISO is arriving
         self._market_peg: Instructions | None = None
 
@@ -63,12 +64,13 @@ class BxOrder(OrderType):
 
     def without_limit(self) -> Instructions:
         """4703(c): BX's market order is a market peg."""
-        asked = self.instructions
-        if asked.peg is Peg.NONE and self.follows and validity.takes(self.name, "peg=market"):
+        instructions = self.instructions
+        may_peg = self.follows_market and validity.accepts(self.name, "peg=market")
+        if instructions.peg is Peg.NONE and may_peg:
             if self._market_peg is None:
-                self._market_peg = replace(asked, peg=Peg.MARKET)
+                self._market_peg = replace(instructions, peg=Peg.MARKET)
             return self._market_peg
-        return asked
+        return instructions
 
     def check(self, order: Order) -> Reason | None:
         fault = super().check(order)
@@ -98,7 +100,7 @@ class BxOrder(OrderType):
         return reasons.PEG_PART_CANCEL if leave and self.pegged else None
 
     def check_mark(self, order: Order) -> Reason | None:
-        return reasons.MARK_PROTOCOL if self.follows else None
+        return reasons.MARK_PROTOCOL if self.follows_market else None
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
         return None if new.side is order.side else self.check_mark(order)
@@ -139,7 +141,7 @@ class BxOrder(OrderType):
             return price
         return order.limit if repricing.is_waiting(self, order) else NO_BID
 
-    def limit_held(self, order: Order) -> i64:
+    def priced_limit(self, order: Order) -> i64:
         """The same, as it was when the order was last priced."""
         return order.limit if self.peg is None else order.memo.pegged
 
@@ -176,7 +178,7 @@ class BxOrder(OrderType):
         """Where it rests instead of locking or crossing the away offer."""
         raise NotImplementedError
 
-    def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
+    def prospective_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         """Where a resting part could go if it were re-entered now."""
         return self.place(order, limit, hidden)
 
@@ -192,8 +194,8 @@ class BxOrder(OrderType):
             self.engine.cancel(order, fault)
             return
         if self.peg is not None:
-            repricing.take_up_peg(self, order)
-            if not self.follows:
+            repricing.update_peg(self, order)
+            if not self.follows_market:
                 notes.PEG_CAPPED.set(order, self.peg.is_capped(order, order.limit))
         if self.has_discretion:
             order.memo.discretion = discretion.far_end(self, order)
@@ -205,7 +207,7 @@ class BxOrder(OrderType):
         self.sweeping = False
 
     def process(self, order: Order, route: bool) -> None:
-        limit = far = self.limit_held(order)
+        limit = far = self.priced_limit(order)
         if self.has_discretion:
             far = max(limit, order.memo.discretion)
         if self.sweeping:
@@ -244,9 +246,9 @@ class BxOrder(OrderType):
         if self.sweeping:
             repricing.swept(order, place)
         if order.memo_if_any is not None or self.hidden or self.show:
-            repricing.arm(self, order)
+            repricing.set_alarms(self, order)
         if self.seeks:
-            discretion.arm(self, order)
+            discretion.set_alarms(self, order)
 
     def post(self, order: Order, shares: i64, place: Place) -> bool:
         if not self.can_rest_at(order, place):
@@ -288,7 +290,7 @@ class BxOrder(OrderType):
     def shrank(self, part: Part, shares: i64, traded: bool) -> None:
         super().shrank(part, shares, traded)
         if self.minimum and self.seeks:
-            part.order.book.watchlist.single_out(part.order, SEEK)  # its minimum may shrink too
+            part.order.book.watchlist.mark_changed(part.order, SEEK)  # its minimum may shrink too
 
     def was_hit(self, order: Order) -> None:
         if self.show:
@@ -312,8 +314,8 @@ class BxOrder(OrderType):
             reserve.refill(self, order)
         return None
 
-    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
-        return discretion.peers_that_may_act(self, order)
+    def largest_that_may_act(self, order: Order, stage: i64) -> i64:
+        return discretion.largest_that_may_act(self, order)
 
     def move(self, move: Move) -> None:
         repricing.move(self, move)

@@ -34,18 +34,19 @@ MAX_MOVES: Final = 10_000
 MAX_PRIMARY_PEG_UPDATES: Final = 1_000
 
 
-def take_up_peg(kind: BxOrder, order: Order) -> None:
-    memo, waiting = order.memo, is_waiting(kind, order)
-    memo.pegged = kind.limit_now(order)
-    if waiting and kind.peg is not None and kind.peg.price(order, order.limit) == NO_BID:
+def update_peg(order_type: BxOrder, order: Order) -> None:
+    memo, waiting = order.memo, is_waiting(order_type, order)
+    memo.pegged = order_type.limit_now(order)
+    peg = order_type.peg
+    if waiting and peg is not None and peg.price(order, order.limit) == NO_BID:
         notes.PEG_WAITING.set(order)
     elif waiting:
         notes.PEG_WAITING.clear(order)
 
 
-def is_waiting(kind: BxOrder, order: Order) -> bool:
+def is_waiting(order_type: BxOrder, order: Order) -> bool:
     """At its limit, having had nothing to peg to yet."""
-    if not kind.waits_at_limit:
+    if not order_type.waits_at_limit:
         return False
     return (
         order.memo_if_any is None
@@ -62,62 +63,63 @@ def swept(order: Order, place: Place) -> None:
         notes.ISO_FREE_UNTIL.set(order, order.book.away_updates + 1)
 
 
-def _binding_away(kind: BxOrder, order: Order) -> i64:
+def _binding_away(order_type: BxOrder, order: Order) -> i64:
     is_free = notes.ISO_FREE_UNTIL.get(order) > order.book.away_updates
-    return UNBOUNDED if is_free else kind.away(order)
+    return UNBOUNDED if is_free else order_type.away(order)
 
 
-def review(kind: BxOrder, order: Order) -> Move | None:
-    if kind.pegged:
-        reason = kind.peg_fault(order) or _peg_change(kind, order)
-        if reason is not None and kind.follows and reason.cause is Cause.PEG:
+def review(order_type: BxOrder, order: Order) -> Move | None:
+    if order_type.pegged:
+        reason = order_type.peg_fault(order) or _peg_change(order_type, order)
+        if reason is not None and order_type.follows_market and reason.cause is Cause.PEG:
             return Move(order, reason)
         if reason is not None:
-            kind.engine.cancel(order, reason)
+            order_type.engine.cancel(order, reason)
             return None
     due: list[Part] = []
     first = None
     for part in order.parts():
-        reason = _must_retreat(kind, part)
-        if reason is None and (reason := _may_advance(kind, part)) is None:
+        reason = _must_retreat(order_type, part)
+        if reason is None and (reason := _may_advance(order_type, part)) is None:
             continue
-        if not kind.follows and not _is_shown_at_limit(kind, part):
-            kind.engine.cancel(order, reason)
+        if not order_type.follows_market and not _is_shown_at_limit(order_type, part):
+            order_type.engine.cancel(order, reason)
             return None
         first = first or reason
         due.append(part)
     if first is not None:
         return Move(order, first, due)
-    arm(kind, order)
-    if kind.seeks:
+    set_alarms(order_type, order)
+    if order_type.seeks:
         order.book.watchlist.wake(order, SEEK)
     return None
 
 
-def _peg_change(kind: BxOrder, order: Order) -> Reason | None:
+def _peg_change(order_type: BxOrder, order: Order) -> Reason | None:
     """Why the peg takes the order elsewhere, if it does."""
     memo = order.memo
-    held = kind.limit_held(order)
-    if not kind.follows:
+    priced = order_type.priced_limit(order)
+    if not order_type.follows_market:
         # Priced at the midpoint, it goes on any move; short of it, only when passed.
-        limit, midpoint = kind.limit_now(order), gauges.national_midpoint(order.ladder)
-        left = limit != held or (midpoint != held and not notes.PEG_CAPPED.get(order))
+        limit, midpoint = order_type.limit_now(order), gauges.national_midpoint(order.ladder)
+        left = limit != priced or (midpoint != priced and not notes.PEG_CAPPED.get(order))
         return reasons.MIDPOINT_LEFT.of(midpoint) if left else None
-    take_up_peg(kind, order)
+    update_peg(order_type, order)
     limit, reason = memo.pegged, None
-    if kind.range_peg is not None and (far := discretion.far_end(kind, order)) != memo.discretion:
+    far = memo.discretion if order_type.range_peg is None else discretion.far_end(order_type, order)
+    if far != memo.discretion:
         memo.discretion = far
         reason = reasons.RANGE_MOVED.of(far)
     front = order.front()
-    if limit != held and front is not None:
-        place = kind.hoped_place(order, limit, kind.hidden)
-        routes = kind.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
+    if limit != priced and front is not None:
+        place = order_type.prospective_place(order, limit, order_type.hidden)
+        routes = order_type.instructions.route != "" and gauges.away_offer(order.ladder) <= limit
         if routes or not place.is_that_of(front) or order.best_ranked() > limit:
             reason = _PEG_MOVED.at(limit)
     return reason
 
 
-def _must_retreat(kind: BxOrder, part: Part) -> Reason | None:
+def _must_retreat(order_type: BxOrder, part: Part) -> Reason | None:
     """A displayed part holds its ground against all but the bands."""
     order, ranked = part.order, part.ranked
     band = gauges.upper_band(order.ladder)
@@ -127,19 +129,19 @@ def _must_retreat(kind: BxOrder, part: Part) -> Reason | None:
         return None
     if order.side is Side.SHORT and ranked > gauges.price_test(order.ladder):
         return reasons.BID_REACHED.of(ranked)
-    away = _binding_away(kind, order)
+    away = _binding_away(order_type, order)
     return reasons.OVERTAKEN.of(ranked, away) if ranked > away else None
 
 
-def _wants_to_advance(kind: BxOrder, part: Part) -> bool:
+def _wants_to_advance(order_type: BxOrder, part: Part) -> bool:
     order = part.order
-    if (part.displayed or part.ranked) >= kind.limit_held(order):
+    if (part.displayed or part.ranked) >= order_type.priced_limit(order):
         return False
-    if not kind.follows and kind.choice == "remain":
+    if not order_type.follows_market and order_type.when_adjusted == "remain":
         return False
     # An order adjusted for Market Hours' limits stays put when they end.
     cause = _cause(order)
-    return kind.engine.day.market_hours or cause is Cause.BOOK or cause is Cause.PRICE_TEST
+    return order_type.engine.day.market_hours or cause is Cause.BOOK or cause is Cause.PRICE_TEST
 
 
 def _cause(order: Order) -> Cause:
@@ -147,120 +149,123 @@ def _cause(order: Order) -> Cause:
     return Cause.AWAY if adjustment is None else adjustment.cause
 
 
-def _may_advance(kind: BxOrder, part: Part) -> Reason | None:
-    if not _wants_to_advance(kind, part):
+def _may_advance(order_type: BxOrder, part: Part) -> Reason | None:
+    if not _wants_to_advance(order_type, part):
         return None
     order = part.order
-    limit, cause = kind.limit_held(order), _cause(order)
-    if not part.displayed and notes.RESERVE_HELD_BY.get(order) == kind.away(order):
+    limit, cause = order_type.priced_limit(order), _cause(order)
+    if not part.displayed and notes.RESERVE_HELD_BY.get(order) == order_type.away(order):
         return None
-    place = kind.hoped_place(order, limit, not part.displayed)
-    if not kind.follows and cause is Cause.BOOK:
-        better = kind.limiters(order)[0](order.ladder) > limit
+    place = order_type.prospective_place(order, limit, not part.displayed)
+    if not order_type.follows_market and cause is Cause.BOOK:
+        better = order_type.limiters(order)[0](order.ladder) > limit
     else:
         better = place.improves_on(part)
-    if not better or not (kind.follows or kind.choice == "cancel" or _locked(kind, part)):
+    acts = order_type.follows_market or order_type.when_adjusted == "cancel"
+    if not better or not (acts or _locked(order_type, part)):
         return None
     adjustment = order.memo.adjustment
     by_type = adjustment is None or cause is Cause.AWAY or cause is Cause.BOOK
-    rule = kind.later_rule if by_type or adjustment is None else adjustment.rule
+    rule = order_type.repricing_rule if by_type or adjustment is None else adjustment.rule
     return Reason(cause, rule, reasons.FREED.template).of(place.price)
 
 
-def _locked(kind: BxOrder, part: Part) -> bool:
+def _locked(order_type: BxOrder, part: Part) -> bool:
     """Ranked at its limit and shown under it: the one case in which a port may choose display."""
-    return kind.choice == "display" and part.displayed != 0 and part.ranked == part.order.limit
+    ranked_at_limit = part.displayed != 0 and part.ranked == part.order.limit
+    return order_type.when_adjusted == "display" and ranked_at_limit
 
 
-def _is_shown_at_limit(kind: BxOrder, part: Part) -> bool:
-    return _locked(kind, part) and _must_retreat(kind, part) is None
+def _is_shown_at_limit(order_type: BxOrder, part: Part) -> bool:
+    return _locked(order_type, part) and _must_retreat(order_type, part) is None
 
 
-def arm(kind: BxOrder, order: Order) -> None:
+def set_alarms(order_type: BxOrder, order: Order) -> None:
     """Set the alarms for every way in which `review` could next find something to do."""
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, REPRICE)
     held_by = notes.RESERVE_HELD_BY.get(order)
-    if held_by != NO_BID and held_by != kind.away(order):
+    if held_by != NO_BID and held_by != order_type.away(order):
         notes.RESERVE_HELD_BY.clear(order)
     part = order.part
     while part is not None:
         ranked = part.ranked
-        if not part.displayed and not kind.exclusive:
-            if gauges.protected_in_market_hours(ladder) < ranked <= _binding_away(kind, order):
+        if not part.displayed and not order_type.exclusive:
+            crosses = ranked > gauges.protected_in_market_hours(ladder)
+            if crosses and ranked <= _binding_away(order_type, order):
                 watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
             else:
                 watchlist.watch(order, REPRICE, _PROTECTED_OFFER, ranked, UNBOUNDED)
         if not part.displayed and order.side is Side.SHORT:
             watchlist.watch(order, REPRICE, gauges.price_test, ranked, UNBOUNDED)
-        if _wants_to_advance(kind, part):
-            _watch_limiters(kind, part)
+        if _wants_to_advance(order_type, part):
+            _watch_limiters(order_type, part)
         part = part.older
-    if kind.range_peg is not None:
-        cap = discretion.range_cap(kind, order)
-        kind.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
-    if kind.peg is not None:
-        waiting = is_waiting(kind, order)
-        if not kind.follows and kind.peg.is_capped(order, order.limit):
+    if order_type.range_peg is not None:
+        cap = discretion.range_cap(order_type, order)
+        order_type.range_peg.watch(order, REPRICE, cap, order.memo.discretion)
+    if order_type.peg is not None:
+        waiting = is_waiting(order_type, order)
+        if not order_type.follows_market and order_type.peg.is_capped(order, order.limit):
             notes.PEG_CAPPED.set(order)  # its own trades may have moved the midpoint past it
-        kind.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
+        order_type.peg.watch(order, REPRICE, order.limit, NO_BID if waiting else order.memo.pegged)
 
 
-def _watch_limiters(kind: BxOrder, part: Part) -> None:
+def _watch_limiters(order_type: BxOrder, part: Part) -> None:
     """Wait for whatever holds the part back to give way."""
     order = part.order
-    waits_for_limit = not kind.follows and _cause(order) is Cause.BOOK
+    waits_for_limit = not order_type.follows_market and _cause(order) is Cause.BOOK
     near = order.limit if waits_for_limit else tick_over(part.ranked)
-    for gauge in kind.limiters(order):
+    for gauge in order_type.limiters(order):
         reading = gauge(order.ladder)
         if reading <= near:
             high = max(reading, order.limit if waits_for_limit else part.displayed or part.ranked)
             order.book.watchlist.watch(order, REPRICE, gauge, NO_BID, high)
 
 
-def count_move(kind: BxOrder, order: Order) -> bool:
+def count_move(order_type: BxOrder, order: Order) -> bool:
     """Count a re-entry. False if it was one too many, and the order is cancelled."""
     memo = order.memo
     memo.moves += 1
-    kind.engine.progress += 1  # pegs may chase each other, until they run out of moves
-    if kind.instructions.peg is Peg.PRIMARY and memo.moves >= MAX_PRIMARY_PEG_UPDATES:
-        kind.engine.cancel(order, reasons.TOO_MANY_UPDATES)
+    order_type.engine.progress += 1  # pegs may chase each other, until they run out of moves
+    if order_type.instructions.peg is Peg.PRIMARY and memo.moves >= MAX_PRIMARY_PEG_UPDATES:
+        order_type.engine.cancel(order, reasons.TOO_MANY_UPDATES)
     elif memo.moves >= MAX_MOVES:
-        kind.engine.cancel(order, reasons.TOO_MANY_MOVES)
+        order_type.engine.cancel(order, reasons.TOO_MANY_MOVES)
     return order.open > 0
 
 
-def reenter(kind: BxOrder, order: Order, reason: Reason, route: bool) -> None:
+def reenter(order_type: BxOrder, order: Order, reason: Reason, route: bool) -> None:
     """4702(a): a new timestamp, and the handling of a new order."""
-    kind.engine.renew(order, reason)
+    order_type.engine.renew(order, reason)
     memo = order.memo
     notes.ISO_FREE_UNTIL.clear(order)
     # A peg's reference may only be off the book for the moment: `review` will look again.
-    if kind.pegged and kind.peg_fault(order) is None:
-        take_up_peg(kind, order)
+    if order_type.pegged and order_type.peg_fault(order) is None:
+        update_peg(order_type, order)
         # A displayed order is itself part of the midpoint, which is not the same without it.
-        if kind.hidden or kind.instructions.discretion_peg is not Peg.MIDPOINT:
-            memo.discretion = discretion.far_end(kind, order)
-    kind.process(order, route)
+        if order_type.hidden or order_type.instructions.discretion_peg is not Peg.MIDPOINT:
+            memo.discretion = discretion.far_end(order_type, order)
+    order_type.process(order, route)
 
 
-def move(kind: BxOrder, due: Move) -> None:
-    order, engine = due.order, kind.engine
-    if not count_move(kind, order):
+def move(order_type: BxOrder, due: Move) -> None:
+    order, engine = due.order, order_type.engine
+    if not count_move(order_type, order):
         return
     if order.part is None:
-        reenter(kind, order, due.reason, kind.instructions.route != "")
+        reenter(order_type, order, due.reason, order_type.instructions.route != "")
         return
     # The rest of a reserve order stays where it is.
-    limit = kind.limit_held(order)
+    limit = order_type.priced_limit(order)
     if due.shown:
         engine.announce(Repriced(order, engine.next_ref(), due.reason))
-    kind.take(order, limit)
+    order_type.take(order, limit)
     shown = min(due.shown, order.loose)
-    if shown and not kind.post(order, shown, kind.place(order, limit, False)):
+    if shown and not order_type.post(order, shown, order_type.place(order, limit, False)):
         return
     if order.loose:
-        price = kind.place(order, limit, True).ranked
+        price = order_type.place(order, limit, True).ranked
         engine.match(order, price)  # it is a Non-Displayed order, whatever the displayed part is
         if order.loose and engine.can_rest(order, price):
             post_reserve(order, price, NON_DISPLAYED)

@@ -18,32 +18,32 @@ if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
 
 
-def display_size(kind: BxOrder) -> i64:
-    spread = round_lots(kind.instructions.range)
+def display_size(order_type: BxOrder) -> i64:
+    show, spread = order_type.show, round_lots(order_type.instructions.range)
     if not spread:
-        return kind.show
-    return kind.engine.random.randrange(kind.show - spread, kind.show + spread, ROUND_LOT)
+        return show
+    return order_type.engine.random.randrange(show - spread, show + spread, ROUND_LOT)
 
 
-def price_on_entry(kind: BxOrder, order: Order, limit: i64, shown: Place) -> i64:
+def price_on_entry(order_type: BxOrder, order: Order, limit: i64, shown: Place) -> i64:
     """The reserve is a Non-Displayed order, but starts no higher than the displayed part."""
-    price = kind.place(order, limit, True).ranked
-    notes.RESERVE_HELD_BY.set(order, kind.away(order) if price > shown.ranked else NO_BID)
+    price = order_type.place(order, limit, True).ranked
+    notes.RESERVE_HELD_BY.set(order, order_type.away(order) if price > shown.ranked else NO_BID)
     return min(price, shown.ranked)
 
 
-def refill(kind: BxOrder, order: Order) -> None:
+def refill(order_type: BxOrder, order: Order) -> None:
     """The new part is a new order, priced afresh. The old part and the reserve keep their times."""
-    engine, watchlist = kind.engine, order.book.watchlist
+    engine, watchlist = order_type.engine, order.book.watchlist
     watchlist.wake(order, REPRICE)
     reserve, front = reserve_of(order), order.front()
     if reserve is None or front is None or (front.displayed and front.shares >= ROUND_LOT):
         return
-    limit = kind.limit_held(order)
-    engine.lift(reserve, min(reserve.shares, display_size(kind)))
+    limit = order_type.priced_limit(order)
+    engine.lift(reserve, min(reserve.shares, display_size(order_type)))
     engine.announce(Refilled(order, engine.next_ref(), reasons.REFILLED))
-    kind.take(order, limit)
+    order_type.take(order, limit)
     if order.loose:
-        kind.post(order, order.loose, kind.place(order, limit, False))
+        order_type.post(order, order.loose, order_type.place(order, limit, False))
     if order.open:
         watchlist.wake(order, REFILL)  # the new part may have traded on its way in

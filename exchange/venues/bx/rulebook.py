@@ -29,7 +29,7 @@ class BxRulebook(Rulebook):
         self.amended = amended
 
     def order_type(self, instructions: Instructions) -> OrderType:
-        cls = _CLASSES.get(validity.type_of(instructions), BxOrder)
+        cls = _CLASSES.get(validity.type_name(instructions), BxOrder)
         return cls(self, instructions, self.amended)
 
     def bands_changed(self, book: Book) -> None:

@@ -24,9 +24,9 @@ def _shown_under(place: Place, away: i64, ranked: i64, reason: Reason) -> Place:
 class PriceToComply(BxOrder):
     """4702(b)(1): ranks at the away offer that it would lock, and shows a tick lower."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
-        self.later_rule = "BX 4702(b)(1)(B)"
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
+        self.repricing_rule = "BX 4702(b)(1)(B)"
 
     def comply(self, place: Place, away: i64) -> Place:
         return _shown_under(place, away, away, reasons.COMPLIED)
@@ -35,10 +35,10 @@ class PriceToComply(BxOrder):
 class PriceToDisplay(BxOrder):
     """4702(b)(2): a market maker's attributable order, which ranks where it shows."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
-        self.later_rule = "BX 4702(b)(2)(B)"
-        self.attribution = asked.mpid
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
+        self.repricing_rule = "BX 4702(b)(2)(B)"
+        self.attribution = instructions.mpid
 
     def reach(self, order: Order, limit: i64) -> i64:
         reach = super().reach(order, limit)
@@ -54,17 +54,17 @@ class PriceToDisplay(BxOrder):
 class NonDisplayed(BxOrder):
     """4702(b)(3): may lock the away offer, but not cross it."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
-        self.later_rule = "BX 4702(b)(3)(B)"
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
+        self.repricing_rule = "BX 4702(b)(3)(B)"
 
 
 class PostOnly(BxOrder):
     """4702(b)(4): under $1 it takes only where that beats posting, and otherwise steps back."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
-        self.later_rule = "BX 4702(b)(4)(B)"
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
+        self.repricing_rule = "BX 4702(b)(4)(B)"
         self.blocker: Gauge = gauges.displayed_offer if amended else gauges.book_offer
 
     def reach(self, order: Order, limit: i64) -> i64:
@@ -88,7 +88,7 @@ class PostOnly(BxOrder):
         price = tick_under(offer)
         return Place(price, price, reasons.STEPPED_BACK.of(price, offer))
 
-    def hoped_place(self, order: Order, limit: i64, hidden: bool) -> Place:
+    def prospective_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         reach = self.reach(order, limit)
         if self.blocker(order.ladder) <= reach and self.can_trade(order, reach):
             return super().place(order, limit, hidden)  # it would take what is in its way
@@ -101,8 +101,8 @@ class PostOnly(BxOrder):
 class Retail(BxOrder):
     """4702(b)(6), 4780(f): takes what improves on the NBBO; type 2 then goes on to the book."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
         self.tif = Tif.IOC
         self.improving: i64 = NO_BID  # for the order now arriving, the worst price that counts
 
@@ -115,7 +115,7 @@ class Retail(BxOrder):
         reach = super().reach(order, limit)
         return min(reach, self.improving) if self.name == validity.RETAIL_1 else reach
 
-    def marks_sought(self, price: i64) -> i64:
+    def flags_sought(self, price: i64) -> i64:
         return EXCLUSIVE if -price <= self.improving else 0
 
     def took(self, part: Part) -> Liquidity:
@@ -130,9 +130,9 @@ class Retail(BxOrder):
 class RetailPriceImproving(BxOrder):
     """4702(b)(5): posts at any price, and trades only with a Retail Order that it improves for."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions, amended: bool) -> None:
-        super().__init__(rules, asked, amended)
-        self.later_rule = "BX 4702(a)"
+    def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
+        super().__init__(rules, instructions, amended)
+        self.repricing_rule = "BX 4702(a)"
         self.retail_interest = self.exclusive = self.selective = True
         self.hidden_liquidity = Liquidity.RPI
 

@@ -31,7 +31,7 @@ RESERVE: Final = 4
 SUPPLEMENTAL: Final = 6
 
 # What follows each change, in order.
-TOP_UP: Final = 0
+REFILL: Final = 0
 ROUTE: Final = 1
 UNSLIDE: Final = 2
 REPRICE: Final = 3

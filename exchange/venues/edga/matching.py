@@ -15,7 +15,7 @@ from exchange.prices import DOLLAR, MAX_SHARES, tick_under, to_tick, unsigned
 from exchange.rules import gauges, ranges, stops
 from exchange.rules.order_type import PASS
 from exchange.venues.edga import market, notes, reasons, routing
-from exchange.venues.edga.entry import Entry
+from exchange.venues.edga.occasion import Occasion
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -27,72 +27,72 @@ OUT_OF_QUEUE: Final[i64] = MAX_SHARES + 1
 # The incoming order
 
 
-def reach_of(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> i64:
-    reach = kind.allowed(order, limit)
-    if entry is not Entry.SWEEP:
+def reach_of(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> i64:
+    reach = order_type.allowed(order, limit)
+    if occasion is not Occasion.SWEEP:
         reach = min(reach, market.trade_through_limit(order.ladder))
-    if entry is Entry.TOP_UP:
+    if occasion is Occasion.REFILL:
         # 11.6(l)(1)(B): a top-up gives a slid bid no claim on the offer that locks it here.
         reach = min(reach, tick_under(gauges.protected_offer(order.ladder)))
-    return min(reach, _worth_taking(kind, limit)) if kind.post_only else reach
+    return min(reach, _worth_taking(order_type, limit)) if order_type.post_only else reach
 
 
-def _worth_taking(kind: EdgaOrder, limit: i64) -> i64:
+def _worth_taking(order_type: EdgaOrder, limit: i64) -> i64:
     """11.6(n)(4): from $1, Post Only takes only where that is as good as posting."""
-    fees = kind.rules.fees
+    fees = order_type.rules.fees
     return limit if unsigned(limit) < DOLLAR else min(limit, limit - fees.take - fees.rebate)
 
 
-def take(kind: EdgaOrder, order: Order, limit: i64, far: i64, entry: Entry) -> None:
+def take(order_type: EdgaOrder, order: Order, limit: i64, far: i64, occasion: Occasion) -> None:
     """Trade as far as the order's limit, and then use its own discretion as far as `far`."""
-    if kind.exclusive:
+    if order_type.exclusive:
         return
-    reach = reach_of(kind, order, limit, entry)
-    furthest = reach_of(kind, order, far, entry) if far > limit else reach
-    needed = order.loose if kind.tif is Tif.FOK else min(kind.minimum, order.loose)
-    if needed and not _can_fill(kind, order, reach, furthest, needed):
+    reach = reach_of(order_type, order, limit, occasion)
+    furthest = reach_of(order_type, order, far, occasion) if far > limit else reach
+    needed = order.loose if order_type.tif is Tif.FOK else min(order_type.minimum, order.loose)
+    if needed and not _can_fill(order_type, order, reach, furthest, needed):
         return
-    take_to(kind, order, reach)
+    take_to(order_type, order, reach)
     if furthest > reach:
-        kind.engine.match(order, furthest)
+        order_type.engine.match(order, furthest)
 
 
-def take_to(kind: EdgaOrder, order: Order, reach: i64) -> None:
-    kind.engine.match(order, reach)
+def take_to(order_type: EdgaOrder, order: Order, reach: i64) -> None:
+    order_type.engine.match(order, reach)
     if order.loose and order.ladder.contra.ranges.in_use:
-        _take_discretion(kind, order, reach)
+        _take_discretion(order_type, order, reach)
 
 
-def _can_fill(kind: EdgaOrder, order: Order, reach: i64, furthest: i64, needed: i64) -> bool:
+def _can_fill(order_type: EdgaOrder, order: Order, reach: i64, furthest: i64, needed: i64) -> bool:
     """Whether so many shares would trade before the book runs out or ERSTP cancels the order."""
     contra = order.ladder.contra
     if contra.most_shares_from(-furthest) < needed:
         return False
-    count = _Count(kind, order.loose, needed)
-    level = contra.search(contra.best, -furthest, count.left, 0)
-    while level is not None and not count.is_over:
-        part = level.next_met(level.first, count.left, 0)
-        while part is not None and not count.is_over:
-            if is_within(part.order.type.price_for(part, order, count.left), furthest):
-                count.meet(part)
+    trial = _TrialFill(order_type, order.loose, needed)
+    level = contra.search(contra.best, -furthest, trial.left, 0)
+    while level is not None and not trial.is_over:
+        part = level.next_met(level.first, trial.left, 0)
+        while part is not None and not trial.is_over:
+            if is_within(part.order.type.price_for(part, order, trial.left), furthest):
+                trial.meet(part)
             elif rest_are_locked(part, furthest):
                 break
-            part = level.next_met(part.behind, count.left, 0)
-        level = contra.search(level.price - 1, -furthest, count.left, 0)
-    price = _discretionary_price(kind, order, reach)
+            part = level.next_met(part.behind, trial.left, 0)
+        level = contra.search(level.price - 1, -furthest, trial.left, 0)
+    price = _discretionary_price(order_type, order, reach)
     resting: Order | None = None
-    while not count.is_over and (resting := _next_reaching(order, price, count.left, resting)):
+    while not trial.is_over and (resting := _next_reaching(order, price, trial.left, resting)):
         for part in resting.parts():
             if -part.ranked > furthest:
-                count.meet(part)
-    return count.needed <= 0
+                trial.meet(part)
+    return trial.needed <= 0
 
 
-class _Count:
+class _TrialFill:
     """What would become of an incoming order, as it met one part after another."""
 
-    def __init__(self, kind: EdgaOrder, shares: i64, needed: i64) -> None:
-        self._kind = kind
+    def __init__(self, order_type: EdgaOrder, shares: i64, needed: i64) -> None:
+        self._kind = order_type
         self.left = shares
         self.needed = needed
         self.is_over = False
@@ -114,19 +114,19 @@ class _Count:
 # The resting orders
 
 
-def price_for(kind: EdgaOrder, part: Part, shares: i64) -> i64:
+def price_for(order_type: EdgaOrder, part: Part, shares: i64) -> i64:
     order, price = part.order, part.ranked
     if price == part.displayed:
         return price
-    if kind.exclusive or not _will_trade(order, shares):
+    if order_type.exclusive or not _will_trade(order, shares):
         return PASS
-    if (kind.hidden or part.displayed) and market.fails_price_test(order, price):
+    if (order_type.hidden or part.displayed) and market.fails_price_test(order, price):
         return part.displayed or PASS  # it is about to be re-priced
     locking = order.ladder.contra.find(-price)
     if locking is None or not locking.shown:
         return price
     # Our own displayed offer locks it: a trade at that price would pass the offer over.
-    price = (price + tick_under(price)) // 2 if kind.hidden else tick_under(price)
+    price = (price + tick_under(price)) // 2 if order_type.hidden else tick_under(price)
     return price if order.ladder.is_price(price) else PASS
 
 
@@ -143,12 +143,13 @@ def _will_trade(resting: Order, shares: i64) -> bool:
     return shares >= min(resting.type.minimum, resting.open)
 
 
-def _discretionary_price(kind: EdgaOrder, incoming: Order, reach: i64) -> i64:
+def _discretionary_price(order_type: EdgaOrder, incoming: Order, reach: i64) -> i64:
     """11.6(d): the incoming order's limit, or as near to it as that order may trade."""
-    limit = kind.limit_now(incoming)
+    limit = order_type.limit_now(incoming)
     if reach >= limit:
-        return limit if kind.follows else to_tick(limit)
-    return PASS if kind.post_only and reach == _worth_taking(kind, limit) else to_tick(reach)
+        return limit if order_type.priced_by_market else to_tick(limit)
+    held_by_fees = order_type.post_only and reach == _worth_taking(order_type, limit)
+    return PASS if held_by_fees else to_tick(reach)
 
 
 def _next_reaching(order: Order, price: i64, size: i64, after: Order | None) -> Order | None:
@@ -159,30 +160,30 @@ def _next_reaching(order: Order, price: i64, size: i64, after: Order | None) -> 
     return next(ranges.each_reaching(order, price, size, None, time), None)
 
 
-def _to_be_met(kind: EdgaOrder, order: Order, price: i64) -> list[Order]:
+def _to_be_met(order_type: EdgaOrder, order: Order, price: i64) -> list[Order]:
     """Worked out before any trade, since that can change how far an order may reach."""
     found: list[Order] = []
-    left, modifier = order.loose, kind.instructions.stp
+    left, modifier = order.loose, order_type.instructions.stp
     resting: Order | None = None
     while left > 0 and (resting := _next_reaching(order, price, left, resting)):
         found.append(resting)
-        if not _is_self_trade(kind, resting) or modifier == "decrement":
+        if not _is_self_trade(order_type, resting) or modifier == "decrement":
             left -= resting.open
         elif _is_cancelled(modifier, "cancel-newest", left, resting.open):
             break
     return found
 
 
-def _take_discretion(kind: EdgaOrder, order: Order, reach: i64) -> None:
-    price = _discretionary_price(kind, order, reach)
-    for resting in _to_be_met(kind, order, price):
+def _take_discretion(order_type: EdgaOrder, order: Order, reach: i64) -> None:
+    price = _discretionary_price(order_type, order, reach)
+    for resting in _to_be_met(order_type, order, price):
         # The displayed part was posted first, and trades first.
         for part in reversed(resting.parts()):
             if order.loose and part.shares and _will_trade(resting, order.loose):
-                meet(kind, order, part, price)
+                meet(order_type, order, part, price)
 
 
-def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: i64) -> None:
+def take_supplemental(order_type: EdgaOrder, order: Order, level: Level, reach: i64) -> None:
     """11.8(g): last at their price, for an order about to route that they can fill."""
     ladder = order.ladder
     if not level.exclusive or not routing.may_route(order):
@@ -190,14 +191,14 @@ def take_supplemental(kind: EdgaOrder, order: Order, level: Level, reach: i64) -
     if gauges.national_bid(ladder) >= gauges.national_offer(ladder):
         return
     if -level.price == reach:
-        _take_discretion(kind, order, reach)
+        _take_discretion(order_type, order, reach)
     size = order.loose
     if level.exclusive < size or not amount_to(_supplemental(level, size), size):
         return
     for part in _supplemental(level, size):
         if not order.loose:
             return
-        meet(kind, order, part, part.ranked)
+        meet(order_type, order, part, part.ranked)
 
 
 def _supplemental(level: Level, size: i64) -> Iterator[Part]:
@@ -212,17 +213,17 @@ def _supplemental(level: Level, size: i64) -> Iterator[Part]:
 # The two together
 
 
-def meet(kind: EdgaOrder, order: Order, part: Part, price: i64) -> None:
-    if _is_self_trade(kind, part.order):
-        _prevent(kind, order, part.order)
+def meet(order_type: EdgaOrder, order: Order, part: Part, price: i64) -> None:
+    if _is_self_trade(order_type, part.order):
+        _prevent(order_type, order, part.order)
     else:
-        kind.engine.trade(order, part, min(order.loose, part.shares), price)
+        order_type.engine.trade(order, part, min(order.loose, part.shares), price)
         stops.elect(order.book, unsigned(price), market.TRIGGER)
 
 
-def _is_self_trade(kind: EdgaOrder, resting: Order) -> bool:
-    asked, other = kind.instructions, resting.instructions
-    return asked.stp != "" and other.stp != "" and asked.mpid == other.mpid
+def _is_self_trade(order_type: EdgaOrder, resting: Order) -> bool:
+    instructions, other = order_type.instructions, resting.instructions
+    return instructions.stp != "" and other.stp != "" and instructions.mpid == other.mpid
 
 
 def _is_cancelled(modifier: str, named_by: str, shares: i64, other_shares: i64) -> bool:
@@ -230,14 +231,14 @@ def _is_cancelled(modifier: str, named_by: str, shares: i64, other_shares: i64) 
     return shares <= other_shares if by_size else modifier in (named_by, "cancel-both")
 
 
-def _prevent(kind: EdgaOrder, incoming: Order, resting: Order) -> None:
+def _prevent(order_type: EdgaOrder, incoming: Order, resting: Order) -> None:
     """11.10(d): the incoming order's modifier decides."""
-    modifier, smaller = kind.instructions.stp, min(incoming.open, resting.open)
+    modifier, smaller = order_type.instructions.stp, min(incoming.open, resting.open)
     reason = reasons.SELF_TRADE.of(modifier)
     for order, named_by in ((resting, "cancel-oldest"), (incoming, "cancel-newest")):
         if _is_cancelled(modifier, named_by, order.open, smaller):
-            kind.engine.cancel(order, reason)
+            order_type.engine.cancel(order, reason)
         elif modifier == "decrement":
             order.memo.prevented += smaller
-            kind.engine.cancel(order, reason, order.open - smaller)
+            order_type.engine.cancel(order, reason, order.open - smaller)
             order.type.was_amended(order, False)

@@ -11,7 +11,7 @@ from exchange.prices import NO_BID
 from exchange.rules import gauges, stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.edga import market, notes, reasons
-from exchange.venues.edga.order import kind_of
+from exchange.venues.edga.order import type_of
 from exchange.venues.edga.routes import LISTING_MARKET
 
 _REOPENING_WAIT_NS: Final = 5 * MINUTE_NS
@@ -29,7 +29,7 @@ def halted(engine: Engine, book: Book) -> None:
     for order in book.orders():
         if order.state is State.AWAY or stops.is_waiting(order):
             continue
-        if what := kind_of(order).cannot_queue():
+        if what := type_of(order).cannot_queue():
             engine.cancel(order, reasons.IN_HALT.of(what))
         elif order.state is State.RESTING:
             engine.hold(order, reasons.CITATIONS.halted)
@@ -111,16 +111,16 @@ def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: 
     sells = [(order, order.open) for order in willing if order.ladder is book.offers]
     matched = engine.cross(book, pair_off(buys, sells), price, auction)
     for order in queue:
-        kind = kind_of(order)
-        if order.open and kind.is_market(order) and not kind.posts_at_market(order):
+        order_type = type_of(order)
+        if order.open and order_type.is_market(order) and not order_type.posts_at_market(order):
             engine.cancel(order, reasons.MARKET_REST)
     return matched
 
 
 def _is_willing(order: Order, price: int, auction: Liquidity) -> bool:
     """11.7(a)(2). A halt turns every ISO into an ordinary order (11.7(e))."""
-    kind = kind_of(order)
-    iso = kind.instructions.iso and not notes.CONVERTED.get(order)
-    if (iso and auction is Liquidity.OPENING) or kind.post_only:
+    order_type = type_of(order)
+    iso = order_type.instructions.iso and not notes.CONVERTED.get(order)
+    if (iso and auction is Liquidity.OPENING) or order_type.post_only:
         return False
-    return kind.allowed(order, kind.opening_limit(order)) >= order.ladder.signed(price)
+    return order_type.allowed(order, order_type.opening_limit(order)) >= order.ladder.signed(price)

@@ -9,7 +9,7 @@ from mypy_extensions import i64
 
 from exchange.book.level import EXCLUSIVE, Level
 from exchange.book.order import Order, Part, State
-from exchange.book.range_index import Group
+from exchange.book.range_index import RangeKey
 from exchange.day import Phase
 from exchange.engine import Move
 from exchange.instructions import Instructions, Peg, Tif
@@ -28,8 +28,8 @@ from exchange.venues.edga import (
     routing,
     validity,
 )
-from exchange.venues.edga.entry import Entry, Reentry
-from exchange.venues.edga.market import ROUTE, TOP_UP, TRIGGER
+from exchange.venues.edga.market import REFILL, ROUTE, TRIGGER
+from exchange.venues.edga.occasion import Occasion, Reentry
 
 
 class EdgaOrder(OrderType):
@@ -37,47 +37,50 @@ class EdgaOrder(OrderType):
 
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
-        asked = validity.translate(given)
-        options = asked.options
-        self.fault = validity.fault(asked)
-        unpegged = validity.type_of(asked) == validity.LIMIT and asked.peg is Peg.NONE
-        self.market_fault = self.fault or (validity.market_fault(asked) if unpegged else None)
-        self.hidden = validity.is_hidden(asked)
+        instructions = validity.translate(given)
+        options = instructions.options
+        self.fault = validity.fault(instructions)
+        is_limit = validity.type_name(instructions) == validity.LIMIT
+        self.market_fault = self.fault
+        if self.fault is None and is_limit and instructions.peg is Peg.NONE:
+            self.market_fault = validity.market_fault(instructions)
+        self.hidden = validity.is_hidden(instructions)
         self.priority = market.HIDDEN_LIMIT if self.hidden else market.DISPLAYED
-        by_port = asked.port.settings.get("attributable") == "yes"
-        named = asked.attributable or (by_port and "non-attributable" not in options)
-        self.attribution = asked.mpid if named else ""
+        by_port = instructions.port.settings.get("attributable") == "yes"
+        named = instructions.attributable or (by_port and "non-attributable" not in options)
+        self.attribution = instructions.mpid if named else ""
         self.post_only = "post-only" in options
         self.slides = options.get("reprice") == "slide"
         self.cancels_back = options.get("reprice") == "cancel"
         self.multiple = "multiple" in options
-        self.follows = False  # its price comes from the market: some kind of peg
-        self.show = asked.show
+        self.priced_by_market = False  # its price comes from the market: some kind of peg
+        self.show = instructions.show
         self.selective = self.minimum != 0
-        self.cancels_when_crossed = asked.port.settings.get("crossed") == "cancel"
-        stays = self.post_only or asked.iso or "book-only" in options or self.tif is Tif.FOK
-        routable = asked.route != "" and not stays and not asked.minimum and self.fault is None
-        self.route = routes.route_of(asked) if routable else None
-        special = self.hidden or self.post_only or self.show > 0 or asked.discretion != 0
+        self.cancels_when_crossed = instructions.port.settings.get("crossed") == "cancel"
+        stays = self.post_only or instructions.iso or "book-only" in options or self.tif is Tif.FOK
+        routable = instructions.route != "" and not (stays or self.minimum) and self.fault is None
+        self.routing_option = routes.option_of(instructions) if routable else None
+        special = self.hidden or self.post_only or self.show > 0 or instructions.discretion != 0
         self.plain = not special and not routable  # at its limit, it has nothing to watch for
 
     # Is it valid?
 
     def is_market(self, order: Order) -> bool:
-        return order.limit == UNBOUNDED and not self.follows
+        return order.limit == UNBOUNDED and not self.priced_by_market
 
     def check(self, order: Order) -> Reason | None:
-        asked = self.instructions
+        instructions = self.instructions
         fault = super().check(order)
         if fault is not None:
             return fault
-        if asked.stop and not self.is_valid_price(asked.stop):
-            return reasons.BAD_PRICE.of(asked.stop, "stop")
-        if asked.discretion and not self.is_valid_price(asked.discretion):
-            return reasons.BAD_PRICE.of(asked.discretion, "discretionary")
-        if asked.discretion and not self.follows and self.far_end(order) < order.limit:
+        if instructions.stop and not self.is_valid_price(instructions.stop):
+            return reasons.BAD_PRICE.of(instructions.stop, "stop")
+        if instructions.discretion and not self.is_valid_price(instructions.discretion):
+            return reasons.BAD_PRICE.of(instructions.discretion, "discretionary")
+        has_fixed_range = instructions.discretion != 0 and not self.priced_by_market
+        if has_fixed_range and self.far_end(order) < order.limit:
             return reasons.BAD_DISCRETION
-        late = asked.expire_ns > self.engine.day.end_of(Phase.POST_MARKET)
+        late = instructions.expire_ns > self.engine.day.end_of(Phase.POST_MARKET)
         return reasons.LATE_EXPIRY if late else None
 
     def check_arrival(self, order: Order) -> Reason | None:
@@ -108,12 +111,13 @@ class EdgaOrder(OrderType):
         return self.cannot_queue() if barred else ""
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
-        old, asked = order.instructions, new.instructions
-        if asked is old:
+        old, instructions = order.instructions, new.instructions
+        if instructions is old:
             return None
         # A replacement may spell out the firm that the order left to its port.
-        same = replace(asked, stop=old.stop, show=old.show, firm=old.firm) == old
-        allowed = same and asked.mpid == old.mpid and bool(asked.stop) == bool(old.stop)
+        same = replace(instructions, stop=old.stop, show=old.show, firm=old.firm) == old
+        same_firm = instructions.mpid == old.mpid
+        allowed = same and same_firm and bool(instructions.stop) == bool(old.stop)
         return None if allowed else reasons.BAD_REPLACE
 
     def keeps_place(self, order: Order, new: Order) -> bool:
@@ -168,7 +172,7 @@ class EdgaOrder(OrderType):
         return gauges.away_offer(ladder) if self.pegged else market.unswept_offer(ladder)
 
     def reach(self, order: Order, limit: i64) -> i64:
-        return NO_BID if self.exclusive else matching.reach_of(self, order, limit, Entry.REPRICE)
+        return NO_BID if self.exclusive else matching.reach_of(self, order, limit, Occasion.REPRICE)
 
     # What does it do on arrival?
 
@@ -184,11 +188,11 @@ class EdgaOrder(OrderType):
         """An ISO is one only as it arrives. If it has to wait, it waits as an ordinary order."""
         book = order.book
         if self.is_active(order):
-            self.process(order, Entry.SWEEP)
+            self.process(order, Occasion.SWEEP)
             return
         if book.day.market_hours and not market.is_queuing(book) and not stops.is_waiting(order):
             notes.CONVERTED.set(order)  # 11.7(a)(1): RHO, between 9:30 and the opening
-            matching.take(self, order, order.limit, self.far_end(order), Entry.SWEEP)
+            matching.take(self, order, order.limit, self.far_end(order), Occasion.SWEEP)
         if order.open:
             self.admit(order)
 
@@ -200,7 +204,7 @@ class EdgaOrder(OrderType):
             return
         if self.is_market(order) and not notes.COLLAR.exists(order):
             notes.COLLAR.set(order, market.collar(order.ladder))
-        if self.route is not None and routing.leaves_for_auction(self, order):
+        if self.routing_option is not None and routing.leaves_for_auction(self, order):
             return
         if self.is_active(order):
             self.work(order)
@@ -210,21 +214,21 @@ class EdgaOrder(OrderType):
             self.engine.hold(order, self.inactive_reason(order))
 
     def work(self, order: Order) -> None:
-        self.start_over(order, Entry.NEW)
+        self.start_over(order, Occasion.NEW)
 
-    def start_over(self, order: Order, entry: Entry) -> None:
+    def start_over(self, order: Order, occasion: Occasion) -> None:
         """As a new order: what earlier re-pricing did to it is forgotten."""
         notes.CEILING.clear(order)
         notes.UNSLID.clear(order)
-        self.process(order, entry)
+        self.process(order, occasion)
 
-    def process(self, order: Order, entry: Entry) -> None:
+    def process(self, order: Order, occasion: Occasion) -> None:
         """Route, trade, and then post or cancel what is left."""
         limit = self.limit_now(order)
         far = max(limit, self.far_end(order))
-        routed = self.route is not None and routing.go_out(self, order, far, entry)
+        routed = self.routing_option is not None and routing.route_away(self, order, far, occasion)
         if order.loose:
-            matching.take(self, order, limit, far, entry)
+            matching.take(self, order, limit, far, occasion)
         if not order.loose:
             return
         if self.is_immediate():
@@ -232,10 +236,10 @@ class EdgaOrder(OrderType):
             self.engine.cancel(
                 order, reasons.UNFILLED if unfilled else self.rules.citations.immediate
             )
-        elif self.is_market(order) and entry is Entry.NEW and not self.posts_at_market(order):
+        elif self.is_market(order) and occasion is Occasion.NEW and not self.posts_at_market(order):
             self.engine.cancel(order, reasons.MARKET_REST)
         elif not routed or not routing.leave_remainder(self, order):
-            repricing.rest(self, order, limit, entry)
+            repricing.rest(self, order, limit, occasion)
 
     def posts_at_market(self, order: Order) -> bool:
         """11.8(a): the two cases in which what is left of a Market Order is displayed."""
@@ -244,7 +248,7 @@ class EdgaOrder(OrderType):
         offer = gauges.national_offer(order.ladder)
         if self.tif is Tif.MARKET_DAY and market.fails_price_test(order, offer):
             return True
-        stays = self.route is None or not routing.may_route(order)
+        stays = self.routing_option is None or not routing.may_route(order)
         return stays and gauges.upper_band(order.ladder) < offer < UNBOUNDED
 
     # Who trades next?
@@ -255,7 +259,7 @@ class EdgaOrder(OrderType):
 
     def share(self, order: Order, level: Level, reach: i64) -> None:
         super().share(order, level, reach)
-        if order.loose and self.route is not None:
+        if order.loose and self.routing_option is not None:
             matching.take_supplemental(self, order, level, reach)
 
     def meet(self, order: Order, part: Part, price: i64) -> None:
@@ -270,28 +274,28 @@ class EdgaOrder(OrderType):
         size = min(self.minimum, part.shares)
         return matching.OUT_OF_QUEUE + size if self.exclusive else size
 
-    def marks_sought(self, price: i64) -> i64:
-        return 0 if self.route is None else EXCLUSIVE
+    def flags_sought(self, price: i64) -> i64:
+        return 0 if self.routing_option is None else EXCLUSIVE
 
     def rest_pass_too(self, part: Part, reach: i64) -> bool:
         return matching.rest_are_locked(part, reach)
 
-    def range_group(self, order: Order) -> Group:
+    def range_key(self, order: Order) -> RangeKey:
         return "", min(self.minimum, order.open)
 
     # What follows a change?
 
     def was_hit(self, order: Order) -> None:
         if order.open < self.minimum:
-            ranges.regroup(order)
+            ranges.refile(order)
         if order.part is not None and (self.show or order.part.priority == market.RESERVE):
-            order.book.watchlist.wake(order, TOP_UP)
-        if self.route is not None:
+            order.book.watchlist.wake(order, REFILL)
+        if self.routing_option is not None:
             routing.watch(self, order)
 
     def was_amended(self, order: Order, marked: bool) -> None:
         if order.open < self.minimum:
-            ranges.regroup(order)
+            ranges.refile(order)
         if stops.is_waiting(order):
             stops.await_sale(order, TRIGGER)
         elif order.state is State.RESTING:
@@ -303,8 +307,8 @@ class EdgaOrder(OrderType):
         if stage == TRIGGER:
             self.engine.renew(order, reasons.TRIGGERED)
             self.admit(order)
-        elif stage == TOP_UP:
-            repricing.top_up(self, order)
+        elif stage == REFILL:
+            repricing.refill(self, order)
         elif stage == ROUTE:
             routing.route_again(self, order)
         elif self.is_active(order):
@@ -318,14 +322,14 @@ class EdgaOrder(OrderType):
     def move(self, move: Move) -> None:
         reentry = cast(Reentry, move)
         self.engine.renew(move.order, move.reason, reentry.keeps_time)
-        self.process(move.order, reentry.entry)
+        self.process(move.order, reentry.occasion)
 
     def watch(self, order: Order) -> None:
         """Set the alarms of an order that has just come to rest."""
         front = order.front()
         if front is not None:
-            repricing.arm(self, front)
+            repricing.set_alarms(self, front)
 
 
-def kind_of(order: Order) -> EdgaOrder:
+def type_of(order: Order) -> EdgaOrder:
     return cast(EdgaOrder, order.type)

@@ -14,22 +14,22 @@ from exchange.rules import gauges, ranges
 from exchange.rules.pegs import Pegging, price_fault
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.edga import market, notes, reasons, repricing
-from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE
+from exchange.venues.edga.occasion import Occasion, Reentry
 from exchange.venues.edga.order import EdgaOrder
 
 
 class Pegged(EdgaOrder):
     """A Primary or Market Peg. A peg never routes, and waits while it has nothing to follow."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
-        super().__init__(rules, asked)
-        self.follows = True
-        self.route = None
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        super().__init__(rules, instructions)
+        self.priced_by_market = True
+        self.routing_option = None
         self.pegged = not self.hidden
         self.priority = market.HIDDEN_PEG
-        far_side = asked.peg is Peg.MARKET
-        self.peg = Pegging(gauges.unpegged_offer if far_side else gauges.unpegged_bid, asked.offset)
+        gauge = gauges.unpegged_offer if instructions.peg is Peg.MARKET else gauges.unpegged_bid
+        self.peg = Pegging(gauge, instructions.offset)
 
     def limit_now(self, order: Order) -> i64:
         return self.peg.price(order, order.limit)
@@ -44,12 +44,12 @@ class Pegged(EdgaOrder):
         limit = self.limit_now(order)
         return NO_BID if self.minimum or price_fault(order, limit) is not None else limit
 
-    def process(self, order: Order, entry: Entry) -> None:
+    def process(self, order: Order, occasion: Occasion) -> None:
         limit = order.memo.pegged = self.limit_now(order)
         if (fault := price_fault(order, limit)) is not None:
             self.engine.cancel(order, fault)
         elif limit != NO_BID:
-            super().process(order, entry)
+            super().process(order, occasion)
         elif self.is_immediate():
             self.engine.cancel(order, reasons.NO_REFERENCE)
         else:
@@ -79,11 +79,11 @@ class Pegged(EdgaOrder):
         away = self.away_offer(order)
         # 11.6(j)(2): displayed, it stays put when locked, and when crossed moves only to lock.
         overtaken = self.pegged and min(limit, front.ranked) >= away
-        entry = Entry.OVERTAKEN if overtaken else Entry.REPRICE
-        spot = repricing.prospect(self, order, limit, entry)
+        occasion = Occasion.OVERTAKEN if overtaken else Occasion.REPRICE
+        target = repricing.prospective_place(self, order, limit, occasion)
         pushed = min(limit, away) < front.ranked or repricing.must_retreat(self, front) is not None
-        if pushed or spot.ranked > front.ranked:
-            return Reentry(order, reasons.PEG_MOVED.of(spot.ranked), entry)
+        if pushed or target.ranked > front.ranked:
+            return Reentry(order, reasons.PEG_MOVED.of(target.ranked), occasion)
         order.memo.pegged = limit
         self.watch(order)
         return None
@@ -92,11 +92,12 @@ class Pegged(EdgaOrder):
 class MidpointPeg(Pegged):
     """11.8(d)."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
-        super().__init__(rules, asked)
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        super().__init__(rules, instructions)
         self.priority = market.MIDPOINT_PEG
-        meek = "alt-mid" in asked.options
-        self.peg = Pegging(market.alternative_midpoint if meek else market.pegged_midpoint, step=1)
+        alternative = "alt-mid" in instructions.options
+        gauge = market.alternative_midpoint if alternative else market.pegged_midpoint
+        self.peg = Pegging(gauge, step=1)
 
     def opening_limit(self, order: Order) -> i64:
         """Its minimum does not count. Rounding must not keep it from the opening midpoint."""
@@ -114,8 +115,8 @@ class MidpointPeg(Pegged):
 class MidpointDiscretionary(Pegged):
     """11.8(e): a displayed Primary Peg with discretion to the midpoint."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
-        super().__init__(rules, asked)
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        super().__init__(rules, instructions)
         self.range = Pegging(market.pegged_midpoint, step=1)
 
     def far_end(self, order: Order) -> i64:
@@ -143,8 +144,8 @@ class MidpointDiscretionary(Pegged):
 class SupplementalPeg(Pegged):
     """11.8(g): hidden at the national best bid, for orders that are about to route."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
-        super().__init__(rules, asked)
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        super().__init__(rules, instructions)
         self.priority = market.SUPPLEMENTAL
         self.exclusive = self.selective = True  # and it never takes
 
@@ -161,7 +162,7 @@ class SupplementalPeg(Pegged):
 
 # 11.20(d)(2), in hundredths of a percent: the Designated Percentage and the Defined Limit.
 _USUAL: Final = (800, 950)
-_NEAR_THE_BELLS: Final = (2000, 2150)
+_NEAR_OPEN_AND_CLOSE: Final = (2000, 2150)
 _UNDER_A_DOLLAR: Final = (2800, 2950)
 _TOO_NEAR: Final = 400
 
@@ -177,7 +178,7 @@ def _percentages(ladder: Ladder) -> tuple[int, int]:
     if book.last_sale < DOLLAR:
         return _UNDER_A_DOLLAR
     start_ns, end_ns = narrow_quoting_hours(book.day)
-    return _USUAL if start_ns <= book.day.now_ns < end_ns else _NEAR_THE_BELLS
+    return _USUAL if start_ns <= book.day.now_ns < end_ns else _NEAR_OPEN_AND_CLOSE
 
 
 def _designated_percentage(ladder: Ladder) -> i64:
@@ -187,10 +188,10 @@ def _designated_percentage(ladder: Ladder) -> i64:
 class MarketMakerPeg(EdgaOrder):
     """11.8(f): keeps a market maker's quote a set distance from the last sale."""
 
-    def __init__(self, rules: Rulebook, asked: Instructions) -> None:
-        super().__init__(rules, asked)
-        self.follows = True
-        self.route = None
+    def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
+        super().__init__(rules, instructions)
+        self.priced_by_market = True
+        self.routing_option = None
         self.slides = False
 
     def _price(self, order: Order) -> i64:
@@ -224,13 +225,13 @@ class MarketMakerPeg(EdgaOrder):
     def opening_limit(self, order: Order) -> i64:
         return NO_BID if self._unpriced(order) else self._price(order)
 
-    def process(self, order: Order, entry: Entry) -> None:
+    def process(self, order: Order, occasion: Occasion) -> None:
         fault = self._unpriced(order)
         if fault is not None:
             self.engine.cancel(order, fault)
         else:
             order.memo.pegged = self._price(order)
-            super().process(order, entry)
+            super().process(order, occasion)
 
     def _has_drifted(self, order: Order) -> bool:
         front, sale = order.front(), market.last_sale(order.ladder)
@@ -248,7 +249,7 @@ class MarketMakerPeg(EdgaOrder):
             watchlist.wake(order, REPRICE)
         elif (front := order.front()) is not None:
             place = (front.ranked, front.displayed, order.memo.pegged)
-            watchlist.share(order, REPRICE, (place, order.side, self.tif))
+            watchlist.join_group(order, REPRICE, (place, order.side, self.tif))
 
     def review(self, order: Order) -> Reentry | None:
         return Reentry(order, reasons.RESET) if self._has_drifted(order) else super().review(order)

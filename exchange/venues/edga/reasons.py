@@ -67,7 +67,7 @@ OUTSIDE_BAND: Final = Reason(Cause.BAND, "EDGA 11.10(a)(3)", "{0} is now beyond 
 BID_REACHED: Final = Reason(
     Cause.PRICE_TEST, "EDGA 11.6(l)(2)", "a short sale at {0} is not above the national best bid"
 )
-TOPPED_UP: Final = Reason(Cause.RESERVE, "EDGA 11.6(m)", "its display fell under a round lot")
+REFILLED: Final = Reason(Cause.RESERVE, "EDGA 11.6(m)", "its display fell under a round lot")
 MARKET_REST: Final = Reason(Cause.COLLAR, "EDGA 11.8(a)", "a Market Order can trade no further")
 UNFILLED: Final = Reason(Cause.IMMEDIATE, "EDGA 11.6(q)", "an FOK order cannot be filled whole")
 CROSSED_MARKET: Final = Reason(

@@ -19,8 +19,8 @@ from exchange.rules import gauges, ranges, reserve
 from exchange.rules.gauges import Gauge
 from exchange.rules.order_type import NOT_SHOWN, Place
 from exchange.venues.edga import market, notes, reasons, routing
-from exchange.venues.edga.entry import Entry, Reentry
 from exchange.venues.edga.market import REPRICE, UNSLIDE
+from exchange.venues.edga.occasion import Occasion, Reentry
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -29,139 +29,145 @@ if TYPE_CHECKING:
 # Coming to rest
 
 
-def place(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, own: i64) -> Place:
+def place(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion, own: i64) -> Place:
     """`own` is an offer displayed here that the order must keep off, as it does an away offer."""
-    ladder, at_market = order.ladder, kind.is_market(order)
+    ladder, at_market = order.ladder, order_type.is_market(order)
     price, reason = to_tick(limit) if at_market else limit, None
-    allowed = kind.allowed(order, limit)
+    allowed = order_type.allowed(order, limit)
     if allowed < limit:
         price = to_tick(allowed)
         reason = (
             reasons.AT_BAND if allowed == gauges.upper_band(ladder) else reasons.ABOVE_BID
         ).of(price)
-    offer = _locking_price(kind, order, entry, own)
-    if kind.hidden and not at_market:
+    offer = _locking_price(order_type, order, occasion, own)
+    if order_type.hidden and not at_market:
         if price > offer:
             return Place(offer, NOT_SHOWN, reasons.HIDDEN_CUT.of(offer, price))
         return Place(price, NOT_SHOWN, reason)
     if price < offer or offer == UNBOUNDED:
         return Place(price, price, reason)
     under = tick_under(offer)
-    if kind.pegged:
-        at = offer if entry is Entry.OVERTAKEN and offer < own else under
+    if order_type.pegged:
+        at = offer if occasion is Occasion.OVERTAKEN and offer < own else under
         return Place(at, at, reasons.PEG_HELD_BACK.of(at, price, offer))
     if offer < min(own, gauges.protected_offer(ladder)):  # an ISO has freed the Locking Price
         return Place(offer, offer, reasons.AT_ISO.of(offer) if price > offer else reason)
-    if kind.slides and not at_market and (kind.multiple or not notes.UNSLID.get(order)):
+    if order_type.slides and not at_market and (order_type.multiple or not notes.UNSLID.get(order)):
         return Place(offer, under, reasons.SLID.of(under, price, offer))
     return Place(under, under, reasons.ADJUSTED.of(under, price, offer))
 
 
-def _locking_price(kind: EdgaOrder, order: Order, entry: Entry, own: i64) -> i64:
-    return own if entry is Entry.SWEEP else min(own, kind.away_offer(order))
+def _locking_price(order_type: EdgaOrder, order: Order, occasion: Occasion, own: i64) -> i64:
+    return own if occasion is Occasion.SWEEP else min(own, order_type.away_offer(order))
 
 
-def prospect(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> Place:
+def prospective_place(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> Place:
     """Where a resting order would go if it moved now, having first taken what it can."""
     own = UNBOUNDED
-    if kind.post_only:
-        shown, reach = gauges.displayed_offer(order.ladder), kind.reach(order, limit)
-        if shown > reach or not kind.can_trade(order, reach):
+    if order_type.post_only:
+        shown, reach = gauges.displayed_offer(order.ladder), order_type.reach(order, limit)
+        if shown > reach or not order_type.can_trade(order, reach):
             own = shown
-    return place(kind, order, limit, entry, own)
+    return place(order_type, order, limit, occasion, own)
 
 
-def rest(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> None:
-    engine, ladder = kind.engine, order.ladder
-    usual = kind.plain and order.memo_if_any is None and entry is Entry.NEW
-    if usual and kind.allowed(order, limit) == limit < gauges.away_offer(ladder):
+def rest(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> None:
+    engine, ladder = order_type.engine, order.ladder
+    usual = order_type.plain and order.memo_if_any is None and occasion is Occasion.NEW
+    if usual and order_type.allowed(order, limit) == limit < gauges.away_offer(ladder):
         engine.post(order, order.loose, limit, limit, market.DISPLAYED, order.time)
         return
-    own = gauges.displayed_offer(ladder) if kind.post_only else UNBOUNDED
-    spot = place(kind, order, limit, entry, own)
-    refusal = _refusal(kind, order, limit, entry, spot)
+    own = gauges.displayed_offer(ladder) if order_type.post_only else UNBOUNDED
+    target = place(order_type, order, limit, occasion, own)
+    refusal = _refusal(order_type, order, limit, occasion, target)
     if refusal is not None:
         engine.cancel(order, refusal)
         return
-    if not kind.can_rest_at(order, spot):
+    if not order_type.can_rest_at(order, target):
         return
-    if spot.reason is not None and not kind.follows:
-        _lower_ceiling(kind, order, limit, _locking_price(kind, order, entry, own), spot.reason)
-    if entry is Entry.SWEEP and spot.is_shown:
-        ladder.contra.away.sweep(tick_under(-spot.displayed))
-    elif entry is Entry.SWEEP:
+    if target.reason is not None and not order_type.priced_by_market:
+        offer = _locking_price(order_type, order, occasion, own)
+        _lower_ceiling(order_type, order, limit, offer, target.reason)
+    if occasion is Occasion.SWEEP and target.is_shown:
+        ladder.contra.away.sweep(tick_under(-target.displayed))
+    elif occasion is Occasion.SWEEP:
         notes.SWEPT_AT.set(order, order.book.away_updates)
-    _post(kind, order, spot, _display_size(kind, entry) if kind.show else order.loose)
+    shown = _display_size(order_type, occasion) if order_type.show else order.loose
+    _post(order_type, order, target, shown)
 
 
-def _post(kind: EdgaOrder, order: Order, spot: Place, shown: i64) -> None:
-    ranked = spot.ranked
-    priority = market.DISPLAYED if spot.is_shown else kind.priority
-    part = kind.post_at(order, min(order.loose, shown), spot, priority, order.time)
+def _post(order_type: EdgaOrder, order: Order, target: Place, shown: i64) -> None:
+    ranked = target.ranked
+    priority = market.DISPLAYED if target.is_shown else order_type.priority
+    part = order_type.post_at(order, min(order.loose, shown), target, priority, order.time)
     if priority == market.MIDPOINT_PEG and ranked == market.pegged_midpoint(order.ladder):
         part.liquidity = Liquidity.MIDPOINT
     if order.loose:
         reserve.post_reserve(order, ranked, market.RESERVE, order.time)
-    if kind.instructions.discretion:
-        ranges.set_range(order, kind.far_end(order))
-    if order.memo_if_any is not None or kind.hidden:
-        kind.watch(order)
-    if kind.route is not None:
-        routing.watch(kind, order)
+    if order_type.instructions.discretion:
+        ranges.set_range(order, order_type.far_end(order))
+    if order.memo_if_any is not None or order_type.hidden:
+        order_type.watch(order)
+    if order_type.routing_option is not None:
+        routing.watch(order_type, order)
 
 
-def _refusal(kind: EdgaOrder, order: Order, limit: i64, entry: Entry, spot: Place) -> Reason | None:
+def _refusal(
+    order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion, target: Place
+) -> Reason | None:
     """Why the order is cancelled instead of resting there."""
-    if spot.reason is not None:
-        cause = spot.reason.cause
-        unpriceable = entry is Entry.SWEEP and kind.post_only and kind.tif is not Tif.MARKET_DAY
-        if unpriceable and cause is not Cause.BAND:
+    if target.reason is not None:
+        cause = target.reason.cause
+        post_only_iso = occasion is Occasion.SWEEP and order_type.post_only
+        if post_only_iso and order_type.tif is not Tif.MARKET_DAY and cause is not Cause.BAND:
             return reasons.post_only_iso(cause).of(limit)
-        if kind.cancels_back:
+        if order_type.cancels_back:
             return reasons.cancel_back(cause).of(limit)
-    if kind.post_only and gauges.book_offer(order.ladder) < spot.ranked:
-        return reasons.WOULD_CROSS.of(spot.ranked)
+    if order_type.post_only and gauges.book_offer(order.ladder) < target.ranked:
+        return reasons.WOULD_CROSS.of(target.ranked)
     return None
 
 
-def _lower_ceiling(kind: EdgaOrder, order: Order, limit: i64, offer: i64, reason: Reason) -> None:
-    ceiling = min(to_tick(kind.allowed(order, limit)), offer)
-    if kind.is_market(order):
+def _lower_ceiling(
+    order_type: EdgaOrder, order: Order, limit: i64, offer: i64, reason: Reason
+) -> None:
+    ceiling = min(to_tick(order_type.allowed(order, limit)), offer)
+    if order_type.is_market(order):
         # It follows the band; at the Permitted Price it is like any other short sale.
-        for_good = reason.cause is Cause.PRICE_TEST and not kind.multiple
+        for_good = reason.cause is Cause.PRICE_TEST and not order_type.multiple
     else:
         # 11.6(l)(3): pushed down by another market, a hidden order never moves back up.
-        for_good = not kind.multiple or (kind.hidden and ceiling == offer)
+        for_good = not order_type.multiple or (order_type.hidden and ceiling == offer)
     if for_good:
         notes.CEILING.set(order, ceiling)
 
 
-def _display_size(kind: EdgaOrder, entry: Entry) -> i64:
-    spread = kind.instructions.range
-    if spread and entry is Entry.TOP_UP:
-        return kind.engine.random.randint(max(1, kind.show - spread), kind.show + spread)
-    return kind.show
+def _display_size(order_type: EdgaOrder, occasion: Occasion) -> i64:
+    show, spread = order_type.show, order_type.instructions.range
+    if spread and occasion is Occasion.REFILL:
+        return order_type.engine.random.randint(max(1, show - spread), show + spread)
+    return show
 
 
 # Moving
 
 
-def top_up(kind: EdgaOrder, order: Order) -> None:
+def refill(order_type: EdgaOrder, order: Order) -> None:
     """11.6(m): the display and the reserve both get a new time."""
     if reserve.reserve_of(order) is not None and reserve.shown(order) < ROUND_LOT:
-        kind.move(Reentry(order, reasons.TOPPED_UP, Entry.TOP_UP))
+        order_type.move(Reentry(order, reasons.REFILLED, Occasion.REFILL))
 
 
-def marked(kind: EdgaOrder, order: Order) -> None:
+def marked(order_type: EdgaOrder, order: Order) -> None:
     """A sale newly marked short was not first displayed as one, so it faces the price test."""
     front = order.front()
     if front is not None and market.fails_price_test(order, front.ranked):
-        kind.move(Reentry(order, reasons.BID_REACHED.of(front.ranked)))
+        order_type.move(Reentry(order, reasons.BID_REACHED.of(front.ranked)))
     else:
         order.book.watchlist.wake(order, REPRICE)
 
 
-def must_retreat(kind: EdgaOrder, front: Part) -> Reason | None:
+def must_retreat(order_type: EdgaOrder, front: Part) -> Reason | None:
     order, ranked = front.order, front.ranked
     band = gauges.upper_band(order.ladder)
     if ranked > band:
@@ -170,61 +176,61 @@ def must_retreat(kind: EdgaOrder, front: Part) -> Reason | None:
         return None
     if market.fails_price_test(order, ranked):
         return reasons.BID_REACHED.of(ranked)
-    away = kind.away_offer(order)
+    away = order_type.away_offer(order)
     # There is an away offer to cross only after an update, so an unset note never matches.
     if ranked <= away or notes.SWEPT_AT.get(order) == order.book.away_updates:
         return None
     return reasons.CROSSED.of(ranked, away)
 
 
-def review(kind: EdgaOrder, front: Part) -> Reentry | None:
+def review(order_type: EdgaOrder, front: Part) -> Reentry | None:
     order, ranked = front.order, front.ranked
     slid = front.displayed != 0 and front.displayed != ranked
-    if slid and kind.away_offer(order) < ranked <= gauges.upper_band(order.ladder):
-        _rank_as_displayed(kind, front)
+    if slid and order_type.away_offer(order) < ranked <= gauges.upper_band(order.ladder):
+        _rank_as_displayed(order_type, front)
         return None
-    reason = must_retreat(kind, front)
+    reason = must_retreat(order_type, front)
     if reason is not None:
         return Reentry(order, reason)
-    spot = prospect(kind, order, kind.limit_now(order), Entry.REPRICE)
-    if not spot.improves_on(front):
-        kind.watch(order)
+    target = prospective_place(order_type, order, order_type.limit_now(order), Occasion.REPRICE)
+    if not target.improves_on(front):
+        order_type.watch(order)
         return None
     # Shown where it is ranked, it keeps its time, unless it was an ISO that freed it.
-    in_place = spot.ranked == ranked < gauges.away_offer(order.ladder)
-    return Reentry(order, reasons.FREED.of(spot.price), keeps_time=in_place)
+    in_place = target.ranked == ranked < gauges.away_offer(order.ladder)
+    return Reentry(order, reasons.FREED.of(target.price), keeps_time=in_place)
 
 
-def _rank_as_displayed(kind: EdgaOrder, front: Part) -> None:
+def _rank_as_displayed(order_type: EdgaOrder, front: Part) -> None:
     """The display was there first, so it may stand even where the other market has locked it."""
     order, price, shown = front.order, front.displayed, front.shares
     reason = reasons.SLID_CROSSED.of(front.ranked)
     notes.UNSLID.set(order)
-    kind.engine.renew(order, reason)
-    _post(kind, order, Place(price, price, reason), shown)
+    order_type.engine.renew(order, reason)
+    _post(order_type, order, Place(price, price, reason), shown)
 
 
-def arm(kind: EdgaOrder, front: Part) -> None:
+def set_alarms(order_type: EdgaOrder, front: Part) -> None:
     """Set the alarms for all that could push the order down or let it up."""
     order, ranked = front.order, front.ranked
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, UNSLIDE)
     watchlist.forget_stage(order, REPRICE)
-    unseen, short = ranked != front.displayed, order.side is Side.SHORT
-    away: Gauge = gauges.away_offer if kind.pegged else market.unswept_offer
-    if unseen and ranked > away(ladder):  # a hidden ISO
+    undisplayed, short = ranked != front.displayed, order.side is Side.SHORT
+    away: Gauge = gauges.away_offer if order_type.pegged else market.unswept_offer
+    if undisplayed and ranked > away(ladder):  # a hidden ISO
         watchlist.watch_for_change(order, REPRICE, gauges.away_updates)
-    elif unseen or kind.pegged:
+    elif undisplayed or order_type.pegged:
         watchlist.watch(order, REPRICE, away, ranked, UNBOUNDED)
-    if unseen and short:
+    if undisplayed and short:
         watchlist.watch(order, REPRICE, gauges.price_test, ranked, UNBOUNDED)
     shown = front.displayed or ranked
-    if shown >= kind.limit_now(order):
+    if shown >= order_type.limit_now(order):
         return
     limiters: list[Gauge] = [away, gauges.protected_offer, gauges.upper_band]
     if short:
         limiters.append(gauges.price_test)
-    if kind.post_only:
+    if order_type.post_only:
         limiters.append(gauges.displayed_offer)
     # 11.9(a)(2)(B): at a freed price the slid orders go before the adjusted ones.
     stage = UNSLIDE if shown != ranked else REPRICE

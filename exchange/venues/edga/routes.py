@@ -14,7 +14,7 @@ BOOK: Final = "book"
 CANCEL: Final = "cancel"
 
 
-class Table:
+class RoutingTable:
     """Some markets, or with `only` empty all of them. At one price they go by name, `last` last."""
 
     def __init__(self, only: tuple[str, ...] = (), last: tuple[str, ...] = ()) -> None:
@@ -28,13 +28,13 @@ class Table:
         return by_market[names[0]] if names else None
 
 
-class Route:
-    def __init__(self, tables: list[Table], remainder: str = BOOK) -> None:
+class RoutingOption:
+    def __init__(self, tables: list[RoutingTable], remainder: str = BOOK) -> None:
         self.tables = tables  # visited in turn
         self.remainder = remainder
 
 
-_EVERYWHERE: Final = Route([Table()])
+_EVERYWHERE: Final = RoutingOption([RoutingTable()])
 _WITH_DELIVERY: Final = ("ROOC", "ROUE", "ROUT", "ROUX")  # Route To Improve, or To Fill
 _NO_POST_TO_AWAY: Final = ("ROUC", "DIRC", "SWPA", "SWPB", "ROOC")
 
@@ -52,44 +52,47 @@ OPTIONS: Final = {
     "SWPA": _EVERYWHERE,
     "SWPB": _EVERYWHERE,
     "ROOC": _EVERYWHERE,
-    "ROUC": Route([Table(last=("BX", "NYSE"))], "EDGX"),
-    "RDOT": Route([Table(last=("NYSE",))], "NYSE"),
-    "RDOX": Route([Table(only=("NYSE",))], "NYSE"),
-    "INET": Route([Table(only=("NASDAQ",))], "NASDAQ"),
-    "ROLF": Route([Table(only=("LAVA",))], CANCEL),
-    "IOCM": Route([]),  # to EDGX's midpoint orders, of which none are modelled
-    "DIRC": Route([]),  # to the markets that the order names
+    "ROUC": RoutingOption([RoutingTable(last=("BX", "NYSE"))], "EDGX"),
+    "RDOT": RoutingOption([RoutingTable(last=("NYSE",))], "NYSE"),
+    "RDOX": RoutingOption([RoutingTable(only=("NYSE",))], "NYSE"),
+    "INET": RoutingOption([RoutingTable(only=("NASDAQ",))], "NASDAQ"),
+    "ROLF": RoutingOption([RoutingTable(only=("LAVA",))], CANCEL),
+    "IOCM": RoutingOption([]),  # to EDGX's midpoint orders, of which none are modelled
+    "DIRC": RoutingOption([]),  # to the markets that the order names
 }
 
 
-def route_of(asked: Instructions) -> Route:
-    route, markets = OPTIONS[asked.route], asked.to.split(",")
-    tables = [Table(only=(name,)) for name in markets] if asked.route == "DIRC" else route.tables
-    remainder = str(asked.options.get("remainder", route.remainder))
-    if remainder == "away" or "post-to-away" in asked.options:
+def option_of(instructions: Instructions) -> RoutingOption:
+    option, markets = OPTIONS[instructions.route], instructions.to.split(",")
+    tables = option.tables
+    if instructions.route == "DIRC":
+        tables = [RoutingTable(only=(name,)) for name in markets]
+    remainder = str(instructions.options.get("remainder", option.remainder))
+    if remainder == "away" or "post-to-away" in instructions.options:
         remainder = markets[-1]
-    return Route(tables, remainder)
+    return RoutingOption(tables, remainder)
 
 
-def fault(asked: Instructions) -> Reason | None:
-    text = _fault(asked)
+def fault(instructions: Instructions) -> Reason | None:
+    text = _fault(instructions)
     return Reason(Cause.ROUTING, "EDGA 11.11(g)", "{0}").of(text) if text else None
 
 
-def _fault(asked: Instructions) -> str:
-    name, options = asked.route, asked.options
+def _fault(instructions: Instructions) -> str:
+    name, options = instructions.route, instructions.options
     posts_away = "post-to-away" in options
     if not name:
         words = ("super-aggressive", "post-to-away", "remainder", "rti", "rtf", "auction", "to")
-        given = [word for word in words if word in asked.attributes()]
+        given = [word for word in words if word in instructions.attributes()]
         return f"{given[0]} needs a routing option" if given else ""
     if name not in OPTIONS:
         return f"{name} has been withdrawn" if name in WITHDRAWN else f"{name} is no routing option"
-    if posts_away and (name in _NO_POST_TO_AWAY or "remainder" in options or "," in asked.to):
+    clashes = name in _NO_POST_TO_AWAY or "remainder" in options or "," in instructions.to
+    if posts_away and clashes:
         return f"{name} does not take Post to Away with these instructions"
-    if (name == "DIRC" or posts_away) != (asked.to != ""):
+    if (name == "DIRC" or posts_away) != (instructions.to != ""):
         return "DIRC and Post to Away need a destination, and nothing else takes one"
-    if asked.to and not all(market in MARKETS for market in asked.to.split(",")):
+    if instructions.to and not all(market in MARKETS for market in instructions.to.split(",")):
         return f"a destination is one of {', '.join(MARKETS)}"
     if options.get("remainder") == "away" and name != "DIRC":
         return "only DIRC can choose to post its remainder away"

@@ -16,7 +16,7 @@ from exchange.prices import ROUND_LOT
 from exchange.rules import gauges
 from exchange.rules.routing import destination, sweep
 from exchange.venues.edga import market, notes, reasons, routes
-from exchange.venues.edga.entry import Entry
+from exchange.venues.edga.occasion import Occasion
 
 if TYPE_CHECKING:
     from exchange.venues.edga.order import EdgaOrder
@@ -29,56 +29,58 @@ def may_route(order: Order) -> bool:
     return order.side is not Side.SHORT or not order.book.price_test
 
 
-def go_out(kind: EdgaOrder, order: Order, limit: i64, entry: Entry) -> bool:
+def route_away(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> bool:
     """Visit the markets of the order's routing option. False if it may not route."""
-    if kind.route is None or entry not in (Entry.NEW, Entry.REROUTE) or not may_route(order):
+    option = order_type.routing_option
+    if option is None or occasion not in (Occasion.NEW, Occasion.REROUTE) or not may_route(order):
         return False
-    reach = kind.allowed(order, limit)
-    all_or_none = kind.instructions.route == "SWPB" and entry is Entry.NEW
+    reach = order_type.allowed(order, limit)
+    all_or_none = order_type.instructions.route == "SWPB" and occasion is Occasion.NEW
     if all_or_none and order.open < order.ladder.contra.away.shares_from(-reach):
-        kind.engine.cancel(order, reasons.TOO_SMALL_TO_SWEEP)
-    for table in kind.route.tables:
+        order_type.engine.cancel(order, reasons.TOO_SMALL_TO_SWEEP)
+    for table in option.tables:
         sweep(order, reach, table.choose)
     return True
 
 
-def leave_remainder(kind: EdgaOrder, order: Order) -> bool:
+def leave_remainder(order_type: EdgaOrder, order: Order) -> bool:
     """Cancel what routing left, or post it away, as its option says. False if it rests here."""
-    remainder = routes.BOOK if kind.route is None else kind.route.remainder
+    option = order_type.routing_option
+    remainder = routes.BOOK if option is None else option.remainder
     if remainder == routes.CANCEL:
-        kind.engine.cancel(order, reasons.NOT_POSTED)
+        order_type.engine.cancel(order, reasons.NOT_POSTED)
     elif remainder != routes.BOOK:
-        kind.engine.hold(order, reasons.POSTED_AWAY, remainder)
+        order_type.engine.hold(order, reasons.POSTED_AWAY, remainder)
     return remainder != routes.BOOK
 
 
 # Super Aggressive
 
 
-def _is_aggressive(kind: EdgaOrder, order: Order) -> bool:
-    wish = kind.instructions.options.get("super-aggressive")
-    return wish is not None and (wish != "odd-lot" or order.open < ROUND_LOT)
+def _is_aggressive(order_type: EdgaOrder, order: Order) -> bool:
+    option = order_type.instructions.options.get("super-aggressive")
+    return option is not None and (option != "odd-lot" or order.open < ROUND_LOT)
 
 
-def watch(kind: EdgaOrder, order: Order) -> None:
-    if kind.route is not None and _is_aggressive(kind, order):
+def watch(order_type: EdgaOrder, order: Order) -> None:
+    if order_type.routing_option is not None and _is_aggressive(order_type, order):
         order.book.watchlist.wake(order, market.ROUTE)
 
 
-def route_again(kind: EdgaOrder, order: Order) -> None:
-    if kind.route is None or order.part is None:
+def route_again(order_type: EdgaOrder, order: Order) -> None:
+    if order_type.routing_option is None or order.part is None:
         return
-    reach = kind.allowed(order, order.limit)
-    for table in kind.route.tables if may_route(order) else []:
+    reach = order_type.allowed(order, order.limit)
+    for table in order_type.routing_option.tables if may_route(order) else []:
         quote = destination(order, reach, table.choose)
         if quote is not None:
-            kind.engine.renew(order, reasons.ROUTED_AGAIN.of(-quote.price))
-            kind.start_over(order, Entry.REROUTE)
+            order_type.engine.renew(order, reasons.ROUTED_AGAIN.of(-quote.price))
+            order_type.start_over(order, Occasion.REROUTE)
             return
-    watchlist, asked = order.book.watchlist, kind.instructions
+    watchlist, instructions = order.book.watchlist, order_type.instructions
     watchlist.watch_for_offer(order, market.ROUTE, gauges.away_offer, order.limit)
-    route = (asked.route, asked.to, tuple(asked.options.items()))
-    watchlist.share(order, market.ROUTE, (order.limit, order.side, route))
+    route = (instructions.route, instructions.to, tuple(instructions.options.items()))
+    watchlist.join_group(order, market.ROUTE, (order.limit, order.side, route))
 
 
 # ROOC
@@ -116,12 +118,13 @@ def is_at_auction(order: Order) -> bool:
     return order.state is State.AWAY and notes.AUCTION_FROM.get(order) != 0
 
 
-def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
+def leaves_for_auction(order_type: EdgaOrder, order: Order) -> bool:
     """Send a ROOC order to the listing market, if an auction that it joins is next there."""
-    asked, book, day = kind.instructions, order.book, kind.engine.day
-    if asked.route != "ROOC" or kind.route is None or kind.is_immediate() or not may_route(order):
+    instructions, book, day = order_type.instructions, order.book, order_type.engine.day
+    is_rooc = instructions.route == "ROOC" and order_type.routing_option is not None
+    if not is_rooc or order_type.is_immediate() or not may_route(order):
         return False
-    joins = asked.options.get("auction", "both")
+    joins = instructions.options.get("auction", "both")
     if joins != "open" and day.market_hours and day.close_ns - day.now_ns <= CLOSING_CALL_NS:
         from_ns = day.close_ns
     elif joins != "close" and book.halted:
@@ -130,7 +133,7 @@ def leaves_for_auction(kind: EdgaOrder, order: Order) -> bool:
         from_ns = day.end_of(Phase.PRE_MARKET)
     else:
         return False
-    kind.engine.hold(order, reasons.FOR_AUCTION, routes.LISTING_MARKET)
+    order_type.engine.hold(order, reasons.FOR_AUCTION, routes.LISTING_MARKET)
     notes.AUCTION_FROM.set(order, from_ns)
     cast(EdgaBook, book).await_auction(order)
     return True

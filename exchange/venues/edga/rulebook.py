@@ -12,7 +12,7 @@ from exchange.rules import stops
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
 from exchange.venues.edga import market, notes, opening, pegs, reasons, routing, validity
-from exchange.venues.edga.order import EdgaOrder, kind_of
+from exchange.venues.edga.order import EdgaOrder, type_of
 from exchange.venues.edga.routes import LISTING_MARKET
 
 _CLASSES: Final[dict[str, type[EdgaOrder]]] = {
@@ -28,7 +28,7 @@ class EdgaRulebook(Rulebook):
         return routing.EdgaBook(symbol, locate, self.engine.day)
 
     def order_type(self, instructions: Instructions) -> OrderType:
-        name = validity.type_of(validity.translate(instructions))
+        name = validity.type_name(validity.translate(instructions))
         plain = EdgaOrder if instructions.peg is Peg.NONE else pegs.Pegged
         return _CLASSES.get(name, plain)(self, instructions)
 
@@ -37,7 +37,7 @@ class EdgaRulebook(Rulebook):
     def listed(self, book: Book) -> None:
         if book.day.market_hours:
             notes.OPENED.set(book)
-            self._plan_the_day(book)
+            self._schedule_day(book)
 
     def day_started(self, book: Book) -> None:
         book.notes.clear()
@@ -46,9 +46,9 @@ class EdgaRulebook(Rulebook):
     def phase_changed(self, book: Book) -> None:
         super().phase_changed(book)
         if book.day.market_hours:
-            self._plan_the_day(book)
+            self._schedule_day(book)
 
-    def _plan_the_day(self, book: Book) -> None:
+    def _schedule_day(self, book: Book) -> None:
         day = book.day
         times = [opening.contingent_open_ns(day), day.close_ns - routing.CLOSING_CALL_NS]
         for time_ns in [*times, *pegs.narrow_quoting_hours(day)]:
@@ -58,7 +58,7 @@ class EdgaRulebook(Rulebook):
         if book.day.close_ns - book.day.now_ns == routing.CLOSING_CALL_NS:
             for order in book.orders():
                 if order.state is not State.AWAY and not stops.is_waiting(order):
-                    routing.leaves_for_auction(kind_of(order), order)
+                    routing.leaves_for_auction(type_of(order), order)
         opening.time_passed(self.engine, book)
 
     # The rest of the market
@@ -84,12 +84,12 @@ class EdgaRulebook(Rulebook):
                 self.engine.settle(book)
 
     def _bring_back(self, order: Order) -> None:
-        kind = kind_of(order)
-        if notes.EXPIRED.get(order) or kind.ending(order, self.engine.day.phase) is not None:
+        order_type = type_of(order)
+        if notes.EXPIRED.get(order) or order_type.ending(order, self.engine.day.phase) is not None:
             self.engine.cancel(order, self.citations.expired)
         else:
             self.engine.renew(order, reasons.RETURNED)
-            kind.admit(order)
+            order_type.admit(order)
 
 
 class Edga(Venue):

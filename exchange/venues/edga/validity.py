@@ -64,81 +64,84 @@ WORDS: Final = Words(
 )
 
 
-def translate(asked: Instructions) -> Instructions:
+def translate(instructions: Instructions) -> Instructions:
     """Nasdaq's protocols name as order types two things that are instructions here."""
-    if asked.port.protocol != "fix" and asked.type == "post-only":
-        return replace(asked, type=LIMIT, options={**asked.options, "post-only": "yes"})
-    if asked.port.protocol != "fix" and asked.type == "price-to-display":
-        return replace(asked, type=LIMIT, attributable=True)
-    return asked
+    if instructions.port.protocol != "fix" and instructions.type == "post-only":
+        options = {**instructions.options, "post-only": "yes"}
+        return replace(instructions, type=LIMIT, options=options)
+    if instructions.port.protocol != "fix" and instructions.type == "price-to-display":
+        return replace(instructions, type=LIMIT, attributable=True)
+    return instructions
 
 
-def type_of(asked: Instructions) -> str:
-    name = asked.type or LIMIT
-    return MIDPOINT_PEG if name == LIMIT and asked.peg is Peg.MIDPOINT else name
+def type_name(instructions: Instructions) -> str:
+    name = instructions.type or LIMIT
+    return MIDPOINT_PEG if name == LIMIT and instructions.peg is Peg.MIDPOINT else name
 
 
-def is_hidden(asked: Instructions) -> bool:
-    unseen = type_of(asked) in (MIDPOINT_PEG, SUPPLEMENTAL_PEG)
-    return unseen or asked.hidden or asked.peg is Peg.MARKET
+def is_hidden(instructions: Instructions) -> bool:
+    undisplayed = type_name(instructions) in (MIDPOINT_PEG, SUPPLEMENTAL_PEG)
+    return undisplayed or instructions.hidden or instructions.peg is Peg.MARKET
 
 
-def market_fault(asked: Instructions) -> Reason | None:
+def market_fault(instructions: Instructions) -> Reason | None:
     """What a limit order may carry but a Market Order may not."""
-    return _type_fault(asked, _MARKET)
+    return _type_fault(instructions, _MARKET)
 
 
-def fault(asked: Instructions) -> Reason | None:
-    name = type_of(asked)
+def fault(instructions: Instructions) -> Reason | None:
+    name = type_name(instructions)
     if name in (ON_OPEN, ON_CLOSE):
         return Reason(Cause.AUCTION, "EDGA 11.8", "EDGA has no {0} orders").of(name)
     if name not in WORDS.types:
         return Reason(Cause.TYPE, "EDGA 11.8", "EDGA has no order type {0}").of(name)
-    if name == MARKET_MAKER_PEG and asked.port.role is not Role.MARKET_MAKER:
+    if name == MARKET_MAKER_PEG and instructions.port.role is not Role.MARKET_MAKER:
         return Reason(Cause.ROLE, "EDGA 11.8(f)", "a Market Maker Peg is for market makers")
-    return _unknown(asked) or _type_fault(asked, name) or _clash(asked) or routes.fault(asked)
+    found = _unknown(instructions) or _type_fault(instructions, name) or _clash(instructions)
+    return found or routes.fault(instructions)
 
 
-def _unknown(asked: Instructions) -> Reason | None:
+def _unknown(instructions: Instructions) -> Reason | None:
     unknown = Reason(Cause.UNSUPPORTED, "EDGA 11.6", "EDGA has no instruction {0}")
-    for name, value in asked.options.items():
+    for name, value in instructions.options.items():
         is_flag = name in WORDS.flags and value == "yes"
         if not is_flag and value not in WORDS.choices.get(name, ()):
             return unknown.of(name if value == "yes" else f"{name}={value}")
-    if asked.stp and asked.stp not in WORDS.stps:
-        return unknown.under("EDGA 11.10(d)").of(f"stp={asked.stp}")
+    if instructions.stp and instructions.stp not in WORDS.stps:
+        return unknown.under("EDGA 11.10(d)").of(f"stp={instructions.stp}")
     return None
 
 
-def _type_fault(asked: Instructions, name: str) -> Reason | None:
+def _type_fault(instructions: Instructions, name: str) -> Reason | None:
     rule, tifs, attributes = _TYPES[name]
-    if asked.tif is not Tif.DEFAULT and asked.tif not in [_TIFS[tif] for tif in tifs.split()]:
+    if instructions.tif not in [Tif.DEFAULT, *(_TIFS[tif] for tif in tifs.split())]:
         text = "a {0} order's time-in-force is one of: {1}"
         return Reason(Cause.TIME_IN_FORCE, rule, text).of(name, tifs)
-    for attribute in asked.attributes():
+    for attribute in instructions.attributes():
         if attribute not in f"{attributes} {_ALWAYS}".split():
             return Reason(Cause.TYPE, rule, "a {0} order does not take {1}").of(name, attribute)
     return None
 
 
-def _clash(asked: Instructions) -> Reason | None:
-    hidden, pegged, tif = is_hidden(asked), asked.peg is not Peg.NONE, asked.tif
-    if (asked.expire_ns or asked.lifetime_ns) and tif is not Tif.UNTIL_TIME:
+def _clash(instructions: Instructions) -> Reason | None:
+    hidden, tif = is_hidden(instructions), instructions.tif
+    pegged = instructions.peg is not Peg.NONE
+    if (instructions.expire_ns or instructions.lifetime_ns) and tif is not Tif.UNTIL_TIME:
         return Reason(Cause.TIME_IN_FORCE, "EDGA 11.6(q)", "only a GTD order takes an expiry time")
-    if asked.iso and tif is Tif.FOK:
+    if instructions.iso and tif is Tif.FOK:
         return Reason(Cause.ISO, "EDGA 11.8(c)", "an ISO cannot be FOK")
-    if asked.offset and not pegged:
+    if instructions.offset and not pegged:
         return Reason(Cause.PEG, "EDGA 11.6(j)", "only a peg takes an offset")
-    if asked.offset > 0 and not (hidden and asked.peg is Peg.PRIMARY):
+    if instructions.offset > 0 and not (hidden and instructions.peg is Peg.PRIMARY):
         return Reason(Cause.PEG, "EDGA 11.6(j)", "an aggressive offset needs a hidden Primary Peg")
-    if pegged and (asked.iso or asked.stop):
+    if pegged and (instructions.iso or instructions.stop):
         return Reason(Cause.PEG, "EDGA 11.6(j)", "a peg cannot be an ISO or a stop order")
-    if asked.minimum and not hidden and tif is not Tif.IOC:
+    if instructions.minimum and not hidden and tif is not Tif.IOC:
         return Reason(Cause.MINIMUM, "EDGA 11.6(h)", "a minimum needs a hidden or IOC order")
-    if asked.show < 0 or (asked.show and hidden):
+    if instructions.show < 0 or (instructions.show and hidden):
         return Reason(Cause.RESERVE, "EDGA 11.6(m)", "only a displayed order may have a Max Floor")
-    if asked.range < 0 or (asked.range and not asked.show):
+    if instructions.range < 0 or (instructions.range and not instructions.show):
         return Reason(Cause.RESERVE, "EDGA 11.6(m)", "a random range needs a Max Floor")
-    if asked.attributable and "non-attributable" in asked.options:
+    if instructions.attributable and "non-attributable" in instructions.options:
         return Reason(Cause.TYPE, "EDGA 11.6(a)", "an order is attributable or not, but not both")
     return None

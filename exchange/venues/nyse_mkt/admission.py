@@ -13,7 +13,7 @@ from exchange.prices import ROUND_LOT
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.venues.nyse_mkt import reasons, validity
-from exchange.venues.nyse_mkt.allocation import d_quotes, kind_of
+from exchange.venues.nyse_mkt.allocation import d_quotes, type_of
 
 if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
@@ -24,8 +24,8 @@ def _closes_within(order: Order, time_ns: i64) -> bool:
     return day.close_ns - day.now_ns <= time_ns
 
 
-def arrival_fault(kind: NyseOrder, order: Order) -> Reason | None:
-    name = kind.name
+def arrival_fault(order_type: NyseOrder, order: Order) -> Reason | None:
+    name = order_type.name
     if name in validity.OPENING_TYPES and order.book.trading:
         return reasons.ALREADY_OPEN
     if name in validity.CLOSING_TYPES and name != validity.CO:
@@ -33,39 +33,42 @@ def arrival_fault(kind: NyseOrder, order: Order) -> Reason | None:
     if _closes_within(order, 10 * SECOND_NS):
         if name == validity.D_QUOTE:
             return reasons.D_QUOTE_CUT_OFF
-        if kind.asked.peg is Peg.PRIMARY:
+        if order_type.translated.peg is Peg.PRIMARY:
             return reasons.PEG_CUT_OFF
-    if kind.is_immediate():
-        return _immediate_fault(kind, order)
-    if order.open < ROUND_LOT and (kind.adds_only or kind.asked.iso):
-        return reasons.ODD_LOT_ALO if kind.adds_only else reasons.ODD_LOT_ISO
+    if order_type.is_immediate():
+        return _immediate_fault(order_type, order)
+    if order.open < ROUND_LOT and (order_type.adds_only or order_type.translated.iso):
+        return reasons.ODD_LOT_ALO if order_type.adds_only else reasons.ODD_LOT_ISO
     return None
 
 
-def change_fault(kind: NyseOrder, order: Order) -> Reason | None:
-    stands = kind.name in validity.CLOSING_TYPES and _closes_within(order, 2 * MINUTE_NS)
+def change_fault(order_type: NyseOrder, order: Order) -> Reason | None:
+    stands = order_type.name in validity.CLOSING_TYPES and _closes_within(order, 2 * MINUTE_NS)
     return reasons.CLOSE_LOCKED_IN if stands else None
 
 
-def _immediate_fault(kind: NyseOrder, order: Order) -> Reason | None:
+def _immediate_fault(order_type: NyseOrder, order: Order) -> Reason | None:
     book = order.book
     if not book.trading:
-        local = kind.tif is Tif.LOCAL_IOC or kind.asked.iso
-        return reasons.CANNOT_WAIT if kind.minimum or (local and book.halted) else None
-    return reasons.MTS_UNMET if kind.minimum and not _is_minimum_on_offer(kind, order) else None
+        local = order_type.tif is Tif.LOCAL_IOC or order_type.translated.iso
+        return reasons.CANNOT_WAIT if order_type.minimum or (local and book.halted) else None
+    unmet = order_type.minimum != 0 and not _is_minimum_on_offer(order_type, order)
+    return reasons.MTS_UNMET if unmet else None
 
 
-def _is_minimum_on_offer(kind: NyseOrder, order: Order) -> bool:
+def _is_minimum_on_offer(order_type: NyseOrder, order: Order) -> bool:
     """13(b)(3)(C): this book's shares within the order's reach, discretion included."""
-    limit = kind.limit_now(order)
-    reach = kind.allowed(order, limit) if kind.routes else kind.reach(order, limit)
-    if order.ladder.contra.most_shares_from(-reach) < kind.minimum:
+    limit = order_type.limit_now(order)
+    reach = (
+        order_type.allowed(order, limit) if order_type.routes else order_type.reach(order, limit)
+    )
+    if order.ladder.contra.most_shares_from(-reach) < order_type.minimum:
         return False
-    shares = kind.engine.available(order, reach, max(order.open, kind.minimum))
+    shares = order_type.engine.available(order, reach, max(order.open, order_type.minimum))
     price = min(reach, gauges.away_offer(order.ladder))
     for quote in d_quotes(order, price, order.open, None):
-        if shares >= kind.minimum:
+        if shares >= order_type.minimum:
             break
         if quote.part is not None and -quote.part.ranked > reach:  # or it is counted already
-            shares += kind_of(quote).discretion_at(quote, -price, order.open)
-    return shares >= kind.minimum
+            shares += type_of(quote).discretion_at(quote, -price, order.open)
+    return shares >= order_type.minimum

@@ -19,18 +19,18 @@ from exchange.prices import NO_BID, NO_SHARES, UNBOUNDED
 from exchange.rules import gauges, ranges
 from exchange.venues.nyse_mkt import market, parity, reasons
 from exchange.venues.nyse_mkt.market import DISPLAYED, G_QUOTES, G_RESERVE
-from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim, ParityBook, Seat
+from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Interest, ParityBook, Participant
 from exchange.venues.nyse_mkt.queues import ALO_MPL, MPL, NOT_MPL, oldest_of
 
 if TYPE_CHECKING:
     from exchange.venues.nyse_mkt.order import NyseOrder
 
 
-def kind_of(order: Order) -> NyseOrder:
+def type_of(order: Order) -> NyseOrder:
     return cast("NyseOrder", order.type)
 
 
-class Sweep:
+class Allocator:
     """What an order keeps in mind while `Engine.match` takes it from one level to the next.
 
     The order may be resting, and then its shares come off as they trade.
@@ -38,7 +38,7 @@ class Sweep:
 
     def __init__(self, order: Order, arriving: bool, midpoint: i64 = NO_BID) -> None:
         self.order = order
-        self.kind = kind_of(order)
+        self.order_type = type_of(order)
         self.arriving = arriving  # only an arrival triggers an MPL-ALO or meets discretion
         self.midpoint = midpoint
         self._at_midpoint = midpoint != NO_BID  # then every trade is at that price
@@ -51,32 +51,32 @@ class Sweep:
         self._left = 0
         self._traded = 0
 
-    def to(self, reach: i64) -> None:
-        order, engine = self.order, self.kind.engine
-        self.kind.sweep = self
+    def match_to(self, reach: i64) -> None:
+        order, engine = self.order, self.order_type.engine
+        self.order_type.allocator = self
         if self.arriving and order.ladder.contra.ranges.in_use:
             self._meet_discretion(min(reach, gauges.away_offer(order.ladder)))
         engine.match(order, reach)
         self._report_sale()
 
-    def at(self, level: Level) -> None:
+    def match_at(self, level: Level) -> None:
         if self._tick_allows(-level.price) == -level.price:
             self.allocate(level, -level.price, self.order.open, False)
 
     def follow_up(self) -> None:
         for resting in self._triggered:
             if resting.part is not None:
-                kind_of(resting).was_triggered(resting)
+                type_of(resting).was_triggered(resting)
 
     def _tick_allows(self, price: i64) -> i64:
         """13(f)(6): the order's own trades move its bound."""
-        binds = self.kind.ticked and not self._at_midpoint
+        binds = self.order_type.tick_sensitive and not self._at_midpoint
         return min(price, market.tick_bound(self.order.ladder)) if binds else price
 
     def _meet_discretion(self, price: i64) -> None:
         """70.25: d-Quotes give no more than they must, so every better price trades first."""
         order = self.order
-        self.kind.engine.match(order, price - 1)
+        self.order_type.engine.match(order, price - 1)
         price = self._tick_allows(price)
         if order.open and price != UNBOUNDED:
             self.allocate(order.ladder.contra.find(-price), price, order.open, True)
@@ -87,45 +87,46 @@ class Sweep:
         self._offered = shares if self.arriving else NO_SHARES
         stops_here = level is not None and self._prevent_self_trades(level)
         if level is not None:
-            self._share_displayed(level)
+            self._allocate_displayed(level)
         if self._left and (with_discretion or (level is not None and level.first is not None)):
-            self._share_undisplayed(level, price, with_discretion)
+            self._allocate_undisplayed(level, price, with_discretion)
             if level is not None:
-                self._share_by_time(level, G_QUOTES, G_RESERVE)
+                self._allocate_by_time(level, G_QUOTES, G_RESERVE)
         if not self._at_midpoint:
             self._report_sale()
         if stops_here and self.order.open:
-            self.kind.engine.cancel(self.order, reasons.SELF_TRADE.of("STPN"))
+            self.order_type.engine.cancel(self.order, reasons.SELF_TRADE.of("STPN"))
 
     def _prevent_self_trades(self, level: Level) -> bool:
         """Cancel what must go before trading at this price. True if the taker stops after it."""
-        kind = self.kind
-        if not kind.guard or level.sharing is None:
+        order_type = self.order_type
+        if not order_type.stp_key or level.sharing is None:
             return False
-        guarded = parity.sharing(level).queues.guarded
-        sorts = [NOT_MPL, MPL, ALO_MPL] if self._meets_alo_mpls() else [NOT_MPL, MPL]
-        if kind.participant != THE_DMM:
+        by_stp_key = parity.state_of(level).queues.by_stp_key
+        statuses = [NOT_MPL, MPL, ALO_MPL] if self._meets_alo_mpls() else [NOT_MPL, MPL]
+        if order_type.participant != THE_DMM:
             # 13(d)(1)(D): an MPL and an order of another type only pass each other by.
-            sorts = sorts[1:] if kind.is_mpl else sorts[:1]
-        own = [guarded[kind.guard, sort] for sort in sorts if (kind.guard, sort) in guarded]
+            statuses = statuses[1:] if order_type.is_mpl else statuses[:1]
+        keys = [(order_type.stp_key, status) for status in statuses]
+        own = [by_stp_key[key] for key in keys if key in by_stp_key]
         reason = reasons.DMM_SELF_TRADE
-        if kind.participant != THE_DMM:
-            if kind.asked.stp == "newest":
+        if order_type.participant != THE_DMM:
+            if order_type.translated.stp == "newest":
                 return bool(own)
             reason = reasons.SELF_TRADE.of("STPO")
         met = list({part.order: None for parts in own for part in parts})
         for order in oldest_first(met):
-            kind.engine.cancel(order, reason)
+            order_type.engine.cancel(order, reason)
         return False
 
     def _meets_alo_mpls(self) -> bool:
         """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
-        return self._offered > 0 and not self.kind.adds_only
+        return self._offered > 0 and not self.order_type.adds_only
 
     def _is_own(self, other: Order) -> bool:
-        return self.kind.guard != "" and self.kind.guard == kind_of(other).guard
+        return self.order_type.stp_key != "" and self.order_type.stp_key == type_of(other).stp_key
 
-    def _share_by_time(self, level: Level, first_class: i64, last_class: i64) -> None:
+    def _allocate_by_time(self, level: Level, first_class: i64, last_class: i64) -> None:
         part = level.first_from(first_class)
         while part is not None and part.priority <= last_class and self._left:
             behind = part.behind
@@ -133,29 +134,30 @@ class Sweep:
                 self._trade(part, min(self._left, part.shares))
             part = behind
 
-    def _share_displayed(self, level: Level) -> None:
+    def _allocate_displayed(self, level: Level) -> None:
         if parity.is_plain_queue(level):
-            self._share_plain_queue(level)
+            self._allocate_plain_queue(level)
             return
-        state, shares = parity.sharing(level), self._left
-        served: list[Claim] = []
+        state, shares = parity.state_of(level), self._left
+        served: list[Interest] = []
         if state.setter is not None and level.price == self._best_on_arrival:
             shown = [part for part in reversed(state.setter.parts()) if part.displayed]
-            shares -= Seat(THE_BOOK, self._claims(shown, [])).take(state.due(shares), served)
+            setter = Participant(THE_BOOK, self._interests(shown, []))
+            shares -= setter.take(state.setter_share(shares), served)
         queues: dict[str, Iterable[Part]] = {THE_BOOK: self._displayed(level)}
-        seats = [
-            Seat(name, self._claims(parts, served[:]))
+        participants = [
+            Participant(name, self._interests(parts, served[:]))
             for name, parts in (state.wheel or queues).items()
-            if not name == self.kind.guard == THE_DMM
+            if not name == self.order_type.stp_key == THE_DMM
         ]
-        wheel = [seat for seat in seats if seat.claim is not None]
-        parity.deal(wheel, shares, served)
-        state.remember(wheel)
+        wheel = [participant for participant in participants if participant.interest is not None]
+        parity.allocate(wheel, shares, served)
+        state.save_turns(wheel)
         self._fill(served)
 
-    def _share_plain_queue(self, level: Level) -> None:
+    def _allocate_plain_queue(self, level: Level) -> None:
         if not self._has_own_at(level):
-            self._share_by_time(level, DISPLAYED, DISPLAYED)
+            self._allocate_by_time(level, DISPLAYED, DISPLAYED)
             return
         for part in self._displayed(level):
             if not self._left:
@@ -163,72 +165,72 @@ class Sweep:
             self._trade(part, min(self._left, part.shares))
 
     def _has_own_at(self, level: Level) -> bool:
-        guard = self.kind.guard
-        if not guard or level.sharing is None:
+        stp_key = self.order_type.stp_key
+        if not stp_key or level.sharing is None:
             return False
-        return (guard, NOT_MPL) in parity.sharing(level).queues.guarded
+        return (stp_key, NOT_MPL) in parity.state_of(level).queues.by_stp_key
 
     def _displayed(self, level: Level) -> Iterator[Part]:
         if self._has_own_at(level):
-            return parity.sharing(level).queues.displayed_without(level, self.kind.guard)
+            return parity.state_of(level).queues.displayed_without(level, self.order_type.stp_key)
         return _queue(level, DISPLAYED)
 
-    def _share_undisplayed(self, level: Level | None, price: i64, with_discretion: bool) -> None:
+    def _allocate_undisplayed(self, level: Level | None, price: i64, with_discretion: bool) -> None:
         """Each participant's claims are read only as far as the shares go."""
-        claims: dict[str, Iterator[Claim]] = {}
+        interests: dict[str, Iterator[Interest]] = {}
         if level is not None and level.sharing is not None:
             book = cast(ParityBook, self.order.book)
             volume = self._offered + book.volume(self.order.ladder, price, not self._offered)
             for name, queues in self._undisplayed(level).items():
-                claims[name] = self._claims(oldest_of(queues, volume), [])
+                interests[name] = self._interests(oldest_of(queues, volume), [])
         for name in self.order.ladder.contra.ranges.participants() if with_discretion else []:
             theirs = self._discretion(price, name)
-            if name in claims:
-                theirs = iter(merge(theirs, claims[name], key=parity.claim_time))
-            claims[name] = theirs
-        seats = [Seat(name, theirs) for name, theirs in claims.items()]
-        served: list[Claim] = []
-        parity.deal(parity.oldest_seats_first(seats), self._left, served)
+            if name in interests:
+                theirs = iter(merge(theirs, interests[name], key=parity.interest_time))
+            interests[name] = theirs
+        participants = [Participant(name, theirs) for name, theirs in interests.items()]
+        served: list[Interest] = []
+        parity.allocate(parity.wheel_of(participants), self._left, served)
         self._fill(served)
 
     def _undisplayed(self, level: Level) -> dict[str, list[Tree]]:
         """By participant, the queues that this order can trade with."""
         found: dict[str, list[Tree]] = {}
-        for (name, guard, mpl), queue in parity.sharing(level).queues.undisplayed.items():
-            is_own = guard != "" and guard == self.kind.guard
+        for (name, stp_key, mpl), queue in parity.state_of(level).queues.undisplayed.items():
+            is_own = stp_key != "" and stp_key == self.order_type.stp_key
             if not is_own and (mpl != ALO_MPL or self._meets_alo_mpls()):
                 found.setdefault(name, []).append(queue)
         return found
 
-    def _claims(self, parts: Iterable[Part], begun: list[Claim]) -> Iterator[Claim]:
+    def _interests(self, parts: Iterable[Part], begun: list[Interest]) -> Iterator[Interest]:
         """For the parts that trade with this order, carrying on the claims already `begun`."""
-        earlier = {claim.part: claim for claim in begun}
+        earlier = {interest.part: interest for interest in begun}
         for part in parts:
             resting = part.order
-            claim = earlier.get(part) or Claim(resting, part.shares, part.time, part)
-            is_open = claim.given < claim.shares and not self._is_own(resting)
-            if is_open and kind_of(resting).trades_with(resting, self.order, self._offered):
-                yield claim
+            interest = earlier.get(part) or Interest(resting, part.shares, part.time, part)
+            is_open = interest.allocated < interest.shares and not self._is_own(resting)
+            if is_open and type_of(resting).trades_with(resting, self.order, self._offered):
+                yield interest
 
-    def _discretion(self, price: i64, participant: str) -> Iterator[Claim]:
+    def _discretion(self, price: i64, participant: str) -> Iterator[Interest]:
         for order in d_quotes(self.order, price, self._offered, participant):
-            if shares := kind_of(order).discretion_at(order, -price, self._offered):
-                yield Claim(order, shares, order.time)
+            if shares := type_of(order).discretion_at(order, -price, self._offered):
+                yield Interest(order, shares, order.time)
 
-    def _fill(self, served: list[Claim]) -> None:
-        for claim in served:
-            resting, left = claim.order, claim.given
-            for part in resting.parts()[::-1] if claim.part is None else [claim.part]:
+    def _fill(self, served: list[Interest]) -> None:
+        for interest in served:
+            resting, left = interest.order, interest.allocated
+            for part in resting.parts()[::-1] if interest.part is None else [interest.part]:
                 if shares := min(left, part.shares):
                     self._trade(part, shares)
                     left -= shares
-            if claim.part is None:
-                kind_of(resting).used_discretion(resting, claim.given, -self._price)
-            if claim.part is None or kind_of(resting).is_mpl:
+            if interest.part is None:
+                type_of(resting).used_discretion(resting, interest.allocated, -self._price)
+            if interest.part is None or type_of(resting).is_mpl:
                 self._triggered.append(resting)
 
     def _trade(self, part: Part, shares: i64) -> None:
-        engine = self.kind.engine
+        engine = self.order_type.engine
         if not self._traded:
             self._number = engine.next_time()
         self._left -= shares
@@ -267,7 +269,7 @@ def least_to_trade(order: Order, reach: i64) -> i64:
         if level.hidden_pegs < level.shares or level.sharing is None:
             return 0
         volume = book.volume(order.ladder, -level.price, retry=False)
-        queues = parity.sharing(level).queues.undisplayed.values()
+        queues = parity.state_of(level).queues.undisplayed.values()
         least = min(least, min([queue.least_size() for queue in queues], default=0) - volume)
     return least
 

@@ -14,9 +14,9 @@ from exchange.prices import NO_BID, ROUND_LOT, UNBOUNDED, is_in_range, to_tick, 
 from exchange.rules import stops
 from exchange.rules.pairing import pair_off
 from exchange.venues.nyse_mkt import market, notes, parity, validity
-from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.allocation import type_of
 from exchange.venues.nyse_mkt.floor import FloorQuote
-from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Claim
+from exchange.venues.nyse_mkt.parity import THE_BOOK, THE_DMM, Interest
 
 # How shares rank at the auction price itself.
 _DISPLAYED: Final = 0
@@ -25,7 +25,7 @@ _G_QUOTE: Final = 2
 _ON_CLOSE: Final = 3
 
 
-class Bid(Claim):
+class AuctionInterest(Interest):
     """Shares of an order in an auction, with their signed limit."""
 
     def __init__(self, order: Order, shares: i64, limit: i64, rank: i64, time: i64 = 0) -> None:
@@ -35,70 +35,71 @@ class Bid(Claim):
 
 
 def _takes_part(order: Order, closing: bool) -> bool:
-    kind = kind_of(order)
-    options = kind.asked.options
-    if kind.is_mpl or "ccs" in options or stops.is_waiting(order):
+    order_type = type_of(order)
+    options = order_type.translated.options
+    if order_type.is_mpl or "ccs" in options or stops.is_waiting(order):
         return False
-    if kind.hidden and (kind.participant == THE_BOOK or "exclude-dmm" in options):
+    if order_type.hidden and (order_type.participant == THE_BOOK or "exclude-dmm" in options):
         return False
-    # A peg bids its last price. One for the close alone has had none, and takes today's.
-    if kind.pegged and order.memo.pegged == NO_BID:
-        return closing and kind.closing_only and kind.limit_now(order) != NO_BID
-    return not (kind.opening_only if closing else kind.closing_only)
+    # A peg interests its last price. One for the close alone has had none, and takes today's.
+    if order_type.pegged and order.memo.pegged == NO_BID:
+        return closing and order_type.closing_only and order_type.limit_now(order) != NO_BID
+    return not (order_type.opening_only if closing else order_type.closing_only)
 
 
 def _limit(order: Order, price: i64) -> i64:
     """With its second limits. A market order stays one unless a tick or the price test binds."""
-    kind, ladder = kind_of(order), order.ladder
+    order_type, ladder = type_of(order), order.ladder
     if price != UNBOUNDED:
         price = min(price, ladder.band)
     if order.side is Side.SHORT:
         front = order.front()  # 440B: once displayed, it is not pushed back up
         shown = NO_BID if front is None or not front.displayed else front.displayed
         price = min(price, max(shown, market.permitted_price(ladder)))
-    return min(price, market.tick_bound(ladder)) if kind.ticked else price
+    return min(price, market.tick_bound(ladder)) if order_type.tick_sensitive else price
 
 
-def _bids(order: Order) -> list[Bid]:
-    kind = kind_of(order)
-    limit, left = kind.limit_now(order), order.open
+def _interests_of(order: Order) -> list[AuctionInterest]:
+    order_type = type_of(order)
+    limit, left = order_type.limit_now(order), order.open
     found = []
-    if isinstance(kind, FloorQuote) and kind.far_end(order) > limit:
-        far, shares = _limit(order, kind.far_end(order)), kind.discretionary_shares(order)
-        found.append(Bid(order, shares, far, _UNDISPLAYED))
+    if isinstance(order_type, FloorQuote) and order_type.far_end(order) > limit:
+        far = _limit(order, order_type.far_end(order))
+        shares = order_type.discretionary_shares(order)
+        found.append(AuctionInterest(order, shares, far, _UNDISPLAYED))
         left -= shares
     limit = _limit(order, limit)
-    if kind.name == validity.G_QUOTE:
-        found.append(Bid(order, left, limit, _G_QUOTE))
-    elif kind.name in validity.CLOSING_TYPES:
-        found.append(Bid(order, left, limit, _ON_CLOSE))
+    if order_type.name == validity.G_QUOTE:
+        found.append(AuctionInterest(order, left, limit, _G_QUOTE))
+    elif order_type.name in validity.CLOSING_TYPES:
+        found.append(AuctionInterest(order, left, limit, _ON_CLOSE))
     else:
         for shares, time in _displayed(order):
-            found.append(Bid(order, min(left, shares), limit, _DISPLAYED, time))
+            found.append(AuctionInterest(order, min(left, shares), limit, _DISPLAYED, time))
             left -= min(left, shares)
-        found.append(Bid(order, left, limit, _UNDISPLAYED))
-    return [bid for bid in found if bid.shares]
+        found.append(AuctionInterest(order, left, limit, _UNDISPLAYED))
+    return [interest for interest in found if interest.shares]
 
 
 def _displayed(order: Order) -> list[tuple[int, int]]:
     """The shares that it shows, or would show, with their times."""
-    kind = kind_of(order)
-    if order.part is None and not kind.hidden:
-        return [(kind.asked.show or order.open, order.time)]
+    order_type = type_of(order)
+    if order.part is None and not order_type.hidden:
+        return [(order_type.translated.show or order.open, order.time)]
     return [(part.shares, part.time) for part in reversed(order.parts()) if part.displayed]
 
 
-def _bid_limit(bid: Bid) -> i64:
-    return bid.limit
+def _limit_of(interest: AuctionInterest) -> i64:
+    return interest.limit
 
 
 class Demand:
     """One side's shares, by signed price."""
 
-    def __init__(self, bids: list[Bid]) -> None:
-        ascending = sorted(bids, key=_bid_limit)
-        self._limits = [bid.limit for bid in ascending]
-        self._below = [0, *accumulate([bid.shares for bid in ascending])]
+    def __init__(self, interests: list[AuctionInterest]) -> None:
+        ascending = sorted(interests, key=_limit_of)
+        self._limits = [interest.limit for interest in ascending]
+        self._below = [0, *accumulate([interest.shares for interest in ascending])]
 
     def at(self, price: i64) -> i64:
         return self._below[-1] - self._below[bisect_left(self._limits, price)]
@@ -107,11 +108,13 @@ class Demand:
         return self._below[-1] - self._below[bisect_right(self._limits, price)]
 
 
-def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: i64) -> tuple[int, int]:
+def _choose(
+    book: Book, buys: list[AuctionInterest], sells: list[AuctionInterest], reference: i64
+) -> tuple[int, int]:
     """The price, and the shares that pair at it. NO_BID if none do."""
     demand, supply = Demand(buys), Demand(sells)
     # A tick restriction or the price test can take a limit out of range.
-    limits = [bid.limit for bid in buys] + [-bid.limit for bid in sells]
+    limits = [interest.limit for interest in buys] + [-interest.limit for interest in sells]
     prices = [price for price in [*limits, reference] if is_in_range(price)]
     low, high = -book.offers.band, book.bids.band
     best: tuple[int, int, int, int] = (0, 0, 0, NO_BID)
@@ -124,25 +127,25 @@ def _choose(book: Book, buys: list[Bid], sells: list[Bid], reference: i64) -> tu
     return best[3], -best[0]
 
 
-def _priority(bid: Bid) -> tuple[int, int]:
-    return -bid.limit, bid.time
+def _priority(interest: AuctionInterest) -> tuple[int, int]:
+    return -interest.limit, interest.time
 
 
-def _allocate(bids: list[Bid], price: i64, shares: i64) -> list[tuple[Order, int]]:
+def _allocate(interests: list[AuctionInterest], price: i64, shares: i64) -> list[tuple[Order, int]]:
     """Market and better-priced orders first; then parity at the price; then LOC orders."""
-    served: list[Claim] = []
-    better: list[Claim] = [bid for bid in sorted(bids, key=_priority) if bid.limit > price]
-    shares -= parity.Seat(THE_BOOK, iter(better)).take(shares, served)
-    at_price: list[Claim] = []
+    served: list[Interest] = []
+    better: list[Interest] = [i for i in sorted(interests, key=_priority) if i.limit > price]
+    shares -= parity.Participant(THE_BOOK, iter(better)).take(shares, served)
+    at_price: list[Interest] = []
     for rank in (_DISPLAYED, _UNDISPLAYED, _G_QUOTE, _ON_CLOSE):
-        claims: list[Claim] = [bid for bid in bids if bid.limit == price and bid.rank == rank]
-        wheel = parity.fresh_wheel(claims) if rank <= _UNDISPLAYED else parity.by_time(claims)
-        shares = parity.deal(wheel, shares, served if rank == _ON_CLOSE else at_price)
+        at_rank: list[Interest] = [i for i in interests if i.limit == price and i.rank == rank]
+        wheel = parity.fresh_wheel(at_rank) if rank <= _UNDISPLAYED else parity.by_time(at_rank)
+        shares = parity.allocate(wheel, shares, served if rank == _ON_CLOSE else at_price)
         if rank == _G_QUOTE:
-            served += sorted(at_price, key=parity.claim_time)
+            served += sorted(at_price, key=parity.interest_time)
     fills: dict[Order, int] = {}
-    for claim in served:
-        fills[claim.order] = fills.get(claim.order, 0) + claim.given
+    for interest in served:
+        fills[interest.order] = fills.get(interest.order, 0) + interest.allocated
     return list(fills.items())
 
 
@@ -150,15 +153,15 @@ def _offsets(orders: list[Order], price: i64, shares: i64) -> list[tuple[Order, 
     """13(c)(1): CO orders, by time, for the market and better-priced shares still unfilled."""
     fills = []
     for order in orders:
-        given = min(shares, order.open) if _limit(order, order.limit) >= price else 0
-        if given > 0:
-            fills.append((order, given))
-            shares -= given
+        allocated = min(shares, order.open) if _limit(order, order.limit) >= price else 0
+        if allocated > 0:
+            fills.append((order, allocated))
+            shares -= allocated
     return fills
 
 
 def _is_dmm(order: Order) -> bool:
-    return kind_of(order).participant == THE_DMM
+    return type_of(order).participant == THE_DMM
 
 
 def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list[Pair]:
@@ -169,7 +172,9 @@ def _pair(buys: list[tuple[Order, int]], sells: list[tuple[Order, int]]) -> list
     return [pair for pair in pair_off(buys, sells) if not (_is_dmm(pair[0]) and _is_dmm(pair[1]))]
 
 
-def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int]:
+def _find_price(
+    book: Book, buys: list[AuctionInterest], sells: list[AuctionInterest]
+) -> tuple[int, int]:
     """The price or NO_BID, and the shares that pair. The stops that it elects join the lists."""
     reference = to_tick(notes.REFERENCE.get(book))
     price, paired = _choose(book, buys, sells, reference)
@@ -177,7 +182,7 @@ def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int
         for order in elected:
             order.memo.elected = True
             book.watchlist.forget(order)
-            (buys if order.side is Side.BUY else sells).extend(_bids(order))
+            (buys if order.side is Side.BUY else sells).extend(_interests_of(order))
         price, paired = _choose(book, buys, sells, reference)
     if not paired and -book.offers.band <= reference <= book.bids.band:
         return reference, 0  # at which CO orders can still offset
@@ -187,21 +192,21 @@ def _find_price(book: Book, buys: list[Bid], sells: list[Bid]) -> tuple[int, int
 def _count_discretion(pairs: list[Pair], price: i64) -> None:
     for buy, sell, shares in pairs:
         for order, paid in ((buy, price), (sell, -price)):
-            if paid > kind_of(order).limit_now(order):
-                kind_of(order).used_discretion(order, shares, paid)
+            if paid > type_of(order).limit_now(order):
+                type_of(order).used_discretion(order, shares, paid)
 
 
 def run(engine: Engine, book: Book, auction: Liquidity) -> None:
-    buys: list[Bid] = []
-    sells: list[Bid] = []
+    buys: list[AuctionInterest] = []
+    sells: list[AuctionInterest] = []
     offsets: list[Order] = []
     for order in book.orders():
         if not _takes_part(order, closing=auction is Liquidity.CLOSING):
             continue
-        if kind_of(order).name == validity.CO:
+        if type_of(order).name == validity.CO:
             offsets.append(order)
         else:
-            (buys if order.side is Side.BUY else sells).extend(_bids(order))
+            (buys if order.side is Side.BUY else sells).extend(_interests_of(order))
     price, paired = _find_price(book, buys, sells)
     if price == NO_BID:
         return

@@ -8,7 +8,7 @@ from exchange.instructions import Side
 from exchange.prices import MAX_SHARES, is_in_range, to_tick
 from exchange.rules import stops
 from exchange.venues.nyse_mkt import reasons
-from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.allocation import type_of
 from exchange.venues.nyse_mkt.market import STOPS
 
 _WHOLE = 10_000  # in basis points
@@ -16,8 +16,9 @@ _WHOLE = 10_000  # in basis points
 
 def adjust(order: Order, dividend: Dividend) -> None:
     """The order keeps its time."""
-    kind = kind_of(order)
-    engine, options, is_stop = kind.engine, kind.asked.options, kind.asked.stop != 0
+    order_type = type_of(order)
+    engine, options = order_type.engine, order_type.translated.options
+    is_stop = order_type.translated.stop != 0
     if (order.side is Side.BUY) == is_stop:
         return
     grown = _WHOLE + dividend.stock_basis_points
@@ -40,4 +41,4 @@ def adjust(order: Order, dividend: Dividend) -> None:
     engine.events.append(Restated(order, reasons.EX_DIVIDEND))
     if front is not None:
         engine.renew(order, reasons.EX_DIVIDEND, keep_time=True)
-        kind.post(order, min(price, front.ranked))
+        order_type.post(order, min(price, front.ranked))

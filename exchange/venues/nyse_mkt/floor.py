@@ -2,10 +2,10 @@
 
 from mypy_extensions import i64
 
+from exchange.book.alarm_groups import NO_MEMBER
 from exchange.book.level import NO_SIZE, SHOWN_UNPEGGED, Level
 from exchange.book.order import Order, State
-from exchange.book.peers import NO_PEER
-from exchange.book.range_index import Group
+from exchange.book.range_index import RangeKey
 from exchange.book.watch import any_change
 from exchange.instructions import Instructions, Peg
 from exchange.prices import NO_BID, UNBOUNDED, or_none, tick_under, to_tick
@@ -13,7 +13,7 @@ from exchange.reasons import Reason
 from exchange.rules import gauges, ranges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, notes, reasons, repricing, validity
-from exchange.venues.nyse_mkt.allocation import Sweep, least_to_trade, shares_at
+from exchange.venues.nyse_mkt.allocation import Allocator, least_to_trade, shares_at
 from exchange.venues.nyse_mkt.market import PEGS, RETRY_D_QUOTES
 from exchange.venues.nyse_mkt.order import NyseOrder
 
@@ -79,14 +79,15 @@ class FloorQuote(NyseOrder):
         if order.state is not State.HELD:
             self.engine.hold(order, reasons.NO_PEG_PRICE)
         order.book.watchlist.watch_for_change(order, PEGS, any_change)
-        self._share_peg_alarms(order)
+        self._join_peg_group(order)
 
-    def _share_peg_alarms(self, order: Order) -> None:
+    def _join_peg_group(self, order: Order) -> None:
         front, pegged = order.front(), order.memo.pegged
         place = (pegged, pegged == order.limit, NO_BID if front is None else front.ranked)
-        terms = (self.peg_bound, self.peg_min, self.hidden, self.adds_only, self.ticked)
-        key = (place, terms, order.side, self.has_discretion, notes.AT_SECOND_LIMIT.get(order))
-        order.book.watchlist.share(order, PEGS, key, -order.limit)
+        flags = (self.hidden, self.adds_only, self.tick_sensitive, self.has_discretion)
+        at_second_limit = notes.AT_SECOND_LIMIT.get(order)
+        key = (place, flags, self.peg_bound, self.peg_min, order.side, at_second_limit)
+        order.book.watchlist.join_group(order, PEGS, key, -order.limit)
 
     def _least_limit_to_move(self, order: Order) -> i64:
         """A higher limit never gives a lower price, so it can be found by halving."""
@@ -135,13 +136,13 @@ class FloorQuote(NyseOrder):
             watchlist.watch_for_change(order, PEGS, any_change)
         for gauge in repricing.limiters(self, order):
             watchlist.watch_for_change(order, PEGS, gauge)
-        self._share_peg_alarms(order)
+        self._join_peg_group(order)
 
     # Discretion
 
     def far_end(self, order: Order) -> i64:
         limit = self.limit_now(order)
-        far = order.ladder.signed(self.asked.discretion) or to_tick(limit + self.disc_offset)
+        far = order.ladder.signed(self.translated.discretion) or to_tick(limit + self.disc_offset)
         return max(limit, min(far, order.limit)) if self.pegged else far
 
     def discretionary_shares(self, order: Order) -> i64:
@@ -161,10 +162,10 @@ class FloorQuote(NyseOrder):
         notes.DISCRETION_USED.set(order, notes.DISCRETION_USED.get(order) + shares)
         notes.MINIMUM_MET_AT.set(order, price)
         if self.disc_size and not self.discretionary_shares(order):
-            ranges.regroup(order)
-            order.book.watchlist.single_out(order, RETRY_D_QUOTES)
+            ranges.refile(order)
+            order.book.watchlist.mark_changed(order, RETRY_D_QUOTES)
 
-    def range_group(self, order: Order) -> Group:
+    def range_key(self, order: Order) -> RangeKey:
         return self.participant, self.disc_min if self.discretionary_shares(order) else NO_SIZE
 
     def was_triggered(self, order: Order) -> None:
@@ -179,11 +180,11 @@ class FloorQuote(NyseOrder):
     def _take_with_discretion(self, order: Order, met_at: i64) -> None:
         """It takes resting orders in its range, at their prices."""
         before = order.open
-        sweep = self.sweep = _RangeSweep(order, self, met_at)
+        allocator = self.allocator = _DiscretionAllocator(order, self, met_at)
         self.engine.match(order, self.reach(order, self.far_end(order)))
         if order.open < before and order.part is not None:
             self.was_hit(order)
-        sweep.follow_up()
+        allocator.follow_up()
 
     # What follows a change?
 
@@ -208,12 +209,12 @@ class FloorQuote(NyseOrder):
             far = order.memo.discretion
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)
-            key = (far, order.side, self.ticked, self.disc_min > 0, self.counts_away)
+            key = (far, order.side, self.tick_sensitive, self.disc_min > 0, self.counts_away)
             # A minimum is met by enough shares in reach. With none, its size must meet any MTV.
             size = self.disc_min or -self.discretionary_shares(order)
-            watchlist.share(order, RETRY_D_QUOTES, key, size)
+            watchlist.join_group(order, RETRY_D_QUOTES, key, size)
 
-    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+    def largest_that_may_act(self, order: Order, stage: i64) -> i64:
         if stage == PEGS:
             return -self._least_limit_to_move(order)
         contra, reach = order.ladder.contra, self.reach(order, self.far_end(order))
@@ -221,11 +222,11 @@ class FloorQuote(NyseOrder):
             return -least_to_trade(order, reach)
         shares = contra.shares_from(-reach)
         if not shares:
-            return NO_PEER
+            return NO_MEMBER
         return shares + contra.away.shares_from(-reach) if self.counts_away else shares
 
 
-class _RangeSweep(Sweep):
+class _DiscretionAllocator(Allocator):
     """A d-Quote taking beyond its own price. At `met_at` an arrival has met its minimum."""
 
     def __init__(self, order: Order, quote: FloorQuote, met_at: i64) -> None:
@@ -234,7 +235,7 @@ class _RangeSweep(Sweep):
         self._limit = quote.limit_now(order)
         self._met_at = met_at
 
-    def at(self, level: Level) -> None:
+    def match_at(self, level: Level) -> None:
         order, quote, price = self.order, self._quote, -level.price
         if not self._limit < price <= quote.allowed(order, price):
             return

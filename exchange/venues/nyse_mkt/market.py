@@ -27,7 +27,7 @@ G_QUOTES: Final = 2
 G_RESERVE: Final = 3
 
 # What follows each change, in order. Setters are tested for after the top-ups.
-TOP_UP: Final = 0
+REFILL: Final = 0
 ALIGN: Final = 1  # MPLs move to the midpoint, without trading
 LIMITS: Final = 2  # tick, short-sale and band orders
 ALOS: Final = 3

@@ -4,15 +4,15 @@ from typing import cast
 
 from mypy_extensions import i64
 
+from exchange.book.alarm_groups import NO_MEMBER
 from exchange.book.order import Liquidity, Order, Part, State
-from exchange.book.peers import NO_PEER
 from exchange.instructions import Instructions, Side
 from exchange.prices import NO_BID, UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import gauges
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import market, reasons, repricing
-from exchange.venues.nyse_mkt.allocation import Sweep, kind_of
+from exchange.venues.nyse_mkt.allocation import Allocator, type_of
 from exchange.venues.nyse_mkt.market import ALIGN, RETRY_MPLS
 from exchange.venues.nyse_mkt.order import NyseOrder
 from exchange.venues.nyse_mkt.parity import ParityBook
@@ -25,7 +25,7 @@ class Mpl(NyseOrder):
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
         self.is_mpl = self.hidden = self.pegged = True
-        self.mpl_sort = ALO_MPL if self.adds_only else MPL
+        self.mpl_status = ALO_MPL if self.adds_only else MPL
         self.routes = False
         self.hidden_liquidity = Liquidity.MIDPOINT
         # On an IOC the minimum is a trade size, which is checked on entry.
@@ -43,11 +43,11 @@ class Mpl(NyseOrder):
         midpoint = self.limit_now(order)
         takes = midpoint != NO_BID and self._may_take(order, midpoint, arriving=True)
         if takes and not self.yields_to_own(order, midpoint):
-            self._sweep_at(order, midpoint, arriving=True)
+            self._take_at(order, midpoint, arriving=True)
         if order.loose and self.is_immediate():
             self.engine.cancel(order, self.rules.citations.immediate)
         elif order.loose:
-            self._stand(order, midpoint)
+            self._rest(order, midpoint)
 
     def _may_take(self, order: Order, midpoint: i64, arriving: bool) -> bool:
         return not self.adds_only and self._is_volume_met(order, midpoint, 0, not arriving)
@@ -58,12 +58,12 @@ class Mpl(NyseOrder):
             return True
         return arriving + _volume(order, midpoint, retry) >= self.triggering_volume
 
-    def _sweep_at(self, order: Order, midpoint: i64, arriving: bool) -> None:
-        sweep = Sweep(order, arriving, midpoint)
-        sweep.to(midpoint)
-        sweep.follow_up()
+    def _take_at(self, order: Order, midpoint: i64, arriving: bool) -> None:
+        allocator = Allocator(order, arriving, midpoint)
+        allocator.match_to(midpoint)
+        allocator.follow_up()
 
-    def _stand(self, order: Order, midpoint: i64) -> None:
+    def _rest(self, order: Order, midpoint: i64) -> None:
         if midpoint == NO_BID:
             self.engine.park(order)
         else:
@@ -80,7 +80,7 @@ class Mpl(NyseOrder):
             watchlist.watch(order, ALIGN, market.midpoint_to_reach, order.limit + 1, UNBOUNDED)
         else:
             watchlist.watch_for_change(order, ALIGN, market.passive_midpoint)
-            if self.ticked or order.side is Side.SHORT:
+            if self.tick_sensitive or order.side is Side.SHORT:
                 self._watch_limiters(order, market.passive_midpoint(order.ladder))
 
     def _watch_limiters(self, order: Order, midpoint: i64) -> None:
@@ -96,18 +96,18 @@ class Mpl(NyseOrder):
         if self.triggering_volume and not self.adds_only and order.part is not None:
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_MPLS, gauges.book_offer, order.part.ranked)
-            key = (order.part.ranked, self.guard, self.asked.stp)
-            watchlist.share(order, RETRY_MPLS, key, self.triggering_volume)
+            key = (order.part.ranked, self.stp_key, self.translated.stp)
+            watchlist.join_group(order, RETRY_MPLS, key, self.triggering_volume)
 
-    def peers_that_may_act(self, order: Order, stage: i64) -> i64:
+    def largest_that_may_act(self, order: Order, stage: i64) -> i64:
         """If its MTV was met and still nothing traded, nothing would with any of them."""
         assert order.part is not None
         volume = _volume(order, order.part.ranked, retry=True)
-        return volume if volume < self.triggering_volume else NO_PEER
+        return volume if volume < self.triggering_volume else NO_MEMBER
 
     def _is_met_by(self, taker: Order, arriving_shares: i64) -> bool:
         """13(d)(1)(E): only an arrival triggers an MPL-ALO, and two of them never trade."""
-        return not self.adds_only or (arriving_shares > 0 and not kind_of(taker).adds_only)
+        return not self.adds_only or (arriving_shares > 0 and not type_of(taker).adds_only)
 
     def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
         assert order.part is not None
@@ -117,12 +117,12 @@ class Mpl(NyseOrder):
 
     def was_triggered(self, order: Order) -> None:
         if order.part is not None and (self.adds_only or self.triggering_volume):
-            self._sweep_at(order, order.part.ranked, arriving=False)
+            self._take_at(order, order.part.ranked, arriving=False)
 
     def take_in_place(self, order: Order, reach: i64) -> None:
         self.align_midpoint(order)
         if order.part is not None and self._may_take(order, order.part.ranked, arriving=False):
-            self._sweep_at(order, order.part.ranked, arriving=False)
+            self._take_at(order, order.part.ranked, arriving=False)
 
     def gave(self, part: Part) -> Liquidity:
         return Liquidity.REMOVED_MIDPOINT if self.adds_only else part.liquidity
@@ -154,7 +154,7 @@ class Mpl(NyseOrder):
             self._watch_midpoint(order, midpoint)
         else:
             self.engine.renew(order, reasons.MIDPOINT_MOVED, keep_time=True)
-            self._stand(order, midpoint)
+            self._rest(order, midpoint)
             order.book.watchlist.wake(order, RETRY_MPLS)
         return None
 

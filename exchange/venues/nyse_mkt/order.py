@@ -19,19 +19,19 @@ from exchange.rules import gauges, reserve, routing, stops
 from exchange.rules.order_type import PASS, OrderType
 from exchange.rules.rulebook import Rulebook
 from exchange.venues.nyse_mkt import admission, market, notes, parity, reasons, repricing, validity
-from exchange.venues.nyse_mkt.allocation import Sweep
+from exchange.venues.nyse_mkt.allocation import Allocator
 from exchange.venues.nyse_mkt.market import (
     ALIGN,
     DISPLAYED,
     G_QUOTES,
     G_RESERVE,
     LIMITS,
+    REFILL,
     STOPS,
-    TOP_UP,
     UNDISPLAYED,
 )
 from exchange.venues.nyse_mkt.parity import THE_DMM, ParityBook
-from exchange.venues.nyse_mkt.queues import NOT_MPL
+from exchange.venues.nyse_mkt.queues import NOT_MPL, Owner
 
 
 class NyseOrder(OrderType):
@@ -39,28 +39,33 @@ class NyseOrder(OrderType):
 
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
-        asked = self.asked = validity.translate(given)
-        options = asked.options
-        self.name = validity.type_of(asked)
-        self.fault = validity.fault(asked, market=False)
-        self.market_fault = validity.fault(asked, market=True)
-        self.participant = parity.participant(asked.port)
+        instructions = self.translated = validity.translate(given)
+        options = instructions.options
+        self.name = validity.type_name(instructions)
+        self.fault = validity.fault(instructions, market=False)
+        self.market_fault = validity.fault(instructions, market=True)
+        self.participant = parity.participant_name(instructions.port)
         # Two orders with the same guard never trade with each other.
-        self.guard = THE_DMM if self.participant == THE_DMM else asked.stp and asked.mpid
-        self.tif = rules.default_tif if asked.tif is Tif.DEFAULT else asked.tif
-        self.hidden = asked.hidden or "ccs" in options
+        firm = instructions.mpid if instructions.stp else ""
+        self.stp_key = THE_DMM if self.participant == THE_DMM else firm
+        self.tif = rules.default_tif if instructions.tif is Tif.DEFAULT else instructions.tif
+        self.hidden = instructions.hidden or "ccs" in options
         self.is_mpl = False
-        self.mpl_sort = NOT_MPL
+        self.mpl_status = NOT_MPL
         self.triggering_volume: i64 = 0
         self.adds_only = "alo" in options
-        self.ticked = "plus" in options or "minus" in options
+        self.tick_sensitive = "plus" in options or "minus" in options
         self.opening_only = self.name in validity.OPENING_TYPES or options.get("only") == "open"
         self.closing_only = self.name in validity.CLOSING_TYPES or options.get("only") == "close"
-        stays = asked.iso or "dns" in options or self.tif is Tif.LOCAL_IOC
-        self.routes = not stays and not self.adds_only and asked.peg is Peg.NONE
-        self.plain = self.name == validity.LIMIT and not asked.attributes()
+        stays = instructions.iso or "dns" in options or self.tif is Tif.LOCAL_IOC
+        self.routes = not stays and not self.adds_only and instructions.peg is Peg.NONE
+        self.plain = self.name == validity.LIMIT and not instructions.attributes()
         self.priority = G_QUOTES if self.name == validity.G_QUOTE else DISPLAYED
-        self.sweep: Sweep | None = None  # of the order that is taking
+        self.allocator: Allocator | None = None  # of the order that is taking
+
+    @property
+    def owner(self) -> Owner:
+        return self.participant, self.stp_key, self.mpl_status
 
     # Is it valid?
 
@@ -71,9 +76,9 @@ class NyseOrder(OrderType):
         at_auction = self.name in validity.OPENING_TYPES or self.name in validity.CLOSING_TYPES
         if (at_auction or order.limit == UNBOUNDED) and self.is_utp():
             return reasons.UTP
-        if self.ticked and not notes.LAST_SALE.exists(order.book):
+        if self.tick_sensitive and not notes.LAST_SALE.exists(order.book):
             return reasons.NO_LAST_SALE
-        return validity.order_fault(self.asked, order.side, order.limit)
+        return validity.order_fault(self.translated, order.side, order.limit)
 
     def is_utp(self) -> bool:
         return notes.UTP.get(self.rules)
@@ -97,14 +102,14 @@ class NyseOrder(OrderType):
             return None
         if self.closing_only:
             return reasons.AUCTION_OVER
-        if self.asked.stop and not stops.is_waiting(order):
+        if self.translated.stop and not stops.is_waiting(order):
             return reasons.MARKET_REST
         if self.tif is Tif.MARKET_GTC or self.tif is Tif.SYSTEM_GTC:
             return reasons.UTP_GTC if self.is_utp() else None
         return self.rules.citations.expired
 
     def is_active(self, order: Order) -> bool:
-        waits = self.asked.stop != 0 and stops.is_waiting(order)
+        waits = self.translated.stop != 0 and stops.is_waiting(order)
         return order.book.trading and not (waits or self.opening_only or self.closing_only)
 
     # Where is it priced?
@@ -118,13 +123,13 @@ class NyseOrder(OrderType):
         price = min(price, gauges.upper_band(ladder))
         if order.side is Side.SHORT:
             price = min(price, market.permitted_price(ladder))
-        return min(price, market.tick_bound(ladder)) if self.ticked else price
+        return min(price, market.tick_bound(ladder)) if self.tick_sensitive else price
 
     def reach(self, order: Order, limit: i64) -> i64:
         if self.is_alo(order):
             return NO_BID
         allowed = self.allowed(order, limit)
-        return allowed if self.asked.iso else min(allowed, gauges.away_offer(order.ladder))
+        return allowed if self.translated.iso else min(allowed, gauges.away_offer(order.ladder))
 
     def is_alo(self, order: Order) -> bool:
         return self.adds_only or notes.BECAME_ALO.get(order)
@@ -132,11 +137,11 @@ class NyseOrder(OrderType):
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
-        if self.asked.iso:
+        if self.translated.iso:
             notes.ISO_ARRIVED_AT.set(order, order.book.away_updates)
         if self.is_active(order):
             self.work(order)
-        elif self.asked.stop and stops.is_waiting(order):
+        elif self.translated.stop and stops.is_waiting(order):
             self.engine.hold(order, reasons.AWAITS_STOP)
             stops.await_sale(order, STOPS)
         else:
@@ -169,11 +174,11 @@ class NyseOrder(OrderType):
         out_of_reach = (top is None or -top.price > allowed) and -contra.away.best > allowed
         if (out_of_reach and not contra.ranges.in_use) or self.yields_to_own(order, allowed):
             return
-        sweep = self.sweep = Sweep(order, arriving=True)
+        allocator = self.allocator = Allocator(order, arriving=True)
         if self.routes and -contra.away.best <= allowed:
             routing.sweep(order, allowed)
-        sweep.to(self.reach(order, limit))
-        sweep.follow_up()
+        allocator.match_to(self.reach(order, limit))
+        allocator.follow_up()
 
     def yields_to_own(self, order: Order, reach: i64) -> bool:
         """104(b)(ii): a DMM order that would meet only the DMM's own is cancelled."""
@@ -183,7 +188,7 @@ class NyseOrder(OrderType):
         for level in order.ladder.contra.best_first():
             if -level.price > reach:
                 break
-            if level.sharing is None or parity.sharing(level).queues.count(THE_DMM) < level.count:
+            if level.sharing is None or parity.state_of(level).queues.count(THE_DMM) < level.count:
                 return False
             meets_own = True
         if meets_own:
@@ -191,18 +196,18 @@ class NyseOrder(OrderType):
         return meets_own
 
     def take_before_routing(self, order: Order, price: i64) -> bool:
-        assert self.sweep is not None
-        self.sweep.to(self.allowed(order, price))
+        assert self.allocator is not None
+        self.allocator.match_to(self.allowed(order, price))
         return price <= self.allowed(order, price)
 
     def take_in_place(self, order: Order, reach: i64) -> None:
-        Sweep(order, arriving=False).to(reach)
+        Allocator(order, arriving=False).match_to(reach)
         if order.open:
             self.was_hit(order)
 
     def post(self, order: Order, price: i64) -> None:
         """At the order's own time, which an auction and the midpoint's moves leave as it was."""
-        engine, show = self.engine, self.asked.show
+        engine, show = self.engine, self.translated.show
         if self.hidden:
             engine.post(order, order.loose, price, 0, max(self.priority, UNDISPLAYED), order.time)
             return
@@ -215,8 +220,8 @@ class NyseOrder(OrderType):
     # Who trades next?
 
     def share(self, order: Order, level: Level, reach: i64) -> None:
-        assert self.sweep is not None
-        self.sweep.at(level)
+        assert self.allocator is not None
+        self.allocator.match_at(level)
 
     def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
         """A taker that is retried brings 0 shares."""
@@ -238,18 +243,17 @@ class NyseOrder(OrderType):
     # What follows a change?
 
     def arrived(self, part: Part) -> None:
-        parity.joined(part, self.participant, self.guard, self.mpl_sort, self.triggering_volume)
+        parity.part_added(part, self.owner, self.triggering_volume)
 
     def shrank(self, part: Part, shares: i64, traded: bool) -> None:
         if not traded and part.liquidity is not Liquidity.RESERVE:  # or it may be a top-up
             cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.ranked)
         if part.level.sharing is not None:
-            traded_shares = shares if traded else NO_SHARES
-            parity.lost(part, self.participant, self.guard, self.mpl_sort, traded_shares)
+            parity.part_reduced(part, self.owner, shares if traded else NO_SHARES)
 
     def was_hit(self, order: Order) -> None:
-        if self.asked.show:
-            order.book.watchlist.wake(order, TOP_UP)
+        if self.translated.show:
+            order.book.watchlist.wake(order, REFILL)
 
     def was_amended(self, order: Order, marked: bool) -> None:
         if order.part is None:
@@ -260,35 +264,36 @@ class NyseOrder(OrderType):
             repricing.marked(self, order)
 
     def react(self, order: Order, stage: i64) -> Move | None:
-        if stage == TOP_UP:
-            self._top_up(order)
+        if stage == REFILL:
+            self._refill(order)
         elif stage == STOPS:
             self.engine.activate(order, reasons.ELECTED)
-            self.came_in(order.book)
+            self.after_entry(order.book)
         elif (reason := self.review(order, stage)) is not None:
             if stage == LIMITS:
                 # These leave together, or one could trade with another at a price now forbidden.
                 return Move(order, reason, order.parts())
             self.engine.reenter(order, reason)
-            self.came_in(order.book)
+            self.after_entry(order.book)
         return None
 
     def move(self, move: Move) -> None:
         self.engine.reenter(move.order, move.reason)
-        self.came_in(move.order.book)
+        self.after_entry(move.order.book)
 
-    def came_in(self, book: Book) -> None:
+    def after_entry(self, book: Book) -> None:
         """Of several orders that come in together, each finds reserves full and setters known."""
-        self.engine.run_stage(book, TOP_UP)
+        self.engine.run_stage(book, REFILL)
         book.observe()
 
-    def _top_up(self, order: Order) -> None:
+    def _refill(self, order: Order) -> None:
         """13(d)(2)(C): only the added shares get a new time."""
         engine, part = self.engine, reserve.reserve_of(order)
-        shares = 0 if part is None else min(part.shares, self.asked.show - reserve.shown(order))
+        shortfall = self.translated.show - reserve.shown(order)
+        shares = 0 if part is None else min(part.shares, shortfall)
         if part is not None and shares > 0:
             engine.lift(part, shares)
-            engine.announce(Refilled(order, engine.next_ref(), reasons.TOPPED_UP))
+            engine.announce(Refilled(order, engine.next_ref(), reasons.REFILLED))
             engine.post(order, shares, part.ranked, part.ranked, self.priority)
 
     def review(self, order: Order, stage: i64) -> Reason | None:
@@ -297,4 +302,4 @@ class NyseOrder(OrderType):
 
     def watch(self, order: Order) -> None:
         """Set the alarms of an order that is at rest."""
-        repricing.arm(self, order)
+        repricing.set_alarms(self, order)

@@ -19,48 +19,50 @@ ALO_MPL: Final = 2
 Owner = tuple[str, str, int]
 
 
-class Queues:
+class OwnerQueues:
     def __init__(self) -> None:
         self.undisplayed: dict[Owner, Tree] = {}  # by time, with any MTV as the size
-        self.guarded: dict[tuple[str, int], dict[Part, None]] = {}
+        self.by_stp_key: dict[tuple[str, int], dict[Part, None]] = {}
         self._displayed: dict[str, Tree] | None = None  # by guard, once an order has met its own
 
     def add(self, part: Part, owner: Owner, volume: i64) -> None:
-        _, guard, mpl = owner
-        if guard:
-            self.guarded.setdefault((guard, mpl), {})[part] = None
+        _, stp_key, mpl = owner
+        if stp_key:
+            self.by_stp_key.setdefault((stp_key, mpl), {})[part] = None
         if part.priority == UNDISPLAYED:
             if owner not in self.undisplayed:
                 self.undisplayed[owner] = Tree()
             self.undisplayed[owner].add(part.time, part, volume)
         elif part.priority == DISPLAYED and self._displayed is not None:
-            self._displayed.setdefault(guard, Tree()).add(part.time, part)
+            self._displayed.setdefault(stp_key, Tree()).add(part.time, part)
 
     def remove(self, part: Part, owner: Owner) -> None:
-        _, guard, mpl = owner
-        if guard:
-            del self.guarded[guard, mpl][part]
-            if not self.guarded[guard, mpl]:
-                del self.guarded[guard, mpl]
+        _, stp_key, mpl = owner
+        if stp_key:
+            del self.by_stp_key[stp_key, mpl][part]
+            if not self.by_stp_key[stp_key, mpl]:
+                del self.by_stp_key[stp_key, mpl]
         if part.priority == UNDISPLAYED:
             self.undisplayed[owner].remove(part.time, part)
             if self.undisplayed[owner].root is None:
                 del self.undisplayed[owner]
         elif part.priority == DISPLAYED and self._displayed is not None:
-            self._displayed[guard].remove(part.time, part)
+            self._displayed[stp_key].remove(part.time, part)
 
-    def count(self, guard: str) -> int:
-        return sum([len(self.guarded.get((guard, mpl), ())) for mpl in (NOT_MPL, MPL, ALO_MPL)])
+    def count(self, stp_key: str) -> int:
+        statuses = (NOT_MPL, MPL, ALO_MPL)
+        return sum([len(self.by_stp_key.get((stp_key, mpl), ())) for mpl in statuses])
 
-    def displayed_without(self, level: Level, guard: str) -> Iterator[Part]:
+    def displayed_without(self, level: Level, stp_key: str) -> Iterator[Part]:
         """Oldest first, but for those with this guard."""
         if self._displayed is None:
             self._displayed = {}
-            guards = {part: name for (name, _), parts in self.guarded.items() for part in parts}
+            key_of = {part: key for (key, _), parts in self.by_stp_key.items() for part in parts}
             for part in level.parts():
                 if part.priority == DISPLAYED:
-                    self._displayed.setdefault(guards.get(part, ""), Tree()).add(part.time, part)
-        return oldest_of([tree for name, tree in self._displayed.items() if name != guard], HIGHEST)
+                    self._displayed.setdefault(key_of.get(part, ""), Tree()).add(part.time, part)
+        others = [tree for key, tree in self._displayed.items() if key != stp_key]
+        return oldest_of(others, HIGHEST)
 
 
 def oldest_of(queues: list[Tree], volume: i64) -> Iterator[Part]:

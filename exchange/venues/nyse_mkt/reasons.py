@@ -78,7 +78,7 @@ NO_PEG_PRICE: Final = Reason(
     Cause.NO_REFERENCE, "NYSE MKT 13(f)(3)(A)", "there is no price in its range to peg to"
 )
 PEG_MOVED: Final = Reason(Cause.PEG, "NYSE MKT 13(f)(3)", "its peg moved to {0}")
-TOPPED_UP: Final = Reason(Cause.RESERVE, "NYSE MKT 13(d)(2)(C)", "its display was traded down")
+REFILLED: Final = Reason(Cause.RESERVE, "NYSE MKT 13(d)(2)(C)", "its display was traded down")
 SELF_TRADE: Final = Reason(Cause.SELF_MATCH, "NYSE MKT 13(f)(5)", "self-trade prevention ({0})")
 DMM_SELF_TRADE: Final = Reason(
     Cause.SELF_MATCH, "NYSE MKT 104(b)(ii)", "the DMM's orders never trade with each other"

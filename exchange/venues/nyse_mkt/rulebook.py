@@ -12,7 +12,7 @@ from exchange.prices import ROUND_LOT
 from exchange.rules.order_type import OrderType
 from exchange.rules.rulebook import Fees, Rulebook, Venue
 from exchange.venues.nyse_mkt import auction, dividends, market, notes, reasons, validity
-from exchange.venues.nyse_mkt.allocation import kind_of
+from exchange.venues.nyse_mkt.allocation import type_of
 from exchange.venues.nyse_mkt.floor import FloorQuote
 from exchange.venues.nyse_mkt.mpl import Mpl
 from exchange.venues.nyse_mkt.order import NyseOrder
@@ -27,7 +27,7 @@ class NyseRulebook(Rulebook):
         return ParityBook(symbol, locate, self.engine.day)
 
     def order_type(self, instructions: Instructions) -> OrderType:
-        name = validity.type_of(validity.translate(instructions))
+        name = validity.type_name(validity.translate(instructions))
         if name == validity.MPL:
             return Mpl(self, instructions)
         if name == validity.D_QUOTE or instructions.peg is Peg.PRIMARY:
@@ -63,17 +63,17 @@ class NyseRulebook(Rulebook):
         if sale.shares >= ROUND_LOT:
             notes.REFERENCE.set(book, sale.price)
 
-    def _open(self, book: Book, kind: Liquidity) -> None:
+    def _open(self, book: Book, liquidity: Liquidity) -> None:
         engine = self.engine
-        auction.run(engine, book, kind)
+        auction.run(engine, book, liquidity)
         book.closed = False
         for order in book.waiting():
-            if kind_of(order).opening_only:
+            if type_of(order).opening_only:
                 engine.cancel(order, reasons.AUCTION_OVER)
             elif order.type.is_immediate() and order.type.is_active(order):
                 engine.cancel(order, reasons.IOC_AUCTION_OVER)
         self._enter_again(book)
-        cast(ParityBook, book).start_afresh()
+        cast(ParityBook, book).reset_parity()
 
     def _enter_again(self, book: Book) -> None:
         """Oldest first, but with pegs last: their prices come from the others."""
@@ -85,7 +85,7 @@ class NyseRulebook(Rulebook):
             book.watchlist.forget(order)
         for order in sorted(orders, key=_is_peg):
             engine.activate(order, reasons.OPENED, keep_time=True)
-            kind_of(order).came_in(book)
+            type_of(order).after_entry(book)
 
     def _close(self, book: Book) -> None:
         if not book.halted and not notes.UTP.get(self):

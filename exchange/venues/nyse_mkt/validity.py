@@ -114,35 +114,36 @@ _CAUSES: Final = {
 }
 
 
-def translate(asked: Instructions) -> Instructions:
+def translate(instructions: Instructions) -> Instructions:
     """Nasdaq's protocols have other names for ALO and MPL, and send cross orders as IOCs."""
-    if asked.port.protocol == "fix":
-        return asked
-    if asked.type == "post-only":
-        asked = replace(asked, type="", options={**asked.options, "alo": "yes"})
-    if not asked.type and asked.peg is Peg.MIDPOINT:
-        return replace(asked, type=MPL, peg=Peg.NONE, hidden=False)
-    if asked.type in (ON_OPEN, ON_CLOSE) and asked.tif is Tif.IOC:
-        return replace(asked, tif=Tif.DEFAULT)
-    return asked
+    if instructions.port.protocol == "fix":
+        return instructions
+    if instructions.type == "post-only":
+        options = {**instructions.options, "alo": "yes"}
+        instructions = replace(instructions, type="", options=options)
+    if not instructions.type and instructions.peg is Peg.MIDPOINT:
+        return replace(instructions, type=MPL, peg=Peg.NONE, hidden=False)
+    if instructions.type in (ON_OPEN, ON_CLOSE) and instructions.tif is Tif.IOC:
+        return replace(instructions, tif=Tif.DEFAULT)
+    return instructions
 
 
-def type_of(asked: Instructions) -> str:
-    name = asked.type or LIMIT
-    return E_QUOTE if name == LIMIT and asked.port.role is Role.FLOOR_BROKER else name
+def type_name(instructions: Instructions) -> str:
+    name = instructions.type or LIMIT
+    return E_QUOTE if name == LIMIT and instructions.port.role is Role.FLOOR_BROKER else name
 
 
 def _reject(word: str, rule: str, text: str) -> Reason:
     return Reason(_CAUSES.get(word, Cause.TYPE), f"NYSE MKT {rule}", "{0}").of(text)
 
 
-def fault(asked: Instructions, market: bool) -> Reason | None:
-    name, role = type_of(asked), asked.port.role
+def fault(instructions: Instructions, market: bool) -> Reason | None:
+    name, role = type_name(instructions), instructions.port.role
     if name not in _TAKES:
         return _reject(name, "13", f"NYSE MKT has no order type {name}")
-    words = [*asked.attributes(), _TIF_WORDS.get(asked.tif, asked.tif.value)]
+    words = [*instructions.attributes(), _TIF_WORDS.get(instructions.tif, instructions.tif.value)]
     words += ["market"] if market else []
-    words += ["expire"] if asked.expire_ns and asked.tif is not Tif.UNTIL_TIME else []
+    words += ["expire"] if instructions.expire_ns and instructions.tif is not Tif.UNTIL_TIME else []
     rule, takes = _TAKES[name]
     for word in words:
         if word not in takes.split():
@@ -155,35 +156,37 @@ def fault(asked: Instructions, market: bool) -> Reason | None:
     for word, others, rule in _NEEDS:
         if word in words and not any(other in words for other in others.split()):
             return _reject(word, rule, f"{word} needs {' or '.join(others.split())}")
-    return _value_fault(asked, words)
+    return _value_fault(instructions, words)
 
 
-def _value_fault(asked: Instructions, words: list[str]) -> Reason | None:
-    if "market" in words and "gtc" in words and not asked.stop:
+def _value_fault(instructions: Instructions, words: list[str]) -> Reason | None:
+    if "market" in words and "gtc" in words and not instructions.stop:
         return _reject("market", "13(b)(2)", "only a stop order can be both market and GTC")
-    if asked.show and asked.show < ROUND_LOT:
+    if instructions.show and instructions.show < ROUND_LOT:
         return _reject("show", "13(d)(2)(C)", "a reserve order shows at least 100 shares")
-    if asked.stp and asked.stp not in WORDS.stps:
+    if instructions.stp and instructions.stp not in WORDS.stps:
         return _reject("stp", "13(f)(5)", "self-trade prevention is newest or oldest")
-    for price in (asked.stop, asked.discretion, int(asked.options.get("peg-bound", 0))):
+    peg_bound = int(instructions.options.get("peg-bound", 0))
+    for price in (instructions.stop, instructions.discretion, peg_bound):
         if not 0 <= price <= MAX_PRICE or to_tick(price) != price:
             return _reject("market", "62.10", "a stop, discretion or range price is off the tick")
     for word in (*WORDS.counts, "disc-offset"):
-        if int(asked.options.get(word, 0)) < 0:
+        if int(instructions.options.get(word, 0)) < 0:
             return _reject(word, "70.25", f"{word} cannot be negative")
     return None
 
 
-def order_fault(asked: Instructions, side: Side, limit: int) -> Reason | None:
+def order_fault(instructions: Instructions, side: Side, limit: int) -> Reason | None:
     """What depends on the order's side and signed limit."""
-    options, buy = asked.options, side is Side.BUY
+    options, buy = instructions.options, side is Side.BUY
     sign = 1 if buy else -1
     if ("plus" if buy else "minus") in options:
         return Reason(Cause.SIDE, "NYSE MKT 13(f)(6)", "plus is for sells and minus for buys")
-    adjustable = asked.stop != 0 if not buy else not asked.stop and limit <= MAX_PRICE
+    adjustable = instructions.stop != 0 if not buy else not instructions.stop and limit <= MAX_PRICE
     if ("dnr" in options or "dni" in options) and not adjustable:
         return _reject("dnr", "13(f)(1)", "DNR and DNI are for limit buys and sell stops")
-    if asked.discretion and asked.peg is Peg.NONE and asked.discretion * sign < limit:
+    has_fixed_range = instructions.discretion != 0 and instructions.peg is Peg.NONE
+    if has_fixed_range and instructions.discretion * sign < limit:
         return _reject("market", "70.25", "discretion is short of the limit")
     if "peg-bound" in options and int(options["peg-bound"]) * sign > limit:
         return _reject("market", "13(f)(3)", "the pegging range ends beyond the limit")

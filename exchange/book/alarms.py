@@ -11,7 +11,7 @@ from exchange.book.order import Order, oldest_first
 from exchange.day import NEVER
 
 if TYPE_CHECKING:
-    from exchange.book.peers import Batch
+    from exchange.book.alarm_groups import SharedAlarms
 
 
 class AlarmSet:
@@ -25,21 +25,21 @@ class AlarmSet:
 class Alarm:
     """It knows its place in the heap, so stopping it needs no search."""
 
-    def __init__(self, order: Order, stage: i64, thresholds: AlarmSet, threshold: i64) -> None:
+    def __init__(self, order: Order, stage: i64, alarm_set: AlarmSet, threshold: i64) -> None:
         self.order = order
         self.stage = stage
-        self.thresholds = thresholds
+        self.alarm_set = alarm_set
         self.threshold = threshold
         self.index: i64 = -1  # as it is again once it has gone off or been stopped
         self.next: Alarm | None = None  # of the same order
-        self.batch: Batch | None = None  # the peers with whom its order shares alarms
+        self.shared: SharedAlarms | None = None  # the peers with whom its order shares alarms
 
     def stop(self) -> None:
         if self.index >= 0:
-            self.thresholds.remove(self)
+            self.alarm_set.remove(self)
 
 
-class Thresholds(AlarmSet):
+class AlarmHeap(AlarmSet):
     """Alarms that go off when a reading reaches their threshold.
 
     It is a binary heap, and our own because `heapq` cannot take an entry out.

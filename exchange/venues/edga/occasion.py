@@ -9,12 +9,12 @@ from exchange.engine import Move
 from exchange.reasons import Reason
 
 
-class Entry(Enum):
+class Occasion(Enum):
     NEW = 0  # it has arrived, or its wait is over
     SWEEP = 1  # an ISO has arrived; at any later time it is an ordinary order
     REROUTE = 2  # a Super Aggressive order goes out again
     REPRICE = 3  # it was resting
-    TOP_UP = 4
+    REFILL = 4
     OVERTAKEN = 5  # a displayed peg that another market has crossed, and which may lock that market
 
 
@@ -23,8 +23,12 @@ class Reentry(Move):
     """All of an order is due a new place."""
 
     def __init__(
-        self, order: Order, reason: Reason, entry: Entry = Entry.REPRICE, keeps_time: bool = False
+        self,
+        order: Order,
+        reason: Reason,
+        occasion: Occasion = Occasion.REPRICE,
+        keeps_time: bool = False,
     ) -> None:
         super().__init__(order, reason, order.parts())
-        self.entry = entry
+        self.occasion = occasion
         self.keeps_time = keeps_time

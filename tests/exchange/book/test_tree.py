@@ -37,10 +37,10 @@ def test_it_agrees_with_a_sorted_list_even_where_keys_repeat():
             entry = random.choice(model)
             entry.draw(random)
             tree.update(entry.key, entry, *entry.values)
-        key, size, marks = random.randrange(-1, 101), random.randrange(-1, 9), random.randrange(4)
+        key, size, flags = random.randrange(-1, 101), random.randrange(-1, 9), random.randrange(4)
         front = [each for each in model if each.key <= key]
-        met = (e for e in model[len(front) :] if e.values[0] <= size or e.values[2] & marks)
-        assert item(tree.first(key, size, marks)) is next(met, None)
+        met = (e for e in model[len(front) :] if e.values[0] <= size or e.values[2] & flags)
+        assert item(tree.first(key, size, flags)) is next(met, None)
         assert item(tree.last(key)) is (front[-1] if front else None)
         assert tree.total_shares(key) == sum(each.values[1] for each in front)
         assert tree.least_size(key) == min((each.values[0] for each in front), default=HIGHEST)
@@ -50,7 +50,7 @@ def test_it_gives_its_front_to_another_tree_and_both_stay_shallow():
     evens, odds = Tree(), Tree()
     for key in range(4000):
         (odds if key % 2 else evens).add(key, key, 0, 1)
-    evens.give(odds, 1999)
+    evens.move_to(odds, 1999)
     assert (evens.total_shares(), item(evens.first())) == (1000, 2000)
     assert [item(odds.first(key - 1)) for key in range(2002)] == [*range(2000), 2001, 2001]
     assert max(height(evens.root), height(odds.root)) < 45

@@ -15,23 +15,23 @@ from typing import Final, cast
 
 from mypy_extensions import i64
 
+from exchange.book.alarms import Alarm, AlarmHeap, AlarmSet
 from exchange.book.order import Order
-from exchange.book.thresholds import Alarm, AlarmSet, Thresholds
 from exchange.book.tree import HIGHEST, LOWEST, Tree
 
 # For `OrderType.peers_that_may_act`.
-NO_PEER: Final[i64] = LOWEST
-EVERY_PEER: Final[i64] = HIGHEST
+NO_MEMBER: Final[i64] = LOWEST
+EVERY_MEMBER: Final[i64] = HIGHEST
 
-Setting = tuple[tuple[Thresholds, int], ...]  # where some alarms are set
+Thresholds = tuple[tuple[AlarmHeap, int], ...]  # where some alarms are set
 
 
-class Batch:
+class SharedAlarms:
     """Peers with the same alarms, which are set once for all of them."""
 
-    def __init__(self, peers: Peers, setting: Setting) -> None:
-        self.peers = peers
-        self.setting = setting
+    def __init__(self, group: AlarmGroup, thresholds: Thresholds) -> None:
+        self.group = group
+        self.thresholds = thresholds
         self.orders = Tree()  # by time, like each tree here
         self.alarms: list[Alarm] = []  # none once one has gone off
 
@@ -39,94 +39,94 @@ class Batch:
         for alarm in self.alarms:
             alarm.stop()
         self.alarms = []
-        del self.peers.batches[self.setting]
+        del self.group.shared_alarms[self.thresholds]
 
 
-class Peers(AlarmSet):
+class AlarmGroup(AlarmSet):
     """In place of its own alarms, each has one that is filed here, with its time as threshold."""
 
-    def __init__(self, stage: PeersAtStage, key: object) -> None:
+    def __init__(self, stage: StageGroups, key: object) -> None:
         self.stage = stage
         self.key = key
         self.count: i64 = 0
-        self.batches: dict[Setting, Batch] = {}
+        self.shared_alarms: dict[Thresholds, SharedAlarms] = {}
         self.due = Tree()  # those woken for the next round
         self.waiting = Tree()  # those whose turn in this round is yet to be accounted for
         self.turn = 0  # the serial number of its one valid entry among the round's turns
-        self.idle: Batch | None = None  # where those go that are being passed over
+        self.idle: SharedAlarms | None = None  # where those go that are being passed over
 
     def add(self, order: Order, alarms: list[Alarm], size: i64) -> Alarm:
         """The order's alarms are taken over, or stopped if its batch has them already."""
-        setting = tuple([(cast(Thresholds, a.thresholds), int(a.threshold)) for a in alarms])
-        batch = self.batches.get(setting)
-        if batch is None:
-            batch = self.batches[setting] = Batch(self, setting)
-            batch.alarms = alarms
+        thresholds = tuple([(cast(AlarmHeap, a.alarm_set), int(a.threshold)) for a in alarms])
+        shared = self.shared_alarms.get(thresholds)
+        if shared is None:
+            shared = self.shared_alarms[thresholds] = SharedAlarms(self, thresholds)
+            shared.alarms = alarms
         for alarm in alarms:
-            if batch.alarms is alarms:
-                alarm.batch = batch
+            if shared.alarms is alarms:
+                alarm.shared = shared
             else:
                 alarm.stop()
-        batch.orders.add(order.time, order, size)
+        shared.orders.add(order.time, order, size)
         self.count += 1
-        filed = Alarm(order, alarms[0].stage, self, order.time)
-        filed.index, filed.batch = 0, batch
-        return filed
+        membership = Alarm(order, alarms[0].stage, self, order.time)
+        membership.index, membership.shared = 0, shared
+        return membership
 
     def remove(self, alarm: Alarm) -> None:
         order, time = alarm.order, alarm.threshold
         if self.waiting.has(time, order):
             self.waiting.remove(time, order)
             self.stage.keep_turn(time, order)
-        elif (batch := self.batch_of(alarm)) is not None:
-            batch.orders.remove(time, order)
-            self.prune(batch)
+        elif (shared := self.shared_alarms_of(alarm)) is not None:
+            shared.orders.remove(time, order)
+            self.prune(shared)
         else:
             self.due.remove(time, order)
-        alarm.index, alarm.batch = -1, None
+        alarm.index, alarm.shared = -1, None
         self.count -= 1
         if not self.count:
             del self.stage.groups[self.key]
 
-    def prune(self, batch: Batch) -> None:
-        if batch.orders.root is None and batch.alarms and batch is not self.idle:
-            batch.end()
+    def prune(self, shared: SharedAlarms) -> None:
+        if shared.orders.root is None and shared.alarms and shared is not self.idle:
+            shared.end()
 
-    def batch_of(self, alarm: Alarm) -> Batch | None:
+    def shared_alarms_of(self, alarm: Alarm) -> SharedAlarms | None:
         """None if it has been woken. It is in the batch that it joined, unless passed over."""
         time, order = alarm.threshold, alarm.order
-        if alarm.batch is not None and alarm.batch.orders.has(time, order):
-            return alarm.batch
+        if alarm.shared is not None and alarm.shared.orders.has(time, order):
+            return alarm.shared
         if self.waiting.has(time, order) or self.due.has(time, order):
             return None
-        for batch in self.batches.values():
-            if batch.orders.has(time, order):
-                return batch
+        for shared in self.shared_alarms.values():
+            if shared.orders.has(time, order):
+                return shared
         return None
 
-    def single_out(self, alarm: Alarm) -> None:
-        batch = self.batch_of(alarm)
-        for tree in (self.due, self.waiting) if batch is None else (batch.orders,):
+    def mark_changed(self, alarm: Alarm) -> None:
+        shared = self.shared_alarms_of(alarm)
+        for tree in (self.due, self.waiting) if shared is None else (shared.orders,):
             tree.update(alarm.threshold, alarm.order, LOWEST)
 
 
-class PeersAtStage:
+class StageGroups:
     """One stage's groups of peers, and the *round* under way: each due order's turn, by age."""
 
     def __init__(self) -> None:
-        self.groups: dict[object, Peers] = {}
-        self.due: dict[Peers, None] = {}
-        self._turns: list[tuple[int, int, Order | Peers]] = []  # a heap, by time
+        self.groups: dict[object, AlarmGroup] = {}
+        self.due: dict[AlarmGroup, None] = {}
+        self._turns: list[tuple[int, int, Order | AlarmGroup]] = []  # a heap, by time
         self._serial = 0  # so that the heap never compares the third of those
         self._now: i64 = HIGHEST  # the time of the order whose turn it is
-        self._idle: dict[Peers, None] = {}
+        self._idle: dict[AlarmGroup, None] = {}
 
-    def wake(self, batch: Batch) -> None:
-        if not batch.alarms:
+    def wake(self, shared: SharedAlarms) -> None:
+        if not shared.alarms:
             return  # two of them have gone off together
-        batch.end()
-        batch.orders.give(batch.peers.due)
-        self.due[batch.peers] = None
+        shared.end()
+        shared.orders.move_to(shared.group.due)
+        self.due[shared.group] = None
 
     def begin(self, orders: list[Order]) -> None:
         """`orders` are those that were woken on their own."""
@@ -134,26 +134,26 @@ class PeersAtStage:
         for order in orders:
             self.keep_turn(order.time, order)
         due, self.due = self.due, {}
-        for peers in due:
-            peers.due.give(peers.waiting)
-            self._queue(peers, LOWEST, EVERY_PEER)
+        for group in due:
+            group.due.move_to(group.waiting)
+            self._queue(group, LOWEST, EVERY_MEMBER)
 
     def keep_turn(self, time: i64, order: Order) -> None:
         """An order that was due keeps its turn when it leaves its peers, for if it is woken."""
         if time > self._now:
             self._push(time, order)
 
-    def _push(self, time: i64, turn: Order | Peers) -> None:
+    def _push(self, time: i64, turn: Order | AlarmGroup) -> None:
         self._serial += 1
         heappush(self._turns, (time, self._serial, turn))
 
-    def _queue(self, peers: Peers, after: i64, size: i64) -> None:
-        node = peers.waiting.first(after, size)
+    def _queue(self, group: AlarmGroup, after: i64, size: i64) -> None:
+        node = group.waiting.first(after, size)
         if node is not None:
-            self._push(node.key, peers)
-        peers.turn = 0 if node is None else self._serial
+            self._push(node.key, group)
+        group.turn = 0 if node is None else self._serial
 
-    def next_turn(self) -> tuple[Order | None, Peers | None]:
+    def next_turn(self) -> tuple[Order | None, AlarmGroup | None]:
         """The next order, with its peers if it has its turn as one of them."""
         while self._turns:
             time, serial, turn = heappop(self._turns)
@@ -167,32 +167,32 @@ class PeersAtStage:
                 self._now = time
                 self._pass_over(turn, time - 1)
                 return cast(Order, node.item), turn
-            self._queue(turn, time, EVERY_PEER)  # that order has left
+            self._queue(turn, time, EVERY_MEMBER)  # that order has left
         self._now = HIGHEST
         self.changed()
         return None, None
 
-    def acted(self, peers: Peers) -> None:
+    def acted(self, group: AlarmGroup) -> None:
         """What the last of them did says nothing of the next."""
-        self._queue(peers, self._now, EVERY_PEER)
+        self._queue(group, self._now, EVERY_MEMBER)
 
-    def did_nothing(self, peers: Peers, batch: Batch, size: i64) -> None:
+    def did_nothing(self, group: AlarmGroup, shared: SharedAlarms, size: i64) -> None:
         """While nothing changes, its peers over this size need only follow it to its batch."""
-        peers.idle = batch
-        self._idle[peers] = None
-        self._queue(peers, self._now, size)
+        group.idle = shared
+        self._idle[group] = None
+        self._queue(group, self._now, size)
 
     def changed(self) -> None:
         """Whoever was being passed over may now have something to do."""
-        for peers in list(self._idle):
-            self._pass_over(peers, self._now)
-            self._queue(peers, self._now, EVERY_PEER)
+        for group in list(self._idle):
+            self._pass_over(group, self._now)
+            self._queue(group, self._now, EVERY_MEMBER)
 
-    def _pass_over(self, peers: Peers, time: i64) -> None:
-        batch, peers.idle = peers.idle, None
-        if batch is None:
+    def _pass_over(self, group: AlarmGroup, time: i64) -> None:
+        shared, group.idle = group.idle, None
+        if shared is None:
             return
-        del self._idle[peers]
+        del self._idle[group]
         # If its alarm has gone off since, it has for them too.
-        peers.waiting.give(batch.orders if batch.alarms else peers.due, time)
-        peers.prune(batch)
+        group.waiting.move_to(shared.orders if shared.alarms else group.due, time)
+        group.prune(shared)
