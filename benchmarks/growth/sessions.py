@@ -10,14 +10,15 @@ from benchmarks.figure import BenchmarkError
 from benchmarks.growth.kinds import MIDDLE
 from benchmarks.growth.market import SYMBOL, Meter
 from benchmarks.rig import packet
+from exchange.instructions import Side
 from exchange.prices import CENT, dollars
 from openbell.core.commands import BreakTrade
 from openbell.core.settings import Settings
+from openbell.core.views.exchange import ExchangeView
 from openbell.core.wiring import Core
 from openbell.language.config import Config
 from openbell.server.api import orders, reads
-from openbell.server.console import depth
-from openbell.server.server import Server
+from openbell.server.control import ServerControl
 from protocols.schemas import ouch50
 
 SESSION_LAYOUTS = ("one queue", "many levels", "held")
@@ -31,7 +32,8 @@ class Sessions:
     def __init__(self, venue: str, layout: str, size: int) -> None:
         self._core = Core(Settings(Config(base_port=0, venue=venue)))
         self.exchange = self._core.exchange
-        self._server = cast(Server, SimpleNamespace(core=self._core))  # all that these routes read
+        # These routes use nothing but the view.
+        self._server = cast(ServerControl, SimpleNamespace(view=ExchangeView(self._core)))
         self._now_ns = time_ns()
         services = {service.name: service for service in self._core.services}
         self._sessions = {name: services[name].connect(self._now_ns) for name in ("ouch5", "fix")}
@@ -121,7 +123,7 @@ class Sessions:
         reads.symbols(self._server)
 
     def read_the_console_ladder(self) -> None:
-        depth.rungs(self.exchange.book(SYMBOL).bids, [], [])
+        self._server.view.depth("").rows(SYMBOL, Side.BUY)
 
     def break_an_early_trade(self) -> None:
         self._broken += 1

@@ -87,44 +87,44 @@ def run(options: argparse.Namespace) -> int:
     source = ConfigSource(
         options.config, {k: value for k, value in given.items() if value is not None}
     )
-    plan = Settings(load_config(source), source)
+    settings = Settings(load_config(source), source)
     # Above what one batch allocates, so the collector runs only while the book is growing.
     gc.set_threshold(10_000)
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
-    failure = uvloop.run(_serve(plan))
+    failure = uvloop.run(_serve(settings))
     if failure:
         print(f"openbell serve: {failure}", file=sys.stderr)
     return 1 if failure else 0
 
 
-async def _serve(plan: Settings) -> str:
+async def _serve(settings: Settings) -> str:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    async with Server(plan) as server:
+    async with Server(settings) as server:
         server.on_failure = stop.set
         if server.core.failure:
             return server.core.failure
-        with GcTuning(server.core.dispatcher):
+        with GcTuning(server.view.accounts):
             print(_banner(server), flush=True)
             await stop.wait()
     return server.core.failure
 
 
 def _banner(server: Server) -> str:
-    plan = server.settings
-    symbols = list(server.core.exchange.books)
+    settings, view = server.settings, server.view
+    symbols = list(view.books)
     more = f" and {len(symbols) - 8:,} more" if len(symbols) > 8 else ""
     lines = [
         describe_build(),
-        f"venue {plan.venue.name}, clock {plan.clock.mode}, session {server.core.exchange.session}",
+        f"venue {settings.venue.name}, clock {settings.clock.mode}, session {view.session}",
         f"symbols {' '.join(symbols[:8])}{more}",
         *(f"  {name:<10} {address:<24} {title}" for name, address, title in server.endpoints()),
     ]
     if server.driver is not None:
-        lines.append(server.driver.market.describe())
-    if plan.data is not None:
-        lines.append(f"data in {plan.data}{', synced' if plan.config.fsync else ''}")
-    if not plan.accounts:
+        lines.append(server.driver.flow.describe())
+    if settings.data is not None:
+        lines.append(f"data in {settings.data}{', synced' if settings.config.fsync else ''}")
+    if not settings.accounts:
         lines.append("any user name logs in, with the password openbell")
     return "\n".join([*lines, "openbell ready"])

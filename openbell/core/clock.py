@@ -29,9 +29,9 @@ class Clock:
         self.calendar: Calendar | None = None if mode == "open" else us_equities_calendar
         self._real_start_ns = time.time_ns()
         self.speed = 0.0 if mode == "manual" else speed
-        self.ceiling_ns = NEVER  # it waits here for a replay that is behind
+        self.ceiling_ns = NEVER  # market time stops here until a replay catches up
         self._follows_wall = mode != "manual" and start is None and speed == 1
-        self._utc_hour = -1  # for which the offset holds
+        self._utc_hour = -1  # the hour for which `_offset_ns` holds
         self._offset_ns = 0
         self.start_ns = eastern_ns(self._real_start_ns)
         if mode == "manual":
@@ -50,12 +50,12 @@ class Clock:
         return min(self.start_ns + int((real_ns - self._real_start_ns) * self.speed), _LAST_NS)
 
     def set(self, market_ns: int, real_ns: int) -> None:
-        """Make it read `market_ns` now, and run on from there if it runs."""
+        """Make the clock read `market_ns` now, and run on from there if it runs."""
         self._follows_wall, self.moved = False, True
         self.start_ns, self._real_start_ns = market_ns, real_ns
 
     def resume(self, market_ns: int, real_ns: int, moved: bool) -> None:
-        """After a restart: catch up with the wall if it follows it, or else go on from there."""
+        """After a restart, follow the wall clock if it did before, or else run from `market_ns`."""
         if moved or not self._follows_wall or eastern_ns(real_ns) < market_ns:
             self.set(market_ns, real_ns)
         self.moved = moved

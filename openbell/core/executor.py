@@ -2,26 +2,28 @@
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from msgspec.structs import replace
 
-from exchange import commands as news
+from exchange import commands as market_inputs
 from exchange.day import DAY_NS
 from exchange.events import Broken
 from exchange.exchange import MAX_SYMBOLS
 from exchange.reasons import Reason
 from exchange.reset import reset
+from feeds.itch import ItchFeed
 from gateways import order_faults
 from gateways.accounts.account import BREAK_REASONS
+from gateways.dispatcher import Dispatcher
+from gateways.fix.gateway import FixGateway
 from gateways.fix.session_account import SessionAccount
 from openbell.core import commands, house_orders
+from openbell.core.clock import Clock
+from openbell.core.settings import Settings
 from openbell.errors import OpenbellError
 from openbell.language.symbols import check_symbol
 from openbell.language.values import format_market_time
-
-if TYPE_CHECKING:
-    from openbell.core.wiring import Core
 
 _LONGEST_MOVE_NS = 731 * DAY_NS  # each day on the way is opened and closed
 _END_OF_TIME_NS = 47_847 * DAY_NS  # 2101
@@ -29,22 +31,33 @@ _MOST_SKIPPED = 10_000
 _MARKET = re.compile(r"[A-Z][A-Z0-9_-]{0,15}")
 
 
+class Configured(Protocol):
+    """Recovery replaces both after it has re-run the journal, so they are looked up each time."""
+
+    settings: Settings
+    clock: Clock
+
+
 class Executor:
-    def __init__(self, core: "Core") -> None:
+    def __init__(
+        self, core: Configured, dispatcher: Dispatcher, feed: ItchFeed, fix: FixGateway
+    ) -> None:
         self._core = core
-        self._dispatcher = core.dispatcher
-        self._exchange = core.exchange
-        self.order_faults = order_faults.OrderFaults(core.dispatcher)
+        self._dispatcher = dispatcher
+        self._exchange = dispatcher.exchange
+        self._feed = feed
+        self._fix = fix
+        self.order_faults = order_faults.OrderFaults(dispatcher)
         self.broken: set[int] = set()  # match numbers
         self.resets = 0
-        house = house_orders.HouseOrders(core.dispatcher)
+        house = house_orders.HouseOrders(dispatcher)
         self._handlers: dict[type, Callable[[Any], Reason | None]] = {
             commands.SetAwayQuote: self._away_quote,
             commands.PrintAwaySale: self._away_sale,
             commands.Halt: self._halt,
-            commands.Resume: lambda c: self._apply(news.Resume(c.symbol)),
-            commands.SetPriceTest: lambda c: self._apply(news.PriceTest(c.symbol, c.on)),
-            commands.SetBands: lambda c: self._apply(news.Bands(c.symbol, c.low, c.high)),
+            commands.Resume: lambda c: self._apply(market_inputs.Resume(c.symbol)),
+            commands.SetPriceTest: lambda c: self._apply(market_inputs.PriceTest(c.symbol, c.on)),
+            commands.SetBands: lambda c: self._apply(market_inputs.Bands(c.symbol, c.low, c.high)),
             commands.DeclareDividend: self._dividend,
             commands.MoveClock: self._move_clock,
             commands.AddSymbols: self._add_symbols,
@@ -54,8 +67,10 @@ class Executor:
             commands.PlaceOrder: house.place,
             commands.CancelOrder: house.cancel,
             commands.ReplaceOrder: house.replace,
-            commands.RejectNextOrder: lambda c: self._arm(order_faults.REJECT, c, 0),
-            commands.FillOnCancel: lambda c: self._arm(order_faults.FILL_ON_CANCEL, c, c.shares),
+            commands.RejectNextOrder: lambda c: self._add_order_fault(order_faults.REJECT, c, 0),
+            commands.FillOnCancel: lambda c: self._add_order_fault(
+                order_faults.FILL_ON_CANCEL, c, c.shares
+            ),
             commands.SkipFixSequence: self._skip_fix_sequence,
             commands.ClearFaults: self._clear_faults,
         }
@@ -67,36 +82,36 @@ class Executor:
             return self._handlers[type(command)](command)
         except ValueError as error:
             if engine.events.total > earlier:
-                raise  # it had begun to change things, so this is a bug and no refusal
+                raise  # the command had already changed something, so this is a bug
             raise OpenbellError(str(error)) from None
 
-    def vet_account(self, c: commands.AddAccount) -> commands.AddAccount:
-        """The same command with its password hashed, and so fit to be written down.
+    def check_account(self, c: commands.AddAccount) -> commands.AddAccount:
+        """Check the command, and return it with its password hashed for the journal.
 
         The check depends on the config, so a re-run does not repeat it.
         """
-        profile = self._core.settings.account_settings(c.account, "account", c.password_hash)
-        key, dispatcher = (profile.protocol, profile.name), self._dispatcher
+        settings = self._core.settings.account_settings(c.account, "account", c.password_hash)
+        key, dispatcher = (settings.protocol, settings.name), self._dispatcher
         in_use = [
             (account.settings.protocol, name)
             for (service, name), account in dispatcher.accounts.items()
             if service != "house"
         ]
         if key in dispatcher.registry.listed or key in in_use:
-            raise OpenbellError(f"{profile.protocol} account {profile.name} exists already")
+            raise OpenbellError(f"{settings.protocol} account {settings.name} exists already")
         if not c.account.password:
             return c
         salt = f"{self._dispatcher.real_ns:x}"
         return commands.AddAccount(
-            replace(c.account, password=""), profile.hash(profile.password, salt)
+            replace(c.account, password=""), settings.hash(settings.password, salt)
         )
 
     def dump(self) -> dict[str, Any]:
-        """What commands leave that is in no book, account, directory or clock."""
-        armed = [
+        """The state left by commands that no book, account, registry or clock holds."""
+        pending = [
             [t.fault_id, t.kind, t.account, t.count, t.shares] for t in self.order_faults.pending
         ]
-        return {"traps": armed, "broken": sorted(self.broken), "resets": self.resets}
+        return {"traps": pending, "broken": sorted(self.broken), "resets": self.resets}
 
     def load(self, saved: dict[str, Any]) -> None:
         self.order_faults.set_pending([order_faults.OrderFault(*row) for row in saved["traps"]])
@@ -104,26 +119,28 @@ class Executor:
 
     # The rest of the market
 
-    def _apply(self, command: news.Command) -> None:
+    def _apply(self, command: market_inputs.Command) -> None:
         self._dispatcher.apply(command)
 
     def _away_quote(self, c: commands.SetAwayQuote) -> None:
         _check_market(c.market)
-        self._apply(news.AwayQuote(c.symbol, c.market, c.bid, c.offer, c.bid_size, c.offer_size))
+        self._apply(
+            market_inputs.AwayQuote(c.symbol, c.market, c.bid, c.offer, c.bid_size, c.offer_size)
+        )
 
     def _away_sale(self, c: commands.PrintAwaySale) -> None:
         _check_market(c.market)
-        self._apply(news.AwaySale(c.symbol, c.market, c.shares, c.price))
+        self._apply(market_inputs.AwaySale(c.symbol, c.market, c.shares, c.price))
 
     def _halt(self, c: commands.Halt) -> None:
         if not re.fullmatch(r"[A-Z0-9]{0,4}", c.reason):
             raise ValueError(f"{c.reason!r} is not a halt's code: up to 4 capitals, such as T1")
-        self._apply(news.Halt(c.symbol, c.reason))
+        self._apply(market_inputs.Halt(c.symbol, c.reason))
 
     def _dividend(self, c: commands.DeclareDividend) -> None:
         if not (c.cash or c.stock_basis_points):
             raise ValueError("a dividend needs an amount of cash or of stock")
-        self._apply(news.Dividend(c.symbol, c.cash, c.stock_basis_points))
+        self._apply(market_inputs.Dividend(c.symbol, c.cash, c.stock_basis_points))
 
     # The exchange itself
 
@@ -146,10 +163,10 @@ class Executor:
         self._dispatcher.deliver()
 
     def _add_account(self, c: commands.AddAccount) -> None:
-        profile = self._core.settings.account_settings(c.account, "account", c.password_hash)
-        self._dispatcher.registry.add(profile)
-        if profile.protocol == "drop":
-            self._core.fix.account("drop", profile)
+        settings = self._core.settings.account_settings(c.account, "account", c.password_hash)
+        self._dispatcher.registry.add(settings)
+        if settings.protocol == "drop":
+            self._fix.account("drop", settings)
 
     def _break_trade(self, c: commands.BreakTrade) -> None:
         if c.reason not in BREAK_REASONS:
@@ -159,7 +176,7 @@ class Executor:
         if not 0 < c.match <= self._exchange.engine.matches:
             raise ValueError(f"no trade has the match number {c.match}")
         dispatcher = self._dispatcher
-        locate = self._core.feed.printed(c.match)
+        locate = self._feed.printed(c.match)
         told = [account.report_break(c.match, c.reason) for account in dispatcher.accounts.values()]
         if not (locate or any(told)):
             raise ValueError(f"match {c.match} is not a trade that this session has reported")
@@ -177,23 +194,23 @@ class Executor:
         self._dispatcher.deliver()
 
     def next_mark(self) -> str:
-        """No time of day is written with an R first, so a session's name that ends so is new."""
+        """A suffix for a new session's name. The R keeps it apart from names made from a time."""
         self.resets += 1
         return f"R{self.resets % 1000:03d}"
 
     # Faults
 
-    def _arm(
+    def _add_order_fault(
         self, kind: str, c: commands.RejectNextOrder | commands.FillOnCancel, shares: int
     ) -> None:
         if c.count < 1 or shares < 0:
             raise ValueError("a fault's count is at least 1, and its shares are not negative")
-        trap = order_faults.OrderFault(c.fault_id, kind, c.account, c.count, shares)
-        self.order_faults.set_pending([*self.order_faults.pending, trap])
+        fault = order_faults.OrderFault(c.fault_id, kind, c.account, c.count, shares)
+        self.order_faults.set_pending([*self.order_faults.pending, fault])
 
     def _clear_faults(self, c: commands.ClearFaults) -> None:
         self.order_faults.set_pending(
-            [trap for trap in self.order_faults.pending if c.fault_id not in (0, trap.fault_id)]
+            [fault for fault in self.order_faults.pending if c.fault_id not in (0, fault.fault_id)]
         )
 
     def _skip_fix_sequence(self, c: commands.SkipFixSequence) -> None:

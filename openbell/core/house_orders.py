@@ -1,4 +1,4 @@
-"""The commands for house orders. Each returns why the venue said no, if it did."""
+"""The commands for house orders. Each returns why the venue refused it, if it did."""
 
 import re
 
@@ -16,7 +16,7 @@ DEMO = "DEMO"
 REPLAY = "REPLAY"
 
 _NAME = re.compile(r"[!-~]{1,64}")
-_KNOWN_TERMS = 1024  # for each owner
+_CACHED_ATTRIBUTES = 1024  # for each owner
 _PLAIN = commands.HouseInstructions()
 PROTOCOLS = ("ouch", "rash", "flite", "fix")
 _encode = msgspec.msgpack.Encoder().encode
@@ -39,56 +39,60 @@ class HouseOrders:
             owner = house_account(self._dispatcher, c.owner)
         if owner.open_orders.has(token):
             raise ValueError(f"{c.owner} already has a live order called {c.token!r}")
-        terms = _terms(owner, c.instructions or _PLAIN)
-        return owner.place(ClientOrder(owner, token, book, c.side, c.shares, c.price, terms))
+        attributes = _attributes(owner, c.instructions or _PLAIN)
+        return owner.place(ClientOrder(owner, token, book, c.side, c.shares, c.price, attributes))
 
     def cancel(self, c: commands.CancelOrder) -> Reason | None:
         _check_numbers(c.leave, 0)
-        return self._dispatcher.cancel(self._live(c.owner, c.token), c.leave)
+        return self._dispatcher.cancel(self._open_order(c.owner, c.token), c.leave)
 
     def replace(self, c: commands.ReplaceOrder) -> Reason | None:
         _check_numbers(c.shares, c.price)
-        chain = self._live(c.owner, c.token)
+        order = self._open_order(c.owner, c.token)
         owner = house_account(self._dispatcher, c.owner)
-        token = _name("token", c.new_token) if c.new_token else chain.token
-        if token != chain.token and owner.open_orders.has(token):
+        token = _name("token", c.new_token) if c.new_token else order.token
+        if token != order.token and owner.open_orders.has(token):
             raise ValueError(f"{c.owner} already has a live order called {c.new_token!r}")
-        terms = chain.attributes if c.instructions is None else _terms(owner, c.instructions)
-        new = ClientOrder(owner, token, chain.book, chain.side, c.shares, c.price, terms)
-        return self._dispatcher.replace(chain, new, c.requeue)
+        attributes = (
+            order.attributes if c.instructions is None else _attributes(owner, c.instructions)
+        )
+        new = ClientOrder(owner, token, order.book, order.side, c.shares, c.price, attributes)
+        return self._dispatcher.replace(order, new, c.requeue)
 
-    def _live(self, name: str, token: str) -> ClientOrder:
+    def _open_order(self, name: str, token: str) -> ClientOrder:
         owner = self._dispatcher.accounts.get((SERVICE, name))
-        chain = None if owner is None else owner.open_orders.get(token.encode())
-        if chain is None:
+        order = None if owner is None else owner.open_orders.get(token.encode())
+        if order is None:
             raise ValueError(f"{name} has no live order called {token!r}")
-        return chain
+        return order
 
 
-def _terms(owner: HouseAccount, asked: commands.HouseInstructions) -> OrderAttributes:
-    key = _encode(asked)
-    terms = owner.attribute_cache.get(key)
-    if terms is None:
-        _check_instructions(asked)
-        given = msgspec.to_builtins(asked)
+def _attributes(owner: HouseAccount, instructions: commands.HouseInstructions) -> OrderAttributes:
+    key = _encode(instructions)
+    attributes = owner.attribute_cache.get(key)
+    if attributes is None:
+        _check_instructions(instructions)
+        given = msgspec.to_builtins(instructions)
         given.pop("protocol", None)
         given.pop("role", None)
-        if len(owner.attribute_cache) >= _KNOWN_TERMS:
+        if len(owner.attribute_cache) >= _CACHED_ATTRIBUTES:
             owner.attribute_cache.clear()
-        terms = owner.attribute_cache[key] = owner.attributes(asked.protocol, asked.role, given)
-    return terms
+        attributes = owner.attribute_cache[key] = owner.attributes(
+            instructions.protocol, instructions.role, given
+        )
+    return attributes
 
 
-def _check_instructions(asked: commands.HouseInstructions) -> None:
-    if asked.protocol not in PROTOCOLS:
-        raise ValueError(f"{asked.protocol!r} is not one of {', '.join(PROTOCOLS)}")
+def _check_instructions(instructions: commands.HouseInstructions) -> None:
+    if instructions.protocol not in PROTOCOLS:
+        raise ValueError(f"{instructions.protocol!r} is not one of {', '.join(PROTOCOLS)}")
     for name in ("minimum", "show", "range", "discretion", "discretion_limit", "stop"):
-        if not 0 <= getattr(asked, name) < UNBOUNDED:
-            raise ValueError(f"an order's {name} cannot be {getattr(asked, name)}")
+        if not 0 <= getattr(instructions, name) < UNBOUNDED:
+            raise ValueError(f"an order's {name} cannot be {getattr(instructions, name)}")
 
 
 def _check_numbers(shares: int, price: int) -> None:
-    """Only that they are numbers of the right kind: the venue judges the rest."""
+    """Check only the range of the integers. The venue checks the rest."""
     if not (0 <= shares < UNBOUNDED and 0 <= price < UNBOUNDED):
         raise ValueError("an order's size or price is negative, or far too large")
 

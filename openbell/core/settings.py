@@ -1,4 +1,4 @@
-"""A config, checked and turned into the things that the server is made of."""
+"""The resolved settings: a config, checked and turned into a venue, a clock and accounts."""
 
 import ipaddress
 import re
@@ -36,32 +36,32 @@ class Settings:
     def __init__(self, config: Config, source: ConfigSource | None = None) -> None:
         self.config = config
         self.source = source or ConfigSource()
-        with self.blame("venue"):
+        with self._errors_in("venue"):
             self.venue = find_venue(config.venue)
-        with self.blame("symbols"):
+        with self._errors_in("symbols"):
             self.symbols = load_symbols(config.symbols, self.source.folder("symbols"))
-        with self.blame("speed"):
+        with self._errors_in("speed"):
             if config.clock == "manual" and config.speed != 1:
                 raise ValueError("a manual clock has no speed")
-        with self.blame("start"):
+        with self._errors_in("start"):
             mode = config.clock or ("real" if config.start else "open")
             self.clock = Clock(mode, config.start, config.speed)
         self.symbols_given = "symbols" in self.source.flags or config.symbols != Config().symbols
         self.day_file = None if config.replay is None else self._replay(config.replay)
-        with self.blame("fees"):
+        with self._errors_in("fees"):
             fees = config.fees
             self.fees = Fees(_dollars(fees.take), _dollars(fees.rebate)) if fees else None
             if self.fees and max(abs(self.fees.take), abs(self.fees.rebate)) > MAX_PRICE:
                 raise ValueError("a fee or rebate for a share cannot be over 199,999.99")
-        with self.blame("feed"):
+        with self._errors_in("feed"):
             self.destinations = self._destinations()
         self.data = None if config.data is None else self.source.folder("data") / config.data
         for key in ("fsync", "new_session", "journal_days"):
             if getattr(config, key) != getattr(Config(), key) and self.data is None:
                 raise self.source.error(key, "it needs a data directory, given with --data")
-        with self.blame("comp_id"):
+        with self._errors_in("comp_id"):
             _check_word(config.comp_id, 64)
-        with self.blame("host"):
+        with self._errors_in("host"):
             self.host = _resolve(config.host)
             self.loopback = ipaddress.ip_address(self.host).is_loopback
             if not self.loopback and not config.account:
@@ -69,15 +69,15 @@ class Settings:
             if not self.loopback and not config.control_token:
                 ways = f"control_token, --control-token or {TOKEN_VARIABLE}"
                 raise ValueError(f"listening beyond loopback needs a control token: set {ways}")
-        with self.blame("control_token"):
+        with self._errors_in("control_token"):
             if config.control_token:
                 _check_word(config.control_token, 512)
-        self.accounts = self._profiles()
-        with self.blame("feed_interface"):
+        self.accounts = self._listed_accounts()
+        with self._errors_in("feed_interface"):
             self.feed_interface = _resolve(config.feed_interface or self.host)
 
     @contextmanager
-    def blame(self, key: str) -> Iterator[None]:
+    def _errors_in(self, key: str) -> Iterator[None]:
         try:
             yield
         except ValueError as error:
@@ -86,7 +86,7 @@ class Settings:
     def _replay(self, name: str) -> DayFile:
         """The file gives the date and the hours, so the venue itself never closes."""
         config = self.config
-        with self.blame("replay"):
+        with self._errors_in("replay"):
             if config.demo:
                 raise ValueError("a replay and the demo market cannot run together")
             file = DayFile(self.source.folder("replay") / name)
@@ -104,12 +104,12 @@ class Settings:
         addresses = map(parse_address, [feed] if isinstance(feed, str) else feed)
         return list(dict.fromkeys((_resolve(host), port) for host, port in addresses))
 
-    def _profiles(self) -> list[AccountSettings]:
+    def _listed_accounts(self) -> list[AccountSettings]:
         found: dict[tuple[str, str], AccountSettings] = {}
         for index, account in enumerate(self.config.account):
-            profile = self.account_settings(account, f"account[{index}]")
-            if found.setdefault((profile.protocol, profile.name), profile) is not profile:
-                raise self.source.error(f"account[{index}].name", f"{profile.name} is listed twice")
+            listed = self.account_settings(account, f"account[{index}]")
+            if found.setdefault((listed.protocol, listed.name), listed) is not listed:
+                raise self.source.error(f"account[{index}].name", f"{listed.name} is listed twice")
         return list(found.values())
 
     @cached_property
@@ -117,9 +117,9 @@ class Settings:
         traders = [each for each in self.config.account if each.protocol not in ("drop", "feed")]
         return sorted({each.mpid.upper() for each in traders if each.mpid})
 
-    def admits(self, profile: AccountSettings) -> bool:
-        """Whether its password is good enough for the address that the server listens on."""
-        return self.loopback or profile.has_own_password()
+    def admits(self, account: AccountSettings) -> bool:
+        """Beyond loopback, an account needs a password of its own."""
+        return self.loopback or account.has_own_password()
 
     def barred_firms(self, mpid: str) -> list[str]:
         """The firms that an account with this `mpid` may not name."""
@@ -130,9 +130,9 @@ class Settings:
     ) -> AccountSettings:
         soup = account.protocol in SOUP_PROTOCOLS
         name = account.name.upper() if soup else account.name
-        with self.blame(f"{key}.name"):
+        with self._errors_in(f"{key}.name"):
             _check_word(name, 6 if soup else 64)
-        with self.blame(f"{key}.password"):
+        with self._errors_in(f"{key}.password"):
             if account.password:
                 _check_word(account.password, 10 if soup else 64)
             login = AccountSettings(
@@ -140,10 +140,10 @@ class Settings:
             )
             if not self.admits(login):
                 raise ValueError(f"beyond loopback, {name} needs a password of its own")
-        with self.blame(f"{key}.mpid"):
+        with self._errors_in(f"{key}.mpid"):
             if account.mpid and not re.fullmatch(r"[A-Za-z0-9]{4}", account.mpid):
                 raise ValueError(f"{account.mpid!r} is not four letters")
-        with self.blame(f"{key}.max_notional"):
+        with self._errors_in(f"{key}.max_notional"):
             max_notional = _dollars(account.max_notional)
             if max_notional < 0:
                 raise ValueError("a limit cannot be negative")
@@ -151,7 +151,7 @@ class Settings:
                 raise ValueError(f"a limit must be under ${_TOO_MANY_DOLLARS:,}; 0 is none")
         settings = {}
         for setting, value in account.settings.items():
-            with self.blame(f"{key}.{setting}"):
+            with self._errors_in(f"{key}.{setting}"):
                 settings[setting] = _port_setting(self.venue, setting, value)
         return AccountSettings(
             name=name,

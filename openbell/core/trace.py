@@ -16,7 +16,7 @@ _PLACINGS: dict[type, str] = {
 
 
 def tell(event: events.Event, name: Callable[[Order], str]) -> str | None:
-    """One line, or None for an event that adds nothing to the story."""
+    """One line, or None for an event that the trace leaves out."""
     if isinstance(event, events.OrderEvent):
         return f"{name(event.order)} {what_happened(event)}"
     if isinstance(event, events.PhaseChanged):

@@ -28,12 +28,12 @@ from gateways.rash.account import RashAccount
 from gateways.soup.gateway import SoupGateway
 from gateways.soup.session import OrderEntrySession
 from gateways.tables.references import References
-from openbell.core import trace as story
 from openbell.core.commands import AddAccount, Command
 from openbell.core.executor import Executor
 from openbell.core.house_orders import DEMO, REPLAY
 from openbell.core.retention import Retention
 from openbell.core.settings import Settings
+from openbell.core.trace import tell
 from openbell.errors import OpenbellError
 from protocols.fix.acceptor import AcceptorSession
 from protocols.message_store import MessageStore
@@ -48,7 +48,7 @@ _encode = msgspec.msgpack.Encoder().encode
 
 
 class Journal(Protocol):
-    unsynced: bool  # while it is, no output may leave
+    unsynced: bool  # no output may leave while this is true
 
     def append(self, market_ns: int, real_ns: int, checksum: int, entries: list[object]) -> None:
         """One batch: its times, the checksum of its output, and its inputs."""
@@ -66,40 +66,44 @@ class Service(NamedTuple):
 
 
 class Core:
-    """Whatever touches a session does so between `begin` and `flush`, and tells `fail` of errors.
+    """Runs in batches: use a session or `execute` only between `begin` and `flush`.
 
-    Once there is a `failure` its state cannot be trusted, and it records and releases no more.
+    Report any error in a batch to `fail`. After a `failure` the state cannot be trusted, so
+    nothing more is journaled or sent. Code outside this package reads it through `views`.
     """
 
     def __init__(
         self,
-        plan: Settings,
+        settings: Settings,
         storage: MessageStore | None = None,
         checksums: bool = False,
         revision: int = revisions.CURRENT,
     ) -> None:
-        self.settings = plan
+        self.settings = settings
         self.journal: Journal | None = None
         self.failure = ""
         self.on_failure: Callable[[], None] = lambda: None
         self._began_ns = 0
-        self.clock = clock = plan.clock
-        config = plan.config
+        self.clock = clock = settings.clock
+        config = settings.config
         self.exchange = Exchange(
-            plan.venue, plan.symbols, clock.start_ns, clock.calendar, plan.fees, config.seed
+            settings.venue,
+            settings.symbols,
+            clock.start_ns,
+            clock.calendar,
+            settings.fees,
+            config.seed,
         )
         outbox = Outbox(storage)
         outbox.checksums = checksums
-        self.feed, self.histories = (
-            ItchFeed(outbox),
-            OrderHistories(self.exchange, config.history_events),
-        )
-        directory = AccountRegistry(plan.accounts)
+        self.feed = ItchFeed(outbox)
+        self.histories = OrderHistories(self.exchange, config.history_events)
+        registry = AccountRegistry(settings.accounts)
         self.dispatcher = Dispatcher(
-            self.exchange, directory, outbox, self.feed, self.histories, revision
+            self.exchange, registry, outbox, self.feed, self.histories, revision
         )
         if config.trace:
-            self.dispatcher.listeners.append(_log_story)
+            self.dispatcher.listeners.append(_log_trace)
         limits, login_ns = config.limits, int(config.login_timeout_s * SECOND_NS)
         idle_ns = int(config.idle_timeout_s * SECOND_NS)
         self._bounds = Bounds(login_ns, idle_ns, limits.soup_message_bytes)
@@ -115,7 +119,7 @@ class Core:
         rash = SoupGateway("rash", "rash", RashAccount, self.dispatcher)
         self._soup = {gateway.name: gateway for gateway in (ouch42, ouch50, rash)}
         self.references = References(self.dispatcher)
-        self.executor = Executor(self)
+        self.executor = Executor(self, self.dispatcher, self.feed, fix)
         self.retention = Retention(self.dispatcher, fix)
         self.services = [
             Service("ouch", "OUCH 4.2", 0, partial(OrderEntrySession, ouch42, self._bounds)),
@@ -137,7 +141,7 @@ class Core:
             return
         try:
             if self.dispatcher.recorder.pending:
-                self._seal()  # a session ended as it was written to, at the last batch's time
+                self._seal()  # a session ended during a write: journal that at the earlier time
             self.dispatcher.begin(market_ns, real_ns)
             self._began_ns = self.exchange.day.now_ns
             self._sweep()
@@ -150,7 +154,7 @@ class Core:
             self.retention.sweep(self.settings.config.keep_sessions)
 
     def flush(self, gather: bool = False) -> None:
-        """End a batch. With `gather` it may be left `holding`, to share the next flush's sync."""
+        """End a batch. With `gather`, its output may be held for the next flush's sync."""
         outbox, journal = self.dispatcher.outbox, self.journal
         try:
             while not self.failure:
@@ -168,6 +172,7 @@ class Core:
 
     @property
     def holding(self) -> bool:
+        """Whether output is waiting for the journal to be synced."""
         return self.journal is not None and self.journal.unsynced
 
     def _seal(self) -> None:
@@ -193,31 +198,35 @@ class Core:
         self.failure = f"stopped, with nothing of the last batch acknowledged: {cause}"
         self.on_failure()
 
-    def set_account(self, service: str, profile: AccountSettings) -> Account:
+    def set_account(self, service: str, account_settings: AccountSettings) -> Account:
         """Open an account, or give it new settings."""
-        account = self.dispatcher.accounts.get((service, profile.name))
+        account = self.dispatcher.accounts.get((service, account_settings.name))
         if account is not None:
-            self.dispatcher.recorder.add(("account", service, profile.dump()))
-            account.reconfigure(profile)
+            self.dispatcher.recorder.add(("account", service, account_settings.dump()))
+            account.reconfigure(account_settings)
             self.fix.drop_copy.regroup()
             return account
         if service == HOUSE:
-            return house_account(self.dispatcher, profile.name)
+            return house_account(self.dispatcher, account_settings.name)
         soup = self._soup.get(service)
-        return self.fix.account(service, profile) if soup is None else soup.open(profile)
+        return (
+            self.fix.account(service, account_settings)
+            if soup is None
+            else soup.open(account_settings)
+        )
 
     def execute(self, command: Command) -> Reason | None:
-        """Raises OpenbellError, changing nothing, if the command makes no sense.
+        """Raises OpenbellError, and changes nothing, if the command is invalid.
 
         For a house order it returns why the venue rejected or refused it, if it did.
         """
         if self.failure:
             raise OpenbellError(self.failure)
         if isinstance(command, AddAccount):
-            command = self.executor.vet_account(command)
-        inputs = self.dispatcher.recorder
-        recording, entry = inputs.recording, _entry(command) if inputs.recording else None
-        inputs.recording = False  # all that follows from the command will follow from it again
+            command = self.executor.check_account(command)
+        recorder = self.dispatcher.recorder
+        recording, entry = recorder.recording, _entry(command) if recorder.recording else None
+        recorder.recording = False  # a re-run of the command repeats its effects
         try:
             refusal = self.executor.execute(command)
         except Exception as error:
@@ -225,8 +234,8 @@ class Core:
                 self.fail(error)
             raise
         finally:
-            inputs.recording = recording
-        inputs.add(entry)
+            recorder.recording = recording
+        recorder.add(entry)
         try:
             self._sweep()
         except Exception as error:
@@ -250,11 +259,11 @@ def _entry(command: Command) -> msgspec.Raw:
         raise OpenbellError("a number is too large to be recorded, or a text is invalid") from None
 
 
-def _log_story(event: Event) -> None:
-    chain = event.order if isinstance(event, OrderEvent) else None
-    if isinstance(chain, ClientOrder) and chain.account.key in ((HOUSE, DEMO), (HOUSE, REPLAY)):
+def _log_trace(event: Event) -> None:
+    order = event.order if isinstance(event, OrderEvent) else None
+    if isinstance(order, ClientOrder) and order.account.key in ((HOUSE, DEMO), (HOUSE, REPLAY)):
         return
-    line = story.tell(event, _order_name)
+    line = tell(event, _order_name)
     if line is not None:
         trace.info("%s", line)
 

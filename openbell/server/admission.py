@@ -1,4 +1,4 @@
-"""Which TCP connections may come, log in and stay.
+"""Applies the limits on TCP connections: which may connect, log in and stay.
 
 None of this is in the journal. A refusal changes nothing, and a cut is a disconnect like any other.
 """
@@ -6,26 +6,21 @@ None of this is in the journal. A refusal changes nothing, and a cut is a discon
 import logging
 import resource
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import msgspec
 
-from gateways.accounts.account import Account
-from openbell.core.wiring import Core
+from openbell.core.views.accounts import AccountsView
 from openbell.language.config import Limits
-from openbell.server.notices import Notices
+from openbell.server.connection import ServedConnection
+from openbell.server.throttled_log import ThrottledLog
 from protocols.errors import LoginRefusedError
 from protocols.session import SECOND_NS
-
-if TYPE_CHECKING:
-    from openbell.server.tcp import TcpConnection
 
 log = logging.getLogger("openbell")
 
 SPARE_DESCRIPTORS = 100  # for the listeners, the journal, history and Python itself
 _SOCKET_LIMITS = ("connections", "pending_connections", "control_connections")
-_FEEDS = ("itch", "glimpse")
-_LOOKS_A_STALL = 10
+_CHECKS_PER_STALL = 10
 
 
 def fit_descriptors(limits: Limits) -> Limits:
@@ -41,29 +36,28 @@ def fit_descriptors(limits: Limits) -> Limits:
         soft = raised
     if soft >= wanted:
         return limits
-    room = soft - SPARE_DESCRIPTORS
-    fitted = {key: max(1, getattr(limits, key) * room // sockets) for key in _SOCKET_LIMITS}
+    available = soft - SPARE_DESCRIPTORS
+    fitted = {key: max(1, getattr(limits, key) * available // sockets) for key in _SOCKET_LIMITS}
     now = ", ".join(f"limits.{key} is {most}" for key, most in fitted.items())
     log.warning("this process may open only %d files (ulimit -n), so %s", soft, now)
     return msgspec.structs.replace(limits, **fitted)
 
 
 class Admission:
-    def __init__(self, core: Core, limits: Limits, notices: Notices) -> None:
-        self.notices = notices
-        self._dispatcher = core.dispatcher
-        self._dispatcher.on_open_orders = self._too_many_orders
+    def __init__(self, accounts: AccountsView, limits: Limits, throttled_log: ThrottledLog) -> None:
+        self._throttled_log = throttled_log
+        self._accounts = accounts
         self._limits = limits
-        self._pending: dict[str, dict[TcpConnection, None]] = {}  # by host, oldest first
+        self._pending: dict[str, dict[ServedConnection, None]] = {}  # by host, oldest first
         self._pending_count = 0
-        self._logged_in: dict[TcpConnection, None] = {}
-        # Of each reader that is far behind: since when it has read nothing, and how it stood.
-        self._stalls: dict[TcpConnection, tuple[int, int, int]] = {}
+        self._logged_in: dict[ServedConnection, None] = {}
+        # For each reader that is far behind: when it last read, its unread messages, unsent bytes.
+        self._stalls: dict[ServedConnection, tuple[int, int, int]] = {}
         self._stall_ns = int(limits.stall_s * SECOND_NS)
-        self._looked_ns = 0
+        self._checked_ns = 0
 
-    def arrive(self, connection: "TcpConnection") -> None:
-        """A newcomer is never turned away, so silent connections cannot keep a client out."""
+    def arrive(self, connection: ServedConnection) -> None:
+        """Past the limit an old connection is cut, so that silent ones cannot keep a client out."""
         self._pending.setdefault(_host(connection), {})[connection] = None
         self._pending_count += 1
         if self._pending_count > self._limits.pending_connections:
@@ -72,35 +66,30 @@ class Admission:
             most = self._limits.pending_connections
             self._cut(oldest, "pending_connections", f"the oldest of over {most} not logged in")
 
-    def admit(self, connection: "TcpConnection", name: str) -> None:
-        """Raises LoginRefusedError if there is no room for this login."""
+    def admit(self, connection: ServedConnection, name: str) -> None:
+        """Raises LoginRefusedError if this login would pass a limit."""
         limits, service = self._limits, connection.service.name
         if len(self._logged_in) >= limits.connections:
             key, cause = "connections", f"{limits.connections} connections are logged in"
         elif service == "glimpse" and self._snapshots() >= limits.snapshots:
             key, cause = "snapshots", f"{limits.snapshots} snapshots are being sent"
-        elif len(self._dispatcher.accounts) >= limits.accounts and self._is_new(service, name):
+        elif self._accounts.count >= limits.accounts and self._accounts.is_new(service, name):
             key, cause = "accounts", f"the limit of {limits.accounts} accounts is reached"
         else:
             return
-        self.notices.limit(key, f"refused {name[:32]!r} on {_title(connection)}: {cause}")
+        self._throttled_log.limit_reached(
+            key, f"refused {name[:32]!r} on {_title(connection)}: {cause}"
+        )
         raise LoginRefusedError(cause)
-
-    def _is_new(self, service: str, name: str) -> bool:
-        """Whether the login would make an account that nobody has listed."""
-        directory = self._dispatcher.registry
-        if service in _FEEDS or not directory.open or (service, name) in self._dispatcher.accounts:
-            return False
-        return ("ouch" if service == "ouch5" else service, name) not in directory.listed
 
     def _snapshots(self) -> int:
         return sum(c.service.name == "glimpse" and c.session.unread() > 0 for c in self._logged_in)
 
-    def log_in(self, connection: "TcpConnection") -> None:
+    def log_in(self, connection: ServedConnection) -> None:
         self.leave(connection)
         self._logged_in[connection] = None
 
-    def leave(self, connection: "TcpConnection") -> None:
+    def leave(self, connection: ServedConnection) -> None:
         self._logged_in.pop(connection, None)
         host = _host(connection)
         if connection in self._pending.get(host, ()):
@@ -110,13 +99,13 @@ class Admission:
                 del self._pending[host]
 
     def tick(self, now_ns: int) -> None:
-        """Cut off the readers that are far behind and have stopped. The time leaves out pauses."""
-        if now_ns - self._looked_ns < self._stall_ns // _LOOKS_A_STALL:
+        """Cut off the readers that are far behind and have stopped. `now_ns` leaves out pauses."""
+        if now_ns - self._checked_ns < self._stall_ns // _CHECKS_PER_STALL:
             return
-        self._looked_ns = now_ns
+        self._checked_ns = now_ns
         earlier, self._stalls = self._stalls, {}
         for connection in list(self._logged_in):
-            # A snapshot is in memory and holds a place, so none of it may be left unread.
+            # A snapshot takes memory and counts against a limit, so it is allowed no backlog.
             allowed = 0 if connection.service.name == "glimpse" else self._limits.backlog_messages
             unread = connection.session.unread()
             if unread <= allowed or not (unsent := connection.unsent_bytes()):
@@ -130,19 +119,19 @@ class Admission:
                 cause = f"{unread} messages behind, and read nothing for {self._limits.stall_s:g} s"
                 self._cut(connection, "backlog_messages" if allowed else "stall_s", cause)
 
-    def _cut(self, connection: "TcpConnection", key: str, cause: str) -> None:
-        self.notices.limit(key, f"cut off {_title(connection)}: {cause}")
+    def _cut(self, connection: ServedConnection, key: str, cause: str) -> None:
+        self._throttled_log.limit_reached(key, f"cut off {_title(connection)}: {cause}")
         self.leave(connection)
         connection.cut(cause)
 
-    def _too_many_orders(self, account: Account) -> None:
-        who, most = "{} account {!r}".format(*account.key), self._dispatcher.max_open_orders
-        self.notices.limit("open_orders", f"rejected an order: {who} may have {most} open")
+    def log_open_order_limit(self, service: str, name: str, most: int) -> None:
+        outcome = f"rejected an order: {service} account {name!r} may have {most} open"
+        self._throttled_log.limit_reached("open_orders", outcome)
 
 
-def _host(connection: "TcpConnection") -> str:
+def _host(connection: ServedConnection) -> str:
     return connection.peer.rpartition(":")[0]
 
 
-def _title(connection: "TcpConnection") -> str:
+def _title(connection: ServedConnection) -> str:
     return f"{connection.service.title} {connection.peer}"

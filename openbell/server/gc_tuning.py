@@ -2,8 +2,7 @@
 
 import gc
 
-from gateways.accounts.account import Account
-from gateways.dispatcher import Dispatcher
+from openbell.core.views.accounts import AccountsView
 
 _MANY_ORDERS = 10_000
 
@@ -11,21 +10,21 @@ _MANY_ORDERS = 10_000
 class GcTuning:
     """Orders are hidden from the collector, but a table of them is not until it is frozen."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
-        self._accounts = dispatcher.accounts
-        self._frozen: set[Account] = set()
+    def __init__(self, accounts: AccountsView) -> None:
+        self._accounts = accounts
+        self._frozen: set[object] = set()
 
     def __enter__(self) -> None:
         gc.freeze()  # what exists now lasts, so later collections need not look at it
-        gc.callbacks.append(self._notice)
+        gc.callbacks.append(self._on_collection)
 
     def __exit__(self, *_: object) -> None:
-        gc.callbacks.remove(self._notice)
+        gc.callbacks.remove(self._on_collection)
 
-    def _notice(self, phase: str, _: dict[str, int]) -> None:
+    def _on_collection(self, phase: str, _: dict[str, int]) -> None:
         if phase != "start":
             return
-        large = {each for each in self._accounts.values() if len(each.open_orders) > _MANY_ORDERS}
+        large = self._accounts.larger_than(_MANY_ORDERS)
         if not large <= self._frozen:
             self._frozen |= large
-            gc.freeze()  # with any garbage that there now is, so only once for each account
+            gc.freeze()  # this freezes garbage too, so do it only once for each account

@@ -6,7 +6,7 @@ from exchange.text import printable
 
 
 def quote_logs() -> None:
-    """On the loggers and not on a handler, so that it holds in a program that has its own."""
+    """Filter the loggers, since a program that embeds the server has its own handlers."""
     for name in ("openbell", "openbell.trace"):
         logging.getLogger(name).addFilter(_quote)
 

@@ -32,6 +32,6 @@ class Pauses:
             self._recent_ns -= self._recent.popleft()[1]
 
     def recent_ns(self, now_ns: int) -> int:
-        """How long they may have kept a FIX message waiting. Input can come before the tick."""
+        """How long pauses may have delayed a FIX message, with any since the last tick."""
         unseen_ns = abs(now_ns - self._running.advanced_ns)
         return self._recent_ns + max(0, unseen_ns - LONGEST_TICK_NS)

@@ -11,19 +11,23 @@ from typing import Self, cast
 
 from exchange.reasons import Reason
 from openbell.clients import control
-from openbell.core.commands import Command
+from openbell.core import runtime
+from openbell.core.commands import Command, Reset
 from openbell.core.quotas import check_quota
 from openbell.core.settings import Settings
-from openbell.core.wiring import Core
+from openbell.core.views.exchange import ExchangeView
+from openbell.core.wiring import Core, Service
 from openbell.errors import OpenbellError
 from openbell.server.admission import Admission, fit_descriptors
 from openbell.server.api.port import ControlPort
-from openbell.server.faults.faults import Faults
+from openbell.server.capture_hook import CaptureHook
+from openbell.server.faults.packets import PacketFaults
+from openbell.server.faults.registry import FaultRegistry
 from openbell.server.logs import quote_logs
 from openbell.server.markets.driver import FlowDriver, make_driver
-from openbell.server.notices import Notices
 from openbell.server.pauses import LONGEST_TICK_NS, Pauses
-from openbell.server.tcp import Tap, TcpConnection
+from openbell.server.tcp import TcpConnection
+from openbell.server.throttled_log import ThrottledLog
 from openbell.server.udp import MoldSockets
 from openbell.store.directory import DataDirectory
 from openbell.store.disk import OsDisk
@@ -31,32 +35,33 @@ from openbell.store.message_files import DiskMessageStore
 
 REQUESTS_OFFSET = 13
 _TICK_S = 0.02
-_GOODBYE_TICKS = 10  # at least, so that feed handlers can fill their last gaps
-_GOODBYE_TICKS_MOST = 100
+_FEWEST_CLOSING_TICKS = 10  # so that feed handlers can fill their last gaps
+_MOST_CLOSING_TICKS = 100
 
 
 class Server:
-    """Use as `async with Server(plan)`. `ports` has each service's port, by name."""
+    """Use as `async with Server(settings)`. It is the `ServerControl` of its API and console."""
 
-    def __init__(self, plan: Settings) -> None:
+    def __init__(self, settings: Settings) -> None:
         quote_logs()
-        self.settings = plan
-        self.data = plan.data and DataDirectory(OsDisk(plan.data), plan, time_ns())
-        self.core = self.data.core if self.data else Core(plan, DiskMessageStore())
+        self.settings = settings
+        self.data = settings.data and DataDirectory(OsDisk(settings.data), settings, time_ns())
+        self.core = self.data.core if self.data else Core(settings, DiskMessageStore())
         self.core.on_failure = self._failed
-        self.on_failure: Callable[[], None] = lambda: None  # once it has closed every connection
-        self.ports: dict[str, int] = {}
+        self.on_failure: Callable[[], None] = lambda: None  # called after closing the connections
+        self.view = ExchangeView(self.core)
+        self.ports: dict[str, int] = {}  # by service
         self.connections: dict[TcpConnection, None] = {}
-        self.tap = Tap()
-        self.limits = fit_descriptors(plan.config.limits)
-        self.notices = Notices()
-        self._admission = Admission(self.core, self.limits, self.notices)
+        self.capture_hook = CaptureHook()
+        self.limits = fit_descriptors(settings.config.limits)
+        self.throttled_log = ThrottledLog()
+        self._admission = Admission(self.view.accounts, self.limits, self.throttled_log)
+        runtime.report_open_order_limit(self.core, self._admission.log_open_order_limit)
         self._pauses = Pauses(time_ns())
-        for port in (self.core.fix.fix, self.core.fix.flite, self.core.fix.drop):
-            port.paused_ns = self._pauses.recent_ns
+        runtime.allow_for_pauses(self.core, self._pauses.recent_ns)
         self.driver: FlowDriver | None = None  # of --demo or --replay
         self._listeners: list[asyncio.Server] = []
-        self.faults = Faults(self)
+        self.faults: FaultRegistry
         self.mold: MoldSockets
         self._control: ControlPort
         self._ticker: asyncio.TimerHandle | None = None
@@ -75,17 +80,17 @@ class Server:
             opened.enter_context(api)
             title = "MoldUDP64 re-requests"
             requests = self._bind("rerequest", title, REQUESTS_OFFSET, socket.SOCK_DGRAM)
-            self.mold = MoldSockets(self.core, requests, self.notices)
+            self.mold = MoldSockets(self.core, requests, self.throttled_log)
             opened.pop_all()
+        packet_faults = PacketFaults(self.mold, self.settings.destinations)
+        seed = self.settings.config.seed
+        self.faults = FaultRegistry(self.view, self.execute, self.connections, packet_faults, seed)
         self.driver = make_driver(self.core)
         if self.driver is not None:
             self.driver.start(time_ns())
             self.driver.run()
         for service, listener in zip(self.core.services, bound, strict=True):
-            shared = (self.connections, self.faults.apply_to, self.tap, self._admission)
-            accept = cast(
-                Callable[[], asyncio.Protocol], partial(TcpConnection, self.core, service, *shared)
-            )
+            accept = partial(self._accept, service)
             self._listeners.append(await loop.create_server(accept, sock=listener, backlog=1024))
         self._control = ControlPort(self, api)
         self._tick()
@@ -93,24 +98,42 @@ class Server:
             self._spin()
         return self
 
+    def _accept(self, service: Service) -> asyncio.Protocol:
+        connection = TcpConnection(
+            self.core,
+            service,
+            self.connections,
+            self.faults.apply_to,
+            self.capture_hook,
+            self._admission,
+            self.throttled_log,
+        )
+        return cast(asyncio.Protocol, connection)
+
     def _spin(self) -> None:
         """While it has a callback due, the loop polls its sockets instead of sleeping on them."""
         self._spinner = asyncio.get_running_loop().call_soon(self._spin)
 
     def execute(self, command: Command) -> Reason | None:
-        """One command, as a batch of its own."""
-        check_quota(command, self.core.dispatcher, self.limits)
+        check_quota(command, self.core, self.limits)
         self.core.begin(time_ns())
         try:
             return (self.driver or self.core).execute(command)
         finally:
             self.core.flush()
 
+    def reset(self, now_ns: int) -> None:
+        self.faults.clear()
+        self.execute(Reset(now_ns))
+        runtime.clear_histories(self.core)
+
+    def sync(self) -> None:
+        self.core.flush()
+
     def catch_up(self) -> int:
-        """Bring the market's clock up to now, and give its time."""
         self.core.begin(time_ns())
         self.core.flush()
-        return self.core.exchange.day.now_ns
+        return self.view.day.now_ns
 
     def _bind(self, name: str, title: str, offset: int, kind: int) -> socket.socket:
         base_port = self.settings.config.base_port
@@ -153,7 +176,8 @@ class Server:
         try:
             self.core.begin(now_ns)
             for connection in connections:
-                # Silence is judged a tick after it is counted. The sockets are read in between.
+                # Time-outs use the silence counted by the last tick, so that input which was
+                # waiting then has been read by now.
                 connection.session.tick(now_ns)
                 connection.session.silence.advance(now_ns, LONGEST_TICK_NS)
             self.core.flush()
@@ -164,7 +188,7 @@ class Server:
         for connection in connections:
             connection.after_tick(self._pauses.running_ns)
         self._admission.tick(self._pauses.running_ns)
-        self.notices.tick(now_ns)
+        self.throttled_log.tick(now_ns)
         self.mold.publish()
 
     def _failed(self) -> None:
@@ -184,11 +208,11 @@ class Server:
 
     async def __aexit__(self, *_: object) -> None:
         await self._control.close()
-        self.faults.lift()
+        self.faults.clear_wire_faults()
         self._stop_input()
         try:
             if not self.core.failure:
-                await self._say_goodbye()
+                await self._end_sessions()
         except Exception as error:
             self.core.fail(error)
         finally:
@@ -196,25 +220,28 @@ class Server:
                 connection.abort()
             self.mold.close()
             await asyncio.sleep(0)  # the transports close on the loop's next turn
-            self.notices.sum_up()
+            self.throttled_log.summarize()
             if self.data:
                 self.data.close()
 
-    async def _say_goodbye(self) -> None:
+    async def _end_sessions(self) -> None:
         now_ns = time_ns()
         self.core.begin(now_ns)
         for connection in self.connections:
             connection.session.shut_down(now_ns)
         if not self.data:  # with a data directory, the day's sessions go on after a restart
-            self.core.dispatcher.end_day()
+            runtime.end_day(self.core)
         self.core.flush()
-        for tick in range(_GOODBYE_TICKS_MOST):
+        for tick in range(_MOST_CLOSING_TICKS):
             for connection in list(self.connections):
                 connection.pump()
-            if tick >= (_GOODBYE_TICKS if self.settings.destinations else 0) and not self._owed():
+            if (
+                tick >= (_FEWEST_CLOSING_TICKS if self.settings.destinations else 0)
+                and not self._owes_output()
+            ):
                 break
             self.mold.publish()
             await asyncio.sleep(_TICK_S)
 
-    def _owed(self) -> bool:
+    def _owes_output(self) -> bool:
         return any(connection.owes_output() for connection in self.connections)

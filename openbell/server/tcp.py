@@ -1,23 +1,25 @@
-"""The socket shell: moves bytes between a TCP connection and its session."""
+"""The socket shell: moves bytes between a TCP connection and its session.
+
+Batches and the journal are in `gate.py`. Faults and the console's capture attach through `faults`
+and a `CaptureHook`, and cost one test for None while they are not in use.
+"""
 
 import asyncio
-import fcntl
 import logging
-import sys
-import termios
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from time import time_ns
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from openbell.core.wiring import Core, Service
 from openbell.server.admission import Admission
-from openbell.server.gate import take_output
+from openbell.server.capture_hook import CaptureHook
+from openbell.server.connection import OutputFaults
+from openbell.server.gate import JournalGate
+from openbell.server.send_queue import unacknowledged_bytes
+from openbell.server.throttled_log import ThrottledLog
 from protocols.session import SECOND_NS
-
-if TYPE_CHECKING:
-    from openbell.server.faults.connections import ConnectionFaults
 
 log = logging.getLogger("openbell")
 
@@ -25,15 +27,8 @@ log = logging.getLogger("openbell")
 LINGER_NS = 5 * SECOND_NS
 
 
-class Tap:
-    """While there is a `listener`, it is told of all bytes that pass, and whether they came in."""
-
-    def __init__(self) -> None:
-        self.listener: Callable[[TcpConnection, bool, bytes], None] | None = None
-
-
 class TcpConnection:
-    """An asyncio protocol. It does not inherit from one, which mypyc could not compile."""
+    """A `ServedConnection` and an asyncio protocol. mypyc cannot compile a subclass of those."""
 
     def __init__(
         self,
@@ -41,29 +36,30 @@ class TcpConnection:
         service: Service,
         connections: dict["TcpConnection", None],
         on_login: Callable[["TcpConnection"], None],
-        tap: Tap,
+        capture_hook: CaptureHook,
         admission: Admission,
+        throttled_log: ThrottledLog,
     ) -> None:
-        self.core = core
         self.service = service
         self.session = service.connect(time_ns())
         self.session.wake = self.pump
         self.session.admit = partial(admission.admit, self)
-        self._admission = admission
         self.peer = ""
-        self.faults: ConnectionFaults | None = None  # while a fault has hold of its output
+        self.faults: OutputFaults | None = None
+        self._gate = JournalGate(core, self.session, self._logged_in)
+        self._admission = admission
+        self._throttled_log = throttled_log
         self._on_login = on_login
-        self._tap = tap
+        self._capture = capture_hook
         self._connections = connections
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport
         self._writable = False
         self._pump_due = False
         self._backlog = False  # input is waiting for another turn
-        self._greeted = False
         self._logged_close = False
         self._peer_done = False
-        self._closed_ns = 0  # on the running clock: the close, or the last progress after it
+        self._closed_ns = 0  # when it closed, or last wrote after that; pauses are left out
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -75,23 +71,14 @@ class TcpConnection:
 
     def data_received(self, data: bytes) -> None:
         now_ns = time_ns()
-        session, core = self.session, self.core
-        if core.failure:
+        session = self.session
+        if self._gate.failed:
             return
-        if self._tap.listener is not None and data:
-            self._tap.listener(self, True, data)
-        try:
-            core.begin(now_ns)
-            more = session.receive(data, now_ns)
-            if not self._greeted and session.user:
-                self._greet()
-            core.flush(gather=True)
-        except Exception as error:
-            core.fail(error)
+        if self._capture.listener is not None and data:
+            self._capture.listener(self, True, data)
+        more = self._gate.receive(data, now_ns)
+        if more is None:
             return
-        if core.holding:
-            # Once every connection that has input has had its turn, one sync serves them all.
-            self._loop.call_soon(self._commit)
         if session.close_reason or session.has_output():
             self.pump()
         if more:
@@ -101,23 +88,18 @@ class TcpConnection:
             self._backlog = more
             self._transport.pause_reading() if more else self._transport.resume_reading()
 
-    def _commit(self) -> None:
-        with suppress(Exception):  # the core has taken it as a failure
-            self.core.flush()
-
-    def _greet(self) -> None:
-        self._greeted = True
+    def _logged_in(self) -> None:
         log.info("%s %s logged in as %r", self.service.title, self.peer, self.session.user)
         self._admission.log_in(self)
         self._on_login(self)
 
     def pump(self) -> None:
-        """Write what the session has. A peer that is not reading leaves it in the stream."""
-        # A transport that is reset closes a turn before it tells us.
+        """If the peer is not reading, the output stays in the session's stream."""
+        # After a reset, the transport is closing for one turn before `connection_lost` is called.
         if not self._writable or self._transport.is_closing():
             return
-        session, core = self.session, self.core
-        if core.failure:
+        session = self.session
+        if self._gate.failed:
             return
         if self.faults is not None:
             self.faults.pump()
@@ -126,9 +108,7 @@ class TcpConnection:
         if data is None:
             return
         if data:
-            self._transport.write(data)
-            if self._tap.listener is not None:
-                self._tap.listener(self, False, data)
+            self._send(data)
         if session.has_output():
             self._closed_ns = 0
             self._pump_soon()
@@ -136,12 +116,7 @@ class TcpConnection:
             self._hang_up()
 
     def take_output(self) -> bytes | None:
-        """None if nothing may leave now. If that is for want of a sync, `pump` runs again."""
-        try:
-            data = take_output(self.core, self.session, time_ns())
-        except Exception as error:
-            self.core.fail(error)
-            return None
+        data = self._gate.take_output(time_ns())
         if data is None:
             self._pump_soon()
         return data
@@ -153,12 +128,14 @@ class TcpConnection:
 
     def write(self, data: bytes) -> None:
         self._closed_ns = 0
-        self._transport.write(data)
-        if self._tap.listener is not None:
-            self._tap.listener(self, False, data)
+        self._send(data)
 
-    def cut(self, reason: str = "a fault cut the connection") -> None:
-        """As if the network had failed."""
+    def _send(self, data: bytes) -> None:
+        self._transport.write(data)
+        if self._capture.listener is not None:
+            self._capture.listener(self, False, data)
+
+    def cut(self, reason: str) -> None:
         self.abort()
         self._close(reason)
 
@@ -179,10 +156,10 @@ class TcpConnection:
             if user:
                 log.info("%s", line)
             else:
-                self._admission.notices.say("closed before login", line)
+                self._throttled_log.log("closed before login", line)
 
     def _hang_up(self) -> None:
-        # Closing with input unread would reset the connection and could lose our last words.
+        # Closing with input unread would reset the connection and could lose our last messages.
         self._writable = False
         self._log_close()
         self.session.release()
@@ -205,21 +182,12 @@ class TcpConnection:
 
     def _kernel_holds_output(self) -> bool:
         """It would be lost if we closed and the peer then sent so much as a heartbeat."""
-        return self._unacknowledged_bytes() > 1  # our FIN counts as one
+        return unacknowledged_bytes(self._transport) > 1  # our FIN counts as one
 
     def unsent_bytes(self) -> int:
-        """What has been written, and has not reached the peer."""
         if self._transport.is_closing():
             return 0
-        return self._transport.get_write_buffer_size() + self._unacknowledged_bytes()
-
-    def _unacknowledged_bytes(self) -> int:
-        try:
-            descriptor = self._transport.get_extra_info("socket").fileno()
-            unacknowledged = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))
-        except OSError:  # only Linux tells
-            return 0
-        return int.from_bytes(unacknowledged, sys.byteorder)
+        return self._transport.get_write_buffer_size() + unacknowledged_bytes(self._transport)
 
     def abort(self) -> None:
         self._transport.abort()
@@ -246,9 +214,4 @@ class TcpConnection:
         self.session.release()
 
     def _close(self, reason: str) -> None:
-        try:
-            self.core.begin(time_ns())
-            self.session.close(reason)
-            self.core.flush()
-        except Exception as error:
-            self.core.fail(error)
+        self._gate.close(reason, time_ns())

@@ -3,17 +3,19 @@
 import asyncio
 import logging
 import socket
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from time import monotonic_ns, time_ns
 
-from feeds.mold import MoldPublisher
+from openbell.core import runtime
 from openbell.core.wiring import Core
-from openbell.server.faults.packets import Address, Lane
-from openbell.server.notices import Notices
-from openbell.server.rates import Rates
+from openbell.server.rate_limiter import RateLimiter
+from openbell.server.throttled_log import ThrottledLog
 
 log = logging.getLogger("openbell")
+
+Address = tuple[str, int]
+Send = Callable[[bytes, Address], None]
 
 _REQUESTS_A_TURN = 32
 
@@ -21,29 +23,30 @@ _REQUESTS_A_TURN = 32
 class MoldSockets:
     """Sends to each destination, and answers re-requests on `requests`."""
 
-    def __init__(self, core: Core, requests: socket.socket, notices: Notices) -> None:
-        plan, limits = core.settings, core.settings.config.limits
-        self._rates = Rates(limits.rerequests_per_s, limits.rerequest_hosts)
-        self._notices = notices
+    def __init__(self, core: Core, requests: socket.socket, throttled_log: ThrottledLog) -> None:
+        settings, limits = core.settings, core.settings.config.limits
+        self._rate_limiter = RateLimiter(limits.rerequests_per_s, limits.rerequest_hosts)
+        self._throttled_log = throttled_log
         self._core = core
-        self._destinations = plan.destinations
-        self._failing: set[tuple[str, int]] = set()
-        self.lanes: dict[Address | None, Lane] = {}  # those with a fault; None is for re-requests
+        self._destinations = settings.destinations
+        self._failing: set[Address] = set()
+        # Where a fault takes over the sending, by destination. None stands for re-requests.
+        self.diverted: dict[Address | None, Send] = {}
         self._loop = asyncio.get_running_loop()
         self._publish_due = False
         self._requests = requests
         # Never connected, so a destination with no listener causes no error.
         self._out = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._out.setblocking(False)
-        self._out.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, plan.config.feed_ttl)
-        self._publisher = MoldPublisher(core.feed, self._send, self._wake)
+        self._out.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, settings.config.feed_ttl)
+        self._publisher = runtime.mold_publisher(core, self._send, self._wake)
         try:
-            interface = socket.inet_aton(plan.feed_interface)
+            interface = socket.inet_aton(settings.feed_interface)
             self._out.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
         except OSError:
             self.close()
-            cause = f"no interface has the address {plan.feed_interface}"
-            raise plan.source.error("feed_interface", cause) from None
+            cause = f"no interface has the address {settings.feed_interface}"
+            raise settings.source.error("feed_interface", cause) from None
         requests.setblocking(False)
         self._loop.add_reader(requests, self._answer)
 
@@ -55,13 +58,13 @@ class MoldSockets:
 
     def publish(self) -> None:
         self._publish_due = False
-        if not self._core.failure:  # or it might announce an end that was never recorded
+        if not self._core.failure:  # or it might announce an end of session that was not journaled
             self._publisher.publish(time_ns())
 
     def _send(self, packet: bytes) -> None:
         for destination in self._destinations:
-            if self.lanes and destination in self.lanes:
-                self.lanes[destination].send(packet, destination)
+            if self.diverted and destination in self.diverted:
+                self.diverted[destination](packet, destination)
                 continue
             try:
                 self._out.sendto(packet, destination)
@@ -70,30 +73,25 @@ class MoldSockets:
                     self._failing.add(destination)
                     log.warning("MoldUDP64 to %s:%d: %s", *destination, error.strerror)
 
-    def lane(self, destination: Address | None) -> Lane:
-        through = self._requests if destination is None else self._out
-        return self.lanes.setdefault(destination, Lane(partial(_send_or_lose, through)))
-
-    def drop_clear_lanes(self) -> None:
-        self.lanes = {to: lane for to, lane in self.lanes.items() if not lane.clear}
+    def send_directly(self, destination: Address | None, packet: bytes, to: Address) -> None:
+        """Send a packet that was diverted from `destination`. An error only loses it."""
+        with suppress(OSError):
+            (self._requests if destination is None else self._out).sendto(packet, to)
 
     def _answer(self) -> None:
         with suppress(OSError):
             for _ in range(_REQUESTS_A_TURN):
                 request, sender = self._requests.recvfrom(2048)
-                if not self._rates.allows(sender[0], monotonic_ns()):
-                    self._notices.limit("rerequests_per_s", f"dropped a request from {sender[0]}")
+                if not self._rate_limiter.allows(sender[0], monotonic_ns()):
+                    self._throttled_log.limit_reached(
+                        "rerequests_per_s", f"dropped a request from {sender[0]}"
+                    )
                 elif packet := self._publisher.answer(request):
-                    lane = self.lanes.get(None)
-                    (self._requests.sendto if lane is None else lane.send)(packet, sender)
+                    send = self.diverted.get(None)
+                    (self._requests.sendto if send is None else send)(packet, sender)
 
     def close(self) -> None:
         self._destinations = []
         self._loop.remove_reader(self._requests)
         self._requests.close()
         self._out.close()
-
-
-def _send_or_lose(through: socket.socket, packet: bytes, to: Address) -> None:
-    with suppress(OSError):
-        through.sendto(packet, to)

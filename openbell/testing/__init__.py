@@ -1,1 +1,1 @@
-"""What stands behind the `openbell` fixture."""
+"""Runs an exchange for each test that uses the `openbell` pytest fixture."""

@@ -1,4 +1,4 @@
-"""What the `openbell` fixture gives."""
+"""The object that the `openbell` fixture gives to a test."""
 
 import os
 import signal

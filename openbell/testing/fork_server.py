@@ -1,7 +1,7 @@
 """A process that has imported the server once, and forks a fresh exchange for each test.
 
-Requests and answers are lines of JSON on its standard input and output. It leaves when its
-parent has gone, and each exchange when it has.
+Requests and answers are lines of JSON on its standard input and output. It exits when its
+parent does, and each exchange exits when the fork server does.
 """
 
 import asyncio
@@ -51,7 +51,7 @@ def _start(request: dict[str, Any], children: set[int]) -> dict[str, Any]:
     pid = os.fork()
     if not pid:
         os.close(reading)
-        _be_exchange(request, writing, parent)
+        _run_exchange(request, writing, parent)
     os.close(writing)
     children.add(pid)
     with open(reading) as pipe:
@@ -71,14 +71,14 @@ def _stop(pid: int, number: int, children: set[int]) -> dict[str, Any]:
     return {}
 
 
-def _be_exchange(request: dict[str, Any], answers: int, parent: int) -> NoReturn:
+def _run_exchange(request: dict[str, Any], answers: int, parent: int) -> NoReturn:
     try:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         log = os.open(request["log"], os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
         os.dup2(log, 1)
         os.dup2(log, 2)
         os.chdir(request["folder"])
-        threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+        threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
         logging.basicConfig(
             level=logging.INFO, format="%(asctime)s.%(msecs)03d %(message)s", datefmt="%H:%M:%S"
         )
@@ -91,7 +91,7 @@ def _be_exchange(request: dict[str, Any], answers: int, parent: int) -> NoReturn
         os._exit(0)
 
 
-def _watch(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(_WATCH_S)
     os._exit(1)
@@ -107,9 +107,9 @@ async def _serve(settings: dict[str, Any], answers: int) -> None:
     path = settings.pop("config", None)
     source = ConfigSource(path and Path(path), settings, flag_names=False)
     async with Server(Settings(load_config(source), source)) as server:
-        plan = server.settings
-        host = "127.0.0.1" if plan.host == "0.0.0.0" else plan.host
-        token, feeds = plan.config.control_token, plan.destinations
+        resolved = server.settings
+        host = "127.0.0.1" if resolved.host == "0.0.0.0" else resolved.host
+        token, feeds = resolved.config.control_token, resolved.destinations
         _answer(answers, host=host, ports=server.ports, token=token, feeds=feeds)
         await stop.wait()
 

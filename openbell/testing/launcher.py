@@ -1,4 +1,4 @@
-"""pytest's end of the nursery."""
+"""Starts the fork server from pytest's process, and sends it requests."""
 
 import json
 import subprocess
@@ -15,7 +15,7 @@ class Launcher:
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="openbell-", ignore_cleanup_errors=True)
         self._numbers = count(1)
-        self._errors = Path(self._folder.name, "nursery.log")
+        self._errors = Path(self._folder.name, "fork-server.log")
         self._process: subprocess.Popen[str] | None = None
 
     def new_log(self) -> Path:

@@ -18,10 +18,12 @@ from kept import Kept, MemoryDisk, queues, sent
 from raw_wire import TEN, login
 
 from openbell.clients.control import encoding
+from openbell.core.views.exchange import ExchangeView
 from openbell.errors import OpenbellError
 from openbell.server.api import app
-from openbell.server.api.routing import ROUTES
-from openbell.server.faults.packets import Lane
+from openbell.server.faults.packets import PacketFaults
+from openbell.server.faults.registry import FaultRegistry
+from openbell.server.routing import ROUTES
 from openbell.server.server import Server
 from protocols.fix.dictionary.catalog import DICTIONARIES, FIELDS
 
@@ -176,8 +178,9 @@ def _unopened_server(kept):
     plan = copy(kept.core.settings)
     plan.data = None
     server = Server(plan)
-    server.core = kept.core
-    server.mold = SimpleNamespace(lanes={}, lane=lambda to: Lane(print), drop_clear_lanes=list)
+    server.core, server.view = kept.core, ExchangeView(kept.core)
+    packet_faults = PacketFaults(SimpleNamespace(send_directly=print), server.settings.destinations)
+    server.faults = FaultRegistry(server.view, server.execute, [], packet_faults, 0)
     return server
 
 

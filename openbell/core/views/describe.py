@@ -139,15 +139,9 @@ def option_words(instructions: Instructions, venue: Venue) -> str:
     if instructions.tif is not Tif.DEFAULT:
         names = (name for name, tif in venue.words.tifs.items() if tif is instructions.tif)
         given["tif"] = next(names, instructions.tif.value)
-    given |= {
-        "hidden": instructions.hidden,
-        "attributable": instructions.attributable,
-        "iso": instructions.iso,
-    }
-    for name in ("peg", "discretion_peg"):
-        given[name] = (
-            "" if getattr(instructions, name) is Peg.NONE else getattr(instructions, name).value
-        )
+    given |= {name: getattr(instructions, name) for name in ("hidden", "attributable", "iso")}
+    for name, peg in (("peg", instructions.peg), ("discretion_peg", instructions.discretion_peg)):
+        given[name] = "" if peg is Peg.NONE else peg.value
     given |= {"min": instructions.minimum, "show": instructions.show, "range": instructions.range}
     given |= {name: _amount(getattr(instructions, name)) for name in _PRICE_FIELDS}
     given |= {"route": instructions.route, "to": instructions.to, "stp": instructions.stp}

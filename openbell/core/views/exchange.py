@@ -118,8 +118,8 @@ class ExchangeView:
         return self._core.executor.broken
 
 
-def _fault_view(armed: OrderFault) -> views.Fault:
-    fault: bodies.AnyFault = bodies.FillOnCancel(armed.account, armed.count, armed.shares)
-    if armed.kind == REJECT:
-        fault = bodies.RejectNextOrder(armed.account, armed.count)
-    return views.Fault(armed.fault_id, fault, armed.count)
+def _fault_view(pending: OrderFault) -> views.Fault:
+    fault: bodies.AnyFault = bodies.FillOnCancel(pending.account, pending.count, pending.shares)
+    if pending.kind == REJECT:
+        fault = bodies.RejectNextOrder(pending.account, pending.count)
+    return views.Fault(pending.fault_id, fault, pending.count)

@@ -12,23 +12,23 @@ from openbell.errors import OpenbellError
 from openbell.language.text import did_you_mean
 from openbell.server.api import changes, metrics, openapi, orders, reads  # noqa: F401
 from openbell.server.api.guard import Guard
-from openbell.server.api.routing import ROUTES, NotFoundError, Route, Text
 from openbell.server.console import files
 from openbell.server.console.routes import Console
-from openbell.server.server import Server
+from openbell.server.control import ServerControl
+from openbell.server.routing import ROUTES, NotFoundError, PlainText, Route
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 log = logging.getLogger("openbell")
-# aiohttp would log the line of a malformed request, and it may be the one with the token.
-_unheard = logging.Logger("openbell.http", logging.CRITICAL + 1)
-# After a pause, aiohttp would close a connection whose request is still unread. So an idle one
-# stays until `control_connections` needs its place.
+# aiohttp would log the line of a malformed request, and it may contain the control token.
+_silent_log = logging.Logger("openbell.http", logging.CRITICAL + 1)
+# After a pause, aiohttp's time-out would close a connection whose request is still unread. So an
+# idle connection stays open until the `control_connections` limit is reached.
 _KEEP_ALIVE_S = 365 * 86_400
 _LARGEST = 2**63 - 1  # of either sign: compiled code keeps numbers in 64 bits
 
 
-def make_runner(server: Server) -> web.AppRunner:
+def make_runner(server: ServerControl) -> web.AppRunner:
     guard = Guard(server.settings)
     public: set[web.AbstractRoute] = set()  # those that need no token
 
@@ -45,16 +45,22 @@ def make_runner(server: Server) -> web.AppRunner:
         if route.public:
             public.add(added)
     return web.AppRunner(
-        app, access_log=None, logger=_unheard, shutdown_timeout=0.1, keepalive_timeout=_KEEP_ALIVE_S
+        app,
+        access_log=None,
+        logger=_silent_log,
+        shutdown_timeout=0.1,
+        keepalive_timeout=_KEEP_ALIVE_S,
     )
 
 
-async def _answer(server: Server, request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _answer(
+    server: ServerControl, request: web.Request, handler: Handler
+) -> web.StreamResponse:
     try:
         return await handler(request)
     except OpenbellError as error:
         if request.method != "GET":
-            server.notices.say("control: refused", f"control: refused: {str(error)[:400]!r}")
+            server.throttled_log.log("control: refused", f"control: refused: {str(error)[:400]!r}")
         return _error(404 if isinstance(error, NotFoundError) else 400, str(error))
     except web.HTTPNotFound:
         return _error(404, f"there is no route {request.path!r}; /openapi.json lists them")
@@ -65,7 +71,7 @@ async def _answer(server: Server, request: web.Request, handler: Handler) -> web
         return response
     except web.HTTPRequestEntityTooLarge:
         cause = f"a body can be at most {server.limits.control_body_bytes:,} bytes"
-        server.notices.limit("control_body_bytes", f"refused a request: {cause}")
+        server.throttled_log.limit_reached("control_body_bytes", f"refused a request: {cause}")
         return _error(413, f"limits.control_body_bytes: {cause}")
     except web.HTTPError as error:
         return _error(error.status, error.text or error.reason)
@@ -76,16 +82,16 @@ async def _answer(server: Server, request: web.Request, handler: Handler) -> web
         return _error(500, "a fault in openbell; the server's log has the details")
 
 
-def _handler(server: Server, route: Route) -> Handler:
+def _handler(server: ServerControl, route: Route) -> Handler:
     async def handle(request: web.Request) -> web.Response:
         arguments = _parameters(route, request)
         if route.body is not None:
             arguments["body"] = _body(route, await request.read())
         if route.method != "GET":
             _log_change(request, arguments.get("body"))
-        server.core.flush()  # or the answer could tell of a batch that is not yet synced
+        server.sync()
         answer = route.handler(server, **arguments)
-        if isinstance(answer, Text):
+        if isinstance(answer, PlainText):
             return web.Response(text=answer)
         return _json(200, answer)
 
@@ -108,7 +114,7 @@ def _parameters(route: Route, request: web.Request) -> dict[str, Any]:
             found[name] = msgspec.convert(text, route.parameters[name], strict=False)
         except msgspec.ValidationError as error:
             raise OpenbellError(f"{name} cannot be {text[:40]!r}: {error}") from None
-        # A number in a path is only looked up, and its route says that nothing has it.
+        # A huge number in a path needs no check: it is only looked up, and is not found.
         if name in route.query and isinstance(found[name], int) and abs(found[name]) > _LARGEST:
             raise OpenbellError(f"{name} cannot be {text[:40]!r}: it is out of range")
     return found

@@ -13,80 +13,80 @@ from openbell.core.quotas import check_count
 from openbell.errors import OpenbellError
 from openbell.language.config import AccountConfig
 from openbell.language.values import parse_market_time
-from openbell.server.api import describe, reads
-from openbell.server.api.reads import find_book
-from openbell.server.api.routing import NotFoundError, route
-from openbell.server.server import Server
+from openbell.server.api import reads
+from openbell.server.api.reads import find_symbol
+from openbell.server.control import ServerControl
+from openbell.server.routing import NotFoundError, route
 
 _UNITS_NS = {"ms": SECOND_NS // 1000, "s": SECOND_NS, "m": MINUTE_NS, "h": HOUR_NS, "d": DAY_NS}
 _STEP = r"([0-9]{1,9}(?:\.[0-9]{1,9})?)(ms|s|m|h|d)"
 
 
 @route("POST", "/v1/symbols/{symbol}/away-quote")
-def set_away_quote(server: Server, symbol: str, body: bodies.AwayQuoteBody) -> views.Symbol:
+def set_away_quote(server: ServerControl, symbol: str, body: bodies.AwayQuoteBody) -> views.Symbol:
     """Set another market's protected quote."""
-    book = find_book(server, symbol)
+    symbol = find_symbol(server, symbol)
     quote = (int(body.bid or 0), int(body.offer or 0), body.bid_size, body.offer_size)
-    server.execute(commands.SetAwayQuote(book.symbol, body.market.upper(), *quote))
-    return describe.symbol(book)
+    server.execute(commands.SetAwayQuote(symbol, body.market.upper(), *quote))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/away-sale")
-def print_away_sale(server: Server, symbol: str, body: bodies.AwaySaleBody) -> views.Symbol:
+def print_away_sale(server: ServerControl, symbol: str, body: bodies.AwaySaleBody) -> views.Symbol:
     """Print a trade on another market."""
-    book, market = find_book(server, symbol), body.market.upper()
-    server.execute(commands.PrintAwaySale(book.symbol, market, body.shares, int(body.price)))
-    return describe.symbol(book)
+    symbol, market = find_symbol(server, symbol), body.market.upper()
+    server.execute(commands.PrintAwaySale(symbol, market, body.shares, int(body.price)))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/halt")
-def halt(server: Server, symbol: str, body: bodies.HaltBody) -> views.Symbol:
+def halt(server: ServerControl, symbol: str, body: bodies.HaltBody) -> views.Symbol:
     """Halt trading."""
-    book = find_book(server, symbol)
-    server.execute(commands.Halt(book.symbol, body.reason.upper()))
-    return describe.symbol(book)
+    symbol = find_symbol(server, symbol)
+    server.execute(commands.Halt(symbol, body.reason.upper()))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/resume")
-def resume(server: Server, symbol: str) -> views.Symbol:
+def resume(server: ServerControl, symbol: str) -> views.Symbol:
     """End a halt."""
-    book = find_book(server, symbol)
-    server.execute(commands.Resume(book.symbol))
-    return describe.symbol(book)
+    symbol = find_symbol(server, symbol)
+    server.execute(commands.Resume(symbol))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/price-test")
-def set_price_test(server: Server, symbol: str, body: bodies.PriceTestBody) -> views.Symbol:
+def set_price_test(server: ServerControl, symbol: str, body: bodies.PriceTestBody) -> views.Symbol:
     """Turn Regulation SHO's short-sale price test on or off."""
-    book = find_book(server, symbol)
-    server.execute(commands.SetPriceTest(book.symbol, body.on))
-    return describe.symbol(book)
+    symbol = find_symbol(server, symbol)
+    server.execute(commands.SetPriceTest(symbol, body.on))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/bands")
-def set_bands(server: Server, symbol: str, body: bodies.BandsBody) -> views.Symbol:
+def set_bands(server: ServerControl, symbol: str, body: bodies.BandsBody) -> views.Symbol:
     """Set the Limit Up-Limit Down bands."""
-    book = find_book(server, symbol)
-    server.execute(commands.SetBands(book.symbol, int(body.low or 0), int(body.high or 0)))
-    return describe.symbol(book)
+    symbol = find_symbol(server, symbol)
+    server.execute(commands.SetBands(symbol, int(body.low or 0), int(body.high or 0)))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/symbols/{symbol}/dividend")
-def declare_dividend(server: Server, symbol: str, body: bodies.DividendBody) -> views.Symbol:
+def declare_dividend(server: ServerControl, symbol: str, body: bodies.DividendBody) -> views.Symbol:
     """The symbol goes ex-dividend when the next trading day starts."""
-    book, cash = find_book(server, symbol), int(body.cash or 0)
-    server.execute(commands.DeclareDividend(book.symbol, cash, body.stock_basis_points))
-    return describe.symbol(book)
+    symbol, cash = find_symbol(server, symbol), int(body.cash or 0)
+    server.execute(commands.DeclareDividend(symbol, cash, body.stock_basis_points))
+    return server.view.symbol(symbol)
 
 
 @route("POST", "/v1/clock")
-def move_clock(server: Server, body: bodies.ClockBody) -> views.Status:
+def move_clock(server: ServerControl, body: bodies.ClockBody) -> views.Status:
     """Move the market's clock forward, through all that falls due on the way."""
     server.execute(commands.MoveClock(_market_time(server, body.time)))
     return reads.status(server)
 
 
-def _market_time(server: Server, text: str) -> int:
+def _market_time(server: ServerControl, text: str) -> int:
     now_ns = server.catch_up()
     if re.fullmatch(rf"\+(?:{_STEP})+", text):
         steps = re.findall(_STEP, text)
@@ -100,40 +100,38 @@ def _market_time(server: Server, text: str) -> int:
 
 
 @route("POST", "/v1/symbols")
-def add_symbols(server: Server, body: bodies.SymbolsBody) -> views.Status:
+def add_symbols(server: ServerControl, body: bodies.SymbolsBody) -> views.Status:
     """List more symbols."""
     server.execute(commands.AddSymbols(body.symbols))
     return reads.status(server)
 
 
 @route("POST", "/v1/accounts")
-def add_account(server: Server, body: AccountConfig) -> views.Account:
+def add_account(server: ServerControl, body: AccountConfig) -> views.Account:
     """List an account. The keys are a config's, with the venue's port settings in `settings`."""
     server.execute(commands.AddAccount(body))
     return [account for account in reads.accounts(server) if account.listed][-1]
 
 
 @route("POST", "/v1/trades/{match}/break")
-def break_trade(server: Server, match: int, body: bodies.BreakBody) -> views.Status:
+def break_trade(server: ServerControl, match: int, body: bodies.BreakBody) -> views.Status:
     """Tell both sides, and the feed, that a trade of this session is void."""
     server.execute(commands.BreakTrade(match, body.reason))
     return reads.status(server)
 
 
 @route("POST", "/v1/reset")
-def reset(server: Server, body: bodies.ResetBody) -> views.Status:
+def reset(server: ServerControl, body: bodies.ResetBody) -> views.Status:
     """Cancel every order, clear quotes, restrictions and faults, and start a new session."""
     now_ns = _market_time(server, body.time) if body.time else 0
-    if not now_ns and server.core.clock.mode == "manual":
+    if not now_ns and server.view.clock_mode == "manual":
         now_ns = Clock("manual", server.settings.config.start, 1).start_ns
-    server.faults.clear()
-    server.execute(commands.Reset(now_ns))
-    server.core.histories.clear()
+    server.reset(now_ns)
     return reads.status(server)
 
 
 @route("POST", "/v1/faults")
-def add_fault(server: Server, body: bodies.AnyFault) -> views.Fault:
+def add_fault(server: ServerControl, body: bodies.AnyFault) -> views.Fault:
     """Set a fault."""
     check_count(len(server.faults.listed()), server.limits, "faults", "faults")
     if isinstance(body, bodies.PacketFault) and body.count is None and body.probability is None:
@@ -142,14 +140,14 @@ def add_fault(server: Server, body: bodies.AnyFault) -> views.Fault:
 
 
 @route("DELETE", "/v1/faults")
-def clear_faults(server: Server) -> list[views.Fault]:
+def clear_faults(server: ServerControl) -> list[views.Fault]:
     """Clear every fault."""
     server.faults.clear()
     return server.faults.listed()
 
 
 @route("DELETE", "/v1/faults/{fault_id}")
-def clear_fault(server: Server, fault_id: int) -> list[views.Fault]:
+def clear_fault(server: ServerControl, fault_id: int) -> list[views.Fault]:
     """Clear one fault, and list the rest."""
     if all(fault.id != fault_id for fault in server.faults.listed()):
         raise NotFoundError(f"fault {fault_id} is not set; it may be spent")

@@ -1,4 +1,4 @@
-"""Who may use the control port. A web page in the user's browser is not the user."""
+"""Checks who may use the control port, and refuses requests made by other sites' pages."""
 
 from collections.abc import Mapping
 from hmac import compare_digest
@@ -11,10 +11,10 @@ Refusal = tuple[int, str]  # an HTTP status, and the cause
 
 
 class Guard:
-    def __init__(self, plan: Settings) -> None:
-        config = plan.config
+    def __init__(self, settings: Settings) -> None:
+        config = settings.config
         self._token = config.control_token.encode()
-        self._loopback = plan.loopback
+        self._loopback = settings.loopback
         self._names = {name.lower() for name in ("localhost", config.host, *config.control_hosts)}
 
     def refusal(self, method: str, headers: Mapping[str, str], public: bool) -> Refusal | None:
@@ -32,7 +32,7 @@ class Guard:
         return None
 
     def _is_ours(self, host: str) -> bool:
-        """Whoever owns a name can point it here. No one can do that with an address."""
+        """Guards against DNS rebinding: anyone can point a name here, but not an address."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
             if "@" in host or not name:

@@ -7,14 +7,14 @@ from typing import Any
 import msgspec
 
 from openbell.clients.control import encoding, views
-from openbell.server.api.routing import ROUTES, Route, Text, route
-from openbell.server.server import Server
+from openbell.server.control import ServerControl
+from openbell.server.routing import ROUTES, PlainText, Route, route
 
 _REF = "#/components/schemas/{name}"
 
 
 @route("GET", "/openapi.json", public=True)
-def describe_api(server: Server) -> dict[str, Any]:
+def describe_api(server: ServerControl) -> dict[str, Any]:
     """This description."""
     return description()
 
@@ -23,7 +23,7 @@ def describe_api(server: Server) -> dict[str, Any]:
 def description() -> dict[str, Any]:
     types = [views.Error]
     for each in ROUTES:
-        types += [kind for kind in (each.body, each.answer) if kind not in (None, Text)]
+        types += [kind for kind in (each.body, each.answer) if kind not in (None, PlainText)]
         types += each.parameters.values()
     found, components = msgspec.json.schema_components(
         types, schema_hook=encoding.describe, ref_template=_REF
@@ -49,7 +49,7 @@ def _json(schema: dict[str, Any]) -> dict[str, Any]:
 
 def _operation(each: Route, schemas: dict[Any, dict[str, Any]]) -> dict[str, Any]:
     text = {"content": {"text/plain": {"schema": {"type": "string"}}}}
-    answer = text if each.answer is Text else _json(schemas[each.answer])
+    answer = text if each.answer is PlainText else _json(schemas[each.answer])
     operation: dict[str, Any] = {
         "operationId": each.handler.__name__,
         "summary": inspect.getdoc(each.handler),

@@ -6,14 +6,14 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from openbell.server.control import ServerControl
+
 if TYPE_CHECKING:
     from aiohttp import web
 
-    from openbell.server.server import Server
-
 
 class ControlPort:
-    def __init__(self, server: "Server", listener: socket.socket) -> None:
+    def __init__(self, server: ServerControl, listener: socket.socket) -> None:
         self._server = server
         self._listener = listener
         self._loop = asyncio.get_running_loop()
@@ -26,7 +26,7 @@ class ControlPort:
         self._opening = self._loop.create_task(self._open())
 
     async def _open(self) -> "web.AppRunner":
-        # It takes as long as all the rest of start-up, and trading goes on meanwhile.
+        # This import takes as long as the rest of start-up, so a thread does it.
         app = await asyncio.to_thread(import_module, "openbell.server.api.app")
         runner: web.AppRunner = app.make_runner(self._server)
         await runner.setup()
@@ -41,7 +41,9 @@ class ControlPort:
         in_use = [each for each in transports if each is not None and not each.is_closing()]
         most = self._server.limits.control_connections
         if len(in_use) >= most:
-            self._server.notices.limit("control_connections", f"cut off the oldest of {most}")
+            self._server.throttled_log.limit_reached(
+                "control_connections", f"cut off the oldest of {most}"
+            )
             in_use[0].abort()
         return runner.server()
 

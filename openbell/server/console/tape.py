@@ -1,18 +1,15 @@
-"""A symbol's trades since the console last asked, out of the steps that are kept anyway."""
+"""A symbol's trades since the console last asked, read from the order histories."""
 
 from heapq import nlargest
-from itertools import islice
 
 from msgspec import Struct
 
-from exchange.book.book import Book
 from openbell.clients.control import views
-from openbell.core.wiring import Core
-from openbell.server.api.describe import Describer
+from openbell.core.views.exchange import ExchangeView
 
 _FIRST_TRADES = 300  # for a console that has none yet
 _LATER_TRADES = 40
-_MOST_STEPS = 40_000
+_MOST_ENTRIES = 40_000  # of the order histories, searched for one sample
 
 
 class Tape(Struct):
@@ -21,14 +18,13 @@ class Tape(Struct):
     trades: list[views.Trade]
     cursor: int
     sampled: bool
-    broken: list[int]  # match numbers, as the console may have the trade already
+    broken: list[int]  # match numbers, since the page may already show those trades
 
 
-def read(core: Core, describer: Describer, book: Book, cursor: int) -> Tape:
-    """`cursor` is 0 the first time, and -1 after an answer of 0."""
+def read(view: ExchangeView, symbol: str, cursor: int) -> Tape:
+    """`cursor` is 0 the first time. If the answer's cursor is 0 too, the page sends -1 next."""
     most = _LATER_TRADES if cursor else _FIRST_TRADES
-    found = list(islice(core.histories.trades(book, cursor, _MOST_STEPS), most + 1))
-    newest, broken = core.exchange.engine.matches, core.executor.broken
-    trades = [describer.trade(ns, trade, trade.match in broken) for ns, trade in found[:most]]
-    sampled = len(found) > most or core.histories.lacks_trades(cursor, _MOST_STEPS)
-    return Tape(trades[::-1], newest, sampled and cursor != 0, nlargest(_FIRST_TRADES, broken))
+    found = view.trades(symbol, most + 1, cursor, _MOST_ENTRIES)
+    sampled = len(found) > most or view.lacks_trades(cursor, _MOST_ENTRIES)
+    broken = nlargest(_FIRST_TRADES, view.broken_matches)
+    return Tape(found[:most][::-1], view.last_match, sampled and cursor != 0, broken)

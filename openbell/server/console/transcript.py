@@ -1,4 +1,4 @@
-"""One connection's latest messages. Bytes are only kept as they pass, and decoded on demand."""
+"""One connection's latest messages. The bytes are stored, and decoded only on demand."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -12,10 +12,10 @@ from msgspec import Struct
 from openbell.language.decoding.fix import FixScanner
 from openbell.language.decoding.message import Decoded
 from openbell.language.decoding.soup import Conversation, SoupStream, find_start
-from openbell.server.tcp import TcpConnection
+from openbell.server.connection import ServedConnection
 from protocols.session import SECOND_NS
 
-_KEPT_BYTES = 4096  # each way, between two looks
+_KEPT_BYTES = 4096  # in each direction, between two samples
 _KEPT_LINES = 200
 _LINE_CHARACTERS = 1000
 _EASTERN = ZoneInfo("America/New_York")
@@ -35,7 +35,7 @@ _SHOWN_OF_LOGIN = {"username", "session", "sequence", "heartbeat_timeout_ms"}
 _SHOWN_OF_LOGIN |= {"SenderCompID", "MsgSeqNum", "EncryptMethod", "HeartBtInt", "ResetSeqNumFlag"}
 
 
-class Line(Struct):
+class TranscriptLine(Struct):
     """`token` is the client's name for the order, if the message has one."""
 
     number: int
@@ -92,15 +92,15 @@ class _Direction:
 
 
 class Transcript:
-    def __init__(self, number: int, connection: TcpConnection) -> None:
+    def __init__(self, number: int, connection: ServedConnection) -> None:
         self.number = number
         self.connection = connection
         self.inbound = _Direction(connection.service.name)
         self.outbound = _Direction(connection.service.name)
-        self._lines: list[Line] = []
+        self._lines: list[TranscriptLine] = []
         self._count = 0
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TranscriptLine]:
         """Newest first. Each direction keeps only its last heartbeat."""
         fresh = [(ns, True, message) for ns, message in self.inbound.decode()]
         fresh += [(ns, False, message) for ns, message in self.outbound.decode()]
@@ -113,23 +113,25 @@ class Transcript:
         del self._lines[:-_KEPT_LINES]
         return self._lines[::-1]
 
-    def _line(self, real_ns: int, inbound: bool, message: Decoded) -> Line:
+    def _line(self, real_ns: int, inbound: bool, message: Decoded) -> TranscriptLine:
         self._count += 1
         fields, fault = _without_secrets(message, inbound and not self.connection.session.user)
         fields = dict(sorted(fields.items(), key=lambda field: field[0].startswith("timestamp")))
         text = Decoded({}, "", "", "", fields, fault).line().strip()[:_LINE_CHARACTERS]
         token = next((str(fields[name]) for name in _TOKENS if name in fields), "")
         time = datetime.fromtimestamp(real_ns / SECOND_NS, _EASTERN).time()
-        return Line(self._count, time.isoformat("milliseconds"), inbound, message.name, text, token)
+        return TranscriptLine(
+            self._count, time.isoformat("milliseconds"), inbound, message.name, text, token
+        )
 
 
-def _without_secrets(message: Decoded, stranger: bool) -> tuple[dict[str, Any], str]:
-    """A badly built login can have its password anywhere: show nothing of one not accepted."""
+def _without_secrets(message: Decoded, before_login: bool) -> tuple[dict[str, Any], str]:
+    """A malformed login can have its password anywhere, so mask all of one not accepted."""
     if message.name == "Unknown" and message.protocol != "fix":
         return {}, f"type {message.type[:2]!r}: an unknown type, or the wrong length or layout"
     fields = {name: value for name, value in message.fields.items() if name not in _ENVELOPE}
-    if stranger or message.name in _LOGINS:
-        shown = set() if stranger else _SHOWN_OF_LOGIN
+    if before_login or message.name in _LOGINS:
+        shown = set() if before_login else _SHOWN_OF_LOGIN
         secret = {name for name in fields if name not in shown or "=" in str(fields[name])}
     else:
         fields.pop("SenderCompID", None)

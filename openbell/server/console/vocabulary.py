@@ -1,4 +1,4 @@
-"""What the page builds its forms from: the venue's words, and the faults' settings."""
+"""What the page builds its forms from: the venue's words, and the faults' fields."""
 
 from typing import get_args
 
@@ -14,7 +14,7 @@ from openbell.language.order_options import (
 )
 
 
-class Setting(Struct):
+class FaultField(Struct):
     name: str
     is_text: bool
     default: str
@@ -26,7 +26,7 @@ class Vocabulary(Struct):
     types: list[str]
     tifs: list[str]
     options: list[str]
-    faults: dict[str, list[Setting]]
+    faults: dict[str, list[FaultField]]
 
 
 def of(venue: Venue) -> Vocabulary:
@@ -35,12 +35,12 @@ def of(venue: Venue) -> Vocabulary:
     common = [option for option in COMMON_OPTIONS if option.name not in ("type", "tif")]
     options = completions([*common, *venue_options(words), *HOUSE_OPTIONS], words)
     faults = {
-        kind.__struct_config__.tag: [_setting(field) for field in structs.fields(kind)]
+        kind.__struct_config__.tag: [_fault_field(field) for field in structs.fields(kind)]
         for kind in get_args(AnyFault)
     }
     return Vocabulary(list(words.types), list(words.tifs), options, faults)
 
 
-def _setting(field: structs.FieldInfo) -> Setting:
+def _fault_field(field: structs.FieldInfo) -> FaultField:
     default = "" if field.required else str(field.default or "")
-    return Setting(field.name, field.type is str, default)
+    return FaultField(field.name, field.type is str, default)

@@ -1,1 +1,1 @@
-"""Faults on demand. Those that change sequenced output are commands, and not here."""
+"""Faults on demand. This package applies those on connections and packets; core, the rest."""

@@ -5,24 +5,22 @@ from collections import deque
 from collections.abc import Callable
 from random import Random
 from time import monotonic
-from typing import TYPE_CHECKING
 
 from openbell.clients.control import bodies
+from openbell.server.connection import ServedConnection
 
-if TYPE_CHECKING:
-    from openbell.server.tcp import TcpConnection
-
+CUT_REASON = "a fault cut the connection"
 _MOST_HELD_BYTES = 1 << 20  # the rest waits in the stream, as it does for a slow reader
 _PIECE_GAP_S = 0.001
 
 
 class ConnectionFaults:
-    """Stands in for `TcpConnection.pump`, and leaves when it has no fault and holds nothing."""
+    """Takes over a connection's writing, until it has no fault left and holds no bytes."""
 
-    def __init__(self, connection: "TcpConnection") -> None:
+    def __init__(self, connection: ServedConnection) -> None:
         self.delay: tuple[bodies.DelayReplies, Random] | None = None
         self.split: tuple[bodies.SplitReplies, Random] | None = None
-        self.cut: tuple[int, Callable[[], None]] | None = None  # bytes to go, and whom to tell
+        self.cut: tuple[int, Callable[[], None]] | None = None  # bytes left; called at the cut
         self._connection = connection
         self._held: deque[tuple[float, memoryview]] = deque()  # each with the time it is due
         self._held_bytes = 0
@@ -80,13 +78,13 @@ class ConnectionFaults:
     def _write(self, data: bytes) -> bool:
         """False once the connection is cut."""
         if self.cut is not None:
-            left, tell = self.cut
+            left, on_cut = self.cut
             if len(data) >= left:
                 self._connection.write(data[:left])
-                self._connection.cut()
-                tell()
+                self._connection.cut(CUT_REASON)
+                on_cut()
                 return False
-            self.cut = (left - len(data), tell)
+            self.cut = (left - len(data), on_cut)
         self._connection.write(data)
         return not self._connection.is_cut
 

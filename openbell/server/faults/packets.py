@@ -1,27 +1,31 @@
 """Dropping, duplicating and reordering MoldUDP64 packets."""
 
 from collections.abc import Callable
+from functools import partial
 from random import Random
 
-from openbell.clients.control import bodies
+from openbell.clients.control import bodies, views
+from openbell.errors import OpenbellError
+from openbell.server.udp import Address, MoldSockets, Send
 from protocols.moldudp64 import HEADER_BYTES
 
-Address = tuple[str, int]
 Packet = tuple[bytes, Address]
+AnyPacketFault = bodies.DropPackets | bodies.DuplicatePackets | bodies.ReorderPackets
 
+_REREQUEST = "rerequest"
 _HEARTBEAT_COUNT = b"\0\0"
 
 
-class Mishap:
+class ActivePacketFault:
     """One fault on one feed. The same seed picks the same packets."""
 
-    def __init__(self, fault: bodies.PacketFault, seed: str) -> None:
+    def __init__(self, fault: AnyPacketFault, seed: str) -> None:
         self.fault = fault
         self.left = fault.count
         self.held: list[Packet] = []
         self._random = Random(seed)
 
-    def _strikes(self, data: bytes) -> bool:
+    def _selects(self, data: bytes) -> bool:
         chance = self.fault.probability
         if len(data) == HEADER_BYTES or self.left == 0:
             return False  # heartbeats pass, and show a client that the last packet was lost
@@ -31,9 +35,9 @@ class Mishap:
             self.left -= 1
         return True
 
-    def befall(self, packet: Packet) -> list[Packet]:
-        """What goes on in its place."""
-        if not self._strikes(packet[0]):
+    def apply(self, packet: Packet) -> list[Packet]:
+        """The packets to send in place of this one."""
+        if not self._selects(packet[0]):
             late, self.held = self.held, []
             return [packet, *late]
         if isinstance(self.fault, bodies.DuplicatePackets):
@@ -43,30 +47,76 @@ class Mishap:
         return []
 
 
-class Lane:
-    """The way to one destination, or back to those who re-request."""
+class FeedPath:
+    """The faults on packets to one destination, or on the answers to re-requests."""
 
-    def __init__(self, send: Callable[[bytes, Address], None]) -> None:
-        self.mishaps: dict[int, Mishap] = {}  # by fault
+    def __init__(self, send: Send) -> None:
+        self.faults: dict[int, ActivePacketFault] = {}  # by fault ID
         self.heartbeats = True
         self._send = send
 
     @property
-    def clear(self) -> bool:
-        return self.heartbeats and not self.mishaps
+    def is_clear(self) -> bool:
+        return self.heartbeats and not self.faults
 
     def send(self, data: bytes, to: Address) -> None:
         if not self.heartbeats and data[HEADER_BYTES - 2 :] == _HEARTBEAT_COUNT:
             return
         packets = [(data, to)]
-        for fault_id, mishap in list(self.mishaps.items()):
-            packets = [out for packet in packets for out in mishap.befall(packet)]
-            if mishap.left == 0 and not mishap.held:
-                del self.mishaps[fault_id]
+        for fault_id, fault in list(self.faults.items()):
+            packets = [out for packet in packets for out in fault.apply(packet)]
+            if fault.left == 0 and not fault.held:
+                del self.faults[fault_id]
         for packet in packets:
             self._send(*packet)
 
     def remove(self, fault_id: int) -> None:
-        mishap = self.mishaps.pop(fault_id, None)
-        for packet in mishap.held if mishap else ():
+        fault = self.faults.pop(fault_id, None)
+        for packet in fault.held if fault else ():
             self._send(*packet)
+
+
+class PacketFaults:
+    """All the faults on MoldUDP64. Only a path that has one is diverted from the plain send."""
+
+    def __init__(self, mold: MoldSockets, destinations: list[Address]) -> None:
+        self._mold = mold
+        self._destinations = [f"{host}:{port}" for host, port in destinations]
+        self._paths = {
+            to: FeedPath(partial(mold.send_directly, to)) for to in (*destinations, None)
+        }
+
+    def listed(self) -> list[views.Fault]:
+        found: dict[int, views.Fault] = {}
+        for path in self._paths.values():
+            for fault_id, active in path.faults.items():
+                view = found.setdefault(fault_id, views.Fault(fault_id, active.fault, active.left))
+                if view.left is not None:
+                    view.left = max(view.left, active.left or 0)
+        return list(found.values())
+
+    def add(self, fault_id: int, fault: AnyPacketFault, seed: Callable[[int], str]) -> None:
+        """`seed` gives the seed for each path, by its index."""
+        names = [*self._destinations, _REREQUEST]
+        if fault.feed and fault.feed not in names:
+            raise OpenbellError(f"no feed is called {fault.feed!r}; use one of {', '.join(names)}")
+        if not (fault.feed or self._destinations):
+            raise OpenbellError("MoldUDP64 is sent nowhere; start the server with --feed")
+        for index, (name, path) in enumerate(zip(names, self._paths.values(), strict=True)):
+            if name in ([fault.feed] if fault.feed else self._destinations):
+                path.faults[fault_id] = ActivePacketFault(fault, seed(index))
+        self._divert()
+
+    def remove(self, fault_id: int) -> None:
+        for path in self._paths.values():
+            path.remove(fault_id)
+        self._divert()
+
+    def set_heartbeats(self, sent: bool) -> None:
+        for path in self._paths.values():
+            path.heartbeats = sent
+        self._divert()
+
+    def _divert(self) -> None:
+        paths = self._paths.items()
+        self._mold.diverted = {to: path.send for to, path in paths if not path.is_clear}

@@ -1,4 +1,4 @@
-"""Plays a market's steps as the clock reaches them, in slices that leave room for clients."""
+"""Plays a demo's or a replay's steps as they fall due, in slices between clients' requests."""
 
 import asyncio
 from time import monotonic, time_ns
@@ -7,13 +7,15 @@ from exchange.day import NEVER
 from exchange.reasons import Reason
 from openbell.core.commands import Command, MoveClock, Reset
 from openbell.core.house_orders import DEMO, REPLAY
+from openbell.core.runtime import ClockPacer
+from openbell.core.views.exchange import ExchangeView
 from openbell.core.wiring import Core
-from openbell.server.markets.demo.market import Demo
+from openbell.server.markets.demo.market import DemoMarket
 from openbell.server.markets.house_trader import HouseTrader
-from openbell.server.markets.market import OrderFlow
-from openbell.server.markets.replay.market import Replay
+from openbell.server.markets.order_flow import OrderFlow
+from openbell.server.markets.replay.market import ReplayMarket
 
-_SLICE_S = 0.002  # the longest that a client's order waits behind the market
+_SLICE_S = 0.002  # the longest that a client's order waits for a slice
 _REST_S = 0.01
 _LOADING_S = 1.0  # after this, a start or a reset is finished in slices
 _PROGRESS_S = 5.0
@@ -21,20 +23,20 @@ _STEPS_A_BATCH = 500
 
 
 class FlowDriver:
-    """Commands from outside come through `execute`, so that the market can act around them."""
+    """Commands from outside come through `execute`, so that the flow can keep step with them."""
 
-    def __init__(self, core: Core, market: OrderFlow) -> None:
-        self.market = market
+    def __init__(self, core: Core, flow: OrderFlow) -> None:
+        self.flow = flow
         self._core = core
-        self._clock = core.clock
-        self._day = core.exchange.day
+        self._clock = ClockPacer(core)
+        self._day = ExchangeView(core).day
         self._timer: asyncio.Handle | None = None
         self._reported_s = monotonic()
 
     def start(self, real_ns: int) -> None:
-        """Fill the books. A clock that waits for the market starts now, wherever it stood."""
-        if self.market.holds_clock:
-            self._clock.set(self._day.now_ns, real_ns)
+        """Fill the books. If the flow holds the clock, it runs on from the exchange's time."""
+        if self.flow.holds_clock:
+            self._clock.run_from(self._day.now_ns, real_ns)
         self._core.begin(real_ns)
         self._restart()
         self._core.flush()
@@ -43,11 +45,11 @@ class FlowDriver:
         """Within a batch, like `Core.execute`."""
         if isinstance(command, MoveClock):
             ahead_ns = command.now_ns - self._day.now_ns
-            if 0 <= ahead_ns <= self.market.longest_move_ns:
-                if self._clock.mode == "manual":
+            if 0 <= ahead_ns <= self.flow.longest_move_ns:
+                if self._clock.is_manual:
                     self._play(command.now_ns)
-                elif self.market.holds_clock:  # which gets there as fast as it can
-                    self._clock.set(command.now_ns, self._core.dispatcher.real_ns)
+                elif self.flow.holds_clock:  # later slices play up to it at full speed
+                    self._clock.jump_to(command.now_ns)
                     return None
         refusal = self._core.execute(command)
         if isinstance(command, Reset):
@@ -57,83 +59,83 @@ class FlowDriver:
         return refusal
 
     def _restart(self) -> None:
-        self.market.restart()
-        self._clock.speed = 0 if self._clock.mode == "manual" else self._core.settings.config.speed
+        self.flow.restart()
+        self._clock.restore_speed()
         self._catch_up()
-        if self.market.holds_clock:
+        if self.flow.holds_clock:
             self._hold_clock(self._day.now_ns, time_ns())
 
     def _catch_up(self) -> None:
-        loading = self.market.is_loading()
+        loading = self.flow.is_loading()
         self._play(self._day.now_ns, monotonic() + _LOADING_S if loading else float("inf"))
-        if self.market.holds_clock:
-            self._clock.ceiling_ns = self.market.next_ns()
+        if self.flow.holds_clock:
+            self._clock.hold_at(self.flow.next_ns())
 
     def _play(self, until_ns: int, deadline_s: float = float("inf")) -> bool:
         """False if real time ran out first."""
-        core, market, steps = self._core, self.market, 0
-        while (due_ns := market.next_ns()) <= until_ns:
+        core, flow, steps = self._core, self.flow, 0
+        while (due_ns := flow.next_ns()) <= until_ns:
             if monotonic() > deadline_s:
                 return False
             if due_ns > self._day.now_ns:
                 core.execute(MoveClock(due_ns))
-            market.step()
+            flow.step()
             steps += 1
             if steps % _STEPS_A_BATCH == 0:
-                self._clock.ceiling_ns = self._day.now_ns
-                core.flush()
-                core.begin(core.dispatcher.real_ns)
-                self._clock.ceiling_ns = NEVER
+                self._clock.split_batch()
         return True
 
     def run_slice(self, real_ns: int) -> bool:
-        """One batch. False if the market is still behind the clock."""
-        market, loading = self.market, self.market.is_loading()
+        """One batch. False if the flow is still behind the clock."""
+        flow, loading = self.flow, self.flow.is_loading()
         until_ns = self._day.now_ns if loading else self._clock.reading_ns(real_ns)
-        if market.next_ns() > until_ns:
+        if flow.next_ns() > until_ns:
             return True
         self._core.begin(real_ns)
         done = self._play(max(until_ns, self._day.now_ns), monotonic() + _SLICE_S)
-        if market.holds_clock:
+        if flow.holds_clock:
             self._hold_clock(until_ns, real_ns)
         self._core.flush()
         return done
 
     def _hold_clock(self, reading_ns: int, real_ns: int) -> None:
-        """Each step set the clock back to its own time. Give it its pace again."""
-        clock = self._clock
-        clock.ceiling_ns = self.market.next_ns()
-        if clock.ceiling_ns == NEVER:  # the market is over, and there is nothing to hurry for
-            reading_ns, clock.speed = self._day.now_ns, min(clock.speed, 1)
-        clock.set(reading_ns, real_ns)
+        """Each step moved the clock back to that step's time. Let it run on from `reading_ns`."""
+        next_ns = self.flow.next_ns()
+        self._clock.hold_at(next_ns)
+        if next_ns == NEVER:  # the flow has ended, so a fast clock has no purpose
+            reading_ns = self._day.now_ns
+            self._clock.slow_to_real_time()
+        self._clock.run_from(reading_ns, real_ns)
 
     def run(self) -> None:
         """Keep playing on the running event loop, until `stop`."""
         loop = asyncio.get_running_loop()
         self._timer = loop.call_later(_REST_S, self.run)
-        if not self.run_slice(time_ns()) and self.market.holds_clock:
+        if not self.run_slice(time_ns()) and self.flow.holds_clock:
             self._timer.cancel()
             self._timer = loop.call_soon(self.run)
         if monotonic() - self._reported_s >= _PROGRESS_S and self._is_moving():
             self._reported_s = monotonic()
-            self.market.report_progress()
+            self.flow.report_progress()
 
     def _is_moving(self) -> bool:
-        return self._clock.mode != "manual" or self.market.is_loading()
+        return not self._clock.is_manual or self.flow.is_loading()
 
     def stop(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
-        self.market.close()
+        self.flow.close()
 
 
 def make_driver(core: Core) -> FlowDriver | None:
-    """For the market that the settings ask for, if they ask for one."""
-    plan = core.settings
-    if plan.day_file is not None:
-        desk = HouseTrader(REPLAY, core.dispatcher, core.execute)
-        return FlowDriver(core, Replay(desk, plan.day_file, not plan.symbols_given))
-    if plan.config.demo:
-        desk = HouseTrader(DEMO, core.dispatcher, core.execute)
-        return FlowDriver(core, Demo(desk, plan.config.seed, core.clock.mode == "manual"))
+    """None unless the settings ask for a demo or a replay."""
+    settings = core.settings
+    if settings.day_file is not None:
+        trader = HouseTrader(REPLAY, ExchangeView(core), core.execute)
+        return FlowDriver(core, ReplayMarket(trader, settings.day_file, not settings.symbols_given))
+    if settings.config.demo:
+        trader = HouseTrader(DEMO, ExchangeView(core), core.execute)
+        return FlowDriver(
+            core, DemoMarket(trader, settings.config.seed, settings.clock.mode == "manual")
+        )
     return None

@@ -10,7 +10,7 @@ from exchange.events import OrderEvent, Traded
 from exchange.instructions import Peg, Side, Tif
 from openbell.core import commands
 from openbell.core.trace import what_happened
-from openbell.server.api.describe import Describer
+from openbell.core.views import describe
 
 KINDS = [
     commands.HouseInstructions(),
@@ -57,7 +57,7 @@ def test_what_is_kept_is_the_end_of_what_happened(most_steps):
 
     wired.core.dispatcher.listeners.append(listen)
     trade_at_random(wired)
-    recent, describer, complete = wired.core.histories, Describer(wired.core.dispatcher), 0
+    recent, venue, complete = wired.core.histories, wired.core.exchange.venue, 0
     for order, expected in told.items():
         steps, is_complete = recent.history(order)
         kept = [(what_happened(step.event), step.token) for step in steps]
@@ -66,7 +66,7 @@ def test_what_is_kept_is_the_end_of_what_happened(most_steps):
         complete += is_complete
         if kept:
             found = recent.by_token([order.account], (kept[0][1],))
-            assert describer.order(found) == describer.order(order)
+            assert describe.order(found, venue) == describe.order(order, venue)
             assert recent.history(found)[1] == is_complete
     kept = [
         (t.book, t.match, t.shares, t.price, t.taker.token, t.maker.token)

@@ -25,7 +25,7 @@ def do(wired, command):
 
 
 def house(token, side=Side.BUY, shares=100, price=TEN, **given):
-    return c.PlaceOrder("HOUSE", token, "ZVZZT", side, shares, price, c.Instructions(**given))
+    return c.PlaceOrder("HOUSE", token, "ZVZZT", side, shares, price, c.HouseInstructions(**given))
 
 
 def state(wired):
@@ -76,7 +76,7 @@ def test_every_command_gives_the_same_state_after_being_stored(venue):
 
 def test_a_house_order_can_say_all_that_the_exchange_takes():
     theirs = {field.name for field in dataclasses.fields(instructions.Instructions)}
-    assert set(c.Instructions.__struct_fields__) ^ theirs == {
+    assert set(c.HouseInstructions.__struct_fields__) ^ theirs == {
         "protocol",
         "role",
         "port",
@@ -100,7 +100,7 @@ def test_a_house_order_can_say_all_that_the_exchange_takes():
         (c.Reset(-(10**18)), "1971"),
         (house("a"), "already has"),
         (house("b", shares=-1), "negative"),
-        (c.PlaceOrder("NEW", "b", "ZVZZT", Side.BUY, 1, 1, c.Instructions(show=-1)), "show"),
+        (c.PlaceOrder("NEW", "b", "ZVZZT", Side.BUY, 1, 1, c.HouseInstructions(show=-1)), "show"),
         (c.CancelOrder("HOUSE", "b"), "no live order"),
         (c.SkipFixSequence("ALICE"), "logged on"),
     ],

@@ -3,6 +3,7 @@ import gc
 import raw_wire
 from wired import Wired
 
+from openbell.core.views.exchange import ExchangeView
 from openbell.server.gc_tuning import GcTuning
 
 
@@ -16,7 +17,7 @@ def test_a_collection_does_not_look_through_a_large_accounts_orders():
         table = wired.core.dispatcher.accounts["ouch", f"A{orders}"].open_orders._buckets
         return any(each is table for each in gc.get_objects())
 
-    with GcTuning(wired.core.dispatcher):
+    with GcTuning(ExchangeView(wired.core).accounts):
         found = [is_looked_through(orders) for orders in (10_001, 10)]
     gc.unfreeze()
     assert found == [False, True]

@@ -18,8 +18,8 @@ from raw_traders import ORDER_ENTRY, log_in, until
 from raw_wire import HEARTBEAT, enter, like, login, mold_request, read_mold
 
 from feeds.glimpse import Glimpse, snapshot
-from openbell.server import notices
-from openbell.server.rates import Rates
+from openbell.server import throttled_log
+from openbell.server.rate_limiter import RateLimiter
 from protocols.session import SECOND_NS
 
 
@@ -109,10 +109,10 @@ async def test_silent_connections_make_way_for_a_client_and_do_not_flood_the_log
     for _ in range(100):
         await raw(server, None)
     await until(lambda: len(server.connections) == 4)
-    server.notices.sum_up()
+    server.throttled_log.summarize()
     assert "limits.pending_connections: cut off" in caplog.text
     assert "more were not logged" in caplog.text
-    assert len(caplog.records) < 4 * notices.LINES_A_PERIOD
+    assert len(caplog.records) < 4 * throttled_log.LINES_A_PERIOD
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs a second loopback address")
@@ -312,7 +312,7 @@ async def test_the_rate_of_re_requests(limited, listen, caplog, monkeypatch):
 
 
 def test_each_host_has_its_own_rate_and_a_full_table_forgets_the_longest_silent():
-    rates = Rates(1, most_hosts=2)
+    rates = RateLimiter(1, most_hosts=2)
     assert [rates.allows(host, 0) for host in "aabba"] == [True, False, True, False, False]
     assert [rates.allows(host, 0) for host in "cab"] == [True, False, True]
 

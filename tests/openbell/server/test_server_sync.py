@@ -1,4 +1,4 @@
-"""With --fsync, no news of a batch leaves by any socket until the journal has synced it."""
+"""With --fsync, no arrived of a batch leaves by any socket until the journal has synced it."""
 
 import asyncio
 import socket
@@ -32,12 +32,12 @@ class Watched:
         for connection in list(self.server.connections):
             connection.pump()
         self.server.mold.publish()
-        self.leaked += filter(None, map(news, self.sockets))
+        self.leaked += filter(None, map(arrived, self.sockets))
         self.journal.sync()
         self.syncs += 1
 
 
-def news(sock):
+def arrived(sock):
     """What has arrived. On loopback, that is all that has been sent."""
     found = b""
     with suppress(BlockingIOError):
@@ -66,12 +66,12 @@ class Synced:
 
     async def heard(self, sock, wanted):
         found = bytearray()
-        await until(lambda: found.extend(news(sock)) or wanted in found or self.journal.leaked)
+        await until(lambda: found.extend(arrived(sock)) or wanted in found or self.journal.leaked)
 
     def watch(self, *sockets):
         self.server.mold.publish()
         for sock in sockets:
-            news(sock)
+            arrived(sock)
         self.journal.sockets, self.journal.syncs = sockets, 0
 
     def leave_unsynced(self, request):
@@ -95,7 +95,7 @@ async def synced(start_server, listen, tmp_path):
         yield Synced(server, feed, opened)
 
 
-@pytest.mark.parametrize("fault", [None, bodies.DelayReplies(delay_ms=0)], ids=["plain", "valve"])
+@pytest.mark.parametrize("fault", [None, bodies.DelayReplies(delay_ms=0)], ids=["plain", "delayed"])
 @pytest.mark.parametrize("service", ["ouch", "ouch5", "rash", "fix"])
 async def test_the_answer_to_a_first_login_waits(synced, service, fault):
     if fault:
@@ -127,7 +127,7 @@ async def test_mold_neither_publishes_nor_retransmits_what_is_not_synced(synced,
     synced.leave_unsynced(enter("ORDER", shares=0x4242))
     synced.server.mold.publish()
     asker.socket.sendto(mold_request(stream.session, 1, 100), requests)
-    assert b"\x00\x00\x42\x42" not in await asker.datagram() + news(synced.feed)
+    assert b"\x00\x00\x42\x42" not in await asker.datagram() + arrived(synced.feed)
 
     synced.server.core.flush()
     asker.socket.sendto(mold_request(stream.session, 1, 100), requests)

@@ -2,7 +2,7 @@
 
 import { $, fill, write } from "./dom.js";
 import { left, name, wide } from "./format.js";
-import { showStoryOfToken } from "./story.js";
+import { showHistoryOfToken } from "./history.js";
 import { look, view } from "./view.js";
 
 let pinned = 0;
@@ -32,7 +32,7 @@ function peerRow({ number, account, service, peer, closed }) {
 function messageRow(peer, line) {
   return {
     key: `${peer.number} ${line.number}`,
-    click: line.token && (() => showStoryOfToken(peer.account, line.token)),
+    click: line.token && (() => showHistoryOfToken(peer.account, line.token)),
     cells: [
       left(line.time, "dim"),
       line.inbound ? left("→ in", "rule") : left("← out", "dim"),

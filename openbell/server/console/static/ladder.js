@@ -15,7 +15,7 @@ export function drawLadder({ symbol, bids, offers }, afresh) {
   prices.sort((a, b) => b - a);
   const bestBid = Math.max(bids[0]?.price ?? 0, symbol.nbbo.bid ?? 0);
   const above = prices.filter((price) => price > bestBid).length;
-  const largest = Math.max(1, ...[...bids, ...offers].map((rung) => rung.shown));
+  const largest = Math.max(1, ...[...bids, ...offers].map((level) => level.shown));
   const align = aligner(prices);
 
   const rows = Array.from({ length: 2 * ROWS_A_SIDE }, (_, row) => {
@@ -40,13 +40,13 @@ export function drawLadder({ symbol, bids, offers }, afresh) {
 }
 
 /** From the price outwards. */
-function sideCells(rung = NOTHING, style, largest) {
-  const click = rung.parts && (() => showQueue(rung.price));
+function sideCells(level = NOTHING, style, largest) {
+  const click = level.parts && (() => showQueue(level.price));
   return [
-    { text: compact(rung.shown), style, bar: rung.shown / largest, click },
-    { text: compact(rung.hidden, rung.more_hidden), style: "unseen", click },
-    { text: compact(rung.parts, rung.more_parts), style: "dim", click },
-    { text: compact(rung.own, rung.more_own), style: "own", click },
+    { text: compact(level.shown), style, bar: level.shown / largest, click },
+    { text: compact(level.hidden, level.more_hidden), style: "unseen", click },
+    { text: compact(level.parts, level.more_parts), style: "dim", click },
+    { text: compact(level.own, level.more_own), style: "own", click },
   ];
 }
 

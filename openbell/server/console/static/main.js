@@ -8,7 +8,7 @@ import { $, write } from "./dom.js";
 import { drawLadder } from "./ladder.js";
 import { drawOrders } from "./orders.js";
 import { drawHeader, drawQuotes, drawSymbols } from "./quotes.js";
-import { forgetStory } from "./story.js";
+import { clearHistory } from "./history.js";
 import { drawTape } from "./tape.js";
 import { learnWords } from "./ticket.js";
 import { look, lookAtSymbol, nextTurn, view } from "./view.js";
@@ -27,7 +27,7 @@ async function takeSample() {
     const vocabulary = await call("GET", "console/vocabulary");
     learnWords(vocabulary);
     learnFaults(vocabulary.faults);
-    forgetStory();
+    clearHistory();
     epoch = sample.epoch;
     look({ cursor: 0, peer: 0 });
     return null;

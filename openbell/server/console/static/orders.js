@@ -3,7 +3,7 @@
 import { change } from "./api.js";
 import { $, fill, write } from "./dom.js";
 import { left, name, price, shares, sideStyle, wide } from "./format.js";
-import { showStory, storyRef, tell } from "./story.js";
+import { showHistory, historyRef, drawHistory } from "./history.js";
 import { look, view } from "./view.js";
 
 const UNITS_A_DOLLAR = 10000;
@@ -33,7 +33,7 @@ export function drawOrders({ orders, order_count, market }) {
 }
 
 function row(key, ref, cells) {
-  return { key, cells, style: ref === storyRef() && "chosen", click: () => showStory(ref) };
+  return { key, cells, style: ref === historyRef() && "chosen", click: () => showHistory(ref) };
 }
 
 function orderRow(order) {
@@ -64,7 +64,7 @@ function partRow(side, part, at) {
 
 async function cancelOrder(ref) {
   const order = await change(`Order ${ref} is cancelled`, `v1/orders/${ref}/cancel`);
-  if (order) tell(order);
+  if (order) drawHistory(order);
 }
 
 $("show-own").onclick = () => showTab("own");

@@ -2,7 +2,7 @@
 
 import { $, fill } from "./dom.js";
 import { aligner, clock, left, name, shares } from "./format.js";
-import { showStory } from "./story.js";
+import { showHistory } from "./history.js";
 import { view } from "./view.js";
 
 const KEPT = 60;
@@ -34,5 +34,5 @@ export function drawTape({ trades, sampled, broken }, afresh) {
 
 function party({ account, ref }) {
   const own = account.toUpperCase() === view.own.toUpperCase();
-  return { ...name(account, own ? "warn" : "dim"), click: () => showStory(ref) };
+  return { ...name(account, own ? "warn" : "dim"), click: () => showHistory(ref) };
 }

@@ -3,7 +3,7 @@
 import { change } from "./api.js";
 import { $, notify, offer } from "./dom.js";
 import { showTab } from "./orders.js";
-import { tell } from "./story.js";
+import { drawHistory } from "./history.js";
 import { view } from "./view.js";
 
 const form = $("ticket");
@@ -34,7 +34,7 @@ async function send(side) {
   if (!order) return;
   if (order.state === "rejected") notify(order.steps.at(-1)?.text ?? "rejected", "error");
   showTab("own");
-  tell(order);
+  drawHistory(order);
 }
 
 for (const button of form.querySelectorAll("button")) button.onclick = () => send(button.value);

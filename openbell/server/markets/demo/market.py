@@ -1,64 +1,65 @@
-"""When the demo's symbols take their turns. It all follows from the seed and from market time."""
+"""Schedules the steps of the demo's symbols. They depend only on the seed and on market time."""
 
 from random import Random
 
 from exchange import events
 from exchange.day import DAY_NS, MINUTE_NS, NEVER, SECOND_NS
-from openbell.server.markets.demo.stock import Stock, Styles
+from openbell.server.markets.demo.symbol import DemoSymbol, OrderMix
 from openbell.server.markets.house_trader import HouseTrader
-from openbell.server.markets.market import OrderFlow
+from openbell.server.markets.order_flow import OrderFlow
 
 _BUSY_SYMBOLS = 20  # the first listed: they get deep books, and half of all steps
 _STEPS_A_SECOND = 5  # for each symbol, until there are more than the busy ones
 _EXTENDED_HOURS_SLOWDOWN = 10
-# Every step on a manual clock's way has to be played, so there the pace falls to one step in
-# this long. A symbol that a client trades is lively whatever the pace.
+# Moving a manual clock plays every step on the way, so on that clock the gap between steps grows
+# to this.
 _SLOWEST_NS = 8 * SECOND_NS
-_SLOWING_NS = 5 * MINUTE_NS  # by then it has halved
-_ATTENTION_NS = SECOND_NS // 4
-_ATTENTION_STEPS = 480  # after a client's latest order, for as long as one is near the market
-_FEWEST_ATTENTION_STEPS = 8
+_SLOWING_NS = 5 * MINUTE_NS  # by then the pace has halved
+# A symbol that a client trades gets extra steps, whatever the pace.
+_CLIENT_STEP_NS = SECOND_NS // 4
+_MOST_CLIENT_STEPS = 480  # after a client's latest order, while one is near the best price
+_FEWEST_CLIENT_STEPS = 8
 _WATCHED = (events.Accepted, events.Replaced, events.HaltChanged, events.DayEvent)
 
 
-class Demo(OrderFlow):
+class DemoMarket(OrderFlow):
     longest_move_ns = 31 * DAY_NS
 
-    def __init__(self, desk: HouseTrader, seed: int, manual_clock: bool) -> None:
-        self._desk = desk
-        self._day = desk.exchange.day
-        self._books = desk.exchange.books
-        self._styles = Styles(desk)
+    def __init__(self, trader: HouseTrader, seed: int, manual_clock: bool) -> None:
+        self._trader = trader
+        self._day = trader.exchange.day
+        self._books = trader.exchange.books
+        self._order_mix = OrderMix(trader)
         self._seed = seed
         self._manual_clock = manual_clock
         self._random = Random()
-        self._stocks: dict[str, Stock] = {}
+        self._demo_symbols: dict[str, DemoSymbol] = {}
         self._symbols = list(self._books)
-        self._stale: list[str] = []  # symbols to refresh now, from the last
-        self._attended: dict[str, int] = {}  # with the steps that each has had, in turn
+        self._stale: list[str] = []  # symbols to refresh now, last one first
+        self._client_symbols: dict[str, int] = {}  # in turn order, with their extra steps so far
         self._started_ns = self._step_ns = 0
-        self._attention_ns = NEVER
-        desk.dispatcher.listeners.append(self._notice)
+        self._client_step_ns = NEVER
+        trader.exchange.subscribe(self._on_event)
 
     def describe(self) -> str:
         return f"demo market, seed {self._seed}"
 
     def restart(self) -> None:
         self._random.seed(self._seed)
-        self._stocks.clear()
+        self._demo_symbols.clear()
         self._symbols = list(self._books)
         self._stale = self._symbols[::-1]
-        self._attended.clear()
-        self._attention_ns = NEVER
+        self._client_symbols.clear()
+        self._client_step_ns = NEVER
         self._started_ns = self._day.now_ns
         self._step_ns = self._day.now_ns + self._pause_ns()
 
-    def _notice(self, event: events.Event) -> None:
+    def _on_event(self, event: events.Event) -> None:
         if not isinstance(event, _WATCHED):
             return
         if isinstance(event, events.OrderEvent):
-            if not self._desk.owns(event.order):
-                self._attend(event.order.book.symbol)
+            if not self._trader.owns(event.order):
+                self._note_client_order(event.order.book.symbol)
         elif isinstance(event, events.HaltChanged):
             self._stale.append(event.book.symbol)
         elif isinstance(event, events.PhaseChanged):
@@ -71,57 +72,59 @@ class Demo(OrderFlow):
 
     def _needs_refresh(self, symbol: str) -> bool:
         """Only deep books have orders that depend on the part of the day."""
-        stock = self._stock(symbol)
-        return self._day.takes_orders and (stock.book.locate <= _BUSY_SYMBOLS or stock.is_empty())
+        demo = self._demo_symbol(symbol)
+        return self._day.takes_orders and (demo.book.locate <= _BUSY_SYMBOLS or demo.is_empty())
 
-    def _attend(self, symbol: str) -> None:
-        self._attended[symbol] = 0
-        self._attention_ns = min(self._attention_ns, self._day.now_ns + _ATTENTION_NS)
+    def _note_client_order(self, symbol: str) -> None:
+        self._client_symbols[symbol] = 0
+        self._client_step_ns = min(self._client_step_ns, self._day.now_ns + _CLIENT_STEP_NS)
 
     def next_ns(self) -> int:
         day = self._day
         if self._stale:
             return day.now_ns
-        # Stopping at each phase's end has the books refreshed at that very time.
+        # Stop at each phase's end, so that the books are refreshed at exactly that time.
         phase_ends_ns = day.end_of(day.phase)
         if not day.takes_orders:
             return phase_ends_ns
-        return min(phase_ends_ns, self._step_ns, self._attention_ns)
+        return min(phase_ends_ns, self._step_ns, self._client_step_ns)
 
     def step(self) -> None:
         now_ns = self._day.now_ns
         if self._stale:
-            self._stock(self._stale.pop()).refresh()
-        elif self._attention_ns <= now_ns:
-            self._attend_next()
+            self._demo_symbol(self._stale.pop()).refresh()
+        elif self._client_step_ns <= now_ns:
+            self._step_client_symbol()
         elif self._step_ns <= now_ns:
             # A fast clock can outrun us. What is long overdue is dropped.
             self._step_ns = max(self._step_ns, now_ns - SECOND_NS) + self._pause_ns()
             count = len(self._symbols)
             if self._random.random() < 0.5:
                 count = min(count, _BUSY_SYMBOLS)
-            stock = self._stock(self._symbols[self._random.randrange(count)])
-            stock.step()
+            demo = self._demo_symbol(self._symbols[self._random.randrange(count)])
+            demo.step()
             if self._random.random() < 0.1:
-                stock.court_clients()
+                demo.trade_with_clients()
 
-    def _attend_next(self) -> None:
-        symbol = next(iter(self._attended))
-        steps, stock = self._attended.pop(symbol) + 1, self._stock(symbol)
-        stock.step()
-        if (stock.court_clients() or steps < _FEWEST_ATTENTION_STEPS) and steps < _ATTENTION_STEPS:
-            self._attended[symbol] = steps
-        count = min(len(self._attended), _BUSY_SYMBOLS)
-        self._attention_ns = self._day.now_ns + _ATTENTION_NS // count if count else NEVER
+    def _step_client_symbol(self) -> None:
+        symbol = next(iter(self._client_symbols))
+        steps, demo = self._client_symbols.pop(symbol) + 1, self._demo_symbol(symbol)
+        demo.step()
+        if (
+            demo.trade_with_clients() or steps < _FEWEST_CLIENT_STEPS
+        ) and steps < _MOST_CLIENT_STEPS:
+            self._client_symbols[symbol] = steps
+        count = min(len(self._client_symbols), _BUSY_SYMBOLS)
+        self._client_step_ns = self._day.now_ns + _CLIENT_STEP_NS // count if count else NEVER
 
-    def _stock(self, symbol: str) -> Stock:
-        stock = self._stocks.get(symbol)
-        if stock is None:
+    def _demo_symbol(self, symbol: str) -> DemoSymbol:
+        demo = self._demo_symbols.get(symbol)
+        if demo is None:
             book = self._books[symbol]
             slots = 16 if book.locate <= _BUSY_SYMBOLS else 6 if book.locate <= 500 else 2
-            stock = Stock(book, self._desk, self._styles, self._random, slots)
-            self._stocks[symbol] = stock
-        return stock
+            demo = DemoSymbol(book, self._trader, self._order_mix, self._random, slots)
+            self._demo_symbols[symbol] = demo
+        return demo
 
     def _pause_ns(self) -> int:
         mean_ns = SECOND_NS // (_STEPS_A_SECOND * min(len(self._symbols), _BUSY_SYMBOLS))

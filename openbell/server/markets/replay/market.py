@@ -13,15 +13,15 @@ from openbell.language.decoding.day_file import DayFile
 from openbell.language.decoding.files import Input, day_records
 from openbell.language.decoding.message import clock_time
 from openbell.server.markets.house_trader import HouseTrader
-from openbell.server.markets.market import OrderFlow
-from openbell.server.markets.replay.mirror import FileOrder, Mirror
+from openbell.server.markets.order_flow import OrderFlow
+from openbell.server.markets.replay.symbol import FileOrder, ReplayedSymbol
 from protocols.schemas import codec, itch50
 from protocols.schemas.layout import Message
 
 log = logging.getLogger("openbell.replay")
 
-_PASSED_OVER = 256  # messages about other symbols, in one step
-_REMEMBERED_TRADES = 100_000  # that the file may yet break
+_MOST_SKIPPED = 256  # messages about other symbols, in one step
+_REMEMBERED_TRADES = 100_000  # in case the file breaks one later
 _SIZES = {cls.TYPE[0]: codec.size(cls) for cls in itch50.decode_itch.classes}
 _TIMESTAMP = slice(*(codec.offset(itch50.AddOrder, name) for name in ("timestamp", "order_ref")))
 _REF = slice(_TIMESTAMP.stop, _TIMESTAMP.stop + 8)
@@ -40,40 +40,41 @@ _trade = codec.unpacker(itch50.Trade, "shares", "price", "match_number")
 _cross = codec.unpacker(itch50.CrossTrade, "shares", "price", "match_number")
 
 
-class Replay(OrderFlow):
+class ReplayMarket(OrderFlow):
     """Messages from before the exchange's time only build the book that the replay starts with."""
 
     holds_clock = True
     longest_move_ns = 366 * DAY_NS
 
-    def __init__(self, desk: HouseTrader, file: DayFile, every_symbol: bool) -> None:
-        self._desk = desk
+    def __init__(self, trader: HouseTrader, file: DayFile, every_symbol: bool) -> None:
+        self._trader = trader
         self._file = file
         self._every_symbol = every_symbol
-        self._day = desk.exchange.day
+        self._day = trader.exchange.day
         self._source: Input | None = None
         self._records: Iterator[bytes] = iter(())
         self._pending: bytes | None = None  # the next message to play
-        self._time_ns = self._midnight_ns = self._start_ns = 0  # the first is of the last one read
+        self._time_ns = 0  # of the last message read
+        self._midnight_ns = self._start_ns = 0
         self._count = 0
         self._loading = self._ended = self._recovered = False
-        self._mirrors: dict[bytes, Mirror] = {}  # by padded symbol
-        self._not_live: list[Mirror] = []
+        self._symbols: dict[bytes, ReplayedSymbol] = {}  # by padded symbol
+        self._not_started: list[ReplayedSymbol] = []
         self._orders: dict[bytes, FileOrder] = {}  # by reference, as the file has it
         self._matches: OrderedDict[int, int] = OrderedDict()  # the file's numbers, to ours
-        self.departures: Counter[str] = Counter()  # from the file
-        by_symbol: dict[type[Message], Callable[[Mirror, bytes], None]] = {
+        self.departures: Counter[str] = Counter()  # how the replay differed from the file
+        by_symbol: dict[type[Message], Callable[[ReplayedSymbol, bytes], None]] = {
             itch50.AddOrder: self._add,
             itch50.AddOrderWithMpid: self._add,
-            itch50.Trade: lambda mirror, data: self._print(mirror, *_trade(data, 0)),
-            itch50.CrossTrade: lambda mirror, data: self._print(mirror, *_cross(data, 0)),
+            itch50.Trade: lambda symbol, data: self._print(symbol, *_trade(data, 0)),
+            itch50.CrossTrade: lambda symbol, data: self._print(symbol, *_cross(data, 0)),
             itch50.TradingAction: _trading_action,
-            itch50.RegSho: lambda mirror, data: mirror.set_price_test(data[-1:] != b"0"),
-            itch50.StockDirectory: lambda mirror, data: None,
+            itch50.RegSho: lambda symbol, data: symbol.set_price_test(data[-1:] != b"0"),
+            itch50.StockDirectory: lambda symbol, data: None,
         }
         self._by_symbol = {cls.TYPE[0]: play for cls, play in by_symbol.items()}
         self._stocks = {cls.TYPE[0]: _stock_of(cls) for cls in by_symbol}
-        if unlisted := sorted(desk.exchange.books.keys() - set(file.symbols)):
+        if unlisted := sorted(trader.exchange.books.keys() - set(file.symbols)):
             self._warn(
                 f"its directory lacks {' '.join(unlisted[:8])}{' ...' * (len(unlisted) > 8)}"
             )
@@ -83,16 +84,22 @@ class Replay(OrderFlow):
 
     def restart(self) -> None:
         self.close()
-        self._recovered = self._source is None and self._desk.has_history()
+        self._recovered = self._source is None and self._trader.account.has_placed_orders()
         self._source = Input(self._file.path, self._warn)
         self._records = day_records(self._source)
         self._start_ns = self._day.now_ns
         self._time_ns = self._midnight_ns = self._day.midnight_ns
         self._count, self._loading, self._ended = 0, True, False
-        for kept in (self._orders, self._matches, self.departures, self._mirrors, self._not_live):
+        for kept in (
+            self._orders,
+            self._matches,
+            self.departures,
+            self._symbols,
+            self._not_started,
+        ):
             kept.clear()
-        for symbol in self._desk.exchange.books:
-            self._mirror(symbol)
+        for symbol in self._trader.exchange.books:
+            self._follow(symbol)
         self._read_ahead()
 
     def close(self) -> None:
@@ -107,7 +114,7 @@ class Replay(OrderFlow):
 
     def step(self) -> None:
         if self._loading and (self._ended or self._time_ns >= self._start_ns):
-            self._go_live()
+            self._start_next_symbol()
         else:
             if self._pending is not None:
                 self._play(self._pending)
@@ -115,20 +122,21 @@ class Replay(OrderFlow):
         if self._ended and not self._loading:
             self._finish()
 
-    def _go_live(self) -> None:
-        """One symbol at a time. The first also drops recovered orders that the file lacks."""
-        if self._recovered and len(self._not_live) == len(self._mirrors):
-            known = {order.token.encode() for order in self._orders.values()}
-            for token in [chain.token for chain in self._desk.live() if chain.token not in known]:
-                self._desk.cancel(token.decode())
-        if self._not_live:
-            self._not_live.pop().go_live(self._recovered)
-        self._loading = bool(self._not_live)
+    def _start_next_symbol(self) -> None:
+        """The first call also cancels recovered orders that the file does not have."""
+        if self._recovered and len(self._not_started) == len(self._symbols):
+            known = {order.token for order in self._orders.values()}
+            for token in self._trader.account.open_tokens():
+                if token not in known:
+                    self._trader.cancel(token)
+        if self._not_started:
+            self._not_started.pop().start(self._recovered)
+        self._loading = bool(self._not_started)
 
     def _read_ahead(self) -> None:
         self._pending, last = None, b""
         first_count = self._count
-        for data in islice(self._records, _PASSED_OVER):
+        for data in islice(self._records, _MOST_SKIPPED):
             self._count += 1
             kind = data[0]
             if _SIZES.get(kind) != len(data):
@@ -138,7 +146,7 @@ class Replay(OrderFlow):
             if kind in _ABOUT_ORDERS:
                 wanted = data[_REF] in self._orders
             elif stock := self._stocks.get(kind):
-                wanted = self._every_symbol or data[stock] in self._mirrors
+                wanted = self._every_symbol or data[stock] in self._symbols
             else:
                 wanted = data[:1] == itch50.BrokenTrade.TYPE
             if wanted:
@@ -157,31 +165,31 @@ class Replay(OrderFlow):
                 self._change(self._orders[data[_REF]], data)
             elif kind in self._by_symbol:
                 stock = data[self._stocks[kind]]
-                self._by_symbol[kind](self._mirrors.get(stock) or self._list(stock), data)
+                self._by_symbol[kind](self._symbols.get(stock) or self._list(stock), data)
             elif match := self._matches.pop(int.from_bytes(data[_REF]), 0):
-                self._desk.execute(BreakTrade(match))
+                self._trader.execute(BreakTrade(match))
         except OpenbellError:
             self.departures["messages made no sense"] += 1
 
-    def _list(self, stock: bytes) -> Mirror:
-        symbol = stock.decode("latin-1").strip().upper()
-        self._desk.execute(AddSymbols([symbol]))
-        return self._mirrors.get(symbol.ljust(8).encode()) or self._mirror(symbol)
+    def _list(self, stock: bytes) -> ReplayedSymbol:
+        name = stock.decode("latin-1").strip().upper()
+        self._trader.execute(AddSymbols([name]))
+        return self._symbols.get(name.ljust(8).encode()) or self._follow(name)
 
-    def _mirror(self, symbol: str) -> Mirror:
-        book = self._desk.exchange.books[symbol]
-        mirror = self._mirrors[book.stock] = Mirror(book, self._desk, self.departures)
+    def _follow(self, name: str) -> ReplayedSymbol:
+        book = self._trader.exchange.books[name]
+        symbol = self._symbols[book.stock] = ReplayedSymbol(book, self._trader, self.departures)
         if self._loading:
-            self._not_live.append(mirror)
+            self._not_started.append(symbol)
         else:
-            mirror.go_live(recovered=False)
-        return mirror
+            symbol.start(recovered=False)
+        return symbol
 
-    def _add(self, mirror: Mirror, data: bytes) -> None:
+    def _add(self, symbol: ReplayedSymbol, data: bytes) -> None:
         ref, side, shares, price = _add(data, 0)
-        ladder = mirror.book.bids if side == b"B" else mirror.book.offers
+        ladder = symbol.book.bids if side == b"B" else symbol.book.offers
         mpid = data[codec.size(itch50.AddOrder) :].decode("latin-1").strip()
-        mirror.add(self._remember(FileOrder(mirror, ref, ladder, shares, price, mpid), ref))
+        symbol.add(self._remember(FileOrder(symbol, ref, ladder, shares, price, mpid), ref))
 
     def _remember(self, order: FileOrder, ref: int) -> FileOrder:
         key = ref.to_bytes(8)
@@ -191,16 +199,16 @@ class Replay(OrderFlow):
         return order
 
     def _change(self, order: FileOrder, data: bytes) -> None:
-        kind, mirror = data[:1], order.mirror
+        kind, symbol = data[:1], order.symbol
         if kind == b"D":
-            mirror.reduce(order, order.shares)
+            symbol.reduce(order, order.shares)
         elif kind == b"U":
             ref, shares, price = _replace(data, 0)
-            new = FileOrder(mirror, ref, order.ladder, shares, price, order.mpid)
-            mirror.replace(order, self._remember(new, ref))
+            new = FileOrder(symbol, ref, order.ladder, shares, price, order.mpid)
+            symbol.replace(order, self._remember(new, ref))
             order.shares = 0
         elif kind == b"X":
-            mirror.reduce(order, *_cancel(data, 0))
+            symbol.reduce(order, *_cancel(data, 0))
         else:
             self._execute(order, data)
         if not order.shares:
@@ -208,23 +216,23 @@ class Replay(OrderFlow):
 
     def _execute(self, order: FileOrder, data: bytes) -> None:
         shares, match = _executed(data, 0)
-        price, before = order.price, self._desk.exchange.engine.matches
+        price, before = order.price, self._trader.exchange.last_match
         if data[:1] == b"C":
             message = codec.decode(itch50.OrderExecutedWithPrice, data)
             price = message.price
             if message.printable == "N":  # a Cross Trade prints these shares
-                order.mirror.reduce(order, shares)
+                order.symbol.reduce(order, shares)
                 return
-        order.mirror.execute(order, shares, price)
+        order.symbol.execute(order, shares, price)
         self._note_match(match, before)
 
-    def _print(self, mirror: Mirror, shares: int, price: int, match: int) -> None:
-        before = self._desk.exchange.engine.matches
-        mirror.print(shares, price)
+    def _print(self, symbol: ReplayedSymbol, shares: int, price: int, match: int) -> None:
+        before = self._trader.exchange.last_match
+        symbol.print(shares, price)
         self._note_match(match, before)
 
     def _note_match(self, theirs: int, before: int) -> None:
-        if self._desk.exchange.engine.matches == before + 1:
+        if self._trader.exchange.last_match == before + 1:
             self._matches[theirs] = before + 1
             if len(self._matches) > _REMEMBERED_TRADES:
                 self._matches.popitem(last=False)
@@ -250,7 +258,7 @@ class Replay(OrderFlow):
         log.warning("replay: %s: %s", self._file.path, text)
 
 
-def _trading_action(mirror: Mirror, data: bytes) -> None:
+def _trading_action(symbol: ReplayedSymbol, data: bytes) -> None:
     action = codec.decode(itch50.TradingAction, data)
     reason = action.reason if re.fullmatch(r"[A-Z0-9]*", action.reason) else ""
-    mirror.set_halt(None if action.state == "T" else reason)
+    symbol.set_halt(None if action.state == "T" else reason)

@@ -48,7 +48,7 @@ def visit(browser):
     assert [url for url in requests if not url.startswith(origins[0])] == []
 
 
-def rung(page, price):
+def depth_row(page, price):
     """Own, count, hidden and bid; the price; then offer, hidden, count and own."""
     return page.locator(f'#ladder tr[data-key="{price}"] td')
 
@@ -57,12 +57,14 @@ def test_the_ladder_follows_the_book_and_the_ticket_trades(openbell, visit):
     page = visit(openbell.port, "status of 400")
     expect(page.locator("#link")).to_have_text("live")
     openbell.place("sell", 1500, "ZVZZT", "10.05", "show=200", account="BOB")
-    expect(rung(page, "10.05")).to_have_text(["", "", "", "", "10.05", "200", "1,300", "2", ""])
+    expect(depth_row(page, "10.05")).to_have_text(
+        ["", "", "", "", "10.05", "200", "1,300", "2", ""]
+    )
     page.fill("#own", "BOB")
-    expect(rung(page, "10.05").last).to_have_text("1,500")
+    expect(depth_row(page, "10.05").last).to_have_text("1,500")
     page.fill("#own", "CONSOLE")
 
-    rung(page, "10.05").nth(4).click()
+    depth_row(page, "10.05").nth(4).click()
     page.click("#ticket [value=buy]")
     expect(page.locator("#tape td")).to_contain_text(["10.05", "100", "CONSOLE", "BOB"])
     (trade,) = openbell.trades()
@@ -77,14 +79,14 @@ def test_the_ladder_follows_the_book_and_the_ticket_trades(openbell, visit):
     page.fill("#ticket [name=options]", "")
     page.select_option("#ticket [name=type]", "non-displayed")
     page.click("#ticket [value=buy]")
-    expect(rung(page, "9.00")).to_have_text(["100", "1", "100", "", "9.00", "", "", "", ""])
+    expect(depth_row(page, "9.00")).to_have_text(["100", "1", "100", "", "9.00", "", "", "", ""])
     page.locator("#orders").get_by_text("cancel").click()
-    expect(rung(page, "9.00")).to_have_count(0)
+    expect(depth_row(page, "9.00")).to_have_count(0)
     assert openbell.orders(account="CONSOLE") == []
 
 
 @pytest.mark.openbell(clock="manual")
-def test_the_buttons_change_the_market_and_a_story_gives_its_rule(openbell, visit):
+def test_the_buttons_change_the_market_and_a_history_gives_its_rule(openbell, visit):
     page = visit(openbell.port)
     page.locator("#symbols").get_by_text("AAPL").click()
     page.fill("#quote-form [name=bid]", "10.90")
@@ -92,8 +94,8 @@ def test_the_buttons_change_the_market_and_a_story_gives_its_rule(openbell, visi
     page.click("#quote-form button")
     expect(page.locator("#away")).to_contain_text("11.00")
     openbell.place("buy", 300, "AAPL", "11.02", "type=price-to-comply")
-    expect(rung(page, "11.00").nth(2)).to_have_text("300")
-    rung(page, "11.00").nth(2).click()
+    expect(depth_row(page, "11.00").nth(2)).to_have_text("300")
+    depth_row(page, "11.00").nth(2).click()
     page.click("#queue tr")
     expect(page.locator("#steps")).to_contain_text("would cross the protected offer")
     expect(page.locator("#steps .rule")).to_have_text("BX 4702(b)(1)(A)")
@@ -126,7 +128,7 @@ def test_a_client_s_markup_is_shown_as_text(openbell, visit):
         expect(page.locator("#orders")).to_contain_text(token)
         accepted = page.locator("#messages tr", has_text="Accepted").filter(has_text=token)
         accepted.click()
-        expect(page.locator("#story-title")).to_contain_text(f"<B> {token}")
+        expect(page.locator("#history-title")).to_contain_text(f"<B> {token}")
     expect(page.locator("#peer")).to_contain_text("<B> on ouch, closed")
     expect(page.locator("main img, main b")).to_have_count(0)
 

@@ -12,12 +12,14 @@ from exchange.instructions import Side
 from openbell import FixClient, Ouch5Client, OuchClient, RashClient
 from openbell.core.commands import HouseInstructions, PlaceOrder
 from openbell.language.order_options import HOUSE_OPTIONS, parse_options
-from openbell.server.console import vocabulary, wiretap
+from openbell.server.console import capture, vocabulary
 from openbell.server.console.routes import Console
 
 
-def place(server, token, side=Side.BUY, owner="CROWD", **terms):
-    order = PlaceOrder(owner, str(token), "ZVZZT", side, 100, 100_000, HouseInstructions(**terms))
+def place(server, token, side=Side.BUY, owner="CROWD", **instructions):
+    order = PlaceOrder(
+        owner, str(token), "ZVZZT", side, 100, 100_000, HouseInstructions(**instructions)
+    )
     assert server.execute(order) is None
 
 
@@ -26,9 +28,9 @@ async def test_a_long_queue_is_counted_in_part_and_says_so(server):
     for token in range(500):
         place(server, token, owner="ME" if token == 200 else "CROWD")
     market = Console(server).sample(server, own="ME", price=100_000).market
-    (rung,) = market.bids
-    assert (rung.shown, rung.hidden, rung.more_hidden, rung.own) == (50_000, 100, False, 100)
-    assert (rung.parts, rung.more_parts, rung.more_own) == (100, True, False)
+    (row,) = market.bids
+    assert (row.shown, row.hidden, row.more_hidden, row.own) == (50_000, 100, False, 100)
+    assert (row.parts, row.more_parts, row.more_own) == (100, True, False)
     assert [part.token for part in market.queue["buy"]] == [str(token) for token in range(50)]
 
 
@@ -124,12 +126,12 @@ async def test_a_flood_is_skipped_to_its_end(server, raw):
 
 
 async def test_nothing_listens_once_the_page_has_gone(server, monkeypatch):
-    monkeypatch.setattr(wiretap, "LEASE_S", 0)
-    assert server.tap.listener is None
+    monkeypatch.setattr(capture, "LEASE_S", 0)
+    assert server.capture_hook.listener is None
     Console(server).sample(server)
-    assert server.tap.listener is not None
+    assert server.capture_hook.listener is not None
     await asyncio.sleep(0.01)
-    assert server.tap.listener is None
+    assert server.capture_hook.listener is None
 
 
 @pytest.mark.parametrize("venue", ["bx", "edga", "nyse-mkt"])

@@ -2,13 +2,13 @@
 
 
 class OrderFlow:
-    # Whether a running clock waits for steps that are late. If not, they happen late or never.
+    # Whether a running clock waits for overdue steps. If not, they are played late or dropped.
     holds_clock = False
-    # A longer move of a manual clock is made at once, and not played through.
+    # If a manual clock moves further than this, the steps on the way are skipped.
     longest_move_ns = 0
 
     def restart(self) -> None:
-        """Take the books as they now are: new, recovered from disk, or reset."""
+        """Start from the books as they are now: new, recovered from disk, or reset."""
         raise NotImplementedError
 
     def next_ns(self) -> int:
@@ -20,7 +20,7 @@ class OrderFlow:
         raise NotImplementedError
 
     def is_loading(self) -> bool:
-        """Whether it is still finding the state that it starts from."""
+        """Whether it is still building the books that it starts from."""
         return False
 
     def describe(self) -> str:

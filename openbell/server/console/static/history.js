@@ -4,21 +4,21 @@ import { Refusal, call } from "./api.js";
 import { $, fill, write } from "./dom.js";
 import { clock, left } from "./format.js";
 
-const LIVE = ["resting", "held", "away"];
-// A story is a search of the server's history, so the slower it is the less often we ask.
+const OPEN_STATES = ["resting", "held", "away"];
+// The server has to search for a history, so the slower it answers the less often we ask.
 const PAUSE_RATIO = 50;
 const PAUSE_MS = { least: 1000, most: 10000 };
-const HINT = $("story-title").textContent;
+const HINT = $("history-title").textContent;
 
 let shownRef = 0;
 let turn = 0; // an answer to an earlier question is dropped
 let timer;
 
-export const storyRef = () => shownRef;
-export const showStory = (ref) => ask(`v1/orders/${ref}`);
-export const forgetStory = () => say(HINT);
+export const historyRef = () => shownRef;
+export const showHistory = (ref) => ask(`v1/orders/${ref}`);
+export const clearHistory = () => say(HINT);
 
-export function showStoryOfToken(account, token) {
+export function showHistoryOfToken(account, token) {
   ask(`v1/accounts/${encodeURIComponent(account)}/orders/${encodeURIComponent(token)}`);
 }
 
@@ -31,7 +31,7 @@ async function ask(path, again = false) {
   const [mine, startMs] = [nextTurn(), performance.now()];
   try {
     const order = await call("GET", path);
-    if (mine === turn) tell(order, performance.now() - startMs);
+    if (mine === turn) drawHistory(order, performance.now() - startMs);
   } catch (error) {
     if (mine !== turn) return;
     if (error instanceof Refusal) say(error.message);
@@ -47,24 +47,24 @@ function follow(path, pauseMs) {
 function say(text) {
   nextTurn();
   shownRef = 0;
-  write($("story-title"), text, "dim");
+  write($("history-title"), text, "dim");
   fill($("steps"), []);
 }
 
-export function tell(order, tookMs = 0) {
+export function drawHistory(order, tookMs = 0) {
   nextTurn();
   shownRef = order.ref;
   const terms = `${order.side} ${order.symbol} @ ${order.price ?? "market"} ${order.instructions}`;
   const state = `${order.state}, ${order.open} open, ${order.filled} filled`;
   const title = `${order.ref ? `#${order.ref} ` : ""}${order.account} ${order.token}`;
-  write($("story-title"), `${title} · ${terms} · ${state}`, "");
+  write($("history-title"), `${title} · ${terms} · ${state}`, "");
   const steps = [...order.steps];
   if (!order.complete) {
     const now = order.reason ? ` It is now ${order.reason}` : "";
     steps.unshift({ time: "", text: `Earlier steps are no longer kept.${now}`, rule: "" });
   }
   fill($("steps"), steps.map(stepRow));
-  if (LIVE.includes(order.state)) {
+  if (OPEN_STATES.includes(order.state)) {
     const pauseMs = Math.min(PAUSE_MS.most, Math.max(PAUSE_MS.least, tookMs * PAUSE_RATIO));
     follow(`v1/orders/${order.ref}`, pauseMs);
   }
@@ -79,7 +79,7 @@ function stepRow({ time, text, rule }, key) {
 $("look-up").onkeydown = ({ key, target }) => {
   if (key !== "Enter") return;
   const [, first, rest] = target.value.trim().match(/^(\S*)\s*(.*)$/);
-  if (rest) showStoryOfToken(first, rest);
-  else if (/^#?\d+$/.test(first)) showStory(first.replace("#", ""));
+  if (rest) showHistoryOfToken(first, rest);
+  else if (/^#?\d+$/.test(first)) showHistory(first.replace("#", ""));
   else say("Type a reference number, or an account and a token: ALICE T1");
 };

@@ -6,19 +6,17 @@ from zlib import crc32
 
 import msgspec
 
-from exchange.book.book import Book
-from exchange.book.ladder import Ladder
 from exchange.day import Phase
 from exchange.instructions import Peg
 from exchange.prices import CENT, DOLLAR, ROUND_LOT, exists
 from openbell.core.commands import HouseInstructions, PrintAwaySale, ReplaceOrder, SetAwayQuote
+from openbell.core.views.books import BookView, LadderView, queue
 from openbell.server.markets.house_trader import (
     HIDDEN,
     LISTING_MARKET,
     MIDPOINT,
     RESTING,
     HouseTrader,
-    queue,
 )
 
 _SECOND_MARKET = "ARCA"
@@ -35,23 +33,24 @@ _MOMENTUM = 0.15  # how much likelier than even it is that a move follows the la
 _SWEEP_CHANCE = 0.2  # in one step, for a client's order at the best price
 
 
-class Styles:
-    """The kinds of order that the demo uses. One that the venue lacks becomes a plain one."""
+class OrderMix:
+    """The instructions that the demo uses. Any that the venue lacks becomes a plain order."""
 
-    def __init__(self, desk: HouseTrader) -> None:
+    def __init__(self, trader: HouseTrader) -> None:
         reserve = msgspec.structs.replace(RESTING, show=2 * ROUND_LOT)
         primary = msgspec.structs.replace(RESTING, peg=Peg.PRIMARY)
         hidden, reserve, primary, midpoint = (
-            kind if desk.offers(kind) else RESTING for kind in (HIDDEN, reserve, primary, MIDPOINT)
+            each if trader.account.venue_accepts(each) else RESTING
+            for each in (HIDDEN, reserve, primary, MIDPOINT)
         )
-        first, second = desk.attributed("MAKA"), desk.attributed("MAKB")
+        first, second = trader.attributed("MAKA"), trader.attributed("MAKB")
         # One for each of a side's orders, from the best price outwards.
         self.resting = [RESTING, first, second, reserve, RESTING, hidden, RESTING, first]
         self.resting += [RESTING, RESTING, second, RESTING, RESTING, RESTING, primary, midpoint]
-        self.sweeping = msgspec.structs.replace(desk.immediate, iso=True)
+        self.sweeping = msgspec.structs.replace(trader.immediate, iso=True)
 
 
-class Stock:
+class DemoSymbol:
     """Each side has a fixed number of slots, with at most one order in each.
 
     So the book cannot grow, and a slot's token finds its order again after a restart. The first
@@ -59,22 +58,21 @@ class Stock:
     """
 
     def __init__(
-        self, book: Book, desk: HouseTrader, styles: Styles, random: Random, slots: int
+        self, book: BookView, trader: HouseTrader, order_mix: OrderMix, random: Random, slots: int
     ) -> None:
         self.book = book
-        self._desk = desk
-        self._styles = styles
+        self._trader = trader
+        self._order_mix = order_mix
         self._random = random
-        self._slots = range(min(slots, len(styles.resting)))
+        self._slots = range(min(slots, len(order_mix.resting)))
         name = book.symbol
-        self._home = _PRICES.get(name, int(5 * 50 ** (crc32(name.encode()) / 2**32))) * DOLLAR
-        self._bounds = (self._home // 2, self._home * 2)
+        self._mean_price = _PRICES.get(name, int(5 * 50 ** (crc32(name.encode()) / 2**32))) * DOLLAR
+        self._bounds = (self._mean_price // 2, self._mean_price * 2)
         if _TEST_SYMBOL.fullmatch(name):
-            self._home, self._bounds = 10 * DOLLAR - 3 * CENT, _TEST_BIDS
-        self._spread = max(1, self._home // (40 * DOLLAR)) * CENT
+            self._mean_price, self._bounds = 10 * DOLLAR - 3 * CENT, _TEST_BIDS
+        self._spread = max(1, self._mean_price // (40 * DOLLAR)) * CENT
         self._direction = 1
-        quote = book.bids.away.quotes.get(LISTING_MARKET)
-        bid = quote.price if quote is not None and quote.shares else book.last_sale or self._home
+        bid = trader.exchange.away_bid(name, LISTING_MARKET) or book.last_sale or self._mean_price
         self._bid = self._bounded(bid - bid % CENT)
 
     def refresh(self) -> None:
@@ -86,15 +84,15 @@ class Stock:
             self._sell_away(LISTING_MARKET)
         self._quote_away()
         for ladder in (book.bids, book.offers):
-            if book.closed and self._desk.order(token := self._token(ladder, "open")) is None:
-                self._desk.place(token, ladder, 20 * ROUND_LOT, self._bid, RESTING)
+            if book.closed and self._trader.order(token := self._token(ladder, "open")) is None:
+                self._trader.place(token, ladder, 20 * ROUND_LOT, self._bid, RESTING)
             for slot in self._slots:
-                if self._desk.order(self._token(ladder, slot)) is None:
+                if self._trader.order(self._token(ladder, slot)) is None:
                     self._post(ladder, slot)
         self._keep_best_prices()
 
     def is_empty(self) -> bool:
-        return self._desk.order(self._token(self.book.bids, 0)) is None
+        return self._trader.order(self._token(self.book.bids, 0)) is None
 
     def step(self) -> None:
         if not self._is_trading():
@@ -112,12 +110,12 @@ class Stock:
         elif draw < 0.4:
             self._quote_away()
         elif draw < 0.45:
-            self._desk.cancel(self._token(ladder, random.choice(self._slots)))
+            self._trader.cancel(self._token(ladder, random.choice(self._slots)))
         else:
             self._post(ladder, random.choice(self._slots))
         self._keep_best_prices()
 
-    def court_clients(self) -> bool:
+    def trade_with_clients(self) -> bool:
         """Now and then, sweep the book as far as a client's order. False if none is near."""
         if not self._is_trading():
             return False
@@ -125,13 +123,15 @@ class Stock:
         for ladder in (self.book.bids, self.book.offers):
             best, ahead = self._best(ladder), 0
             for part in queue(ladder, best - 10 * self._spread):
-                if not self._desk.owns(part.order):
+                if not self._trader.owns(part.order):
                     near = True
                     spreads_away = max(0, best - part.ranked) / self._spread
                     if self._random.random() < _SWEEP_CHANCE / (1 + spreads_away):
                         shares = ahead + min(part.shares, 2 * self._size())
-                        kind = self._styles.sweeping
-                        self._desk.place("take", ladder.contra, shares, _on_tick(part.ranked), kind)
+                        instructions = self._order_mix.sweeping
+                        self._trader.place(
+                            "take", ladder.contra, shares, _on_tick(part.ranked), instructions
+                        )
                         self.refresh()
                     break
                 ahead += part.shares
@@ -142,7 +142,7 @@ class Stock:
 
     # The price
 
-    def _best(self, ladder: Ladder) -> int:
+    def _best(self, ladder: LadderView) -> int:
         return self._bid if ladder.sign > 0 else -(self._bid + self._spread)
 
     def _bounded(self, bid: int) -> int:
@@ -152,9 +152,9 @@ class Stock:
         return max(low, min(high, max(bid, -self.book.offers.band)))
 
     def _move(self) -> None:
-        """A random walk with momentum, and a pull towards home that grows with the distance."""
+        """A random walk with momentum, and a pull towards the mean that grows with the distance."""
         low, high = self._bounds
-        pull = (self._home - self._bid) / min(high - low, self._home // 5) / 4
+        pull = (self._mean_price - self._bid) / min(high - low, self._mean_price // 5) / 4
         rises = self._random.random() < 0.5 + _MOMENTUM * self._direction + pull
         self._direction = 1 if rises else -1
         distance = self._random.randint(1, self._spread // CENT) * CENT
@@ -165,11 +165,11 @@ class Stock:
         yielding = leading.contra
         self._take(leading, min(_LARGEST_TAKE, 3 * self._size()))
         before, self._bid = self._bid, bid
-        if not all(self._desk.owns(part.order) for part in queue(yielding, -self._best(leading))):
+        if not all(self._trader.owns(part.order) for part in queue(yielding, -self._best(leading))):
             self._bid = before  # a client's order stands in the way
             return
         for slot in self._slots:
-            order = self._desk.order(self._token(yielding, slot))
+            order = self._trader.order(self._token(yielding, slot))
             if order is not None and not order.type.pegged and order.limit > self._best(yielding):
                 self._post(yielding, slot)
         self._quote_away()
@@ -179,36 +179,42 @@ class Stock:
     def _size(self) -> int:
         return self._random.choice(_LOTS) * ROUND_LOT
 
-    def _token(self, ladder: Ladder, slot: int | str) -> str:
+    def _token(self, ladder: LadderView, slot: int | str) -> str:
         return f"{self.book.symbol}:{'B' if ladder.sign > 0 else 'S'}{slot}"
 
     def _keep_best_prices(self) -> None:
         for ladder in (self.book.bids, self.book.offers):
-            order = self._desk.order(self._token(ladder, 0))
+            order = self._trader.order(self._token(ladder, 0))
             if order is None or order.open < ROUND_LOT or order.limit != self._best(ladder):
                 self._post(ladder, 0)
 
-    def _post(self, ladder: Ladder, slot: int) -> None:
-        desk, token, kind = self._desk, self._token(ladder, slot), self._styles.resting[slot]
+    def _post(self, ladder: LadderView, slot: int) -> None:
+        trader, token, instructions = (
+            self._trader,
+            self._token(ladder, slot),
+            self._order_mix.resting[slot],
+        )
         price = self._best(ladder)
-        if kind.peg is not Peg.NONE:
+        if instructions.peg is not Peg.NONE:
             if not (self.book.day.market_hours and self.book.trading):
                 return
             price += 10 * self._spread
         elif slot:
             reach = slot * self._spread // CENT
             price -= self._random.randint(reach // 2, reach) * CENT
-        shares = self._size() + _reserve(kind)
-        order = desk.order(token)
+        shares = self._size() + _reserve(instructions)
+        order = trader.order(token)
         if order is not None and order.spent < _LARGEST_TAKE and self._random.random() < 0.5:
-            replace = ReplaceOrder(desk.owner, token, order.spent + shares, abs(price))
-            if desk.execute(replace) is None:
+            replace = ReplaceOrder(trader.owner, token, order.spent + shares, abs(price))
+            if trader.execute(replace) is None:
                 return
-        desk.cancel(token)
-        desk.place(token, ladder, shares, price, kind)
+        trader.cancel(token)
+        trader.place(token, ladder, shares, price, instructions)
 
-    def _take(self, ladder: Ladder, shares: int) -> None:
-        self._desk.place("take", ladder, shares, self._best(ladder.contra), self._desk.immediate)
+    def _take(self, ladder: LadderView, shares: int) -> None:
+        self._trader.place(
+            "take", ladder, shares, self._best(ladder.contra), self._trader.immediate
+        )
 
     def _quote_away(self) -> None:
         """Never better than our own best prices, so that a marketable order trades here."""
@@ -217,15 +223,15 @@ class Stock:
         for market, wider in markets if len(self._slots) > 2 else markets[:1]:
             prices = bid - wider, offer + wider
             sizes = 2 * self._size(), 2 * self._size()
-            self._desk.execute(SetAwayQuote(self.book.symbol, market, *prices, *sizes))
+            self._trader.execute(SetAwayQuote(self.book.symbol, market, *prices, *sizes))
 
     def _sell_away(self, market: str) -> None:
         price = self._bid + self._random.choice((0, self._spread))
-        self._desk.execute(PrintAwaySale(self.book.symbol, market, self._size(), price))
+        self._trader.execute(PrintAwaySale(self.book.symbol, market, self._size(), price))
 
 
-def _reserve(kind: HouseInstructions) -> int:
-    return 5 * kind.show
+def _reserve(instructions: HouseInstructions) -> int:
+    return 5 * instructions.show
 
 
 def _on_tick(price: int) -> int:

@@ -1,7 +1,7 @@
-"""The table of routes. A handler's signature is its whole description.
+"""The table of HTTP routes. Each is described by its handler's signature.
 
-A handler takes the `Server`, then by name: the fields of its path, `body`, and query parameters.
-What it returns is sent as JSON, and its docstring is the summary.
+A handler takes the `ServerControl`, then by name: the fields of its path, `body`, and query
+parameters. What it returns is sent as JSON, and its docstring is the OpenAPI summary.
 """
 
 import inspect
@@ -17,7 +17,7 @@ class NotFoundError(OpenbellError):
     pass
 
 
-class Text(str):
+class PlainText(str):
     """An answer that is not JSON."""
 
 
