@@ -39,6 +39,7 @@ COLD = [
     "schemas/*.py",
     "dictionary/*_tags.py",
     "venues/*/reasons.py",
+    "protocols/fix/dialects/*.py",
     "venues/*/validity.py",
     "edga/opening.py",
     "nyse_mkt/dividends.py",

@@ -3,10 +3,10 @@
 from typing import Final
 
 from exchange.reasons import Cause, Reason
-from gateways.fix.amounts import average_text, price_text
 from gateways.fix.order_status import Summary
 from gateways.fix.reports import NEW, NO_FILL, PARTLY_FILLED, REJECTED, reject_tags, text_tag
 from protocols.fix.message import Message
+from protocols.fix.prices import average_text, price_text
 from protocols.fix.values import FIX44
 
 UNKNOWN_ORDER: Final = Reason(Cause.TOO_LATE, "", "no order today has ClOrdID {0!r}")

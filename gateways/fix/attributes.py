@@ -9,9 +9,10 @@ from gateways import codes
 from gateways.accounts.account import Account, OrderAttributes
 from gateways.fix.amounts import OrderError, read_price
 from gateways.fix.dialects.standard import PEGGED, STOPS, WITH_LIMIT, WITHOUT_LIMIT, Dialect
-from gateways.fix.ticket import FEATURES, Ticket
+from gateways.fix.ticket import Ticket
 from protocols.fix.dictionary.catalog import FIELDS, tag_name
 from protocols.fix.dictionary.field import MULTIPLE
+from protocols.fix.dictionary.venue_tags import FEATURE_TAGS
 from protocols.fix.framing import join_fields
 from protocols.fix.message import MAX_SHAPES, Message, Shape
 from protocols.fix.values import FIX42, SOH
@@ -22,7 +23,7 @@ TOO_LONG: Final = Reason(Cause.UNSUPPORTED, "", "{0} is longer than 64 character
 _KNOWN_TERMS: Final = 256  # for each account
 _PARTY_TAGS: Final = (448, 452)
 _PARTY_ROLES: Final = {"3": 109, "1": 76}  # the FIX 4.2 tags that they replace
-_TAGS: Final = FEATURES | {1, 47, 109, 115, 528, 20006}
+_TAGS: Final = FEATURE_TAGS | {1, 47, 109, 115, 528, 20006}
 _NOT_ECHOED: Final = (47, 65, 76, 100, 109, 115, 168, 210, 432)
 _NEEDS_PRICE: Final = Reason(Cause.PRICE, "", "a limit order needs a Price (44) above 0")
 _NEEDS_NO_PRICE: Final = Reason(Cause.PRICE, "", "a market order takes no Price (44)")

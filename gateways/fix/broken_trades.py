@@ -3,7 +3,7 @@
 from typing import Final
 
 from gateways.accounts.account import BREAK_REASONS
-from gateways.fix.amounts import to_utc_ns
+from protocols.fix.market_time import to_utc_ns
 from protocols.fix.values import TimestampWriter
 from protocols.stream import Stream
 

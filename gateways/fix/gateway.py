@@ -1,34 +1,36 @@
 """The three FIX ports, and the accounts behind them."""
 
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any, Final, cast
 
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
-from gateways.fix.dialects.edga import Edga
-from gateways.fix.dialects.nasdaq import Nasdaq
-from gateways.fix.dialects.nyse_mkt import NyseMkt
-from gateways.fix.dialects.standard import Dialect
+from gateways.fix import dialects
+from gateways.fix.dialects.standard import Dialect, tifs_of
 from gateways.fix.drop import DropCopy
 from gateways.fix.flite import FliteAccount
 from gateways.fix.order_entry import FixAccount
 from gateways.fix.reports import Reporter
 from gateways.fix.session_account import SessionAccount
+from protocols.fix.dialects import table_of
 from protocols.fix.port import AcceptorSettings, FixApplication
 from protocols.fix.values import FIX42
 
-_DIALECTS: Final[dict[str, Dialect]] = {
-    "bx": Nasdaq(),
-    "bx-2015": Nasdaq(),
-    "edga": Edga(),
-    "nyse-mkt": NyseMkt(),
-}
 # An account for order entry may also read its firm's drop copy.
 _DROP_PROTOCOLS: Final = ("drop", "fix", "flite")
 _MOST_CLOSED: Final = 100_000
 
 
 def dialect_of(venue: str) -> Dialect:
-    return _DIALECTS.get(venue) or Dialect()
+    """The dialect that a module of `dialects` lists for the venue, or else one from its table."""
+    for found in iter_modules(dialects.__path__):
+        module = import_module(f"{dialects.__name__}.{found.name}")
+        listed: dict[str, Dialect] = getattr(module, "DIALECTS", {})
+        if venue in listed:
+            return listed[venue]
+    table = table_of(venue)
+    return Dialect(tifs_of(table.tifs), table)
 
 
 class FixGateway:

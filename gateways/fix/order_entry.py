@@ -12,12 +12,13 @@ from gateways.accounts.registry import AccountSettings
 from gateways.accounts.selection import Key
 from gateways.dispatcher import Dispatcher
 from gateways.fix import answers, reports
-from gateways.fix.amounts import OrderError, price_text, read_shares
+from gateways.fix.amounts import OrderError, read_shares
 from gateways.fix.attributes import MAX_VALUE_CHARACTERS, TOO_LONG, FixAttributeCache, FixAttributes
 from gateways.fix.dialects.standard import Dialect
 from gateways.fix.order_status import FixOrder, OrderStatuses
 from gateways.fix.session_account import SessionAccount
 from protocols.fix.message import Message
+from protocols.fix.prices import price_text
 
 _NO_SIZE: Final = Reason(Cause.SHARES, "", "OrderQty (38) is missing")
 _LONG_NAME: Final = TOO_LONG.of("ClOrdID (11)")

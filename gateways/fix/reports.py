@@ -8,8 +8,10 @@ from exchange.reasons import Cause, Reason
 from gateways import codes
 from gateways.accounts.account import ClientOrder
 from gateways.dispatcher import Dispatcher
-from gateways.fix.amounts import average_text, price_text, to_utc_ns, written
 from gateways.fix.dialects.standard import Dialect, last_liquidity
+from protocols.fix.market_time import to_utc_ns
+from protocols.fix.prices import average_text, price_text, written
+from protocols.fix.tags import MARKET_CODES
 from protocols.fix.values import TimestampWriter, number_text
 
 # OrdStatus (39), and ExecType (150) where it has the same value
@@ -42,21 +44,6 @@ _REJECT_REASONS_42: Final = {
     Cause.TOO_LATE: 4,
 }
 _REJECT_REASONS_44: Final = {**_REJECT_REASONS_42, Cause.UNSUPPORTED: 11, Cause.SHARES: 13}
-
-# ContraBroker (375) and LastMkt (30) name a market by its MIC.
-MARKET_CODES: Final = {
-    "NASDAQ": "XNAS",
-    "BX": "XBOS",
-    "PSX": "XPSX",
-    "NYSE": "XNYS",
-    "ARCA": "ARCX",
-    "AMEX": "XASE",
-    "NSX": "XCIS",
-    "CHX": "XCHI",
-    "BZX": "BATS",
-    "BYX": "BATY",
-    "IEX": "IEXG",
-}
 
 
 def status_of(open_shares: int, filled: int) -> str:
@@ -199,7 +186,7 @@ def _fill_tags(liquidity: Liquidity, dialect: Dialect, fix44: bool) -> str:
 
 def price_tags(ranked: int, displayed: int) -> str:
     if displayed and displayed == ranked:
-        return written(ranked).as_place
+        return written(ranked).as_resting
     if displayed:
         return f"20202={price_text(ranked)}\x0120203={price_text(displayed)}\x01"
     return f"20202={price_text(ranked)}\x01" if ranked else ""

@@ -1,28 +1,37 @@
-"""An order's tags while a dialect reads them. A feature that it leaves unread is rejected."""
+"""An order's tags while a dialect reads them into instructions.
 
+A tag that changes how an order trades must not be ignored, so one left unread rejects the order.
+"""
+
+from collections.abc import Container, Mapping
+from dataclasses import fields
 from typing import Final, TypeVar
 
 from exchange.instructions import Instructions, Side
 from exchange.reasons import Cause, Reason
 from exchange.rules.pegs import out_of_range
-from gateways.fix.amounts import OrderError, read_offset, read_price, read_shares, to_market_ns
+from gateways.fix.amounts import OrderError, read_offset, read_price, read_shares
+from protocols.fix.dialect_table import CodeList, Codes, Meaning, Offset, Price, Row, Text
 from protocols.fix.dictionary.catalog import tag_name
 from protocols.fix.dictionary.venue_tags import FEATURE_TAGS
+from protocols.fix.market_time import to_market_ns
+from protocols.fix.tags import Tag
 from protocols.fix.values import parse_timestamp
 
 T = TypeVar("T")
 
-# The tags that change how an order trades. No dialect reads the last four.
-FEATURES: Final = frozenset(
-    (18, 40, 54, 59, 76, 99, 100, 110, 111, 126, 211, 388, 389, 65, 168, 210, 432, *FEATURE_TAGS)
-)
+_FIELDS: Final = frozenset(field.name for field in fields(Instructions))
 
 _NO_TAG: Final = Reason(Cause.UNSUPPORTED, "", "{0} is not offered on this port")
 _NO_VALUE: Final = "{0} {1!r} is not offered on this port"
 _NEEDS: Final = Reason(Cause.UNSUPPORTED, "", "{0} needs {1}")
 _CLASH: Final = Reason(Cause.TYPE, "", "an order cannot be both {0} and {1}")
 _FAR_OFF: Final = Reason(Cause.TIME_IN_FORCE, "", "{0} is not between 1971 and 2100")
-_CAUSES: Final = {54: Cause.SIDE, 59: Cause.TIME_IN_FORCE, 40: Cause.TYPE}
+_CAUSES: Final = {
+    Tag.SIDE: Cause.SIDE,
+    Tag.TIME_IN_FORCE: Cause.TIME_IN_FORCE,
+    Tag.ORD_TYPE: Cause.TYPE,
+}
 
 
 def not_offered(tag: int, value: str) -> OrderError:
@@ -38,13 +47,13 @@ class Ticket:
     """Each method uses up the tag that it reads. An absent tag reads as empty, or as 0."""
 
     def __init__(self, tags: dict[int, str], price: str, shares: str, asked: Instructions) -> None:
-        self.asked = asked
+        self.asked = asked  # the instructions read so far
         self.side = Side.BUY
         self.limit: int | None = None  # set where Price (44) is not the order's limit
         self.range_fault: Reason | None = None  # set if its discretion ends at no valid price
-        self.reusable = True  # until its meaning depends on the order's price or size
+        self.reusable = True  # False once the instructions depend on the price or size
         self._unread = dict(tags)
-        self._letters = self.text(18).split()
+        self._letters = self.text(Tag.EXEC_INST).split()
         self._price = price
         self._shares = shares
 
@@ -74,31 +83,78 @@ class Ticket:
             raise OrderError(_FAR_OFF.of(tag_name(tag)))
         return to_market_ns(parse_timestamp(text) or 0) if text else 0
 
-    def choice(self, tag: int, meanings: dict[str, T], absent: T) -> T:
-        value = self.text(tag)
-        if value and value not in meanings:
-            raise not_offered(tag, value)
-        return meanings[value] if value else absent
+    def code(self, tag: int, known: Container[str]) -> str:
+        code = self.text(tag)
+        if code and code not in known:
+            raise not_offered(tag, code)
+        return code
+
+    def choice(self, tag: int, meanings: Mapping[str, T], absent: T) -> T:
+        code = self.code(tag, meanings)
+        return meanings[code] if code else absent
 
     def exec_inst(self, letter: str) -> bool:
-        found = letter in self._letters
+        """Whether ExecInst has this letter."""
+        if letter not in self._letters:
+            return False
         self._letters = [other for other in self._letters if other != letter]
-        return found
+        return True
 
-    def one_exec_inst(self, meanings: dict[str, T], absent: T) -> T:
+    def one_exec_inst(self, meanings: Mapping[str, T], absent: T) -> T:
         """The meaning of whichever of these letters ExecInst has. It may have only one."""
         found = [letter for letter in meanings if self.exec_inst(letter)]
         if len(found) > 1:
             raise OrderError(_CLASH.of(f"18={found[0]}", f"18={found[1]}"))
         return meanings[found[0]] if found else absent
 
+    def read_row(self, row: Row) -> None:
+        """Read one row of a dialect's table into the instructions."""
+        tag = row.tag
+        if not (self._letters if tag == Tag.EXEC_INST else self.has(tag)):
+            return
+        if isinstance(row, Codes) and tag == Tag.EXEC_INST:
+            self.set_meaning(self.one_exec_inst(row.meanings, {}))
+        elif isinstance(row, Codes):
+            self.set_meaning(self.choice(tag, row.meanings, {}))
+        elif isinstance(row, CodeList):
+            self._set(row.name, self._words(row))
+        elif isinstance(row, Text):
+            text = self.text(tag)
+            self._set(row.name, "" if text in row.defaults else text)
+        elif isinstance(row, Offset):
+            self._set(row.name, self.offset(tag))
+        elif isinstance(row, Price):
+            self._set(row.name, self.price(tag))
+        else:
+            self._set(row.name, self.shares(tag))
+
+    def _words(self, row: CodeList) -> str:
+        text = self.text(row.tag)
+        if any(code not in row.words for code in text.split(",")):
+            raise not_offered(row.tag, text)
+        return ",".join([row.words[code] for code in text.split(",")])
+
     def order_price(self) -> int:
         self.reusable = False
-        return read_price(44, self._price or "0")
+        return read_price(Tag.PRICE, self._price or "0")
 
     def order_shares(self) -> int:
         self.reusable = False
-        return read_shares(38, self._shares or "0")
+        return read_shares(Tag.ORDER_QTY, self._shares or "0")
+
+    def set_meaning(self, meaning: Meaning) -> None:
+        for name, word in meaning.items():
+            self._set(name, word)
+
+    def _set(self, name: str, value: str | int) -> None:
+        if name == "type":
+            self.set_type(str(value))
+        elif name not in _FIELDS:
+            self.set_option(name, value)
+        elif value:
+            # The field's own type converts the table's word: to a Peg or a Tif, or "yes" to True.
+            field_type = type(getattr(self.asked, name))
+            setattr(self.asked, name, field_type(value))
 
     def set_type(self, name: str) -> None:
         if name and self.asked.type not in ("", name):
@@ -110,7 +166,7 @@ class Ticket:
             self.asked.options[name] = value
 
     def set_discretion(self, tag: int, distance: int) -> None:
-        """A range that ends this far past the limit."""
+        """Give the order a discretionary range that ends this far past its limit."""
         limit = self.order_price()
         if not limit:
             raise needs(tag_name(tag), "a limit in Price (44)")
@@ -120,8 +176,9 @@ class Ticket:
         self.asked.discretion = max(1, far)  # 0 would be no discretion at all
 
     def finish(self) -> None:
+        """Reject whatever feature the dialect has not read."""
         if self._letters:
-            raise not_offered(18, self._letters[0])
+            raise not_offered(Tag.EXEC_INST, self._letters[0])
         for tag in self._unread:
-            if tag in FEATURES:
+            if tag in FEATURE_TAGS:
                 raise OrderError(_NO_TAG.of(tag_name(tag)))

@@ -10,8 +10,10 @@ from importlib.resources import files
 from pathlib import Path
 
 from openbell.errors import OpenbellError
+from protocols.fix.dictionary.quickfix import quickfix_xml
+from protocols.fix.values import VERSIONS
 
-FILES = ("openbell-FIX42.xml", "openbell-FIX44.xml", "openbell.cfg")
+_CONFIG = "openbell.cfg"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +21,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    shipped = files("openbell") / "quickfix"
-    contents = {options.folder / name: (shipped / name).read_bytes() for name in FILES}
+    contents = {
+        options.folder / f"openbell-{version.replace('.', '')}.xml": quickfix_xml(version).encode()
+        for version in VERSIONS
+    }
+    contents[options.folder / _CONFIG] = (files("openbell") / "quickfix" / _CONFIG).read_bytes()
     try:
         for path, content in contents.items():
             if path.exists() and path.read_bytes() != content:

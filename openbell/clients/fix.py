@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Mapping
 from typing import Literal, cast
 
-from gateways.fix.amounts import price_text
-from gateways.fix.dialects.standard import SIDES, STOPS, WITH_LIMIT, WITHOUT_LIMIT
 from openbell.clients.fix_replies import (
     CancelReject,
     ExecutionReport,
@@ -17,6 +15,9 @@ from openbell.clients.fix_session import FixConnection, check_value
 from openbell.clients.order_entry import Requester, Ticket, new_token
 from openbell.clients.prices import PriceLike, to_price
 from openbell.clients.soup import BASE_PORT, HOST, TIMEOUT_S
+from protocols.fix.dialect_table import SIDES
+from protocols.fix.prices import price_text
+from protocols.fix.tags import STOPS, WITH_LIMIT, WITHOUT_LIMIT
 from protocols.fix.values import FIX44, VERSIONS
 
 __all__ = [
@@ -32,7 +33,7 @@ FixTicket = Ticket[str, Reply]
 Tags = Mapping[int, str | int]
 
 _PORT_OFFSETS = {"fix": 3, "flite": 4, "drop": 5}
-_SIDE_CODES = {side.value: code for code, side in SIDES.items()}
+_SIDE_CODES = {side: code for code, side in SIDES.items()}
 _HEADER_TAGS = (50, 57, 97, 115, 116, 128, 129)
 
 

@@ -1,220 +1,186 @@
-"""Each venue's tags for an order."""
+"""An order's tags on any venue, with the code for what the dialects' tables leave to code."""
 
 from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Side, Tif
-from gateways.fix.amounts import price_text
-from gateways.fix.dialects import edga, nasdaq, nyse_mkt, standard
 from openbell.clients.fix_tags import TagWriter
+from protocols import codes
+from protocols.fix.dialect_table import MAX_FLOOR, Offset
+from protocols.fix.dialects import edga, nasdaq, nyse_mkt, standard, table_of
+from protocols.fix.prices import price_text
+from protocols.fix.tags import OrdType, Tag
 
-# Display (9140), by type.
-DISPLAYS = {
-    "": "Y",
-    "price-to-comply": "Y",
-    "price-to-display": "A",
-    "non-displayed": "N",
-    "post-only": "P",
-    "rpi": "Q",
-    "retail-1": "O",
-    "retail-2": "T",
-}
+# A replace keeps each tag that it leaves out, so to drop one of these it sends 0.
+_DROPPED_BY_ZERO = (
+    Tag.MIN_QTY,
+    Tag.PEG_DIFFERENCE,
+    Tag.DISPLAY_RANGE,
+    nasdaq.DISPLAY_PEG_DIFFERENCE,
+)
 
 
-class _Nasdaq(TagWriter):
-    tifs = nasdaq.TIFS
-    default_tif = Tif.SYSTEM_DAY
+class _NasdaqWriter(TagWriter):
+    first = ("display", "attributable", "pegs")
 
     def write_time_in_force(self) -> None:
-        if self.left.type.startswith("retail") and self.left.tif is Tif.DEFAULT:
-            self.left.tif = Tif.IOC
+        unwritten = self.unwritten
+        if unwritten.type.startswith("retail") and unwritten.tif is Tif.DEFAULT:
+            unwritten.tif = Tif.IOC
         super().write_time_in_force()
 
-    def write_features(self) -> None:
-        left = self.left
-        self.write_display()
-        if left.discretion or left.discretion_peg is not Peg.NONE:
-            self.write_range()
-        self.write_peg(standard.PEGS)
-        for tag, value in ((111, left.show), (8020, left.range), (76, left.route), (100, left.to)):
-            self.put(tag, value)
-        left.show, left.range, left.route, left.to = 0, 0, "", ""
-        self.put_option(20205, "activate", {"C": "close"})
-
     def write_display(self) -> None:
-        left = self.left
-        if left.type in (ON_OPEN, ON_CLOSE):
-            self.tags[9355], left.type = "O" if left.type == ON_OPEN else "C", ""
-        if left.type not in DISPLAYS:
-            raise self.cannot(f"type={left.type}")
-        letter, left.type = DISPLAYS[left.type], ""
-        if letter in "YN" and left.peg is Peg.MIDPOINT and left.port.protocol == "flite":
-            letter, left.peg = "M", Peg.NONE
-        elif letter == "Y" and left.hidden:
+        unwritten = self.unwritten
+        if unwritten.type in (ON_OPEN, ON_CLOSE):
+            cross = self.code("type", codes.CROSS_TYPES, self.take("type"))
+            self.tags[nasdaq.CROSS_TRADE_FLAG] = cross
+        if unwritten.type not in codes.DISPLAY_LETTERS:
+            raise self.cannot(f"type={unwritten.type}")
+        letter, unwritten.type = codes.DISPLAY_LETTERS[unwritten.type], ""
+        if letter in "YN" and unwritten.peg is Peg.MIDPOINT and unwritten.port.protocol == "flite":
+            letter, unwritten.peg = "M", Peg.NONE
+        elif letter == "Y" and unwritten.hidden:
             letter = "N"
-        elif letter == "P" and left.attributable:
+        elif letter == "P" and unwritten.attributable:
             letter = "L"
-        self.tags[9140] = letter
-        if left.attributable and letter not in "AL":
-            self.tags[9732] = "Y"
-        left.attributable = False
-        left.hidden &= letter in "APL"  # the other types are hidden anyway
+        self.tags[nasdaq.DISPLAY] = letter
+        unwritten.attributable &= letter not in "AL"  # these two are attributable anyway
+        unwritten.hidden &= letter in "APL"  # the other types are hidden anyway
 
-    def write_range(self) -> None:
-        """The display tags take the order's own price, and leave the usual ones to its range."""
-        left = self.left
-        if left.peg is not Peg.NONE or not self.price:  # a market order is a market peg
-            peg = Peg.MARKET if left.peg is Peg.NONE else left.peg
-            self.tags |= {9391: self.code("peg", standard.PEGS, peg), 40: standard.PEGGED}
-        self.put_price(9392, self.price)
-        self.put_price(9396, left.offset * self.sign)
-        left.peg, left.offset = left.discretion_peg, left.discretion_offset
-        if left.peg is Peg.NONE:
-            far_end, left.discretion = left.discretion, 0
-        else:
-            far_end, left.discretion_limit = left.discretion_limit, 0
-        self.tags[44] = price_text(far_end) if far_end else ""
-        left.discretion_peg, left.discretion_offset = Peg.NONE, 0
+    def write_pegs(self) -> None:
+        if self.unwritten.discretion or self.unwritten.discretion_peg is not Peg.NONE:
+            self._write_range()
+        self.write_row(standard.PEG)
+        self.write_row(standard.PEG_OFFSET)
+
+    def _write_range(self) -> None:
+        """The display tags take the order's own price and peg. The usual tags get its range's."""
+        unwritten = self.unwritten
+        if unwritten.peg is not Peg.NONE or not self.price:
+            peg = self.take("peg") or Peg.MARKET  # a market order is a market peg
+            self.tags[nasdaq.DISPLAY_PEG_INST] = self.code("peg", standard.PEGS, peg)
+            self.tags[Tag.ORD_TYPE] = OrdType.PEGGED
+        self.put_price(nasdaq.DISPLAY_PRICE, self.price)
+        self.write_row(Offset(nasdaq.DISPLAY_PEG_DIFFERENCE, "offset"))
+        unwritten.peg, unwritten.offset = unwritten.discretion_peg, unwritten.discretion_offset
+        unwritten.discretion_peg, unwritten.discretion_offset = Peg.NONE, 0
+        far_end = self.take("discretion" if unwritten.peg is Peg.NONE else "discretion_limit")
+        self.tags[Tag.PRICE] = price_text(int(far_end)) if far_end else ""
 
 
-class _Flite(_Nasdaq):
-    """What FLITE lacks is written in FIX's tags, for the port to reject."""
-
-    tifs = nasdaq.FLITE_TIFS
+class _FliteWriter(_NasdaqWriter):
+    """What FLITE lacks is written in Nasdaq's tags, for the port to reject."""
 
     def write_time_in_force(self) -> None:
-        if self.left.tif is Tif.UNTIL_TIME and not self.left.expire_ns:
+        if self.unwritten.tif is Tif.UNTIL_TIME and not self.unwritten.expire_ns:
             raise self.cannot("a timed order with no expiry time")
+        self.tifs = nasdaq.FLITE_TIFS
         super().write_time_in_force()
 
 
-class _Edga(TagWriter):
-    tifs = edga.TIFS
+class _EdgaWriter(TagWriter):
+    first = (
+        *("alt-mid", "type", "display_indicator", "attributable", "peg", "offset"),
+        *("route", "to", "routing", "delivery", "remainder", "auction"),
+    )
 
     def write_features(self) -> None:
-        left = self.left
-        if left.type == "limit":
-            left.type = ""
-        if left.peg is Peg.MIDPOINT and left.type in ("", edga.TYPES["M"]):
-            left.type, left.peg = edga.TYPES["M"], Peg.NONE
-        if left.type in edga.TYPES.values():
-            letter = self.code("type", edga.TYPES, left.type)
-            self.add_peg("L" if letter == "M" and self.option("alt-mid") else letter)
-            left.type = ""
-        self.write_display()
-        self.write_peg(edga.PEGS)
-        self.write_routing()
-        self.put(111, left.show)
-        self.put(8020, left.range)
-        self.put(7928, left.stp and self.code("stp", edga.STPS, left.stp))
-        left.show, left.range, left.stp = 0, 0, ""
-        if self.price and left.discretion and (left.discretion - self.price) * self.sign > 0:
-            self.put_price(9622, abs(left.discretion - self.price))
-            left.discretion = 0
+        unwritten = self.unwritten
+        if unwritten.type == "limit":
+            unwritten.type = ""
+        if unwritten.peg is Peg.MIDPOINT and unwritten.type in ("", edga.MIDPOINT_PEG):
+            unwritten.type, unwritten.peg = edga.MIDPOINT_PEG, Peg.NONE
+        super().write_features()
+
+    def write_display_indicator(self) -> None:
+        hidden, multiple = bool(self.take("hidden")), bool(self.take("multiple"))
+        reprice, primary_peg = self.take("reprice"), self.unwritten.peg is Peg.PRIMARY
+        if reprice == "adjust" and (hidden or primary_peg):
+            reprice = ""  # the default
+        elif multiple and not reprice and not hidden:
+            reprice = "adjust"
+        found = [code for code, mix in edga.DISPLAYS.items() if mix == (hidden, reprice, multiple)]
+        if primary_peg and not hidden:
+            found = [code for code in found if code == edga.DISPLAYED_PEG]
+        if not found:
+            raise self.cannot("this mix of hidden, reprice and multiple")
+        self.tags[edga.DISPLAY_INDICATOR] = found[0]
+
+    def write_discretion_amount(self) -> None:
+        distance = (self.unwritten.discretion - self.price) * self.sign
+        if self.price and self.unwritten.discretion and distance > 0:
+            self.put_price(edga.DISCRETION_AMOUNT, distance)
+            self.unwritten.discretion = 0
         self.write_discretion()
 
-    def write_display(self) -> None:
-        left = self.left
-        reprice, multiple = str(self.option("reprice")), bool(self.option("multiple"))
-        if reprice == "adjust" and (left.hidden or left.peg is Peg.PRIMARY):
-            reprice = ""  # the default
-        elif multiple and not reprice and not left.hidden:
-            reprice = "adjust"
-        letters = [k for k, v in edga.DISPLAYS.items() if v == (left.hidden, reprice, multiple)]
-        if left.peg is Peg.PRIMARY and not left.hidden:
-            letters = ["v"] if "v" in letters else []
-        if not letters:
-            raise self.cannot("this mix of hidden, reprice and multiple")
-        self.tags[9479], left.hidden = letters[0], False
-        if left.attributable:
-            self.tags[9732], left.attributable = "Y", False
-        else:
-            self.put_option(9732, "non-attributable", {"N": "yes"})
 
-    def write_routing(self) -> None:
-        left = self.left
-        self.put(9400, left.route)
-        markets = [self.code("to", edga.MARKETS, name) for name in left.to.split(",") if name]
-        self.put(100, ",".join(markets))
-        left.route = left.to = ""
-        for tag, meanings in (
-            (9303, edga.ROUTING),
-            (9350, {code: (name, "yes") for code, name in edga.DELIVERIES.items()}),
-        ):
-            for code, (name, value) in meanings.items():
-                if tag not in self.tags and left.options.get(name) == value:
-                    self.tags[tag] = code
-                    self.option(name)
-        self.put_option(20101, "remainder", edga.REMAINDERS)
-        self.put_option(18, "auction", edga.AUCTIONS)
-
-
-class _NyseMkt(TagWriter):
-    firm_tag = 115
+class _NyseMktWriter(TagWriter):
+    first = (
+        *("auction_type", "type", "interest", "peg", "offset", "max_floor", "d_quote_discretion"),
+        *("iso", "stp", "routing_instructions", "alo", "dnr", "dni"),
+        *("disc-away", "exclude-dmm", "retail"),
+    )
 
     def write_time_in_force(self) -> None:
-        if self.left.tif is Tif.LOCAL_IOC:
-            self.add(9487, "SOC")
-            self.left.tif = Tif.IOC
+        if self._write_routing_instruction("SOC"):
+            self.unwritten.tif = Tif.IOC
         super().write_time_in_force()
 
-    def write_features(self) -> None:
-        left = self.left
-        self.write_type()
-        for code, (side, name) in nyse_mkt.TICK_SIDES.items():
-            if side is self.side and self.option(name):
-                self.tags[54] = code
-        self.write_peg(nyse_mkt.PEGS)
-        self.write_max_floor()
-        self.write_discretion()
-        if 388 not in self.tags and (distance := self.option("disc-offset")):
-            self.tags |= {388: "2", 389: price_text(int(distance) * self.sign)}
-        if left.iso:
-            self.add(9487, "ISO")
-        self.put(7928, left.stp and self.code("stp", nyse_mkt.STPS, left.stp))
-        left.iso, left.stp = False, ""
-        self.put_option(9487, "dns", {"DNS": "yes"})
-        for letter, name in nyse_mkt.EXEC_INSTS.items():
-            self.put_option(18, name, {letter: "yes"})
-        for tag, name in nyse_mkt.FLAGS.items():
-            self.put_option(tag, name, {"Y": "yes"})
-        for tag, name in nyse_mkt.COUNTS.items():
-            self.put(tag, self.option(name))
-        self.put_price(9802, self.option("peg-bound"))
-        self.put_option(9807, "only", nyse_mkt.ONLY)
-
-    def write_type(self) -> None:
-        name, self.left.type = self.left.type, ""
-        if name in ("moo", "moc", "loo", "loc"):
-            if name.startswith("l") != bool(self.price) or 99 in self.tags:
+    def write_auction_type(self) -> None:
+        if self.unwritten.type == "limit":
+            self.unwritten.type = ""
+        self._write_routing_instruction("CO")
+        for (auction, has_limit), name in nyse_mkt.AUCTION_TYPES.items():
+            if self.unwritten.type != name:
+                continue
+            if has_limit != bool(self.price) or Tag.STOP_PX in self.tags:
                 raise self.cannot(f"type={name} at this price")
-            if name.endswith("o"):
+            self.unwritten.type = ""
+            if auction == ON_OPEN:
                 self.write_auction(ON_OPEN)
             else:
-                self.tags[40] = "B" if self.price else "5"
-        elif name == "mpl":
-            self.add(18, "M")
-        elif name == "co":
-            self.add(9487, "CO")
-        elif name in nyse_mkt.QUOTES.values():
-            self.tags[9801] = self.code("type", nyse_mkt.QUOTES, name)
-        elif name != "limit":
-            self.left.type = name
-        if 9801 not in self.tags:
-            self.put_option(9801, "ccs", {"C": "yes"})
+                on_close = OrdType.LIMIT_ON_CLOSE if has_limit else OrdType.MARKET_ON_CLOSE
+                self.tags[Tag.ORD_TYPE] = on_close
+
+    def write_interest(self) -> None:
+        self.write_meaning(nyse_mkt.INTEREST_TYPE, nyse_mkt.INTERESTS)
+
+    def write_d_quote_discretion(self) -> None:
+        self.write_discretion()
+        if Tag.DISCRETION_INST not in self.tags and (distance := self.take("disc-offset")):
+            self.tags[Tag.DISCRETION_INST] = self.code("peg", standard.RANGE_PEGS, Peg.PRIMARY)
+            self.put_price(Tag.DISCRETION_OFFSET, int(distance) * self.sign)
+
+    def write_iso(self) -> None:
+        self._write_routing_instruction("ISO")
+
+    def write_routing_instructions(self) -> None:
+        self._write_routing_instruction("DNS")
+
+    def _write_routing_instruction(self, code: str) -> bool:
+        meaning = nyse_mkt.ROUTING_INSTRUCTIONS[code]
+        return self.write_meaning(nyse_mkt.ROUTING_INSTRUCTION, {code: meaning})
 
 
-_WRITERS: dict[str, type[TagWriter]] = {
-    "bx": _Nasdaq,
-    "bx-2015": _Nasdaq,
-    "edga": _Edga,
-    "nyse-mkt": _NyseMkt,
-}
+# A dialect whose table says everything needs no writer of its own.
+_WRITERS = {nasdaq.TABLE: _NasdaqWriter, edga.TABLE: _EdgaWriter, nyse_mkt.TABLE: _NyseMktWriter}
 
 
 def order_tags(
-    venue: str, asked: Instructions, side: Side, shares: int, price: int
+    venue: str, instructions: Instructions, side: Side, shares: int, price: int
 ) -> dict[int, str]:
-    """The `tags` for FixClient's `enter` or `replace`, on the protocol of `asked.port`.
+    """The `tags` for FixClient's `enter` or `replace`, on the protocol of `instructions.port`.
 
     A price of 0 is a market order. Raises InexpressibleError for what the tags cannot say.
     """
-    writer = _Flite if asked.port.protocol == "flite" else _WRITERS.get(venue, TagWriter)
-    return writer(asked, side, shares, price).write()
+    if instructions.port.protocol == "flite":
+        return _FliteWriter(nasdaq.TABLE, instructions, side, shares, price).write()
+    table = table_of(venue)
+    return _WRITERS.get(table, TagWriter)(table, instructions, side, shares, price).write()
+
+
+def dropped_tags(venue: str, old: dict[int, str], new: dict[int, str]) -> dict[int, str]:
+    """What a replace must add to its `new` tags, to undo the `old` ones that it no longer has."""
+    dropped = {tag: "0" for tag in _DROPPED_BY_ZERO if tag in old}
+    if old.get(Tag.MAX_FLOOR, "0") != "0" and new.get(Tag.MAX_FLOOR, "0") == "0":
+        # Where a MaxFloor of 0 hides an order, one of the order's whole size shows all of it.
+        zero_hides = MAX_FLOOR in table_of(venue).rows
+        dropped[Tag.MAX_FLOOR] = new[Tag.ORDER_QTY] if zero_hides else "0"
+    return dropped

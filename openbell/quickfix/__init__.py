@@ -1,1 +1,1 @@
-"""Data dictionaries and an initiator config for QuickFIX. `openbell quickfix` copies them."""
+"""The initiator config that `openbell quickfix` writes beside its data dictionaries."""

@@ -1,1 +1,4 @@
-"""What the tags of an order mean on each venue."""
+"""Code for the dialects that need more than their tables in `protocols/fix/dialects/`.
+
+A module's `DIALECTS` maps the names of venues to dialects, and is found without being listed here.
+"""

@@ -6,15 +6,14 @@ from typing import Any, Literal
 from exchange.instructions import Side
 from openbell.clients.errors import InexpressibleError
 from openbell.clients.fix import FixClient
-from openbell.clients.fix_dialects import order_tags
+from openbell.clients.fix_dialects import dropped_tags, order_tags
 from openbell.clients.logins import Login
 from openbell.clients.order_entry import new_token
 from openbell.clients.orders.fix_updates import fix_update
 from openbell.clients.orders.request import OrderRequest, OrderUpdate
 from openbell.clients.orders.session import OrderSession, Sent
-
-# A replacement inherits the tags that it leaves out, so one that it drops must be sent as 0.
-_FIX_ZEROS = (110, 211, 8020, 9396)
+from protocols.fix.dialects import nasdaq
+from protocols.fix.tags import Tag
 
 
 class FixOrderSession(OrderSession):
@@ -29,26 +28,23 @@ class FixOrderSession(OrderSession):
 
     def enter(self, order: OrderRequest) -> Sent:
         tags = _tags(order)
-        if tags.get(9140) == "Y":
-            del tags[9140]  # the default: without it, a plain order suits any venue
+        if tags.get(nasdaq.DISPLAY) == "Y":
+            del tags[nasdaq.DISPLAY]  # the default: without it, a plain order suits any venue
         return self.client.enter(order.side.value, order.shares, order.symbol, None, tags=tags)
 
     def cancel(self, token: str, leave: int, filled: int) -> Sent:
         return self.client.cancel(token, leave=leave)
 
     def replace(self, token: str, old: OrderRequest, new: OrderRequest) -> Sent:
-        had, tags = _tags(old), _tags(new)
-        dropped = {tag: "0" for tag in _FIX_ZEROS if tag in had}
-        if old.instructions.show and not new.instructions.show:
-            # Where a MaxFloor of 0 hides an order, one of its whole size shows it.
-            dropped[111] = str(new.shares) if new.venue == "nyse-mkt" else "0"
+        tags = _tags(new)
+        dropped = dropped_tags(new.venue, _tags(old), tags)
         return self.client.replace(token, new.shares, None, tags=dropped | tags)
 
     def mark(self, token: str, order: OrderRequest, side: Side) -> Sent:
         return self.replace(token, order, replace(order, side=side))
 
     def ping(self) -> Sent:
-        return self.client.status(new_token(), tags={55: "PING", 54: "1"})
+        return self.client.status(new_token(), tags={Tag.SYMBOL: "PING", Tag.SIDE: "1"})
 
     def read(self, reply: Any) -> OrderUpdate | None:
         return fix_update(reply)

@@ -6,12 +6,12 @@ A ClOrdID ends in its message's sequence number, so that a Reject can be traced 
 from time import time_ns
 from typing import Final
 
-from gateways.fix.amounts import price_text
 from openbell.tools.load.blotter import Blotter
 from openbell.tools.load.flow import Order
 from openbell.tools.load.wire import Wire
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fix.framing import frame
+from protocols.fix.prices import price_text
 from protocols.fix.values import FIX42, SOH, TimestampWriter, digits
 
 _BEGIN: Final = "8=FIX"

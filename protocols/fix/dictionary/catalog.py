@@ -4,12 +4,32 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
+from protocols.fix.dialects import TABLES
+from protocols.fix.dictionary.field import Field
 from protocols.fix.dictionary.layouts import BODIES, HEADERS, MESSAGE_TYPES, TRAILER
 from protocols.fix.dictionary.standard_tags import DEFINED_TAGS, STANDARD_FIELDS
 from protocols.fix.dictionary.venue_tags import VENUE_FIELDS
 from protocols.fix.values import VERSIONS
 
-FIELDS: Final = {field.tag: field for field in STANDARD_FIELDS + VENUE_FIELDS}
+
+def _fields() -> dict[int, Field]:
+    """One dictionary serves every venue, so no two dialects may add the same tag or name."""
+    fields: dict[int, Field] = {}
+    by_name: dict[str, Field] = {}
+    for field in STANDARD_FIELDS + VENUE_FIELDS:
+        if (other := fields.get(field.tag) or by_name.get(field.name)) is not None:
+            raise ValueError(
+                f"FIX tags {other.name} ({other.tag}) and {field.name} ({field.tag}) clash;"
+                " a dialect's rows can use another dialect's tag without adding it again"
+            )
+        fields[field.tag] = by_name[field.name] = field
+    for table in TABLES:
+        for tag, code in table.codes():
+            fields[tag].allow(code)
+    return fields
+
+
+FIELDS: Final = _fields()
 
 
 class Layout:

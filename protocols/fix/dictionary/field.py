@@ -55,6 +55,13 @@ class Field:
     def values(self, version: str) -> list[str]:
         return self._values_44 if version == FIX44 else self._values
 
+    def allow(self, value: str) -> None:
+        """Add a dialect's value. A field that lists no values takes any, and stays as it is."""
+        if self._values and value not in self._values:
+            self._values = sorted([*self._values, value])
+        if self._values_44 and value not in self._values_44:
+            self._values_44 = sorted([*self._values_44, value])
+
     def well_formed(self, value: str) -> bool:
         kind = self.kind
         if kind in (SEQNUM, LENGTH, NUMINGROUP):

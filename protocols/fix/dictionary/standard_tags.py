@@ -1,4 +1,8 @@
-"""The standard tags that matter to an equities venue, with the venues' additional values."""
+"""The standard tags that matter to an equities venue.
+
+A field's values include those that a venue defines but rejects here. The dialects' tables add the
+values that they give a meaning.
+"""
 
 from typing import Final
 
@@ -100,7 +104,7 @@ STANDARD_FIELDS: Final = [
     Field(56, "TargetCompID"),
     Field(57, "TargetSubID"),
     Field(58, "Text"),
-    Field(59, "TimeInForce", CHAR, "0 1 2 3 4 5 6 7 A C E G M R"),
+    Field(59, "TimeInForce", CHAR, "0 1 2 3 4 5 6 7 E"),
     Field(60, "TransactTime", TIMESTAMP),
     Field(63, "SettlType", CHAR, _up_to(9), closed=True),
     Field(64, "SettlDate", DATE),

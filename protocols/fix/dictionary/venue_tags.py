@@ -1,70 +1,68 @@
-"""User-defined tags. One line here adds a tag to its messages and to the XML dictionaries."""
+"""User-defined tags: those of every dialect's table, and ours, which all venues have."""
 
 from typing import Final
 
-from protocols.fix.dictionary.field import (
-    BOOLEAN,
-    CHAR,
-    FLOAT,
-    INT,
-    MULTIPLE,
-    PRICE,
-    QTY,
-    STRING,
-    Field,
+from protocols.fix.dialect_table import UserFields
+from protocols.fix.dialects import TABLES, nasdaq
+from protocols.fix.dictionary.field import CHAR, FIRST_USER_TAG, INT, PRICE, QTY, Field
+from protocols.fix.tags import MsgType, Tag
+
+_OURS: Final = UserFields()
+_OURS.add(Tag.MATCH_NUMBER, "MatchNumber", INT, on="8")
+_OURS.add(Tag.RANKED_PRICE, "RankedPrice", PRICE, on="8")
+_OURS.add(Tag.DISPLAYED_PRICE, "DisplayedPrice", PRICE, on="8")
+_OURS.add(Tag.REASON_CODE, "ReasonCode", CHAR, on="8 9")
+_OURS.add(Tag.ACTIVATE_AT, "ActivateAt", CHAR, "C")
+_OURS.add(Tag.OFF_BOOK, "OffBook", CHAR, "AH", on="8")
+_OURS.add(Tag.LEAVE_QTY, "LeaveQty", QTY, on="F")
+
+VENUE_FIELDS: Final[list[Field]] = [field for table in TABLES for field in table.fields]
+VENUE_FIELDS.extend(_OURS.fields)
+
+# Standard tags that change how an order trades, and that a dialect may read.
+_STANDARD_FEATURES: Final = (
+    Tag.EXEC_INST,
+    Tag.ORD_TYPE,
+    Tag.SIDE,
+    Tag.TIME_IN_FORCE,
+    Tag.EXEC_BROKER,
+    Tag.STOP_PX,
+    Tag.EX_DESTINATION,
+    Tag.MIN_QTY,
+    Tag.MAX_FLOOR,
+    Tag.EXPIRE_TIME,
+    Tag.PEG_DIFFERENCE,
+    Tag.DISCRETION_INST,
+    Tag.DISCRETION_OFFSET,
+    Tag.SYMBOL_SFX,
+    Tag.EFFECTIVE_TIME,
+    Tag.MAX_SHOW,
+    Tag.EXPIRE_DATE,
 )
+# CustomerType marks a retail order, which changes only its fee.
+_NO_EFFECT: Final = (nasdaq.UNKNOWN_ORDER_TAG, nasdaq.CUSTOMER_TYPE)
 
-ORDERS: Final = "D G 8"  # new orders, replaces, and the reports that echo them
+# All the tags that change how an order trades. A venue rejects those that it does not read.
+FEATURE_TAGS: Final = frozenset(_STANDARD_FEATURES) | {
+    field.tag
+    for field in VENUE_FIELDS
+    if MsgType.REPLACE in field.on and field.tag not in _NO_EFFECT
+}
 
-VENUE_FIELDS: Final = [
-    # Nasdaq and BX
-    Field(8020, "DisplayRange", QTY, on=ORDERS),
-    Field(9140, "Display", CHAR, "A B I L M N O P Q R T W Y d m n", on=ORDERS),
-    Field(9355, "CrossTradeFlag", CHAR, "A C E H N O R S", on=ORDERS),
-    Field(9391, "DisplayPegInst", CHAR, "I M P Q R", on=ORDERS),
-    Field(9392, "DisplayPrice", PRICE, on=ORDERS),
-    Field(9396, "DisplayPegDifference", FLOAT, on=ORDERS),
-    Field(9882, "LiquidityFlag", STRING, on="8"),
-    Field(9883, "BBOWeightIndicator", CHAR, "0 1 2 3 N S", on="8"),
-    Field(20006, "CustomerType", CHAR, on=ORDERS),
-    Field(22202, "PurgeRequestType", CHAR, "1 2 3", on="PQ PR"),
-    Field(22203, "PurgeResponse", STRING, on="PR"),
-    # Nasdaq lists these, but we do not know what they mean.
-    Field(9395, "Nasdaq9395", STRING, on=ORDERS),
-    Field(20007, "Nasdaq20007", STRING, on="8"),
-    Field(20107, "Nasdaq20107", STRING, on="D 8 PQ PR"),
-    Field(21002, "Nasdaq21002", STRING, on="D"),
-    Field(22204, "Nasdaq22204", STRING, on="8"),
-    # EDGA. Tags 9622 and 20101 are ours; NYSE MKT uses 7928 too.
-    Field(7928, "PreventMatch", STRING, on=ORDERS),
-    Field(9303, "RoutingInst", STRING, "A B K P R S", on=ORDERS),
-    Field(9350, "RoutDeliveryMethod", STRING, "RTF RTI", on=ORDERS),
-    Field(9400, "RoutStrategy", STRING, on=ORDERS),
-    Field(9479, "DisplayIndicator", CHAR, "I M P R S V h m r v", on=ORDERS),
-    Field(9622, "DiscretionAmount", PRICE, on=ORDERS),
-    Field(9732, "AttributedQuote", CHAR, "N Y", on=ORDERS),
-    Field(20101, "Remainder", CHAR, "A B C", on=ORDERS),
-    # NYSE MKT. Tags 9801 to 9809 are ours.
-    Field(9487, "RoutingInstruction", MULTIPLE, "CO DNS ISO SOC", on=ORDERS),
-    Field(9578, "BillingIndicator", STRING, on="8"),
-    Field(9801, "InterestType", CHAR, "C D E G", on=ORDERS),
-    Field(9802, "PegBound", PRICE, on=ORDERS),
-    Field(9803, "PegMinQty", QTY, on=ORDERS),
-    Field(9804, "DiscretionQty", QTY, on=ORDERS),
-    Field(9805, "DiscretionMinQty", QTY, on=ORDERS),
-    Field(9806, "DiscretionCountsAway", BOOLEAN, on=ORDERS),
-    Field(9807, "AuctionOnly", CHAR, "C O", on=ORDERS),
-    Field(9808, "ExcludeDMM", BOOLEAN, on=ORDERS),
-    Field(9809, "RetailModifier", BOOLEAN, on=ORDERS),
-    # Ours, on every venue
-    Field(20201, "MatchNumber", INT, on="8"),
-    Field(20202, "RankedPrice", PRICE, on="8"),
-    Field(20203, "DisplayedPrice", PRICE, on="8"),
-    Field(20204, "ReasonCode", CHAR, on="8 9"),
-    Field(20205, "ActivateAt", CHAR, "C", on=ORDERS),
-    Field(20206, "OffBook", CHAR, "A H", on="8"),
-    Field(20207, "LeaveQty", QTY, on="F"),
-]
 
-# Those that change how an order trades. A retail designation (20006) only changes its fee.
-FEATURE_TAGS: Final = [f.tag for f in VENUE_FIELDS if "G" in f.on and f.tag not in (9395, 20006)]
+def _check_tables() -> None:
+    """Otherwise a mistake in a new dialect would show only as an order that ignores a tag."""
+    for table in TABLES:
+        dialect = f"the FIX dialect of {', '.join(table.venues)}"
+        for field in table.fields:
+            if field.tag < FIRST_USER_TAG:
+                raise ValueError(f"{dialect} adds tag {field.tag}, which is below {FIRST_USER_TAG}")
+        for row in table.rows:
+            if row.tag and row.tag not in FEATURE_TAGS:
+                raise ValueError(
+                    f"{dialect} has a row for tag {row.tag}, which is neither a standard tag for"
+                    " an order's features nor one that a dialect adds to orders"
+                )
+
+
+_check_tables()

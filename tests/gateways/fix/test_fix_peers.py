@@ -9,7 +9,6 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -75,10 +74,11 @@ def test_the_transcripts_pass_over_sockets(test_data, serve, tmp_path):
         list(pool.map(play, range(len(runs))))
 
 
-@pytest.mark.parametrize("version", ["4.2", "4.4"])
-def test_the_shipped_dictionaries_match_their_generator(version):
-    shipped = files("openbell") / "quickfix" / f"openbell-FIX{version.replace('.', '')}.xml"
-    assert shipped.read_text() == quickfix_xml(f"FIX.{version}"), "write it again from quickfix_xml"
+def test_openbell_quickfix_writes_both_dictionaries(tmp_path):
+    subprocess.run([*OPENBELL, "quickfix", tmp_path], check=True, capture_output=True)
+    for name, version in (("openbell-FIX42.xml", "FIX.4.2"), ("openbell-FIX44.xml", "FIX.4.4")):
+        assert (tmp_path / name).read_text() == quickfix_xml(version)
+        assert f"DataDictionary={name}" in (tmp_path / "openbell.cfg").read_text()
 
 
 def test_openbell_quickfix_overwrites_no_edits(tmp_path):

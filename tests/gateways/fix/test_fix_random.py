@@ -9,9 +9,9 @@ from fix_wire import wire
 from wired import Wired
 
 from exchange.commands import AwayQuote
-from gateways.fix.ticket import FEATURES
 from protocols.fix.dictionary import field
 from protocols.fix.dictionary.catalog import DICTIONARIES, FIELDS
+from protocols.fix.dictionary.venue_tags import FEATURE_TAGS
 from protocols.fix.framing import Parser
 from protocols.fix.validation import Validator
 
@@ -30,7 +30,7 @@ def random_tags(random):
     tags = f"54={random.choice('1125')}|38={random.choice([100, 200, 350])}|"
     tags += f"44={random.choice(['9.99', '10.00', '10.01'])}|"
     for tag in random.sample(
-        [*sorted(FEATURES), 38, 44, *[18, 59] * 8], random.choice([0, 1, 1, 2])
+        [*sorted(FEATURE_TAGS), 38, 44, *[18, 59] * 8], random.choice([0, 1, 1, 2])
     ):
         values = FIELDS[tag].values("FIX.4.2") or SAMPLES.get(FIELDS[tag].kind, WORDS)
         tags += f"{tag}={random.choice(values)}|"
