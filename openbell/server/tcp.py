@@ -181,7 +181,7 @@ class TcpConnection:
         return unsent or (not self._transport.is_closing() and self._kernel_holds_output())
 
     def _kernel_holds_output(self) -> bool:
-        """It would be lost if we closed and the peer then sent so much as a heartbeat."""
+        """That output would be lost if we closed and the peer then sent even a heartbeat."""
         return unacknowledged_bytes(self._transport) > 1  # our FIN counts as one
 
     def unsent_bytes(self) -> int:

@@ -44,15 +44,14 @@ class FaultRegistry:
         return sorted(found, key=lambda fault: fault.id)
 
     def add(self, fault: bodies.AnyFault) -> views.Fault:
-        execute = self._execute
         # After a restart, the journal's faults have their numbers already.
         fault_id = max([self._last_id, *(each.id for each in self.listed())]) + 1
         if isinstance(fault, bodies.RejectNextOrder):
-            execute(commands.RejectNextOrder(fault_id, fault.account, fault.count))
+            self._execute(commands.RejectNextOrder(fault_id, fault.account, fault.count))
         elif isinstance(fault, bodies.FillOnCancel):
-            execute(commands.FillOnCancel(fault_id, fault.account, fault.count, fault.shares))
+            self._execute(commands.FillOnCancel(fault_id, fault.account, fault.count, fault.shares))
         elif isinstance(fault, bodies.SkipFixSequence):
-            execute(commands.SkipFixSequence(fault.account, fault.count))
+            self._execute(commands.SkipFixSequence(fault.account, fault.count))
         elif isinstance(fault, bodies.PacketFault):
             self._packet_faults.add(fault_id, fault, partial(self._seed, fault.seed, fault.kind))
         elif self._add_to_connections(fault):

@@ -8,6 +8,7 @@ from exchange.reasons import Reason
 from openbell.core.commands import Command, MoveClock, Reset
 from openbell.core.house_orders import DEMO, REPLAY
 from openbell.core.runtime import ClockPacer
+from openbell.core.views.books import DayView
 from openbell.core.views.exchange import ExchangeView
 from openbell.core.wiring import Core
 from openbell.server.markets.demo.market import DemoMarket
@@ -25,11 +26,11 @@ _STEPS_A_BATCH = 500
 class FlowDriver:
     """Commands from outside come through `execute`, so that the flow can keep step with them."""
 
-    def __init__(self, core: Core, flow: OrderFlow) -> None:
+    def __init__(self, core: Core, day: DayView, flow: OrderFlow) -> None:
         self.flow = flow
         self._core = core
         self._clock = ClockPacer(core)
-        self._day = ExchangeView(core).day
+        self._day = day
         self._timer: asyncio.Handle | None = None
         self._reported_s = monotonic()
 
@@ -129,13 +130,14 @@ class FlowDriver:
 
 def make_driver(core: Core) -> FlowDriver | None:
     """None unless the settings ask for a demo or a replay."""
-    settings = core.settings
+    settings, view = core.settings, ExchangeView(core)
+    flow: OrderFlow
     if settings.day_file is not None:
-        trader = HouseTrader(REPLAY, ExchangeView(core), core.execute)
-        return FlowDriver(core, ReplayMarket(trader, settings.day_file, not settings.symbols_given))
-    if settings.config.demo:
-        trader = HouseTrader(DEMO, ExchangeView(core), core.execute)
-        return FlowDriver(
-            core, DemoMarket(trader, settings.config.seed, settings.clock.mode == "manual")
-        )
-    return None
+        trader = HouseTrader(REPLAY, view, core.execute)
+        flow = ReplayMarket(trader, settings.day_file, every_symbol=not settings.symbols_given)
+    elif settings.config.demo:
+        trader = HouseTrader(DEMO, view, core.execute)
+        flow = DemoMarket(trader, settings.config.seed, manual_clock=view.clock_mode == "manual")
+    else:
+        return None
+    return FlowDriver(core, view.day, flow)

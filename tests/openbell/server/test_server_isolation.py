@@ -26,7 +26,7 @@ def account(name, service, **settings):
     return {"name": name, "protocol": LISTED_AS.get(service, service), **settings}
 
 
-def live(server, service, name):
+def open_orders(server, service, name):
     return len(server.core.dispatcher.accounts[service, name].open_orders)
 
 
@@ -49,7 +49,7 @@ async def test_a_flood_has_a_batch_or_two_before_a_lone_order(server, raw, servi
     lone.send(enter("A"))
     connection_of(server, "FLOOD").data_received(b"".join(flood))
     assert (await lone.replies(2))[1].ref <= 2 * BATCH_MESSAGES + 1
-    await until(lambda: live(server, service, "FLOOD") == len(flood))
+    await until(lambda: open_orders(server, service, "FLOOD") == len(flood))
 
 
 @pytest.mark.parametrize("service", ["ouch", "itch", "fix"])
@@ -180,7 +180,7 @@ async def test_a_token_names_only_the_senders_own_order(server, raw, service):
     assert await alice.enter(1) is None
     alice.cancel(1)
     await alice.reply()
-    assert live(server, service, "ALICE") == 0
+    assert open_orders(server, service, "ALICE") == 0
     bids = server.core.exchange.books["ZVZZT"].displayed_parts()
     assert [(p.order.account.key, p.shares) for p in bids] == [(v, 100) for v in victims]
 
@@ -194,7 +194,7 @@ async def test_a_mass_cancel_takes_only_the_senders_orders_even_within_a_firm(st
     traders[0].client.send(raw_ouch50.mass_cancel(2, "ACME") + raw_ouch50.disable(3, "ACME"))
     assert [(await traders[0].reply()).type for _ in range(3)] == ["X", "C", "G"]
     assert (await traders[2].ask("q", "11=Q|530=7|60=20150713-14:00:00|"))[150] == "4"
-    assert [live(server, *name) for name in names] == [0, 1, 0, 1]
+    assert [open_orders(server, *name) for name in names] == [0, 1, 0, 1]
     assert await traders[1].enter(2) is None
 
 

@@ -50,10 +50,10 @@ async def test_the_size_of_a_soup_message(limited, raw, caplog):
 @pytest.mark.parametrize("service", ["fix", "flite", "drop"])
 async def test_the_size_of_a_fix_message(limited, raw, service):
     trader = await log_in(raw, await limited(fix_message_bytes=300), service)
-    room = 300 - len(trader.encode("1", f"112={'x' * 100}|")) + 100
+    spare = 300 - len(trader.encode("1", f"112={'x' * 100}|")) + 100
     trader.number -= 1
-    assert (await trader.ask("1", f"112={'x' * room}|"))[35] == "0"
-    logout = await trader.ask("1", f"112={'x' * (room + 1)}|")
+    assert (await trader.ask("1", f"112={'x' * spare}|"))[35] == "0"
+    logout = await trader.ask("1", f"112={'x' * (spare + 1)}|")
     assert logout[58] == "a message is longer than 300 bytes"
 
 
@@ -238,9 +238,9 @@ async def test_a_reader_is_cut_off_only_once_it_is_stuck_past_the_backlog(limite
     await _long_feed(server, raw)
     _, connection = await _stuck(server, raw, "STUCK", "itch")
     await asyncio.sleep(0.2)
-    trader, room = await raw(server, "BOB"), 12_000 - connection.session.unread()
-    trader.send(b"".join(enter(n) for n in range(room)))
-    await trader.messages(1 + room)
+    trader, spare = await raw(server, "BOB"), 12_000 - connection.session.unread()
+    trader.send(b"".join(enter(n) for n in range(spare)))
+    await trader.messages(1 + spare)
     await asyncio.sleep(0.2)
     assert (connection.session.unread(), connection.is_cut) == (12_000, False)
     trader.send(enter("LAST"))

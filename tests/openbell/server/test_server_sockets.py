@@ -21,8 +21,8 @@ def _log_everything(caplog):
     caplog.set_level(logging.INFO, "openbell")
 
 
-def orders(count, **terms):
-    return b"".join(enter(number, **terms) for number in range(count))
+def orders(count, **fields):
+    return b"".join(enter(number, **fields) for number in range(count))
 
 
 def reset(sock):

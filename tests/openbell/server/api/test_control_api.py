@@ -61,7 +61,7 @@ def test_restrictions_the_clock_and_house_orders(openbell):
     assert openbell.place("buy", 100, "IBM", "10.001").state == "rejected"
 
 
-async def test_a_history_follows_a_chain_under_each_of_its_names(openbell):
+async def test_a_history_follows_an_order_under_each_of_its_names(openbell):
     async with OuchClient(*openbell.address("ouch"), user="ALICE") as alice:
         first = await alice.enter("buy", 300, "ZVZZT", "10.00", token="a/1")
         openbell.place("sell", 100, "ZVZZT", "10.00")

@@ -109,18 +109,18 @@ def test_a_token_from_the_environment_is_asked_for_and_never_logged(serve, monke
 
 
 def test_beyond_loopback_there_must_be_a_token_and_passwords():
-    def plan(password="secret", **settings):
+    def resolve(password="secret", **settings):
         account = {"name": "ALICE", "protocol": "fix", "password": password}
         return Settings(
             msgspec.convert({"host": "0.0.0.0", "account": [account], **settings}, Config)
         )
 
     with pytest.raises(OpenbellError, match="needs a control token"):
-        plan()
+        resolve()
     for password in ("", "OPENBELL"):
         with pytest.raises(OpenbellError, match="ALICE needs a password of its own"):
-            plan(password, control_token="t")
-    wide = plan(control_token="t", control_hosts=["Bell"])
+            resolve(password, control_token="t")
+    wide = resolve(control_token="t", control_hosts=["Bell"])
     with pytest.raises(OpenbellError, match="BOB needs a password"):
         wide.account_settings(AccountConfig(name="BOB", protocol="ouch"), "account")
     for host, status in [("bell:15080", None), ("192.0.2.1", None), ("site.example", 403)]:
