@@ -27,7 +27,7 @@ from openbell.tools.scenarios.wire.harness import Versions
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="+", type=Path, metavar="FILE|DIR", help="scenario files, or folders")
-    add("--trace", action="store_true", help="tell what each step does, and why")
+    add("--trace", action="store_true", help="show what each statement does, and why")
     add("--mirror", action="store_true", help="swap buys and sells, and reflect the prices")
     add("--wire", action="store_true", help="trade through real sockets, in each port's protocol")
     add("--ouch-version", choices=("4.2", "5.0"), help="of ouch ports, with --wire (default: 4.2)")
@@ -39,33 +39,33 @@ def run(options: argparse.Namespace) -> int:
         raise OpenbellError("--ouch-version and --fix-version need --wire")
     if options.wire and options.mirror:
         raise OpenbellError("--wire and --mirror cannot be used together")
-    tally: Counter[str] = Counter()
+    outcomes: Counter[str] = Counter()
     for path in _files(options.paths):
         try:
             scenarios = _load(path)
         except OpenbellError as error:
-            _say(str(error))
-            tally["failed"] += 1
+            _print(str(error))
+            outcomes["failed"] += 1
             continue
-        tally.update(_check(path, scenario, options) for scenario in scenarios)
-    if tally["skipped"]:
-        print(f"{tally['skipped']} skipped")
-    print(f"{tally['passed']} passed, {tally['failed']} failed")
-    return 1 if tally["failed"] else 0
+        outcomes.update(_check(path, scenario, options) for scenario in scenarios)
+    if outcomes["skipped"]:
+        print(f"{outcomes['skipped']} skipped")
+    print(f"{outcomes['passed']} passed, {outcomes['failed']} failed")
+    return 1 if outcomes["failed"] else 0
 
 
-def _say(line: str) -> None:
-    """A tab is ordinary in a scenario."""
+def _print(line: str) -> None:
+    """Escape control characters, except tabs, which are ordinary in a scenario."""
     print("\t".join(map(printable, line.split("\t"))))
 
 
 def _files(paths: list[Path]) -> list[Path]:
-    """A folder with no scenario files stands for itself, to be reported in its turn."""
+    """The files to run. A folder that has none is kept in the list, for `_load` to report."""
     files = []
     for path in paths:
-        inside = sorted(path.rglob("*.[sS][cC][nN]"))
+        found = sorted(path.rglob("*.[sS][cC][nN]"))
         # Names that start with a dot are editors' locks and macOS's resource forks.
-        files += [file for file in inside if not file.name.startswith(".")] or [path]
+        files += [file for file in found if not file.name.startswith(".")] or [path]
     return list(dict.fromkeys(files))
 
 
@@ -80,8 +80,8 @@ def _load(path: Path) -> list[Scenario]:
 
 def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
     if options.trace:
-        _say(f"{path}:{scenario.line}: scenario {scenario.title}")
-    trace = _say if options.trace else None
+        _print(f"{path}:{scenario.line}: scenario {scenario.title}")
+    trace = _print if options.trace else None
     try:
         if options.wire:
             versions = Versions(options.ouch_version or "4.2", options.fix_version or "4.2")
@@ -89,12 +89,12 @@ def _check(path: Path, scenario: Scenario, options: argparse.Namespace) -> str:
         else:
             failures = (run_mirrored if options.mirror else runner.run)(scenario, trace=trace)
     except NotSymmetricError as reason:
-        _say(f"{path}:{scenario.line}: skipped: {reason}")
+        _print(f"{path}:{scenario.line}: skipped: {reason}")
         return "skipped"
     except OSError:
         raise  # the trace could not be written
     except Exception as error:  # a fault of ours must not hide the other scenarios' results
         failures = [Failure(scenario.line, f"internal error in openbell: {error!r}")]
     for line, message in failures:
-        _say(f"{path}:{line}: {message}")
+        _print(f"{path}:{line}: {message}")
     return "failed" if failures else "passed"

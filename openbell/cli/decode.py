@@ -46,9 +46,8 @@ def run(options: argparse.Namespace) -> int:
 
     show = Decoded.json if options.json else Decoded.line
     found = False
-    with closing(
-        Input(Path("/dev/stdin" if options.file == "-" else options.file), warn)
-    ) as source:
+    path = Path("/dev/stdin" if options.file == "-" else options.file)
+    with closing(Input(path, warn)) as source:
         for message in _messages(source, options.protocol):
             sys.stdout.write(show(message) + "\n")
             found = True

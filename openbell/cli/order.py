@@ -20,7 +20,7 @@ from time import time_ns
 from exchange.instructions import Instructions, Port
 from exchange.venues import venues
 from openbell.cli.options import add_login_flags, add_protocol_flags, order_entry_login
-from openbell.cli.order_text import tell
+from openbell.cli.order_text import describe_update
 from openbell.clients.errors import AccountInUseError, LoginRejectedError
 from openbell.clients.logins import Login
 from openbell.clients.orders.by_protocol import session_for
@@ -33,7 +33,7 @@ from openbell.language.order_options import options_help
 
 _USER = "CLI"
 _LOGIN_TRIES = 60
-_FIX_LOGIN_TRIES = 8  # fewer, since FIX refuses a wrong name or password in the same way
+_FIX_LOGIN_TRIES = 8  # fewer, since on FIX a wrong password looks the same as a busy account
 _RETRY_S = 0.05
 
 
@@ -86,51 +86,51 @@ def _order_request(options: argparse.Namespace) -> OrderRequest:
 
 def run(options: argparse.Namespace) -> int:
     try:
-        order, account = _order_request(options), order_entry_login(options, _USER)
-        return asyncio.run(_place(order, account, options))
+        order, login = _order_request(options), order_entry_login(options, _USER)
+        return asyncio.run(_place(order, login, options))
     except ValueError as error:
         raise OpenbellError(str(error)) from None
 
 
-async def _log_in(account: Login, named: bool) -> OrderSession:
-    """An account takes one connection at a time, so wait for a named one, or else use another."""
-    in_use = LoginRejectedError if account.is_fix else AccountInUseError
+async def _log_in(login: Login, named: bool) -> OrderSession:
+    """An account allows one connection. If it is busy, wait if it was named, or else try others."""
+    in_use = LoginRejectedError if login.is_fix else AccountInUseError
     refusals = []
-    for attempt in range(_FIX_LOGIN_TRIES if account.is_fix else _LOGIN_TRIES):
+    for attempt in range(_FIX_LOGIN_TRIES if login.is_fix else _LOGIN_TRIES):
         if attempt and named:
             await asyncio.sleep(_RETRY_S)
         elif attempt:
-            account = account._replace(user=f"{_USER}{attempt + 1}")
-        desk = session_for(account)
+            login = login._replace(user=f"{_USER}{attempt + 1}")
+        session = session_for(login)
         try:
-            await desk.client.connect()
+            await session.client.connect()
         except in_use as refusal:
             refusals.append(refusal)
         else:
-            return desk
+            return session
     raise refusals[0]
 
 
-async def _place(order: OrderRequest, account: Login, options: argparse.Namespace) -> int:
-    desk = await _log_in(account, bool(options.user))
-    client, open_shares = desk.client, 0
+async def _place(order: OrderRequest, login: Login, options: argparse.Namespace) -> int:
+    session = await _log_in(login, bool(options.user))
+    client, open_shares = session.client, 0
     try:
-        ticket = desk.enter(order)
+        ticket = session.enter(order)
         await ticket
         if not options.wait:
             # The server sends what is due before it hangs up, so no guess at a delay is needed.
             await client.logout()
         async for reply in client:
-            news = desk.read(reply)
+            update = session.read(reply)
             # The account's earlier orders may be trading too.
-            if news is None or (news.token != ticket.token and reply is not ticket.answer):
+            if update is None or (update.token != ticket.token and reply is not ticket.answer):
                 continue
-            print(tell(order, news, open_shares), flush=True)
-            if not (open_shares := news.open_after(open_shares)):
-                return 1 if news.kind is UpdateType.REJECTED else 0
+            print(describe_update(order, update, open_shares), flush=True)
+            if not (open_shares := update.open_after(open_shares)):
+                return 1 if update.kind is UpdateType.REJECTED else 0
     finally:  # after Ctrl-C too
         if open_shares:
-            user = client.user if account.is_fix else client.user.upper()
+            user = client.user if login.is_fix else client.user.upper()
             print(f"resting   {open_shares:,}, in account {user}", flush=True)
         await client.logout()
     return 0

@@ -1,4 +1,4 @@
-"""OrderUpdate of an order, as a person reads it."""
+"""The updates to an order, as `openbell order` prints them."""
 
 from exchange.day import SECOND_NS
 from exchange.instructions import Tif
@@ -30,63 +30,67 @@ _LIFETIMES = {
 }
 
 
-def tell(order: OrderRequest, news: OrderUpdate, open_before: int) -> str:
-    lines = [f"{news.kind:<10}{_details(order, news, open_before)}"]
-    if news.kind is UpdateType.ACCEPTED and not news.open:
-        lines.append(f"canceled  {news.shares:,}: {news.text}")
-    elif news.text and news.kind in (UpdateType.ACCEPTED, UpdateType.REPRICED):
-        lines.append(f"{'':<10}{news.text}")
+def describe_update(order: OrderRequest, update: OrderUpdate, open_before: int) -> str:
+    lines = [f"{update.kind:<10}{_details(order, update, open_before)}"]
+    if update.kind is UpdateType.ACCEPTED and not update.open:
+        lines.append(f"canceled  {update.shares:,}: {update.text}")
+    elif update.text and update.kind in (UpdateType.ACCEPTED, UpdateType.REPRICED):
+        lines.append(f"{'':<10}{update.text}")
     return "\n".join(map(printable, lines))
 
 
-def _details(order: OrderRequest, news: OrderUpdate, open_before: int) -> str:
-    match news.kind:
+def _details(order: OrderRequest, update: OrderUpdate, open_before: int) -> str:
+    match update.kind:
         case UpdateType.ACCEPTED:
-            return _accepted(order, news)
+            return _accepted(order, update)
         case UpdateType.REJECTED if (
-            order.price is None and order.instructions.port.protocol == "ouch" and news.code == "X"
+            order.price is None
+            and order.instructions.port.protocol == "ouch"
+            and update.code == "X"
         ):
             return "a market price is not allowed here (X); give a limit, with --ioc"
         case UpdateType.EXECUTED:
-            fill = f"{news.shares:,} @ {dollars(news.price)}"
+            fill = f"{update.shares:,} @ {dollars(update.price)}"
             return _listed(
-                fill, news.text, news.market, f"match {news.match}" if news.match else ""
+                fill, update.text, update.market, f"match {update.match}" if update.match else ""
             )
         case UpdateType.CANCELED:
-            return f"{open_before - news.open_after(open_before):,}: {news.text}"
+            return f"{open_before - update.open_after(open_before):,}: {update.text}"
         case UpdateType.REPRICED:
-            return f"to {dollars(news.price)}, now order {news.ref}"
+            return f"to {dollars(update.price)}, now order {update.ref}"
         case UpdateType.REFILLED:
-            return f"as order {news.ref}"
+            return f"as order {update.ref}"
         case UpdateType.AWAY:
-            return f"on {news.market}: {news.text}"
+            return f"on {update.market}: {update.text}"
         case UpdateType.BROKEN:
-            return f"match {news.match}"
-    return news.text
+            return f"match {update.match}"
+    return update.text
 
 
-def _accepted(order: OrderRequest, news: OrderUpdate) -> str:
-    price = dollars(news.price) if news.price else "market"
-    if order.price not in (None, news.price):
+def _accepted(order: OrderRequest, update: OrderUpdate) -> str:
+    price = dollars(update.price) if update.price else "market"
+    if order.price not in (None, update.price):
         price += f" (repriced from {dollars(order.price or 0)})"
     return _listed(
-        f"{order.side} {news.open or news.shares:,} {order.symbol} @ {price}",
-        _DISPLAYS.get(news.display, news.display and f"display {news.display!r}"),
+        f"{order.side} {update.open or update.shares:,} {order.symbol} @ {price}",
+        _DISPLAYS.get(update.display, update.display and f"display {update.display!r}"),
         _lifetime(order),
-        f"order {news.ref}" if news.ref else "",
-        f"token {news.token}",
+        f"order {update.ref}" if update.ref else "",
+        f"token {update.token}",
     )
 
 
 def _lifetime(order: OrderRequest) -> str:
-    asked = order.instructions
-    if asked.expire_ns:
-        return f"good until {format_time_of_day(asked.expire_ns, 0)}"
-    if asked.lifetime_ns:
-        return f"good for {asked.lifetime_ns // SECOND_NS} s"
-    if asked.tif is Tif.DEFAULT and (asked.type.startswith("retail") or order.price is None):
+    instructions = order.instructions
+    if instructions.expire_ns:
+        return f"good until {format_time_of_day(instructions.expire_ns, 0)}"
+    if instructions.lifetime_ns:
+        return f"good for {instructions.lifetime_ns // SECOND_NS} s"
+    if instructions.tif is Tif.DEFAULT and (
+        instructions.type.startswith("retail") or order.price is None
+    ):
         return ""  # the venue decides
-    return _LIFETIMES.get(asked.tif, "good for the day")
+    return _LIFETIMES.get(instructions.tif, "good for the day")
 
 
 def _listed(*parts: str) -> str:

@@ -1,1 +1,1 @@
-"""What users write: configs, symbol lists, prices and times."""
+"""Text that people write and read: prices, times, order options, configs, decoded messages."""

@@ -20,11 +20,11 @@ Bound = Annotated[int, Meta(ge=1, le=1_000_000_000)]
 Dollars = str | float
 
 
-class Table(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
-    pass
+class ConfigTable(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
+    """A TOML table. A key that it does not declare is an error."""
 
 
-class AccountConfig(Table):
+class AccountConfig(ConfigTable):
     name: str
     protocol: Literal["ouch", "rash", "flite", "fix", "drop", "feed"]
     password: str = ""
@@ -37,13 +37,13 @@ class AccountConfig(Table):
     settings: dict[str, str | bool] = {}  # the table's other keys: the venue's port settings
 
 
-class FeesConfig(Table):
+class FeesConfig(ConfigTable):
     take: Dollars
     rebate: Dollars
 
 
-class Limits(Table):
-    """docs/limits.md says what happens at each."""
+class Limits(ConfigTable):
+    """docs/limits.md says what happens when each is reached."""
 
     soup_message_bytes: Annotated[int, Meta(ge=47, le=65_535)] = 1024
     fix_message_bytes: Annotated[int, Meta(ge=256, le=16_384)] = 16_384
@@ -66,7 +66,7 @@ class Limits(Table):
     faults: Bound = 1000
 
 
-class Config(Table):
+class Config(ConfigTable):
     venue: str = "bx"
     host: str = "127.0.0.1"
     base_port: Annotated[int, Meta(ge=0, le=65_455)] = 15_000
@@ -100,17 +100,17 @@ class Config(Table):
 
 
 class ConfigSource:
-    """Where the settings came from, so that a mistake can be pinned on its key or its flag."""
+    """Where the settings came from, so that an error can name the file and key, or the flag."""
 
     def __init__(
         self, path: Path | None = None, flags: dict[str, Any] | None = None, flag_names: bool = True
     ) -> None:
         self.path = path
         self.flags = flags or {}
-        self._flag_names = flag_names  # or they were given as keywords
+        self._flag_names = flag_names  # False if `flags` are Python keyword arguments
 
     def folder(self, key: str) -> Path:
-        """What a relative path under this key is relative to."""
+        """The folder from which this key's value is resolved, if it is a relative path."""
         return Path() if self.path is None or key in self.flags else self.path.parent
 
     def error(self, key: str, cause: object) -> OpenbellError:
@@ -135,7 +135,7 @@ def load_config(source: ConfigSource) -> Config:
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         raw = tomllib.loads(read_text(path))
-        repr(raw)  # Python reads a hexadecimal number of any length, but would fail to write it
+        repr(raw)  # raises now for a hexadecimal number too long to print in a later message
     except tomllib.TOMLDecodeError as error:
         raise OpenbellError(f"{path}: not valid TOML: {error}") from None
     except ValueError:
@@ -144,6 +144,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _gather_settings(table: object) -> object:
+    """Move an account's undeclared keys into `settings`, as the venue's port settings."""
     if not isinstance(table, dict):
         return table
     own = set(AccountConfig.__struct_fields__) - {"settings"}
@@ -159,14 +160,14 @@ def _explain(message: str) -> tuple[str, str]:
     """msgspec's message as a key and a cause, with a hint where one helps."""
     cause, _, where = message.partition(" - at `$")
     key = where.strip(".`")
-    kind = msgspec.inspect.type_info(Config)
+    schema = msgspec.inspect.type_info(Config)
     for name in re.findall(r"[a-z_]+", key):
-        kind = _inner(kind, name)
+        schema = _inner(schema, name)
     if unknown := re.search(r"unknown field `(.*)`", cause):
-        names = [field.name for field in getattr(kind, "fields", ())]
+        names = [field.name for field in getattr(schema, "fields", ())]
         return f"{key}.{unknown[1]}".lstrip("."), "no such key" + did_you_mean(unknown[1], names)
-    if isinstance(kind, msgspec.inspect.LiteralType):
-        cause += "; use one of " + ", ".join(map(str, kind.values))
+    if isinstance(schema, msgspec.inspect.LiteralType):
+        cause += "; use one of " + ", ".join(map(str, schema.values))
     if key in ("journal_days", "keep_sessions"):
         cause += '; give a whole number, or "all"'
     if key == "account" and cause.endswith("got `object`"):
@@ -174,9 +175,9 @@ def _explain(message: str) -> tuple[str, str]:
     return key, cause[0].lower() + cause[1:].replace(" | null", "")
 
 
-def _inner(kind: msgspec.inspect.Type, name: str) -> msgspec.inspect.Type:
+def _inner(schema: msgspec.inspect.Type, name: str) -> msgspec.inspect.Type:
     """The type of a table's key, without the list or the `| None` around it."""
-    found: Any = next((f.type for f in getattr(kind, "fields", ()) if f.name == name), kind)
+    found: Any = next((f.type for f in getattr(schema, "fields", ()) if f.name == name), schema)
     found = getattr(found, "types", [found])[0]
     inner: msgspec.inspect.Type = getattr(found, "item_type", found)
     return inner

@@ -42,7 +42,7 @@ def _names_a_file(value: str, folder: Path) -> bool:
         return True
     try:
         return (folder / value).is_file()
-    except OSError:  # a long list is too long for a file name
+    except OSError:  # the value is too long to be a file name
         return False
 
 
@@ -96,6 +96,7 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _is_title(cells: list[str]) -> bool:
+    """A single cell of several words, which do not look like symbols."""
     words = cells[0].split()
     typed_symbols = cells[0].isupper() and all(_could_be_symbol(w) and len(w) < 6 for w in words)
     return len(words) > 1 and not any(cells[1:]) and not typed_symbols

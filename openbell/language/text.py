@@ -1,4 +1,4 @@
-"""The one place where a file that a person saved becomes text."""
+"""Reads the text files that people save, and suggests corrections for mistyped words."""
 
 import codecs
 import difflib
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from openbell.errors import OpenbellError
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
+# UTF-32's little-endian byte-order mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,7 +17,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, or UTF-16 or UTF-32 as Windows saves them, with every line ending a line feed."""
+    """Reads UTF-8, UTF-16 or UTF-32. Every line ending becomes a line feed."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -35,10 +35,10 @@ def read_text(path: Path) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # With no mark, UTF-16 gives itself away by the zero half of its first character.
+    # Without a byte-order mark, UTF-16 shows in the zero byte of a first ASCII character.
     if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8"

@@ -6,11 +6,11 @@ from openbell.tools.scenarios.parser import parse
 from openbell.tools.scenarios.runner import run
 
 
-def story_of(*statements):
-    story = []
+def trace_of(*statements):
+    trace = []
     (scenario,) = parse("\n".join(["scenario test", "venue bx", *statements]))
-    assert run(scenario, trace=story.append) == []
-    return [line.strip() for line in story]
+    assert run(scenario, trace=trace.append) == []
+    return [line.strip() for line in trace]
 
 
 @pytest.mark.parametrize(
@@ -23,19 +23,19 @@ def story_of(*statements):
 )
 def test_an_order_is_cancelled_at_its_cap_and_not_before(order, cap, reason):
     quotes = ["away 11.00 x 11.10", "away 11.01 x 11.11"]
-    story = story_of(
+    trace = trace_of(
         quotes[0],
         f"b1: buy 100 @ {order}",
         *(quotes[update % 2] for update in range(1, cap)),
         "expect b1 state=resting",
         quotes[cap % 2],
     )
-    assert story[-1] == f"b1 cancelled 100, 0 open: {reason}"
+    assert trace[-1] == f"b1 cancelled 100, 0 open: {reason}"
 
 
 def test_quotes_that_do_not_move_a_peg_do_not_count():
     quotes = [f"away 11.0{update % 2} x 11.10" for update in range(1_100)]
-    story_of(quotes[0], "b1: buy 100 @ 11.00 peg=primary", *quotes, "expect b1 state=resting")
+    trace_of(quotes[0], "b1: buy 100 @ 11.00 peg=primary", *quotes, "expect b1 state=resting")
 
 
 @pytest.mark.parametrize(
@@ -92,4 +92,4 @@ def test_quotes_that_do_not_move_a_peg_do_not_count():
     ],
 )
 def test_a_reason_gives_the_prices_and_the_rule(statements, ending):
-    assert story_of("away 10.90 x 11.00", *statements.split("; "))[-1].endswith(ending)
+    assert trace_of("away 10.90 x 11.00", *statements.split("; "))[-1].endswith(ending)

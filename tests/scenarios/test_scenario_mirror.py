@@ -18,28 +18,28 @@ def lose_orders(monkeypatch, is_lost):
     """Stand in for a venue that cancels certain orders as they arrive."""
     enter = DirectDriver.enter
 
-    def enter_and_lose(driver, order, terms):
-        enter(driver, order, terms)
-        if is_lost(terms):
+    def enter_and_lose(driver, order, stated):
+        enter(driver, order, stated)
+        if is_lost(stated):
             driver.cancel(order, 0)
 
     monkeypatch.setattr(DirectDriver, "enter", enter_and_lose)
 
 
 def test_the_image_of_a_bid_is_an_offer():
-    story = []
-    assert run_mirrored(scenario_of(LOCKING), story.append) == []
-    assert "displayed at 10.91: 10.90 would lock the protected bid" in "\n".join(story)
+    trace = []
+    assert run_mirrored(scenario_of(LOCKING), trace.append) == []
+    assert "displayed at 10.91: 10.90 would lock the protected bid" in "\n".join(trace)
 
 
 def test_a_fault_on_one_side_shows_only_in_the_mirror(monkeypatch):
-    lose_orders(monkeypatch, lambda terms: terms.side == "sell")
+    lose_orders(monkeypatch, lambda stated: stated.side == "sell")
     assert run(scenario_of(LOCKING)) == []
     assert [failure.line for failure in run_mirrored(scenario_of(LOCKING))] == [4]
 
 
 def test_a_rule_that_depends_on_the_price_level_is_skipped(monkeypatch):
-    lose_orders(monkeypatch, lambda terms: terms.price != 110_000)
+    lose_orders(monkeypatch, lambda stated: stated.price != 110_000)
     with pytest.raises(NotSymmetricError, match="price level"):
         run_mirrored(scenario_of(LOCKING))
 
@@ -47,7 +47,7 @@ def test_a_rule_that_depends_on_the_price_level_is_skipped(monkeypatch):
 def test_a_dividend_excuses_only_an_image_that_fails(monkeypatch):
     scenario = scenario_of(f"dividend cash=0.10; {LOCKING}")
     assert run_mirrored(scenario) == []
-    lose_orders(monkeypatch, lambda terms: terms.side == "sell")
+    lose_orders(monkeypatch, lambda stated: stated.side == "sell")
     with pytest.raises(NotSymmetricError, match="dividend"):
         run_mirrored(scenario)
 

@@ -96,3 +96,13 @@ def test_what_a_protocol_cannot_express_is_rejected(check):
     assert status == 0
     assert "g not sent: RASH cannot express tif=system-gtc" in printed
     assert "b not sent: RASH has no replace" in printed
+
+
+def test_a_scenario_is_not_held_to_the_control_apis_limits(check):
+    scenario = """
+        away 10.90 x 11.00 market=NATIONAL-STOCK-EXCHANGE
+        b1: buy 100 @ 10.00
+        clock 2017-07-20 10:00:00
+        expect b1 state=cancelled
+    """
+    assert check(scenario)[0] == 0

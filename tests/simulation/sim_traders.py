@@ -56,7 +56,7 @@ class Blotter:
             terms = (order.symbol, order.side is Side.BUY, said.shares, said.price, said.code)
             self.fills.append(Fill(said.match, self.name, *terms))
         if said.kind is not UpdateType.BROKEN:
-            heard.hear(said)
+            heard.apply(said)
         assert heard.open >= 0, f"{self.name} has {heard.open} shares open after {said}"
 
     def open_orders(self):

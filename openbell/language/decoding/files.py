@@ -26,7 +26,7 @@ _TWO_RECORDS_BYTES = 2 * (2 + max(_SHAPES)[0])
 
 
 class Input:
-    """Damaged compression ends the input with a warning, after all that could be read."""
+    """A file to read, gzipped or not. Damaged gzip data ends it early, with a warning."""
 
     def __init__(self, path: Path, warn: Warn) -> None:
         self.path = path
@@ -45,7 +45,7 @@ class Input:
         self._file.close()
 
     def fraction_read(self) -> float:
-        """Of the file as it is on disk. A pipe has no size, and stays at 0."""
+        """From 0 to 1, of the size on disk. A pipe has no size, and stays at 0."""
         size = os.fstat(self._file.fileno()).st_size
         return min(1.0, self._file.tell() / size) if size and self._file.seekable() else 0.0
 
@@ -55,7 +55,7 @@ class Input:
         return self._buffer[self._at : self._at + size]
 
     def read(self, size: int = _CHUNK_BYTES) -> bytes:
-        """Fewer bytes than asked for only at the end."""
+        """Returns fewer than `size` bytes only at the end of the file."""
         data = self.peek(size)
         self._at += len(data)
         return data
@@ -76,7 +76,7 @@ class Input:
 
 
 def is_day_file(start: bytes) -> bool:
-    """Judged by a few records, since the first may be of a type that is newer than we are."""
+    """Looks at a few records, since the first may be of a message type that we do not know."""
     at = 0
     for _ in range(4):
         if _ONE_RECORD.match(start, at):
@@ -89,7 +89,7 @@ def is_day_file(start: bytes) -> bool:
 
 
 def day_records(source: Input) -> Iterator[bytes]:
-    """Each message. After bytes that cannot be a record, reading goes on at the next that is."""
+    """Each message. Damaged bytes are skipped with a warning, up to the next valid records."""
     data, at, offset = b"", 0, 0  # the offset is that of data[0], once unzipped
     lost_at = -1
     while chunk := source.read():

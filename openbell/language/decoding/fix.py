@@ -60,7 +60,7 @@ class FixScanner:
 
 
 def _counted_trailer(data: bytes, begin: re.Match[bytes]) -> re.Match[bytes] | None:
-    """The CheckSum where BodyLength says it is. A data field may hold what looks like one."""
+    """Find the CheckSum by BodyLength, since a data field may contain a false one."""
     length = _LENGTHS[begin[1]].match(data, begin.end())
     return length and _TRAILERS[begin[1]].match(data, length.end() + int(length[1]) - 1)
 

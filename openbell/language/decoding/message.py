@@ -73,7 +73,7 @@ def unknown(where: Where, protocol: str, data: bytes, fault: str) -> Decoded:
 
 
 def fields_of(message: Message) -> dict[str, Any]:
-    """OUCH 5.0's options stand among the fixed fields, as the message's own."""
+    """A message's fields by name. OUCH 5.0's optional fields are listed with the fixed ones."""
     fields = msgspec.structs.asdict(message)
     options = fields.pop("options", None)
     if options is not None:

@@ -12,7 +12,7 @@ from protocols.schemas.layout import Message
 from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, decode_login
 
 # Each protocol's decoders, for Unsequenced and Sequenced Data.
-_CARRIED: dict[str, dict[bytes, Callable[[bytes], Message]]] = {
+_DECODERS: dict[str, dict[bytes, Callable[[bytes], Message]]] = {
     "ouch42": {b"U": ouch42.decode_inbound, b"S": ouch42.decode_outbound},
     "ouch50": {b"U": ouch50.decode_inbound, b"S": ouch50.decode_outbound},
     "rash": {b"U": rash.decode_inbound, b"S": rash.decode_outbound},
@@ -20,23 +20,23 @@ _CARRIED: dict[str, dict[bytes, Callable[[bytes], Message]]] = {
     "glimpse": {b"S": itch50.decode_glimpse},
 }
 _PORT_OFFSETS = {0: "ouch42", 1: "ouch50", 2: "rash", 10: "itch", 11: "glimpse"}
-_VOTES = 32  # messages that have a say in which protocol a connection carries
-_BARE = {b"H": "ServerHeartbeat", b"R": "ClientHeartbeat", b"O": "LogoutRequest"}
-_BARE[b"Z"] = "EndOfSession"
+_MOST_VOTERS = 32  # only the first messages vote on a connection's protocol
+_EMPTY_PACKETS = {b"H": "ServerHeartbeat", b"R": "ClientHeartbeat", b"O": "LogoutRequest"}
+_EMPTY_PACKETS[b"Z"] = "EndOfSession"
 _decode_session = Decoder[Message](
     "SoupBinTCP", *decode_login.classes, LoginAccepted, LoginRejected
 )
 
-# The length and type of a packet that a stream may be picked up at.
+# The length and type of a packet, for finding one in a stream that is joined in the middle.
 _HEADER = re.compile(rb"\x00(\x01[HROZ]|[\x2f\x34]L|\x1fA|\x02J|[\x02-\xff][SU]|[\x01-\xff]\+)")
 _TEXT = re.compile(rb"[ -~\s]+")
 _MAX_UNKNOWN_BYTES = 1024
 
 
-def _speakers(packet: bytes) -> list[str]:
-    """The protocols in which a data packet is a message with sensible text."""
+def _possible_protocols(packet: bytes) -> list[str]:
+    """The protocols in which this data packet is a valid message with printable text."""
     found = []
-    for name, decoders in _CARRIED.items():
+    for name, decoders in _DECODERS.items():
         if decoder := decoders.get(packet[:1]):
             try:
                 values = fields_of(decoder(packet[1:])).values()
@@ -63,9 +63,9 @@ def find_start(data: bytes, final: bool) -> tuple[int, bool]:
         followed = end + 3 > len(data) or _HEADER.match(data, end)
         packet = data[at + 2 : end]
         if packet[:1] in b"SU":
-            if _speakers(packet) or (followed and at == 0):
+            if _possible_protocols(packet) or (followed and at == 0):
                 return at, True
-        elif not _TEXT.fullmatch(packet):  # as the session's own packets all are
+        elif not _TEXT.fullmatch(packet):  # SoupBinTCP's own packets are all text
             continue
         elif at == 0 and (followed or len(packet) > 1):
             return at, True
@@ -76,28 +76,29 @@ def find_start(data: bytes, final: bool) -> tuple[int, bool]:
     return max(0, len(data) - 2), False
 
 
-class Conversation:
-    """What both directions of a connection know of the protocol that it carries.
+class CarriedProtocol:
+    """Works out which protocol a connection carries, from the packets in both directions.
 
-    Some messages are the same in two protocols, so the choice is put off until one is printed.
-    Only where the content leaves a tie does the server's port decide, by our own numbering.
+    Some messages are valid in two protocols, so each votes for all that it fits. In a tie the
+    server's port decides, by openbell's own port numbering.
     """
 
     def __init__(self, protocol: str | None) -> None:
-        self._forced = protocol if protocol in _CARRIED else None
+        self._forced = protocol if protocol in _DECODERS else None
         self._votes: Counter[str] = Counter()
-        self._heard = 0
+        self._voters = 0
 
-    def hear(self, packet: bytes) -> None:
-        if self._heard < _VOTES or packet[:2] == b"SG":
-            speakers = _speakers(packet)
-            self._heard += bool(speakers)
-            self._votes.update(speakers)
+    def observe(self, packet: bytes) -> None:
+        # Only its End of Snapshot (G), which comes last, tells GLIMPSE from ITCH.
+        if self._voters < _MOST_VOTERS or packet[:2] == b"SG":
+            protocols = _possible_protocols(packet)
+            self._voters += bool(protocols)
+            self._votes.update(protocols)
 
     def decode(self, where: Where, packet: bytes) -> Decoded:
         kind = packet[:1]
-        if kind in _BARE and len(packet) == 1:
-            return Decoded(where, "soupbintcp", kind.decode(), _BARE[kind], {})
+        if kind in _EMPTY_PACKETS and len(packet) == 1:
+            return Decoded(where, "soupbintcp", kind.decode(), _EMPTY_PACKETS[kind], {})
         if kind == b"+":
             return Decoded(
                 where, "soupbintcp", "+", "Debug", {"text": packet[1:].decode("latin-1")}
@@ -107,9 +108,9 @@ class Conversation:
         protocol = self._forced or self._likeliest(
             where["source" if kind == b"S" else "destination"]
         )
-        if protocol is None or kind not in _CARRIED[protocol]:
+        if protocol is None or kind not in _DECODERS[protocol]:
             return unknown(where, "soupbintcp", packet, "it holds no message that we know")
-        return decode_binary(where, protocol, _CARRIED[protocol][kind], packet[1:])
+        return decode_binary(where, protocol, _DECODERS[protocol][kind], packet[1:])
 
     def _likeliest(self, server: str) -> str | None:
         by_port = _PORT_OFFSETS.get(int(server.rpartition(":")[2]) % 100)
@@ -121,17 +122,17 @@ class SoupStream:
 
     def __init__(self) -> None:
         self.unread = b""
-        self.in_step = True
+        self.synchronized = True
         self._numbering: Where = {}
 
     def feed(self, more: bytes) -> Iterator[tuple[Where, bytes]]:
-        """Stops, no longer `in_step`, at bytes that are not a packet."""
+        """At bytes that are not a packet, it stops and clears `synchronized`."""
         data, at = self.unread + more, 0
         while at + 3 <= len(data):
             length, kind = data[at] << 8 | data[at + 1], data[at + 2 : at + 3]
             known = kind in b"SU+" or (kind.isalpha() and length <= _MAX_UNKNOWN_BYTES)
             if not length or not known:
-                self.in_step = False
+                self.synchronized = False
                 break
             if at + 2 + length > len(data):
                 break

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from openbell.language.decoding.fix import FixScanner
 from openbell.language.decoding.message import Decoded
-from openbell.language.decoding.soup import Conversation, SoupStream, find_start
+from openbell.language.decoding.soup import CarriedProtocol, SoupStream, find_start
 from openbell.server.connection import ServedConnection
 from protocols.session import SECOND_NS
 
@@ -54,7 +54,7 @@ class _Direction:
         self._lost = False
         self._fix = FixScanner(lambda warning: None)
         self._soup = SoupStream()
-        self._soup.in_step = False  # we may have joined in mid-message
+        self._soup.synchronized = False  # we may have joined in mid-message
 
     def keep(self, data: bytes) -> None:
         if len(data) > _KEPT_BYTES:
@@ -71,7 +71,7 @@ class _Direction:
         if lost:
             self._fix.finish()
             self._soup = SoupStream()
-            self._soup.in_step = False
+            self._soup.synchronized = False
             yield chunks[0][0], Decoded({}, "", "", "Skipped", {}, "too many messages to show")
         for real_ns, data in chunks:
             over_soup = self._service in _OVER_SOUP
@@ -79,16 +79,16 @@ class _Direction:
                 yield real_ns, message
 
     def _packets(self, data: bytes) -> Iterator[Decoded]:
-        if not self._soup.in_step:
+        if not self._soup.synchronized:
             data, self._soup = self._soup.unread + data, SoupStream()
-            start, self._soup.in_step = find_start(data, final=False)
+            start, self._soup.synchronized = find_start(data, final=False)
             data = data[start:]
-            if not self._soup.in_step:
+            if not self._soup.synchronized:
                 self._soup.unread = data
                 return
-        conversation = Conversation(_OVER_SOUP[self._service])
+        carried = CarriedProtocol(_OVER_SOUP[self._service])
         for _, packet in self._soup.feed(data):
-            yield conversation.decode({}, packet)
+            yield carried.decode({}, packet)
 
 
 class Transcript:

@@ -22,7 +22,7 @@ _MAX_FRAME_BYTES = 1 << 24
 _MALFORMED = (dpkt.Error, struct_error, ValueError, IndexError, AttributeError, RecursionError)
 
 _ETHERNET = 1
-# For the other link types: how long the header is, and where in it an EtherType stands.
+# For the other link types: how long the header is, and the offset of its EtherType, if any.
 _HEADERS: dict[int, tuple[int, int | None]] = {
     pcap.DLT_LINUX_SLL: (16, 14),
     pcap.DLT_LINUX_SLL2: (20, 0),
@@ -31,7 +31,7 @@ _HEADERS: dict[int, tuple[int, int | None]] = {
 }
 
 
-class _BrokenError(Exception):
+class _UnreadableError(Exception):
     """No more of the file can be read."""
 
 
@@ -66,7 +66,7 @@ def packets(source: Input) -> Iterator[Packet]:
             elif frame.link_type not in unreadable:
                 unreadable.add(frame.link_type)
                 source.warn(f"frames of link type {frame.link_type} cannot be read")
-    except _BrokenError as error:
+    except _UnreadableError as error:
         source.warn(f"the capture is {error} after {number:,} frames")
     except _MALFORMED:
         source.warn(f"the capture is damaged after {number:,} frames")
@@ -92,7 +92,7 @@ def _network_layer(frame: Frame) -> Any:
         return dpkt.ethernet.Ethernet(frame.data).data
     header_bytes, type_at = _HEADERS[frame.link_type]
     data = frame.data[header_bytes:]
-    if type_at is not None:  # as Ethernet, which takes off any VLAN tags
+    if type_at is not None:  # parse it as Ethernet, so that dpkt removes any VLAN tags
         return dpkt.ethernet.Ethernet(bytes(12) + frame.data[type_at : type_at + 2] + data).data
     return dpkt.ip6.IP6(data) if data[0] >> 4 == 6 else dpkt.ip.IP(data)
 
@@ -105,10 +105,10 @@ def _address(packed: bytes, port: int) -> str:
 
 def _take(source: Input, size: int) -> bytes:
     if size > _MAX_FRAME_BYTES:
-        raise _BrokenError("damaged")
+        raise _UnreadableError("damaged")
     data = source.read(size)
     if len(data) < size:
-        raise _BrokenError("cut off")
+        raise _UnreadableError("cut off")
     return data
 
 
@@ -122,12 +122,12 @@ def _pcap_frames(source: Input) -> Iterator[Frame]:
         header = frame_header(_take(source, frame_header.__hdr_len__))
         time_ns = header.tv_sec * SECOND_NS + header.tv_usec * tick_ns
         if header.caplen > _MAX_FRAME_BYTES:
-            raise _BrokenError("damaged")
+            raise _UnreadableError("damaged")
         data = source.read(header.caplen)
         if data:
-            yield Frame(time_ns, link_type, data)  # even part of one may hold whole messages
+            yield Frame(time_ns, link_type, data)  # a truncated frame may hold whole messages
         if len(data) < header.caplen:
-            raise _BrokenError("cut off")
+            raise _UnreadableError("cut off")
 
 
 class _Interface:
@@ -152,13 +152,13 @@ def _pcapng_frames(source: Input) -> Iterator[Frame]:
     interfaces: list[_Interface] = []
     while head := source.peek(12):
         if len(head) < 12:
-            raise _BrokenError("cut off")
+            raise _UnreadableError("cut off")
         if head[:4] == _PCAPNG_MAGIC:
             little, interfaces = int.from_bytes(head[8:]) == pcapng.BYTE_ORDER_MAGIC_LE, []
         order: Any = "little" if little else "big"
         kind, size = int.from_bytes(head[:4], order), int.from_bytes(head[4:8], order)
         if size < len(head):
-            raise _BrokenError("damaged")
+            raise _UnreadableError("damaged")
         data = _take(source, size)
         if kind == pcapng.PCAPNG_BT_IDB:
             cls = pcapng.InterfaceDescriptionBlockLE if little else pcapng.InterfaceDescriptionBlock

@@ -9,16 +9,16 @@ _HELD_AFTER_ACK = 64  # segments: a capture may show an acknowledgement a little
 
 
 def distance(earlier: int, later: int) -> int:
-    """Between two sequence numbers, which wrap."""
+    """The signed distance between two TCP sequence numbers, allowing for wrap-around."""
     return (later - earlier + _WRAP // 2) % _WRAP - _WRAP // 2
 
 
 class Reassembly:
-    """Gives each run of new bytes, with the count of bytes that the capture lacks before it."""
+    """Yields the bytes in order, each piece with the number of bytes missing before it."""
 
     def __init__(self, first: int) -> None:
         self.first = first
-        self._next = first  # these two do not wrap
+        self._next = first  # this and `_acknowledged` count on past 2**32
         self._acknowledged = first
         self._held: list[tuple[int, bytes]] = []  # a heap
         self._held_bytes = 0
@@ -29,16 +29,16 @@ class Reassembly:
     def add(self, sequence: int, data: bytes) -> Iterator[tuple[int, bytes]]:
         heappush(self._held, (self._next + distance(self._next, sequence), data))
         self._held_bytes += len(data)
-        while self._held and (self._held[0][0] <= self._next or self._hole_is_lost()):
+        while self._held and (self._held[0][0] <= self._next or self._gap_is_permanent()):
             yield from self._release()
 
     def drain(self) -> Iterator[tuple[int, bytes]]:
-        """No more will come."""
+        """Yield all that is held, at the end of the connection."""
         while self._held:
             yield from self._release()
 
-    def _hole_is_lost(self) -> bool:
-        """What the peer has acknowledged is never sent again."""
+    def _gap_is_permanent(self) -> bool:
+        """Whether to stop waiting for missing bytes. Acknowledged bytes are never resent."""
         acknowledged = self._acknowledged >= self._held[0][0]
         waited = len(self._held) > _HELD_AFTER_ACK
         return (acknowledged and waited) or self._held_bytes > _MAX_HELD_BYTES

@@ -11,8 +11,16 @@ from exchange.prices import exists, or_zero, unsigned
 from exchange.rules.reserve import shown
 from openbell.core import trace
 from openbell.core.calendar import us_equities_calendar
-from openbell.tools.scenarios.driver import OrderView
-from openbell.tools.scenarios.script import SYMBOL, Quote, Routed, Scenario, Terms, Trade
+from openbell.tools.scenarios.driver import OrderStatus
+from openbell.tools.scenarios.script import (
+    SYMBOL,
+    BestPrices,
+    Fill,
+    RoutedFill,
+    Scenario,
+    ScenarioTrade,
+    StatedOrder,
+)
 
 
 class DirectDriver:
@@ -25,15 +33,15 @@ class DirectDriver:
         self.book = self.exchange.book(SYMBOL)
         self.orders: dict[str, Order] = {}
         self._names: dict[Order, str] = {}
-        self._fills: list[Trade | Routed] = []
-        self._untold: list[events.Event] = []
+        self._fills: list[Fill] = []
+        self._untraced: list[events.Event] = []
         self.exchange.take_events()
 
-    def _order(self, terms: Terms) -> Order:
-        # The rulebook leaves its notes on instructions, and a scenario may be run again.
-        instructions = replace(terms.instructions)
-        order = Order(self.book, terms.side, terms.shares, terms.price or 0, instructions)
-        if terms.price == 0:
+    def _order(self, stated: StatedOrder) -> Order:
+        # Copied, since the rulebook caches its order type on them and a scenario may be run again.
+        instructions = replace(stated.instructions)
+        order = Order(self.book, stated.side, stated.shares, stated.price or 0, instructions)
+        if stated.price == 0:
             order.limit = 0  # a bad price, not a market order
         return order
 
@@ -43,28 +51,30 @@ class DirectDriver:
         for event in happened:
             if isinstance(event, events.Traded):
                 orders = names[event.maker], names[event.taker]
-                self._fills.append(Trade(orders, event.shares, event.price, event.allocation))
+                self._fills.append(
+                    ScenarioTrade(orders, event.shares, event.price, event.allocation)
+                )
             elif isinstance(event, events.Executed) and event.market:
                 name = names[event.order]
-                self._fills.append(Routed(name, event.shares, event.price, event.market))
-        self._untold += happened
+                self._fills.append(RoutedFill(name, event.shares, event.price, event.market))
+        self._untraced += happened
         return happened
 
-    def enter(self, order: str, terms: Terms) -> None:
-        entered = self.orders[order] = self._order(terms)
+    def enter(self, order: str, stated: StatedOrder) -> None:
+        entered = self.orders[order] = self._order(stated)
         self._names[entered] = order
         self.exchange.enter(entered)
 
     def cancel(self, order: str, leave: int) -> None:
         self.exchange.cancel(self.orders[order], leave)
 
-    def replace(self, order: str, terms: Terms) -> bool:
+    def replace(self, order: str, stated: StatedOrder) -> bool:
         self._collect()
-        self.exchange.replace(self.orders[order], self._order(terms))
+        self.exchange.replace(self.orders[order], self._order(stated))
         return not any(isinstance(event, events.Refused) for event in self._collect())
 
     def mark(self, order: str, side: Side) -> None:
-        self.exchange.modify(self.orders[order], side, self.view(order).shares)
+        self.exchange.modify(self.orders[order], side, self.status(order).shares)
 
     def apply(self, command: Command) -> None:
         self.exchange.apply(command)
@@ -72,36 +82,34 @@ class DirectDriver:
     def move_clock(self, now_ns: int) -> None:
         self.exchange.advance(now_ns)
 
-    def view(self, order: str) -> OrderView:
+    def status(self, order: str) -> OrderStatus:
         found = self.orders[order]
-        part = found.front()
+        part, memo = found.front(), found.memo_if_any
         displayed = unsigned(part.displayed) if part else 0
-        return OrderView(
+        return OrderStatus(
             state=found.state.value,
             open=found.open,
             filled=found.filled,
             ranked=unsigned(part.ranked) if part else 0,
             displayed=displayed,
             shown=shown(found),
-            discretion=unsigned(or_zero(found.memo_if_any.discretion))
-            if found.memo_if_any and found.open
-            else 0,
+            discretion=unsigned(or_zero(memo.discretion)) if memo and found.open else 0,
             attribution=found.type.attribution if displayed else "",
             side=found.side,
             shares=found.open + found.spent,
             price=found.price or None,
         )
 
-    def take_fills(self) -> list[Trade | Routed]:
+    def take_fills(self) -> list[Fill]:
         self._collect()
         taken, self._fills = self._fills, []
         return taken
 
-    def take_story(self) -> list[str]:
+    def take_trace(self) -> list[str]:
         self._collect()
-        taken, self._untold = self._untold, []
+        taken, self._untraced = self._untraced, []
         return [line for event in taken if (line := trace.tell(event, self._names.__getitem__))]
 
-    def quote(self) -> Quote:
+    def quote(self) -> BestPrices:
         best = self.book.bids.best_displayed(), self.book.offers.best_displayed()
-        return Quote(*(unsigned(price) if exists(price) else 0 for price in best))
+        return BestPrices(*(unsigned(price) if exists(price) else 0 for price in best))

@@ -1,15 +1,16 @@
-"""What the runner needs of an exchange. A driver carries out one scenario on a fresh one."""
+"""What the runner needs from a driver, which carries out one scenario on a fresh exchange."""
 
 from typing import NamedTuple, Protocol
 
 from exchange.commands import Command
 from exchange.instructions import Side
-from openbell.tools.scenarios.script import Quote, Routed, Terms, Trade
+from openbell.tools.scenarios.script import BestPrices, Fill, StatedOrder
 
 
-class OrderView(NamedTuple):
-    """An order now. First the keys of `expect`, where 0 or an empty string is `none`."""
+class OrderStatus(NamedTuple):
+    """An order at present. 0 or an empty string stands for `none`."""
 
+    # The keys of `expect`.
     state: str
     open: int
     filled: int
@@ -24,14 +25,14 @@ class OrderView(NamedTuple):
     price: int | None
 
 
-class Driver(Protocol):
-    """Orders go by their IDs in the scenario. Each call returns once the exchange has settled."""
+class ScenarioDriver(Protocol):
+    """Orders are named by their IDs. Each call returns once all its effects have happened."""
 
-    def enter(self, order: str, terms: Terms) -> None: ...
+    def enter(self, order: str, stated: StatedOrder) -> None: ...
 
     def cancel(self, order: str, leave: int) -> None: ...
 
-    def replace(self, order: str, terms: Terms) -> bool:
+    def replace(self, order: str, stated: StatedOrder) -> bool:
         """False if the venue refused."""
 
     def mark(self, order: str, side: Side) -> None: ...
@@ -41,12 +42,12 @@ class Driver(Protocol):
 
     def move_clock(self, now_ns: int) -> None: ...
 
-    def view(self, order: str) -> OrderView: ...
+    def status(self, order: str) -> OrderStatus: ...
 
-    def take_fills(self) -> list[Trade | Routed]:
-        """Those since the last call, in the order in which they happened."""
+    def take_fills(self) -> list[Fill]:
+        """The fills since the last call, oldest first."""
 
-    def take_story(self) -> list[str]:
-        """What has happened since the last call, in words."""
+    def take_trace(self) -> list[str]:
+        """The lines that `--trace` prints for the events since the last call."""
 
-    def quote(self) -> Quote: ...
+    def quote(self) -> BestPrices: ...

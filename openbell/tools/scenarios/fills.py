@@ -1,25 +1,25 @@
-"""The fills that an action caused, ticked off as the scenario expects them."""
+"""The fills that one action caused. Each expectation takes away the fill that it matches."""
 
 from dataclasses import replace
 
-from openbell.tools.scenarios.script import Routed, Trade
+from openbell.tools.scenarios.script import Fill, RoutedFill, ScenarioTrade
 
 
-def _same_pair(one: Trade, other: Trade) -> bool:
+def _same_pair(one: ScenarioTrade, other: ScenarioTrade) -> bool:
     return sorted(one.orders) == sorted(other.orders)
 
 
 class Fills:
-    """Each `expect_` method answers with what happened instead, or None if it was as expected."""
+    """Each `expect_` method returns None if the fill was as expected, or else what happened."""
 
-    def __init__(self, happened: list[Trade | Routed]) -> None:
-        self._routed = [fill for fill in happened if isinstance(fill, Routed)]
-        self._trades: list[Trade] = []
+    def __init__(self, happened: list[Fill]) -> None:
+        self._routed = [fill for fill in happened if isinstance(fill, RoutedFill)]
+        self._trades: list[ScenarioTrade] = []
         for fill in happened:
-            if isinstance(fill, Trade):
+            if isinstance(fill, ScenarioTrade):
                 self._add(fill)
 
-    def _add(self, trade: Trade) -> None:
+    def _add(self, trade: ScenarioTrade) -> None:
         """Within an allocation, each pair's shares are added up."""
         for index, earlier in enumerate(self._trades):
             together = trade.allocation and earlier.allocation == trade.allocation
@@ -28,13 +28,14 @@ class Fills:
                 return
         self._trades.append(trade)
 
-    def expect_trade(self, expected: Trade) -> str | None:
+    def expect_trade(self, expected: ScenarioTrade) -> str | None:
         trades = self._trades
         if not trades:
             return "no trade"
         allocation = trades[0].allocation
-        in_turn = [trade for trade in trades if allocation and trade.allocation == allocation]
-        trade = next((trade for trade in in_turn if _same_pair(trade, expected)), trades[0])
+        # The trades of one allocation may be expected in any order.
+        candidates = [trade for trade in trades if allocation and trade.allocation == allocation]
+        trade = next((trade for trade in candidates if _same_pair(trade, expected)), trades[0])
         index = trades.index(trade)
         del trades[index]
         if _same_pair(trade, expected) and trade.price == expected.price:
@@ -45,13 +46,12 @@ class Fills:
                 return None
         return str(trade)
 
-    def expect_routed(self, expected: Routed) -> str | None:
+    def expect_routed(self, expected: RoutedFill) -> str | None:
         if not self._routed:
             return "no routed fill"
         fill = self._routed.pop(0)
-        return (
-            None if fill == replace(expected, market=expected.market or fill.market) else str(fill)
-        )
+        expected = replace(expected, market=expected.market or fill.market)
+        return None if fill == expected else str(fill)
 
-    def unexpected(self) -> list[Trade | Routed]:
+    def unexpected(self) -> list[Fill]:
         return [*self._trades, *self._routed]

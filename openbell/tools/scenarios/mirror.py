@@ -1,4 +1,4 @@
-"""Runs a scenario with its buys and sells swapped, and its prices turned upside down."""
+"""Runs a scenario with its buys and sells swapped, and each price P replaced by T - P."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,30 +23,30 @@ def run_mirrored(scenario: Scenario, trace: runner.Trace | None = None) -> list[
     if scenario.mistakes:
         return runner.run(scenario)
     _check_sides(scenario)
-    low, high = _span(scenario)
-    # The prices change places within their own span, so they stay on the same tick grid.
+    low, high = _price_range(scenario)
+    # Reflecting the prices within their own range keeps them on the same tick size.
     total = low + high if high < DOLLAR else (low + high + CENT // 2) // CENT * CENT
     if trace:
         trace(f"{'':>7}mirrored: buys are sells, and a price P is {dollars(total)} - P")
     image = _Image(scenario, lambda price: total - price, swapped=True)
     failures = runner.run(image.scenario(), trace=trace)
     if failures and not runner.run(scenario):
-        _check_excuses(scenario, low, high)
+        _check_asymmetric_rules(scenario, low, high)
     note = f" (mirrored: P is {dollars(total)} - P)"
     return [Failure(line, message + note) for line, message in failures]
 
 
 def _check_sides(scenario: Scenario) -> None:
-    statements = [step.statement for step in scenario.steps]
+    statements = [line.statement for line in scenario.body]
     if any(isinstance(statement, script.Mark) for statement in statements):
         raise NotSymmetricError("only a sale has a marking")
     tested = any(isinstance(each, commands.PriceTest) and each.on for each in statements)
-    sides = [each.terms.side for each in statements if isinstance(each, script.Enter)]
+    sides = [each.stated.side for each in statements if isinstance(each, script.Enter)]
     if tested and Side.SHORT in sides:
         raise NotSymmetricError("the short-sale price test binds only sellers")
 
 
-def _span(scenario: Scenario) -> tuple[int, int]:
+def _price_range(scenario: Scenario) -> tuple[int, int]:
     """The lowest and highest price, provided that one tick size serves all of them."""
     prices: list[int] = []
 
@@ -57,7 +57,7 @@ def _span(scenario: Scenario) -> tuple[int, int]:
     image = _Image(scenario, note, swapped=False)
     image.scenario()
     low, high = min(prices, default=10 * DOLLAR), max(prices, default=10 * DOLLAR)
-    # The venue may work out a price that is an offset and a tick beyond those written.
+    # The venue may compute a price as far as one offset and one tick beyond those written.
     margin = image.widest_offset + (CENT if low >= DOLLAR else 1)
     if low - margin <= 0 or high + margin > MAX_PRICE:
         raise NotSymmetricError("its prices reach the lowest or highest that an order may have")
@@ -66,11 +66,11 @@ def _span(scenario: Scenario) -> tuple[int, int]:
     return low, high
 
 
-def _check_excuses(scenario: Scenario, low: int, high: int) -> None:
-    """The scenario passes and its image does not. These are the good reasons for that."""
-    if any(isinstance(step.statement, commands.Dividend) for step in scenario.steps):
+def _check_asymmetric_rules(scenario: Scenario, low: int, high: int) -> None:
+    """Raise if there is a known reason why the scenario passes and its mirror image fails."""
+    if any(isinstance(line.statement, commands.Dividend) for line in scenario.body):
         raise NotSymmetricError("a dividend moves prices down for buyers and sellers alike")
-    # A percentage rule gives itself away by failing at another price level, sides unchanged.
+    # Under a percentage rule, the scenario also fails when its prices are merely shifted.
     shift = -(low // 2) if high < DOLLAR else min(low, MAX_PRICE - high) // CENT * CENT
     if runner.run(_Image(scenario, lambda price: price + shift, swapped=False).scenario()):
         raise NotSymmetricError("it depends on the price level, as under a percentage rule")
@@ -86,8 +86,8 @@ class _Image:
         self.widest_offset = 0
 
     def scenario(self) -> Scenario:
-        steps = [step._replace(statement=self.of(step.statement)) for step in self.original.steps]
-        return replace(self.original, steps=steps)
+        body = [line._replace(statement=self.of(line.statement)) for line in self.original.body]
+        return replace(self.original, body=body)
 
     def price(self, price: int) -> int:
         return price and self.move(price)
@@ -98,21 +98,21 @@ class _Image:
 
     def of(self, statement: Action | Expectation) -> Action | Expectation:
         match statement:
-            case script.Enter(order, terms):
-                return script.Enter(order, self.terms(terms))
-            case script.Replace(order, terms, fields, options):
-                terms = terms | self.prices(terms, ("price",))
+            case script.Enter(order, stated):
+                return script.Enter(order, self.stated_order(stated))
+            case script.Replace(order, stated, fields, options):
+                stated = stated | self.prices(stated, ("price",))
                 return script.Replace(
-                    order, terms, fields | self.fields(fields), self.options(options)
+                    order, stated, fields | self.fields(fields), self.options(options)
                 )
             case commands.AwayQuote():
                 bid, offer = self.pair(statement.bid, statement.offer)
                 return replace(statement, bid=bid, offer=offer)
             case commands.Bands(symbol, low, high):
                 return commands.Bands(symbol, *self.pair(low, high))
-            case script.Quote(bid, offer):
-                return script.Quote(*self.pair(bid, offer))
-            case commands.AwaySale() | script.Trade() | script.Routed():
+            case script.BestPrices(bid, offer):
+                return script.BestPrices(*self.pair(bid, offer))
+            case commands.AwaySale() | script.ScenarioTrade() | script.RoutedFill():
                 return replace(statement, price=self.price(statement.price))
             case script.ExpectOrder(order, values):
                 return script.ExpectOrder(order, values | self.prices(values, script.PRICE_KEYS))
@@ -134,13 +134,13 @@ class _Image:
         moved = options | self.prices(options, prices)
         return {opposites.get(name) or name: value for name, value in moved.items()}
 
-    def terms(self, terms: script.Terms) -> script.Terms:
-        given, side = terms.instructions, terms.side
+    def stated_order(self, stated: script.StatedOrder) -> script.StatedOrder:
+        given, side = stated.instructions, stated.side
         if self.swapped:
             side = Side.SELL if side is Side.BUY else Side.BUY
         names = (*_PRICE_FIELDS, *_OFFSET_FIELDS)
         fields = self.fields({name: getattr(given, name) for name in names})
         instructions = replace(given, **fields, options=self.options(given.options))
-        return script.Terms(
-            side, terms.shares, terms.price and self.move(terms.price), instructions
+        return script.StatedOrder(
+            side, stated.shares, stated.price and self.move(stated.price), instructions
         )

@@ -17,11 +17,18 @@ from openbell.language.order_options import PORT_PROTOCOLS, Option, fixed_choice
 from openbell.language.text import did_you_mean
 from openbell.language.values import format_time_of_day, parse_market_time
 from openbell.tools.scenarios import script
-from openbell.tools.scenarios.script import SYMBOL, Action, Expectation, Failure, Scenario, Step
+from openbell.tools.scenarios.script import (
+    SYMBOL,
+    Action,
+    Expectation,
+    Failure,
+    Scenario,
+    SourceLine,
+)
 
 _MPID = "AAAA"
 _MARKET = "NASDAQ"
-_SALES = [side.value for side in Side if side is not Side.BUY]
+_SELL_SIDES = [side.value for side in Side if side is not Side.BUY]
 _STATES = [state.value for state in State if state is not State.NEW]
 _ROLES = [role.value for role in Role if role is not Role.NONE]
 _KEYS = ("state", "open", "filled", *script.PRICE_KEYS, "shown", "attribution")
@@ -35,7 +42,7 @@ Line = tuple[int, str]
 
 
 def parse(text: str) -> list[Scenario]:
-    """Mistakes are kept with their scenario, so that one of them does not hide the others."""
+    """Raises nothing: each scenario holds its own mistakes, so that the others can still run."""
     blocks: list[list[Line]] = []
     for number, raw in enumerate(text.split("\n"), 1):
         if line := raw.partition("#")[0].strip():
@@ -49,15 +56,18 @@ def _keyword(line: str) -> str:
     return line.split()[0].lower()
 
 
-def _shaped(given: list[str], form: str) -> list[str]:
-    """The words in a form's capitals and choices, then any that its [...] allows after them."""
+def _match_form(given: list[str], form: str) -> list[str]:
+    """Check the words against a form such as `sale QTY @ PRICE [market=NAME]`.
+
+    Returns them without the separators `@` and `x`. Any number may stand for the brackets.
+    """
     fixed, bracket, _ = form.partition("[")
     slots = fixed.split()[1:]
-    marks = [index for index, slot in enumerate(slots) if slot in ("@", "x")]
+    separators = [index for index, slot in enumerate(slots) if slot in ("@", "x")]
     fits = len(given) >= len(slots) if bracket else len(given) == len(slots)
-    if not fits or any(given[index].lower() != slots[index] for index in marks):
+    if not fits or any(given[index].lower() != slots[index] for index in separators):
         raise ValueError(f"write it as: {form}")
-    return [word for index, word in enumerate(given) if index not in marks]
+    return [word for index, word in enumerate(given) if index not in separators]
 
 
 def _side_price(text: str) -> int:
@@ -127,7 +137,7 @@ class _Reader:
             scenario.mistakes.append(Failure(number, message))
             return scenario
         scenario.title = heading[len("scenario") :].strip()
-        # The venue comes first, wherever it is among the set-up: the other words depend on it.
+        # Read the `venue` line before the rest of the set-up, whose words depend on the venue.
         set_up = next((n for n, line in body if _keyword(line) not in self.set_up), float("inf"))
         body.sort(key=lambda line: not (line[0] < set_up and _keyword(line[1]) == "venue"))
         for number, line in body:
@@ -136,8 +146,8 @@ class _Reader:
             except ValueError as error:
                 scenario.mistakes.append(Failure(number, str(error)))
                 if _keyword(line) in ("venue", "start", "port"):
-                    break  # what follows would only repeat it
-        if not scenario.steps and not scenario.mistakes:
+                    break  # later lines would fail only because of this one
+        if not scenario.body and not scenario.mistakes:
             scenario.mistakes.append(
                 Failure(scenario.line, "the scenario does and expects nothing")
             )
@@ -162,11 +172,11 @@ class _Reader:
             raise ValueError("an order starts with its ID and a colon, as in b1: buy 100 @ 10.00")
         else:
             raise syntax.unknown("statement", keyword, ["scenario", *self.set_up, *self.statements])
-        self.scenario.steps.append(Step(number, line, statement))
+        self.scenario.body.append(SourceLine(number, line, statement))
 
     # Set-up
 
-    def once(self, name: str) -> None:
+    def declare_once(self, name: str) -> None:
         if name in self.declared:
             raise ValueError(f"{name} is set up twice")
         self.declared.add(name)
@@ -175,34 +185,32 @@ class _Reader:
         self.scenario.rule = " ".join([self.scenario.rule, *given]).strip()
 
     def venue(self, given: list[str]) -> None:
-        (name,) = _shaped(given, "venue NAME")
-        self.once("venue")
+        (name,) = _match_form(given, "venue NAME")
+        self.declare_once("venue")
         self.scenario.venue = venues()[syntax.one_of("venue", name, venues())]
 
     def start(self, given: list[str]) -> None:
-        self.once("start")
+        self.declare_once("start")
         self.now_ns = self.scenario.start_ns = self.time("start", given)
 
     def port(self, given: list[str]) -> None:
-        name, *rest = _shaped(given, "port NAME [protocol=PROTOCOL] [KEY=VALUE...]")
+        name, *rest = _match_form(given, "port NAME [protocol=PROTOCOL] [KEY=VALUE...]")
         own = self.scenario.venue.words.port_settings
         found = syntax.known_pairs(rest, ["protocol", "mpid", "role", *own], "port setting")
         if "protocol" not in found:
             raise ValueError(f"a port needs a name, then protocol={'|'.join(PORT_PROTOCOLS)}")
-        self.once(f"port {name.lower()}")
-        self.scenario.ports[name.lower()] = Port(
-            name.lower(),
-            syntax.one_of("protocol", found.pop("protocol"), PORT_PROTOCOLS),
-            _mpid(found.pop("mpid", _MPID)),
-            Role(syntax.one_of("role", found.pop("role"), _ROLES) if "role" in found else "none"),
-            {key: syntax.one_of(f"value of {key}", text, own[key]) for key, text in found.items()},
-        )
+        self.declare_once(f"port {name.lower()}")
+        protocol = syntax.one_of("protocol", found.pop("protocol"), PORT_PROTOCOLS)
+        mpid = _mpid(found.pop("mpid", _MPID))
+        role = Role(syntax.one_of("role", found.pop("role"), _ROLES) if "role" in found else "none")
+        settings = {key: syntax.one_of(f"value of {key}", found[key], own[key]) for key in found}
+        self.scenario.ports[name.lower()] = Port(name.lower(), protocol, mpid, role, settings)
 
     def fees(self, given: list[str]) -> None:
         found = syntax.known_pairs(given, ["take", "rebate"])
         if not found:
             raise ValueError("write it as: fees take=DOLLARS rebate=DOLLARS")
-        self.once("fees")
+        self.declare_once("fees")
         amounts = {key: syntax.amount(text) for key, text in found.items()}
         usual = self.scenario.venue.fees
         take, rebate = amounts.get("take", usual.take), amounts.get("rebate", usual.rebate)
@@ -210,7 +218,7 @@ class _Reader:
 
     # Orders
 
-    def known(self, name: str) -> str:
+    def order_id(self, name: str) -> str:
         return name if name in self.orders else syntax.one_of("order ID", name, self.orders)
 
     def enter(self, name: str, given: list[str]) -> script.Enter:
@@ -219,48 +227,48 @@ class _Reader:
         if name.lower() in ("trade", "routed", "quote"):
             raise ValueError(f"{name!r} means something after 'expect', so it cannot be an ID")
         self.orders.append(name)
-        side, shares, price, *rest = _shaped(given, "ID: SIDE QTY @ PRICE|market [OPTION...]")
+        side, shares, price, *rest = _match_form(given, "ID: SIDE QTY @ PRICE|market [OPTION...]")
         ports = self.scenario.ports
         via = Option("via", "PORT", "the port", "port", str, fixed_choices("port", ports))
         fields, options = parse_options(rest, self.scenario.venue, self.now_ns, [via])
         port = ports[fields.pop("port", "fix")]
-        terms = script.Terms(
-            Side(syntax.one_of("side", side, [Side.BUY.value, *_SALES])),
+        stated = script.StatedOrder(
+            Side(syntax.one_of("side", side, [Side.BUY.value, *_SELL_SIDES])),
             syntax.shares(shares),
             syntax.limit(price),
             Instructions(port, **fields, options=options),
         )
-        return script.Enter(name, terms)
+        return script.Enter(name, stated)
 
     def cancel(self, given: list[str]) -> script.Cancel:
-        name, *rest = _shaped(given, "cancel ID [leave=N]")
+        name, *rest = _match_form(given, "cancel ID [leave=N]")
         leave = syntax.known_pairs(rest, ["leave"]).get("leave", "0")
-        return script.Cancel(self.known(name), syntax.shares(leave))
+        return script.Cancel(self.order_id(name), syntax.shares(leave))
 
     def replace(self, given: list[str]) -> script.Replace:
-        name, *rest = _shaped(given, "replace ID [qty=N] [price=P] [OPTION...]")
+        name, *rest = _match_form(given, "replace ID [qty=N] [price=P] [OPTION...]")
         if "via" in syntax.pairs(rest):
             raise ValueError("an order is replaced on the port that entered it, so leave out 'via'")
         fields, options = parse_options(rest, self.scenario.venue, self.now_ns, _REPLACE_OPTIONS)
         own = [option.field for option in _REPLACE_OPTIONS]
-        terms = {key: fields.pop(key) for key in own if key in fields}
-        return script.Replace(self.known(name), terms, fields, options)
+        stated = {key: fields.pop(key) for key in own if key in fields}
+        return script.Replace(self.order_id(name), stated, fields, options)
 
     def mark(self, given: list[str]) -> script.Mark:
-        name, side = _shaped(given, "mark ID sell|short|short-exempt")
-        return script.Mark(self.known(name), Side(syntax.one_of("marking", side, _SALES)))
+        name, side = _match_form(given, "mark ID sell|short|short-exempt")
+        return script.Mark(self.order_id(name), Side(syntax.one_of("marking", side, _SELL_SIDES)))
 
     # The rest of the market
 
     def away(self, given: list[str]) -> commands.AwayQuote:
-        bid, offer, *rest = _shaped(given, "away BID x OFFER [size=N] [market=NAME]")
+        bid, offer, *rest = _match_form(given, "away BID x OFFER [size=N] [market=NAME]")
         found = syntax.known_pairs(rest, ["size", "market"])
         market = syntax.market(found.get("market", _MARKET))
         size = syntax.shares(found.get("size", "100"))
         return commands.AwayQuote(SYMBOL, market, _side_price(bid), _side_price(offer), size, size)
 
     def sale(self, given: list[str]) -> commands.AwaySale:
-        shares, price, *rest = _shaped(given, "sale QTY @ PRICE [market=NAME]")
+        shares, price, *rest = _match_form(given, "sale QTY @ PRICE [market=NAME]")
         market = syntax.market(syntax.known_pairs(rest, ["market"]).get("market", _MARKET))
         return commands.AwaySale(SYMBOL, market, syntax.shares(shares), syntax.price(price))
 
@@ -269,28 +277,28 @@ class _Reader:
             raise ValueError(f"write it as: {keyword} [YYYY-MM-DD] HH:MM:SS")
         return parse_market_time(" ".join(given), date_of(self.now_ns))
 
-    def clock(self, given: list[str]) -> script.MoveClock:
+    def clock(self, given: list[str]) -> script.AdvanceClock:
         then_ns = self.time("clock", given)
         if then_ns < self.now_ns:
             now = f"{date_of(self.now_ns)} {format_time_of_day(self.now_ns, 3)}"
             raise ValueError(f"the clock cannot go backwards from {now.removesuffix('.000')}")
         self.now_ns = then_ns
-        return script.MoveClock(then_ns)
+        return script.AdvanceClock(then_ns)
 
     def halt(self, given: list[str]) -> commands.Halt:
-        _shaped(given, "halt")
+        _match_form(given, "halt")
         return commands.Halt(SYMBOL)
 
     def resume(self, given: list[str]) -> commands.Resume:
-        _shaped(given, "resume")
+        _match_form(given, "resume")
         return commands.Resume(SYMBOL)
 
     def ssr(self, given: list[str]) -> commands.PriceTest:
-        (word,) = _shaped(given, "ssr on|off")
+        (word,) = _match_form(given, "ssr on|off")
         return commands.PriceTest(SYMBOL, syntax.one_of("word", word, ["on", "off"]) == "on")
 
     def bands(self, given: list[str]) -> commands.Bands:
-        low, high = _shaped(given, "bands LOW HIGH")
+        low, high = _match_form(given, "bands LOW HIGH")
         return commands.Bands(SYMBOL, syntax.price(low), syntax.price(high))
 
     def dividend(self, given: list[str]) -> commands.Dividend:
@@ -308,21 +316,21 @@ class _Reader:
     def expect(self, given: list[str]) -> Expectation:
         subject = given[0].lower() if given else ""
         if subject == "trade":
-            _, one, other, shares, price = _shaped(given, "expect trade ID ID QTY @ PRICE")
-            orders = self.known(one), self.known(other)
-            return script.Trade(orders, syntax.shares(shares), syntax.price(price))
+            _, one, other, shares, price = _match_form(given, "expect trade ID ID QTY @ PRICE")
+            orders = self.order_id(one), self.order_id(other)
+            return script.ScenarioTrade(orders, syntax.shares(shares), syntax.price(price))
         if subject == "routed":
             form = "expect routed ID QTY @ PRICE [market=NAME]"
-            _, name, shares, price, *rest = _shaped(given, form)
+            _, name, shares, price, *rest = _match_form(given, form)
             market = syntax.known_pairs(rest, ["market"]).get("market", "")
             market = market and syntax.market(market)
-            return script.Routed(
-                self.known(name), syntax.shares(shares), syntax.price(price), market
+            return script.RoutedFill(
+                self.order_id(name), syntax.shares(shares), syntax.price(price), market
             )
         if subject == "quote":
-            _, bid, offer = _shaped(given, "expect quote BID x OFFER")
-            return script.Quote(_side_price(bid), _side_price(offer))
-        name, *rest = _shaped(given, "expect ID KEY=VALUE [KEY=VALUE...]")
+            _, bid, offer = _match_form(given, "expect quote BID x OFFER")
+            return script.BestPrices(_side_price(bid), _side_price(offer))
+        name, *rest = _match_form(given, "expect ID KEY=VALUE [KEY=VALUE...]")
         if name not in self.orders:
             name = syntax.one_of("order ID", name, [*self.orders, "trade", "routed", "quote"])
         found = syntax.known_pairs(rest, _KEYS, "key")

@@ -1,4 +1,4 @@
-"""Takes a driver through a scenario's steps, and compares."""
+"""Carries out a scenario's actions through a driver, and checks its expectations."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,23 +7,23 @@ from exchange.instructions import Instructions, Tif
 from exchange.prices import dollars
 from openbell.tools.scenarios import script
 from openbell.tools.scenarios.direct import DirectDriver
-from openbell.tools.scenarios.driver import Driver
+from openbell.tools.scenarios.driver import ScenarioDriver
 from openbell.tools.scenarios.fills import Fills
-from openbell.tools.scenarios.script import Action, Expectation, Failure, Scenario, Terms
+from openbell.tools.scenarios.script import Action, Expectation, Failure, Scenario, StatedOrder
 
 Trace = Callable[[str], None]
 
 
 def run(
-    scenario: Scenario, driver: Driver | None = None, trace: Trace | None = None
+    scenario: Scenario, driver: ScenarioDriver | None = None, trace: Trace | None = None
 ) -> list[Failure]:
-    """All that went wrong: nothing, if the scenario passed."""
+    """Returns the failures, so an empty list means that the scenario passed."""
     if scenario.mistakes:
         return list(scenario.mistakes)
-    return _Run(driver or DirectDriver(scenario), trace).through(scenario)
+    return _Run(driver or DirectDriver(scenario), trace).run(scenario)
 
 
-def _spelled(key: str, value: str | int | range) -> str:
+def _pair(key: str, value: str | int | range) -> str:
     if isinstance(value, range):
         return f"{key}={value.start}..{value.stop - 1}"
     if isinstance(value, int) and key in script.PRICE_KEYS:
@@ -32,16 +32,18 @@ def _spelled(key: str, value: str | int | range) -> str:
 
 
 class _Run:
-    def __init__(self, driver: Driver, trace: Trace | None) -> None:
+    def __init__(self, driver: ScenarioDriver, trace: Trace | None) -> None:
         self.driver = driver
         self.trace = trace
-        self.given: dict[str, Instructions] = {}  # as the scenario put them, for replacements
+        self.instructions: dict[
+            str, Instructions
+        ] = {}  # by order ID; a replacement starts from these
         self.fills = Fills([])
         self.action_line = 0
         self.failures: list[Failure] = []
 
-    def through(self, scenario: Scenario) -> list[Failure]:
-        for line, text, statement in scenario.steps:
+    def run(self, scenario: Scenario) -> list[Failure]:
+        for line, text, statement in scenario.body:
             if self.trace:
                 self.trace(f"{line:>5}  {text}")
             if isinstance(statement, Expectation):
@@ -55,8 +57,8 @@ class _Run:
                 return [*self.failures, Failure(line, str(error))]
             self.action_line, self.fills = line, Fills(self.driver.take_fills())
             if self.trace:
-                for sentence in self.driver.take_story():
-                    self.trace(f"{'':>9}{sentence}")
+                for entry in self.driver.take_trace():
+                    self.trace(f"{'':>9}{entry}")
         self.end_action()
         return sorted(self.failures, key=lambda failure: failure.line)
 
@@ -67,53 +69,53 @@ class _Run:
     def act(self, action: Action) -> None:
         driver = self.driver
         match action:
-            case script.Enter(order, terms):
-                self.given[order] = terms.instructions
-                driver.enter(order, terms)
+            case script.Enter(order, stated):
+                self.instructions[order] = stated.instructions
+                driver.enter(order, stated)
             case script.Cancel(order, leave):
                 driver.cancel(order, leave)
             case script.Replace():
                 self.replace(action)
             case script.Mark(order, side):
                 driver.mark(order, side)
-            case script.MoveClock(now_ns):
+            case script.AdvanceClock(now_ns):
                 driver.move_clock(now_ns)
             case _:
                 driver.apply(action)
 
     def replace(self, change: script.Replace) -> None:
-        old, now = self.given[change.order], self.driver.view(change.order)
+        old, now = self.instructions[change.order], self.driver.status(change.order)
         if change.fields.get("tif", Tif.UNTIL_TIME) is not Tif.UNTIL_TIME:
-            old = replace(old, expire_ns=0)  # it went with the old time-in-force
+            old = replace(old, expire_ns=0)  # the expiry belonged to the old time-in-force
         new = replace(old, **change.fields, options=old.options | change.options)
-        terms = replace(Terms(now.side, now.shares, now.price, new), **change.terms)
-        if self.driver.replace(change.order, terms):
-            self.given[change.order] = new
+        stated = replace(StatedOrder(now.side, now.shares, now.price, new), **change.stated)
+        if self.driver.replace(change.order, stated):
+            self.instructions[change.order] = new
 
     def compare(self, expected: Expectation) -> str | None:
         match expected:
             case script.ExpectOrder():
                 return self.compare_order(expected)
-            case script.Trade():
+            case script.ScenarioTrade():
                 got = self.fills.expect_trade(expected)
-            case script.Routed():
+            case script.RoutedFill():
                 got = self.fills.expect_routed(expected)
-            case script.Quote():
+            case script.BestPrices():
                 quote = self.driver.quote()
                 got = None if quote == expected else str(quote)
         return got and f"expected {expected}, got {got}"
 
     def compare_order(self, expected: script.ExpectOrder) -> str | None:
-        view = self.driver.view(expected.order)._asdict()
+        status = self.driver.status(expected.order)._asdict()
         wrong = {
             key: value
             for key, value in expected.values.items()
-            if view[key] not in (value if isinstance(value, range) else [value])
+            if status[key] not in (value if isinstance(value, range) else [value])
         }
         if not wrong:
             return None
-        wanted = " ".join(_spelled(key, value) for key, value in wrong.items())
-        # An order that is not resting explains most other differences.
-        keys = [*wrong] if view["state"] == "resting" else [*(wrong | {"state": ""})]
-        got = " ".join(_spelled(key, view[key]) for key in keys)
+        wanted = " ".join(_pair(key, value) for key, value in wrong.items())
+        # Show the state too if the order is not resting, since that explains most differences.
+        keys = [*wrong] if status["state"] == "resting" else [*(wrong | {"state": ""})]
+        got = " ".join(_pair(key, status[key]) for key in keys)
         return f"expected {expected.order} {wanted}, got {got}"

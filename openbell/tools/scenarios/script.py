@@ -1,4 +1,7 @@
-"""What a scenario says. Prices are unsigned, in $0.0001; 0 is an empty side or `none`."""
+"""A parsed scenario: its set-up, its actions and its expectations.
+
+Prices are unsigned, in $0.0001. 0 stands for an empty side, or for `none`.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -20,19 +23,19 @@ class Failure(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Terms:
-    """An order as its owner states it. `shares` is the whole size; no `price` is `@ market`."""
+class StatedOrder:
+    """An order as its owner states it."""
 
     side: Side
-    shares: int
-    price: int | None
+    shares: int  # the whole size, with any reserve and any shares already filled
+    price: int | None  # None for a market order
     instructions: Instructions
 
 
 @dataclass(frozen=True)
 class Enter:
     order: str
-    terms: Terms
+    stated: StatedOrder
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,12 @@ class Cancel:
 
 @dataclass(frozen=True)
 class Replace:
-    """Only what it mentions: fields of `Terms`, fields of `Instructions`, the venue's options."""
+    """Holds only what the statement mentions. The order keeps the rest."""
 
     order: str
-    terms: dict[str, Any]
-    fields: dict[str, Any]
-    options: dict[str, str | int]
+    stated: dict[str, Any]  # fields of `StatedOrder`
+    fields: dict[str, Any]  # fields of `Instructions`
+    options: dict[str, str | int]  # the venue's own
 
 
 @dataclass(frozen=True)
@@ -58,20 +61,20 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class MoveClock:
+class AdvanceClock:
     now_ns: int
 
 
 @dataclass(frozen=True)
 class ExpectOrder:
-    """`values` is keyed by the fields of `OrderView`. A range holds for any size in it."""
+    """`values` is keyed by the fields of `OrderStatus`. A range matches any size within it."""
 
     order: str
     values: dict[str, str | int | range]
 
 
 @dataclass(frozen=True)
-class Trade:
+class ScenarioTrade:
     """Trades of one auction or parity allocation share an `allocation` other than 0."""
 
     orders: tuple[str, str]
@@ -84,7 +87,7 @@ class Trade:
 
 
 @dataclass(frozen=True)
-class Routed:
+class RoutedFill:
     """A fill on another market. An expectation may leave `market` empty."""
 
     order: str
@@ -98,7 +101,9 @@ class Routed:
 
 
 @dataclass(frozen=True)
-class Quote:
+class BestPrices:
+    """The venue's best displayed bid and offer."""
+
     bid: int
     offer: int
 
@@ -107,11 +112,12 @@ class Quote:
         return f"quote {' x '.join(sides)}"
 
 
-Action = Enter | Cancel | Replace | Mark | MoveClock | Command
-Expectation = ExpectOrder | Trade | Routed | Quote
+Fill = ScenarioTrade | RoutedFill
+Action = Enter | Cancel | Replace | Mark | AdvanceClock | Command
+Expectation = ExpectOrder | ScenarioTrade | RoutedFill | BestPrices
 
 
-class Step(NamedTuple):
+class SourceLine(NamedTuple):
     line: int
     text: str
     statement: Action | Expectation
@@ -119,7 +125,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Scenario:
-    """One with `mistakes` cannot be run."""
+    """A scenario with `mistakes` cannot be run. `body` is all that follows the set-up."""
 
     title: str
     line: int
@@ -128,5 +134,5 @@ class Scenario:
     ports: dict[str, Port]
     rule: str = ""
     fees: Fees | None = None
-    steps: list[Step] = field(default_factory=list)
+    body: list[SourceLine] = field(default_factory=list)
     mistakes: list[Failure] = field(default_factory=list)

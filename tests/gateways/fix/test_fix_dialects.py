@@ -21,7 +21,7 @@ from openbell.clients.fix_tags import InexpressibleError
 from openbell.tools.scenarios.direct import DirectDriver
 from openbell.tools.scenarios.parser import parse
 from openbell.tools.scenarios.runner import run
-from openbell.tools.scenarios.script import Terms
+from openbell.tools.scenarios.script import StatedOrder
 from protocols.fix.dictionary.catalog import FIELDS
 from protocols.fix.framing import Parser
 
@@ -30,10 +30,10 @@ SWITCHBOARD = Wired().core.dispatcher
 PORT = Port("P", "fix", "AAAA")
 
 
-def round_trip(venue, terms):
+def round_trip(venue, stated):
     """The order that the gateway reads from the client's tags; None if it is rejected unread."""
-    port = terms.instructions.port
-    tags = order_tags(venue, terms.instructions, terms.side, terms.shares, terms.price or 0)
+    port = stated.instructions.port
+    tags = order_tags(venue, stated.instructions, stated.side, stated.shares, stated.price or 0)
     for tag, value in tags.items():
         known = FIELDS[tag].values("FIX.4.2")
         assert not known or set(value.split()) <= set(known), (
@@ -49,24 +49,28 @@ def round_trip(venue, terms):
         price = read.limit_in(message)
     except OrderError:
         return None
-    return None if read.fault else Terms(read.side, terms.shares, price or None, read.instructions)
+    return (
+        None
+        if read.fault
+        else StatedOrder(read.side, stated.shares, price or None, read.instructions)
+    )
 
 
 class ThroughTags(DirectDriver):
     """Where a rulebook treats protocols alike, RASH goes by FIX's tags and OUCH by FLITE's."""
 
-    def _order(self, terms):
-        port = terms.instructions.port
+    def _order(self, stated):
+        port = stated.instructions.port
         if port.protocol == "rash" and self.exchange.venue.name == "nyse-mkt":
-            return super()._order(terms)
+            return super()._order(stated)
         twin = {"rash": "fix", "ouch": "flite"}.get(port.protocol, port.protocol)
-        asked = replace(terms.instructions, port=replace(port, protocol=twin))
+        asked = replace(stated.instructions, port=replace(port, protocol=twin))
         try:
-            read = round_trip(self.exchange.venue.name, replace(terms, instructions=asked))
+            read = round_trip(self.exchange.venue.name, replace(stated, instructions=asked))
         except InexpressibleError:
             read = None
         if read is None:
-            return super()._order(replace(terms, shares=0))  # which every venue rejects
+            return super()._order(replace(stated, shares=0))  # which every venue rejects
         read.instructions.port = port
         return super()._order(read)
 
@@ -119,8 +123,10 @@ ORDERS = [
 @pytest.mark.parametrize("side", list(Side))
 @pytest.mark.parametrize(("venue", "fields"), ORDERS)
 def test_instructions_come_back_exactly(venue, fields, side):
-    terms = Terms(side, 500, 100000, Instructions(PORT, **{"tif": Tif.UNTIL_CLOSE, **fields}))
-    assert round_trip(venue, terms) == terms
+    stated = StatedOrder(
+        side, 500, 100000, Instructions(PORT, **{"tif": Tif.UNTIL_CLOSE, **fields})
+    )
+    assert round_trip(venue, stated) == stated
 
 
 @pytest.mark.parametrize(

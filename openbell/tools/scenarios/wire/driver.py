@@ -1,10 +1,10 @@
-"""The driver that is a client: requests go through sockets, and answers come back through them."""
+"""The driver that trades as a client would: through sockets, in each port's protocol."""
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from typing import Self
+from typing import Self, TypeVar
 
 import uvloop
 
@@ -16,13 +16,24 @@ from openbell.clients.errors import InexpressibleError
 from openbell.clients.orders.request import OrderRequest, OrderUpdate, Token, UpdateType
 from openbell.clients.orders.session import OrderSession, Sent
 from openbell.tools.scenarios import runner
-from openbell.tools.scenarios.driver import OrderView
-from openbell.tools.scenarios.script import SYMBOL, Failure, Quote, Routed, Scenario, Terms, Trade
+from openbell.tools.scenarios.driver import OrderStatus
+from openbell.tools.scenarios.script import (
+    SYMBOL,
+    BestPrices,
+    Failure,
+    Fill,
+    RoutedFill,
+    Scenario,
+    ScenarioTrade,
+    StatedOrder,
+)
 from openbell.tools.scenarios.wire.client_state import ClientState
 from openbell.tools.scenarios.wire.engine_probe import EngineProbe
 from openbell.tools.scenarios.wire.harness import Harness, Versions
 
-_ROUTED = "X"
+T = TypeVar("T")
+
+_ROUTED = "X"  # the liquidity code of a fill on another market
 
 
 def run_on_wire(
@@ -40,20 +51,18 @@ class WireDriver:
 
     def __init__(self, scenario: Scenario, versions: Versions) -> None:
         self._venue = scenario.venue
-        self._floor = Harness(scenario, versions, self._hear)
-        self._inside = EngineProbe()
-        self._floor.core.dispatcher.listeners.append(self._inside.see)
+        self._harness = Harness(scenario, versions, self._on_update)
+        self._probe = EngineProbe(self._harness.view)
         self._orders: dict[str, ClientState] = {}
         self._by_token: dict[tuple[OrderSession, Token], ClientState] = {}
-        self._executions: dict[int, list[tuple[str, OrderUpdate]]] = defaultdict(
-            list
-        )  # by match number
+        # By match number: each execution report, with its order's ID.
+        self._executions: dict[int, list[tuple[str, OrderUpdate]]] = defaultdict(list)
         self._loop: asyncio.AbstractEventLoop
 
     def __enter__(self) -> Self:
         self._loop = uvloop.new_event_loop()
         try:
-            self._loop.run_until_complete(self._floor.open())
+            self._run(self._harness.open())
         except BaseException:
             self.__exit__()
             raise
@@ -61,130 +70,138 @@ class WireDriver:
 
     def __exit__(self, *_: object) -> None:
         try:
-            self._loop.run_until_complete(self._floor.close())
+            self._run(self._harness.close())
         finally:
             self._loop.close()
 
-    def _hear(self, desk: OrderSession, news: OrderUpdate) -> None:
-        heard = self._by_token.get((desk, news.token))
-        if heard is None:
-            raise RuntimeError(f"a reply about no order of ours: {news}")
-        heard.hear(news)
-        if news.kind is UpdateType.EXECUTED:
-            self._executions[news.match].append((heard.name, news))
+    def _run(self, work: Awaitable[T]) -> T:
+        return self._loop.run_until_complete(work)
 
-    def _order(self, terms: Terms) -> OrderRequest:
-        now_ns = self._floor.core.exchange.day.now_ns
-        head = (self._venue.name, SYMBOL, terms.side, terms.shares, terms.price)
-        return OrderRequest(*head, terms.instructions, now_ns, self._venue.words.types)
+    def _on_update(self, session: OrderSession, update: OrderUpdate) -> None:
+        tracked = self._by_token.get((session, update.token))
+        if tracked is None:
+            raise RuntimeError(f"a reply about no order of ours: {update}")
+        tracked.apply(update)
+        if update.kind is UpdateType.EXECUTED:
+            self._executions[update.match].append((tracked.name, update))
 
-    def _current(self, heard: ClientState) -> OrderRequest:
-        order = heard.order
-        return self._order(
-            Terms(order.side, heard.open + heard.filled, order.price, order.instructions)
+    def _request(self, stated: StatedOrder) -> OrderRequest:
+        now_ns = self._harness.view.day.now_ns
+        head = (self._venue.name, SYMBOL, stated.side, stated.shares, stated.price)
+        return OrderRequest(*head, stated.instructions, now_ns, self._venue.words.types)
+
+    def _current_request(self, tracked: ClientState) -> OrderRequest:
+        order = tracked.order
+        return self._request(
+            StatedOrder(order.side, tracked.open + tracked.filled, order.price, order.instructions)
         )
 
-    def _send(self, heard: ClientState, request: Callable[[], Sent]) -> bool:
-        """False if it could not be sent, or was turned down."""
-        refusals = heard.refusals
+    def _send(self, tracked: ClientState, request: Callable[[], Sent]) -> bool:
+        """Returns False if the protocol cannot express the request, or the venue refuses it."""
+        refusals = tracked.refusals
         try:
-            self._by_token[heard.desk, self._loop.run_until_complete(_token(request))] = heard
+            self._by_token[tracked.session, self._run(_token(request))] = tracked
         except InexpressibleError as error:
-            self._inside.note(f"{heard.name} not sent: {error}")
+            self._probe.add_trace(f"{tracked.name} not sent: {error}")
             return False
-        self._loop.run_until_complete(self._floor.settle(heard.desk))
-        return heard.refusals == refusals
+        self._run(self._harness.settle(tracked.session))
+        return tracked.refusals == refusals
 
-    def _change(self, heard: ClientState, request: Callable[[], Sent]) -> bool:
-        known = heard.token is not None and heard.desk in self._floor.desks.values()
-        return known and self._send(heard, request)
+    def _change(self, tracked: ClientState, request: Callable[[], Sent]) -> bool:
+        # An order cannot be changed if it was never accepted, or if its session has ended.
+        known = tracked.token is not None and tracked.session in self._harness.sessions.values()
+        return known and self._send(tracked, request)
 
-    def enter(self, order: str, terms: Terms) -> None:
-        desk = self._loop.run_until_complete(self._floor.desk(terms.instructions.port.name))
-        heard = self._orders[order] = ClientState(order, self._order(terms), desk)
-        self._inside.expect(order)
-        self._send(heard, lambda: desk.enter(heard.order))
+    def enter(self, order: str, stated: StatedOrder) -> None:
+        session = self._run(self._harness.session(stated.instructions.port.name))
+        tracked = self._orders[order] = ClientState(order, self._request(stated), session)
+        self._probe.name_next_order(order)
+        self._send(tracked, lambda: session.enter(tracked.order))
 
     def cancel(self, order: str, leave: int) -> None:
-        heard = self._orders[order]
-        self._change(heard, lambda: heard.desk.cancel(heard.token, leave, heard.filled))
+        tracked = self._orders[order]
+        self._change(tracked, lambda: tracked.session.cancel(tracked.token, leave, tracked.filled))
 
-    def replace(self, order: str, terms: Terms) -> bool:
-        heard = self._orders[order]
-        # A scenario's size counts the shares that self-trade prevention took. FIX's does not.
-        new = self._order(replace(terms, shares=max(0, terms.shares - heard.prevented)))
-        old = self._current(heard)
-        if not self._change(heard, lambda: heard.desk.replace(heard.token, old, new)):
+    def replace(self, order: str, stated: StatedOrder) -> bool:
+        tracked = self._orders[order]
+        # A scenario's size includes shares canceled by self-trade prevention; FIX's does not.
+        new = self._request(replace(stated, shares=max(0, stated.shares - tracked.prevented)))
+        old = self._current_request(tracked)
+        if not self._change(tracked, lambda: tracked.session.replace(tracked.token, old, new)):
             return False
-        heard.order = new
+        tracked.order = new
         return True
 
     def mark(self, order: str, side: Side) -> None:
-        heard = self._orders[order]
-        self._change(heard, lambda: heard.desk.mark(heard.token, self._current(heard), side))
+        tracked = self._orders[order]
+        self._change(
+            tracked,
+            lambda: tracked.session.mark(tracked.token, self._current_request(tracked), side),
+        )
 
     def apply(self, command: Command) -> None:
-        self._loop.run_until_complete(self._floor.apply(command))
+        self._run(self._harness.apply(command))
 
     def move_clock(self, now_ns: int) -> None:
-        self._loop.run_until_complete(self._floor.move_clock(now_ns))
+        self._run(self._harness.move_clock(now_ns))
 
-    def view(self, order: str) -> OrderView:
-        heard, inside = self._orders[order], self._inside
-        parts = self._on_feed(heard)
-        state, ranked = heard.state, heard.ranked
-        if heard.open and not parts and heard.protocol in ("ouch", "rash"):
-            state = inside.state(order)
+    def status(self, order: str) -> OrderStatus:
+        tracked, probe = self._orders[order], self._probe
+        parts = self._on_feed(tracked)
+        state, ranked = tracked.state, tracked.ranked
+        # Each use of the probe fills in something that this protocol does not report.
+        if tracked.open and not parts and tracked.protocol in ("ouch", "rash"):
+            state = probe.state(order)
             ranked = ranked if state is State.RESTING else 0
-        pegged = heard.order.instructions.peg is not Peg.NONE or heard.order.price is None
-        if heard.open and heard.protocol == "rash" and (pegged or inside.has_moved(order)):
-            ranked = inside.ranked(order)
-        return OrderView(
+        pegged = tracked.order.instructions.peg is not Peg.NONE or tracked.order.price is None
+        if tracked.open and tracked.protocol == "rash" and (pegged or probe.has_moved(order)):
+            ranked = probe.ranked(order)
+        return OrderStatus(
             state=state.value,
-            open=heard.open,
-            filled=heard.filled,
+            open=tracked.open,
+            filled=tracked.filled,
             ranked=ranked,
             displayed=parts[-1].price if parts else 0,
             shown=sum(part.shares for part in parts),
-            discretion=inside.discretion(order) if heard.open else 0,
+            discretion=probe.discretion(order) if tracked.open else 0,
             attribution=parts[-1].mpid if parts else "",
-            side=heard.order.side,
-            shares=heard.open + heard.filled + heard.prevented,
-            price=heard.order.price,
+            side=tracked.order.side,
+            shares=tracked.open + tracked.filled + tracked.prevented,
+            price=tracked.order.price,
         )
 
-    def _on_feed(self, heard: ClientState) -> list[BookOrder]:
+    def _on_feed(self, tracked: ClientState) -> list[BookOrder]:
         """The order's displayed parts, oldest first."""
-        refs, shown = heard.refs, self._floor.feed.market.orders
-        if heard.protocol == "rash" or heard.order.instructions.show:
-            refs = refs | self._inside.refs(heard.name)
+        refs, shown = tracked.refs, self._harness.feed.market.orders
+        if tracked.protocol == "rash" or tracked.order.instructions.show:
+            refs = refs | self._probe.refs(tracked.name)
         return [shown[ref] for ref in sorted(refs) if ref in shown]
 
-    def take_fills(self) -> list[Trade | Routed]:
+    def take_fills(self) -> list[Fill]:
         taken, self._executions = self._executions, defaultdict(list)
         return [self._fill(match, taken[match]) for match in sorted(taken)]
 
-    def _fill(self, match: int, reports: list[tuple[str, OrderUpdate]]) -> Trade | Routed:
-        (name, news), *others = reports
-        if news.code == _ROUTED and not others:
+    def _fill(self, match: int, reports: list[tuple[str, OrderUpdate]]) -> Fill:
+        (name, update), *others = reports
+        if update.code == _ROUTED and not others:
             by_fix = self._orders[name].protocol == "fix"
-            market = news.market if by_fix else self._inside.markets[match]
-            return Routed(name, news.shares, news.price, market)
-        if [(other.shares, other.price) for _, other in others] != [(news.shares, news.price)]:
+            market = update.market if by_fix else self._probe.markets[match]
+            return RoutedFill(name, update.shares, update.price, market)
+        if [(other.shares, other.price) for _, other in others] != [(update.shares, update.price)]:
             raise RuntimeError(f"the reports of match {match} do not make one trade: {reports}")
-        allocation = self._inside.allocations[match]
-        return Trade((name, others[0][0]), news.shares, news.price, allocation)
+        allocation = self._probe.allocations[match]
+        return ScenarioTrade((name, others[0][0]), update.shares, update.price, allocation)
 
-    def take_story(self) -> list[str]:
-        return self._inside.take_story()
+    def take_trace(self) -> list[str]:
+        return self._probe.take_trace()
 
-    def quote(self) -> Quote:
-        book = self._floor.feed.market.books.get(SYMBOL)
+    def quote(self) -> BestPrices:
+        book = self._harness.feed.market.books.get(SYMBOL)
         best = (book.best_bid, book.best_offer) if book else (None, None)
-        return Quote(*(level.price if level else 0 for level in best))
+        return BestPrices(*(level.price if level else 0 for level in best))
 
 
 async def _token(request: Callable[[], Sent]) -> Token:
-    """A client's requests are made in its event loop."""
+    """Make the request inside the event loop, as the clients require."""
     token: Token = request().token
     return token

@@ -1,4 +1,4 @@
-"""All that the wire driver takes from the engine, because no message carries it."""
+"""What the wire driver must read from the engine, because no protocol message carries it."""
 
 from collections import defaultdict
 
@@ -6,28 +6,31 @@ from exchange import events
 from exchange.book.order import Order, State
 from exchange.prices import or_zero, unsigned
 from openbell.core import trace
+from openbell.core.views.exchange import ExchangeView
 
 
 class EngineProbe:
-    def __init__(self) -> None:
+    """Follows the engine's events, and changes nothing. Orders are named by their IDs."""
+
+    def __init__(self, view: ExchangeView) -> None:
         self.allocations: dict[int, int] = {}  # of each trade, by match number
-        self.markets: dict[int, str] = {}  # of each routed fill, likewise
+        self.markets: dict[int, str] = {}  # of each routed fill, by match number
         self._names: dict[Order, str] = {}
         self._orders: dict[str, Order] = {}
         self._refs: dict[Order, set[int]] = defaultdict(set)
         self._moved: set[Order] = set()
-        self._coming = ""
-        self._story: list[str] = []
+        self._next_name = ""
+        self._trace: list[str] = []
+        view.subscribe(self._on_event)
 
-    def expect(self, name: str) -> None:
-        """The next order to arrive has this ID."""
-        self._coming = name
+    def name_next_order(self, name: str) -> None:
+        self._next_name = name
 
-    def see(self, event: events.Event) -> None:
+    def _on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Accepted | events.Rejected):
             if not event.order.book.locate:
-                return  # a ping
-            self._names[event.order], self._orders[self._coming] = self._coming, event.order
+                return  # the harness's ping, which names no listed symbol
+            self._names[event.order], self._orders[self._next_name] = self._next_name, event.order
         elif isinstance(event, events.Placed):
             self._moved.add(event.order)
         elif isinstance(event, events.Added):
@@ -37,13 +40,13 @@ class EngineProbe:
         elif isinstance(event, events.Executed) and event.market:
             self.markets[event.match] = event.market
         if line := trace.tell(event, self._names.__getitem__):
-            self.note(line)
+            self.add_trace(line)
 
-    def note(self, line: str) -> None:
-        self._story.append(line)
+    def add_trace(self, line: str) -> None:
+        self._trace.append(line)
 
-    def take_story(self) -> list[str]:
-        taken, self._story = self._story, []
+    def take_trace(self) -> list[str]:
+        taken, self._trace = self._trace, []
         return taken
 
     def state(self, name: str) -> State:

@@ -8,17 +8,22 @@ from typing import Literal, NamedTuple
 import msgspec
 
 from exchange.commands import Command
+from exchange.day import DAY_NS
 from openbell.clients.feed import USER, SoupFeed
 from openbell.clients.logins import Login
 from openbell.clients.orders.by_protocol import session_for
 from openbell.clients.orders.request import OrderUpdate
 from openbell.clients.orders.session import OrderSession
 from openbell.clients.soup import HOST, PASSWORD
+from openbell.core.commands import MoveClock
+from openbell.core.scenario_commands import apply_scenario_command
 from openbell.core.settings import Settings
 from openbell.language.config import Config
 from openbell.language.values import format_market_time
 from openbell.server.server import Server
 from openbell.tools.scenarios.script import SYMBOL, Scenario
+
+_YEAR_NS = 365 * DAY_NS
 
 
 class Versions(NamedTuple):
@@ -27,23 +32,23 @@ class Versions(NamedTuple):
 
 
 class Harness:
-    """`hear` is given the news in each reply. Ports go by their names in the scenario."""
+    """`on_update` is called with each order update. A `port` is a name from the scenario."""
 
     def __init__(
         self,
         scenario: Scenario,
         versions: Versions,
-        hear: Callable[[OrderSession, OrderUpdate], None],
+        on_update: Callable[[OrderSession, OrderUpdate], None],
     ) -> None:
         # A port's own name may be too long for SoupBinTCP.
         self._users = {name: f"P{number}" for number, name in enumerate(scenario.ports)}
         self._ports = scenario.ports
         self._versions = versions
-        self._hear = hear
+        self._on_update = on_update
         self._running = AsyncExitStack()
-        self.desks: dict[str, OrderSession] = {}
+        self.sessions: dict[str, OrderSession] = {}
         self.server = Server(self._settings(scenario))
-        self.core = self.server.core
+        self.view = self.server.view
         self.feed: SoupFeed
 
     def _settings(self, scenario: Scenario) -> Settings:
@@ -57,7 +62,7 @@ class Harness:
             }
             for name, port in scenario.ports.items()
         ]
-        settings = {
+        config = {
             "venue": scenario.venue.name,
             "base_port": 0,
             "symbols": [SYMBOL],
@@ -65,9 +70,9 @@ class Harness:
             "start": format_market_time(scenario.start_ns, 9),
             "account": [*accounts, {"name": USER, "protocol": "feed"}],
         }
-        plan = Settings(msgspec.convert(settings, Config))
-        plan.fees = scenario.fees
-        return plan
+        settings = Settings(msgspec.convert(config, Config))
+        settings.fees = scenario.fees
+        return settings
 
     def _service(self, port: str) -> str:
         protocol = self._ports[port].protocol
@@ -76,8 +81,8 @@ class Harness:
     async def open(self) -> None:
         await self._running.enter_async_context(self.server)
         # A port's settings can matter to the venue even if nobody logs in to it.
-        for port, profile in zip(self._ports, self.server.settings.accounts, strict=False):
-            self.core.set_account(self._service(port), profile)
+        for port, account in zip(self._ports, self.server.settings.accounts, strict=False):
+            self.server.core.set_account(self._service(port), account)
         await self._follow_feed()
         self._running.push_async_callback(self._log_out)
         await self.settle()
@@ -91,61 +96,63 @@ class Harness:
 
     async def _log_out(self) -> None:
         await self.feed.close()
-        for desk in self.desks.values():
-            await desk.client.logout()
+        for session in self.sessions.values():
+            await session.client.logout()
 
-    async def desk(self, port: str) -> OrderSession:
-        if port not in self.desks:
+    async def session(self, port: str) -> OrderSession:
+        if port not in self.sessions:
             service = self._service(port)
             login = Login(HOST, self.server.ports[service], self._users[port], PASSWORD, service)
-            desk = session_for(
+            session = session_for(
                 login._replace(
                     password="" if login.is_fix else PASSWORD,
                     fix_version=self._versions.fix if service == "fix" else "4.2",
                 )
             )
-            await desk.client.connect()
-            self.desks[port] = desk
-        return self.desks[port]
+            await session.client.connect()
+            self.sessions[port] = session
+        return self.sessions[port]
 
     async def apply(self, command: Command) -> None:
-        self.core.begin(time_ns())
-        self.core.dispatcher.apply(command)
-        self.core.flush()
+        apply_scenario_command(self.server.core, command, time_ns())
         await self.settle()
 
     async def move_clock(self, now_ns: int) -> None:
-        session = self.core.exchange.session
-        self.core.clock.set(now_ns, time_ns())
-        self.server.catch_up()
-        if self.core.exchange.session != session:
-            await self._start_session()
+        before = self.view.session
+        while self.view.day.now_ns + _YEAR_NS < now_ns:  # one command may move it only so far
+            self.server.execute(MoveClock(self.view.day.now_ns + _YEAR_NS))
+        self.server.execute(MoveClock(now_ns))
+        if self.view.session != before:
+            await self._start_day()
         await self.settle()
 
-    async def _start_session(self) -> None:
-        """A FIX session outlives the day. A SoupBinTCP one ends with it, as its orders do."""
-        for port, desk in list(self.desks.items()):
+    async def _start_day(self) -> None:
+        """Drop the SoupBinTCP sessions, which ended with the last day. FIX sessions carry on."""
+        for port, session in list(self.sessions.items()):
             if self._ports[port].protocol in ("ouch", "rash"):
-                del self.desks[port]
-                async for reply in desk.client:
-                    self._tell(desk, reply)
+                del self.sessions[port]
+                async for reply in session.client:
+                    self._pass_on(session, reply)
         await self.feed.close()
         await self._follow_feed()
 
     async def settle(self, sender: OrderSession | None = None) -> None:
-        """Return once the last request has been carried out, and all that it caused is heard."""
+        """Return once the last request is done, and every reply and feed message has been read."""
         if sender is not None:
             await self._catch_up([sender])
-        await self._catch_up([desk for desk in self.desks.values() if desk is not sender])
-        while self.feed.sequence <= self.core.feed.stream.count:
+        await self._catch_up(
+            [session for session in self.sessions.values() if session is not sender]
+        )
+        while self.feed.sequence <= self.view.feed_sequence:
             await anext(self.feed)
 
-    async def _catch_up(self, desks: list[OrderSession]) -> None:
-        for desk, ping in [(desk, desk.ping()) for desk in desks]:
+    async def _catch_up(self, sessions: list[OrderSession]) -> None:
+        """Replies come in order, so the answer to a ping shows that none is still due."""
+        for session, ping in [(session, session.ping()) for session in sessions]:
             answer = await ping
-            while (reply := await anext(desk.client)) is not answer:
-                self._tell(desk, reply)
+            while (reply := await anext(session.client)) is not answer:
+                self._pass_on(session, reply)
 
-    def _tell(self, desk: OrderSession, reply: object) -> None:
-        if (news := desk.read(reply)) is not None:
-            self._hear(desk, news)
+    def _pass_on(self, session: OrderSession, reply: object) -> None:
+        if (update := session.read(reply)) is not None:
+            self._on_update(session, update)

@@ -13,7 +13,7 @@ from openbell.tools.scenarios import script
 from openbell.tools.scenarios.fills import Fills
 from openbell.tools.scenarios.parser import parse
 from openbell.tools.scenarios.runner import run
-from openbell.tools.scenarios.script import Trade
+from openbell.tools.scenarios.script import ScenarioTrade
 
 ORDER = "b1: buy 100 @ 10.00"
 CROSS = f"{ORDER}; s1: sell 100 @ 10.00"
@@ -71,32 +71,35 @@ def test_no_expectation_can_be_changed_and_no_fill_left_out(name):
     for scenario in parse(
         (Path(__file__).parents[3] / "scenarios" / "bx" / f"{name}.scn").read_text()
     ):
-        for index, step in enumerate(scenario.steps):
-            before, after = scenario.steps[:index], scenario.steps[index + 1 :]
+        for index, step in enumerate(scenario.body):
+            before, after = scenario.body[:index], scenario.body[index + 1 :]
             if isinstance(step.statement, script.Expectation):
                 for wrong in spoiled(step.statement):
                     steps = [*before, step._replace(statement=wrong), *after]
-                    assert step.line in dict(run(replace(scenario, steps=steps)))
-            if isinstance(step.statement, script.Trade | script.Routed):
-                assert run(replace(scenario, steps=before + after))
+                    assert step.line in dict(run(replace(scenario, body=steps)))
+            if isinstance(step.statement, script.ScenarioTrade | script.RoutedFill):
+                assert run(replace(scenario, body=before + after))
 
 
 def test_lone_trades_are_compared_in_order():
-    first, second = Trade(("b1", "s"), 100, 5), Trade(("b2", "s"), 100, 5)
+    first, second = ScenarioTrade(("b1", "s"), 100, 5), ScenarioTrade(("b2", "s"), 100, 5)
     assert Fills([first, second]).expect_trade(second) == str(first)
 
 
 def test_an_allocation_is_a_set_with_each_pair_added_up():
     pairs = [("b1", 7), ("b2", 7), ("b1", 7), ("b3", 8)]
-    happened = [Trade((name, "s"), 100, 5, allocation) for name, allocation in pairs]
+    happened = [ScenarioTrade((name, "s"), 100, 5, allocation) for name, allocation in pairs]
     fills = Fills(happened)
-    assert fills.expect_trade(Trade(("s", "b2"), 100, 5)) is None
-    assert fills.expect_trade(Trade(("s", "b1"), 200, 5)) is None
+    assert fills.expect_trade(ScenarioTrade(("s", "b2"), 100, 5)) is None
+    assert fills.expect_trade(ScenarioTrade(("s", "b1"), 200, 5)) is None
     assert fills.unexpected() == happened[3:]
     assert Fills(happened).expect_trade(happened[3]) == "trade b1 s 200 @ 0.0005"
-    assert Fills(happened).expect_trade(Trade(("s", "b1"), 300, 5)) == "trade b1 s 200 @ 0.0005"
+    assert (
+        Fills(happened).expect_trade(ScenarioTrade(("s", "b1"), 300, 5))
+        == "trade b1 s 200 @ 0.0005"
+    )
     short = Fills(happened[:3])
-    short.expect_trade(Trade(("s", "b1"), 150, 5))
+    short.expect_trade(ScenarioTrade(("s", "b1"), 150, 5))
     assert [trade.shares for trade in short.unexpected()] == [50, 100]
 
 
