@@ -10,6 +10,7 @@ from gateways.accounts.account import ClientOrder, OrderAttributes
 from gateways.accounts.house import SERVICE, HouseAccount, house_account
 from gateways.dispatcher import Dispatcher
 from openbell.core import commands
+from openbell.language.order_options import PORT_PROTOCOLS
 
 # The house accounts that own the orders of `--demo` and `--replay`.
 DEMO = "DEMO"
@@ -18,7 +19,6 @@ REPLAY = "REPLAY"
 _NAME = re.compile(r"[!-~]{1,64}")
 _CACHED_ATTRIBUTES = 1024  # for each owner
 _PLAIN = commands.HouseInstructions()
-PROTOCOLS = ("ouch", "rash", "flite", "fix")
 _encode = msgspec.msgpack.Encoder().encode
 
 
@@ -84,8 +84,8 @@ def _attributes(owner: HouseAccount, instructions: commands.HouseInstructions) -
 
 
 def _check_instructions(instructions: commands.HouseInstructions) -> None:
-    if instructions.protocol not in PROTOCOLS:
-        raise ValueError(f"{instructions.protocol!r} is not one of {', '.join(PROTOCOLS)}")
+    if instructions.protocol not in PORT_PROTOCOLS:
+        raise ValueError(f"{instructions.protocol!r} is not one of {', '.join(PORT_PROTOCOLS)}")
     for name in ("minimum", "show", "range", "discretion", "discretion_limit", "stop"):
         if not 0 <= getattr(instructions, name) < UNBOUNDED:
             raise ValueError(f"an order's {name} cannot be {getattr(instructions, name)}")
