@@ -22,21 +22,22 @@ HOT = [
     "openbell/server/tcp.py",
     "openbell/server/udp.py",
     "openbell/tools/load/blotter.py",
+    "openbell/tools/load/client.py",
     "openbell/tools/load/fix.py",
     "openbell/tools/load/flow.py",
     "openbell/tools/load/ouch42.py",
     "openbell/tools/load/ouch50.py",
     "openbell/tools/load/rash.py",
     "openbell/tools/load/soup.py",
-    "openbell/tools/load/tally.py",
+    "openbell/tools/load/stats.py",
     "openbell/tools/load/trader.py",
-    "openbell/tools/load/wire.py",
 ]
 # Within those: msgspec classes, which mypyc cannot compile, and tables and rare steps, which would
 # only make the build longer.
 COLD = [
     "__init__.py",
     "schemas/*.py",
+    "moldudp64/sequencer.py",
     "dictionary/*_tags.py",
     "venues/*/reasons.py",
     "protocols/fix/dialects/*.py",

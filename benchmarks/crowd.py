@@ -10,8 +10,8 @@ import uvloop
 
 from benchmarks.figure import BenchmarkError, Figure
 from benchmarks.rig import HOST, Rig, packet
-from openbell.clients.errors import FeedError
-from openbell.clients.gaps import RETRY_S, Sequencer
+from protocols.errors import SequenceError
+from protocols.moldudp64.sequencer import RETRY_S, Sequencer
 from protocols.schemas import codec, itch50, ouch42
 from protocols.schemas.soupbintcp import LoginRequest
 from protocols.soupbintcp import CLIENT_HEARTBEAT
@@ -31,7 +31,7 @@ def crowd(scale: float) -> list[Figure]:
         rig = stack.enter_context(Rig(*flags))
         try:
             seconds, replies, feeds = uvloop.run(_run(rig.ports, listeners, count))
-        except (TimeoutError, FeedError) as error:
+        except (TimeoutError, SequenceError) as error:
             raise BenchmarkError(f"some messages never came: {error!r}") from None
     check(replies, feeds, count)
     name = f"{CLIENTS} clients, {SUBSCRIBERS} feeds, none lost"

@@ -29,7 +29,7 @@ from openbell.core.commands import SetAwayQuote
 from openbell.core.settings import Settings
 from openbell.core.wiring import Core
 from openbell.language.config import Config
-from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
+from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, OrderFlow
 from protocols.schemas import rash
 
 _BATCH = 20
@@ -83,7 +83,7 @@ class Rehearsal:
         self._rich = rich
         self._market = Market(rich)
         self._market.core.dispatcher.listeners.append(self._count_move)
-        self._flow = Flow(MIXES["standard"], [], MIDDLE, "bench")
+        self._flow = OrderFlow(MIXES["standard"], [], MIDDLE, "bench")
         self._open: dict[str, int] = {}  # shares, by token
         self._orders = 0
 

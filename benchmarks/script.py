@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from exchange.prices import CENT, DOLLAR
-from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, Flow
+from openbell.tools.load.flow import CANCEL, MARKETABLE, MIXES, TICKS, OrderFlow
 
 SYMBOL = "ZVZZT"
 MIDDLE = 10 * DOLLAR
@@ -36,7 +36,7 @@ class Act(NamedTuple):
 class Script:
     def __init__(self, symbols: tuple[str, ...] = (SYMBOL,), seed: str = "bench") -> None:
         self._symbols = symbols
-        self._flow = Flow(MIXES["standard"], [], MIDDLE, seed)
+        self._flow = OrderFlow(MIXES["standard"], [], MIDDLE, seed)
         self._orders = 0
         self._resting: list[Order] = []
         self._slots: dict[int, int] = {}  # each resting order's place in that list

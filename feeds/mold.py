@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from feeds.itch import ItchFeed
-from protocols import moldudp64
+from protocols.moldudp64 import framing
 from protocols.schemas import codec
 from protocols.schemas.moldudp64 import Header
 from protocols.session import SECOND_NS
@@ -15,7 +15,7 @@ _MOST_IN_A_PACKET: Final = 128  # more messages than fit, however short they are
 
 
 class MoldPublisher:
-    """`send` takes a packet to every destination. `wake` asks for a call of `publish`."""
+    """`send` sends a packet to every destination. `wake` asks the server to call `publish`."""
 
     def __init__(
         self, feed: ItchFeed, send: Callable[[bytes], None], wake: Callable[[], None]
@@ -33,11 +33,11 @@ class MoldPublisher:
         stream = reader.stream
         while reader.behind:
             first = reader.sequence
-            for packet in moldudp64.packets(stream.session, first, reader.read()):
+            for packet in framing.packets(stream.session, first, reader.read()):
                 self._send(packet)
             self._sent_ns = now_ns
         if reader.finished:
-            end = moldudp64.header(stream.session, reader.sequence, moldudp64.END_OF_SESSION)
+            end = framing.header(stream.session, reader.sequence, framing.END_OF_SESSION)
             for _ in range(1 if stream is self._previous else _END_REPEATS):
                 self._send(end)
             self._previous = stream
@@ -46,17 +46,17 @@ class MoldPublisher:
                 self._reader = Reader(self._feed.stream, 1, self._wake)
                 self.publish(now_ns)
         elif abs(now_ns - self._sent_ns) >= SECOND_NS:  # the clock may have been set back
-            self._send(moldudp64.header(stream.session, reader.sequence, 0))
+            self._send(framing.header(stream.session, reader.sequence, 0))
             self._sent_ns = now_ns
 
     def answer(self, request: bytes) -> bytes:
-        """The one packet that answers a re-request; nothing if the request makes no sense."""
-        if len(request) != moldudp64.HEADER_BYTES:
+        """The one packet that answers a re-request; empty if the request is invalid."""
+        if len(request) != framing.HEADER_BYTES:
             return b""
         wanted = codec.decode(Header, request)
         for stream in (self._feed.stream, self._previous):
             if stream is not None and stream.session == wanted.session and wanted.sequence:
                 blocks = stream.records(wanted.sequence, min(wanted.count, _MOST_IN_A_PACKET))
                 if blocks:
-                    return moldudp64.packets(stream.session, wanted.sequence, blocks)[0]
+                    return framing.packets(stream.session, wanted.sequence, blocks)[0]
         return b""

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from feeds.itch import ItchFeed
-from protocols.soupbintcp import Bounds, ServerSession, sequenced
+from protocols.soupbintcp.framing import sequenced
+from protocols.soupbintcp.server import Bounds, ServerSession
 from protocols.stream import Stream, payloads
 
 

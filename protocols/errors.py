@@ -5,5 +5,9 @@ class ProtocolError(Exception):
     """The peer broke the protocol."""
 
 
+class SequenceError(Exception):
+    """A feed has a gap that cannot be filled, or its sequence numbers have gone backwards."""
+
+
 class LoginRefusedError(Exception):
     """The user name or password is not accepted."""

@@ -32,9 +32,9 @@ from openbell.language.text import did_you_mean
 from openbell.language.values import parse_dollars
 from openbell.tools.load import report, terminal
 from openbell.tools.load.flow import KINDS, MARKETABLE, MIXES, PASSIVE, TICKS
-from openbell.tools.load.plan import Plan, Thresholds
 from openbell.tools.load.results import Results, gather
 from openbell.tools.load.run import Run
+from openbell.tools.load.settings import LoadSettings, LoadThresholds
 
 _LIMITED = {"p50": "max_p50", "p99": "max_p99", "p99.9": "max_p999", "max": "max_latency"}
 _UNITS_NS = {"us": 1e3, "µs": 1e3, "ms": 1e6, "s": 1e9}
@@ -79,11 +79,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    plan = _plan(options)
+    settings = _settings(options)
     if options.html:
         _check_writable(options.html)
     progress = terminal.ProgressBar()
-    load = Run(plan, progress.draw)
+    load = Run(settings, progress.draw)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: load.interrupt())
     try:
@@ -107,7 +107,7 @@ def _json(results: Results) -> str:
     return printable_json(msgspec.json.encode(results))
 
 
-def _plan(options: argparse.Namespace) -> Plan:
+def _settings(options: argparse.Namespace) -> LoadSettings:
     try:
         symbols = load_symbols(options.symbols, Path())
     except ValueError as error:
@@ -119,7 +119,7 @@ def _plan(options: argparse.Namespace) -> Plan:
     )
     logins = _logins(server.user, server.password, options.connections)
     window = _FIXED_RATE_WINDOW if options.rate else _FLAT_OUT_WINDOW
-    return Plan(
+    return LoadSettings(
         host=server.host,
         port=server.port,
         protocol=server.protocol,
@@ -156,9 +156,9 @@ def _logins(users: str, password: str, connections: int | None) -> list[tuple[st
     return [(f"{logins[0][0]}{number + 1}", logins[0][1]) for number in range(connections)]
 
 
-def _thresholds(options: argparse.Namespace) -> Thresholds:
+def _thresholds(options: argparse.Namespace) -> LoadThresholds:
     limits = {name: getattr(options, option) for name, option in _LIMITED.items()}
-    return Thresholds(
+    return LoadThresholds(
         latency_ns={name: limit for name, limit in limits.items() if limit is not None},
         min_rate=options.min_rate,
         max_unanswered=options.max_unanswered,

@@ -1,4 +1,4 @@
-"""Subscribing to ITCH 5.0 over MoldUDP64: the sockets around `gaps.Sequencer`."""
+"""Subscribing to ITCH 5.0 over MoldUDP64: the sockets around a `Sequencer`."""
 
 import asyncio
 import errno
@@ -8,17 +8,17 @@ from collections import deque
 from contextlib import ExitStack, suppress
 from time import monotonic_ns
 
-from openbell.clients.errors import ConnectError, ConnectionLostError
+from openbell.clients.errors import ConnectError, ConnectionLostError, FeedError
 from openbell.clients.feed import USER, Address, Feed
-from openbell.clients.gaps import RETRY_S, Sequencer
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S
-from protocols.errors import ProtocolError
+from protocols.errors import ProtocolError, SequenceError
+from protocols.moldudp64.sequencer import RETRY_S, Sequencer
 from protocols.session import SECOND_NS
 from protocols.stopwatch import Stopwatch
 
 _RECEIVE_BUFFER_BYTES = 8 << 20  # the system may grant less
 _PACKETS_A_TURN = 256
-_LONGEST_STEP_NS = int(2 * RETRY_S * SECOND_NS)  # between two looks at the clock, while we wait
+_LONGEST_STEP_NS = int(2 * RETRY_S * SECOND_NS)  # any more is our own pause
 
 
 class MoldFeed(Feed):
@@ -47,7 +47,7 @@ class MoldFeed(Feed):
         self._ready: deque[bytes] = deque()
         self._arrival = asyncio.Event()
         self._open = ExitStack()
-        self._asking: socket.socket | None = None
+        self._request_socket: socket.socket | None = None
         self._listening = Stopwatch(monotonic_ns())
         self._heard_s = 0.0
 
@@ -64,7 +64,7 @@ class MoldFeed(Feed):
         await self.close()
         with ExitStack() as opened:
             # Replies have a socket of their own: several subscribers may share a group's port.
-            feed, asking = (opened.enter_context(_udp_socket()) for _ in range(2))
+            feed, request_socket = (opened.enter_context(_udp_socket()) for _ in range(2))
             try:
                 self.requests = (socket.gethostbyname(self.requests[0]), self.requests[1])
             except (OSError, UnicodeError):
@@ -74,10 +74,14 @@ class MoldFeed(Feed):
                 session = await self._load_snapshot()
                 self._sequencer = Sequencer(session, self.sequence, self.timeout_s)
             loop = asyncio.get_running_loop()
-            for each in (feed, asking):
+            for each in (feed, request_socket):
                 loop.add_reader(each, self._read, each)
                 opened.callback(loop.remove_reader, each)
-            self._open, self._asking, self._heard_s = opened.pop_all(), asking, self._now_s()
+            self._open, self._request_socket, self._heard_s = (
+                opened.pop_all(),
+                request_socket,
+                self._now_s(),
+            )
 
     def _listen(self, feed: socket.socket) -> None:
         host, port = self.address
@@ -96,7 +100,7 @@ class MoldFeed(Feed):
 
     async def close(self) -> None:
         self._open.close()
-        self._asking = None
+        self._request_socket = None
         self._arrival.set()
 
     def _now_s(self) -> float:
@@ -108,28 +112,32 @@ class MoldFeed(Feed):
         now_s = self._now_s()
         with suppress(OSError):
             for _ in range(_PACKETS_A_TURN):
-                # Anyone can send us a datagram. If this one was ours, it will show as a gap.
+                # Anyone can send us a datagram. A damaged packet of the feed shows up as a gap.
                 with suppress(ProtocolError):
                     self._sequencer.receive(source.recv(65536), now_s)
                     self._heard_s = now_s
         self._arrival.set()
 
     async def _next(self) -> bytes | None:
-        while not self._ready:
-            self._ready.extend(self._sequencer.take())
-            if not self._ready:
-                if self._sequencer.finished:
-                    return None
-                await self._wait()
+        try:
+            while not self._ready:
+                self._ready.extend(self._sequencer.take())
+                if not self._ready:
+                    if self._sequencer.finished:
+                        return None
+                    await self._wait()
+        except SequenceError as error:
+            raise FeedError(str(error)) from None
         return self._ready.popleft()
 
     async def _wait(self) -> None:
-        if self._asking is None:
+        if self._request_socket is None:
             raise ConnectionLostError("the feed is closed")
-        now_s = self._now_s()  # before the wait, in which all that has come by now is read
+        # Taken before the wait, so that any packet that has arrived by then is read in time.
+        now_s = self._now_s()
         if request := self._sequencer.request(now_s):
             with suppress(OSError):  # the same as a lost request
-                self._asking.sendto(request, self.requests)
+                self._request_socket.sendto(request, self.requests)
         self._arrival.clear()
         retry = asyncio.get_running_loop().call_later(RETRY_S, self._arrival.set)
         try:

@@ -1,4 +1,4 @@
-"""The client's side of SoupBinTCP. `order_entry.py` builds typed clients on it."""
+"""A SoupBinTCP client session on a socket. The order-entry and feed clients are built on it."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,9 +12,17 @@ from openbell.clients.errors import (
 )
 from protocols.errors import ProtocolError
 from protocols.schemas import codec
-from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, LoginRequest
-from protocols.soupbintcp import CLIENT_HEARTBEAT, LOGOUT_REQUEST, unsequenced
-from protocols.stream import record
+from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected
+from protocols.session import SECOND_NS
+from protocols.soupbintcp import (
+    CLIENT_HEARTBEAT,
+    HEARTBEAT_NS,
+    LOGOUT_REQUEST,
+    ClientSession,
+    UnexpectedPacketError,
+    login_request,
+    unsequenced,
+)
 
 M = TypeVar("M")
 
@@ -23,7 +31,7 @@ BASE_PORT = 15000
 PASSWORD = "openbell"
 TIMEOUT_S = 15.0
 
-_HEARTBEAT_S = 1.0
+_HEARTBEAT_S = HEARTBEAT_NS / SECOND_NS
 
 
 class SoupConnection(Connection[M]):
@@ -68,25 +76,29 @@ class SoupConnection(Connection[M]):
         """Log in. A later call resumes the session at the first message not yet received."""
         await self.abort()
         wanted = self.sequence + len(self._inbox)
+        session = ClientSession(strict=True)
         async with self._in_time("login"):
             reader, writer = await open_streams(self.host, self.port)
             try:
-                accepted = await self._login(reader, writer, wanted)
+                accepted = await self._login(reader, writer, session, wanted)
             except BaseException:
                 writer.transport.abort()
                 raise
         self.session, self.sequence = accepted.session, accepted.sequence - len(self._inbox)
         self.ended = False
-        self._start(writer, lambda: self._read(reader))
+        self._start(writer, lambda: self._read(reader, session))
 
     async def _login(
-        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, wanted: int
+        self,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+        session: ClientSession,
+        wanted: int,
     ) -> LoginAccepted:
-        request = LoginRequest(self.user, self._password, self.session, wanted)
-        writer.write(record(codec.encode(request)))
+        writer.write(login_request(self.user, self._password, self.session, wanted))
         try:
-            answer = await _login_answer(reader)
-        except (asyncio.IncompleteReadError, OSError):
+            answer = await self._login_answer(reader, session)
+        except OSError:
             raise AccountInUseError(
                 f"{self._where} hung up without answering the login;"
                 f" is {self.user} logged in already?"
@@ -107,37 +119,47 @@ class SoupConnection(Connection[M]):
             )
         return answer
 
-    async def _read(self, reader: asyncio.StreamReader) -> None:
-        rest = b""
+    async def _login_answer(
+        self, reader: asyncio.StreamReader, session: ClientSession
+    ) -> LoginAccepted | LoginRejected:
+        try:
+            while not (packet := session.receive(await self._more(reader))):
+                pass
+        except UnexpectedPacketError as error:
+            raise ProtocolError(f"its answer begins {error.head[:3]!r}") from None
+        if packet[:1] == LoginAccepted.TYPE:
+            return codec.decode(LoginAccepted, packet)
+        return codec.decode(LoginRejected, packet)
+
+    async def _read(self, reader: asyncio.StreamReader, session: ClientSession) -> None:
+        await self._deliver(session, b"")  # what came with the Login Accepted
         while not self.ended:
             self._room.set()
-            rest = self._packets(rest + await self._more(reader))
-            self._arrival.set()
-            if self.backlog_limit and len(self._inbox) >= self.backlog_limit and not self._leaving:
-                self._room.clear()
-                await self._room.wait()
+            await self._deliver(session, await self._more(reader))
 
-    def _packets(self, data: bytes) -> bytes:
-        """Handle the whole packets, and return what is left."""
-        at, size = 0, len(data)
-        while at + 2 <= size and (end := at + 2 + (data[at] << 8 | data[at + 1])) <= size:
-            kind = data[at + 2 : min(at + 3, end)]
-            if kind == b"S":
-                message = self._decode(data[at + 3 : end])
+    async def _deliver(self, session: ClientSession, data: bytes) -> None:
+        """Move the messages to the inbox, then wait if it is full."""
+        try:
+            end_of_session = session.receive(data)
+        except UnexpectedPacketError as error:
+            raise ProtocolError(_wrong_type(error.head)) from None
+        finally:  # the messages before a bad packet are still delivered
+            for payload in session.messages:
+                message = self._decode(payload)
                 self._inbox.append(message)
                 self._arrived(message)
-            elif kind == b"Z":
-                self.ended = True
-            elif kind not in (b"H", b"+", b"U"):
-                raise ProtocolError(f"unexpected SoupBinTCP packet type {kind.decode('latin-1')!r}")
-            at = end
-        return data[at:]
+            session.messages.clear()
+        self.ended = bool(end_of_session)
+        self._arrival.set()
+        if self.backlog_limit and len(self._inbox) >= self.backlog_limit and not self._leaving:
+            self._room.clear()
+            await self._room.wait()
 
     async def _beat(self) -> float:
         while self._unheard_s <= self.timeout_s:
             await self._tick()
             if not self._room.is_set():
-                self._unheard_s = 0.0  # it is we who are not listening
+                self._unheard_s = 0.0  # we have paused reading, so the server is not silent
             if self._unspoken_s >= _HEARTBEAT_S and not self._leaving:
                 self._write(CLIENT_HEARTBEAT)
         return self.timeout_s
@@ -162,14 +184,6 @@ class SoupConnection(Connection[M]):
         return self._inbox.popleft()
 
 
-async def _login_answer(reader: asyncio.StreamReader) -> LoginAccepted | LoginRejected:
-    while True:
-        head = await reader.readexactly(3)
-        length, kind = int.from_bytes(head[:2]), head[2:]
-        if not length or kind not in b"AJ+H":
-            raise ProtocolError(f"its answer begins {head!r}")
-        packet = kind + await reader.readexactly(length - 1)
-        if kind == b"A":
-            return codec.decode(LoginAccepted, packet)
-        if kind == b"J":
-            return codec.decode(LoginRejected, packet)
+def _wrong_type(head: bytes) -> str:
+    letter = head[2:3].decode("latin-1") if any(head[:2]) else ""
+    return f"unexpected SoupBinTCP packet type {letter!r}"

@@ -3,8 +3,8 @@
 from itch_rebuild import ItchBook
 from sim_sessions import SoupPeer
 
-from openbell.clients.errors import FeedError
-from openbell.clients.gaps import Sequencer
+from protocols.errors import SequenceError
+from protocols.moldudp64.sequencer import Sequencer
 from protocols.session import SECOND_NS
 
 _PACKET_LIFE_NS = SECOND_NS // 2
@@ -107,7 +107,7 @@ class MoldSubscriber:
         host = self.world.host
         try:
             request = self._sequencer.request(now_s)
-        except FeedError:
+        except SequenceError:
             # An ended session cannot be had for long. For the current one, keep asking.
             if self._sequencer.session != host.core.exchange.session:
                 self._begin(Sequencer())

@@ -7,9 +7,9 @@ from wired import Wired
 
 from exchange.commands import Halt, Resume
 from exchange.instructions import Role, Side
-from openbell.clients.gaps import Sequencer
 from openbell.core.commands import HouseInstructions, PlaceOrder, SetAwayQuote, SetPriceTest
 from protocols.moldudp64 import END_OF_SESSION, header
+from protocols.moldudp64.sequencer import Sequencer
 
 
 def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_snapshot():

@@ -1,29 +1,29 @@
-"""One connection's live orders, and what each reply means for them, in no protocol's words.
+"""One connection's open orders, and how each reply changes them, for any protocol.
 
 Replies may come in any order. One with an unknown token is about an earlier run, or about a
 marketable order, which is forgotten once it is acknowledged.
 """
 
-from openbell.tools.load.flow import CANCEL, MARKETABLE, NO_REQUEST, PASSIVE, REPLACE, Order
-from openbell.tools.load.tally import Tally
+from openbell.tools.load.flow import CANCEL, MARKETABLE, NO_REQUEST, PASSIVE, REPLACE, LoadOrder
+from openbell.tools.load.stats import RunStats
 
 
 class Blotter:
-    def __init__(self, tally: Tally) -> None:
-        self.tally = tally
-        self.resting: list[Order] = []  # live, with no request in flight
+    def __init__(self, stats: RunStats) -> None:
+        self.stats = stats
+        self.resting: list[LoadOrder] = []  # open, with no request in flight
         self.in_flight = 0
         self.now_ns = 0  # when the replies being read arrived
         self.progress_ns = 0  # the latest answer, or when the wait for one began
-        self.answering = False  # since the last write-off
-        self._orders: dict[bytes, Order] = {}
+        self.answering = False  # whether any answer has come since `give_up`
+        self._orders: dict[bytes, LoadOrder] = {}
 
-    def expect(self, order: Order, request: int, due_ns: int, token: bytes) -> None:
+    def expect(self, order: LoadOrder, request: int, due_ns: int, token: bytes) -> None:
         """A request is going out. Its answer will carry `token`."""
         order.request = request
         order.due_ns = due_ns
         self.in_flight += 1
-        self._unrest(order)
+        self._remove_resting(order)
         if request != CANCEL:
             self._orders[token] = order
         if request == REPLACE:
@@ -43,7 +43,7 @@ class Blotter:
         self._answered(order)
         order.open = open_shares
         if open_shares and request != MARKETABLE:
-            self._rest(order)
+            self._add_resting(order)
         else:
             self._forget(order)
 
@@ -51,27 +51,27 @@ class Blotter:
         order = self._orders.get(token)
         if order is None or order.request == NO_REQUEST:
             return
-        stands = order.request == REPLACE
-        self.tally.count_reject(order.due_ns, reason)
+        still_rests = order.request == REPLACE
+        self.stats.count_reject(order.due_ns, reason)
         self._answered(order)
-        if stands:
+        if still_rests:
             del self._orders[order.next_token]
             order.next_token = b""
-            self._rest(order)
+            self._add_resting(order)
         else:
             self._forget(order)
 
     def decremented(self, token: bytes, shares: int, reason: int) -> None:
-        """Canceled, as OUCH and RASH say it. The reason U is our own request."""
+        """A Canceled message of OUCH or RASH. Reason U means that we asked for it."""
         if reason != ord("U"):
             self.reduced(token, shares)
         elif (order := self._orders.get(token)) is not None:
             if order.request == REPLACE:
-                self.tally.count_reject(order.due_ns, "invalid replacement, order cancelled")
+                self.stats.count_reject(order.due_ns, "invalid replacement, order cancelled")
             self._close(order)
 
     def ended(self, token: bytes) -> None:
-        """The order is cancelled, and the server does not say at whose wish."""
+        """The order is cancelled, and the reply does not say whether we asked for it."""
         order = self._orders.get(token)
         if order is not None and order.request == REPLACE:
             self.reduced(token, order.open)
@@ -79,12 +79,12 @@ class Blotter:
             self._close(order)
 
     def executed(self, token: bytes, shares: int) -> None:
-        if self.now_ns >= self.tally.start_ns:
-            self.tally.executions += 1
+        if self.now_ns >= self.stats.start_ns:
+            self.stats.executions += 1
         self.reduced(token, shares)
 
     def reduced(self, token: bytes, shares: int) -> None:
-        """Shares went without our asking."""
+        """Shares were executed, or cancelled by the server."""
         order = self._orders.get(token)
         if order is None:
             return
@@ -94,39 +94,39 @@ class Blotter:
             return
         if order.request != NO_REQUEST:
             # The cancel or replace will find the order gone, and is owed no answer.
-            self.tally.count_too_late(order.due_ns)
+            self.stats.count_too_late(order.due_ns)
             self._settle(order)
         self._forget(order)
 
-    def write_off(self) -> None:
+    def give_up(self) -> None:
         """Stop waiting for the requests in flight."""
         for token, order in list(self._orders.items()):
             if order.request != NO_REQUEST:
                 del self._orders[token]
-        self.tally.unanswered += self.in_flight
+        self.stats.unanswered += self.in_flight
         self.in_flight = 0
         self.answering = False
 
-    def _close(self, order: Order) -> None:
+    def _close(self, order: LoadOrder) -> None:
         if order.request != NO_REQUEST:
             self._answered(order)
         self._forget(order)
 
-    def _answered(self, order: Order) -> None:
-        self.tally.count_answer(order.due_ns, self.now_ns)
+    def _answered(self, order: LoadOrder) -> None:
+        self.stats.count_answer(order.due_ns, self.now_ns)
         self._settle(order)
 
-    def _settle(self, order: Order) -> None:
+    def _settle(self, order: LoadOrder) -> None:
         order.request = NO_REQUEST
         self.in_flight -= 1
         self.progress_ns = self.now_ns
         self.answering = True
 
-    def _rest(self, order: Order) -> None:
+    def _add_resting(self, order: LoadOrder) -> None:
         order.slot = len(self.resting)
         self.resting.append(order)
 
-    def _unrest(self, order: Order) -> None:
+    def _remove_resting(self, order: LoadOrder) -> None:
         if order.slot >= 0:
             last = self.resting.pop()
             if last is not order:
@@ -134,8 +134,8 @@ class Blotter:
                 last.slot = order.slot
             order.slot = -1
 
-    def _forget(self, order: Order) -> None:
-        self._unrest(order)
+    def _forget(self, order: LoadOrder) -> None:
+        self._remove_resting(order)
         del self._orders[order.token]
         if order.next_token:
             del self._orders[order.next_token]

@@ -7,8 +7,8 @@ from time import time_ns
 from typing import Final
 
 from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.flow import Order
-from openbell.tools.load.wire import Wire
+from openbell.tools.load.client import LoadClient
+from openbell.tools.load.flow import LoadOrder
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fix.framing import frame
 from protocols.fix.prices import price_text
@@ -22,7 +22,7 @@ _REASON_CHARACTERS: Final = 100
 _MAX_REASONS: Final = 50  # a Text that names the order would make each reject a reason of its own
 
 
-class FixWire(Wire):
+class FixLoadClient(LoadClient):
     def __init__(
         self, user: str, password: str, comp_id: str = "OPENBELL", version: str = FIX42
     ) -> None:
@@ -67,7 +67,7 @@ class FixWire(Wire):
     def new_token(self) -> bytes:
         return f"{self._prefix}{self._number}".encode()
 
-    def _request(self, kind: str, token: bytes, order: Order, shares: int, terms: str) -> bytes:
+    def _request(self, kind: str, token: bytes, order: LoadOrder, shares: int, terms: str) -> bytes:
         symbol = self._symbols.get(order.stock)
         if symbol is None:
             symbol = self._symbols[order.stock] = order.stock.decode().rstrip()
@@ -75,17 +75,17 @@ class FixWire(Wire):
         body = f"11={token.decode()}\x0155={symbol}\x0154={side}\x0160={now}\x0138={shares}\x01"
         return self._message(kind, body + terms, now)
 
-    def enter(self, order: Order, immediate: bool) -> bytes:
+    def enter(self, order: LoadOrder, immediate: bool) -> bytes:
         terms = _limit(order.price, "3" if immediate else "0")
         return self._request("D", order.token, order, order.open, terms)
 
-    def cancel(self, order: Order) -> bytes:
+    def cancel(self, order: LoadOrder) -> bytes:
         token = self.new_token()
         self._cancels[token] = order.token
         shares = order.spent + order.open
         return self._request("F", token, order, shares, f"41={order.token.decode()}\x01")
 
-    def replace(self, order: Order, shares: int, price: int) -> bytes:
+    def replace(self, order: LoadOrder, shares: int, price: int) -> bytes:
         terms = f"41={order.token.decode()}\x01{_limit(price, '0')}"
         return self._request("G", order.next_token, order, order.spent + shares, terms)
 
@@ -155,7 +155,7 @@ class FixWire(Wire):
         return text if text.isprintable() else repr(text)
 
     def _rejected(self, cl_ord_id: str, blotter: Blotter) -> None:
-        reason, seen = self._reason(), blotter.tally.rejects
+        reason, seen = self._reason(), blotter.stats.rejects
         known = reason in seen or len(seen) < _MAX_REASONS
         blotter.rejected(self._subject(cl_ord_id), reason if known else "other reasons")
 

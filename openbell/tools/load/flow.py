@@ -1,4 +1,4 @@
-"""What the load is made of: the kinds of request, their mix, and the orders' prices and sizes."""
+"""The order flow: the kinds of request, their mix, and the orders' prices and sizes."""
 
 from random import Random
 from typing import Final
@@ -20,7 +20,7 @@ TICKS: Final = 20  # how far from the middle price an order may be
 _MAX_LOTS: Final = 5
 
 
-class Order:
+class LoadOrder:
     """One order through all its replacements. It has at most one request in flight."""
 
     def __init__(self, token: bytes, buy: bool, shares: int, stock: bytes, price: int) -> None:
@@ -29,14 +29,14 @@ class Order:
         self.stock = stock  # padded to 8 bytes
         self.price = price
         self.open = shares
-        self.spent = 0  # shares gone, which a replacement's size must count
+        self.spent = 0  # shares executed or cancelled; a replacement's size includes them
         self.request = NO_REQUEST
         self.due_ns = 0  # when the request was meant to be sent
         self.next_token = b""  # of the replacement in flight
-        self.slot = -1  # its place among the blotter's resting orders
+        self.slot = -1  # its index among the blotter's resting orders
 
 
-class Flow:
+class OrderFlow:
     """Seeded choices. Passive orders never cross the middle price; marketable ones sweep."""
 
     def __init__(self, mix: list[int], symbols: list[str], middle: int, seed: str) -> None:
@@ -47,7 +47,7 @@ class Flow:
         self._draw = 0
 
     def next_kind(self) -> int:
-        # One draw serves all the choices of a request, since drawing costs more than dividing.
+        # One random number supplies all of a request's choices: dividing it is cheaper than more.
         self._draw = self._random_bits(60)
         return self._kinds[self.below(len(self._kinds))]
 
@@ -63,10 +63,12 @@ class Flow:
         distance = (1 + self.below(TICKS)) * CENT
         return self._middle - distance if buy else self._middle + distance
 
-    def order(self, token: bytes, marketable: bool) -> Order:
+    def order(self, token: bytes, marketable: bool) -> LoadOrder:
         buy = self.below(2) == 0
         if marketable:
             price = self._middle + (TICKS * CENT if buy else -TICKS * CENT)
         else:
             price = self.passive_price(buy)
-        return Order(token, buy, self.shares(), self._stocks[self.below(len(self._stocks))], price)
+        return LoadOrder(
+            token, buy, self.shares(), self._stocks[self.below(len(self._stocks))], price
+        )

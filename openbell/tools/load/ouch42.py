@@ -2,12 +2,11 @@
 
 from typing import Final
 
-from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.flow import Order
-from openbell.tools.load.soup import SoupWire, need, reject_text
+from openbell.tools.load.flow import LoadOrder
+from openbell.tools.load.soup import ReplyReader, SoupLoadClient, check_size, reject_text
 from protocols.fields import read_u32
 from protocols.schemas import codec, ouch42
-from protocols.soupbintcp import packet_packer
+from protocols.soupbintcp.framing import packet_packer
 
 _enter: Final = packet_packer(b"U", ouch42.EnterOrder)
 _replace: Final = packet_packer(b"U", ouch42.ReplaceOrder)
@@ -44,8 +43,11 @@ _REJECTS: Final = {
 }
 
 
-class Ouch42Wire(SoupWire):
-    def enter(self, order: Order, immediate: bool) -> bytes:
+class Ouch42LoadClient(SoupLoadClient):
+    def __init__(self, user: str, password: str) -> None:
+        super().__init__(user, password, _Ouch42Replies())
+
+    def enter(self, order: LoadOrder, immediate: bool) -> bytes:
         side = b"B" if order.buy else b"S"
         seconds = 0 if immediate else _SYSTEM_HOURS
         token, shares, stock, price = order.token, order.open, order.stock, order.price
@@ -53,28 +55,33 @@ class Ouch42Wire(SoupWire):
             token, side, shares, stock, price, seconds, b"    ", b"Y", b"A", b"N", 0, b"N"
         )
 
-    def cancel(self, order: Order) -> bytes:
+    def cancel(self, order: LoadOrder) -> bytes:
         return _cancel(order.token, 0)
 
-    def replace(self, order: Order, shares: int, price: int) -> bytes:
+    def replace(self, order: LoadOrder, shares: int, price: int) -> bytes:
         total = order.spent + shares
         return _replace(order.token, order.next_token, total, price, _SYSTEM_HOURS, b"Y", b"N", 0)
 
-    def read_reply(self, data: bytes, start: int, size: int, blotter: Blotter) -> None:
+
+class _Ouch42Replies(ReplyReader):
+    def message(self, data: bytes, start: int, end: int) -> None:
+        blotter, size = self.blotter, end - start
+        if not size:
+            return
         kind = data[start]
         token = data[start + _TOKEN_AT : start + _TOKEN_END]
         if kind == ord("A") or kind == ord("U"):
-            need(_STATE_AT + 1, size, kind)
+            check_size(_STATE_AT + 1, size, kind)
             dead = data[start + _STATE_AT] == ord("D")
             blotter.accepted(token, 0 if dead else read_u32(data, start + _OPEN_AT))
         elif kind == ord("C") or kind == ord("D"):
-            need(_CANCEL_REASON_AT + 1, size, kind)
+            check_size(_CANCEL_REASON_AT + 1, size, kind)
             blotter.decremented(
                 token, read_u32(data, start + _SHARES_AT), data[start + _CANCEL_REASON_AT]
             )
         elif kind == ord("E") or kind == ord("G"):  # G: Nasdaq's Executed with Reference Price
-            need(_SHARES_AT + 4, size, kind)
+            check_size(_SHARES_AT + 4, size, kind)
             blotter.executed(token, read_u32(data, start + _SHARES_AT))
         elif kind == ord("J"):
-            need(_REJECT_REASON_AT + 1, size, kind)
+            check_size(_REJECT_REASON_AT + 1, size, kind)
             blotter.rejected(token, reject_text(data[start + _REJECT_REASON_AT], _REJECTS))

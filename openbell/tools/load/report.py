@@ -31,7 +31,7 @@ def render(results: Results) -> str:
 def _by_percentile(results: Results) -> list[str]:
     if not results.distribution_us:
         return []
-    # Across is the number of nines: 90% is 1, 99% is 2.
+    # The x axis is the number of nines: 90% is 1, 99% is 2.
     points: list[Point] = [(-math.log10(1 - at / 100), us) for at, us in results.distribution_us]
     nines = [float(n) for n in range(round(points[-1][0]) + 1)]
     x = Axis(nines, lambda n: f"{100 - 100 * 10**-n:.10g}%")
@@ -40,21 +40,21 @@ def _by_percentile(results: Results) -> list[str]:
 
 
 def _over_time(results: Results) -> list[str]:
-    moments = results.timeline
-    if not moments:
+    timeline = results.timeline
+    if not timeline:
         return []
-    x = linear_axis(moments[-1].end_s * 0.999, lambda seconds: f"{seconds:g} s", most_steps=12)
+    x = linear_axis(timeline[-1].end_s * 0.999, lambda seconds: f"{seconds:g} s", most_steps=12)
     rates: dict[str, list[Point]] = {
-        "achieved": [(moment.end_s, moment.achieved_rate) for moment in moments],
-        "offered": [(moment.end_s, moment.sent_rate) for moment in moments],
+        "achieved": [(point.end_s, point.achieved_rate) for point in timeline],
+        "offered": [(point.end_s, point.sent_rate) for point in timeline],
     }
-    highest = max(max(moment.sent_rate, moment.achieved_rate) for moment in moments)
+    highest = max(max(point.sent_rate, point.achieved_rate) for point in timeline)
     y = linear_axis(highest, lambda rate: f"{rate:,.10g}")
     plots = [plot("Requests a second", x, y, rates)]
-    values_us = [us for moment in moments for us in moment.latency_us.values()]
+    values_us = [us for point in timeline for us in point.latency_us.values()]
     if values_us:
         latencies: dict[str, list[Point]] = {
-            name: [(moment.end_s, moment.latency_us.get(name)) for moment in moments]
+            name: [(point.end_s, point.latency_us.get(name)) for point in timeline]
             for name in ("p50", "p99", "max")
         }
         plots.append(plot("Latency over time", x, log_axis(values_us, format_us), latencies))

@@ -8,9 +8,9 @@ from hdrh.histogram import HdrHistogram
 
 from openbell.build import is_compiled
 from openbell.tools.load.flow import KINDS
-from openbell.tools.load.plan import Thresholds
 from openbell.tools.load.run import Run
-from openbell.tools.load.tally import Slice, Tally
+from openbell.tools.load.settings import LoadThresholds
+from openbell.tools.load.stats import RunStats, TimeSlice
 from protocols.session import SECOND_NS
 
 PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "p99.99": 99.99, "max": 100.0}
@@ -18,7 +18,7 @@ _SATURATED = 0.9  # of the generator's time
 _NOTICEABLE_LAG_US = 1000
 
 
-class Moment(msgspec.Struct):
+class TimelinePoint(msgspec.Struct):
     """A slice of the run. Latencies are of the answers that arrived in it."""
 
     end_s: float
@@ -56,41 +56,41 @@ class Results(msgspec.Struct, kw_only=True):
     failures: list[str] = []
     passed: bool = False
     distribution_us: list[tuple[float, float]]  # a percentile, and the latency there
-    timeline: list[Moment]
+    timeline: list[TimelinePoint]
 
 
-def gather(run: Run, thresholds: Thresholds) -> Results:
-    plan, tally = run.plan, run.tally
-    sent = sum(tally.sent)
-    # At a fixed rate the last request has its share of the time too.
-    seconds = max((tally.last_ns - tally.start_ns) / SECOND_NS, sent / (plan.rate or 1e9), 1e-9)
-    latencies = _latencies(tally.slices)
+def gather(run: Run, thresholds: LoadThresholds) -> Results:
+    settings, stats = run.settings, run.stats
+    sent = sum(stats.sent)
+    # At a fixed rate, the run lasts at least one interval for each request.
+    seconds = max((stats.last_ns - stats.start_ns) / SECOND_NS, sent / (settings.rate or 1e9), 1e-9)
+    latencies = _latencies(stats.slices)
     results = Results(
-        server=plan.address,
-        protocol=plan.protocol,
-        connections=len(plan.logins),
-        window=plan.window,
-        symbols=plan.symbols,
-        seed=plan.seed,
+        server=settings.address,
+        protocol=settings.protocol,
+        connections=len(settings.logins),
+        window=settings.window,
+        symbols=settings.symbols,
+        seed=settings.seed,
         compiled=is_compiled(),
         duration_s=round(seconds, 6),
-        target_rate=plan.rate,
+        target_rate=settings.rate,
         offered_rate=round(sent / seconds, 2),
-        achieved_rate=round((tally.answered + tally.too_late) / seconds, 2),
+        achieved_rate=round((stats.answered + stats.too_late) / seconds, 2),
         sent=sent,
-        sent_by_kind=dict(zip(KINDS, tally.sent, strict=True)),
-        answered=tally.answered,
-        too_late=tally.too_late,
-        unanswered=tally.unanswered,
-        executions=tally.executions,
-        rejected=sum(tally.rejects.values()),
-        rejects=dict(Counter(tally.rejects).most_common()),
+        sent_by_kind=dict(zip(KINDS, stats.sent, strict=True)),
+        answered=stats.answered,
+        too_late=stats.too_late,
+        unanswered=stats.unanswered,
+        executions=stats.executions,
+        rejected=sum(stats.rejects.values()),
+        rejects=dict(Counter(stats.rejects).most_common()),
         latency_us=_summary(latencies),
-        send_lag_us=_summary(tally.send_lag.counts()) if plan.rate else {},
+        send_lag_us=_summary(stats.send_lag.counts()) if settings.rate else {},
         generator_busy=round(run.busy, 3),
         interrupted=run.interrupts > 0,
         distribution_us=_distribution(latencies),
-        timeline=_timeline(tally),
+        timeline=_timeline(stats),
     )
     bottleneck = _own_bottleneck(results)
     results.generator_bottleneck = bool(bottleneck)
@@ -98,7 +98,7 @@ def gather(run: Run, thresholds: Thresholds) -> Results:
     results.failures = [
         f"{count} of {results.connections} connections: {why}"
         for why, count in run.failures.items()
-    ] + _broken(results, thresholds)
+    ] + _thresholds_broken(results, thresholds)
     results.passed = not results.failures
     return results
 
@@ -119,33 +119,33 @@ def _summary(counts: dict[int, int], digits: int = 3) -> dict[str, float]:
 
 
 def _distribution(counts: dict[int, int]) -> list[tuple[float, float]]:
-    """Twenty points for each further nine, as far as the samples go."""
+    """Twenty points from each of 0%, 90%, 99% and so on, as far as there are samples."""
     steps = range(1, 20 * len(str(sum(counts.values()))) + 1)
     wanted = [round(100 - 100 * 10 ** (-step / 20), 10) for step in steps]
     return sorted(_percentiles_us(counts, wanted, 3).items())
 
 
-def _timeline(tally: Tally) -> list[Moment]:
-    groups = [[part] for part in tally.slices if part.start_ns < tally.last_ns]
+def _timeline(stats: RunStats) -> list[TimelinePoint]:
+    groups = [[part] for part in stats.slices if part.start_ns < stats.last_ns]
     if len(groups) > 1:
         # The last slice may be a sliver, whose rates alone would mean nothing.
         groups[-2:] = [groups[-2] + groups[-1]]
-    moments = []
+    timeline = []
     for parts in groups:
-        end_ns = min(parts[-1].end_ns, tally.last_ns)
+        end_ns = min(parts[-1].end_ns, stats.last_ns)
         seconds = (end_ns - parts[0].start_ns) / SECOND_NS
-        moments.append(
-            Moment(
-                end_s=(end_ns - tally.start_ns) / SECOND_NS,
+        timeline.append(
+            TimelinePoint(
+                end_s=(end_ns - stats.start_ns) / SECOND_NS,
                 sent_rate=round(sum(part.sent for part in parts) / seconds, 2),
                 achieved_rate=round(sum(part.settled for part in parts) / seconds, 2),
                 latency_us=_summary(_latencies(parts), digits=2),
             )
         )
-    return moments
+    return timeline
 
 
-def _latencies(parts: list[Slice]) -> Counter[int]:
+def _latencies(parts: list[TimeSlice]) -> Counter[int]:
     counts: Counter[int] = Counter()
     for part in parts:
         counts.update(part.latency.counts())
@@ -181,7 +181,7 @@ def _warnings(results: Results) -> list[str]:
     return found
 
 
-def _broken(results: Results, limits: Thresholds) -> list[str]:
+def _thresholds_broken(results: Results, limits: LoadThresholds) -> list[str]:
     found = []
     if results.unanswered > limits.max_unanswered:
         found.append(f"{results.unanswered:,} unanswered, over {limits.max_unanswered:,}")

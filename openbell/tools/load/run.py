@@ -14,32 +14,32 @@ from time import monotonic_ns
 
 from openbell.errors import OpenbellError
 from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.flow import Flow
-from openbell.tools.load.link import Link
-from openbell.tools.load.plan import Plan
-from openbell.tools.load.tally import Tally
+from openbell.tools.load.connection import LoadConnection
+from openbell.tools.load.flow import OrderFlow
+from openbell.tools.load.settings import LoadSettings
+from openbell.tools.load.stats import RunStats
 from openbell.tools.load.trader import NEVER, Schedule, Trader
 from protocols.session import SECOND_NS
 from protocols.stopwatch import Stopwatch
 
 _TICK_NS = SECOND_NS // 20
-_LONGEST_TURN_NS = 2 * _TICK_NS  # any more is our own pause, and counts towards no time-out
+_LONGEST_TURN_NS = 2 * _TICK_NS  # any more is our own pause, not the server's silence
 _SPIN_NS = 200_000  # a sleep can overrun by about this much, so the last of a wait is spent awake
 
 
 class Run:
-    def __init__(self, plan: Plan, on_tick: Callable[["Run", int], None]) -> None:
-        self.plan = plan
-        self.tally = Tally(NEVER)
+    def __init__(self, settings: LoadSettings, on_tick: Callable[["Run", int], None]) -> None:
+        self.settings = settings
+        self.stats = RunStats(NEVER)
         self.interrupts = 0
-        self.failures: Counter[str] = Counter()  # connections, by what became of them
+        self.failures: Counter[str] = Counter()  # how many connections failed, by cause
         self.busy = 0.0  # the share of the time that was not spent waiting for the server
         self._on_tick = on_tick
-        self._links: list[Link] = []
-        self._ready: set[Link] = set()  # may have something to send
+        self._connections: list[LoadConnection] = []
+        self._ready: set[LoadConnection] = set()  # those that may have something to send
         self._selector = selectors.DefaultSelector()
-        self._timeout_ns = int(plan.timeout_s * SECOND_NS)
-        self._interval_ns = SECOND_NS / plan.rate if plan.rate else 0.0
+        self._timeout_ns = int(settings.timeout_s * SECOND_NS)
+        self._interval_ns = SECOND_NS / settings.rate if settings.rate else 0.0
         self._first_ns = NEVER
         self._fallen_due = 0  # requests so far, at a fixed rate
         self._waited_ns = 0
@@ -52,88 +52,102 @@ class Run:
         self.interrupts += 1
 
     def execute(self) -> None:
-        """Raises OpenbellError if the load cannot start. Later trouble goes in `failures`."""
+        """Raises OpenbellError if the load cannot start. Later errors go in `failures`."""
         gc.disable()  # its pauses would pass for the server's
         try:
             self._log_in()
             self._send_load()
-            if not self.plan.leave_orders:
+            if not self.settings.leave_orders:
                 self._clear_up()
         finally:
             gc.enable()
-            for link in self._links:
-                link.close()
+            for connection in self._connections:
+                connection.close()
             self._selector.close()
 
     def _log_in(self) -> None:
-        plan = self.plan
-        for index, (user, password) in enumerate(plan.logins):
-            flow = Flow(plan.mix, plan.symbols, plan.price, f"{plan.seed}/{index}")
+        settings = self.settings
+        for index, (user, password) in enumerate(settings.logins):
+            flow = OrderFlow(
+                settings.mix, settings.symbols, settings.price, f"{settings.seed}/{index}"
+            )
             try:
-                wire = plan.wire(user, password)
-                connection = socket.create_connection((plan.host, plan.port), plan.timeout_s)
+                client = settings.new_client(user, password)
+                tcp = socket.create_connection((settings.host, settings.port), settings.timeout_s)
             except ValueError as error:
                 raise OpenbellError(str(error)) from None
             except OSError as error:
                 cause = error.strerror or error
-                raise OpenbellError(f"cannot connect to {plan.address}: {cause}") from None
-            trader = Trader(wire, flow, Blotter(self.tally), plan.window)
-            self._links.append(Link(trader, connection, self._selector))
-        self._turn_until(lambda link, now: link.trader.wire.logged_in, self._timeout_ns)
-        for link in self._links:
-            if not link.trader.wire.logged_in:
-                why = link.failure or f"no answer to the login in {plan.timeout_s:g} s"
-                raise OpenbellError(f"{plan.address}, user {link.trader.wire.user}: {why}")
+                raise OpenbellError(f"cannot connect to {settings.address}: {cause}") from None
+            trader = Trader(client, flow, Blotter(self.stats), settings.window)
+            self._connections.append(LoadConnection(trader, tcp, self._selector))
+        self._turn_until(
+            lambda connection, now: connection.trader.client.logged_in, self._timeout_ns
+        )
+        for connection in self._connections:
+            if not connection.trader.client.logged_in:
+                why = connection.failure or f"no answer to the login in {settings.timeout_s:g} s"
+                raise OpenbellError(
+                    f"{settings.address}, user {connection.trader.client.user}: {why}"
+                )
 
     def _send_load(self) -> None:
-        plan, links = self.plan, self._links
+        settings, connections = self.settings, self._connections
         self._first_ns = monotonic_ns()
-        self.tally = Tally(self._first_ns + int(plan.warmup_s * SECOND_NS))
+        self.stats = RunStats(self._first_ns + int(settings.warmup_s * SECOND_NS))
         end_ns = NEVER
-        if plan.duration_s:
-            end_ns = self.tally.start_ns + int(plan.duration_s * SECOND_NS)
-        for index, link in enumerate(links):
-            quota = len(range(index, plan.messages, len(links))) if plan.messages else NEVER
+        if settings.duration_s:
+            end_ns = self.stats.start_ns + int(settings.duration_s * SECOND_NS)
+        for index, connection in enumerate(connections):
+            quota = (
+                len(range(index, settings.messages, len(connections)))
+                if settings.messages
+                else NEVER
+            )
             first_ns = self._first_ns + int(index * self._interval_ns)
-            link.trader.schedule = Schedule(first_ns, self._interval_ns * len(links), end_ns, quota)
-            link.trader.blotter.tally = self.tally
-        self._ready.update(links)
+            connection.trader.schedule = Schedule(
+                first_ns, self._interval_ns * len(connections), end_ns, quota
+            )
+            connection.trader.blotter.stats = self.stats
+        self._ready.update(connections)
         self._waited_ns = 0
 
-        def is_done(link: Link, now_ns: int) -> bool:
-            return link.trader.is_done(now_ns)
+        def is_done(connection: LoadConnection, now_ns: int) -> bool:
+            return connection.trader.is_done(now_ns)
 
-        def is_stopped(link: Link, now_ns: int) -> bool:
-            return is_done(link, now_ns) or self.interrupts > 0
+        def is_stopped(connection: LoadConnection, now_ns: int) -> bool:
+            return is_done(connection, now_ns) or self.interrupts > 0
 
-        self._turn_until(lambda link, now: is_stopped(link, now) or now > end_ns)
+        self._turn_until(lambda connection, now: is_stopped(connection, now) or now > end_ns)
         # A backlog at a fixed rate is still sent after the end, but not for ever.
         self._turn_until(is_stopped, self._timeout_ns)
         self.busy = 1 - self._waited_ns / (monotonic_ns() - self._first_ns)
         self._interval_ns = 0.0
-        for link in links:
-            link.trader.schedule.quota = 0
+        for connection in connections:
+            connection.trader.schedule.quota = 0
         self._turn_until(is_done)
-        for link in links:
-            link.trader.blotter.write_off()
-        self.failures.update(link.failure for link in links if link.failure)
+        for connection in connections:
+            connection.trader.blotter.give_up()
+        self.failures.update(connection.failure for connection in connections if connection.failure)
 
     def _clear_up(self) -> None:
-        uncounted = Tally(NEVER)
-        for link in self._links:
-            link.trader.blotter.tally = uncounted
-            link.trader.clearing = True
-        self._ready.update(self._links)
-        self._turn_until(lambda link, now: link.trader.is_done(now))
+        uncounted = RunStats(NEVER)
+        for connection in self._connections:
+            connection.trader.blotter.stats = uncounted
+            connection.trader.clearing = True
+        self._ready.update(self._connections)
+        self._turn_until(lambda connection, now: connection.trader.is_done(now))
 
-    def _turn_until(self, is_done: Callable[[Link, int], bool], most_ns: int = NEVER) -> None:
+    def _turn_until(
+        self, is_done: Callable[[LoadConnection, int], bool], most_ns: int = NEVER
+    ) -> None:
         """Move bytes until each connection has failed or is done, or we have run for `most_ns`."""
-        self._look_at_clock()
+        self._read_clock()
         deadline_ns = self._running.elapsed_ns + most_ns
-        unfinished = list(self._links)
+        unfinished = list(self._connections)
         tick_ns = 0
         while self.interrupts < 2:
-            now_ns = self._look_at_clock()
+            now_ns = self._read_clock()
             while unfinished and (unfinished[-1].failure or is_done(unfinished[-1], now_ns)):
                 unfinished.pop()
             if not unfinished:
@@ -143,23 +157,25 @@ class Run:
                 return
             if now_ns >= tick_ns:
                 tick_ns = now_ns + _TICK_NS
-                for link in self._links:
-                    link.tick(now_ns, self._timeout_ns)
-                    if link.trader.held:  # a write-off may have emptied its window
-                        self._ready.add(link)
+                for connection in self._connections:
+                    connection.tick(now_ns, self._timeout_ns)
+                    if (
+                        connection.trader.held
+                    ):  # giving up on its requests may have emptied its window
+                        self._ready.add(connection)
                 self._on_tick(self, now_ns)
 
-    def _look_at_clock(self) -> int:
+    def _read_clock(self) -> int:
         now_ns = monotonic_ns()
         if pause_ns := self._running.advance(now_ns, _LONGEST_TURN_NS):
-            for link in self._links:
-                link.excuse(pause_ns, now_ns)
+            for connection in self._connections:
+                connection.discount_pause(pause_ns, now_ns)
         return now_ns
 
     def _turn(self, now_ns: int, wake_ns: int) -> None:
         if self._interval_ns and now_ns >= self._first_ns:
             wake_ns = min(wake_ns, self._ready_those_due(now_ns) - _SPIN_NS)
-        self._ready = {link for link in self._ready if link.pump()}
+        self._ready = {connection for connection in self._ready if connection.send_batch()}
         events = self._selector.select(0)
         if not events and not self._ready:
             before_ns = monotonic_ns()
@@ -175,9 +191,9 @@ class Run:
 
     def _ready_those_due(self, now_ns: int) -> int:
         """The connections take turns at the fixed rate. Gives the time of the next request."""
-        links = self._links
+        connections = self._connections
         due = int((now_ns - self._first_ns) / self._interval_ns) + 1
-        for number in range(self._fallen_due, min(due, self._fallen_due + len(links))):
-            self._ready.add(links[number % len(links)])
+        for number in range(self._fallen_due, min(due, self._fallen_due + len(connections))):
+            self._ready.add(connections[number % len(connections)])
         self._fallen_due = due
         return self._first_ns + int(due * self._interval_ns)

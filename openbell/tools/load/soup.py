@@ -1,27 +1,36 @@
 """SoupBinTCP, under OUCH and RASH. It assumes nothing of the server but the specification."""
 
 from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.wire import Wire
+from openbell.tools.load.client import LoadClient
 from protocols.errors import LoginRefusedError, ProtocolError
-from protocols.fields import read_u16
-from protocols.schemas import codec
-from protocols.schemas.soupbintcp import LoginRequest
-from protocols.soupbintcp import CLIENT_HEARTBEAT, LOGOUT_REQUEST
-from protocols.stream import record
+from protocols.soupbintcp.client import ClientSession
+from protocols.soupbintcp.framing import CLIENT_HEARTBEAT, LOGOUT_REQUEST, login_request
 
 
-class SoupWire(Wire):
-    def __init__(self, user: str, password: str) -> None:
+class ReplyReader(ClientSession):
+    """Each protocol's `message` reports a reply to the blotter.
+
+    Fields are read by offset, since the replies' lengths differ between editions of a protocol.
+    """
+
+    blotter: Blotter
+
+    def __init__(self) -> None:
+        super().__init__(strict=False)
+
+
+class SoupLoadClient(LoadClient):
+    def __init__(self, user: str, password: str, replies: ReplyReader) -> None:
         super().__init__(user, password)
         if len(user) > 6:
             raise ValueError(f"the user name {user!r} is longer than SoupBinTCP's 6 characters")
         if len(password) > 10:
             raise ValueError("the password is longer than SoupBinTCP's 10 characters")
-        self._unread = b""
+        self._replies = replies
 
     def login(self) -> bytes:
         # Sequence 0 asks for no replay of the day so far.
-        return record(codec.encode(LoginRequest(self.user, self.password, "", 0)))
+        return login_request(self.user, self.password, "", 0)
 
     def login_accepted(self) -> None:
         self.logged_in = True
@@ -32,40 +41,21 @@ class SoupWire(Wire):
     def logout(self) -> bytes:
         return LOGOUT_REQUEST
 
-    def read_reply(self, data: bytes, start: int, size: int, blotter: Blotter) -> None:
-        """By offset, since the replies' lengths differ between editions of a specification."""
-        raise NotImplementedError
-
     def receive(self, data: bytes, blotter: Blotter) -> None:
-        if self._unread:
-            data = self._unread + data
-        at, size = 0, len(data)
-        while at + 3 <= size:
-            end = at + 2 + read_u16(data, at)
-            kind = data[at + 2]
-            # Judged by its header, since the rest of something that is no packet may never come.
-            if end == at + 2 or (kind != ord("S") and kind not in b"AJHZU+"):
-                raise ProtocolError(f"the server sent {data[at : at + 16]!r}, not SoupBinTCP")
-            if end > size:
-                break
-            if kind != ord("S"):
-                self._session_packet(kind, data[at + 3 : end])
-            elif end > at + 3:
-                self.read_reply(data, at + 3, end - at - 3, blotter)
-            at = end
-        self._unread = data[at:]
-
-    def _session_packet(self, kind: int, payload: bytes) -> None:
-        if kind == ord("A"):
+        self._replies.blotter = blotter
+        while packet := self._replies.receive(data):
+            if packet[:1] == b"Z":
+                raise ProtocolError("the server ended the session")
+            if packet[:1] == b"J":
+                why = "wrong name or password"
+                if packet == b"JS":
+                    why = "the session is not available"
+                raise LoginRefusedError(f"login refused: {why}")
             self.login_accepted()
-        elif kind == ord("J"):
-            why = "the session is not available" if payload == b"S" else "wrong name or password"
-            raise LoginRefusedError(f"login refused: {why}")
-        elif kind == ord("Z"):
-            raise ProtocolError("the server ended the session")
+            data = b""
 
 
-def need(least: int, size: int, kind: int) -> None:
+def check_size(least: int, size: int, kind: int) -> None:
     if size < least:
         raise ProtocolError(f"a reply of type {chr(kind)!r} has only {size} bytes")
 

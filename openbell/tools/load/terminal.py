@@ -56,18 +56,20 @@ class ProgressBar:
         self._drawn_ns = 0
 
     def draw(self, run: Run, now_ns: int) -> None:
-        plan, tally = run.plan, run.tally
-        if not self._shown or tally.start_ns == NEVER or now_ns - self._drawn_ns < _REDRAW_NS:
+        settings, stats = run.settings, run.stats
+        if not self._shown or stats.start_ns == NEVER or now_ns - self._drawn_ns < _REDRAW_NS:
             return
         self._drawn_ns = now_ns
-        seconds = (now_ns - tally.start_ns) / SECOND_NS
+        seconds = (now_ns - stats.start_ns) / SECOND_NS
         if seconds <= 0:
             self._write("warming up")
             return
-        sent = sum(tally.sent)
-        done = min(1.0, max(seconds / (plan.duration_s or NEVER), sent / (plan.messages or NEVER)))
+        sent = sum(stats.sent)
+        done = min(
+            1.0, max(seconds / (settings.duration_s or NEVER), sent / (settings.messages or NEVER))
+        )
         bar = ("#" * int(done * _BAR_WIDTH)).ljust(_BAR_WIDTH, "-")
-        self._write(f"[{bar}] {done:4.0%}  {sent:,} sent  {tally.answered / seconds:,.0f} a second")
+        self._write(f"[{bar}] {done:4.0%}  {sent:,} sent  {stats.answered / seconds:,.0f} a second")
 
     def clear(self) -> None:
         if self._shown:

@@ -3,11 +3,11 @@
 from typing import Final
 
 from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.flow import CANCEL, MARKETABLE, PASSIVE, REPLACE, Flow, Order
-from openbell.tools.load.wire import Wire
+from openbell.tools.load.client import LoadClient
+from openbell.tools.load.flow import CANCEL, MARKETABLE, PASSIVE, REPLACE, LoadOrder, OrderFlow
 
 NEVER: Final = 1 << 61
-_BATCH: Final = 512  # made in one turn, so that replies do not wait long to be timed
+_BATCH: Final = 512  # the most requests in one turn, so that replies are read and timed promptly
 
 
 class Schedule:
@@ -27,21 +27,21 @@ class Schedule:
 
 
 class Trader:
-    def __init__(self, wire: Wire, flow: Flow, blotter: Blotter, window: int) -> None:
-        self.wire = wire
+    def __init__(self, client: LoadClient, flow: OrderFlow, blotter: Blotter, window: int) -> None:
+        self.client = client
         self.blotter = blotter
         self.schedule = Schedule(0, 0.0, 0, 0)
         self.clearing = False  # cancelling whatever still rests
-        self.held = False  # by the server: the window or the socket is full
+        self.held = False  # the window or the socket is full
         self._flow = flow
         self._window = window
         self._freed_ns = 0
-        self._moving: Order | None = None  # cancelled for want of a replace, and to be entered anew
+        self._to_reenter: LoadOrder | None = None  # cancelled because there is no replace
 
     def receive(self, data: bytes, now_ns: int) -> None:
         self.blotter.now_ns = now_ns
-        self.blotter.tally.advance(now_ns)
-        self.wire.receive(data, self.blotter)
+        self.blotter.stats.advance(now_ns)
+        self.client.receive(data, self.blotter)
 
     def is_done(self, now_ns: int) -> bool:
         if self.blotter.in_flight or (self.clearing and self.blotter.resting):
@@ -49,59 +49,59 @@ class Trader:
         return self.schedule.due_ns(now_ns) == NEVER
 
     def requests(self, now_ns: int) -> bytes:
-        """The next batch of those that are due and fit in the window."""
+        """The next batch of requests that are due and fit in the window."""
         blotter = self.blotter
         room = min(_BATCH, self._window - blotter.in_flight)
         if self.held:
             self._freed_ns = now_ns
         if not blotter.in_flight:
             blotter.progress_ns = now_ns
-        owed = self.wire.owed()
+        owed = self.client.owed()
         batch = self._cancels(room, now_ns) if self.clearing else self._due(room, now_ns)
         self.held = blotter.in_flight >= self._window
         return owed + b"".join(batch)
 
     def _due(self, room: int, now_ns: int) -> list[bytes]:
-        schedule, tally, flow = self.schedule, self.blotter.tally, self._flow
-        tally.advance(now_ns)
+        schedule, stats, flow = self.schedule, self.blotter.stats, self._flow
+        stats.advance(now_ns)
         batch: list[bytes] = []
         for _ in range(room):
             due_ns = schedule.due_ns(now_ns)
             if due_ns > now_ns:
                 break
             kind = flow.next_kind()
-            if self._moving is not None or (kind != MARKETABLE and not self.blotter.resting):
+            if self._to_reenter is not None or (kind != MARKETABLE and not self.blotter.resting):
                 kind = PASSIVE
             batch.append(self._request(kind, due_ns))
-            if self._moving is not None:
+            if self._to_reenter is not None:
                 kind = CANCEL
             schedule.made += 1
-            if due_ns >= tally.start_ns:
+            if due_ns >= stats.start_ns:
                 schedule.quota -= 1
-                tally.count_request(kind, now_ns)
-                tally.send_lag.add(now_ns - max(due_ns, self._freed_ns))
+                stats.count_request(kind, now_ns)
+                stats.send_lag.add(now_ns - max(due_ns, self._freed_ns))
         return batch
 
     def _request(self, kind: int, due_ns: int) -> bytes:
-        wire, flow, blotter = self.wire, self._flow, self.blotter
+        client, flow, blotter = self.client, self._flow, self.blotter
         if kind in (PASSIVE, MARKETABLE):
-            order = flow.order(wire.new_token(), kind == MARKETABLE)
-            if self._moving is not None:
-                order.buy, order.stock = self._moving.buy, self._moving.stock
-                order.price, self._moving = flow.passive_price(order.buy), None
+            order = flow.order(client.new_token(), kind == MARKETABLE)
+            if self._to_reenter is not None:
+                order.buy, order.stock = self._to_reenter.buy, self._to_reenter.stock
+                order.price, self._to_reenter = flow.passive_price(order.buy), None
             blotter.expect(order, kind, due_ns, order.token)
-            return wire.enter(order, kind == MARKETABLE)
+            return client.enter(order, kind == MARKETABLE)
         order = blotter.resting[flow.below(len(blotter.resting))]
-        if kind == REPLACE and not wire.can_replace:
-            kind, self._moving = CANCEL, order
+        if kind == REPLACE and not client.can_replace:
+            kind, self._to_reenter = CANCEL, order
         if kind == CANCEL:
             return self._cancel(order, due_ns)
-        blotter.expect(order, REPLACE, due_ns, wire.new_token())
-        return wire.replace(order, flow.shares(), flow.passive_price(order.buy))
+        blotter.expect(order, REPLACE, due_ns, client.new_token())
+        return client.replace(order, flow.shares(), flow.passive_price(order.buy))
 
-    def _cancel(self, order: Order, due_ns: int) -> bytes:
+    def _cancel(self, order: LoadOrder, due_ns: int) -> bytes:
         self.blotter.expect(order, CANCEL, due_ns, order.token)
-        return self.wire.cancel(order)
+        return self.client.cancel(order)
 
     def _cancels(self, room: int, now_ns: int) -> list[bytes]:
         resting = self.blotter.resting

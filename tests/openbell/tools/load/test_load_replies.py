@@ -3,9 +3,9 @@
 import pytest
 
 from openbell.tools.load.blotter import Blotter
-from openbell.tools.load.flow import MIXES, Flow
-from openbell.tools.load.ouch42 import Ouch42Wire
-from openbell.tools.load.tally import Tally
+from openbell.tools.load.flow import MIXES, OrderFlow
+from openbell.tools.load.ouch42 import Ouch42LoadClient
+from openbell.tools.load.stats import RunStats
 from openbell.tools.load.trader import NEVER, Schedule, Trader
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, ouch42
@@ -15,8 +15,8 @@ CANCELS, REPLACES = [0, 1, 0, 0], [0, 0, 1, 0]
 
 
 def new_trader(mix, window=1, seed="0"):
-    flow = Flow(mix, ["AAPL", "MSFT"], 100_000, seed)
-    trader = Trader(Ouch42Wire("USER", "secret"), flow, Blotter(Tally(0)), window)
+    flow = OrderFlow(mix, ["AAPL", "MSFT"], 100_000, seed)
+    trader = Trader(Ouch42LoadClient("USER", "secret"), flow, Blotter(RunStats(0)), window)
     trader.schedule = Schedule(0, 0.0, NEVER, NEVER)
     return trader
 
@@ -56,8 +56,8 @@ def with_change_in_flight(mix):
 
 
 def state(trader):
-    blotter, tally = trader.blotter, trader.blotter.tally
-    return tally.answered, tally.too_late, blotter.in_flight, len(blotter.resting)
+    blotter, stats = trader.blotter, trader.blotter.stats
+    return stats.answered, stats.too_late, blotter.in_flight, len(blotter.resting)
 
 
 @pytest.mark.parametrize("mix", [CANCELS, REPLACES])
@@ -89,7 +89,7 @@ def test_a_rejected_replacement_leaves_the_order_and_an_invalid_one_does_not():
     assert requests(trader)[0].existing_token == order.token
     tell(trader, ouch42.Canceled(0, order.token, order.shares, "U"))
     assert state(trader) == (3, 0, 0, 0)
-    rejects = trader.blotter.tally.rejects
+    rejects = trader.blotter.stats.rejects
     assert rejects == {"halted (H)": 1, "invalid replacement, order cancelled": 1}
 
 
@@ -115,9 +115,9 @@ def test_latency_counts_from_when_a_request_was_due():
     trader = new_trader(CANCELS, window=10)
     trader.schedule = Schedule(0, 100.0, NEVER, NEVER)
     tell(trader, *map(accepted, requests(trader, now_ns=250)), now_ns=300)
-    tally = trader.blotter.tally
-    assert tally.slice.latency.counts() == {300: 1, 200: 1, 100: 1}
-    assert tally.send_lag.counts() == {250: 1, 150: 1, 50: 1}
+    stats = trader.blotter.stats
+    assert stats.slice.latency.counts() == {300: 1, 200: 1, 100: 1}
+    assert stats.send_lag.counts() == {250: 1, 150: 1, 50: 1}
 
 
 def test_the_seed_decides_the_orders_and_the_window_how_many():
@@ -131,6 +131,6 @@ def test_the_seed_decides_the_orders_and_the_window_how_many():
 
 
 def test_tokens_do_not_repeat():
-    wire = Ouch42Wire("USER", "secret")
-    tokens = {wire.new_token() for _ in range(10_000)}
+    client = Ouch42LoadClient("USER", "secret")
+    tokens = {client.new_token() for _ in range(10_000)}
     assert (len(tokens), {len(token) for token in tokens}) == (10_000, {14})

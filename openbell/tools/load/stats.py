@@ -1,4 +1,4 @@
-"""The counts and latencies of a run, kept cheaply enough to take a million a second."""
+"""The counts and latencies of a run, cheap enough to record a million a second."""
 
 from typing import Final
 
@@ -9,7 +9,7 @@ _SHORTEST_SLICE_NS: Final = 100_000_000
 
 
 class Samples:
-    """Durations in nanoseconds. They go into an HdrHistogram after the run: it is too slow now."""
+    """Durations in nanoseconds. An HdrHistogram is too slow to fill until the run is over."""
 
     def __init__(self) -> None:
         self._counts: dict[int, int] = {}
@@ -35,7 +35,7 @@ class Samples:
         return self._counts
 
 
-class Slice:
+class TimeSlice:
     """A stretch of the run, for the plots over time."""
 
     def __init__(self, start_ns: int, end_ns: int) -> None:
@@ -46,7 +46,7 @@ class Slice:
         self.latency = Samples()
 
 
-class Tally:
+class RunStats:
     """Shared by all connections. A request due before `start_ns` is warm-up, and not counted."""
 
     def __init__(self, start_ns: int) -> None:
@@ -55,19 +55,19 @@ class Tally:
         self.sent = [0 for _ in KINDS]
         self.answered = 0
         self.too_late = 0
-        self.unanswered = 0  # the warm-up's too: a lost order is never excused
+        self.unanswered = 0  # including the warm-up's
         self.executions = 0
         self.rejects: dict[str, int] = {}
         self.send_lag = Samples()
-        self.slice = Slice(start_ns, start_ns + _SHORTEST_SLICE_NS)
+        self.slice = TimeSlice(start_ns, start_ns + _SHORTEST_SLICE_NS)
         self.slices = [self.slice]
 
     def advance(self, now_ns: int) -> None:
-        """Move to the slice that holds this time. They widen, so that a long run has few."""
+        """Move to the slice that holds this time. Later ones are longer, to keep them few."""
         while now_ns >= self.slice.end_ns:
             start_ns = self.slice.end_ns
             width_ns = max(_SHORTEST_SLICE_NS, (start_ns - self.start_ns) // 100)
-            self.slice = Slice(start_ns, start_ns + width_ns)
+            self.slice = TimeSlice(start_ns, start_ns + width_ns)
             self.slices.append(self.slice)
 
     def count_request(self, kind: int, now_ns: int) -> None:

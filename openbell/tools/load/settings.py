@@ -1,24 +1,24 @@
-"""What a run is to do, and what it must achieve."""
+"""A run's settings, and the thresholds that it must meet."""
 
 from dataclasses import dataclass
 
-from openbell.tools.load.fix import FixWire
-from openbell.tools.load.ouch42 import Ouch42Wire
-from openbell.tools.load.ouch50 import Ouch50Wire
-from openbell.tools.load.rash import RashWire
-from openbell.tools.load.wire import Wire
+from openbell.tools.load.client import LoadClient
+from openbell.tools.load.fix import FixLoadClient
+from openbell.tools.load.ouch42 import Ouch42LoadClient
+from openbell.tools.load.ouch50 import Ouch50LoadClient
+from openbell.tools.load.rash import RashLoadClient
 
-WIRES: dict[str, type[Wire]] = {
-    "ouch": Ouch42Wire,
-    "ouch5": Ouch50Wire,
-    "rash": RashWire,
-    "fix": FixWire,
-    "flite": FixWire,
+_CLIENTS: dict[str, type[LoadClient]] = {
+    "ouch": Ouch42LoadClient,
+    "ouch5": Ouch50LoadClient,
+    "rash": RashLoadClient,
+    "fix": FixLoadClient,
+    "flite": FixLoadClient,
 }
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class LoadSettings:
     host: str
     port: int
     protocol: str
@@ -41,14 +41,14 @@ class Plan:
     def address(self) -> str:
         return f"{self.host}:{self.port}"
 
-    def wire(self, user: str, password: str) -> Wire:
-        if WIRES[self.protocol] is FixWire:
-            return FixWire(user, password, self.comp_id, f"FIX.{self.fix_version}")
-        return WIRES[self.protocol](user, password)
+    def new_client(self, user: str, password: str) -> LoadClient:
+        if _CLIENTS[self.protocol] is FixLoadClient:
+            return FixLoadClient(user, password, self.comp_id, f"FIX.{self.fix_version}")
+        return _CLIENTS[self.protocol](user, password)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Thresholds:
+class LoadThresholds:
     latency_ns: dict[str, float]  # by the name of a percentile, such as p99
     min_rate: float | None
     max_unanswered: int

@@ -1,4 +1,4 @@
-"""A trader's socket."""
+"""One connection's socket: moves bytes between a trader and the server."""
 
 import socket
 from contextlib import suppress
@@ -10,21 +10,21 @@ from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.session import SECOND_NS
 
 _READ_BYTES = 1 << 16
-_HEARTBEAT_NS = SECOND_NS * 9 // 10  # under a second, though it is checked only now and then
+_HEARTBEAT_NS = SECOND_NS * 9 // 10  # early, because it is checked only at each tick
 
 
-class Link:
-    def __init__(self, trader: Trader, connection: socket.socket, selector: BaseSelector) -> None:
+class LoadConnection:
+    def __init__(self, trader: Trader, tcp: socket.socket, selector: BaseSelector) -> None:
         self.trader = trader
         self.failure = ""
-        self._socket = connection
+        self._socket = tcp
         self._selector = selector
         self._unsent = b""
-        self._spoke_ns = 0
-        connection.setblocking(False)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        selector.register(connection, EVENT_READ, self)
-        self._write(trader.wire.login(), monotonic_ns())
+        self._sent_ns = 0
+        tcp.setblocking(False)
+        tcp.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        selector.register(tcp, EVENT_READ, self)
+        self._write(trader.client.login(), monotonic_ns())
 
     def read(self) -> None:
         try:
@@ -40,7 +40,7 @@ class Link:
         except (ProtocolError, LoginRefusedError) as error:
             self.fail(str(error))
 
-    def pump(self) -> bool:
+    def send_batch(self) -> bool:
         """Send a batch. True if another may be ready at once."""
         if self.failure:
             return False
@@ -64,24 +64,24 @@ class Link:
         if rest:
             self.trader.held = True
         self._unsent = rest
-        self._spoke_ns = now_ns
+        self._sent_ns = now_ns
 
-    def excuse(self, pause_ns: int, now_ns: int) -> None:
-        """We did not run for this long, which is no part of the wait for an answer."""
+    def discount_pause(self, pause_ns: int, now_ns: int) -> None:
+        """Our process was paused for this long. Do not count it towards the time-out."""
         blotter = self.trader.blotter
         blotter.progress_ns = min(blotter.progress_ns + pause_ns, now_ns)
 
     def tick(self, now_ns: int, timeout_ns: int) -> None:
-        if self.failure or not self.trader.wire.logged_in:
+        if self.failure or not self.trader.client.logged_in:
             return
         blotter = self.trader.blotter
         if blotter.in_flight and now_ns - blotter.progress_ns > timeout_ns:
             # A server that loses some requests is still worth testing. A silent one is not.
             if self._unsent or not blotter.answering:
                 self.fail(f"no answer for {timeout_ns / SECOND_NS:g} s")
-            blotter.write_off()
-        elif not self._unsent and now_ns - self._spoke_ns > _HEARTBEAT_NS:
-            self._write(self.trader.wire.heartbeat(), now_ns)
+            blotter.give_up()
+        elif not self._unsent and now_ns - self._sent_ns > _HEARTBEAT_NS:
+            self._write(self.trader.client.heartbeat(), now_ns)
 
     def fail(self, why: str) -> None:
         if not self.failure:
@@ -90,7 +90,7 @@ class Link:
             self._socket.close()
 
     def close(self) -> None:
-        if not self.failure and not self._unsent and self.trader.wire.logged_in:
+        if not self.failure and not self._unsent and self.trader.client.logged_in:
             with suppress(OSError):
-                self._socket.send(self.trader.wire.logout())
+                self._socket.send(self.trader.client.logout())
         self._socket.close()

@@ -1,23 +1,23 @@
-"""MoldUDP64 packets in any order, to messages in order, each once. No sockets and no clock.
+"""The receiving end: takes packets in any order, and gives each message once, in sequence.
 
-The owner gives `receive` every packet and calls `take`. When that has nothing, it sends what
-`request` gives to the re-request server, and tries again on a packet or after RETRY_S.
+Pass every packet to `receive`, then call `take`. If that gives nothing, send what `request` gives
+to the re-request server, and try again at the next packet or after RETRY_S.
 """
 
 from heapq import heappop, heappush
 
-from openbell.clients.errors import FeedError
-from protocols import moldudp64
-from protocols.moldudp64 import END_OF_SESSION
+from protocols.errors import SequenceError
+from protocols.moldudp64.framing import END_OF_SESSION, header, parse
 
 RETRY_S = 0.05
 # Past this, packets are dropped and asked for again later, so a slow reader costs no more memory.
 HELD_PACKETS = 10_000
-# Longer than the time between heartbeats: what goes on for this long is not a stray packet.
+# A new or restarted session is believed after this long. It is more than a heartbeat interval,
+# so one stray packet is never enough.
 SETTLE_S = 1.5
 
 
-class _Session:
+class _SessionState:
     def __init__(self, name: str, sequence: int = 1) -> None:
         self.name = name
         self.next = sequence  # the first message not yet taken
@@ -36,11 +36,11 @@ class Sequencer:
     def __init__(self, session: str = "", sequence: int = 1, timeout_s: float = 15.0) -> None:
         self.requests = 0
         self._timeout_s = timeout_s
-        self._current = _Session(session, sequence)
-        self._successor: _Session | None = None
+        self._current = _SessionState(session, sequence)
+        self._successor: _SessionState | None = None
         self._past: set[str] = set()
-        self._asked = 0  # the sequence number in the open request
-        self._first_asked_s = self._last_asked_s = 0.0
+        self._requested = 0  # the sequence number in the open request
+        self._first_request_s = self._last_request_s = 0.0
         self._behind_since_s: float | None = None  # since when heartbeats have gone backwards
         self._restarted = False
 
@@ -55,7 +55,7 @@ class Sequencer:
 
     def receive(self, packet: bytes, now_s: float) -> None:
         """Raises ProtocolError, and changes nothing, if this is not a MoldUDP64 packet."""
-        head, messages = moldudp64.parse(packet)
+        head, messages = parse(packet)
         if head.session in self._past:
             return
         session = self._session_named(head.session)
@@ -70,12 +70,12 @@ class Sequencer:
         if messages and after > session.next and has_room:
             heappush(session.held, (head.sequence, messages))
 
-    def _session_named(self, name: str) -> _Session:
+    def _session_named(self, name: str) -> _SessionState:
         self._current.name = self._current.name or name
         if name == self._current.name:
             return self._current
         if self._successor is None or self._successor.name != name:
-            self._successor = _Session(name)
+            self._successor = _SessionState(name)
         return self._successor
 
     def _watch_for_restart(self, is_heartbeat: bool, after: int, now_s: float) -> None:
@@ -90,7 +90,9 @@ class Sequencer:
         """The next messages; nothing at a gap, or when there are no more yet."""
         session = self._current
         if self._restarted:
-            raise FeedError(f"session {session.name} has gone backwards; was the server restarted?")
+            raise SequenceError(
+                f"session {session.name} has gone backwards; was the server restarted?"
+            )
         while session.held and session.held[0][0] <= session.next:
             first, messages = heappop(session.held)
             if fresh := messages[session.next - first :]:
@@ -99,39 +101,39 @@ class Sequencer:
         return []
 
     def request(self, now_s: float) -> bytes:
-        """The request that is due, if any. Raises FeedError if a gap outlasts the time-out."""
+        """The request that is due, if any. Raises SequenceError if a gap outlasts the time-out."""
         session = self._current
         gap = (session.held[0][0] if session.held else session.known) - session.next
-        # Another session has begun and we missed this one's end, so it may have a tail.
+        # Another session has begun and we missed this one's end, so ask if it has more messages.
         probing = gap <= 0 and not session.held and not session.ended and bool(self._successor)
         if gap <= 0 and not probing:
-            self._asked = 0
+            self._requested = 0
             return b""
-        if self._asked != session.next:
-            self._asked, self._first_asked_s = session.next, now_s
-        elif now_s - self._last_asked_s < RETRY_S:
+        if self._requested != session.next:
+            self._requested, self._first_request_s = session.next, now_s
+        elif now_s - self._last_request_s < RETRY_S:
             return b""
         elif probing and self._successor_goes_on():
             session.ended = True
             return b""
-        elif now_s - self._first_asked_s > self._timeout_s and not probing:
-            self._asked = 0
-            raise FeedError(
+        elif now_s - self._first_request_s > self._timeout_s and not probing:
+            self._requested = 0
+            raise SequenceError(
                 f"messages {session.next} to {session.next + gap - 1} of session {session.name}"
                 f" are missing, and re-requests have had no answer for {self._timeout_s:g} s"
             )
-        self._last_asked_s = now_s
+        self._last_request_s = now_s
         self.requests += 1
         most = END_OF_SESSION - 1
-        return moldudp64.header(session.name, session.next, most if probing else min(gap, most))
+        return header(session.name, session.next, most if probing else min(gap, most))
 
     def _successor_goes_on(self) -> bool:
-        """Silence proves nothing: a stray packet may have come just before the server fell."""
+        """Whether the next session is still heard. One packet of it may have been a stray."""
         successor = self._successor
-        return successor is not None and successor.heard_s - self._first_asked_s > SETTLE_S
+        return successor is not None and successor.heard_s - self._first_request_s > SETTLE_S
 
     def next_session(self) -> None:
         """Leave a finished session for the one after it, which need not have begun."""
         self._past.add(self._current.name)
-        self._current, self._successor = self._successor or _Session(""), None
-        self._asked, self._behind_since_s = 0, None
+        self._current, self._successor = self._successor or _SessionState(""), None
+        self._requested, self._behind_since_s = 0, None

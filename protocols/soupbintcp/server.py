@@ -1,25 +1,22 @@
-"""SoupBinTCP 3.0 to 4.1: packets, and the server's side of a session."""
+"""The server's end of a SoupBinTCP session."""
 
 import sys
-from collections.abc import Callable
 from typing import Final
 
 from mypy_extensions import i64
 
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fields import read_u16
-from protocols.schemas import codec
-from protocols.schemas.layout import Message
-from protocols.schemas.soupbintcp import LoginAccepted, LoginRejected, decode_login
+from protocols.schemas.soupbintcp import decode_login
 from protocols.session import BATCH_MESSAGES, SECOND_NS, Session
-from protocols.stream import Reader, Stream, record
-
-CLIENT_HEARTBEAT: Final = b"\x00\x01R"
-SERVER_HEARTBEAT: Final = b"\x00\x01H"
-LOGOUT_REQUEST: Final = b"\x00\x01O"
-END_OF_SESSION: Final = b"\x00\x01Z"
-
-HEARTBEAT_NS: Final = SECOND_NS
+from protocols.soupbintcp.framing import (
+    END_OF_SESSION,
+    HEARTBEAT_NS,
+    SERVER_HEARTBEAT,
+    login_accepted,
+    login_rejected,
+)
+from protocols.stream import Reader, Stream
 
 _UNSEQUENCED: Final = ord("U")
 _LOGIN: Final = ord("L")
@@ -28,20 +25,9 @@ _LOGOUT: Final = ord("O")
 _DEBUG: Final = ord("+")
 
 
-def sequenced(message: bytes) -> bytes:
-    return record(b"S" + message)
-
-
-def unsequenced(message: bytes) -> bytes:
-    return record(b"U" + message)
-
-
-def packet_packer(kind: bytes, cls: type[Message]) -> Callable[..., bytes]:
-    """Like `codec.packer`, for a whole data packet of type `S` or `U`."""
-    return codec.packer(cls, (1 + codec.size(cls)).to_bytes(2, "big") + kind)
-
-
 class Bounds:
+    """How long a client may take to log in or be silent, and its longest message."""
+
     def __init__(self, login_ns: int, idle_ns: int, message_bytes: int) -> None:
         self.message_bytes = message_bytes  # as a packet's length field counts them
         self.login_ns = login_ns
@@ -49,7 +35,7 @@ class Bounds:
 
 
 class ServerSession(Session):
-    """A port subclasses this with who may log in and what their messages mean."""
+    """Each service subclasses this to check logins and handle messages."""
 
     def __init__(self, bounds: Bounds, now_ns: int) -> None:
         super().__init__(now_ns)
@@ -59,14 +45,14 @@ class ServerSession(Session):
         self._reply = b""  # the answer to the login
         self._reader: Reader | None = None
         self._last_due = 0  # once closed, the last sequence number still to be sent
-        self._spoke_ns = now_ns
+        self._sent_ns = now_ns
 
     def authenticate(self, username: str, password: str) -> str:
         """Return the current session's name, or raise LoginRefusedError."""
         raise NotImplementedError
 
     def attach(self, username: str) -> Stream:
-        """The stream for a login that has passed. ProtocolError closes without an answer."""
+        """The stream to send to an accepted login. ProtocolError closes with no answer."""
         raise NotImplementedError
 
     def message(self, data: bytes, start: i64, end: i64) -> None:
@@ -74,7 +60,7 @@ class ServerSession(Session):
         raise ProtocolError("this port takes no messages")
 
     def packets(self, records: bytes) -> bytes:
-        """Stream records as Sequenced Data packets, which is how most streams keep them."""
+        """Turn stream records into Sequenced Data packets. Most streams store them that way."""
         return records
 
     def receive(self, data: bytes, now_ns: int) -> bool:
@@ -123,7 +109,7 @@ class ServerSession(Session):
         return at < size
 
     def _check_header(self, kind: int, length: int) -> None:
-        """Refuse a packet by its first three bytes, since the rest may never come."""
+        """Refuse a bad packet from its first three bytes, since the rest may never come."""
         if kind == _DEBUG:
             return
         if kind not in (_UNSEQUENCED, _LOGIN, _HEARTBEAT, _LOGOUT):
@@ -159,10 +145,10 @@ class ServerSession(Session):
         self.user = username
         self.silence.restart(now_ns)
         self._reader = Reader(stream, sequence, self.wake)
-        self._reply = record(codec.encode(LoginAccepted(current, sequence)))
+        self._reply = login_accepted(current, sequence)
 
     def _reject(self, code: str, username: str, why: str) -> None:
-        self._reply = record(codec.encode(LoginRejected(code)))
+        self._reply = login_rejected(code)
         self.close(f"login refused for {username!r}: {why}")
 
     def send(self, now_ns: int) -> bytes:
@@ -175,14 +161,14 @@ class ServerSession(Session):
                 data += END_OF_SESSION
                 self.close("end of session")
                 self.release()
-            elif not data and not self.close_reason and self._is_quiet(now_ns):
+            elif not data and not self.close_reason and self._is_heartbeat_due(now_ns):
                 data = SERVER_HEARTBEAT if self.heartbeats else b""
         if data:
-            self._spoke_ns = now_ns
+            self._sent_ns = now_ns
         return data
 
-    def _is_quiet(self, now_ns: int) -> bool:
-        return abs(now_ns - self._spoke_ns) >= HEARTBEAT_NS  # the clock may have been set back
+    def _is_heartbeat_due(self, now_ns: int) -> bool:
+        return abs(now_ns - self._sent_ns) >= HEARTBEAT_NS  # the clock may have been set back
 
     def _records_due(self, reader: Reader) -> bool:
         return reader.behind and (not self.close_reason or reader.sequence <= self._last_due)
@@ -211,7 +197,7 @@ class ServerSession(Session):
     def shut_down(self, now_ns: int) -> None:
         if not self.close_reason:
             super().shut_down(now_ns)
-            self._last_due = sys.maxsize  # the stream's own ending is still to come
+            self._last_due = sys.maxsize  # the stream's closing messages are yet to be written
 
     def release(self) -> None:
         if self._reader is not None:

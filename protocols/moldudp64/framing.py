@@ -1,4 +1,4 @@
-"""MoldUDP64 packets."""
+"""MoldUDP64 packets: a header, then message blocks, each after its 2-byte length."""
 
 from typing import Final
 

@@ -4,10 +4,9 @@ import random
 
 import pytest
 
-from openbell import FeedError
-from openbell.clients import gaps
-from openbell.clients.gaps import RETRY_S, SETTLE_S, Sequencer
+from protocols.errors import SequenceError
 from protocols.moldudp64 import END_OF_SESSION, header
+from protocols.moldudp64.sequencer import RETRY_S, SETTLE_S, Sequencer
 from protocols.stream import record
 
 
@@ -22,7 +21,7 @@ def packet(first, count, session="DAY1"):
 @pytest.mark.parametrize("seed", range(40))
 def test_two_days_survive_loss_duplication_and_reordering(seed, monkeypatch):
     chance = random.Random(seed)
-    monkeypatch.setattr(gaps, "HELD_PACKETS", chance.choice([2, 1000]))
+    monkeypatch.setattr("protocols.moldudp64.sequencer.HELD_PACKETS", chance.choice([2, 1000]))
     network = [(0, packet(1, 0))]
 
     def send(data, now_s):
@@ -57,7 +56,7 @@ def test_a_heartbeat_shows_a_gap_which_is_asked_for_until_the_time_out():
     sequencer.receive(packet(10, 0), 0)
     asked = [sequencer.request(now_s) for now_s in (0, RETRY_S / 2, RETRY_S)]
     assert asked == [header("DAY1", 3, 7), b"", header("DAY1", 3, 7)]
-    with pytest.raises(FeedError, match="messages 3 to 9 of session DAY1 are missing"):
+    with pytest.raises(SequenceError, match="messages 3 to 9 of session DAY1 are missing"):
         sequencer.request(6)
 
 
@@ -80,5 +79,5 @@ def test_heartbeats_that_stay_behind_are_a_restart():
     sequencer.receive(packet(5, 0), 0)
     assert sequencer.take() == []
     sequencer.receive(packet(5, 0), 2)
-    with pytest.raises(FeedError, match="restarted"):
+    with pytest.raises(SequenceError, match="restarted"):
         sequencer.take()

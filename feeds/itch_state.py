@@ -1,0 +1,80 @@
+"""Writes the ITCH messages that describe the market's state, for the live feed and for GLIMPSE.
+
+Each function appends to a stream, as MoldUDP64 blocks. `now` is the 6-byte ITCH timestamp.
+"""
+
+from collections.abc import Callable
+from typing import Final
+
+from mypy_extensions import i64
+
+from exchange.book.book import Book
+from exchange.book.order import Order
+from exchange.instructions import Side
+from exchange.prices import ROUND_LOT
+from protocols.generated import itch50 as generated
+from protocols.schemas import codec, itch50
+from protocols.schemas.layout import Message
+from protocols.stream import Stream
+
+
+def block_packer(cls: type[Message]) -> Callable[..., bytes]:
+    return codec.packer(cls, codec.size(cls).to_bytes(2, "big"))
+
+
+_system_event: Final = block_packer(itch50.SystemEvent)
+_directory: Final = block_packer(itch50.StockDirectory)
+_trading_action: Final = block_packer(itch50.TradingAction)
+_reg_sho: Final = block_packer(itch50.RegSho)
+_retail_interest: Final = block_packer(itch50.RetailPriceImprovement)
+_add_with_mpid: Final = block_packer(itch50.AddOrderWithMpid)
+
+_TEST_SYMBOLS: Final = ("ZVZZT", "ZWZZT", "ZXZZT")
+
+
+def system_event(stream: Stream, now: bytes, code: bytes) -> None:
+    stream.append(_system_event(0, 0, now, code))
+
+
+def directory(stream: Stream, now: bytes, books: list[Book], actions: dict[int, bytes]) -> None:
+    """List the symbols, then give each one's state. `actions` are Reg SHO's, by locate."""
+    for book in books:
+        authenticity = b"T" if book.symbol in _TEST_SYMBOLS else b"P"
+        listing = (b"Q", b"N", ROUND_LOT, b"N", b"C", b"Z ", authenticity)
+        flags = (b"N", b"N", b"1", b"N", 0, b"N")
+        stream.append(_directory(book.locate, 0, now, book.stock, *listing, *flags))
+    for book in books:
+        trading_action(stream, now, book, book.halted, book.halt_reason)
+        reg_sho(stream, now, book, actions.get(book.locate, first_reg_sho_action(book)))
+
+
+def first_reg_sho_action(book: Book) -> bytes:
+    """A price test that is on when a symbol is listed has carried over from an earlier day."""
+    return b"2" if book.price_test else b"0"
+
+
+def trading_action(stream: Stream, now: bytes, book: Book, halted: bool, reason: str) -> None:
+    state, code = b"H" if halted else b"T", reason.ljust(4).encode()
+    stream.append(_trading_action(book.locate, 0, now, book.stock, state, b" ", code))
+
+
+def reg_sho(stream: Stream, now: bytes, book: Book, action: bytes) -> None:
+    stream.append(_reg_sho(book.locate, 0, now, book.stock, action))
+
+
+def retail_interest(stream: Stream, now: bytes, book: Book, bids: bool, offers: bool) -> None:
+    interest = (b"A" if offers else b"B") if bids else (b"S" if offers else b"N")
+    stream.append(_retail_interest(book.locate, 0, now, book.stock, interest))
+
+
+def add_order(
+    stream: Stream, now: bytes, order: Order, ref: i64, shares: i64, price: i64, mpid: str
+) -> None:
+    book = order.book
+    side = b"B" if order.side is Side.BUY else b"S"
+    out, locate, stock = stream.next_record(), book.locate, book.stock
+    if mpid:
+        firm = mpid.ljust(4).encode()
+        out.write(_add_with_mpid(locate, 0, now, ref, side, shares, stock, price, firm))
+    else:
+        generated.write_add(out, locate, 0, now, ref, side, shares, stock, price)
