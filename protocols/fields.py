@@ -1,4 +1,4 @@
-"""Unsigned and decimal fields. Compiled, these box no integer and make no object."""
+"""Reads and writes unsigned and decimal fields. Compiled, these allocate no objects."""
 
 from typing import Final
 

@@ -1,4 +1,4 @@
-"""What the server's socket shell needs of any TCP protocol."""
+"""The interface between the server's sockets and any TCP protocol."""
 
 from collections.abc import Callable
 from typing import Final
@@ -9,11 +9,11 @@ SECOND_NS: Final = 1_000_000_000
 BATCH_MESSAGES: Final = 512  # handled in one turn, so that a busy client cannot starve the rest
 
 
-def _nobody() -> None:
+def _wake_nobody() -> None:
     pass
 
 
-def _anyone(name: str) -> None:
+def _admit_anyone(name: str) -> None:
     pass
 
 
@@ -23,18 +23,18 @@ class Session:
     def __init__(self, now_ns: int) -> None:
         self.user = ""  # once logged in
         self.close_reason = ""  # once set, input is ignored
-        self.heartbeats = True  # unless a fault withholds them
-        self.delay_ns = 0  # by which a fault holds our messages back, and so the client's answers
-        # Since we last heard the client, or until a login since it connected. The shell advances
-        # it, for only the shell knows when we were listening.
+        self.heartbeats = True  # unless a connection fault withholds them
+        self.delay_ns = 0  # a connection fault's delay, which is added to the time-outs
+        # Time since the client's last message or, before a login, since it connected. The server
+        # advances it, because only the server knows when it was reading the socket.
         self.silence = Stopwatch(now_ns)
-        # The shell sets this. A session calls it when `send` has something new.
-        self.wake: Callable[[], None] = _nobody
-        # And this, which raises LoginRefusedError if the server has no room for a login.
-        self.admit: Callable[[str], None] = _anyone
+        # The server sets these two. The session calls `wake` when `send` has something new, and
+        # `admit` at a login. That raises LoginRefusedError if a quota is used up.
+        self.wake: Callable[[], None] = _wake_nobody
+        self.admit: Callable[[str], None] = _admit_anyone
 
     def receive(self, data: bytes, now_ns: int) -> bool:
-        """Handle one batch. True asks for another turn, with no new data."""
+        """Handle one batch. True means that more is waiting: call again, with no data."""
         raise NotImplementedError
 
     def send(self, now_ns: int) -> bytes:
@@ -50,7 +50,7 @@ class Session:
         raise NotImplementedError
 
     def tick(self, now_ns: int) -> None:
-        """Judge `silence`. Called several times a second, even when the peer is not reading."""
+        """Check for a time-out. Called several times a second, even if the peer is not reading."""
         raise NotImplementedError
 
     def close(self, reason: str) -> None:
@@ -63,7 +63,7 @@ class Session:
         """Runs once, when the session closes for any reason."""
 
     def shut_down(self, now_ns: int) -> None:
-        """The server is stopping: say goodbye as the protocol does."""
+        """The server is stopping: end the session as the protocol requires."""
         self.close("the server is stopping")
 
     def release(self) -> None:

@@ -2,18 +2,18 @@
 
 
 class Stopwatch:
-    """Its owner advances it often, so a long step is the owner's own pause or a clock's jump."""
+    """Advance it often. A long step then means that the process paused or the clock jumped."""
 
     def __init__(self, now_ns: int) -> None:
         self.elapsed_ns = 0
-        self.advanced_ns = now_ns  # the latest time that it was told
+        self.advanced_ns = now_ns  # the time of the last `advance` or `restart`
 
     def restart(self, now_ns: int) -> None:
         self.elapsed_ns = 0
         self.advanced_ns = now_ns
 
     def advance(self, now_ns: int, most_ns: int | None = None) -> int:
-        """Count at most `most_ns` of this step, and none if it is backward. Gives the rest."""
+        """Count at most `most_ns` of this step, and none if it is backward. Returns the rest."""
         step_ns = now_ns - self.advanced_ns
         counted_ns = max(0, step_ns if most_ns is None else min(step_ns, most_ns))
         self.elapsed_ns += counted_ns

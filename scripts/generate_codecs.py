@@ -1,7 +1,6 @@
 """Write protocols/generated/ from the schemas: `python scripts/generate_codecs.py`.
 
-`struct` takes boxed integers and gives an object for each message, which cost a fifth of the
-standard flow. These functions are the same layouts as straight-line code for mypyc to compile.
+Each function is one layout as straight-line code, for mypyc to compile.
 With `--check` nothing is written, and the exit status is 1 if a file is stale.
 """
 

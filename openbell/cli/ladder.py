@@ -10,7 +10,7 @@ from exchange.text import printable
 from openbell.clients.book import Book, Level, Market
 from openbell.language.values import format_time_of_day
 
-FRAME_LINES = 7  # of the picture, besides the levels
+FRAME_LINES = 7  # lines that are not price levels
 
 _BID, _OFFER = "green", "red"
 _PHASES = {
@@ -22,7 +22,7 @@ _PHASES = {
     "C": "session ended",
 }
 _WIDTH = 104
-_LADDER_COLUMNS, _TRADES_COLUMNS = 40, 32  # with no bars, which get what is left
+_LADDER_COLUMNS, _TRADES_COLUMNS = 40, 32  # the size bars get the remaining width
 _BAR_CELLS = 12
 
 

@@ -28,7 +28,7 @@ from openbell.errors import OpenbellError
 from openbell.language.text import did_you_mean
 from openbell.language.values import format_time_of_day
 
-# A day this short is replayed, for its trades. A longer one is joined by a snapshot.
+# Up to this many messages, the day is replayed so that its trades show. Past it, GLIMPSE is used.
 REPLAY_MESSAGES = 100_000
 _FRAME_S = 0.1
 
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
 
 async def _watch(options: argparse.Namespace) -> None:
     host, port, user, password, *_ = login(options, ITCH_OFFSET, USER)
-    # Logging in for new messages only tells us how many there have been.
+    # A login for new messages only gives the current sequence number.
     async with SoupConnection(bytes, host, port, user=user, password=password) as probe:
         present = probe.sequence
     glimpse = options.glimpse_port or (not options.port and options.base_port + GLIMPSE_OFFSET)
@@ -78,7 +78,7 @@ async def _watch(options: argparse.Namespace) -> None:
             levels = max(len(book.bids(options.depth)), len(book.offers(options.depth)), 2)
             console.print(draw(min(levels, options.depth)))
             if not options.once:
-                await _narrate(feed, book)
+                await _print_changes(feed, book)
 
 
 def _find(symbol: str, books: dict[str, Book], where: str) -> Book:
@@ -104,7 +104,7 @@ async def _animate(
     try:
         with Live(console=console, auto_refresh=False) as live:
             while True:
-                # However busy the feed is, we draw only so often.
+                # However busy the feed is, draw at most once a frame.
                 if drawn != (now := (feed.sequence, console.size)):
                     fitting = max(1, (console.height - ladder.FRAME_LINES) // 2)
                     live.update(draw(min(depth, fitting)), refresh=True)
@@ -116,21 +116,21 @@ async def _animate(
         following.cancel()
 
 
-async def _narrate(feed: SoupFeed, book: Book) -> None:
+async def _print_changes(feed: SoupFeed, book: Book) -> None:
     def lines() -> tuple[str, str]:
         quote = f"bid {_quote(book.best_bid)}, offer {_quote(book.best_offer)}"
         return f"quote   {quote}", f"status  {ladder.status(feed.market, book)}"
 
-    told, volume = lines(), book.volume
+    printed, volume = lines(), book.volume
     async for message in feed:
-        news = []
+        changes = []
         if book.volume > volume:
             trade = book.trades[-1]
-            news.append(f"trade   {trade.shares:,} @ {dollars(trade.price)}")
+            changes.append(f"trade   {trade.shares:,} @ {dollars(trade.price)}")
         now = lines()
-        news += [line for line in now if line not in told]
-        told, volume = now, book.volume
-        for line in news:
+        changes += [line for line in now if line not in printed]
+        printed, volume = now, book.volume
+        for line in changes:
             print(format_time_of_day(message.timestamp), printable(book.symbol), line, flush=True)
 
 

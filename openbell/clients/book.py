@@ -39,11 +39,11 @@ class Trade(NamedTuple):
     aggressor: str  # B or S; empty for a hidden order or a cross, where the feed does not say
 
 
-class _Side:
+class _BookSide:
     def __init__(self, sign: int) -> None:
         self._sign = sign
         self._levels: dict[int, Level] = {}
-        self._ranks: list[int] = []  # signed prices; the best is last, where change is cheapest
+        self._ranks: list[int] = []  # signed prices; the best is last, where inserts are cheapest
 
     def best(self) -> Level | None:
         return self._levels[self._ranks[-1] * self._sign] if self._ranks else None
@@ -82,7 +82,7 @@ class Book:
         self.volume = 0
         self.trades: deque[Trade] = deque(maxlen=TRADES_KEPT)  # newest last
         self._halted_on: set[str] = set()  # the markets with an operational halt
-        self._sides = {"B": _Side(1), "S": _Side(-1)}
+        self._sides = {"B": _BookSide(1), "S": _BookSide(-1)}
 
     @property
     def halted(self) -> bool:
@@ -131,7 +131,7 @@ class Market:
 
     def apply(self, message: itch50.Itch) -> None:
         """Raises FeedError, and changes no book, if the message cannot follow those before."""
-        self._handlers.get(type(message), self._news)(message)
+        self._handlers.get(type(message), self._update_state)(message)
         self.timestamp = message.timestamp
 
     def _book(self, locate: int, symbol: str) -> Book:
@@ -189,16 +189,16 @@ class Market:
             price = fill.price
         aggressor = "S" if order.side == "B" else "B"
         trade = Trade(fill.timestamp, fill.shares, price, fill.match_number, aggressor)
-        _print(self.books[order.symbol], trade)
+        _record_trade(self.books[order.symbol], trade)
 
     def _trade(self, message: itch50.Trade | itch50.CrossTrade) -> None:
         if message.shares:  # a cross that matched nothing is reported too
             trade = Trade(
                 message.timestamp, message.shares, message.price, message.match_number, ""
             )
-            _print(self._book(message.locate, message.stock), trade)
+            _record_trade(self._book(message.locate, message.stock), trade)
 
-    def _news(self, message: itch50.Itch) -> None:
+    def _update_state(self, message: itch50.Itch) -> None:
         match message:
             case itch50.SystemEvent():
                 self.event_code = message.event_code
@@ -220,6 +220,6 @@ class Market:
                     book.volume -= trade.shares
 
 
-def _print(book: Book, trade: Trade) -> None:
+def _record_trade(book: Book, trade: Trade) -> None:
     book.trades.append(trade)
     book.volume += trade.shares

@@ -1,4 +1,4 @@
-"""What a client's TCP session has, whatever its protocol."""
+"""The TCP connection that the SoupBinTCP and FIX clients share: inbox, time-outs and logout."""
 
 import asyncio
 import os
@@ -18,7 +18,7 @@ READ_BYTES = 1 << 16
 TICK_S = 0.25
 
 
-class Source(Generic[M]):
+class MessageSource(Generic[M]):
     """Connects in `async with`, and gives its messages to `async for`."""
 
     async def connect(self) -> None:
@@ -40,7 +40,7 @@ class Source(Generic[M]):
         return self
 
 
-class Connection(Source[M]):
+class Connection(MessageSource[M]):
     def __init__(self, host: str, port: int, user: str, timeout_s: float) -> None:
         if not 0 < port < 65536:
             raise ValueError(f"{port} is not a port number")
@@ -51,7 +51,7 @@ class Connection(Source[M]):
         self._arrival = asyncio.Event()
         self._writer: asyncio.StreamWriter | None = None
         self._reading: asyncio.Task[None] | None = None
-        self._fault = ""  # why the connection is down, unless it was closed in good order
+        self._fault = ""  # why the connection is down, unless it was closed cleanly
         self._leaving = False
         # Counted in ticks, not read from the clock: time for which our own loop was held up is
         # not the server's silence.
@@ -67,7 +67,7 @@ class Connection(Source[M]):
             raise ConnectError(cause) from None
 
     def _start(self, writer: asyncio.StreamWriter, read: Callable[[], Awaitable[None]]) -> None:
-        """Once logged in. `read` goes on until the session ends, or raises why it cannot."""
+        """Call once logged in. `read` returns at the end of the session, or raises the fault."""
         self._writer, self._fault, self._leaving = writer, "", False
         self._unheard_s = self._unspoken_s = 0.0
         self._reading = asyncio.create_task(self._run(writer, read))
@@ -90,11 +90,11 @@ class Connection(Source[M]):
         writer.transport.abort()
 
     async def _beat(self) -> float:
-        """Send heartbeats until the server has been silent for too long. Gives that limit."""
+        """Send heartbeats until the server has been silent for too long. Returns that limit."""
         raise NotImplementedError
 
     async def _tick(self) -> None:
-        # Counted first, so that whatever is read during the tick wipes it out.
+        # Counted before the sleep, so that anything read during it resets the count.
         self._unheard_s += TICK_S
         await asyncio.sleep(TICK_S)
         self._unspoken_s += TICK_S
@@ -125,8 +125,8 @@ class Connection(Source[M]):
     def _say_goodbye(self) -> None:
         raise NotImplementedError
 
-    def _read_on(self) -> None:
-        """For a subclass that pauses its reading: called when it must not."""
+    def _resume_reading(self) -> None:
+        """For a subclass that pauses its reading: resume it."""
 
     async def receive(self) -> M | None:
         """The next message; None after the end of the session or our own logout.
@@ -138,7 +138,7 @@ class Connection(Source[M]):
                 raise self._down()
             if self._writer is None:
                 return None
-            self._read_on()
+            self._resume_reading()
             self._arrival.clear()
             await self._arrival.wait()
         return self._take()
@@ -151,7 +151,7 @@ class Connection(Source[M]):
         if self.connected and self._reading is not None:
             self._say_goodbye()
             self._leaving = True
-            self._read_on()
+            self._resume_reading()
             with suppress(TimeoutError):
                 async with timeout(self.timeout_s):
                     await asyncio.wait([self._reading])
@@ -162,7 +162,7 @@ class Connection(Source[M]):
         if self._writer is not None and self._reading is not None:
             self._leaving = True
             self._writer.transport.abort()
-            self._read_on()
+            self._resume_reading()
             await asyncio.wait([self._reading])
 
     @property

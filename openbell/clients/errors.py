@@ -4,7 +4,7 @@ from openbell.errors import OpenbellError
 
 
 class ConnectError(OpenbellError):
-    """No login was made: nobody is listening, or the server is not what we took it for."""
+    """No login was made: nobody is listening, or the server speaks another protocol."""
 
 
 class LoginRejectedError(ConnectError):
@@ -28,7 +28,7 @@ class NoAnswerError(OpenbellError):
 
 
 class InexpressibleError(OpenbellError):
-    """The protocol has no way to say this."""
+    """The protocol has no field for this request."""
 
 
 class FeedError(OpenbellError):

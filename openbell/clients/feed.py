@@ -1,10 +1,10 @@
-"""Subscribing to ITCH 5.0: what both transports share, and the one over SoupBinTCP."""
+"""Subscribing to ITCH 5.0: the base of both feed clients, and the one over SoupBinTCP."""
 
 import asyncio
 from contextlib import suppress
 
 from openbell.clients.book import Market
-from openbell.clients.connection import Source
+from openbell.clients.connection import MessageSource
 from openbell.clients.errors import ConnectionLostError, FeedError
 from openbell.clients.soup import BASE_PORT, HOST, PASSWORD, TIMEOUT_S, SoupConnection
 from openbell.clients.timeouts import timeout
@@ -16,11 +16,11 @@ USER = "FEED"
 
 Address = tuple[str, int]
 
-_MESSAGES_A_TURN = 256  # then the event loop runs, however much is waiting
+_MESSAGES_A_TURN = 256  # then yield to the event loop, even if more are waiting
 _KNOWN_TYPES = {cls.TYPE for cls in itch50.decode_itch.classes}
 
 
-class Feed(Source[itch50.Itch]):
+class Feed(MessageSource[itch50.Itch]):
     """Iterating gives a session's messages in order, each once and already applied to `market`.
 
     It stops at the end of the session. Iterating again follows the next, with a new `market`.
@@ -56,14 +56,14 @@ class Feed(Source[itch50.Itch]):
         )
 
     async def _load_snapshot(self) -> str:
-        """Start from GLIMPSE, if that was asked for. Gives the snapshot's session, or nothing."""
+        """Load the GLIMPSE snapshot, if one was asked for. Returns its session's name."""
         if self._snapshot is None:
             return ""
         market = Market()
         glimpse = self._soup(self._snapshot, "", 1)
         fault = f"{glimpse.host}:{glimpse.port} sent no End of Snapshot; is it a GLIMPSE port?"
         async with glimpse:
-            # A live feed would never end, but it would fall quiet.
+            # If this is the live feed's port by mistake, the time-out ends the wait.
             with suppress(TimeoutError):
                 while data := await _within(self.timeout_s, glimpse):
                     if data[:1] == itch50.EndOfSnapshot.TYPE:
@@ -124,7 +124,7 @@ class SoupFeed(Feed):
         await self._connection.connect()
 
     async def close(self) -> None:
-        # The server would answer a logout only after all that it owes us, which may be the day.
+        # After a logout the server would first send our backlog, which may be the whole day.
         await self._connection.abort()
 
     async def _next(self) -> bytes | None:
@@ -147,7 +147,7 @@ async def _within(timeout_s: float, connection: SoupConnection[bytes]) -> bytes 
 
 
 def _decode(data: bytes) -> itch50.Itch | None:
-    """None for a type that ITCH has gained since: feed handlers are expected to skip those."""
+    """None for an unknown message type, which a feed handler is expected to skip."""
     if data[:1] not in _KNOWN_TYPES:
         return None
     try:

@@ -104,7 +104,7 @@ class MoldFeed(Feed):
         self._arrival.set()
 
     def _now_s(self) -> float:
-        """A clock that leaves out our own pauses, which are not the server's silence."""
+        """A clock that stops while our process is paused, so that a pause causes no time-out."""
         self._listening.advance(monotonic_ns(), _LONGEST_STEP_NS)
         return self._listening.elapsed_ns / SECOND_NS
 

@@ -21,21 +21,19 @@ from protocols.codes import SIDE_LETTERS
 Token = TypeVar("Token")
 Reply = TypeVar("Reply")
 
-SIDES = SIDE_LETTERS
-
 _TOKEN_CHARACTERS = string.ascii_letters + string.digits
 
 
 def side_letter(side: str) -> str:
     """The wire's letter, from the letter itself or a word such as "buy"."""
-    letter = SIDES.get(side.lower(), side)
+    letter = SIDE_LETTERS.get(side.lower(), side)
     if len(letter) != 1:
-        raise ValueError(f"{side!r} is not a side; use one of {', '.join(SIDES)}")
+        raise ValueError(f"{side!r} is not a side; use one of {', '.join(SIDE_LETTERS)}")
     return letter
 
 
 def new_token() -> str:
-    """14 random characters, or 83 bits: an account's used tokens outlive any counter of ours."""
+    """14 random characters (83 bits). A counter would repeat the tokens of an earlier run."""
     number = secrets.randbits(128)
     characters = []
     for _ in range(14):
@@ -45,7 +43,7 @@ def new_token() -> str:
 
 
 class Ticket(Generic[Token, Reply]):
-    """A request that has been sent. Await it for the exchange's answer, or let it go."""
+    """A request that has been sent. Await it for the exchange's answer, or ignore it."""
 
     def __init__(
         self,
@@ -60,14 +58,14 @@ class Ticket(Generic[Token, Reply]):
         self._message = message
         self._keys = keys
         self._given_up = ""  # why no answer is expected any more
-        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
 
     def __await__(self) -> Generator[Any, None, Reply]:
         return self._client._answer(self).__await__()
 
 
 class Requester(Generic[Token, Reply]):
-    """Gives each ticket its answer. It is mixed in ahead of a connection, which has these:"""
+    """Matches replies to tickets. Mix it in before a connection, which has these attributes."""
 
     timeout_s: float
     _writer: asyncio.StreamWriter | None
@@ -78,7 +76,7 @@ class Requester(Generic[Token, Reply]):
         return deque()
 
     def _answer_key(self, reply: Reply) -> Hashable | None:
-        """What a reply answers, in the terms of `_request`'s keys. None if it comes unasked."""
+        """The key of the request that this reply answers, or None if it is unsolicited."""
         raise NotImplementedError
 
     def _track(self, token: Token, message: bytes, *keys: Hashable) -> Ticket[Token, Reply]:
@@ -95,16 +93,16 @@ class Requester(Generic[Token, Reply]):
         answered = next((ticket for ticket in self._unanswered if key in ticket._keys), None)
         if answered is None:
             return
-        # A port handles requests in order, so those before this one were passed over.
+        # A port handles requests in order, so any before this one were ignored.
         while (ticket := self._unanswered.popleft()) is not answered:
             ticket._given_up = "the exchange has answered a later request"
-            ticket._news.set()
+            ticket._changed.set()
         answered.answer = message
-        answered._news.set()
+        answered._changed.set()
 
     def _disconnected(self) -> None:
         for ticket in self._unanswered:
-            ticket._news.set()
+            ticket._changed.set()
 
     async def _answer(self, ticket: Ticket[Token, Reply]) -> Reply:
         with suppress(TimeoutError):
@@ -112,8 +110,8 @@ class Requester(Generic[Token, Reply]):
                 while ticket.answer is None and not ticket._given_up:
                     if self._writer is None:
                         raise self._down()
-                    ticket._news.clear()
-                    await ticket._news.wait()
+                    ticket._changed.clear()
+                    await ticket._changed.wait()
         if ticket.answer is not None:
             return ticket.answer
         if not ticket._given_up:
@@ -126,7 +124,7 @@ class Requester(Generic[Token, Reply]):
 
 
 class OrderEntryClient(Requester[Token, Reply], SoupConnection[Reply]):
-    """Iterating gives every reply, whether or not a ticket has given it too."""
+    """Iterating gives every reply, including those that tickets have been answered with."""
 
     backlog_limit = None  # an answer must get through even if nobody iterates
     _port_offset: int

@@ -65,9 +65,9 @@ class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
         iso: bool = False,
         min_qty: int = 0,
     ) -> OuchTicket:
-        """`shares` counts those already executed. As on the wire, the old terms do not carry over.
+        """`shares` counts those already executed. As on the wire, no old field carries over.
 
-        The answer is Replaced, Rejected, or Canceled if the new terms are invalid.
+        The answer is Replaced, Rejected, or Canceled if the replacement is invalid.
         """
         order = (existing_token, token or new_token(), shares, to_price(price))
         flag = "Y" if iso else "N"
@@ -86,7 +86,7 @@ class OuchClient(OrderEntryClient[str, ouch42.Outbound]):
         return self.send(ouch42.TradeNow(token))
 
     def send(self, request: ouch42.Inbound) -> OuchTicket:
-        """Send any inbound message as it stands."""
+        """Send any inbound message unchanged."""
         data = codec.encode(request)
         if isinstance(request, ouch42.ReplaceOrder):
             new, old = request.replacement_token.rstrip(" "), request.existing_token.rstrip(" ")

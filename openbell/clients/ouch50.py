@@ -13,14 +13,14 @@ from protocols.schemas import codec, ouch50
 Ouch5Ticket = Ticket[int, ouch50.Outbound]
 
 _NO_OPTIONS = ouch50.Options()
-_NEW_NUMBER = b"#"  # in place of a type, for all the requests that draw a UserRefNum
+_NEW_NUMBER = b"#"  # in place of a type, for all the requests that use a new UserRefNum
 
 
 class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
     """Use as `async with Ouch5Client(user="ALICE") as client`.
 
     Each request is sent at once and gives a ticket, which can be awaited for the answer. Its
-    `token` is the UserRefNum: the client numbers its requests on from an Account Query, whose
+    `token` is the UserRefNum: the client gets its first number from an Account Query, whose
     response is among the replies. `channel` is the UserRefIdx of all that it sends.
     `sequence=1` replays the account's replies from the start of the day.
     """
@@ -56,11 +56,11 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
 
     async def connect(self) -> None:
         if not self.next_user_ref_num and self.sequence:
-            # A replay holds old responses that look like the new one, so ask apart from it.
+            # A replay may hold old Account Query Responses, so ask on a separate connection.
             login: dict[str, Any] = {"user": self.user, "password": self._password}
             login |= {"session": self.session, "timeout_s": self.timeout_s, "channel": self.channel}
-            async with Ouch5Client(self.host, self.port, **login) as scout:
-                self.next_user_ref_num = scout.next_user_ref_num
+            async with Ouch5Client(self.host, self.port, **login) as probe:
+                self.next_user_ref_num = probe.next_user_ref_num
         await super().connect()
         if not self.next_user_ref_num:
             try:
@@ -88,8 +88,8 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
     ) -> Ouch5Ticket:
         """The answer is Accepted or Rejected."""
         order = (self.next_user_ref_num, side_letter(side), shares, stock, to_price(price))
-        terms = (time_in_force, display, capacity, "Y" if iso else "N", cross_type, cl_ord_id)
-        return self.send(ouch50.EnterOrder(*order, *terms, self._on_channel(options)))
+        fields = (time_in_force, display, capacity, "Y" if iso else "N", cross_type, cl_ord_id)
+        return self.send(ouch50.EnterOrder(*order, *fields, self._on_channel(options)))
 
     def replace(
         self,
@@ -103,13 +103,13 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
         cl_ord_id: str = "",
         options: ouch50.Options = _NO_OPTIONS,
     ) -> Ouch5Ticket:
-        """`shares` counts those already executed. Of the old terms, only the tags carry over.
+        """`shares` counts those already executed. Of the old order, only the tags carry over.
 
-        The answer is Replaced, Rejected, or Canceled if the new terms are invalid.
+        The answer is Replaced, Rejected, or Canceled if the replacement is invalid.
         """
         order = (user_ref_num, self.next_user_ref_num, shares, to_price(price))
-        terms = (time_in_force, display, "Y" if iso else "N", cl_ord_id)
-        return self.send(ouch50.ReplaceOrder(*order, *terms, self._on_channel(options)))
+        fields = (time_in_force, display, "Y" if iso else "N", cl_ord_id)
+        return self.send(ouch50.ReplaceOrder(*order, *fields, self._on_channel(options)))
 
     def cancel(self, user_ref_num: int, shares: int = 0) -> Ouch5Ticket:
         """`shares` is the new size, counting those already executed. The answer is Canceled."""
@@ -147,7 +147,7 @@ class Ouch5Client(OrderEntryClient[int, ouch50.Outbound]):
         return replace(options, user_ref_idx=self.channel) if self.channel else options
 
     def send(self, request: ouch50.Request) -> Ouch5Ticket:
-        """Send any inbound message as it stands."""
+        """Send any inbound message unchanged."""
         data, channel = codec.encode(request), request.options.user_ref_idx or 0
         if isinstance(request, ouch50.AccountQuery):
             return self._request(0, data, (request.TYPE, channel, 0))

@@ -51,7 +51,7 @@ class RashClient(OrderEntryClient[str, rash.Outbound]):
         """
         order = (token or new_token(), side_letter(side), shares, stock, to_price(price))
         difference, range_difference = to_price(peg_difference), to_price(discretion_peg_difference)
-        terms: dict[str, Any] = {
+        fields: dict[str, Any] = {
             "time_in_force": time_in_force,
             "firm": firm,
             "display": display,
@@ -70,16 +70,16 @@ class RashClient(OrderEntryClient[str, rash.Outbound]):
             "customer_id": customer_id,
         }
         if not iso and cross_type == "N":
-            return self.send(rash.EnterOrder(*order, **terms))
-        terms |= {"iso": "Y" if iso else "N", "cross_type": cross_type}
-        return self.send(rash.EnterOrderWithCross(*order, **terms))
+            return self.send(rash.EnterOrder(*order, **fields))
+        fields |= {"iso": "Y" if iso else "N", "cross_type": cross_type}
+        return self.send(rash.EnterOrderWithCross(*order, **fields))
 
     def cancel(self, token: str, shares: int = 0) -> RashTicket:
         """`shares` is the new size, counting those already executed. The answer is Canceled."""
         return self.send(rash.CancelOrder(token, shares))
 
     def send(self, request: rash.Inbound) -> RashTicket:
-        """Send any inbound message as it stands."""
+        """Send any inbound message unchanged."""
         token = request.token.rstrip(" ")
         kind = rash.EnterOrder.TYPE if isinstance(request, rash.Entry) else request.TYPE
         return self._request(token, codec.encode(request), (kind, token))

@@ -65,7 +65,7 @@ class SoupConnection(Connection[M]):
         self.ended = False  # the server has sent End of Session
         self._decode = decode
         self._password = password
-        self._room = asyncio.Event()
+        self._inbox_has_room = asyncio.Event()
 
     @property
     def backlog(self) -> int:
@@ -134,7 +134,7 @@ class SoupConnection(Connection[M]):
     async def _read(self, reader: asyncio.StreamReader, session: ClientSession) -> None:
         await self._deliver(session, b"")  # what came with the Login Accepted
         while not self.ended:
-            self._room.set()
+            self._inbox_has_room.set()
             await self._deliver(session, await self._more(reader))
 
     async def _deliver(self, session: ClientSession, data: bytes) -> None:
@@ -152,13 +152,13 @@ class SoupConnection(Connection[M]):
         self.ended = bool(end_of_session)
         self._arrival.set()
         if self.backlog_limit and len(self._inbox) >= self.backlog_limit and not self._leaving:
-            self._room.clear()
-            await self._room.wait()
+            self._inbox_has_room.clear()
+            await self._inbox_has_room.wait()
 
     async def _beat(self) -> float:
         while self._unheard_s <= self.timeout_s:
             await self._tick()
-            if not self._room.is_set():
+            if not self._inbox_has_room.is_set():
                 self._unheard_s = 0.0  # we have paused reading, so the server is not silent
             if self._unspoken_s >= _HEARTBEAT_S and not self._leaving:
                 self._write(CLIENT_HEARTBEAT)
@@ -176,8 +176,8 @@ class SoupConnection(Connection[M]):
     def _say_goodbye(self) -> None:
         self._write(LOGOUT_REQUEST)
 
-    def _read_on(self) -> None:
-        self._room.set()
+    def _resume_reading(self) -> None:
+        self._inbox_has_room.set()
 
     def _take(self) -> M:
         self.sequence += 1

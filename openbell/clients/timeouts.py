@@ -1,4 +1,4 @@
-"""Time-outs in which our own pause is not the server's silence."""
+"""A time-out that does not count time for which our own process was paused."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -10,7 +10,7 @@ _READING_S = 0.02
 
 @asynccontextmanager
 async def timeout(seconds: float) -> AsyncIterator[None]:
-    """As `asyncio.timeout`, but counted in steps, so that a pause of any length is only one."""
+    """As `asyncio.timeout`, but counted in steps, so a pause of any length costs one step."""
     loop = asyncio.get_running_loop()
     timer: asyncio.TimerHandle
 

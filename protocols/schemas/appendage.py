@@ -12,13 +12,13 @@ from protocols.schemas.layout import Field, Tail
 _LENGTH_BYTES = 2
 
 
-class Tagged(msgspec.Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
+class TagValues(msgspec.Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
     """Each field is annotated with its construct field and its tag, and is None when absent."""
 
     unknown: tuple[tuple[int, bytes], ...] = ()  # the elements whose tags have no field
 
 
-def tags(cls: type[Tagged]) -> dict[int, tuple[str, Field]]:
+def tags(cls: type[TagValues]) -> dict[int, tuple[str, Field]]:
     hints = get_type_hints(cls, include_extras=True)
     del hints["unknown"]
     return {hint.__metadata__[1]: (name, hint.__metadata__[0]) for name, hint in hints.items()}
@@ -27,7 +27,7 @@ def tags(cls: type[Tagged]) -> dict[int, tuple[str, Field]]:
 class Appendage(Tail):
     """Written in the order of the tags. An `optional` one is left out, length and all, if empty."""
 
-    def __init__(self, cls: type[Tagged], optional: bool = False) -> None:
+    def __init__(self, cls: type[TagValues], optional: bool = False) -> None:
         self.cls = cls
         self.optional = optional
         fields = tags(cls)
@@ -42,7 +42,7 @@ class Appendage(Tail):
         )
         super().__init__(construct.Optional(whole) if optional else whole)
 
-    def _gather(self, elements: list[tuple[int, Any]]) -> Tagged:
+    def _gather(self, elements: list[tuple[int, Any]]) -> TagValues:
         known = {}
         for tag, value in elements:
             if tag in self._slots:
@@ -51,14 +51,14 @@ class Appendage(Tail):
                 known[self._slots[tag].name] = value
         return self.cls(unknown=tuple(e for e in elements if e[0] not in self._slots), **known)
 
-    def _elements(self, tagged: Tagged) -> list[tuple[int, Any]]:
+    def _elements(self, tagged: TagValues) -> list[tuple[int, Any]]:
         values = [(tag, getattr(tagged, slot.name)) for tag, slot in self._slots.items()]
         return [(tag, value) for tag, value in values if value is not None] + list(tagged.unknown)
 
-    def _decode(self, obj: Any, context: Any, path: str) -> Tagged:
+    def _decode(self, obj: Any, context: Any, path: str) -> TagValues:
         return self._gather([(element.tag, element.value) for element in obj or ()])
 
-    def _encode(self, obj: Tagged, context: Any, path: str) -> Any:
+    def _encode(self, obj: TagValues, context: Any, path: str) -> Any:
         elements = [{"tag": tag, "value": value} for tag, value in self._elements(obj)]
         return None if self.optional and not elements else elements
 

@@ -47,7 +47,7 @@ def slot_for(name: str, field: Field) -> Slot:
 
 @cache
 def slots(cls: type[Message]) -> tuple[Slot, ...]:
-    """The fixed part."""
+    """The fields of the fixed part."""
     named: list[Any] = schema(cls).subcons
     return tuple(slot_for(f.name, f.subcon) for f in named if not isinstance(f.subcon, Tail))
 
@@ -64,7 +64,7 @@ def _whole(cls: type[Message]) -> struct.Struct:
 
 
 def size(cls: type[Message]) -> int:
-    """Of the fixed part."""
+    """The length in bytes of the fixed part."""
     return _whole(cls).size
 
 
@@ -101,7 +101,7 @@ def template(cls: type[Message], header: bytes = b"", **constants: Any) -> bytes
 
 
 def fixed_runs(message: Message, header: bytes, varying: tuple[str, ...]) -> list[bytes]:
-    """The bytes of a message around its `varying` fields, for a writer that takes only those.
+    """The constant bytes between a message's `varying` fields, for a generated writer.
 
     The first run begins with `header`, and the last may be empty.
     """
@@ -187,7 +187,7 @@ class Decoder(Generic[M]):
         return decode(cls, data)
 
     def fault(self, data: bytes) -> ProtocolError:
-        """Why `data` is none of these messages."""
+        """The error that says why `data` cannot be decoded."""
         kind = data[self._type_offset : self._type_offset + 1]
         sizes = " or ".join(str(size(cls)) for cls in self.classes if kind == cls.TYPE)
         what = f"{self.name} message type {kind.decode('latin-1')!r}"

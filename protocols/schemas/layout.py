@@ -99,7 +99,7 @@ class Digits(Numeric):
 
 
 class Tail(Adapter):
-    """A field that follows a message's fixed part and has no one length."""
+    """A field that follows a message's fixed part and varies in length."""
 
     def read(self, data: bytes, at: int) -> tuple[Any, int]:
         """The value that starts at this offset, and where it ends. Raises ValueError."""
@@ -110,7 +110,7 @@ class Tail(Adapter):
 
 
 class OptionalText(Tail):
-    """None where the message ends before it."""
+    """A last field that may be left out. Its value is then None."""
 
     def __init__(self, text: Text) -> None:
         super().__init__(construct.Optional(construct.Bytes(text.width)))

@@ -5,7 +5,7 @@ from typing import Final
 from protocols.schemas.codec import Decoder
 from protocols.schemas.layout import U32, U64, Char, Message, Mpid, Price, Stock, Token
 
-# Time in Force is seconds to live, but for these.
+# Time in Force is seconds to live, except for these values.
 IMMEDIATE_OR_CANCEL: Final = 0
 MARKET_HOURS: Final = 99_998
 SYSTEM_HOURS: Final = 99_999

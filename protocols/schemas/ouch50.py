@@ -4,7 +4,7 @@ from typing import Annotated, Final, get_args
 
 from construct import Int8ub, Int16ub, Int32sb, Int32ub, Int64ub
 
-from protocols.schemas.appendage import Appendage, Tagged
+from protocols.schemas.appendage import Appendage, TagValues
 from protocols.schemas.codec import Decoder
 from protocols.schemas.layout import U16, U32, U64, Alpha, Char, Message, Mpid, Stock, Token
 
@@ -18,7 +18,7 @@ AFTER_HOURS: Final = "E"
 MARKET_PRICE: Final = 0x7FFF_FFFF
 
 
-class Options(Tagged, frozen=True, kw_only=True):
+class Options(TagValues, frozen=True, kw_only=True):
     """The tags of an appendage. Prices and offsets are in $0.0001."""
 
     secondary_order_ref: Annotated[int | None, Int64ub, 1] = None
@@ -104,7 +104,7 @@ class ModifyOrder(Inbound, frozen=True):
 
 
 class FirmRequest(Inbound, frozen=True):
-    """About all of a firm's orders. A blank firm is the account's own."""
+    """A request about all of a firm's orders. A blank firm is the account's own."""
 
     user_ref_num: U32
     firm: Mpid = ""

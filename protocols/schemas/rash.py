@@ -5,7 +5,7 @@ from typing import Annotated, Final
 from protocols.schemas.codec import Decoder
 from protocols.schemas.layout import Alpha, Char, Digits, Message, Mpid, OptionalText, Stock, Token
 
-# Time in Force is seconds to live, but for these.
+# Time in Force is seconds to live, except for these values.
 IMMEDIATE_OR_CANCEL: Final = 0
 FIRST_SPECIAL: Final = 99_960
 ON_OPEN: Final = 99_991
@@ -145,7 +145,7 @@ class BrokenTrade(Outbound, frozen=True):
     reason: Char
 
 
-# Accepted's fields that differ between orders with the same terms.
+# Accepted's fields that differ between orders with the same attributes.
 ACCEPTED_VARYING: Final = (
     "timestamp_ms",
     "token",

@@ -1,4 +1,4 @@
-"""Putting the exchange into a situation: commands, the HTTP API, and its client."""
+"""The control API's client, and the request and reply types that the server shares."""
 
 PORT_OFFSET = 80
 TOKEN_VARIABLE = "OPENBELL_CONTROL_TOKEN"

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class ControlError(OpenbellError):
-    """The control API said no, or could not be reached. `status` is HTTP's, or 0."""
+    """The control API refused a request, or could not be reached. `status` is HTTP's, or 0."""
 
     def __init__(self, message: str, status: int = 0) -> None:
         super().__init__(message)
@@ -98,7 +98,7 @@ class ControlClient:
     def orders(
         self, account: str = "", symbol: str = "", *, limit: int = 1000
     ) -> list[views.Order]:
-        """Live orders."""
+        """Open orders."""
         query: dict[str, Any] = {"account": account, "symbol": symbol, "limit": limit}
         return self._get(list[views.Order], "/v1/orders", **query)
 
@@ -214,7 +214,7 @@ class ControlClient:
         body = bodies.ReplaceBody(shares, _price(price), options)
         return self._post(views.OrderHistory, f"/v1/orders/{ref}/replace", body)
 
-    # Faults. With no `account` or `service`, one is for all.
+    # Faults. With no `account` or `service`, a fault applies to all.
 
     def faults(self) -> list[views.Fault]:
         return self._get(list[views.Fault], "/v1/faults")

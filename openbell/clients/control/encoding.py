@@ -24,7 +24,7 @@ def _write(value: object) -> str:
 def _read(kind: type, value: object) -> Price:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise ValueError('Expected dollars, such as "10.25"')
-    # Before it is written out in full: 1e999999999 is a short number and a very long text.
+    # Check before formatting it: 1e999999999 would be a billion digits.
     if isinstance(value, Decimal) and value and abs(value.adjusted()) > _MOST_DIGITS:
         raise ValueError(f"{value} is not a price")
     units = parse_dollars(format(value, "f") if isinstance(value, Decimal) else str(value))

@@ -54,11 +54,13 @@ class _FieldWriter:
             left.type = "price-to-display"
 
     def take(self, name: str) -> Any:
+        """Return an instruction, and clear it from `left`."""
         value = getattr(self.left, name)
         setattr(self.left, name, Peg.NONE if isinstance(value, Peg) else type(value)())
         return value
 
     def head(self, no_limit: int) -> tuple[str, int, str, int]:
+        """Side, shares, symbol and price. `no_limit` is the price of a market order."""
         order = self.order
         if order.price is not None and order.price >= ouch42.MARKET_PRICE:
             cause = f"the price {dollars(order.price)} is more than {self.protocol} can carry"

@@ -11,11 +11,15 @@ _SIDES = {letter: Side(side) for letter, side in codes.SIDES.items()}
 _DEAD = "it could neither trade nor rest"
 _TOO_NEAR = "it cannot be canceled so near its auction"
 
-_Placed = ouch42.Accepted | ouch42.Replaced | ouch50.Accepted | ouch50.Replaced | rash.Accepted
+_Acknowledgement = (
+    ouch42.Accepted | ouch42.Replaced | ouch50.Accepted | ouch50.Replaced | rash.Accepted
+)
 _Fill = ouch42.Executed | ouch50.Executed | rash.Executed
 
 
-def _placed(kind: UpdateType, token: Token, shares: int, reply: _Placed) -> OrderUpdate:
+def _acknowledged(
+    kind: UpdateType, token: Token, shares: int, reply: _Acknowledgement
+) -> OrderUpdate:
     price = 0 if reply.price == ouch42.MARKET_PRICE else reply.price
     side = _SIDES.get(reply.side)
     update = OrderUpdate(kind, token, "", shares, 0, price, reply.order_ref, reply.display, side)
@@ -49,9 +53,9 @@ def _rejected(token: Token, reason: str, meanings: dict[str, str]) -> OrderUpdat
 def ouch42_update(reply: ouch42.Outbound) -> OrderUpdate | None:
     match reply:
         case ouch42.Accepted():
-            return _placed(UpdateType.ACCEPTED, reply.token, reply.shares, reply)
+            return _acknowledged(UpdateType.ACCEPTED, reply.token, reply.shares, reply)
         case ouch42.Replaced():
-            return _placed(UpdateType.REPLACED, reply.replacement_token, reply.shares, reply)
+            return _acknowledged(UpdateType.REPLACED, reply.replacement_token, reply.shares, reply)
         case ouch42.Rejected():
             return _rejected(reply.token, reply.reason, reason_codes.OUCH42_REJECTS)
         case ouch42.Executed():
@@ -77,7 +81,7 @@ def ouch50_update(reply: ouch50.Outbound) -> OrderUpdate | None:
             kind = (
                 UpdateType.ACCEPTED if isinstance(reply, ouch50.Accepted) else UpdateType.REPLACED
             )
-            update, tags = _placed(kind, number, reply.quantity, reply), reply.options
+            update, tags = _acknowledged(kind, number, reply.quantity, reply), reply.options
             midpoint = "M" if tags.price_type == "M" else ""
             display = tags.handle_inst or tags.post_only or midpoint
             return update._replace(display=display) if display else update
@@ -106,7 +110,7 @@ def ouch50_update(reply: ouch50.Outbound) -> OrderUpdate | None:
 def rash_update(reply: rash.Outbound) -> OrderUpdate | None:
     match reply:
         case rash.Accepted():
-            return _placed(UpdateType.ACCEPTED, reply.token, reply.shares, reply)
+            return _acknowledged(UpdateType.ACCEPTED, reply.token, reply.shares, reply)
         case rash.Rejected():
             return _rejected(reply.token, reply.reason, reason_codes.RASH_REJECTS)
         case rash.Executed():
