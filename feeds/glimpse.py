@@ -31,9 +31,8 @@ class Glimpse:
         if shared and shared.session == self._feed.stream.session and self._is_over_rate(now_ns):
             return shared
         made = snapshot(self._feed, books)
-        self._caught_up_ns = (
-            max(self._caught_up_ns, now_ns) + made.count * SECOND_NS // self._messages_per_s
-        )
+        cost_ns = made.count * SECOND_NS // self._messages_per_s
+        self._caught_up_ns = max(self._caught_up_ns, now_ns) + cost_ns
         self._shared = made if self._is_over_rate(now_ns) else None
         return made
 

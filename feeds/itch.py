@@ -10,7 +10,7 @@ from exchange.book.order import Liquidity, Order
 from exchange.day import DAY_NS, Phase
 from exchange.event_queue import Observer
 from feeds import itch_state
-from feeds.itch_state import block_packer
+from feeds.itch_state import add_order, block_packer
 from protocols.generated import itch50 as generated
 from protocols.schemas import itch50
 from protocols.stream import Outbox, Stream
@@ -70,15 +70,8 @@ class ItchFeed(Observer):
                 return
             self.flush()
         if isinstance(event, events.Added):
-            itch_state.add_order(
-                self.stream,
-                self.timestamp,
-                event.order,
-                event.ref,
-                event.shares,
-                event.price,
-                event.mpid,
-            )
+            order, now = event.order, self.timestamp
+            add_order(self.stream, now, order, event.ref, event.shares, event.price, event.mpid)
         elif isinstance(event, events.Removed):
             self._removed = event
         elif isinstance(event, events.Traded):

@@ -138,11 +138,13 @@ async def test_a_snapshot_taken_under_traffic_joins_the_feed_with_no_gap(server,
         assert (end[:2], len(end), goodbye) == (b"SG", 22, b"Z")
         joins.add(sequence := int(end[2:]))
         live = await raw(server, service="itch", sequence=sequence)
+        # Read at the same moment as the feed's length, since timed orders go on expiring.
+        queues = displayed_queues(server.core.exchange)
         missing = await live.messages(server.core.feed.stream.count - sequence + 1)
         book = ItchBook()
         for message in [payload[1:] for payload in state] + missing:
             book.apply(message)
-        assert book.queues() == displayed_queues(server.core.exchange) != {}
+        assert book.queues() == queues != {}
     assert len(joins) > 2
 
 

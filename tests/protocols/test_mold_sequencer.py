@@ -54,8 +54,8 @@ def test_two_days_survive_loss_duplication_and_reordering(seed, monkeypatch):
 def test_a_heartbeat_shows_a_gap_which_is_asked_for_until_the_time_out():
     sequencer = Sequencer("DAY1", 3, timeout_s=5)
     sequencer.receive(packet(10, 0), 0)
-    asked = [sequencer.request(now_s) for now_s in (0, RETRY_S / 2, RETRY_S)]
-    assert asked == [header("DAY1", 3, 7), b"", header("DAY1", 3, 7)]
+    requests = [sequencer.request(now_s) for now_s in (0, RETRY_S / 2, RETRY_S)]
+    assert requests == [header("DAY1", 3, 7), b"", header("DAY1", 3, 7)]
     with pytest.raises(SequenceError, match="messages 3 to 9 of session DAY1 are missing"):
         sequencer.request(6)
 

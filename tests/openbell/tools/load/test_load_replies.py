@@ -35,12 +35,12 @@ def tell(trader, *replies, now_ns=0):
         trader.receive(bytes([byte]), now_ns)
 
 
-def terms(token, shares, state):
+def reply_fields(token, shares, state):
     return (0, token, "B", shares, "AAPL", 1, 0, "", "Y", 1, "A", "N", 0, "N", state)
 
 
 def accepted(order, state="L"):
-    return ouch42.Accepted(*terms(order.token, order.shares, state), "")
+    return ouch42.Accepted(*reply_fields(order.token, order.shares, state), "")
 
 
 def executed(token, shares):
@@ -77,7 +77,7 @@ def test_a_cancel_is_too_late_after_self_match_prevention():
 
 def test_a_replacement_counts_the_shares_traded_and_names_the_newest_token():
     trader, order, first = with_change_in_flight(REPLACES)
-    replaced = ouch42.Replaced(*terms(first.replacement_token, 93, "L"), order.token, "")
+    replaced = ouch42.Replaced(*reply_fields(first.replacement_token, 93, "L"), order.token, "")
     tell(trader, executed(order.token, 7), replaced)
     [second] = requests(trader)
     assert (second.existing_token, second.shares % 100) == (first.replacement_token, 7)
