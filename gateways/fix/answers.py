@@ -1,54 +1,109 @@
-"""Replies that no event lies behind: cancel rejects, order status and mass cancel reports."""
+"""Replies that report no event: cancel rejects, order status and mass cancel reports."""
 
 from typing import Final
 
 from exchange.reasons import Cause, Reason
 from gateways.fix.order_status import Summary
-from gateways.fix.reports import NEW, NO_FILL, PARTLY_FILLED, REJECTED, reject_tags, text_tag
+from gateways.fix.reports import NO_FILL, reject_tags, text_tag
+from protocols.fix.framing import field, join_fields
 from protocols.fix.message import Message
 from protocols.fix.prices import average_text, price_text
+from protocols.fix.tags import (
+    STATUS_EXEC_ID,
+    ExecTransType,
+    ExecType,
+    MassCancelScope,
+    MsgType,
+    Tag,
+)
 from protocols.fix.values import FIX44
 
 UNKNOWN_ORDER: Final = Reason(Cause.TOO_LATE, "", "no order today has ClOrdID {0!r}")
 DUPLICATE: Final = Reason(Cause.SYSTEM, "", "this ClOrdID (11) has been used today")
+NO_ORDER_ID: Final = "NONE"
+
+# CxlRejReason
+_TOO_LATE: Final = 0
+_UNKNOWN: Final = 1
+_VENUE_OPTION: Final = 2
+_DUPLICATE: Final = 6  # in FIX 4.4 only
+# CxlRejResponseTo
+_TO_CANCEL: Final = 1
+_TO_REPLACE: Final = 2
+# OrdRejReason
+_NO_SUCH_ORDER: Final = 5
+# MassCancelRejectReason
+_NOT_SUPPORTED: Final = 0
+_UNKNOWN_SECURITY: Final = 1
+
+_MASS_CANCEL_ECHOES: Final = (Tag.CL_ORD_ID, Tag.MASS_CANCEL_REQUEST_TYPE, Tag.SYMBOL, Tag.SIDE)
 
 
 def cancel_reject(request: Message, order: Summary | None, reason: Reason, revision: int) -> str:
-    """The body of an OrderCancelReject (35=9)."""
+    """The body of an OrderCancelReject."""
     if reason is DUPLICATE:
-        code = 6 if request.version == FIX44 else 2
+        code = _DUPLICATE if request.version == FIX44 else _VENUE_OPTION
     elif order is None:
-        code = 1
+        code = _UNKNOWN
     else:
-        code = 0 if reason.cause is Cause.TOO_LATE else 2
-    order_id, status = (0, REJECTED) if order is None else (order[0], order[1])
-    original = request.get(41)
+        code = _TOO_LATE if reason.cause is Cause.TOO_LATE else _VENUE_OPTION
+    order_id, status = (0, ExecType.REJECTED) if order is None else (order[0], order[1])
+    original = request.get(Tag.ORIG_CL_ORD_ID)
+    response_to = _TO_CANCEL if request.type == MsgType.CANCEL else _TO_REPLACE
+    # A client that cancels often gets many of these, so they are written as one string:
+    # OrderID, ClOrdID, OrigClOrdID, OrdStatus, CxlRejResponseTo, CxlRejReason.
     return (
-        f"37={order_id or 'NONE'}\x0111={request.get(11) or original}\x0141={original}\x01"
-        f"39={status}\x01434={1 if request.type == 'F' else 2}\x01102={code}\x01"
+        f"37={order_id or NO_ORDER_ID}\x0111={request.get(Tag.CL_ORD_ID) or original}\x01"
+        f"41={original}\x0139={status}\x01434={response_to}\x01102={code}\x01"
         f"{reject_tags(reason, revision)}"
     )
 
 
 def order_status(request: Message, cl_ord_id: str, order: Summary | None) -> str:
-    """The body of the ExecutionReport that answers 35=H. FIX gives it an ExecID of 0."""
-    tags = f"790={request.get(790)}\x01" if request.get(790) else ""
+    """The body of the ExecutionReport that answers an OrderStatusRequest."""
+    request_id = request.get(Tag.ORD_STATUS_REQ_ID)
+    details = field(Tag.ORD_STATUS_REQ_ID, request_id) if request_id else ""
     if order is None:
-        order = (0, REJECTED, request.get(55), request.get(54), 0, 0, 0, 0)
-        tags += f"103=5\x01{text_tag(UNKNOWN_ORDER.of(cl_ord_id))}"
+        order = (0, ExecType.REJECTED, request.get(Tag.SYMBOL), request.get(Tag.SIDE), 0, 0, 0, 0)
+        details += field(Tag.ORD_REJ_REASON, _NO_SUCH_ORDER) + text_tag(UNKNOWN_ORDER.of(cl_ord_id))
     order_id, status, symbol, side, shares, price, filled, notional = order
-    kind = "150=I" if request.version == FIX44 else f"20=3\x01150={status}"
+    if request.version == FIX44:
+        exec_type = field(Tag.EXEC_TYPE, ExecType.ORDER_STATUS)
+    else:
+        exec_type = field(Tag.EXEC_TRANS_TYPE, ExecTransType.STATUS) + field(Tag.EXEC_TYPE, status)
     if price:
-        tags += f"44={price_text(price)}\x01"
-    leaves = shares - filled if status in (NEW, PARTLY_FILLED) else 0
+        details += field(Tag.PRICE, price_text(price))
+    is_open = status in (ExecType.NEW, ExecType.PARTLY_FILLED)
     return (
-        f"37={order_id or 'NONE'}\x0111={cl_ord_id}\x0117=0\x01{kind}\x0139={status}\x01"
-        f"55={symbol}\x0154={side}\x0138={shares}\x01151={leaves}\x0114={filled}\x01"
-        f"6={average_text(notional, filled)}\x01{NO_FILL}{tags}"
+        field(Tag.ORDER_ID, order_id or NO_ORDER_ID)
+        + field(Tag.CL_ORD_ID, cl_ord_id)
+        + field(Tag.EXEC_ID, STATUS_EXEC_ID)
+        + exec_type
+        + field(Tag.ORD_STATUS, status)
+        + field(Tag.SYMBOL, symbol)
+        + field(Tag.SIDE, side)
+        + field(Tag.ORDER_QTY, shares)
+        + field(Tag.LEAVES_QTY, shares - filled if is_open else 0)
+        + field(Tag.CUM_QTY, filled)
+        + field(Tag.AVG_PX, average_text(notional, filled))
+        + NO_FILL
+        + details
     )
 
 
-def mass_cancel_report(request: Message, response: str, details: str) -> str:
-    """The body of an OrderMassCancelReport (35=r)."""
-    given = [f"{tag}={request.get(tag)}\x01" for tag in (11, 530, 55, 54) if request.get(tag)]
-    return f"37={request.get(11)}\x01{''.join(given)}531={response}\x01{details}"
+def mass_cancel_report(request: Message, canceled: int) -> str:
+    """The body of an OrderMassCancelReport."""
+    head = _mass_cancel_head(request, request.get(Tag.MASS_CANCEL_REQUEST_TYPE))
+    return head + field(Tag.TOTAL_AFFECTED_ORDERS, canceled)
+
+
+def mass_cancel_reject(request: Message, reason: Reason) -> str:
+    head = _mass_cancel_head(request, MassCancelScope.REJECTED)
+    code = _UNKNOWN_SECURITY if reason.cause is Cause.SYMBOL else _NOT_SUPPORTED
+    return head + field(Tag.MASS_CANCEL_REJECT_REASON, code) + text_tag(reason)
+
+
+def _mass_cancel_head(request: Message, response: str) -> str:
+    echo = join_fields([(tag, request.get(tag)) for tag in _MASS_CANCEL_ECHOES if request.get(tag)])
+    order_id = field(Tag.ORDER_ID, request.get(Tag.CL_ORD_ID))
+    return order_id + echo + field(Tag.MASS_CANCEL_RESPONSE, response)

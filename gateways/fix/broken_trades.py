@@ -3,36 +3,58 @@
 from typing import Final
 
 from gateways.accounts.account import BREAK_REASONS
+from protocols.fix.framing import field, join_fields
 from protocols.fix.market_time import to_utc_ns
-from protocols.fix.values import TimestampWriter
+from protocols.fix.tags import ExecTransType, ExecType, MsgType, Tag
+from protocols.fix.values import SOH, TimestampWriter
 from protocols.stream import Stream
 
-_FRAMING_TAGS: Final = ("8", "9", "35", "34", "49", "56", "52", "10")
-# OrdStatus, OrderQty, LeavesQty, CumQty and AvgPx, which are given as they now stand.
-_STATUS_TAGS: Final = ("39", "38", "151", "14", "6")
+_FRAMING_TAGS: Final = (
+    Tag.BEGIN_STRING,
+    Tag.BODY_LENGTH,
+    Tag.MSG_TYPE,
+    Tag.MSG_SEQ_NUM,
+    Tag.SENDER_COMP_ID,
+    Tag.TARGET_COMP_ID,
+    Tag.SENDING_TIME,
+    Tag.CHECK_SUM,
+)
+# These are given as they now stand, and not as they were at the fill.
+_STATUS_TAGS: Final = (Tag.ORD_STATUS, Tag.ORDER_QTY, Tag.LEAVES_QTY, Tag.CUM_QTY, Tag.AVG_PX)
 
 
 def break_reports(sent: Stream, match: int, reason: str, now_ns: int, fix44: bool) -> list[str]:
     """A body for each fill among the `sent` messages that has this match number."""
     bodies = []
     transact_time = TimestampWriter().text(to_utc_ns(now_ns))
-    for message in sent.search(b"\x0120201=%d\x01" % match, *sent.pages_of(match)):
+    for message in sent.search(_pattern(Tag.MATCH_NUMBER, match), *sent.pages_of(match)):
         fields = _fields(message)
         fill = dict(fields)
-        latest = dict(_fields(_last_report(sent, fill["37"])))
+        latest = dict(_fields(_last_report(sent, fill[Tag.ORDER_ID])))
         changes = {tag: latest[tag] for tag in _STATUS_TAGS}
-        changes |= {"17": f"{fill['17']}B\x0119={fill['17']}", "60": transact_time}
-        changes |= {"150": "H"} if fix44 else {"20": "1"}
-        body = "".join([f"{tag}={changes.get(tag, value)}\x01" for tag, value in fields])
-        bodies.append(f"{body}58=trade broken: {BREAK_REASONS[reason]}\x01")
+        exec_id = fill[Tag.EXEC_ID]
+        changes[Tag.EXEC_ID] = f"{exec_id}B{SOH}{Tag.EXEC_REF_ID}={exec_id}"
+        changes[Tag.TRANSACT_TIME] = transact_time
+        if fix44:
+            changes[Tag.EXEC_TYPE] = ExecType.TRADE_CANCEL
+        else:
+            changes[Tag.EXEC_TRANS_TYPE] = ExecTransType.CANCEL
+        body = join_fields([(tag, changes.get(tag, value)) for tag, value in fields])
+        bodies.append(body + field(Tag.TEXT, f"trade broken: {BREAK_REASONS[reason]}"))
     return bodies
 
 
+def _pattern(tag: int, value: object) -> bytes:
+    """What to search a message for, to find this whole field."""
+    return (SOH + field(tag, value)).encode()
+
+
 def _last_report(sent: Stream, order_id: str) -> bytes:
-    found = sent.search(f"\x0137={order_id}\x01".encode())
-    return next(message for message in found if b"\x0135=8\x01" in message)
+    found = sent.search(_pattern(Tag.ORDER_ID, order_id))
+    is_report = _pattern(Tag.MSG_TYPE, MsgType.EXECUTION_REPORT)
+    return next(message for message in found if is_report in message)
 
 
-def _fields(message: bytes) -> list[tuple[str, str]]:
-    parts = [field.partition("=") for field in message.decode("latin-1").split("\x01")[:-1]]
-    return [(tag, value) for tag, _, value in parts if tag not in _FRAMING_TAGS]
+def _fields(message: bytes) -> list[tuple[int, str]]:
+    parts = [text.partition("=") for text in message.decode("latin-1").split(SOH)[:-1]]
+    return [(int(tag), value) for tag, _, value in parts if int(tag) not in _FRAMING_TAGS]

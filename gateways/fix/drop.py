@@ -9,23 +9,26 @@ from gateways.accounts.displaced import displaced_orders
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
 from gateways.fix.attributes import parties
-from gateways.fix.dialects.standard import PEGGED, SIDES
+from gateways.fix.dialects.standard import SIDES
 from gateways.fix.order_status import FixOrder
 from gateways.fix.reports import Reporter, price_tag
 from gateways.fix.session_account import SessionAccount
+from protocols.fix.framing import field
+from protocols.fix.tags import MsgType, OrdType, Tag, ord_type_of
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
 
 class DropCopy:
-    """Costs nothing until it has an account to tell."""
+    """Listens to no events until its first account subscribes."""
 
     def __init__(self, dispatcher: Dispatcher, reporter: Reporter) -> None:
         self._dispatcher = dispatcher
         self._reporter = reporter
         self._accounts: dict[str, list[SessionAccount]] = {}  # by firm
         self._listening = False
-        self._order_ids: dict[ClientOrder, int] = {}  # of live orders from protocols that have none
+        # The OrderID of each open order that came by a protocol other than FIX.
+        self._order_ids: dict[ClientOrder, int] = {}
 
     def subscribe(self, account: SessionAccount) -> None:
         if not self._listening:
@@ -39,91 +42,91 @@ class DropCopy:
         if not self._accounts[firm]:
             del self._accounts[firm]
             ids = self._order_ids.items()
-            self._order_ids = {chain: ref for chain, ref in ids if chain.instructions.mpid != firm}
+            self._order_ids = {order: ref for order, ref in ids if order.instructions.mpid != firm}
 
     def regroup(self) -> None:
-        """After an account has changed its firm."""
+        """Call this when an account has changed its firm."""
         accounts = [account for group in self._accounts.values() for account in group]
         self._accounts = {}
         for account in accounts:
             self._accounts.setdefault(account.port.mpid, []).append(account)
 
     def dump(self) -> list[Any]:
-        return [[c.account.key, c.token, ref] for c, ref in self._order_ids.items() if c.open]
+        return [[o.account.key, o.token, ref] for o, ref in self._order_ids.items() if o.open]
 
     def load(self, saved: list[Any]) -> None:
         accounts = self._dispatcher.accounts
         displaced: list[tuple[Account, bytes, int]] = []
         for key, token, ref in sorted(saved, key=lambda row: -row[2]):
             account = accounts[key[0], key[1]]
-            chain = account.open_orders.get(token)
-            if chain is None or chain in self._order_ids:
+            order = account.open_orders.get(token)
+            if order is None or order in self._order_ids:
                 displaced.append((account, token, ref))
             else:
-                self._order_ids[chain] = ref
+                self._order_ids[order] = ref
         if displaced:
             self._load_displaced(displaced)
 
     def _load_displaced(self, rows: list[tuple[Account, bytes, int]]) -> None:
-        """Rows come newest first, and so pair off with the orders that share a name."""
-        namesakes: dict[tuple[Account, bytes], list[ClientOrder]] = {}
-        for chain in displaced_orders(self._dispatcher.exchange):
-            namesakes.setdefault((chain.account, chain.token), []).append(chain)
+        """Several orders may share a token. Rows come newest first, so each takes the newest."""
+        by_token: dict[tuple[Account, bytes], list[ClientOrder]] = {}
+        for order in displaced_orders(self._dispatcher.exchange):
+            by_token.setdefault((order.account, order.token), []).append(order)
         for account, token, ref in rows:
-            self._order_ids[namesakes[account, token].pop()] = ref
+            self._order_ids[by_token[account, token].pop()] = ref
 
     def copy(self, event: events.Event) -> None:
         if not isinstance(event, events.OrderEvent) or isinstance(event, events.Rejected):
             return
-        chain, firm = event.order, event.order.instructions.mpid
-        if not isinstance(chain, ClientOrder) or firm not in self._accounts:
+        order, firm = event.order, event.order.instructions.mpid
+        if not isinstance(order, ClientOrder) or firm not in self._accounts:
             return
-        source = _printable(chain.instructions.port.name.encode("latin-1", "replace"))
+        source = _printable(order.instructions.port.name.encode("latin-1", "replace"))
+        # SenderSubID, TargetSubID, DeliverToCompID
         header = f"50={source}\x0157={firm}\x01128={firm}\x01"
-        names = self._names(chain, event)
+        order_tags = self._order_tags(order, event)
         for account in self._accounts[firm]:
-            if not _may_see(account.settings, chain.account.settings):
+            if not _may_see(account.settings, order.account.settings):
                 continue
             fix44 = account.fix44
-            who = parties(fix44, firm, "", chain.attributes.capacity)
-            body = self._reporter.body(chain, event, names + who, fix44)
+            party_tags = parties(fix44, firm, "", order.attributes.capacity)
+            body = self._reporter.body(order, event, order_tags + party_tags, fix44)
             if body:
-                account.send("8", header + body)
+                account.send(MsgType.EXECUTION_REPORT, header + body)
 
-    def _names(self, chain: ClientOrder, event: events.OrderEvent) -> str:
-        if isinstance(chain, FixOrder):
-            order_id = chain.order_id
+    def _order_tags(self, order: ClientOrder, event: events.OrderEvent) -> str:
+        if isinstance(order, FixOrder):
+            order_id = order.order_id
         else:
-            ref = event.ref if isinstance(event, events.Placed) else chain.ref
-            order_id = self._order_ids.setdefault(chain, ref)
+            ref = event.ref if isinstance(event, events.Placed) else order.ref
+            order_id = self._order_ids.setdefault(order, ref)
             if not event.open:
-                del self._order_ids[chain]
-        names = f"37={order_id}\x0111={_printable(chain.token)}\x01"
-        renamed = isinstance(chain, FixOrder) and isinstance(event, events.Modified)
+                del self._order_ids[order]
+        ids = f"37={order_id}\x0111={_printable(order.token)}\x01"  # OrderID, ClOrdID
+        renamed = isinstance(order, FixOrder) and isinstance(event, events.Modified)
         if renamed or isinstance(event, events.Replaced):
-            names += f"41={_printable(chain.account.previous_token)}\x01"
+            ids += field(Tag.ORIG_CL_ORD_ID, _printable(order.account.previous_token))
+        # Symbol, Side, OrdType
         return (
-            f"{names}55={chain.book.symbol}\x0154={_SIDE_CODES[chain.side]}\x01"
-            f"40={_ord_type(chain)}\x01{price_tag(chain, event)}"
+            f"{ids}55={order.book.symbol}\x0154={_SIDE_CODES[order.side]}\x01"
+            f"40={_ord_type(order)}\x01{price_tag(order, event)}"
         )
 
 
 def _may_see(reader: AccountSettings, owner: AccountSettings) -> bool:
-    """Traders do not become one firm because their names begin with the same four letters."""
+    """A default MPID may be shared by chance, so its account sees only its own orders."""
     if reader.protocol == "drop" or reader.mpid:
         return True
     return reader.name == owner.name and reader.protocol == owner.protocol
 
 
-def _ord_type(chain: ClientOrder) -> str:
-    asked = chain.attributes.instructions
-    if asked.peg is not Peg.NONE:
-        return PEGGED
-    if asked.stop:
-        return "4" if chain.price else "3"
-    return "2" if chain.price else "1"
+def _ord_type(order: ClientOrder) -> str:
+    instructions = order.attributes.instructions
+    if instructions.peg is not Peg.NONE:
+        return OrdType.PEGGED
+    return ord_type_of(order.price != 0, instructions.stop != 0)
 
 
 def _printable(name: bytes) -> str:
-    """A binary protocol's name for something may be blank, or hold FIX's separator."""
+    """A token or a name from a binary protocol may be blank, or contain SOH."""
     return name.rstrip(b" ").replace(b"\x01", b"?").decode("latin-1") or "?"

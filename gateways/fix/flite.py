@@ -14,38 +14,39 @@ from gateways.fix.dialects.nasdaq import Flite
 from gateways.fix.order_entry import FixAccount
 from gateways.fix.order_status import FixOrder
 from gateways.fix.reports import Reporter
+from protocols.fix.framing import field
 from protocols.fix.message import Message
+from protocols.fix.tags import MsgType, Tag, TradSesStatus
 
-# TradSesStatus (340)
-_OPEN: Final = "2"
-_CLOSED: Final = "3"
-
+_TRADE_NOW: Final = "B"  # ExecInst
 _DIALECT: Final = Flite()
 _NOT_ALONE: Final = Reason(Cause.UNSUPPORTED, "", "trade now (18=B) must change nothing else")
 
 
 class FliteAccount(FixAccount):
     def __init__(
-        self, dispatcher: Dispatcher, profile: AccountSettings, comp_id: str, reporter: Reporter
+        self, dispatcher: Dispatcher, settings: AccountSettings, comp_id: str, reporter: Reporter
     ) -> None:
-        super().__init__(dispatcher, profile, comp_id, _DIALECT, reporter)
-        self._greeted = -1  # the store's `resets` when it had the day's first message
+        super().__init__(dispatcher, settings, comp_id, _DIALECT, reporter)
+        # The store's `resets` when the start of day was last announced. A reset discards that
+        # message, so the next Logon gets it again.
+        self._announced_at = -1
         self._session = dispatcher.exchange.session
         self._day_over = False
         self._modified: FixOrder | None = None  # what the order being modified is to become
 
     def dump(self) -> dict[str, Any]:
-        greeted = self._greeted == self.store.resets
+        greeted = self._announced_at == self.store.resets
         return super().dump() | {"greeted": greeted, "day_over": self._day_over}
 
     def load(self, saved: dict[str, Any]) -> None:
         super().load(saved)
-        self._greeted = self.store.resets if saved["greeted"] else -1
+        self._announced_at = self.store.resets if saved["greeted"] else -1
         self._day_over = saved["day_over"]
 
     def logged_on(self, now_ns: int) -> None:
         super().logged_on(now_ns)
-        if self._greeted != self.store.resets:
+        if self._announced_at != self.store.resets:
             self._start_day()
             if self.dispatcher.exchange.day.phase is Phase.AFTER:
                 self._end_day()
@@ -60,45 +61,50 @@ class FliteAccount(FixAccount):
             self._end_day()
 
     def _start_day(self) -> None:
-        self._greeted, self._day_over = self.store.resets, False
-        self._session_status(_OPEN)
+        self._announced_at, self._day_over = self.store.resets, False
+        self._session_status(TradSesStatus.OPEN)
 
     def _end_day(self) -> None:
         if not self._day_over:
             self._day_over = True
-            self._session_status(_CLOSED)
+            self._session_status(TradSesStatus.CLOSED)
 
     def _session_status(self, status: str) -> None:
-        self.send("h", f"336={self._session}\x01340={status}\x01")
+        body = field(Tag.TRADING_SESSION_ID, self._session) + field(Tag.TRAD_SES_STATUS, status)
+        self.send(MsgType.TRADING_SESSION_STATUS, body)
 
-    def replace(self, chain: FixOrder, message: Message, token: bytes) -> Reason | None:
-        old, trade_now = chain.fix_attributes, message.get(18) == "B"
+    def replace(self, order: FixOrder, message: Message, token: bytes) -> Reason | None:
+        old, trade_now = order.fix_attributes, message.get(Tag.EXEC_INST) == _TRADE_NOW
         if trade_now:
-            tags = {tag: text for tag, text in tags_of(message, old).items() if tag != 18}
-            terms = self.cache.make(old.tags | tags, message.get(44), message.get(38))
+            tags = {
+                tag: text for tag, text in tags_of(message, old).items() if tag != Tag.EXEC_INST
+            }
+            attributes = self.cache.make(
+                old.tags | tags, message.get(Tag.PRICE), message.get(Tag.ORDER_QTY)
+            )
         else:
-            terms = self.cache.read(message, old)
-        new = self.replacement(chain, message, token, terms)
-        marked = new.side is not chain.side
+            attributes = self.cache.read(message, old)
+        new = self.replacement(order, message, token, attributes)
+        marked = new.side is not order.side
         if not marked and not trade_now:
-            return self.dispatcher.replace(chain, new, False)
-        same = new.limit == chain.limit and new.instructions == old.instructions
-        if trade_now and (marked or not same or new.open != chain.open + chain.spent):
+            return self.dispatcher.replace(order, new, False)
+        same = new.limit == order.limit and new.instructions == old.instructions
+        if trade_now and (marked or not same or new.open != order.open + order.spent):
             return _NOT_ALONE
-        if not same or new.open <= chain.spent:
-            return self.dispatcher.replace(chain, new, False)
+        if not same or new.open <= order.spent:
+            return self.dispatcher.replace(order, new, False)
         self._modified = new
-        refusal = self.dispatcher.modify(chain, new.side, new.open)
+        refusal = self.dispatcher.modify(order, new.side, new.open)
         if trade_now and refusal is None:
-            self.dispatcher.trade_now(chain)
+            self.dispatcher.trade_now(order)
         return refusal
 
-    def report(self, chain: ClientOrder, event: events.OrderEvent) -> None:
+    def report(self, order: ClientOrder, event: events.OrderEvent) -> None:
         if isinstance(event, events.Modified) and self._modified is not None:
-            self.rename(chain, self._modified.token)
-            chain.attributes, self._modified = self._modified.attributes, None
-        super().report(chain, event)
+            self.rename(order, self._modified.token)
+            order.attributes, self._modified = self._modified.attributes, None
+        super().report(order, event)
 
     def extra_tags(self, event: events.OrderEvent) -> str:
         weight = codes.bbo_weight(event) if isinstance(event, events.Placed) else b" "
-        return "" if weight == b" " else f"9883={weight.decode()}\x01"
+        return "" if weight == b" " else f"9883={weight.decode()}\x01"  # BBOWeightIndicator

@@ -15,22 +15,29 @@ from gateways.fix.reports import Reporter
 from gateways.fix.session_account import SessionAccount
 from protocols.fix.dialects import table_of
 from protocols.fix.port import AcceptorSettings, FixApplication
+from protocols.fix.tags import MsgType, Tag
 from protocols.fix.values import FIX42
 
 # An account for order entry may also read its firm's drop copy.
 _DROP_PROTOCOLS: Final = ("drop", "fix", "flite")
-_MOST_CLOSED: Final = 100_000
+_MAX_CLOSED_ACCOUNTS: Final = 100_000
+_REQUESTS: Final = (MsgType.NEW_ORDER, MsgType.CANCEL, MsgType.REPLACE, MsgType.ORDER_STATUS)
+
+
+def _listed_dialects() -> dict[str, Dialect]:
+    listed: dict[str, Dialect] = {}
+    for module in iter_modules(dialects.__path__):
+        listed.update(getattr(import_module(f"{dialects.__name__}.{module.name}"), "DIALECTS", {}))
+    return listed
+
+
+_DIALECTS: Final = _listed_dialects()
 
 
 def dialect_of(venue: str) -> Dialect:
-    """The dialect that a module of `dialects` lists for the venue, or else one from its table."""
-    for found in iter_modules(dialects.__path__):
-        module = import_module(f"{dialects.__name__}.{found.name}")
-        listed: dict[str, Dialect] = getattr(module, "DIALECTS", {})
-        if venue in listed:
-            return listed[venue]
+    """A venue that no module of `dialects` lists is read by its table alone."""
     table = table_of(venue)
-    return Dialect(tifs_of(table.tifs), table)
+    return _DIALECTS.get(venue) or Dialect(tifs_of(table.tifs), table)
 
 
 class FixGateway:
@@ -40,29 +47,32 @@ class FixGateway:
         self._dialect = dialect_of(dispatcher.exchange.venue.name)
         self._reporter = Reporter(dispatcher, self._dialect)
         self.drop_copy = DropCopy(dispatcher, self._reporter)
-        # Of each closed account, oldest first: its version, and its numbers in and out.
+        # For each closed account, oldest first: its version, and its sequence numbers in and out.
         self._closed: dict[tuple[str, str], tuple[str, int, int]] = {}
         self.fix = AcceptorSettings(
-            comp_id, self._fix_logon, "DFGHq", logon_timeout_ns=logon_timeout_ns
+            comp_id,
+            self._fix_logon,
+            [*_REQUESTS, MsgType.MASS_CANCEL],
+            logon_timeout_ns=logon_timeout_ns,
         )
         self.flite = AcceptorSettings(
             comp_id,
             self._flite_logon,
-            "DFGH",
-            optional={"F": [11]},
+            _REQUESTS,
+            optional={MsgType.CANCEL: [Tag.CL_ORD_ID]},
             versions=[FIX42],
             logon_timeout_ns=logon_timeout_ns,
         )
         self.drop = AcceptorSettings(
-            comp_id, self._drop_logon, "", logon_timeout_ns=logon_timeout_ns
+            comp_id, self._drop_logon, [], logon_timeout_ns=logon_timeout_ns
         )
         self.open_drop_copies()
 
     def open_drop_copies(self) -> None:
         """A listed account's reports are kept from now, not from its logon."""
-        for profile in self._dispatcher.registry.listed.values():
-            if profile.protocol == "drop":
-                self.account("drop", profile)
+        for settings in self._dispatcher.registry.listed.values():
+            if settings.protocol == "drop":
+                self.account("drop", settings)
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -72,7 +82,7 @@ class FixGateway:
         }
 
     def load(self, saved: dict[str, Any]) -> None:
-        """Once the orders are back."""
+        """Call this after the orders have been loaded."""
         self._reporter.load(saved["exec_id"][0], saved["exec_id"][1])
         self.drop_copy.load(saved["drop_order_ids"])
         for service, name, version, expected, count in saved.get("closed", []):
@@ -82,7 +92,7 @@ class FixGateway:
         """Its sequence numbers are kept, since its client's engine will have kept them too."""
         store = account.store
         self._closed[account.key] = (store.version, store.expected, store.sent.count)
-        if len(self._closed) > _MOST_CLOSED:
+        if len(self._closed) > _MAX_CLOSED_ACCOUNTS:
             del self._closed[next(iter(self._closed))]
         if account.key[0] == "drop":
             self.drop_copy.unsubscribe(account)
@@ -91,33 +101,33 @@ class FixGateway:
         return self.account("fix", self._dispatcher.registry.authenticate("fix", name, password))
 
     def _flite_logon(self, name: str, version: str, password: str) -> FixApplication:
-        profile = self._dispatcher.registry.authenticate("flite", name, password)
-        return self.account("flite", profile)
+        settings = self._dispatcher.registry.authenticate("flite", name, password)
+        return self.account("flite", settings)
 
     def _drop_logon(self, name: str, version: str, password: str) -> FixApplication:
-        profile = self._dispatcher.registry.authenticate(self.drop_protocol(name), name, password)
-        return self.account("drop", profile)
+        settings = self._dispatcher.registry.authenticate(self.drop_protocol(name), name, password)
+        return self.account("drop", settings)
 
     def drop_protocol(self, name: str) -> str:
-        """What an account on the drop copy port is listed as."""
+        """The protocol under which the config lists an account that logs on for drop copy."""
         listed = self._dispatcher.registry.listed
         return next((p for p in _DROP_PROTOCOLS if (p, name) in listed), "drop")
 
-    def account(self, service: str, profile: AccountSettings) -> SessionAccount:
+    def account(self, service: str, settings: AccountSettings) -> SessionAccount:
         accounts = self._dispatcher.accounts
-        if (service, profile.name) not in accounts:
-            account = self._open(service, profile)
-            if (numbers := self._closed.pop((service, profile.name), None)) is not None:
+        if (service, settings.name) not in accounts:
+            account = self._open(service, settings)
+            if (numbers := self._closed.pop((service, settings.name), None)) is not None:
                 account.store.resume(numbers[0], numbers[1], numbers[2])
             self._dispatcher.add(service, account)
-        return cast(SessionAccount, accounts[service, profile.name])
+        return cast(SessionAccount, accounts[service, settings.name])
 
-    def _open(self, service: str, profile: AccountSettings) -> SessionAccount:
+    def _open(self, service: str, settings: AccountSettings) -> SessionAccount:
         dispatcher, comp_id = self._dispatcher, self._comp_id
         if service == "fix":
-            return FixAccount(dispatcher, profile, comp_id, self._dialect, self._reporter)
+            return FixAccount(dispatcher, settings, comp_id, self._dialect, self._reporter)
         if service == "flite":
-            return FliteAccount(dispatcher, profile, comp_id, self._reporter)
-        account = SessionAccount(dispatcher, profile, comp_id)
+            return FliteAccount(dispatcher, settings, comp_id, self._reporter)
+        account = SessionAccount(dispatcher, settings, comp_id)
         self.drop_copy.subscribe(account)
         return account

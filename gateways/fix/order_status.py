@@ -12,6 +12,8 @@ from exchange.prices import unsigned
 from gateways.accounts.account import Account, ClientOrder
 from gateways.fix.attributes import FixAttributes
 from gateways.fix.reports import price_tags, status_of
+from protocols.fix.framing import field
+from protocols.fix.tags import OffBook, Tag
 
 # OrderID, OrdStatus, symbol, Side, OrderQty, price, CumQty and the notional of its fills.
 Summary = tuple[int, str, str, str, int, int, int, int]
@@ -26,9 +28,9 @@ class FixOrder(ClientOrder):
         book: Book,
         shares: int,
         price: int,
-        terms: FixAttributes,
+        attributes: FixAttributes,
     ) -> None:
-        super().__init__(account, token, book, terms.side, shares, price, terms)
+        super().__init__(account, token, book, attributes.side, shares, price, attributes)
         self.order_id = 0  # its first reference number
 
     def dump(self) -> list[Any]:
@@ -42,59 +44,63 @@ class FixOrder(ClientOrder):
         symbol, side = self.book.symbol, self.fix_attributes.side_code
         return (self.order_id, status, symbol, side, shares, self.price, self.filled, self.notional)
 
-    def place_tags(self) -> str:
+    def resting_tags(self) -> str:
+        """Where the order is now, for a status report."""
         if self.state is State.HELD or self.state is State.AWAY:
-            return "20206=H\x01" if self.state is State.HELD else "20206=A\x01"
+            return field(Tag.OFF_BOOK, OffBook.HELD if self.state is State.HELD else OffBook.AWAY)
         part = self.front()
         if part is None:
             return ""
-        return f"198={self.ref}\x01{price_tags(unsigned(part.ranked), unsigned(part.displayed))}"
+        prices = price_tags(unsigned(part.ranked), unsigned(part.displayed))
+        return field(Tag.SECONDARY_ORDER_ID, self.ref) + prices
 
 
 class OrderStatuses:
-    """The note on a used ClOrdID is nothing, or `>` and a later ClOrdID, or a Summary.
+    """Keeps a value with each used ClOrdID, in the account's used tokens. It is one of these:
 
-    That is OrdStatus and Side, the five numbers in LEB128, and the symbol.
+    - empty, if the ClOrdID belongs to no order;
+    - `>` and a later ClOrdID of the same order;
+    - the Summary of a finished order: OrdStatus and Side, the five numbers in LEB128, the symbol.
     """
 
     def __init__(self, account: Account) -> None:
         self._account = account
-        self._note = BytesWriter()
+        self._packed = BytesWriter()
 
-    def finish(self, chain: FixOrder, status: str, shares: i64) -> None:
-        note = self._note
-        note.truncate(0)
-        note.append(ord(status))
-        note.append(ord(chain.fix_attributes.side_code))
-        _write_number(note, chain.order_id)
-        _write_number(note, shares)
-        _write_number(note, chain.price)
-        _write_number(note, chain.filled)
-        _write_number(note, chain.notional)
-        note.write(chain.book.symbol.encode("latin-1"))
-        self._account.used_tokens.add(chain.token, note.getvalue())
+    def finish(self, order: FixOrder, status: str, shares: i64) -> None:
+        packed = self._packed
+        packed.truncate(0)
+        packed.append(ord(status))
+        packed.append(ord(order.fix_attributes.side_code))
+        _write_number(packed, order.order_id)
+        _write_number(packed, shares)
+        _write_number(packed, order.price)
+        _write_number(packed, order.filled)
+        _write_number(packed, order.notional)
+        packed.write(order.book.symbol.encode("latin-1"))
+        self._account.used_tokens.add(order.token, packed.getvalue())
 
     def link(self, other: bytes, token: bytes) -> None:
         """`other` is an earlier ClOrdID of the order that is now `token`, or its cancel's."""
         self._account.used_tokens.add(other, b">" + token)
 
     def latest(self, token: bytes) -> bytes:
-        while (note := self._account.used_tokens.value(token)).startswith(b">"):
-            token = note[1:]
+        while (packed := self._account.used_tokens.value(token)).startswith(b">"):
+            token = packed[1:]
         return token
 
     def find(self, token: bytes) -> Summary | None:
-        """By an order's latest ClOrdID."""
-        chain = self._account.open_orders.get(token)
-        if isinstance(chain, FixOrder):
-            return chain.summary(status_of(chain.open, chain.filled), chain.open + chain.filled)
-        note = self._account.used_tokens.value(token)
-        if not note:
+        """`token` must be the order's latest ClOrdID."""
+        order = self._account.open_orders.get(token)
+        if isinstance(order, FixOrder):
+            return order.summary(status_of(order.open, order.filled), order.open + order.filled)
+        packed = self._account.used_tokens.value(token)
+        if not packed:
             return None
-        rest = iter(note[2:])
+        rest = iter(packed[2:])
         ref, shares, price, filled, notional = [_read_number(rest) for _ in range(5)]
         symbol = bytes(rest).decode("latin-1")
-        return ref, chr(note[0]), symbol, chr(note[1]), shares, price, filled, notional
+        return ref, chr(packed[0]), symbol, chr(packed[1]), shares, price, filled, notional
 
 
 def _write_number(out: BytesWriter, number: int) -> None:

@@ -8,46 +8,47 @@ from gateways.dispatcher import Dispatcher
 from gateways.fix.broken_trades import break_reports
 from protocols.fix.message import Message
 from protocols.fix.store import SessionStore
+from protocols.fix.tags import MsgType
 from protocols.fix.values import FIX44
 
 
 class RecordedStore(SessionStore):
-    """What the session layer does to it depends on the connection, and so counts as input."""
+    """Journals what the session layer does to it, which depends on the connection."""
 
     def __init__(self, account: Account, comp_id: str) -> None:
         super().__init__(comp_id, account.settings.name, account.dispatcher.outbox)
         self._account = account
-        self._inputs = account.dispatcher.recorder
+        self._recorder = account.dispatcher.recorder
         self.resets = 0  # in this run
-        # Pairs of a number of `dispatcher.sessions`, and how many messages came before it.
+        # For each of the exchange's sessions: its number, and how many messages came before it.
         self.session_starts: list[tuple[int, int]] = []
 
     def reset(self, version: str) -> None:
-        self._inputs.add(("fix-reset", self._account.key, version))
+        self._recorder.add(("fix-reset", self._account.key, version))
         super().reset(version)
         self.resets += 1
         self.session_starts.clear()
 
     def expect(self, number: int) -> None:
-        if self._inputs.recording:
-            self._inputs.add(("fix-expect", self._account.key, number))
+        if self._recorder.recording:
+            self._recorder.add(("fix-expect", self._account.key, number))
         super().expect(number)
         self._account.last_session = self._account.dispatcher.sessions
 
-    def append(self, kind: str, body: str, now_ns: int) -> None:
-        self._inputs.add(("fix-sent", self._account.key, kind, body, now_ns))
-        super().append(kind, body, now_ns)
+    def append(self, msg_type: str, body: str, now_ns: int) -> None:
+        self._recorder.add(("fix-sent", self._account.key, msg_type, body, now_ns))
+        super().append(msg_type, body, now_ns)
 
-    def report(self, kind: str, body: str, now_ns: int) -> None:
-        """Append a message that follows from the inputs."""
-        super().append(kind, body, now_ns)
+    def report(self, msg_type: str, body: str, now_ns: int) -> None:
+        """Append a message without journaling it, since a replay of the journal makes it again."""
+        super().append(msg_type, body, now_ns)
 
 
 class SessionAccount(Account):
     """One SenderCompID on one port, as the session layer sees it."""
 
-    def __init__(self, dispatcher: Dispatcher, profile: AccountSettings, comp_id: str) -> None:
-        super().__init__(dispatcher, profile)
+    def __init__(self, dispatcher: Dispatcher, settings: AccountSettings, comp_id: str) -> None:
+        super().__init__(dispatcher, settings)
         self.store = RecordedStore(self, comp_id)
 
     @property
@@ -73,7 +74,7 @@ class SessionAccount(Account):
             starts.append((self.dispatcher.sessions, sent.count))
 
     def sent_before(self, session: int) -> int:
-        """The number up to which messages older than that session can expire now, or 0."""
+        """The last MsgSeqNum that is older than that session and can expire now, or 0."""
         sent = self.store.sent
         counts = [count for began, count in self.store.session_starts if began <= session]
         read = min([sent.released, *[reader.sequence - 1 for reader in sent.readers]])
@@ -90,13 +91,13 @@ class SessionAccount(Account):
     def close(self) -> None:
         self.store.close()
 
-    def send(self, kind: str, body: str) -> None:
-        self.store.report(kind, body, self.dispatcher.real_ns)
+    def send(self, msg_type: str, body: str) -> None:
+        self.store.report(msg_type, body, self.dispatcher.real_ns)
 
     def report_break(self, match: int, reason: str) -> bool:
         bodies = break_reports(self.store.sent, match, reason, self.dispatcher.now_ns, self.fix44)
         for body in bodies:
-            self.send("8", body)
+            self.send(MsgType.EXECUTION_REPORT, body)
         return bool(bodies)
 
     def logged_on(self, now_ns: int) -> None:

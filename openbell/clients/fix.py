@@ -16,8 +16,21 @@ from openbell.clients.order_entry import Requester, Ticket, new_token
 from openbell.clients.prices import PriceLike, to_price
 from openbell.clients.soup import BASE_PORT, HOST, TIMEOUT_S
 from protocols.fix.dialect_table import SIDES
+from protocols.fix.framing import join_fields
 from protocols.fix.prices import price_text
-from protocols.fix.tags import STOPS, WITH_LIMIT, WITHOUT_LIMIT
+from protocols.fix.tags import (
+    PARTY_ROLES,
+    STATUS_EXEC_ID,
+    STOPS,
+    WITH_LIMIT,
+    WITHOUT_LIMIT,
+    ExecType,
+    MassCancelScope,
+    MsgType,
+    OrdType,
+    Tag,
+    ord_type_of,
+)
 from protocols.fix.values import FIX44, VERSIONS
 
 __all__ = [
@@ -34,7 +47,18 @@ Tags = Mapping[int, str | int]
 
 _PORT_OFFSETS = {"fix": 3, "flite": 4, "drop": 5}
 _SIDE_CODES = {side: code for code, side in SIDES.items()}
-_HEADER_TAGS = (50, 57, 97, 115, 116, 128, 129)
+_HEADER_TAGS = (
+    Tag.SENDER_SUB_ID,
+    Tag.TARGET_SUB_ID,
+    Tag.POSS_RESEND,
+    Tag.ON_BEHALF_OF_COMP_ID,
+    Tag.ON_BEHALF_OF_SUB_ID,
+    Tag.DELIVER_TO_COMP_ID,
+    Tag.DELIVER_TO_SUB_ID,
+)
+_ACKNOWLEDGED = (ExecType.NEW, ExecType.REPLACED)
+_AUTOMATED = "1"  # HandlInst
+_PROPRIETARY = "D"  # PartyIDSource
 
 
 class FixClient(Requester[str, Reply], FixConnection):
@@ -90,14 +114,17 @@ class FixClient(Requester[str, Reply], FixConnection):
     ) -> FixTicket:
         """With no price it is a market order. The answer is an ExecutionReport: new or rejected."""
         order = {
-            11: token or new_token(),
-            21: "1",
-            55: stock,
-            54: _side_code(side),
-            38: str(shares),
+            Tag.CL_ORD_ID: token or new_token(),
+            Tag.HANDL_INST: _AUTOMATED,
+            Tag.SYMBOL: stock,
+            Tag.SIDE: _side_code(side),
+            Tag.ORDER_QTY: str(shares),
+            Tag.ORD_TYPE: ord_type_of(price is not None, has_stop=False),
+            Tag.PRICE: _price(price),
+            Tag.TIME_IN_FORCE: time_in_force,
+            Tag.CLIENT_ID: firm,
         }
-        order |= {40: "1" if price is None else "2", 44: _price(price), 59: time_in_force}
-        return self.send("D", {**order, 109: firm, **(tags or {})})
+        return self.send(MsgType.NEW_ORDER, {**order, **(tags or {})})
 
     def replace(
         self,
@@ -109,34 +136,53 @@ class FixClient(Requester[str, Reply], FixConnection):
         side: str = "",
         tags: Tags | None = None,
     ) -> FixTicket:
-        """`shares` counts those already executed. Other terms carry over unless `tags` has them.
+        """`shares` counts those already executed. Other tags carry over unless `tags` has them.
 
         The answer is an ExecutionReport or a CancelReject.
         """
         stock, code, ord_type = self._known(existing_token, tags)
         if ord_type in (WITH_LIMIT if price is None else WITHOUT_LIMIT):
-            ord_type = ("34" if ord_type in STOPS else "12")[price is not None]
-        order = {11: token or new_token(), 41: existing_token, 21: "1", 55: stock}
-        order |= {54: _side_code(side or code), 38: str(shares), 40: ord_type, 44: _price(price)}
-        return self.send("G", {**order, **(tags or {})})
+            ord_type = ord_type_of(price is not None, has_stop=ord_type in STOPS)
+        order = {
+            Tag.CL_ORD_ID: token or new_token(),
+            Tag.ORIG_CL_ORD_ID: existing_token,
+            Tag.HANDL_INST: _AUTOMATED,
+            Tag.SYMBOL: stock,
+            Tag.SIDE: _side_code(side or code),
+            Tag.ORDER_QTY: str(shares),
+            Tag.ORD_TYPE: ord_type,
+            Tag.PRICE: _price(price),
+        }
+        return self.send(MsgType.REPLACE, {**order, **(tags or {})})
 
     def cancel(self, token: str, *, leave: int = 0, tags: Tags | None = None) -> FixTicket:
         """Cancel all but `leave` open shares. The answer is as for `replace`."""
         stock, side, _ = self._known(token, tags)
-        request = {11: new_token(), 41: token, 55: stock, 54: side, 20207: str(leave or "")}
-        return self.send("F", {**request, **(tags or {})})
+        request = {
+            Tag.CL_ORD_ID: new_token(),
+            Tag.ORIG_CL_ORD_ID: token,
+            Tag.SYMBOL: stock,
+            Tag.SIDE: side,
+            Tag.LEAVE_QTY: str(leave or ""),
+        }
+        return self.send(MsgType.CANCEL, {**request, **(tags or {})})
 
     def status(self, token: str, *, tags: Tags | None = None) -> FixTicket:
         """The answer is an ExecutionReport."""
         stock, side, _ = self._known(token, tags)
-        return self.send("H", {11: token, 55: stock, 54: side, **(tags or {})})
+        request = {Tag.CL_ORD_ID: token, Tag.SYMBOL: stock, Tag.SIDE: side}
+        return self.send(MsgType.ORDER_STATUS, {**request, **(tags or {})})
 
     def mass_cancel(self, stock: str = "", side: str = "") -> FixTicket:
         """FIX 4.4 only. The answer is a MassCancelReport, which follows the orders' own reports."""
-        scope = "1" if stock else "7"
-        return self.send(
-            "q", {11: new_token(), 530: scope, 55: stock, 54: side and _side_code(side)}
-        )
+        scope = MassCancelScope.SYMBOL if stock else MassCancelScope.ALL
+        request = {
+            Tag.CL_ORD_ID: new_token(),
+            Tag.MASS_CANCEL_REQUEST_TYPE: scope,
+            Tag.SYMBOL: stock,
+            Tag.SIDE: side and _side_code(side),
+        }
+        return self.send(MsgType.MASS_CANCEL, request)
 
     def send(self, message_type: str, tags: Tags) -> FixTicket:
         """Send any application message. Bad FIX is answered by a Reject.
@@ -146,29 +192,28 @@ class FixClient(Requester[str, Reply], FixConnection):
         given = {tag: check_value(str(value)) for tag, value in tags.items() if value != ""}
         if not self.connected:
             raise self._down()
-        token = given.get(11, given.get(41, ""))
-        if message_type in ("D", "G"):
-            self._orders.setdefault(
-                token, (given.get(55, ""), given.get(54, ""), given.get(40, ""))
-            )
+        token = given.get(Tag.CL_ORD_ID, given.get(Tag.ORIG_CL_ORD_ID, ""))
+        if message_type in (MsgType.NEW_ORDER, MsgType.REPLACE):
+            symbol, side = given.get(Tag.SYMBOL, ""), given.get(Tag.SIDE, "")
+            self._orders.setdefault(token, (symbol, side, given.get(Tag.ORD_TYPE, "")))
         fields = [(tag, given.pop(tag)) for tag in _HEADER_TAGS if tag in given]
         fields += _as_fix44(given) if self.version == FIX44 else given.items()
-        body = "".join([f"{tag}={value}\x01" for tag, value in fields])
-        number = self._send(check_value(message_type), body)
+        number = self._send(check_value(message_type), join_fields(fields))
         # A status report has the order's newest ClOrdID, which need not be the one asked about.
-        key = "status" if message_type == "H" else (message_type == "D", token)
+        is_status = message_type == MsgType.ORDER_STATUS
+        key = "status" if is_status else (message_type == MsgType.NEW_ORDER, token)
         return self._track(token, b"", number, key)
 
     def _known(self, token: str, tags: Tags | None) -> tuple[str, str, str]:
-        if token not in self._orders and not (tags and 55 in tags and 54 in tags):
+        if token not in self._orders and not (tags and Tag.SYMBOL in tags and Tag.SIDE in tags):
             raise ValueError(f"this client has not seen {token!r}; give its 55 and 54 in `tags`")
-        return self._orders.get(token, ("", "1", "2"))
+        return self._orders.get(token, ("", _SIDE_CODES["buy"], OrdType.LIMIT))
 
     def _answer_key(self, reply: Reply) -> Hashable | None:
         match reply:
-            case ExecutionReport(exec_id="0"):
+            case ExecutionReport() if reply.exec_id == STATUS_EXEC_ID:
                 return "status"
-            case ExecutionReport(exec_type="0" | "8", token=token):
+            case ExecutionReport(exec_type=ExecType.NEW | ExecType.REJECTED, token=token):
                 return True, token
             case ExecutionReport(token=token) if reply.previous_token:
                 return False, token
@@ -179,11 +224,14 @@ class FixClient(Requester[str, Reply], FixConnection):
         return None
 
     def _arrived(self, message: Reply) -> None:
-        if isinstance(message, ExecutionReport) and message.exec_type in ("0", "5"):
-            self._orders[message.token] = message.stock, message.side, message.tags.get(40, "2")
+        if isinstance(message, ExecutionReport) and message.exec_type in _ACKNOWLEDGED:
+            ord_type = message.tags.get(Tag.ORD_TYPE, OrdType.LIMIT)
+            self._orders[message.token] = message.stock, message.side, ord_type
         super()._arrived(message)
         waiting = self._unanswered
-        self._forget(cast(int, waiting[0]._keys[0]) - 1 if waiting else self._next)
+        # The server answers in order, so it has had every request before the oldest unanswered.
+        first = cast(int, waiting[0]._keys[0]) if waiting else self._session.sender.next_number
+        self._session.forget(first - 1)
 
 
 def _side_code(side: str) -> str:
@@ -198,10 +246,15 @@ def _price(price: PriceLike | None) -> str:
 
 
 def _as_fix44(given: dict[int, str]) -> list[tuple[int, str]]:
-    roles = {109: "3", 76: "1"}
-    fields = [(528 if tag == 47 else tag, text) for tag, text in given.items() if tag not in roles]
-    if parties := [tag for tag in roles if tag in given]:
-        fields.append((453, str(len(parties))))
+    fields = [
+        (Tag.ORDER_CAPACITY if tag == Tag.RULE_80A else tag, text)
+        for tag, text in given.items()
+        if tag not in PARTY_ROLES
+    ]
+    if parties := [tag for tag in PARTY_ROLES if tag in given]:
+        fields.append((Tag.NO_PARTY_IDS, str(len(parties))))
     for tag in parties:
-        fields += [(448, given[tag]), (447, "D"), (452, roles[tag])]
+        fields.append((Tag.PARTY_ID, given[tag]))
+        fields.append((Tag.PARTY_ID_SOURCE, _PROPRIETARY))
+        fields.append((Tag.PARTY_ROLE, PARTY_ROLES[tag]))
     return fields

@@ -1,4 +1,4 @@
-"""What a FIX port says. Prices are integers of $0.0001, and `tags` has every field as it came."""
+"""Replies from a FIX port. Prices are integers of $0.0001. `tags` has every field as it came."""
 
 from decimal import Decimal
 
@@ -6,6 +6,7 @@ import msgspec
 
 from openbell.clients.prices import to_price
 from protocols.fix.message import Message
+from protocols.fix.tags import MassCancelScope, MsgType, Tag, TradSesStatus
 
 
 class Reply(msgspec.Struct, frozen=True, kw_only=True):
@@ -56,50 +57,54 @@ class Reject(Reply, frozen=True, kw_only=True):
 
 
 def read_reply(message: Message) -> Reply:
-    get, text, tags = message.get, message.get(58), dict(message.fields())
+    get, text, tags = message.get, message.get(Tag.TEXT), dict(message.fields())
     match message.type:
-        case "8":
+        case MsgType.EXECUTION_REPORT:
             return _report(message, tags)
-        case "9":
+        case MsgType.CANCEL_REJECT:
             return CancelReject(
-                token=get(11),
-                previous_token=get(41),
-                status=get(39),
-                reason=get(102),
+                token=get(Tag.CL_ORD_ID),
+                previous_token=get(Tag.ORIG_CL_ORD_ID),
+                status=get(Tag.ORD_STATUS),
+                reason=get(Tag.CXL_REJ_REASON),
                 text=text,
                 tags=tags,
             )
-        case "r":
-            accepted, orders = get(531) != "0", _units(get(533))
+        case MsgType.MASS_CANCEL_REPORT:
+            accepted = get(Tag.MASS_CANCEL_RESPONSE) != MassCancelScope.REJECTED
+            orders = _units(get(Tag.TOTAL_AFFECTED_ORDERS))
             return MassCancelReport(
-                token=get(11), accepted=accepted, orders=orders, text=text, tags=tags
+                token=get(Tag.CL_ORD_ID), accepted=accepted, orders=orders, text=text, tags=tags
             )
-        case "h":
-            return SessionStatus(session=get(336), is_open=get(340) == "2", text=text, tags=tags)
-        case "3" | "j":
-            return Reject(sequence=_units(get(45)), text=text, tags=tags)
+        case MsgType.TRADING_SESSION_STATUS:
+            is_open = get(Tag.TRAD_SES_STATUS) == TradSesStatus.OPEN
+            return SessionStatus(
+                session=get(Tag.TRADING_SESSION_ID), is_open=is_open, text=text, tags=tags
+            )
+        case MsgType.REJECT | MsgType.BUSINESS_REJECT:
+            return Reject(sequence=_units(get(Tag.REF_SEQ_NUM)), text=text, tags=tags)
     return Reply(text=text, tags=tags)
 
 
 def _report(message: Message, tags: dict[int, str]) -> ExecutionReport:
     get = message.get
     return ExecutionReport(
-        token=get(11),
-        previous_token=get(41),
-        order_id=get(37),
-        exec_id=get(17),
-        exec_type=get(150),
-        status=get(39),
-        stock=get(55),
-        side=get(54),
-        shares=_units(get(38)),
-        price=_price(get(44)),
-        open_shares=_units(get(151)),
-        filled_shares=_units(get(14)),
-        average_price=Decimal(get(6) or 0),
-        last_shares=_units(get(32)),
-        last_price=_price(get(31)),
-        text=get(58),
+        token=get(Tag.CL_ORD_ID),
+        previous_token=get(Tag.ORIG_CL_ORD_ID),
+        order_id=get(Tag.ORDER_ID),
+        exec_id=get(Tag.EXEC_ID),
+        exec_type=get(Tag.EXEC_TYPE),
+        status=get(Tag.ORD_STATUS),
+        stock=get(Tag.SYMBOL),
+        side=get(Tag.SIDE),
+        shares=_units(get(Tag.ORDER_QTY)),
+        price=_price(get(Tag.PRICE)),
+        open_shares=_units(get(Tag.LEAVES_QTY)),
+        filled_shares=_units(get(Tag.CUM_QTY)),
+        average_price=Decimal(get(Tag.AVG_PX) or 0),
+        last_shares=_units(get(Tag.LAST_QTY)),
+        last_price=_price(get(Tag.LAST_PX)),
+        text=get(Tag.TEXT),
         tags=tags,
     )
 
@@ -112,4 +117,4 @@ def _price(text: str) -> int:
     try:
         return to_price(text or 0)
     except ValueError:
-        return 0  # a rejection quotes the price, however fine
+        return 0  # a rejection repeats the price, even if it has too many decimals

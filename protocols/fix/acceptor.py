@@ -7,6 +7,7 @@ from protocols.fix.framing import GarbledError, Parser
 from protocols.fix.message import Message
 from protocols.fix.port import AcceptorSettings, FixApplication
 from protocols.fix.session import FixSession
+from protocols.fix.tags import Tag
 from protocols.session import BATCH_MESSAGES, SECOND_NS, Session
 
 _SHOWN_CHARACTERS: Final = 32  # of a CompID in a close reason
@@ -15,12 +16,12 @@ _SHOWN_CHARACTERS: Final = 32  # of a CompID in a close reason
 class AcceptorSession(Session):
     """Reads messages and decides who may log on. A `FixSession` does the rest."""
 
-    def __init__(self, port: AcceptorSettings, now_ns: int) -> None:
+    def __init__(self, settings: AcceptorSettings, now_ns: int) -> None:
         super().__init__(now_ns)
-        self._port = port
-        self._parser = Parser(port.max_message_bytes)
-        self._conversation: FixSession | None = None
-        self._now_ns = now_ns  # the latest time we were told, since `close` is told none
+        self._settings = settings
+        self._parser = Parser(settings.max_message_bytes)
+        self._fix_session: FixSession | None = None
+        self._now_ns = now_ns  # the latest time given, for `close`, which takes none
 
     def receive(self, data: bytes, now_ns: int) -> bool:
         if self.close_reason:
@@ -39,29 +40,29 @@ class AcceptorSession(Session):
 
     def _step(self, now_ns: int) -> bool:
         """Handle one message, kept or new. False if there is none."""
-        conversation = self._conversation
-        if conversation is not None and conversation.catch_up(now_ns):
+        session = self._fix_session
+        if session is not None and session.catch_up(now_ns):
             return True
         try:
             message = self._parser.read()
         except GarbledError as error:
-            if conversation is None:
+            if session is None:
                 self.close(f"logon refused: the first message is garbled: {error}")
             return True
         if message is None:
             return False
-        if conversation is None:
+        if session is None:
             self._log_on(message, now_ns)
         else:
-            conversation.receive(message, now_ns)
+            session.receive(message, now_ns)
         return True
 
     def _log_on(self, logon: Message, now_ns: int) -> None:
-        sender = logon.get(49)
+        sender = logon.get(Tag.SENDER_COMP_ID)
         try:
             account = self._admit(logon, now_ns)
-            self._conversation = FixSession(self._port, account, logon, self, now_ns)
-            self._conversation.begin(logon, now_ns)
+            self._fix_session = FixSession(self._settings, account, logon, self, now_ns)
+            self._fix_session.begin(logon, now_ns)
         except LoginRefusedError as error:
             self.close(f"logon refused for {sender[:_SHOWN_CHARACTERS]!r}: {error}")
         else:
@@ -69,19 +70,21 @@ class AcceptorSession(Session):
 
     def _admit(self, logon: Message, now_ns: int) -> FixApplication:
         """The account for a Logon. A refusal here sends nothing and leaves the store as it was."""
-        problem = self._port.logon_problem(logon, now_ns)
+        problem = self._settings.logon_problem(logon, now_ns)
         if problem:
             raise LoginRefusedError(problem)
-        self.admit(logon.get(49))  # first, since a name that passes has its account
-        password = logon.get(554) or logon.get(96)
-        account = self._port.authenticate(logon.get(49), logon.version, password)
+        self.admit(logon.get(Tag.SENDER_COMP_ID))  # first, since `authenticate` opens an account
+        password = logon.get(Tag.PASSWORD) or logon.get(Tag.RAW_DATA)
+        account = self._settings.authenticate(
+            logon.get(Tag.SENDER_COMP_ID), logon.version, password
+        )
         store = account.store
         if store.connected:
             raise LoginRefusedError("it is already logged on")
         unused = store.sent.count == 0 and store.expected == 1
-        resets = logon.get(141) == "Y" or account.reset_on_logon
+        resets = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" or account.reset_on_logon
         if logon.version != store.version and not (resets or unused):
-            # The kept messages could not be resent in the other version.
+            # The stored messages could not be resent in the other version.
             raise LoginRefusedError(
                 f"its session is {store.version}; changing to {logon.version} needs "
                 "ResetSeqNumFlag (141=Y)"
@@ -91,42 +94,42 @@ class AcceptorSession(Session):
         return account
 
     def send(self, now_ns: int) -> bytes:
-        return b"" if self._conversation is None else self._conversation.send(now_ns)
+        return b"" if self._fix_session is None else self._fix_session.send(now_ns)
 
     def has_output(self) -> bool:
-        return self._conversation is not None and self._conversation.output.ready()
+        return self._fix_session is not None and self._fix_session.output.ready()
 
     def unread(self) -> int:
-        return 0 if self._conversation is None else self._conversation.output.unread()
+        return 0 if self._fix_session is None else self._fix_session.output.unread()
 
     def tick(self, now_ns: int) -> None:
         if self.close_reason:
             return
         self._now_ns = now_ns
-        if self._conversation is not None:
+        if self._fix_session is not None:
             try:
-                self._conversation.tick(now_ns)
+                self._fix_session.tick(now_ns)
             except ProtocolError as error:
                 self.log_out(str(error), now_ns)
-        elif self.silence.elapsed_ns > self._port.logon_timeout_ns:
-            self.close(f"no Logon for {self._port.logon_timeout_ns / SECOND_NS:g} s")
+        elif self.silence.elapsed_ns > self._settings.logon_timeout_ns:
+            self.close(f"no Logon for {self._settings.logon_timeout_ns / SECOND_NS:g} s")
 
     def log_out(self, reason: str, now_ns: int) -> None:
         """Tell the client why in a Logout, and close without waiting for its answer."""
         self._now_ns = now_ns
-        if self._conversation is not None and not self.close_reason:
-            self._conversation.log_out(reason, now_ns)
+        if self._fix_session is not None and not self.close_reason:
+            self._fix_session.log_out(reason, now_ns)
         self.close(reason)
 
     def shut_down(self, now_ns: int) -> None:
         self.log_out("the server is stopping", now_ns)
 
     def closed(self) -> None:
-        if self._conversation is not None:
-            self._conversation.end(self._now_ns)
+        if self._fix_session is not None:
+            self._fix_session.end(self._now_ns)
 
     def release(self) -> None:
         self.close("the connection was lost")
-        if self._conversation is not None:
-            self._conversation.output.close()
-            self._conversation = None
+        if self._fix_session is not None:
+            self._fix_session.output.close()
+            self._fix_session = None

@@ -10,27 +10,34 @@ from protocols.errors import ProtocolError
 from protocols.fields import holds
 from protocols.fix.message import Message, Shape, ShapeFinder
 from protocols.fix.pattern import Pattern
-from protocols.fix.values import SOH, digits, whole_number
+from protocols.fix.tags import MsgType, Tag
+from protocols.fix.values import SOH, digits, number_text, whole_number
 
 MAX_MESSAGE_BYTES: Final = 16_384
 
-# A data field may hold any byte, so the field before it gives its length.
+# A data field may hold any byte, so the field before it gives its length. This has the length's tag
+# for each of FIX's data tags: Signature, SecureData, RawData, XmlData and the encoded texts.
 _LENGTH_TAGS: Final = {
-    89: 93,
+    Tag.SIGNATURE: Tag.SIGNATURE_LENGTH,
     **{tag: tag - 1 for tag in (91, 96, 213, *range(349, 366, 2), 446, 619, 622)},
 }
-_BUSY_TYPES: Final = ("D", "F", "G", "8")
-_BEFORE_TYPE: Final = "\x0135="
-_FIRST_DATA_TAG: Final = 89
+_PATTERN_TYPES: Final = (
+    MsgType.NEW_ORDER,
+    MsgType.CANCEL,
+    MsgType.REPLACE,
+    MsgType.EXECUTION_REPORT,
+)
+_BEFORE_TYPE: Final = "\x0135="  # MsgType
+_FIRST_DATA_TAG: Final = Tag.SIGNATURE
 _MAX_TAG_DIGITS: Final = 9
 _LEAD_BYTES: Final = 48  # room for BeginString and BodyLength
 _TRAILER_BYTES: Final = 7
 _LANES: Final = 0x00FF_00FF_00FF_00FF
-_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]  # CheckSum
 
 
 class GarbledError(ProtocolError):
-    """Some input was no message. It has been skipped, and reading can go on."""
+    """Some input was not a message. It has been skipped, and reading can go on."""
 
 
 def checksum(data: bytes, start: i64, end: i64) -> i64:
@@ -46,8 +53,12 @@ def checksum(data: bytes, start: i64, end: i64) -> i64:
     return total & 255
 
 
+def field(tag: int, value: object) -> str:
+    return f"{number_text(tag)}={value}\x01"
+
+
 def join_fields(fields: Iterable[tuple[int, object]]) -> str:
-    """Fields as text. A hot path does better with one f-string."""
+    """Fields as text. On a hot path, one f-string is quicker."""
     return "".join([f"{tag}={value}\x01" for tag, value in fields])
 
 
@@ -82,7 +93,7 @@ class Parser:
         self._start: i64 = 0  # of the next message
         self._tags = ShapeFinder()
         self._patterns: dict[str, Pattern] = {}  # by MsgType
-        self._walked: Shape | None = None  # of the last message that fitted none
+        self._walked: Shape | None = None  # of the last message that fitted no pattern
 
     def feed(self, data: bytes) -> None:
         self._data = self._data[self._start :] + data
@@ -105,7 +116,7 @@ class Parser:
         return message
 
     def _read_by_pattern(self) -> Message | None:
-        """Gives only what `_walk` would give, and leaves every fault to it."""
+        """Returns what `_walk` would, or None, and leaves every fault to `_walk`."""
         data, text, start = self._data, self._text, self._start
         limit = min(len(data), start + self._max_bytes) - _TRAILER_BYTES
         body: i64 = text.find(_BEFORE_TYPE, start, min(limit, start + _LEAD_BYTES)) + 1
@@ -124,12 +135,16 @@ class Parser:
         return message
 
     def _learn(self, message: Message, start: i64) -> None:
-        """From a shape that comes twice running, so that a rare one does not oust a common one."""
+        """Make this message its type's pattern.
+
+        A pattern is replaced only by a shape that comes twice in a row, so that a rare shape does
+        not displace a common one.
+        """
         again, self._walked = message.shape is self._walked, message.shape
         wanted = again or message.type not in self._patterns
         if (
             wanted
-            and message.type in _BUSY_TYPES
+            and message.type in _PATTERN_TYPES
             and _LENGTH_TAGS.keys().isdisjoint(message.shape.tags)
         ):
             self._patterns[message.type] = Pattern(message, self._data[start : self._start])
@@ -155,9 +170,9 @@ class Parser:
         data, text, tags = self._data, self._text, self._tags
         limit = min(body_end, self._start + self._max_bytes - _TRAILER_BYTES)
         tags.clear()
-        tags.add(8)
-        tags.add(9)
-        tag: i64 = 9
+        tags.add(Tag.BEGIN_STRING)
+        tags.add(Tag.BODY_LENGTH)
+        tag: i64 = Tag.BODY_LENGTH
         while at < body_end:
             end: i64 = text.find(SOH, at, limit)
             if end < 0:
@@ -169,11 +184,11 @@ class Parser:
                 tag = tag * 10 + code - 48
                 equals += 1
                 code = data[equals]
-            if tag <= 10 or code != ord("="):
+            if tag <= Tag.CHECK_SUM or code != ord("="):
                 equals = text.find("=", at, end)
                 tag = self._unusual_tag(at, equals)
             elif tag >= _FIRST_DATA_TAG and _LENGTH_TAGS.get(tag) == previous:
-                # A length that is malformed or too small for the first SOH changes nothing.
+                # A length that is malformed, or that ends before the first SOH, is ignored.
                 end = max(end, equals + 1 + whole_number(values[-1]))
                 if end >= limit or end >= len(text):
                     break
@@ -191,12 +206,12 @@ class Parser:
         raise ProtocolError(f"a message is longer than {self._max_bytes} bytes")
 
     def _unusual_tag(self, at: int, equals: int) -> int:
-        """A tag that may show the framing is wrong. 0 and -1 do not: they earn a Reject."""
+        """Raises if the tag shows that the framing is wrong. Tags 0 and -1 get a Reject later."""
         negative = ord(self._text[at]) == ord("-")
         tag = digits(self._text, at + 1 if negative else at, equals)
         if tag < 0:
             raise self._garbled("a tag is not a number")
-        if tag in (8, 9, 10) and not negative:
+        if tag in (Tag.BEGIN_STRING, Tag.BODY_LENGTH, Tag.CHECK_SUM) and not negative:
             raise self._garbled("BodyLength (9) is wrong")
         return -tag if negative else tag
 
@@ -205,7 +220,7 @@ class Parser:
         if end > len(data):
             return None
         shape = self._tags.shape()
-        if shape.small_positions[35] != 2:
+        if shape.small_positions[Tag.MSG_TYPE] != 2:
             raise self._garbled("MsgType (35) is not the third field")
         given = data[body_end:end]
         if given != _TRAILERS[checksum(data, start, body_end)]:

@@ -1,4 +1,4 @@
-"""Inbound messages that came before their turn."""
+"""Messages that arrived ahead of the expected number, kept until the gap before them is filled."""
 
 from protocols.errors import ProtocolError
 from protocols.fix.message import Message
@@ -10,7 +10,7 @@ class Gap:
         self._max_messages = max_messages
         self._max_bytes = max_bytes
         self._size_bytes = 0
-        self._asked_before = 0  # our ResendRequest is open until this number is expected
+        self._requested_below = 0  # a ResendRequest is outstanding until this number is expected
 
     def keep(self, number: int, message: Message, expected: int) -> bool:
         """Keep a message, or raise ProtocolError. True if a ResendRequest should go out."""
@@ -20,9 +20,9 @@ class Gap:
         if len(self.kept) > self._max_messages or self._size_bytes > self._max_bytes:
             limits = f"{self._max_messages} messages or {self._max_bytes} bytes"
             raise ProtocolError(f"more than {limits} are waiting for MsgSeqNum {expected}")
-        if expected < self._asked_before:
+        if expected < self._requested_below:
             return False
-        self._asked_before = number
+        self._requested_below = number
         return True
 
     def take(self, number: int) -> Message | None:
@@ -39,4 +39,4 @@ class Gap:
 
     def clear(self) -> None:
         self.kept.clear()
-        self._size_bytes = self._asked_before = 0
+        self._size_bytes = self._requested_below = 0

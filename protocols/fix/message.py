@@ -6,26 +6,31 @@ from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 
-HEARTBEAT: Final = "0"
-TEST_REQUEST: Final = "1"
-RESEND_REQUEST: Final = "2"
-REJECT: Final = "3"
-SEQUENCE_RESET: Final = "4"
-LOGOUT: Final = "5"
-LOGON: Final = "A"
-BUSINESS_REJECT: Final = "j"
+from protocols.fix.tags import MsgType
+
 SESSION_TYPES: Final = frozenset(
-    (HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RESET, LOGOUT, LOGON)
+    (
+        MsgType.HEARTBEAT,
+        MsgType.TEST_REQUEST,
+        MsgType.RESEND_REQUEST,
+        MsgType.REJECT,
+        MsgType.SEQUENCE_RESET,
+        MsgType.LOGOUT,
+        MsgType.LOGON,
+    )
 )
 
-# Bounds on any cache of shapes. A full cache starts again.
+# Limits on every cache of shapes. A cache is emptied when it is full.
 MAX_SHAPES: Final = 1024
 MAX_SHAPE_TAGS: Final = 100
 _SMALL_TAGS: Final = 64
 
 
 class Shape:
-    """A sequence of tags. Clients use only a few, so what follows from one is worked out once."""
+    """A message's tags in order, without their values.
+
+    A client uses only a few shapes, so whatever depends on the tags alone is cached by shape.
+    """
 
     def __init__(self, tags: tuple[int, ...]) -> None:
         self.tags = tags
@@ -40,7 +45,7 @@ _shapes: Final[dict[bytes, Shape]] = {}
 
 
 class ShapeFinder:
-    """Takes a message's tags one at a time. Packed, they are quicker to look up than a tuple."""
+    """Collects a message's tags as bytes, which are quicker to look up than a tuple."""
 
     def __init__(self) -> None:
         self._packed = BytesWriter()

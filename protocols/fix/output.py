@@ -6,11 +6,13 @@ from typing import Final
 
 from protocols.fix.framing import frame
 from protocols.fix.message import SESSION_TYPES
+from protocols.fix.session_bodies import gap_fill_body, resent_header
 from protocols.fix.store import SessionStore
+from protocols.fix.tags import MsgType
 from protocols.fix.values import SOH, TimestampWriter
 from protocols.stream import Reader, Stream, payloads
 
-PIECE_MESSAGES: Final = 512  # of a backlog in one turn, so that a long resend takes turns
+PIECE_MESSAGES: Final = 512  # sent at a time, so that a long resend holds up nobody else
 
 
 class _Span:
@@ -57,9 +59,9 @@ class _Resend(_Span):
         first = self.next
         for index, data in enumerate(self.take()):
             stored = _Stored(data or self._store.heartbeat(first + index, time))
-            if stored.kind not in SESSION_TYPES:
+            if stored.msg_type not in SESSION_TYPES:
                 parts.append(self._gap_fill(stored.number, time))
-                parts.append(stored.again(stored.kind, stored.body, time))
+                parts.append(stored.again(stored.msg_type, stored.body, time))
             elif self._skipped is None:
                 self._skipped = stored
         if self.next > self.last:
@@ -68,28 +70,32 @@ class _Resend(_Span):
 
     def _gap_fill(self, up_to: int, time: str) -> bytes:
         first, self._skipped = self._skipped, None
-        return b"" if first is None else first.again("4", f"123=Y\x0136={up_to}\x01", time)
+        if first is None:
+            return b""
+        return first.again(MsgType.SEQUENCE_RESET, gap_fill_body(up_to), time)
 
 
 class _Stored:
-    """A message taken apart again, relying on the header order of `SessionStore.append`."""
+    """A stored message, split into its parts. This relies on the order of `append`'s header."""
 
     def __init__(self, data: bytes) -> None:
-        version, _, kind, number, sender, target, time, rest = data.decode("latin-1").split(SOH, 7)
+        fields = data.decode("latin-1").split(SOH, 7)
+        version, _, msg_type, number, sender, target, time, rest = fields
         self.version = version.removeprefix("8=")
-        self.kind = kind.removeprefix("35=")
+        self.msg_type = msg_type.removeprefix("35=")
         self.number = int(number.removeprefix("34="))
         self.addressing = f"{number}\x01{sender}\x01{target}\x01"
         self.time = time.removeprefix("52=")
-        self.body = rest[: rest.rfind("10=")]
+        self.body = rest[: rest.rfind("10=")]  # up to CheckSum
 
-    def again(self, kind: str, body: str, time: str) -> bytes:
-        header = f"35={kind}\x01{self.addressing}52={time}\x0143=Y\x01122={self.time}\x01"
+    def again(self, msg_type: str, body: str, time: str) -> bytes:
+        # MsgType, then MsgSeqNum and the CompIDs, then SendingTime
+        header = f"35={msg_type}\x01{self.addressing}52={time}\x01{resent_header(self.time)}"
         return frame(self.version, header + body)
 
 
 class Output:
-    """Holds only places in a stream, so a client that stops reading costs no copy."""
+    """Holds only positions in a stream, so a client that stops reading costs no memory."""
 
     def __init__(self, store: SessionStore, wake: Callable[[], None]) -> None:
         self._store = store
@@ -128,7 +134,7 @@ class Output:
         return self._reader.behind and not self._finished
 
     def piece(self, now_ns: int) -> bytes:
-        """Some of what is ready. It can be empty while a long gap fill is being measured."""
+        """Some of what is ready. It can be empty while the end of a long gap fill is sought."""
         if not self.ready():
             return b""
         if not self._backlog:

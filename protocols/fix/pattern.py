@@ -2,6 +2,8 @@
 
 A client's orders have the same tags in the same order, and most of the same values. A field that
 has not changed is passed over eight bytes at a time, and keeps its string.
+
+This exists only for speed: `Parser` gives the same messages by walking their fields.
 """
 
 from librt.strings import read_i64_be
@@ -13,7 +15,7 @@ from protocols.fix.values import SOH
 
 
 class Pattern:
-    """`raw` is a message in which only SOH ends a field, with its CheckSum."""
+    """`raw` is the whole message. It must have no data field, since that could contain SOH."""
 
     def __init__(self, message: Message, raw: bytes) -> None:
         self._last = message
@@ -23,9 +25,9 @@ class Pattern:
         self._new_ends = self._ends[:]
 
     def read(self, data: bytes, text: str, start: i64, limit: i64) -> Message | None:
-        """If a message with the same tags lies between `start` and `limit`, up to its CheckSum.
+        """The message at `start`, if it has the same tags and its body ends by `limit`.
 
-        `text` is `data` decoded. Its size counts a CheckSum, which the caller is to look at.
+        `text` is `data` decoded. The message's size includes a CheckSum, which the caller checks.
         """
         raw, values = self._raw, self._last.values.copy()
         at = start

@@ -1,4 +1,4 @@
-"""What an application tells the session layer: a port's settings, and its accounts."""
+"""What an application tells the session layer: a listener's settings, and its accounts."""
 
 from collections.abc import Callable, Collection, Mapping
 from typing import Final, Protocol
@@ -6,15 +6,16 @@ from typing import Final, Protocol
 from protocols.fix import rejects
 from protocols.fix.dictionary.catalog import DICTIONARIES
 from protocols.fix.framing import MAX_MESSAGE_BYTES
-from protocols.fix.message import LOGON, Message
+from protocols.fix.message import Message
 from protocols.fix.rejects import Fault
 from protocols.fix.store import SessionStore
+from protocols.fix.tags import MsgType, Tag
 from protocols.fix.validation import Validator
 from protocols.fix.values import VERSIONS, parse_timestamp, whole_number
 from protocols.session import SECOND_NS
 
 MAX_CLOCK_SKEW_NS: Final = 120 * SECOND_NS
-MAX_RESENDS: Final = 1024  # with resets, that a client has asked for and not read
+MAX_RESENDS: Final = 1024  # resends and resets that a client has asked for and not yet read
 
 
 class FixApplication(Protocol):
@@ -65,11 +66,11 @@ class AcceptorSettings:
         max_kept_messages: int = 10_000,
         max_kept_bytes: int = 2_000_000,
     ) -> None:
-        for kind in takes:
-            if not any(kind in DICTIONARIES[version].bodies for version in versions):
-                raise ValueError(f"the dictionary has no layout for message type {kind!r}")
+        for msg_type in takes:
+            if not any(msg_type in DICTIONARIES[version].bodies for version in versions):
+                raise ValueError(f"the dictionary has no layout for message type {msg_type!r}")
         if max_message_bytes > MAX_MESSAGE_BYTES:
-            # A reply quotes its request, and has to fit a stream's record.
+            # A reply quotes its request, and must fit in one record of a stream.
             raise ValueError(f"max_message_bytes can be at most {MAX_MESSAGE_BYTES}")
         self.comp_id = comp_id
         self.authenticate = authenticate
@@ -81,46 +82,56 @@ class AcceptorSettings:
         self.max_kept_messages = max_kept_messages
         self.max_kept_bytes = max_kept_bytes
         self.max_resends = MAX_RESENDS
-        # The shell sets this: how long our own recent pauses may have kept a message waiting.
+        # The server sets this: how long its own recent pauses may have kept a message waiting.
         self.paused_ns: Callable[[int], int] = _never_paused
         self._stamp = ""  # the last SendingTime, which often comes again
         self._stamp_ns: int | None = None
 
     def logon_problem(self, message: Message, now_ns: int) -> str:
-        """Why a connection's first message will not do, whoever sent it; or else ""."""
+        """What is wrong with a connection's first message, whoever sent it. Empty if nothing."""
         validator = self.validators.get(message.version)
         if validator is None:
             return f"BeginString (8) is {message.version!r}, not {' or '.join(self.validators)}"
-        if message.type != LOGON:
+        if message.type != MsgType.LOGON:
             return f"the first message is 35={message.type[:8]!r}, not a Logon"
         fault = (
             validator.fault(message)
             or logon_fault(message)
-            or self.identity_fault(message, message.get(49), now_ns)
+            or self.identity_fault(message, message.get(Tag.SENDER_COMP_ID), now_ns)
         )
         return "" if fault is None else fault.text
 
     def identity_fault(self, message: Message, client_id: str, now_ns: int) -> Fault | None:
-        """The faults that end a session. Absent and malformed values are the validator's."""
-        sender, target = message.get(49), message.get(56)
+        """The faults that end a session. The validator finds absent and malformed values."""
+        sender, target = message.get(Tag.SENDER_COMP_ID), message.get(Tag.TARGET_COMP_ID)
         if sender and sender != client_id:
-            return Fault(rejects.COMP_ID_PROBLEM, 49, f"is {sender[:32]!r}, not {client_id!r}")
+            return Fault(
+                rejects.COMP_ID_PROBLEM,
+                Tag.SENDER_COMP_ID,
+                f"is {sender[:32]!r}, not {client_id!r}",
+            )
         if target and target != self.comp_id:
-            return Fault(rejects.COMP_ID_PROBLEM, 56, f"is {target[:32]!r}, not {self.comp_id!r}")
-        if (stamp := message.get(52)) != self._stamp:
+            return Fault(
+                rejects.COMP_ID_PROBLEM,
+                Tag.TARGET_COMP_ID,
+                f"is {target[:32]!r}, not {self.comp_id!r}",
+            )
+        if (stamp := message.get(Tag.SENDING_TIME)) != self._stamp:
             self._stamp, self._stamp_ns = stamp, parse_timestamp(stamp)
         skew_ns = 0 if self._stamp_ns is None else abs(self._stamp_ns - now_ns)
         if skew_ns > MAX_CLOCK_SKEW_NS and skew_ns - self.paused_ns(now_ns) > MAX_CLOCK_SKEW_NS:
             problem = f"is more than {MAX_CLOCK_SKEW_NS // SECOND_NS} s from the present UTC time"
-            return Fault(rejects.SENDING_TIME_PROBLEM, 52, problem)
+            return Fault(rejects.SENDING_TIME_PROBLEM, Tag.SENDING_TIME, problem)
         return None
 
 
 def logon_fault(message: Message) -> Fault | None:
-    """What the dictionary cannot see in a Logon that it has passed."""
-    number = whole_number(message.get(34))
-    if whole_number(message.get(108)) < 0:
-        return Fault(rejects.VALUE_OUT_OF_RANGE, 108, "is negative")
-    if message.get(141) == "Y" and number != 1:
-        return Fault(rejects.VALUE_OUT_OF_RANGE, 141, "needs MsgSeqNum (34) to be 1")
+    """The faults of a Logon that the validator does not look for."""
+    number = whole_number(message.get(Tag.MSG_SEQ_NUM))
+    if whole_number(message.get(Tag.HEART_BT_INT)) < 0:
+        return Fault(rejects.VALUE_OUT_OF_RANGE, Tag.HEART_BT_INT, "is negative")
+    if message.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" and number != 1:
+        return Fault(
+            rejects.VALUE_OUT_OF_RANGE, Tag.RESET_SEQ_NUM_FLAG, "needs MsgSeqNum (34) to be 1"
+        )
     return None

@@ -3,7 +3,9 @@
 from typing import Final
 
 from protocols.fix.dictionary.catalog import tag_name
+from protocols.fix.framing import field
 from protocols.fix.message import Message
+from protocols.fix.tags import Tag
 from protocols.fix.values import FIX44, whole_number
 
 # SessionRejectReason (373)
@@ -37,20 +39,21 @@ class Fault:
 
 
 def _reference(message: Message) -> str:
-    number = max(whole_number(message.get(34)), 0)
-    return f"45={number}\x01372={message.type}\x01" if message.type else f"45={number}\x01"
+    number = max(whole_number(message.get(Tag.MSG_SEQ_NUM)), 0)
+    body = field(Tag.REF_SEQ_NUM, number)
+    return body + field(Tag.REF_MSG_TYPE, message.type) if message.type else body
 
 
 def reject_body(message: Message, fault: Fault) -> str:
     """The body of a Reject (35=3)."""
     body = _reference(message)
     if fault.tag is not None:
-        body += f"371={fault.tag}\x01"
+        body += field(Tag.REF_TAG_ID, fault.tag)
     if fault.reason <= _LAST_IN_FIX42 or message.version == FIX44:
-        body += f"373={fault.reason}\x01"
-    return f"{body}58={fault.text}\x01"
+        body += field(Tag.SESSION_REJECT_REASON, fault.reason)
+    return body + field(Tag.TEXT, fault.text)
 
 
 def business_reject_body(message: Message, reason: int, text: str) -> str:
     """The body of a BusinessMessageReject (35=j)."""
-    return f"{_reference(message)}380={reason}\x0158={text}\x01"
+    return _reference(message) + field(Tag.BUSINESS_REJECT_REASON, reason) + field(Tag.TEXT, text)

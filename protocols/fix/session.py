@@ -1,56 +1,93 @@
-"""A connection from its Logon on: sequence numbers, resends, rejects and heartbeats."""
+"""The acceptor's end of a FIX session, for one connection from its Logon on.
+
+Terms
+
+- The *expected* number is the MsgSeqNum that the client's next message should have. A message with
+  it is *in turn*. To *consume* a number is to expect the one after it.
+- A *gap* is open while messages with higher numbers are *kept*, waiting for their turn.
+- A *fault* is the grounds for a Reject. A rejected message that is in turn consumes its number.
+- The *store* has the expected number and every message sent. It outlives the connection.
+
+States
+
+    State           Event                                Action                  Next state
+    --------------  -----------------------------------  ----------------------  -----------
+    awaiting Logon  a Logon that is in turn              Logon                   in sequence
+    (acceptor.py)   a Logon numbered too high            Logon, ResendRequest    gap
+                    a Logon numbered too low             Logout                  ended
+                    anything else, or the time-out       nothing is sent         ended
+    in sequence     a message in turn                    handle it, or Reject    in sequence
+                    a higher number                      keep it, ResendRequest  gap
+    gap             a message in turn                    handle it, then the     gap, until
+                                                         kept ones now in turn   none is kept
+                    a higher number                      keep it                 gap
+                    too much is kept                     Logout                  ended
+    either of       a lower number, with PossDupFlag     ignore it               the same
+    those two       a lower number, without              Logout                  ended
+                    ResendRequest, with any number       resend                  by its number
+                    SequenceReset that is no gap fill    expect its NewSeqNo     by that number
+                    Logon with ResetSeqNumFlag           reset the store, Logon  in sequence
+                    Logout, with any number              Logout                  ended
+                    wrong version, CompID or time        Reject (*), Logout      ended
+                    nothing sent for HeartBtInt          Heartbeat               the same
+                    nothing received for 1.2 HeartBtInt  TestRequest             the same
+                    nothing for as long again            Logout                  ended
+
+    (*) A wrong version gets only the Logout.
+
+Invariants
+
+- A store has at most one session at a time.
+- The application gets each valid message once, in the order of the numbers.
+- The expected number only rises, until a Logon resets the store.
+- Every kept message has a number above the expected one, or is handled before more input is read.
+- Every message is appended to the store before it is sent, so that it can be sent again.
+"""
 
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fix import rejects
+from protocols.fix.framing import field
 from protocols.fix.gap import Gap
-from protocols.fix.message import (
-    BUSINESS_REJECT,
-    HEARTBEAT,
-    LOGON,
-    LOGOUT,
-    REJECT,
-    RESEND_REQUEST,
-    SEQUENCE_RESET,
-    SESSION_TYPES,
-    TEST_REQUEST,
-    Message,
-)
+from protocols.fix.message import SESSION_TYPES, Message
 from protocols.fix.output import Output
 from protocols.fix.port import AcceptorSettings, FixApplication, logon_fault
 from protocols.fix.rejects import Fault
+from protocols.fix.session_bodies import logon_body, resend_request_body
+from protocols.fix.tags import MsgType, Tag
 from protocols.fix.values import parse_timestamp, whole_number
 from protocols.session import SECOND_NS, Session
 
 
 class FixSession:
-    """Whatever ends it is raised as ProtocolError, whose words belong in the Logout."""
+    """Raises ProtocolError when it must end. The caller sends the error's text in a Logout."""
 
     def __init__(
         self,
-        port: AcceptorSettings,
+        settings: AcceptorSettings,
         account: FixApplication,
         logon: Message,
         session: Session,
         now_ns: int,
     ) -> None:
-        self._port = port
+        assert not account.store.connected
+        self._settings = settings
         self._account = account
         self._store = account.store
         self._store.connected = True
         self._session = session
         self.output = Output(self._store, session.wake)
-        self._client_id = logon.get(49)
-        self._validator = port.validators[logon.version]
-        self._gap = Gap(port.max_kept_messages, port.max_kept_bytes)
+        self._client_id = logon.get(Tag.SENDER_COMP_ID)
+        self._validator = settings.validators[logon.version]
+        self._gap = Gap(settings.max_kept_messages, settings.max_kept_bytes)
         self._logon: Message | None = None  # the one we answered
         self._interval_ns = 0  # HeartBtInt. 0 turns heartbeats and the time-out off.
         self._silence = session.silence
         self._silence.restart(now_ns)
-        self._spoke_ns = now_ns
+        self._last_sent_ns = now_ns
         self._tested_ns: int | None = None  # how far into the silence our TestRequest went out
 
     def begin(self, logon: Message, now_ns: int) -> None:
-        number = whole_number(logon.get(34))
+        number = whole_number(logon.get(Tag.MSG_SEQ_NUM))
         if number < self._store.expected:
             self.log_out(self._too_low(number), now_ns)
             raise LoginRefusedError(self._too_low(number))
@@ -58,9 +95,10 @@ class FixSession:
         self._account.logged_on(now_ns)
 
     def log_out(self, reason: str, now_ns: int) -> None:
-        self._store.append(LOGOUT, f"58={reason}\x01", now_ns)
+        self._store.append(MsgType.LOGOUT, field(Tag.TEXT, reason), now_ns)
 
     def end(self, now_ns: int) -> None:
+        assert self._store.connected
         self.output.finish()
         self._gap.clear()
         self._store.connected = False
@@ -70,42 +108,45 @@ class FixSession:
     def send(self, now_ns: int) -> bytes:
         data = self.output.piece(now_ns)
         if data:
-            self._spoke_ns = now_ns
+            self._last_sent_ns = now_ns
         return data
 
     def tick(self, now_ns: int) -> None:
         if not self._interval_ns or not self._session.heartbeats:
             return
-        patience_ns = self._interval_ns * 6 // 5  # a fifth more, for time in transit
+        limit_ns = self._interval_ns * 6 // 5  # a fifth more, for time in transit
         silent_ns = self._silence.elapsed_ns
-        answer_ns = patience_ns + self._session.delay_ns
+        answer_ns = limit_ns + self._session.delay_ns
         if self._tested_ns is not None and silent_ns - self._tested_ns >= answer_ns:
             silence = silent_ns / SECOND_NS
             raise ProtocolError(f"nothing heard for {silence:.1f} s, despite a TestRequest")
-        if abs(now_ns - self._spoke_ns) >= self._interval_ns:  # the clock may have been set back
-            self._store.append(HEARTBEAT, "", now_ns)
-            self._spoke_ns = now_ns
-        if self._tested_ns is None and silent_ns >= patience_ns:
-            self._store.append(TEST_REQUEST, f"112={self._store.sent.count + 1}\x01", now_ns)
-            self._tested_ns, self._spoke_ns = silent_ns, now_ns
+        if (
+            abs(now_ns - self._last_sent_ns) >= self._interval_ns
+        ):  # the clock may have been set back
+            self._store.append(MsgType.HEARTBEAT, "", now_ns)
+            self._last_sent_ns = now_ns
+        if self._tested_ns is None and silent_ns >= limit_ns:
+            body = field(Tag.TEST_REQ_ID, self._store.sent.count + 1)
+            self._store.append(MsgType.TEST_REQUEST, body, now_ns)
+            self._tested_ns, self._last_sent_ns = silent_ns, now_ns
 
     def receive(self, message: Message, now_ns: int) -> None:
         self._silence.restart(now_ns)
         self._tested_ns = None
-        number = whole_number(message.get(34))
+        number = whole_number(message.get(Tag.MSG_SEQ_NUM))
         self._check_identity(message, number, now_ns)
         fault = self._validator.fault(message)
         if number < 0:
             assert fault is not None  # MsgSeqNum is absent or malformed
             self._reject(message, fault, now_ns)
-        elif message.type in SESSION_TYPES and self._out_of_turn(message, number, fault, now_ns):
+        elif message.type in SESSION_TYPES and self._handle_at_once(message, number, fault, now_ns):
             pass
         elif number == self._store.expected:
             self._in_turn(message, fault, now_ns)
         elif number > self._store.expected:
             self._keep(message, number, now_ns)
         else:
-            self._duplicate(message, number, now_ns)
+            self._handle_duplicate(message, number, now_ns)
 
     def catch_up(self, now_ns: int) -> bool:
         """Handle one kept message, if its turn has come."""
@@ -114,131 +155,162 @@ class FixSession:
         message = self._gap.take(self._store.expected)
         if message is None:
             return False
-        self._silence.restart(now_ns)  # its socket is not read meanwhile
+        self._silence.restart(now_ns)  # the socket is not read while kept messages are handled
         self._in_turn(message, self._validator.fault(message), now_ns)
         return True
 
     def _check_identity(self, message: Message, number: int, now_ns: int) -> None:
         if message.version != self._store.version:
-            self._use(number)
+            self._consume(number)
             raise ProtocolError(
                 f"BeginString (8) is {message.version!r}, not {self._store.version}"
             )
-        fault = self._port.identity_fault(message, self._client_id, now_ns)
+        fault = self._settings.identity_fault(message, self._client_id, now_ns)
         if fault is not None:
-            self._use(number)
+            self._consume(number)
             self._reject(message, fault, now_ns)
             raise ProtocolError(fault.text)
 
-    def _out_of_turn(self, message: Message, number: int, fault: Fault | None, now_ns: int) -> bool:
+    def _handle_at_once(
+        self, message: Message, number: int, fault: Fault | None, now_ns: int
+    ) -> bool:
         """Handle the session messages that do not wait for their number. False for the rest."""
-        kind = message.type
-        if kind == SEQUENCE_RESET and message.get(123) != "Y":
+        msg_type = message.type
+        if msg_type == MsgType.SEQUENCE_RESET and message.get(Tag.GAP_FILL_FLAG) != "Y":
             if fault is None:
-                self._move_on(message, self._store.expected, now_ns)
+                self._apply_sequence_reset(message, self._store.expected, now_ns)
             else:
-                self._use(number)
+                self._consume(number)
                 self._reject(message, fault, now_ns)
         elif fault is not None:
             return False
-        elif kind == LOGOUT:
-            self._use(number)
+        elif msg_type == MsgType.LOGOUT:
+            self._consume(number)
             raise ProtocolError("the client logged out")
-        elif kind == RESEND_REQUEST:
+        elif msg_type == MsgType.RESEND_REQUEST:
             self._resend(message, now_ns)
-            self._count(message, number, now_ns)
-        elif kind == LOGON and message.get(141) == "Y" and message.get(43) != "Y":
-            self._restart(message, number, now_ns)
+            self._consume_or_keep(message, number, now_ns)
+        elif (
+            msg_type == MsgType.LOGON
+            and message.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
+            and message.get(Tag.POSS_DUP_FLAG) != "Y"
+        ):
+            self._reset(message, number, now_ns)
         else:
             return False
         return True
 
     def _in_turn(self, message: Message, fault: Fault | None, now_ns: int) -> None:
-        store, kind = self._store, message.type
+        store, msg_type = self._store, message.type
         number = store.expected
-        if kind == SEQUENCE_RESET and fault is None:
-            if not self._move_on(message, number, now_ns):
-                self._use(number)
+        if msg_type == MsgType.SEQUENCE_RESET and fault is None:
+            if not self._apply_sequence_reset(message, number, now_ns):
+                self._consume(number)
             return
         store.expect(number + 1)
         if fault is not None:
             self._reject(message, fault, now_ns)
-        elif kind not in SESSION_TYPES:
+        elif msg_type not in SESSION_TYPES:
             self._deliver(message, now_ns)
-        elif kind == TEST_REQUEST and self._session.heartbeats:
-            store.append(HEARTBEAT, f"112={message.get(112)}\x01", now_ns)
-        elif kind == LOGON and message is not self._logon and message.get(43) != "Y":
+        elif msg_type == MsgType.TEST_REQUEST and self._session.heartbeats:
+            store.append(
+                MsgType.HEARTBEAT, field(Tag.TEST_REQ_ID, message.get(Tag.TEST_REQ_ID)), now_ns
+            )
+        elif (
+            msg_type == MsgType.LOGON
+            and message is not self._logon
+            and message.get(Tag.POSS_DUP_FLAG) != "Y"
+        ):
             self._reject(message, Fault(rejects.OTHER, None, "already logged on"), now_ns)
 
     def _deliver(self, message: Message, now_ns: int) -> None:
         if self._validator.takes(message.type):
             self._account.message(message, now_ns)
-        elif message.type != BUSINESS_REJECT:  # or two engines could trade rejects for ever
-            kind = message.type  # a user-defined one may have any characters after its U
-            shown = kind if kind.isprintable() else repr(kind[:32])
+        elif message.type != MsgType.BUSINESS_REJECT:  # or two engines could loop for ever
+            msg_type = message.type  # a user-defined type may have any characters after its U
+            shown = msg_type if msg_type.isprintable() else repr(msg_type[:32])
             text = f"this port does not take MsgType {shown}"
             body = rejects.business_reject_body(message, rejects.UNSUPPORTED_MESSAGE_TYPE, text)
-            self._store.append(BUSINESS_REJECT, body, now_ns)
+            self._store.append(MsgType.BUSINESS_REJECT, body, now_ns)
 
-    def _use(self, number: int) -> None:
+    def _consume(self, number: int) -> None:
         if number == self._store.expected:
             self._store.expect(number + 1)
 
-    def _count(self, message: Message, number: int, now_ns: int) -> None:
-        """FixApplication for the number of a message that has been answered already."""
+    def _consume_or_keep(self, message: Message, number: int, now_ns: int) -> None:
+        """Deal with the number of a message that has already been answered."""
         if number > self._store.expected:
             self._keep(message, number, now_ns)
-        self._use(number)
+        self._consume(number)
 
     def _keep(self, message: Message, number: int, now_ns: int) -> None:
         expected = self._store.expected
+        assert number > expected
         if self._gap.keep(number, message, expected):
-            self._store.append(RESEND_REQUEST, f"7={expected}\x0116=0\x01", now_ns)
+            self._store.append(MsgType.RESEND_REQUEST, resend_request_body(expected), now_ns)
 
-    def _duplicate(self, message: Message, number: int, now_ns: int) -> None:
-        if message.get(43) != "Y":
+    def _handle_duplicate(self, message: Message, number: int, now_ns: int) -> None:
+        if message.get(Tag.POSS_DUP_FLAG) != "Y":
             raise ProtocolError(self._too_low(number))
-        first_ns, sent_ns = parse_timestamp(message.get(122)), parse_timestamp(message.get(52))
+        first_ns, sent_ns = (
+            parse_timestamp(message.get(Tag.ORIG_SENDING_TIME)),
+            parse_timestamp(message.get(Tag.SENDING_TIME)),
+        )
         if first_ns is None:
-            reason = rejects.BAD_FORMAT if message.get(122) else rejects.REQUIRED_TAG_MISSING
+            reason = (
+                rejects.BAD_FORMAT
+                if message.get(Tag.ORIG_SENDING_TIME)
+                else rejects.REQUIRED_TAG_MISSING
+            )
             problem = "must be given, as a UTC timestamp, with PossDupFlag (43)"
-            self._reject(message, Fault(reason, 122, problem), now_ns)
+            self._reject(message, Fault(reason, Tag.ORIG_SENDING_TIME, problem), now_ns)
         elif sent_ns is not None and first_ns > sent_ns:
-            fault = Fault(rejects.SENDING_TIME_PROBLEM, 122, "is later than SendingTime (52)")
+            fault = Fault(
+                rejects.SENDING_TIME_PROBLEM,
+                Tag.ORIG_SENDING_TIME,
+                "is later than SendingTime (52)",
+            )
             self._reject(message, fault, now_ns)
             raise ProtocolError(fault.text)
 
     def _too_low(self, number: int) -> str:
         return f"MsgSeqNum too low, expecting {self._store.expected} but received {number}"
 
-    def _move_on(self, reset: Message, expected: int, now_ns: int) -> bool:
-        """Obey a SequenceReset of either kind, or else reject it and return False."""
-        new = whole_number(reset.get(36))
+    def _apply_sequence_reset(self, reset: Message, expected: int, now_ns: int) -> bool:
+        """Obey a SequenceReset of either msg_type, or else reject it and return False."""
+        new = whole_number(reset.get(Tag.NEW_SEQ_NO))
         if new < expected:
             problem = f"is {new}, below the expected {expected}"
-            self._reject(reset, Fault(rejects.VALUE_OUT_OF_RANGE, 36, problem), now_ns)
+            self._reject(reset, Fault(rejects.VALUE_OUT_OF_RANGE, Tag.NEW_SEQ_NO, problem), now_ns)
             return False
         self._gap.skip(expected, new)
         self._store.expect(new)
         return True
 
     def _resend(self, request: Message, now_ns: int) -> None:
-        first, last = whole_number(request.get(7)), whole_number(request.get(16))
+        first, last = (
+            whole_number(request.get(Tag.BEGIN_SEQ_NO)),
+            whole_number(request.get(Tag.END_SEQ_NO)),
+        )
         count = self._store.sent.count
         if not 1 <= first <= count + 1:
             problem = f"is {first}, but the messages sent are 1 to {count}"
-            self._reject(request, Fault(rejects.VALUE_OUT_OF_RANGE, 7, problem), now_ns)
+            self._reject(
+                request, Fault(rejects.VALUE_OUT_OF_RANGE, Tag.BEGIN_SEQ_NO, problem), now_ns
+            )
         elif 0 < last < first:
             problem = "is below BeginSeqNo (7)"
-            self._reject(request, Fault(rejects.VALUE_OUT_OF_RANGE, 16, problem), now_ns)
+            self._reject(
+                request, Fault(rejects.VALUE_OUT_OF_RANGE, Tag.END_SEQ_NO, problem), now_ns
+            )
         elif first <= count:
             self._check_backlog()
             self.output.resend(first, min(last or count, count))
 
-    def _restart(self, logon: Message, number: int, now_ns: int) -> None:
+    def _reset(self, logon: Message, number: int, now_ns: int) -> None:
         fault = logon_fault(logon)
         if fault is not None:
-            self._use(number)
+            self._consume(number)
             self._reject(logon, fault, now_ns)
             return
         self._check_backlog()
@@ -248,16 +320,16 @@ class FixSession:
         self._answer_logon(logon, number, now_ns)
 
     def _check_backlog(self) -> None:
-        if self.output.backlog() >= self._port.max_resends:
+        if self.output.backlog() >= self._settings.max_resends:
             raise ProtocolError("too many resends and resets are waiting to be read")
 
     def _answer_logon(self, logon: Message, number: int, now_ns: int) -> None:
-        interval = whole_number(logon.get(108))
+        interval = whole_number(logon.get(Tag.HEART_BT_INT))
         self._interval_ns = interval * SECOND_NS
-        reset = "141=Y\x01" if logon.get(141) == "Y" else ""
-        self._store.append(LOGON, f"98=0\x01108={interval}\x01{reset}", now_ns)
-        self._count(logon, number, now_ns)
+        reset = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
+        self._store.append(MsgType.LOGON, logon_body(interval, reset), now_ns)
+        self._consume_or_keep(logon, number, now_ns)
         self._logon = logon
 
     def _reject(self, message: Message, fault: Fault, now_ns: int) -> None:
-        self._store.append(REJECT, rejects.reject_body(message, fault), now_ns)
+        self._store.append(MsgType.REJECT, rejects.reject_body(message, fault), now_ns)

@@ -3,7 +3,8 @@
 from typing import Any, Final
 
 from protocols.fields import write_u16
-from protocols.fix.framing import encode, frame, trailer
+from protocols.fix.framing import encode, field, frame, trailer
+from protocols.fix.tags import MsgType, Tag
 from protocols.fix.values import FIX42, TimestampWriter, number_text
 from protocols.stream import Outbox, Stream, record
 
@@ -21,9 +22,9 @@ class SessionStore:
         self.version = version
         self.expected = 1
         self.sent = Stream(client_id, outbox, lasting=True)  # record N has MsgSeqNum N
-        self.connected = False  # the live connection's claim on the account, never to be saved
+        self.connected = False  # whether a connection is using it; never saved
         self._outbox = outbox
-        self._comp_ids = f"49={comp_id}\x0156={client_id}\x01"
+        self._comp_ids = field(Tag.SENDER_COMP_ID, comp_id) + field(Tag.TARGET_COMP_ID, client_id)
         self._time = TimestampWriter()
         self._header = ""  # from the SOH after MsgSeqNum
         self._header_ns = -1
@@ -45,8 +46,9 @@ class SessionStore:
         self.sent.release_file()
 
     def heartbeat(self, number: int, time: str) -> bytes:
-        """One that is never sent. It stands for a number whose message is not kept."""
-        return frame(self.version, f"35=0\x0134={number}\x01{self._comp_ids}52={time}\x01")
+        """A placeholder for a number whose message is not kept. A resend makes it a gap fill."""
+        header = field(Tag.MSG_TYPE, MsgType.HEARTBEAT) + field(Tag.MSG_SEQ_NUM, number)
+        return frame(self.version, header + self._comp_ids + field(Tag.SENDING_TIME, time))
 
     def dump(self) -> dict[str, Any]:
         return {"version": self.version, "expected": self.expected, "stream": self.sent.dump()}
@@ -63,7 +65,7 @@ class SessionStore:
         for _ in range(count):
             self.sent.append(record(b""))
 
-    def append(self, kind: str, body: str, now_ns: int) -> None:
+    def append(self, msg_type: str, body: str, now_ns: int) -> None:
         """Number and keep a message, which a connected client gets once the outbox is released.
 
         `body` is `tag=value` fields, each ending in SOH. It may begin with further header tags.
@@ -72,9 +74,13 @@ class SessionStore:
             self._header_ns = now_ns
             self._header = f"\x01{self._comp_ids}52={self._time.text(now_ns)}\x01"
         number, header = number_text(self.sent.count + 1), self._header
-        # As `frame` does, but with one copy of the body.
-        length = number_text(len("35=\x0134=") + len(kind) + len(number) + len(header) + len(body))
-        data = encode(f"8={self.version}\x019={length}\x0135={kind}\x0134={number}{header}{body}")
+        # As `frame` does, but copying the body only once. The tags are BeginString, BodyLength,
+        # MsgType and MsgSeqNum; the header adds the CompIDs and SendingTime.
+        length = len("35=\x0134=") + len(msg_type) + len(number) + len(header) + len(body)
+        data = encode(
+            f"8={self.version}\x019={number_text(length)}\x0135={msg_type}\x0134={number}"
+            f"{header}{body}"
+        )
         end = trailer(data)
         if (size := len(data) + len(end)) > _MAX_RECORD_BYTES:
             raise ValueError(f"a FIX message of {size} bytes is too long to keep")

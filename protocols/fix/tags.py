@@ -19,6 +19,7 @@ class Tag:
     END_SEQ_NO: Final = 16
     EXEC_ID: Final = 17
     EXEC_INST: Final = 18
+    EXEC_REF_ID: Final = 19
     EXEC_TRANS_TYPE: Final = 20
     HANDL_INST: Final = 21
     LAST_MKT: Final = 30
@@ -88,7 +89,7 @@ class Tag:
     DISCRETION_OFFSET: Final = 389
     EXPIRE_DATE: Final = 432
     CXL_REJ_RESPONSE_TO: Final = 434
-    PARTY_IDSOURCE: Final = 447
+    PARTY_ID_SOURCE: Final = 447
     PARTY_ID: Final = 448
     PARTY_ROLE: Final = 452
     NO_PARTY_IDS: Final = 453
@@ -174,7 +175,9 @@ class ExecType:
 
 
 class ExecTransType:
+    NEW: Final = "0"
     CANCEL: Final = "1"
+    STATUS: Final = "3"
 
 
 class RestatementReason:

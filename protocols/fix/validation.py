@@ -1,7 +1,7 @@
 """Checks a message against the dictionary.
 
-Most faults depend only on a message's type and its sequence of tags. Those are looked for once,
-leaving a plan: the few values to look at in each further message of that shape.
+Most faults depend only on a message's type and its sequence of tags. Those are looked for once
+for each shape. Later messages of that shape need only a few of their values checked.
 """
 
 from collections.abc import Collection, Mapping
@@ -36,17 +36,17 @@ class _ValueCheck:
         return None
 
 
-class _Plan:
-    """One walk over a shape's tags. With no `body`, only the header is judged."""
+class _ShapeChecks:
+    """A shape's first fault, and the values to check. With no `body`, only the header counts."""
 
     def __init__(
-        self, dictionary: Dictionary, kind: str, body: Layout | None, tags: tuple[int, ...]
+        self, dictionary: Dictionary, msg_type: str, body: Layout | None, tags: tuple[int, ...]
     ) -> None:
         self.fault: Fault | None = None
-        self.checks: list[_ValueCheck] = []
+        self.values: list[_ValueCheck] = []
         self.counts: list[tuple[int, int]] = []  # a group's position, and the entries it has
         self._dictionary = dictionary
-        self._kind = kind
+        self._msg_type = msg_type
         self._tags = tags
         self._seen = set(tags[:_AFTER_MSG_TYPE])
         at = _AFTER_MSG_TYPE
@@ -80,14 +80,16 @@ class _Plan:
                 self._fail(rejects.TAG_OUT_OF_ORDER, tag, "is a header tag after a body tag")
             else:
                 if body is not None:
-                    self._stranger(tag)
+                    self._unlisted_tag(tag)
                 at += 1
 
-    def _stranger(self, tag: int) -> None:
-        if tag >= FIRST_USER_TAG and self._kind not in SESSION_TYPES:
+    def _unlisted_tag(self, tag: int) -> None:
+        if tag >= FIRST_USER_TAG and self._msg_type not in SESSION_TYPES:
             self._once(tag, self._seen)
         elif tag in self._dictionary.defined_tags:
-            self._fail(rejects.TAG_NOT_FOR_MESSAGE, tag, f"has no place here in 35={self._kind}")
+            self._fail(
+                rejects.TAG_NOT_FOR_MESSAGE, tag, f"has no place here in 35={self._msg_type}"
+            )
         else:
             self._fail(rejects.INVALID_TAG, tag, f"is not defined in {self._dictionary.version}")
 
@@ -97,12 +99,12 @@ class _Plan:
         seen.add(tag)
 
     def _take(self, at: int, layout: Layout, seen: set[int]) -> int:
-        """Plan for the field at `at` and any group it counts. Return the position after them."""
+        """Go over the field at `at` and any group it counts. Returns the position after them."""
         tag = self._tags[at]
         self._once(tag, seen)
         field = FIELDS.get(tag)
         if field is not None and (field.closed or field.kind not in FREE_TEXT):
-            self.checks.append(_ValueCheck(at, field, self._dictionary.version))
+            self.values.append(_ValueCheck(at, field, self._dictionary.version))
         group = layout.groups.get(tag)
         return at + 1 if group is None else self._take_entries(at, group)
 
@@ -127,7 +129,7 @@ class Validator:
     """One port's checks in one version.
 
     `takes` names the application message types that it handles, and `optional` the tags of each
-    that it can do without. Of any other type only the header is checked.
+    that it can do without. Any other type has only its header checked.
     """
 
     def __init__(
@@ -138,12 +140,14 @@ class Validator:
     ) -> None:
         self._dictionary = dictionary
         self._optional = optional
-        self._plans: dict[str, dict[Shape, _Plan]] = {
-            kind: {} for kind in dictionary.bodies if kind in SESSION_TYPES or kind in takes
+        self._by_shape: dict[str, dict[Shape, _ShapeChecks]] = {
+            msg_type: {}
+            for msg_type in dictionary.bodies
+            if msg_type in SESSION_TYPES or msg_type in takes
         }
 
-    def takes(self, kind: str) -> bool:
-        return kind in self._plans
+    def takes(self, msg_type: str) -> bool:
+        return msg_type in self._by_shape
 
     def fault(self, message: Message) -> Fault | None:
         """The first thing wrong with a message, if anything is."""
@@ -152,37 +156,39 @@ class Validator:
             if not value:
                 tag = message.shape.tags[values.index("")]
                 return Fault(rejects.EMPTY_VALUE, tag, "has no value")
-        plans = self._plans.get(message.type)
-        if plans is None and not self._dictionary.is_message_type(message.type):
+        known = self._by_shape.get(message.type)
+        if known is None and not self._dictionary.is_message_type(message.type):
             problem = f"MsgType (35) is not a message type of {self._dictionary.version}"
             return Fault(rejects.INVALID_MESSAGE_TYPE, None, problem)
-        plan = None if plans is None else plans.get(message.shape)
-        if plan is None:
-            plan = self._plan(message.type, message.shape)
-        if plan.fault is not None:
-            return plan.fault
-        for check in plan.checks:
+        checks = None if known is None else known.get(message.shape)
+        if checks is None:
+            checks = self._checks_for(message.type, message.shape)
+        if checks.fault is not None:
+            return checks.fault
+        for check in checks.values:
             value = values[check.position]
             if value != check.passed:
                 fault = check.fault(value)
                 if fault is not None:
                     return fault
-        for position, entries in plan.counts:
+        for position, entries in checks.counts:
             if whole_number(values[position]) != entries:
                 problem = f"does not match the {entries} entries that follow it"
                 return Fault(rejects.WRONG_GROUP_COUNT, message.shape.tags[position], problem)
         return None
 
-    def _plan(self, kind: str, shape: Shape) -> _Plan:
+    def _checks_for(self, msg_type: str, shape: Shape) -> _ShapeChecks:
         dictionary = self._dictionary
-        body = dictionary.bodies[kind] if self.takes(kind) else None
-        plan = _Plan(dictionary, kind, body, shape.tags)
-        plan.require(dictionary.header.required)
+        body = dictionary.bodies[msg_type] if self.takes(msg_type) else None
+        checks = _ShapeChecks(dictionary, msg_type, body, shape.tags)
+        checks.require(dictionary.header.required)
         if body is not None:
-            plan.require([tag for tag in body.required if tag not in self._optional.get(kind, ())])
-            plans = self._plans[kind]
-            if len(plans) >= MAX_SHAPES:
-                plans.clear()
+            checks.require(
+                [tag for tag in body.required if tag not in self._optional.get(msg_type, ())]
+            )
+            known = self._by_shape[msg_type]
+            if len(known) >= MAX_SHAPES:
+                known.clear()
             if len(shape.tags) <= MAX_SHAPE_TAGS:
-                plans[shape] = plan
-        return plan
+                known[shape] = checks
+        return checks

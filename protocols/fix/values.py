@@ -18,13 +18,13 @@ _MAX_DECIMAL_CHARACTERS: Final = 64
 _MILLISECOND_NS: Final = 1_000_000
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _TO_THE_SECOND: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)")
-_REMEMBERED_SECONDS: Final = 256
+_MAX_CACHED_SECONDS: Final = 256
 _NUMBERS: Final = [str(number) for number in range(2048)]
 _seconds: Final[dict[str, int]] = {}
 
 
 def number_text(number: int) -> str:
-    """As `str`, which makes a new string even for the commonest."""
+    """As `str`, but without making a new string for a small number."""
     return _NUMBERS[number] if 0 <= number < len(_NUMBERS) else str(number)
 
 
@@ -87,7 +87,7 @@ def _parse_second(text: str) -> int | None:
         moment = datetime(year, month, day, hour, minute, tzinfo=UTC)
     except ValueError:
         return None
-    if len(_seconds) >= _REMEMBERED_SECONDS:
+    if len(_seconds) >= _MAX_CACHED_SECONDS:
         _seconds.clear()
     # Added afterwards, since FIX allows a leap second and datetime does not.
     _seconds[text] = ((moment - _EPOCH) // timedelta(seconds=1) + second) * SECOND_NS
@@ -95,7 +95,7 @@ def _parse_second(text: str) -> int | None:
 
 
 class TimestampWriter:
-    """Writes one clock's UTC timestamps to the millisecond, redoing only the part that moved."""
+    """Writes one clock's UTC timestamps to the millisecond, reusing what has not changed."""
 
     def __init__(self) -> None:
         self._second = -1

@@ -65,12 +65,16 @@ class Dictionary:
         self.defined_tags = DEFINED_TAGS[version]
         self.header = _layout(HEADERS[version])
         self.trailer = _layout(TRAILER)
-        self.bodies = {kind: _layout(text) for kind, text in BODIES[version].items()}
-        for kind, body in self.bodies.items():
-            body.tags += [field.tag for field in VENUE_FIELDS if kind in field.on]
+        self.bodies = {msg_type: _layout(text) for msg_type, text in BODIES[version].items()}
+        for msg_type, body in self.bodies.items():
+            body.tags += [field.tag for field in VENUE_FIELDS if msg_type in field.on]
 
-    def is_message_type(self, kind: str) -> bool:
-        return kind in MESSAGE_TYPES[self.version] or kind in self.bodies or kind.startswith("U")
+    def is_message_type(self, msg_type: str) -> bool:
+        return (
+            msg_type in MESSAGE_TYPES[self.version]
+            or msg_type in self.bodies
+            or msg_type.startswith("U")
+        )
 
 
 DICTIONARIES: Final = {version: Dictionary(version) for version in VERSIONS}

@@ -15,10 +15,10 @@ def quickfix_xml(version: str) -> str:
     header = _members(SubElement(root, "header"), dictionary.header, set())
     used = set(header)
     messages = SubElement(root, "messages")
-    for kind, body in sorted(dictionary.bodies.items()):
-        category = "admin" if kind in SESSION_TYPES else "app"
-        name = MESSAGE_NAMES[kind]
-        message = SubElement(messages, "message", name=name, msgtype=kind, msgcat=category)
+    for msg_type, body in sorted(dictionary.bodies.items()):
+        category = "admin" if msg_type in SESSION_TYPES else "app"
+        name = MESSAGE_NAMES[msg_type]
+        message = SubElement(messages, "message", name=name, msgtype=msg_type, msgcat=category)
         used |= _members(message, body, header)
     used |= _members(SubElement(root, "trailer"), dictionary.trailer, header)
     SubElement(root, "components")
