@@ -40,7 +40,7 @@ class MessageSource(Generic[M]):
         return self
 
 
-class Connection(MessageSource[M]):
+class ClientConnection(MessageSource[M]):
     def __init__(self, host: str, port: int, user: str, timeout_s: float) -> None:
         if not 0 < port < 65536:
             raise ValueError(f"{port} is not a port number")

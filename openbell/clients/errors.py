@@ -8,7 +8,7 @@ class ConnectError(OpenbellError):
 
 
 class LoginRejectedError(ConnectError):
-    """The server said no. `code` is A for the name or password, S for the session."""
+    """The server refused the login. `code` is A for the name or password, S for the session."""
 
     def __init__(self, message: str, code: str = "") -> None:
         super().__init__(message)

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from time import time_ns
 
-from openbell.clients.connection import Connection, open_streams
+from openbell.clients.connection import ClientConnection, open_streams
 from openbell.clients.errors import ConnectError, LoginRejectedError
 from openbell.clients.fix_replies import Reply, read_reply
 from protocols.errors import ProtocolError
@@ -19,7 +19,7 @@ _MAX_MESSAGE_BYTES = 1 << 16
 _TOO_LOW = re.compile(r"too low, expecting (\d+)")
 
 
-class FixConnection(Connection[Reply]):
+class FixConnection(ClientConnection[Reply]):
     """The socket is read, and heartbeats are sent, whether or not anyone is iterating."""
 
     def __init__(

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import TypeVar
 
-from openbell.clients.connection import Connection, open_streams
+from openbell.clients.connection import ClientConnection, open_streams
 from openbell.clients.errors import (
     AccountInUseError,
     ConnectError,
@@ -34,7 +34,7 @@ TIMEOUT_S = 15.0
 _HEARTBEAT_S = HEARTBEAT_NS / SECOND_NS
 
 
-class SoupConnection(Connection[M]):
+class SoupConnection(ClientConnection[M]):
     """A login, and the Sequenced Data that follows it, each message passed through `decode`.
 
     `sequence` is the first message wanted: 1 replays the session, 0 takes only what is new.

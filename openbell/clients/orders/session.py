@@ -6,7 +6,7 @@ A request that its protocol cannot express raises InexpressibleError, and nothin
 from typing import Any
 
 from exchange.instructions import Side
-from openbell.clients.connection import Connection
+from openbell.clients.connection import ClientConnection
 from openbell.clients.order_entry import Ticket
 from openbell.clients.orders.request import OrderRequest, OrderUpdate
 
@@ -14,7 +14,7 @@ Sent = Ticket[Any, Any]
 
 
 class OrderSession:
-    client: Connection[Any]
+    client: ClientConnection[Any]
 
     def enter(self, order: OrderRequest) -> Sent:
         raise NotImplementedError
