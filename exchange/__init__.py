@@ -1,1 +1,4 @@
-"""Commands in, events out. No sockets, wire formats, wall clock or unseeded randomness."""
+"""Commands in, events out. No sockets, wire formats, wall clock or unseeded randomness.
+
+A comment that begins "Speed only" marks code that changes no result, and says what it saves.
+"""

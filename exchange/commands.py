@@ -1,4 +1,4 @@
-"""News from the rest of the market, for `Exchange.apply`. Prices are unsigned; 0 is no price."""
+"""Inputs from other markets, for `Exchange.apply`. Prices are unsigned; 0 is no price."""
 
 from dataclasses import dataclass
 

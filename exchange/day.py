@@ -22,6 +22,7 @@ Calendar = Callable[[date], int | None]
 
 
 def time_of_day(hours: int, minutes: int = 0, seconds: int = 0) -> int:
+    """Nanoseconds since midnight."""
     return hours * HOUR_NS + minutes * MINUTE_NS + seconds * SECOND_NS
 
 
@@ -48,7 +49,10 @@ class Phase(IntEnum):
 
 
 class Hours:
-    """A venue's times of day. Its extended hours have no length where it has none."""
+    """When a venue starts to take orders, starts to trade, and ends its day.
+
+    A venue with no extended hours gives the open as `trading_ns` and the close as `end_ns`.
+    """
 
     def __init__(self, entry_ns: int, trading_ns: int, end_ns: int) -> None:
         self.entry_ns = entry_ns
@@ -68,7 +72,7 @@ class Day:
         self.takes_orders = False
         self.midnight_ns = 0
         self.close_ns = NEVER
-        self._ends_ns: list[int] = []  # of each phase
+        self._ends_ns: list[int] = []  # when each phase ends
         self.begin()
 
     def begin(self) -> None:
@@ -92,7 +96,7 @@ class Day:
         self._ends_ns = [midnight + time for time in times]
 
     def resume(self, midnight_ns: int, phase: Phase, now_ns: int) -> None:
-        """Go back to a day that was under way."""
+        """Restore a day that was under way, from a snapshot."""
         self.now_ns = midnight_ns
         self.begin()
         self.now_ns = now_ns

@@ -1,6 +1,19 @@
-"""The matching loop, and the few moves that a rulebook can make on a book.
+"""The matching loop, and the operations that a rulebook can carry out on a book.
 
-Only this module changes an order's shares or place, and each change leaves an event.
+Terms:
+
+- A *part* is some of an order's shares at one place in a queue. A reserve order has several.
+- *Loose* shares are open but in no part. Only they can trade as the incoming order, or be posted.
+- *Reach* is the most aggressive signed price at which an order may trade now.
+- To *lift* shares is to take them off the book, leaving them loose.
+- To *settle* a book is to let the orders that a command has woken react, until none is left.
+
+Invariants:
+
+- An order's open shares are its loose shares plus the shares in its parts.
+- Between commands an open order is either all in parts, or all loose and in `book.held`.
+- Shares rest and trade only at a valid price.
+- Only this module moves shares on or off the book, and the feed hears of each displayed change.
 """
 
 from __future__ import annotations
@@ -40,13 +53,13 @@ def is_within(price: i64, reach: i64) -> bool:
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Move:
-    """Parts of an order that are due a new place: all of them, unless some are named."""
+    """A request to re-price some parts of an order; all of them if `parts` is None."""
 
     def __init__(self, order: Order, reason: Reason, parts: list[Part] | None = None) -> None:
         self.order = order
         self.reason = reason
         self.parts = parts
-        self.shown: i64 = 0  # their displayed shares, before they are lifted
+        self.shown: i64 = 0  # the displayed shares among those parts
         part = order.part
         while part is not None:
             if part.displayed and (parts is None or part in parts):
@@ -61,13 +74,13 @@ class Engine:
         self.events: Final = EventQueue()
         self.expiries = AlarmHeap()
         self.appointments: list[tuple[int, int]] = []  # (time_ns, locate), a heap
-        self.refs: i64 = 0
-        self.times: i64 = 0
-        self.matches: i64 = 0
+        self.refs: i64 = 0  # the last order reference number given out
+        self.times: i64 = 0  # the last time priority: a counter, not the clock
+        self.matches: i64 = 0  # the last match number
         self.revision: i64 = revisions.CURRENT
-        self.progress: i64 = 0  # it rises with each kind that `exchange.progress` lists
-        self._settlings: i64 = 0
-        self._placing: Placed | None = None
+        self.progress: i64 = 0  # rises with each step that `exchange.progress` counts
+        self._settlings: i64 = 0  # calls of `settle` so far
+        self._placing: Placed | None = None  # the event that `post` has yet to complete
 
     def next_ref(self) -> i64:
         self.refs += 1
@@ -84,9 +97,9 @@ class Engine:
     # Matching
 
     def match(self, order: Order, reach: i64) -> None:
-        """Trade an order with the book, best price first, as far as `reach`.
+        """Trade an order's loose shares with the book, best price first, as far as `reach`.
 
-        Its type shares it out at each price: its loose shares, unless the type loosens more.
+        The order's type allocates the fill at each price.
         """
         contra = order.ladder.contra
         level = contra.top() if -contra.best <= reach and order.open else None
@@ -117,7 +130,7 @@ class Engine:
         return shares - left
 
     def trade(self, order: Order, part: Part, shares: i64, price: i64) -> events.Traded:
-        """Loose shares of `order` trade with a resting part, at a price signed either way."""
+        """Trade loose shares of `order` with a resting part. The price may have either sign."""
         maker = part.order
         traded = events.Traded(order, maker, shares, unsigned(price), self.next_match())
         if part.displayed:
@@ -160,6 +173,7 @@ class Engine:
         self, order: Order, shares: i64, price: i64, match: i64, how: Liquidity, market: str = ""
     ) -> None:
         assert shares > 0, "a fill of no shares"
+        assert shares <= order.loose, "a fill of shares that are not loose"
         assert is_in_range(price), "a fill at no valid price"
         self.progress += 1
         order.loose -= shares
@@ -169,10 +183,10 @@ class Engine:
             self._finish(order, State.FILLED)
         self.events.append(events.Executed(order, shares, price, match, how, market))
 
-    # Taking a place
+    # Putting shares on the book
 
     def announce(self, event: Placed) -> None:
-        """The order's next part takes this event's reference, and the event learns its price."""
+        """Emit the event now. The order's next `post` fills in its prices and uses its `ref`."""
         self._placing = event
         self.events.append(event)
 
@@ -186,12 +200,13 @@ class Engine:
     def post(
         self, order: Order, shares: i64, ranked: i64, displayed: i64, priority: i64, time: i64 = 0
     ) -> Part:
-        """Rest loose shares at the back of their class, or at an earlier `time`.
+        """Rest loose shares at the back of their priority class, or at an earlier `time`.
 
-        `displayed` is 0 for hidden shares. A worked-out price must pass `can_rest` first.
+        `displayed` is 0 for hidden shares. A computed price must pass `can_rest` first.
         """
         ladder = order.ladder
         assert ladder.is_price(ranked), "an order posted at no valid price"
+        assert shares <= order.loose, "shares posted that are not loose"
         level = ladder.level(ranked)
         part = Part(order, level, shares, displayed, priority, time or self.next_time())
         national = NO_PRICE
@@ -223,7 +238,7 @@ class Engine:
         return part
 
     def can_rest(self, order: Order, price: i64) -> bool:
-        """Whether a worked-out price is a real one. If not, the order is cancelled."""
+        """Whether a computed price is valid. If it is not, this cancels the order."""
         if order.ladder.is_price(price):
             return True
         self.cancel(order, NO_VALID_PRICE)
@@ -235,7 +250,7 @@ class Engine:
         order.type.work(order)
 
     def renew(self, order: Order, reason: Reason, keep_time: bool = False) -> None:
-        """The first half of `reenter`: the order is left loose."""
+        """Take an order off the book and give it a new reference, ready to be worked again."""
         self.withdraw(order)
         order.ref = self.next_ref()
         if not keep_time:
@@ -243,7 +258,7 @@ class Engine:
         self.announce(events.Repriced(order, order.ref, reason))
 
     def activate(self, order: Order, reason: Reason, keep_time: bool = False) -> None:
-        """A held order becomes executable."""
+        """Release a held order, and work it."""
         self.withdraw(order)
         if not keep_time:
             order.time = self.next_time()
@@ -252,7 +267,7 @@ class Engine:
         self.announce(events.Activated(order, order.ref, reason))
         order.type.work(order)
 
-    # Leaving it
+    # Taking shares off the book
 
     def lift(self, part: Part, shares: i64) -> None:
         """Take shares off the book, leaving them loose."""
@@ -261,7 +276,7 @@ class Engine:
             self.events.append(events.Removed(part, shares, part.order.type.attribution))
 
     def withdraw(self, order: Order) -> None:
-        """Make all of an order loose, wherever it is."""
+        """Make all of an order's shares loose, and stop its alarms."""
         book = order.book
         if order.part is None and order.state is not State.NEW:
             book.held.discard(order)
@@ -280,7 +295,7 @@ class Engine:
         self.events.append(events.Held(order, reason, market))
 
     def park(self, order: Order) -> None:
-        """The order counts as resting, but has no price for now."""
+        """Keep a resting order off the ladder while it has no price. Unlike `hold`, no event."""
         self.withdraw(order)
         order.state = State.RESTING
         order.book.held.add(order)
@@ -292,7 +307,7 @@ class Engine:
         order.book.watchlist.retimed(order)
 
     def loosen(self, order: Order, shares: i64) -> None:
-        """Have at least this many shares loose. Hidden ones come off first, then the newest."""
+        """Lift shares until this many are loose: hidden parts first, then the newest."""
         if shares > order.loose:
             parts = order.parts()
             for part in [p for p in parts if not p.displayed] + [p for p in parts if p.displayed]:
@@ -300,12 +315,13 @@ class Engine:
                     self.lift(part, min(part.shares, shares - order.loose))
 
     def shrink(self, order: Order, shares: i64) -> None:
-        """Lower the open size in place."""
+        """Lower the open size without losing priority. Negative `shares` raise it."""
         self.loosen(order, shares)
         order.loose -= shares
         order.open -= shares
 
     def cancel(self, order: Order, reason: Reason, leave: i64 = 0) -> None:
+        """Cancel an order, or all but `leave` of its open shares."""
         shares = order.open - leave
         if shares > 0:
             self.progress += 1
@@ -337,16 +353,16 @@ class Engine:
         memo.expiry = self.expiries.add(order, 0, time_ns) if time_ns else None
 
     def appoint(self, book: Book, time_ns: i64) -> None:
-        """Have the rulebook's `appointment` called at a later time."""
+        """Set a timer: `Rulebook.appointment` is called for the book at this market time."""
         if self.day.now_ns < time_ns < NEVER - DAY_NS:
             heappush(self.appointments, (time_ns, book.locate))
 
     # After each command
 
     def settle(self, book: Book) -> None:
-        """Let the orders that a change has woken react, until none is left.
+        """Let the orders that a change has woken react, stage by stage, until none is left.
 
-        Raises NoProgressError if they only go round in circles.
+        Raises NoProgressError if they keep waking each other to no effect.
         """
         self._placing = None
         self._settlings += 1
@@ -397,7 +413,7 @@ class Engine:
         return moves
 
     def _react_in_groups(self, book: Book, stage: i64, turns: StageGroups) -> vec[Move]:
-        """The same, but passing over the peers of an order that has found nothing to do."""
+        """Speed only: as `_react_all`, but skips the rest of a group once one has done nothing."""
         watchlist, moves = book.watchlist, vec[Move]()
         while True:
             order, group = turns.next_turn()

@@ -7,10 +7,10 @@ from exchange.events import Event
 
 
 class EventQueue:
-    """The events that have yet to be taken.
+    """The events that have yet to be taken, oldest first.
 
-    Unlike a list it keeps its memory when it empties, as it does after each command, and what
-    compiled code reads from it needs no type check.
+    Speed only: a list would do. This keeps its memory when it empties, as it does after each
+    command, and compiled code reads it with no type check.
     """
 
     def __init__(self) -> None:
@@ -27,7 +27,6 @@ class EventQueue:
         self.total += 1
 
     def take(self) -> Event | None:
-        """The oldest."""
         if self._start == self._end:
             self._start = self._end = 0
             return None

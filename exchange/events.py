@@ -1,4 +1,4 @@
-"""What the exchange says. Prices are unsigned, and each event keeps the values of its moment."""
+"""What the exchange reports. Prices are unsigned, and values are copied as the event is made."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from exchange.prices import unsigned
 from exchange.reasons import Reason
 
 
-# Nothing on a book refers to an event, so the garbage collector need not know of them.
-# Each is freed once it has been handed out, so the commonest kinds use the same memory again.
+# Speed only: `acyclic` hides events from the garbage collector, since no book refers to one, and
+# `free_list_len` lets the commonest reuse the memory of the last one that was handed out.
 @mypyc_attr(acyclic=True)
 class Event:
     def for_owner(self) -> OrderEvent | None:
-        """Compiled, this is far quicker than `isinstance` with a class that has many kinds."""
+        """Speed only: `isinstance(self, OrderEvent)` is slow when compiled."""
         return None
 
 
@@ -28,7 +28,7 @@ class TimePassed(Event):
 
     def __init__(self, now_ns: i64, midnight_ns: i64) -> None:
         self.now_ns = now_ns
-        self.midnight_ns = midnight_ns  # of the session's day, which at a weekend is still to come
+        self.midnight_ns = midnight_ns  # of the trading day; at a weekend, the next one
 
 
 # For an order's owner
@@ -47,19 +47,19 @@ class OrderEvent(Event):
 
 @mypyc_attr(acyclic=True)
 class Placed(OrderEvent):
-    """An order takes a new place. This comes before its trades, yet tells where the rest went."""
+    """An order is entered or re-priced. This precedes its trades, yet says where it rested."""
 
     def __init__(self, order: Order, ref: i64, reason: Reason | None = None) -> None:
         super().__init__(order)
         self.ref = ref
-        self.reason = reason  # what moved it, if not its owner
+        self.reason = reason  # why the venue moved it; None if its owner did
         self.ranked: i64 = 0  # stays 0 if nothing came to rest
         self.displayed: i64 = 0
         self.shown: i64 = 0
         self.adjustment: Reason | None = None  # why it is not at its limit
         self.liquidity = Liquidity.ADDED
         self.national: i64 = 0  # its side of the NBBO before it posted, if another market quotes
-        self.dead = False  # the next event cancels all of it
+        self.dead = False  # all of it is cancelled by the very next event
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -89,7 +89,7 @@ class Refilled(Placed):
 
 @mypyc_attr(acyclic=True)
 class Held(OrderEvent):
-    """The order is live but off this book: waiting, or posted on another `market`."""
+    """The order is open but off this book: waiting, or posted on another `market`."""
 
     def __init__(self, order: Order, reason: Reason, market: str) -> None:
         super().__init__(order)
@@ -130,7 +130,7 @@ class Restated(OrderEvent):
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Canceled(OrderEvent):
-    """`shares` were taken off. The order lives on if any are still `open`."""
+    """`shares` were cancelled. The order stays open if `open` is not 0."""
 
     def __init__(self, order: Order, shares: i64, reason: Reason) -> None:
         super().__init__(order)

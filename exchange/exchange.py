@@ -23,7 +23,7 @@ _DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
 class Exchange:
-    """With no calendar, the market is open whatever the time."""
+    """One venue's books, clock and rules. With no calendar, the market is always open."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Exchange:
         self.open(symbols)
 
     def open(self, symbols: list[str], suffix: str = "") -> None:
-        """With no books yet. `suffix` ends the session's name, in place of the time."""
+        """List the symbols and start a session. `suffix` replaces the time in its name."""
         self.engine.events.append(events.TimePassed(self.day.now_ns, self.day.midnight_ns))
         for symbol in symbols:
             self._list(symbol)
@@ -78,6 +78,7 @@ class Exchange:
     # Orders
 
     def resolve(self, order: Order) -> OrderType:
+        """Give the order the venue's `OrderType` for its instructions."""
         order_type = self.rules.resolve(order.instructions)
         if order.limit == UNBOUNDED:
             order.instructions = order_type.without_limit()
@@ -136,7 +137,7 @@ class Exchange:
         self.engine.settle(order.book)
 
     def replace(self, order: Order, new: Order, requeue: bool = False) -> None:
-        """Give an order the terms of `new`, whose size counts the shares already traded.
+        """Give an order the attributes of `new`, whose size counts the shares already traded.
 
         The rulebook says whether it keeps its place, unless the protocol insists on `requeue`.
         """
@@ -345,11 +346,11 @@ class Exchange:
     def new_session(self, suffix: str = "") -> None:
         self._start_day(suffix)
         for book in self.books.values():
-            for part in book.displayed_parts():  # a new session knows nothing of yesterday's
+            for part in book.displayed_parts():  # each session's feed starts from an empty book
                 self.engine.events.append(events.Added(part, part.order.type.attribution))
 
     def _start_day(self, suffix: str = "") -> None:
-        # The date, then when the session began, so that a restart is not taken for the same one.
+        # The name is the date and then the start time, so that a restart gets a new one.
         tenths = self.day.now_ns % DAY_NS // 100_000_000
         began = "".join(_DIGITS[tenths // 36**place % 36] for place in (3, 2, 1, 0))
         self.session = date_of(self.day.midnight_ns).strftime("%y%m%d") + (suffix or began)

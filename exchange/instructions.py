@@ -63,15 +63,15 @@ class Port:
 class Instructions:
     """All of an order but its symbol, side, size and limit. Zero or empty means "not given".
 
-    Orders share these, and the rulebook studies each only once, so never change one in use:
+    Orders share these, and the rulebook resolves each only once, so never change one in use:
     make another with `dataclasses.replace`. Prices are unsigned; a positive offset is aggressive.
     """
 
     port: Port
     type: str = ""  # in the venue's words; empty for its default
     tif: Tif = Tif.DEFAULT
-    lifetime_ns: int = 0  # UNTIL_TIME takes this,
-    expire_ns: int = 0  # or a time on the market's clock
+    lifetime_ns: int = 0  # for UNTIL_TIME: how long it lasts
+    expire_ns: int = 0  # for UNTIL_TIME: the market time at which it ends
     firm: str = ""  # the MPID, where it is not the port's
     hidden: bool = False
     attributable: bool = False
@@ -90,7 +90,7 @@ class Instructions:
     stop: int = 0
     stp: str = ""
     options: dict[str, str | int] = field(default_factory=dict)  # the venue's own; a flag is "yes"
-    # In a dataclass, mypyc cannot import a field of type `object` and loses an init=False default.
+    # The cached `OrderType`. It is `Any`, and set in `__post_init__`, to suit mypyc.
     resolved: Any = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:

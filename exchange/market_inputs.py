@@ -1,4 +1,4 @@
-"""News from the rest of the market: checked, put on the book, and told to the rulebook."""
+"""Inputs from other markets: each is checked, recorded on the book and passed to the rulebook."""
 
 from typing import Final
 

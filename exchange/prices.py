@@ -4,7 +4,7 @@ Inside the exchange a price is *signed*: a sell at 10.00 is a bid at -10.00. Hig
 aggressive on both sides, and each rule is written once, for bids. Commands and events carry
 ordinary prices.
 
-A price that is *worked out*, from a peg, a tick or a collar, can be any number, 0 among them. Its
+A price that is *computed*, from a peg, a tick or a collar, can be any number, 0 among them. Its
 absence is NO_BID, or UNBOUNDED for an offer or a bound, and no arithmetic on prices reaches those.
 The engine lets only a valid price rest or trade. So 0 is free to mean "none" where prices are known
 to be valid, and only there: in parts, notes, commands, events and snapshots.
@@ -20,7 +20,7 @@ MAX_PRICE: Final = 1_999_999_900
 ROUND_LOT: Final = 100
 MAX_SHARES: Final = 999_999
 
-# Typed, since compiled code boxes both sides of a choice between an `i64` and a plain number.
+# Speed only: a plain 0 beside an `i64` in a conditional makes compiled code box both.
 NO_PRICE: Final[i64] = 0
 NO_SHARES: Final[i64] = 0
 # Above every price: a market order's limit, or the offer when nobody is offering.
@@ -38,12 +38,12 @@ def is_in_range(price: i64) -> bool:
 
 
 def or_none(price: i64) -> i64:
-    """A valid price or 0, as one that can be worked with: 0 becomes NO_BID."""
+    """Turn a stored price, where 0 is none, into one to compute with: 0 becomes NO_BID."""
     return price if price else NO_BID
 
 
 def or_zero(price: i64) -> i64:
-    """The way back, for a price that is valid if it exists."""
+    """The reverse of `or_none`: NO_BID and UNBOUNDED become 0."""
     return price if exists(price) else NO_PRICE
 
 
@@ -60,6 +60,7 @@ def to_tick(price: i64) -> i64:
 
 
 def tick_under(price: i64) -> i64:
+    """The next valid price that is less aggressive."""
     return to_tick(price - 1) if exists(price) else price
 
 

@@ -1,4 +1,4 @@
-"""The bound on cascades: an order type that goes round in circles is an error, never a hang.
+"""The bound on cascades: orders that wake each other for ever raise an error, and never hang.
 
 A cascade may be of any length while it makes progress, and each kind of progress must run out:
 

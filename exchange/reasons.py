@@ -12,7 +12,7 @@ from exchange.text import printable
 
 
 class Cause(StrEnum):
-    """The kind of reason. Each gateway maps these to its protocol's codes."""
+    """The category of a reason. Each gateway maps these to its protocol's codes."""
 
     # Rejects
     CLOSED = "closed"
@@ -56,8 +56,8 @@ class Cause(StrEnum):
 class Reason:
     """A cause, the rule behind it, and a sentence.
 
-    In the sentence `{0}`, `{1}`... stand for the values. An integer is a signed price; the first
-    one also turns `{bid}` and `{offer}` round for a sell.
+    In the sentence `{0}`, `{1}`... stand for the values. An integer is a signed price. If the
+    first price is a sell's, the words `{bid}` and `{offer}` change places.
     """
 
     def __init__(
@@ -73,10 +73,11 @@ class Reason:
         return self._values
 
     def of(self, *values: int | str) -> Reason:
+        """The same reason, with the values for its sentence."""
         return Reason(self.cause, self.rule, self.template, values)
 
     def at(self, price: i64) -> Reason:
-        """As `of`, for a reason that is given very often."""
+        """Speed only: as `of`, for a reason with one price that is given very often."""
         return AtPrice(self, price)
 
     def under(self, rule: str) -> Reason:
@@ -87,7 +88,7 @@ class Reason:
         return printable(self.unquoted())
 
     def unquoted(self) -> str:
-        """The words, with a client's text in them as it came."""
+        """The sentence, with any text from a client left unescaped."""
         prices = [value for value in self.values if isinstance(value, int)]
         bid, offer = ("offer", "bid") if prices and prices[0] < 0 else ("bid", "offer")
         text = self.template.format(*[_word(value) for value in self.values], bid=bid, offer=offer)
@@ -99,7 +100,7 @@ class Reason:
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class AtPrice(Reason):
-    """One object in place of three."""
+    """Speed only: a reason with one price, which needs no tuple and no boxed integer."""
 
     def __init__(self, general: Reason, price: i64) -> None:
         super().__init__(general.cause, general.rule, general.template, general.values)

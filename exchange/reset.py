@@ -1,4 +1,4 @@
-"""Starting again without stopping."""
+"""Reset a running exchange: empty books and a new session."""
 
 from typing import Final
 
@@ -17,7 +17,7 @@ def reset(exchange: Exchange, now_ns: int, suffix: str) -> None:
     engine, day = exchange.engine, exchange.day
     for book in exchange.books.values():
         for order in book.orders():
-            engine.cancel(order, _RESET)  # with no settling, so that nothing trades on the way out
+            engine.cancel(order, _RESET)  # without settling, so that no cancel sets off a trade
     engine.events.append(events.DayEnded())
     engine.appointments.clear()
     symbols = list(exchange.books)

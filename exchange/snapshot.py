@@ -1,7 +1,7 @@
-"""An exchange's whole state as plain lists and dicts, and the way back.
+"""Save an exchange's whole state as plain lists and dicts, and load it again.
 
-It records where orders stand, not how they got there, so a later release can read it whatever
-became of the rules. Alarms are not kept: each order that had any is woken, and sets its own.
+It records where orders stand, not how they got there, so a later release can read it even if the
+rules have changed. Alarms are not saved: each order that had any is woken, and sets them again.
 """
 
 from collections.abc import Callable
@@ -20,8 +20,8 @@ from exchange.prices import or_none, or_zero
 from exchange.reasons import Cause, Reason
 from exchange.rules import ranges, stops
 
-# Whoever made an order says what is to be kept of it, its instructions included, and makes it
-# again from that. Its size and limit are put back here.
+# The caller saves each order's owner and instructions, and makes the order again from them.
+# This module restores its size, limit and place.
 Describe = Callable[[Order], object]
 Remake = Callable[[Any, Book, Side], Order]
 
@@ -47,7 +47,7 @@ def load_instructions(port: Port, saved: dict[str, Any]) -> Instructions:
 
 
 def dump(exchange: Exchange, describe: Describe) -> dict[str, Any]:
-    """Between commands, with no events waiting."""
+    """Call it between commands, with no events waiting."""
     engine, day = exchange.engine, exchange.day
     return {
         "session": exchange.session,
@@ -120,7 +120,7 @@ def _dump_memo(order: Order) -> dict[str, Any]:
 
 
 def load(exchange: Exchange, saved: dict[str, Any], remake: Remake) -> None:
-    """Into a new exchange of the same venue. It leaves no events, unless a rule has changed."""
+    """Load into a new exchange of the same venue. No events result, unless a rule has changed."""
     engine = exchange.engine
     exchange.session = saved["session"]
     exchange.day.resume(saved["midnight_ns"], Phase[saved["phase"]], saved["now_ns"])
@@ -182,7 +182,7 @@ def _load_order(exchange: Exchange, book: Book, row: list[Any], remake: Remake) 
 
 
 def _load_price(saved: int, by_offset: bool) -> int:
-    """0 is no price, except that revision 1 let an offset take a resting order's peg there."""
+    """0 is no price, except that revision 1 let an offset take a resting order's peg to 0."""
     return saved if by_offset else or_none(saved)
 
 

@@ -2,9 +2,9 @@
 
 
 def printable(text: str) -> str:
-    """With each character that could end a line, or steer a terminal, written as its escape.
+    """Escape each character that could end a line or control a terminal.
 
-    Other text is left as it is, so quoting twice does no harm.
+    Other text is left as it is, so escaping twice does no harm.
     """
     if text.isprintable():
         return text

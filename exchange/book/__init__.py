@@ -1,1 +1,1 @@
-"""The state of one symbol: orders, price levels, away quotes and who is watching them."""
+"""The state of one symbol: orders, price levels, away quotes and alarms."""

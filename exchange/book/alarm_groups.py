@@ -1,11 +1,22 @@
-"""Orders that wait for the same thing, and so share their alarms.
+"""Speed only: orders that wait for the same thing share their alarms.
 
 When an offer comes within the discretion of 10,000 bids, all of them are due to react. The oldest
-takes it, and the others would only find nothing to do and set their alarms again. *Peers* are
-orders that their type knows would all do nothing if one of them does nothing. So once one has,
-the rest are moved to its new alarms together, unvisited, until something changes again.
+takes it, and the others would only find nothing to do and set their alarms again. Here they are
+skipped, so the cost does not grow with their number: see "Growth" in docs/performance.md.
 
-The events are those that visiting every order, oldest first, would give.
+Terms, beyond those of `exchange.book.watch`:
+
+- An *alarm group* is a set of orders of which, if one does nothing, the others would do nothing
+  too. Their order type vouches for that with the key that it gives to `Watchlist.join_group`.
+- A member's *size* is the one way in which it may differ, such as its minimum. After a member does
+  nothing, only those up to `OrderType.largest_that_may_act` are still visited.
+- A *round* gives each order that is due at a stage one *turn*, oldest first.
+
+Invariants:
+
+- The events are the same as if every order were visited.
+- A member is in exactly one tree: its group's `due` or `waiting`, or one `SharedAlarms.orders`.
+- Members are skipped only until the next event. After that, each has its turn again.
 """
 
 from __future__ import annotations
@@ -19,21 +30,21 @@ from exchange.book.alarms import Alarm, AlarmHeap, AlarmSet
 from exchange.book.order import Order
 from exchange.book.tree import HIGHEST, LOWEST, Tree
 
-# For `OrderType.peers_that_may_act`.
+# Sizes under and over every member's, for `OrderType.largest_that_may_act`.
 NO_MEMBER: Final[i64] = LOWEST
 EVERY_MEMBER: Final[i64] = HIGHEST
 
-Thresholds = tuple[tuple[AlarmHeap, int], ...]  # where some alarms are set
+Thresholds = tuple[tuple[AlarmHeap, int], ...]  # the heap and threshold of each alarm
 
 
 class SharedAlarms:
-    """Peers with the same alarms, which are set once for all of them."""
+    """The members of a group that have the same alarms, which are set once for all of them."""
 
     def __init__(self, group: AlarmGroup, thresholds: Thresholds) -> None:
         self.group = group
         self.thresholds = thresholds
         self.orders = Tree()  # by time, like each tree here
-        self.alarms: list[Alarm] = []  # none once one has gone off
+        self.alarms: list[Alarm] = []  # empty once one has fired
 
     def end(self) -> None:
         for alarm in self.alarms:
@@ -43,20 +54,20 @@ class SharedAlarms:
 
 
 class AlarmGroup(AlarmSet):
-    """In place of its own alarms, each has one that is filed here, with its time as threshold."""
+    """Each member holds one alarm in this set, with its time as threshold, in place of its own."""
 
     def __init__(self, stage: StageGroups, key: object) -> None:
         self.stage = stage
         self.key = key
         self.count: i64 = 0
         self.shared_alarms: dict[Thresholds, SharedAlarms] = {}
-        self.due = Tree()  # those woken for the next round
-        self.waiting = Tree()  # those whose turn in this round is yet to be accounted for
-        self.turn = 0  # the serial number of its one valid entry among the round's turns
-        self.idle: SharedAlarms | None = None  # where those go that are being passed over
+        self.due = Tree()  # members woken for the next round
+        self.waiting = Tree()  # members yet to be visited or skipped in this round
+        self.turn = 0  # the serial number of its current entry in the heap of turns
+        self.idle: SharedAlarms | None = None  # the alarms that skipped members will join
 
     def add(self, order: Order, alarms: list[Alarm], size: i64) -> Alarm:
-        """The order's alarms are taken over, or stopped if its batch has them already."""
+        """Take over the order's alarms, or stop them if other members have set the same ones."""
         thresholds = tuple([(cast(AlarmHeap, a.alarm_set), int(a.threshold)) for a in alarms])
         shared = self.shared_alarms.get(thresholds)
         if shared is None:
@@ -84,6 +95,7 @@ class AlarmGroup(AlarmSet):
         else:
             self.due.remove(time, order)
         alarm.index, alarm.shared = -1, None
+        assert self.count > 0, "an order left a group that it was not in"
         self.count -= 1
         if not self.count:
             del self.stage.groups[self.key]
@@ -93,7 +105,7 @@ class AlarmGroup(AlarmSet):
             shared.end()
 
     def shared_alarms_of(self, alarm: Alarm) -> SharedAlarms | None:
-        """None if it has been woken. It is in the batch that it joined, unless passed over."""
+        """A member's alarms, which change if it is skipped. None if it has been woken."""
         time, order = alarm.threshold, alarm.order
         if alarm.shared is not None and alarm.shared.orders.has(time, order):
             return alarm.shared
@@ -111,25 +123,26 @@ class AlarmGroup(AlarmSet):
 
 
 class StageGroups:
-    """One stage's groups of peers, and the *round* under way: each due order's turn, by age."""
+    """One stage's alarm groups, and the round that is under way."""
 
     def __init__(self) -> None:
         self.groups: dict[object, AlarmGroup] = {}
         self.due: dict[AlarmGroup, None] = {}
         self._turns: list[tuple[int, int, Order | AlarmGroup]] = []  # a heap, by time
-        self._serial = 0  # so that the heap never compares the third of those
+        self._serial = 0  # breaks ties, so that the heap never compares orders
         self._now: i64 = HIGHEST  # the time of the order whose turn it is
         self._idle: dict[AlarmGroup, None] = {}
 
     def wake(self, shared: SharedAlarms) -> None:
         if not shared.alarms:
-            return  # two of them have gone off together
+            return  # another of its alarms has just fired
         shared.end()
         shared.orders.move_to(shared.group.due)
         self.due[shared.group] = None
 
     def begin(self, orders: list[Order]) -> None:
-        """`orders` are those that were woken on their own."""
+        """Start a round. `orders` are those that were woken on their own."""
+        assert not self._turns, "a round began before the last had ended"
         self._now = LOWEST
         for order in orders:
             self.keep_turn(order.time, order)
@@ -139,7 +152,7 @@ class StageGroups:
             self._queue(group, LOWEST, EVERY_MEMBER)
 
     def keep_turn(self, time: i64, order: Order) -> None:
-        """An order that was due keeps its turn when it leaves its peers, for if it is woken."""
+        """Give an order a turn of its own, unless the round has already passed its time."""
         if time > self._now:
             self._push(time, order)
 
@@ -154,7 +167,7 @@ class StageGroups:
         group.turn = 0 if node is None else self._serial
 
     def next_turn(self) -> tuple[Order | None, AlarmGroup | None]:
-        """The next order, with its peers if it has its turn as one of them."""
+        """The next order, and its group if the turn is the group's. No order ends the round."""
         while self._turns:
             time, serial, turn = heappop(self._turns)
             if isinstance(turn, Order):
@@ -165,7 +178,7 @@ class StageGroups:
             node = turn.waiting.last(time)
             if node is not None and node.key == time:
                 self._now = time
-                self._pass_over(turn, time - 1)
+                self._skip_until(turn, time - 1)
                 return cast(Order, node.item), turn
             self._queue(turn, time, EVERY_MEMBER)  # that order has left
         self._now = HIGHEST
@@ -173,26 +186,26 @@ class StageGroups:
         return None, None
 
     def acted(self, group: AlarmGroup) -> None:
-        """What the last of them did says nothing of the next."""
+        """The member just visited did something, so the next must be visited too."""
         self._queue(group, self._now, EVERY_MEMBER)
 
     def did_nothing(self, group: AlarmGroup, shared: SharedAlarms, size: i64) -> None:
-        """While nothing changes, its peers over this size need only follow it to its batch."""
+        """The member just visited did nothing. Skip those over `size`, giving them its alarms."""
         group.idle = shared
         self._idle[group] = None
         self._queue(group, self._now, size)
 
     def changed(self) -> None:
-        """Whoever was being passed over may now have something to do."""
+        """The book has changed, so stop skipping: later members may now have something to do."""
         for group in list(self._idle):
-            self._pass_over(group, self._now)
+            self._skip_until(group, self._now)
             self._queue(group, self._now, EVERY_MEMBER)
 
-    def _pass_over(self, group: AlarmGroup, time: i64) -> None:
+    def _skip_until(self, group: AlarmGroup, time: i64) -> None:
         shared, group.idle = group.idle, None
         if shared is None:
             return
         del self._idle[group]
-        # If its alarm has gone off since, it has for them too.
+        # If the alarms that they were to join have fired since, the skipped members are due.
         group.waiting.move_to(shared.orders if shared.alarms else group.due, time)
         group.prune(shared)

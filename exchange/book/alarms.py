@@ -1,4 +1,4 @@
-"""Orders filed under a number, to be found once a reading reaches it."""
+"""An *alarm* wakes an order when a reading, such as a price or the time, reaches a threshold."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class AlarmSet:
-    """Wherever an alarm is filed."""
+    """Anything that holds alarms."""
 
     def remove(self, alarm: Alarm) -> None:
         raise NotImplementedError
@@ -23,16 +23,16 @@ class AlarmSet:
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Alarm:
-    """It knows its place in the heap, so stopping it needs no search."""
+    """It records its index in the heap, so stopping it needs no search."""
 
     def __init__(self, order: Order, stage: i64, alarm_set: AlarmSet, threshold: i64) -> None:
         self.order = order
         self.stage = stage
         self.alarm_set = alarm_set
         self.threshold = threshold
-        self.index: i64 = -1  # as it is again once it has gone off or been stopped
-        self.next: Alarm | None = None  # of the same order
-        self.shared: SharedAlarms | None = None  # the peers with whom its order shares alarms
+        self.index: i64 = -1  # -1 while it is not set
+        self.next: Alarm | None = None  # the same order's next alarm
+        self.shared: SharedAlarms | None = None  # set if it stands for a group of orders
 
     def stop(self) -> None:
         if self.index >= 0:
@@ -40,9 +40,9 @@ class Alarm:
 
 
 class AlarmHeap(AlarmSet):
-    """Alarms that go off when a reading reaches their threshold.
+    """Alarms that fire when a reading reaches their threshold.
 
-    It is a binary heap, and our own because `heapq` cannot take an entry out.
+    This binary heap is our own because `heapq` cannot remove an entry.
     """
 
     def __init__(self) -> None:
@@ -84,13 +84,13 @@ class AlarmHeap(AlarmSet):
         self.lowest = heap[0].threshold
 
     def _put(self, alarm: Alarm, index: i64) -> i64:
-        """Gives the place that it leaves."""
+        """Returns the index that the alarm has left."""
         left, alarm.index = alarm.index, index
         self._heap[index] = alarm
         return left
 
     def take(self, reading: i64) -> Alarm | None:
-        """Remove and return one of the alarms that go off, if any does."""
+        """Remove and return one alarm that this reading fires, if there is one."""
         if self.lowest > reading or not self.in_use:
             return None
         alarm = self._heap[0]
@@ -104,7 +104,7 @@ class AlarmHeap(AlarmSet):
         return taken
 
     def within(self, reading: i64) -> list[Order]:
-        """Whose alarms would go off, oldest first. They stay set."""
+        """The orders whose alarms this reading would fire, oldest first. The alarms stay set."""
         found: list[Order] = []
         places = [0]
         while places:

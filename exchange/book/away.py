@@ -25,6 +25,7 @@ class AwayQuotes:
         self.refresh()
 
     def use(self, quote: AwayQuoteSide, shares: i64) -> None:
+        """A routed order has taken these shares of the quote."""
         quote.shares -= shares
         if not quote.shares:
             self.set(quote.market, NO_BID, 0, quote.update)
@@ -42,7 +43,7 @@ class AwayQuotes:
             self.protected = max(self.protected, quote.protected)
 
     def shares_from(self, price: i64) -> i64:
-        """Quoted at this price or better."""
+        """The shares quoted at this price or better."""
         return sum([quote.shares for quote in self.quotes.values() if quote.price >= price])
 
     def at_best(self) -> list[AwayQuoteSide]:

@@ -1,4 +1,4 @@
-"""One symbol."""
+"""One symbol's book: its two ladders, its held orders and its trading state."""
 
 from typing import Any, Final
 
@@ -17,9 +17,9 @@ from exchange.prices import NO_BID
 class Book(NoteOwner):
     def __init__(self, symbol: str, locate: i64, day: Day) -> None:
         self.symbol: Final = symbol
-        # As fixed-width messages have it.
+        # The symbol padded to 8 bytes, as fixed-width messages carry it.
         self.stock: Final = symbol.ljust(8).encode("latin-1", "replace")
-        self.locate = locate  # its number, from 1; 0 for a symbol that is not listed
+        self.locate = locate  # ITCH's stock locate, from 1; 0 for a symbol that is not listed
         self.day: Final = day
         self.bids: Final = Ladder(1)
         self.offers: Final = Ladder(-1)
@@ -31,11 +31,11 @@ class Book(NoteOwner):
         self.price_test = False
         self.dividend: Dividend | None = None  # takes effect when the next day starts
         self.last_sale: i64 = 0  # here or away
-        self.away_updates: i64 = 0  # these two only count, for gauges to watch
-        self.changes: i64 = 0
+        self.away_updates: i64 = 0  # counts away quote updates, for use as a gauge
+        self.changes: i64 = 0  # counts commands and postings, likewise
         self.retail_bids = False  # the retail indicator, as last announced
         self.retail_offers = False
-        self.retail_changed = False  # since then, perhaps
+        self.retail_changed = False  # whether it may have changed since
         self.notes: dict[str, int] = {}  # the venue's own state: see `exchange.book.notes`
         self.watchlist: Final = Watchlist(self)
         self.bids.book = self.offers.book = self
@@ -47,11 +47,11 @@ class Book(NoteOwner):
 
     @property
     def trading(self) -> bool:
-        """While it is not, resting orders keep their places whatever the market does."""
+        """False in a halt or before the open, when resting orders neither trade nor move."""
         return not self.halted and not self.closed
 
     def observe(self) -> None:
-        """Called whenever matching and refills have come to rest, for a venue that must see it."""
+        """Called once matching and refills are done, for a venue that tracks the best price."""
 
     def dump_extras(self) -> Any:
         """For a snapshot: what a venue's book keeps beyond its `notes`, as plain data."""
@@ -71,7 +71,7 @@ class Book(NoteOwner):
         return oldest_first(list(self.held))
 
     def orders(self) -> list[Order]:
-        """Every live order, oldest first."""
+        """Every open order, oldest first."""
         return oldest_first(self.resting() + list(self.held))
 
     def wake_beyond_bands(self, stage: i64) -> None:

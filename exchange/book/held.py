@@ -1,4 +1,4 @@
-"""A book's orders that are live, but on no ladder."""
+"""A book's open orders that are on neither ladder."""
 
 from collections.abc import Iterator
 from typing import cast
@@ -22,7 +22,7 @@ class HeldOrders:
         return iter(self._times)
 
     def add(self, order: Order) -> None:
-        """Add an order again if its time changes."""
+        """Call it again whenever the order's time changes."""
         self.discard(order)
         self._times[order] = order.time
         self._by_time.add(order.time, order)

@@ -1,4 +1,7 @@
-"""One side of a book. Its prices are signed, so the code speaks of bids and serves for offers."""
+"""A *ladder* is one side of a book: its price levels, and the away quotes on that side.
+
+Its prices are signed, so the code speaks of bids and serves for offers too.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from exchange.book.book import Book
 
 _MOST_NEAR: Final = 64  # levels
-_FEWEST_NEAR: Final = 32  # while there are any others
+_FEWEST_NEAR: Final = 32  # levels, while the tree has any
 
 
 def _insert(prices: vec[i64], index: i64, price: i64) -> vec[i64]:
@@ -45,9 +48,9 @@ class Ladder:
     def __init__(self, sign: i64) -> None:
         self.sign = sign
         self.near: Final[list[Level]] = []  # best last
-        # Their prices again, side by side, so that a search of a quiet book visits little memory.
+        # Speed only: their prices in one array, so that a search touches little memory.
         self.prices = vec[i64]()
-        self.best: i64 = NO_BID  # the last of them
+        self.best: i64 = NO_BID  # the price of the best level
         self._deep: Final = Tree()  # by negated price, so best first
         self._best_deep: i64 = NO_BID
         self.away: Final = AwayQuotes()
@@ -58,17 +61,17 @@ class Ladder:
         self._best_round_lot: i64 = NO_BID
 
     def signed(self, price: i64) -> i64:
-        """It also takes the sign off again. Compiled, multiplying by -1 would be far slower."""
+        """Add or remove this side's sign. Compiled, multiplying by `sign` would be slower."""
         return price if self.sign > 0 else -price
 
     def is_price(self, price: i64) -> bool:
-        """Whether a worked-out price is in range. One that has passed 0 has the wrong sign."""
+        """Whether a computed price is valid. One that has passed 0 has the wrong sign."""
         return is_in_range(self.signed(price))
 
     # Levels
 
     def _index(self, price: i64) -> i64:
-        """Of the first near level at or above a price."""
+        """The index of the first near level at or above a price."""
         prices = self.prices
         low: i64 = 0
         high = len(prices)
@@ -92,7 +95,7 @@ class Ladder:
     def level(self, price: i64) -> Level:
         """The level at a price, made if need be."""
         if price <= self._best_deep:
-            return self.find(price) or self._sink(Level(price))
+            return self.find(price) or self._add_deep(Level(price))
         index, prices = self._index(price), self.prices
         if index < len(prices) and prices[index] == price:
             return self.near[index]
@@ -102,10 +105,10 @@ class Ladder:
         self.best = self.prices[-1]
         if len(self.prices) > _MOST_NEAR:
             self.prices, self._best_deep = pop(self.prices, 0)
-            self._sink(self.near.pop(0))
+            self._add_deep(self.near.pop(0))
         return level
 
-    def _sink(self, level: Level) -> Level:
+    def _add_deep(self, level: Level) -> Level:
         self._deep.add(-level.price, level, level.least_size(), level.shares, level.flags())
         return level
 
@@ -120,10 +123,10 @@ class Ladder:
         del self.near[index]
         self.prices, _ = pop(self.prices, index)
         if self._best_deep != NO_BID and len(self.prices) < _FEWEST_NEAR:
-            risen = self.level(self._best_deep)
-            self._remove_deep(risen)
-            self.near.insert(0, risen)
-            self.prices = _insert(self.prices, 0, risen.price)
+            promoted = self.level(self._best_deep)
+            self._remove_deep(promoted)
+            self.near.insert(0, promoted)
+            self.prices = _insert(self.prices, 0, promoted.price)
         self.best = self.prices[-1] if self.near else NO_BID
 
     def _changed(self, level: Level) -> None:
@@ -144,7 +147,7 @@ class Ladder:
         return self.near[index - 1] if index else _level_of(self._deep.first(-price))
 
     def search(self, top: i64, bottom: i64, size: i64, flags: i64) -> Level | None:
-        """The best level between two prices that an order of this size meets, or with a mark."""
+        """The best level in a range that this size could trade at, or with one of the flags."""
         index = len(self.prices) if top >= self.best else self._index(top + 1)
         while index:
             index -= 1
@@ -156,26 +159,26 @@ class Ladder:
         return None if node is None or -node.key < bottom else _level_of(node)
 
     def best_with(self, flags: i64, top: i64 = UNBOUNDED) -> i64:
-        """The best price, of `top` and those under it, with one of these marks."""
+        """The best price, at or under `top`, whose level has one of these flags."""
         level = self.search(top, NO_BID, BY_FLAGS, flags)
         return NO_BID if level is None else level.price
 
     def shares_from(self, price: i64) -> i64:
-        """All that are ranked at this price or better."""
+        """The shares ranked at this price or better."""
         shares = self._deep.total_shares(-price)
         for index in range(self._index(price), len(self.prices)):
             shares += self.near[index].shares
         return shares
 
     def most_shares_from(self, price: i64) -> i64:
-        """No more than these can trade at this price or better, even by their discretion."""
+        """An upper bound on the shares that can trade at this price, counting discretion."""
         ranked = self.shares_from(price)
         if not self.ranges.in_use:
             return ranked
         return min(ranked + self.ranges.most_shares(), self.shares_from(NO_BID))
 
     def least_size_from(self, price: i64) -> i64:
-        """No smaller order trades at this price or better, unless with exclusive interest."""
+        """The smallest order that could trade at this price or better, bar exclusive interest."""
         least = self._deep.least_size(-price)
         for index in range(self._index(price), len(self.prices)):
             least = min(least, self.near[index].least_size())
@@ -189,7 +192,7 @@ class Ladder:
 
     @property
     def levels(self) -> list[Level]:
-        """All of them, best last."""
+        """Every level, best last."""
         return list(self.best_first())[::-1]
 
     # Parts
@@ -244,7 +247,7 @@ class Ladder:
         return self.best_with(ROUND_LOT_UNPEGGED, self._best_round_lot)
 
     def best_displayed(self) -> i64:
-        """Odd lots included."""
+        """The best displayed price, odd lots included."""
         return self.best_with(SHOWN)
 
     def national(self) -> i64:

@@ -14,10 +14,10 @@ PRIORITY_CLASSES: Final = 8
 _SHORT_WALK: Final = 16  # parts
 
 # Sizes of incoming orders, for `OrderType.least_size` and the searches that use it.
-NO_SIZE: Final[i64] = HIGHEST  # what it takes to trade with a part that no order meets
-BY_FLAGS: Final[i64] = -1  # satisfies nothing
+NO_SIZE: Final[i64] = HIGHEST  # the least size of a part that no ordinary order can trade with
+BY_FLAGS: Final[i64] = -1  # a size that meets no part, so that a search goes by flags alone
 
-# What a level can be searched for.
+# Flags that a level can be searched for. Exclusive parts trade only with certain orders.
 SHOWN: Final[i64] = 1
 SHOWN_UNPEGGED: Final[i64] = 2
 ROUND_LOT_SHOWN: Final[i64] = 4
@@ -30,10 +30,10 @@ NOT_HIDDEN_PEG: Final[i64] = 128  # a part that is displayed, or not pegged
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
-    """A queue of the parts ranked at one price, by class and then time.
+    """A queue of the parts ranked at one price, by priority class and then time.
 
-    A class also gets an index, by time, once a part in it can be passed over or has had to walk far
-    to its place. A class of plain orders never does.
+    Speed only: a class also gets an index by time, once it holds a part that some orders must skip,
+    or a part has had to walk far to its place. A class of plain orders never does.
     """
 
     def __init__(self, price: i64) -> None:
@@ -41,13 +41,13 @@ class Level:
         self.first: Part | None = None
         self.shown: i64 = 0  # shares displayed at this price, wherever they are ranked
         self.shown_by_pegs: i64 = 0
-        # Of the parts ranked here: their number, their shares, and those of three kinds.
+        # The number of parts ranked here, and then their shares: all, hidden, and so on.
         self.count: i64 = 0
         self.shares: i64 = 0
         self.hidden: i64 = 0
         self.hidden_pegs: i64 = 0
         self.exclusive: i64 = 0
-        self.sharing: object = None  # what a venue remembers of how fills here are shared
+        self.sharing: object = None  # the venue's allocation state, such as parity's
         self.indexes: list[Tree | None] | None = None  # by class
         # The last part of each class. Most levels only ever have the first class.
         self._last_of_first: Part | None = None
@@ -69,13 +69,13 @@ class Level:
         self._last_of_others[priority] = part
 
     def last(self, priority: i64 = PRIORITY_CLASSES - 1) -> Part | None:
-        """Of the parts in this class or a better one."""
+        """The last part in this class or a better one."""
         while priority and self._last_of(priority) is None:
             priority -= 1
         return self._last_of(priority)
 
     def first_from(self, priority: i64) -> Part | None:
-        """Of the parts in this class or a worse one."""
+        """The first part in this class or a worse one."""
         ahead = self.last(priority - 1) if priority else None
         return self.first if ahead is None else ahead.behind
 
@@ -94,10 +94,10 @@ class Level:
         self.count += 1
         self._add_shares(part, part.shares)
         if self.indexes is not None and (index := self.indexes[priority]) is not None:
-            _file(index, part)
+            _add_to_index(index, part)
 
     def _ahead_by_time(self, part: Part, ahead: Part | None) -> Part | None:
-        """For a part that keeps a time earlier than that of the last of its class."""
+        """The part to queue behind, for one that is older than the last of its class."""
         priority = part.priority
         for _ in range(_SHORT_WALK):
             if ahead is None or ahead.priority != priority or ahead.time <= part.time:
@@ -164,18 +164,18 @@ class Level:
             index = self.indexes[priority] = Tree()
             part = self.first_from(priority)
             while part is not None and part.priority == priority:
-                _file(index, part)
+                _add_to_index(index, part)
                 part = part.behind
         return index
 
     def next_met(self, part: Part | None, size: i64, flags: i64) -> Part | None:
-        """From `part` on, the first that has one of the marks, or that this size could meet."""
+        """From `part` on, the first that this size could trade with, or with one of the flags."""
         while self.indexes is not None and part is not None:
             index = self.indexes[part.priority]
             if index is None or _least_size(part) <= size or _flags(part) & flags:
                 break
             if part.behind is not None and part.behind.time == part.time:
-                part = part.behind  # the index would pass over it too
+                part = part.behind  # the index searches only later times
             elif (node := index.first(part.time, size, flags)) is not None:
                 return cast(Part, node.item)
             else:
@@ -183,7 +183,7 @@ class Level:
         return part
 
     def least_size(self) -> i64:
-        """No smaller order trades here, unless it is after exclusive interest."""
+        """The smallest order that could trade here, leaving exclusive interest aside."""
         if self.indexes is None:
             return NO_SIZE if self.first is None else 0
         least, part = NO_SIZE, self.first
@@ -219,9 +219,9 @@ def _least_size(part: Part) -> i64:
 
 
 def _flags(part: Part) -> i64:
-    """Retail interest is the only exclusive kind that is met in the queue."""
+    """Of the exclusive parts, only retail interest trades in queue order."""
     return EXCLUSIVE if part.order.type.retail_interest else 0
 
 
-def _file(index: Tree, part: Part) -> None:
+def _add_to_index(index: Tree, part: Part) -> None:
     index.add(part.time, part, _least_size(part), 0, _flags(part))

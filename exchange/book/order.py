@@ -56,16 +56,16 @@ class Liquidity(StrEnum):
 
 @mypyc_attr(acyclic=True)
 class Memo:
-    """What only some orders need remembered, kept apart so that a plain order stays small."""
+    """State that only some orders need, such as pegs, kept apart so a plain order stays small."""
 
     def __init__(self) -> None:
         self.alarm: Alarm | None = None  # the others follow through `next`
-        self.due: i64 = 0  # a bit for each stage at which it is on the work list
+        self.due: i64 = 0  # a bit for each stage at which it has been woken
         self.expiry: Alarm | None = None
         self.adjustment: Reason | None = None  # why it is not at its limit
         self.pegged: i64 = NO_BID  # the price that its peg last gave it
-        self.discretion: i64 = NO_BID  # the far end of its range
-        self.settling: i64 = 0  # the last of the engine's settlings in which it reacted
+        self.discretion: i64 = NO_BID  # the far end of its discretionary range
+        self.settling: i64 = 0  # the last call of `Engine.settle` in which it reacted
         self.moves: i64 = 0  # times the system has re-entered it
         self.prevented: i64 = 0  # shares taken off by self-trade prevention
         self.elected = False  # a stop order whose price has been reached
@@ -83,7 +83,7 @@ class Memo:
         return found
 
     def take_alarms(self, stage: i64) -> list[Alarm]:
-        """They stay set, but are no longer this order's to stop."""
+        """Detach the alarms of one stage from the order, leaving them set."""
         alarms, self.alarm = self.alarms(), None
         for alarm in reversed(alarms):
             alarm.next = None
@@ -102,13 +102,13 @@ class Memo:
             alarm = after
 
 
-# Orders and parts unlink themselves, so the garbage collector need not know of them: a million
-# resting orders then cause no pause. A subclass must say the same.
+# Speed only: orders and parts unlink themselves, so `acyclic` can hide them from the garbage
+# collector, and a large book causes no pauses. A subclass must repeat the decorator.
 @mypyc_attr(acyclic=True)
 class Order(NoteOwner):
     """One order, through all its replacements. A `price` of 0 is a market order."""
 
-    type: OrderType  # set when the exchange has studied its instructions
+    type: OrderType  # set by `Exchange.resolve`
 
     def __init__(
         self, book: Book, side: Side, shares: i64, price: i64, instructions: Instructions
@@ -119,10 +119,10 @@ class Order(NoteOwner):
         self.instructions = instructions
         self.limit: i64 = ladder.signed(price) if price else UNBOUNDED
         self.open = shares
-        self.loose = shares  # open, but in no part: what can trade as the incoming order
+        self.loose = shares  # open shares that are not on the book, and so can take or be posted
         self.filled: i64 = 0
         self.ref: i64 = 0
-        self.time: i64 = 0  # lower is older
+        self.time: i64 = 0  # its time priority: lower is older
         self.state = State.NEW
         self.part: Part | None = None  # the newest; the others follow through `older`
         self.memo_if_any: Memo | None = None
@@ -138,6 +138,7 @@ class Order(NoteOwner):
 
     @property
     def memo(self) -> Memo:
+        """The order's extra state, made on first use. `memo_if_any` reads without making it."""
         memo = self.memo_if_any
         if memo is None:
             memo = self.memo_if_any = Memo()
@@ -145,11 +146,11 @@ class Order(NoteOwner):
 
     @property
     def spent(self) -> i64:
-        """The shares that a new total size for the order has to cover first."""
+        """Shares filled, or cut by self-trade prevention. A replacement's size includes them."""
         return self.filled if self.memo_if_any is None else self.filled + self.memo_if_any.prevented
 
     def reset_memo(self) -> None:
-        """Forget all but what follows an order through a replacement."""
+        """On a replacement, drop all of the memo but `prevented` and `elected`."""
         old, self.memo_if_any = self.memo_if_any, None
         if old is not None and (old.prevented or old.elected):
             self.memo.prevented, self.memo.elected = old.prevented, old.elected
@@ -174,7 +175,7 @@ class Order(NoteOwner):
         return max([part.ranked for part in self.parts()])
 
     def front(self) -> Part | None:
-        """The part that speaks for the order: the newest displayed one, if there is one."""
+        """The part whose price is reported: the newest displayed one, or else the newest."""
         part = self.part
         while part is not None and not part.displayed:
             part = part.older

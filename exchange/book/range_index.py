@@ -1,4 +1,4 @@
-"""One side's orders with discretion, filed so that an incoming order finds those that reach it."""
+"""One side's orders with discretion, indexed so an incoming order finds those that reach it."""
 
 from collections.abc import Iterator
 from heapq import merge
@@ -15,7 +15,7 @@ RangeKey = tuple[str, int]
 
 
 class RangeIndex(AlarmSet):
-    """An order's alarm here never goes off. It takes the order out when it leaves the book."""
+    """An alarm here never fires. Stopping it takes the order out when it leaves the book."""
 
     def __init__(self) -> None:
         self.in_use = False
@@ -23,7 +23,7 @@ class RangeIndex(AlarmSet):
         self._key_of: dict[Alarm, RangeKey] = {}
 
     def add(self, order: Order, stage: i64, far: i64, key: RangeKey) -> Alarm:
-        """`far` is as the other side sees it."""
+        """`far` is the far end of the range, signed for the other side."""
         alarm = Alarm(order, stage, self, order.time)
         alarm.index, self.in_use = 0, True
         self._key_of[alarm] = key
@@ -41,14 +41,14 @@ class RangeIndex(AlarmSet):
         alarm.index, self.in_use = -1, bool(self._trees)
 
     def most_shares(self) -> i64:
-        """Its orders have no more than this."""
+        """An upper bound on its orders' open shares."""
         return sum([tree.total_shares() for tree in self._trees.values()])
 
     def participants(self) -> list[str]:
         return list(dict.fromkeys([name for name, _ in self._trees]))
 
     def within(self, price: i64, size: i64, participant: str | None, after: i64) -> Iterator[Order]:
-        """Oldest first from a time, and found only as they are asked for. None is anyone."""
+        """The orders that reach a price, lazily, oldest first. `participant` None is anyone."""
         found = [
             _within(tree, price, after)
             for (name, least), tree in self._trees.items()

@@ -1,12 +1,12 @@
-"""A sorted collection that can pass over, or add up, any run of its entries in logarithmic time.
+"""A sorted collection that can skip, or add up, any run of its entries in logarithmic time.
 
 Each entry has a key, which gives its place, and three values that can be searched or summed:
 
-- `size`, the least that satisfies it, such as an order's minimum quantity;
+- `size`, the smallest search size that finds it, such as an order's minimum quantity;
 - `shares`;
 - `flags`, a bit for each property that it has.
 
-It is a treap, in which each node also holds the least size, the total shares and all the marks of
+It is a treap, in which each node also holds the least size, the total shares and all the flags of
 the nodes under it. Sorted-container libraries offer no such totals.
 """
 
@@ -21,7 +21,7 @@ HIGHEST: Final[i64] = 1 << 61
 
 
 class _Ranks:
-    """Scattered numbers, which keep a tree balanced. No result depends on them."""
+    """Pseudo-random numbers that keep a tree balanced. No result depends on them."""
 
     def __init__(self) -> None:
         self._last: i64 = 1
@@ -82,7 +82,7 @@ class Tree:
         _update(self.root, key, item, size, shares, flags)
 
     def first(self, after: i64 = LOWEST, size: i64 = HIGHEST, flags: i64 = 0) -> Node | None:
-        """The first entry past a key that `size` satisfies, or that has one of the marks."""
+        """The first entry past a key whose size is at most `size`, or with one of the flags."""
         return _first(self.root, after, size, flags)
 
     def last(self, key: i64) -> Node | None:
@@ -96,7 +96,7 @@ class Tree:
         return found
 
     def total_shares(self, key: i64 = HIGHEST) -> i64:
-        """Of the entries at or before a key."""
+        """The shares of the entries at or before a key."""
         node = self.root
         total: i64 = 0
         while node is not None:
@@ -110,7 +110,7 @@ class Tree:
         return total
 
     def least_size(self, key: i64 = HIGHEST) -> i64:
-        """Of the entries at or before a key; HIGHEST if there are none."""
+        """The least size of the entries at or before a key; HIGHEST if there are none."""
         node, least = self.root, HIGHEST
         while node is not None:
             if node.key > key:
@@ -129,7 +129,7 @@ class Tree:
 
 
 def _split(node: Node | None, key: i64) -> tuple[Node | None, Node | None]:
-    """Into the entries at or before a key, and the rest."""
+    """Split into the entries at or before a key, and the rest."""
     if node is None:
         return None, None
     if node.key <= key:

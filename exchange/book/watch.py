@@ -1,7 +1,21 @@
-"""Wakes an order when something it depends on has moved far enough, and at no other time.
+"""Wakes an order when something that it depends on has moved far enough, and at no other time.
 
-An order names a *gauge*, such as the away offer, and the readings between which nothing changes
-for it. So a quote change costs time for the orders that it moves, whatever the size of the book.
+So a quote change costs time for the orders that it moves, whatever the size of the book.
+
+Terms:
+
+- A *gauge* is a function that reads a number from the market, such as the away offer.
+- An order *watches* a gauge by setting *alarms* at the readings where something changes for it.
+- A *stage* is one of a rulebook's numbered steps after a change, such as refills and then
+  re-pricing. Lower stages run first. Each alarm belongs to one.
+- An order whose alarm has fired is *due* at that stage, until the engine calls its type's `react`.
+
+Invariants:
+
+- Waking an order stops all its alarms for that stage, so `react` must set them again.
+- Waking an order for nothing changes nothing. Loading a snapshot relies on this.
+- A stage's `count` is the number of orders with that stage's bit set in `memo.due`.
+- `book.watched` is False only if no gauge has an alarm and no order is due.
 """
 
 from __future__ import annotations
@@ -21,20 +35,18 @@ from exchange.rules.gauges import Gauge, read
 if TYPE_CHECKING:
     from exchange.book.book import Book
 
-# A rulebook numbers the steps that follow a change; all of a lower stage is done first.
-# Stage 0 is for refills.
-STAGES: Final = 8
+STAGES: Final = 8  # stage 0 is for refills
 NO_STAGE: Final[i64] = -1
 _FEW_ORDERS: Final = 32
 
 
 def any_change(ladder: Ladder) -> i64:
-    """A gauge for the rare order whose wait cannot be put as a price."""
+    """A gauge that moves with every command, for an order that waits for no one price."""
     return ladder.book.changes
 
 
 def _membership(order: Order, stage: i64) -> Alarm | None:
-    """What stands for the order's alarms, if it shares them."""
+    """The alarm that records the order's membership of a group, if it is in one."""
     alarm = None if order.memo_if_any is None else order.memo_if_any.alarm
     while alarm is not None:
         if alarm.stage == stage and isinstance(alarm.alarm_set, AlarmGroup):
@@ -44,18 +56,20 @@ def _membership(order: Order, stage: i64) -> Alarm | None:
 
 
 class _GaugeAlarms:
+    """The alarms that are set on one gauge, for one side of the book."""
+
     def __init__(self, ladder: Ladder, gauge: Gauge) -> None:
         self.ladder = ladder
         self.gauge = gauge
         self.rising = AlarmHeap()
-        self.falling = AlarmHeap()  # of the negated reading
-        # For any move from `reading`, as most pegs want: one alarm in place of two.
+        self.falling = AlarmHeap()  # its thresholds are negated
+        # Speed only: most pegs wait for any move from `reading`, and set one alarm here, not two.
         self.on_change = AlarmHeap()
         self.reading: i64 = 0
 
 
 class _WorkQueue:
-    """The orders woken for one stage. One that leaves is only counted out, and its bit cleared."""
+    """The orders due at one stage. One that leaves stays in `orders` until `due` drops it."""
 
     def __init__(self) -> None:
         self.orders = vec[Order]()
@@ -66,7 +80,7 @@ class _WorkQueue:
         orders = self.orders[:]
         if len(orders) > _FEW_ORDERS:
             return vec[Order](oldest_first(list(orders)))
-        # Compiled, this is done before `sorted` would have its keys.
+        # Speed only: compiled, an insertion sort of a few orders beats `sorted` with a key.
         for at in range(1, len(orders)):
             order, place = orders[at], at
             while place and orders[place - 1].time > order.time:
@@ -77,17 +91,17 @@ class _WorkQueue:
 
 
 class Watchlist:
-    """One book's alarms, and the work list of orders that they have woken."""
+    """One book's alarms, and the orders that they have woken."""
 
     def __init__(self, book: Book) -> None:
         self._book = book
         self._gauges = vec[_GaugeAlarms]()
         self._queues: list[_WorkQueue] = []  # by stage
         self._woken: i64 = 0  # a bit for each stage that has work
-        self._groups_woken: i64 = 0  # the same, for orders that share their alarms
+        self._groups_woken: i64 = 0  # the same, for alarm groups
 
     def watch(self, order: Order, stage: i64, gauge: Gauge, low: i64, high: i64) -> None:
-        """Wake the order once the gauge reads under `low` or over `high`."""
+        """Wake the order at `stage` once the gauge reads under `low` or over `high`."""
         alarms = self._alarms_on(order.ladder, gauge)
         memo = order.memo
         self._book.watched = True
@@ -110,14 +124,14 @@ class Watchlist:
         if gauge(order.ladder) > reach:
             self.watch(order, stage, gauge, reach + 1, UNBOUNDED)
         else:
-            # One is there that it cannot have yet, such as an order with a minimum.
+            # An offer is in reach but cannot trade with it yet, perhaps for its minimum.
             self.watch_for_change(order, stage, any_change)
 
     def join_group(self, order: Order, stage: i64, key: object, size: i64 = 0) -> None:
-        """Pool the alarms that an order has just set for a stage with those of its peers.
+        """Speed only: pool the alarms that an order has just set with those of its group.
 
-        Peers have the same key, which must hold all that their reaction reads of them but `size`.
-        See `exchange.book.alarm_groups`, and `OrderType.peers_that_may_act`.
+        `key` names the group, and must hold all that `react` reads of an order except `size`. See
+        `exchange.book.alarm_groups`.
         """
         memo = order.memo
         if memo.due & 1 << stage or _membership(order, stage) is not None:
@@ -135,13 +149,13 @@ class Watchlist:
         memo.add_alarm(group.add(order, alarms, size))
 
     def mark_changed(self, order: Order, stage: i64) -> None:
-        """The order has changed, so it is not to be passed over with its peers when next woken."""
+        """The order's size has changed, so it must not be skipped when its group next wakes."""
         alarm = _membership(order, stage)
         if alarm is not None:
             cast(AlarmGroup, alarm.alarm_set).mark_changed(alarm)
 
     def retimed(self, order: Order) -> None:
-        """Peers are kept in order of time, so an order with a new one has to join them again."""
+        """A group is sorted by time, so an order with a new time has to join it again."""
         for stage in range(STAGES):
             if _membership(order, stage) is not None:
                 self.wake(order, stage)
@@ -222,7 +236,7 @@ class Watchlist:
             self._groups_woken |= 1 << alarm.stage
 
     def begin_round(self, stage: i64) -> StageGroups | None:
-        """If peers are among the orders that are due, what gives each of those its turn."""
+        """If a group is due at this stage, start a round of turns. None if no group is."""
         if not self._groups_woken & 1 << stage:
             return None
         self._groups_woken ^= 1 << stage
@@ -232,7 +246,7 @@ class Watchlist:
         return turns
 
     def due(self, stage: i64) -> vec[Order]:
-        """Oldest first. Each is still to be claimed."""
+        """The orders due at a stage, oldest first. Call `take_turn` before each reacts."""
         if not self._woken & 1 << stage:
             return vec[Order]()
         queue = self._queues[stage]
@@ -242,7 +256,7 @@ class Watchlist:
         return queue.oldest_first()
 
     def take_turn(self, order: Order, stage: i64) -> bool:
-        """As `_dequeue`, for an order that may have been woken with its peers."""
+        """Whether the order is still due, alone or with its group. If so, it no longer is."""
         if self._dequeue(order, stage):
             return True
         alarm = _membership(order, stage)
@@ -255,12 +269,13 @@ class Watchlist:
         return {stage for stage in range(STAGES) if order.memo.due & 1 << stage}
 
     def _dequeue(self, order: Order, stage: i64) -> bool:
-        """Take an order off the work list. False if it has left it already."""
+        """Take an order off a stage's queue. False if it was not on it."""
         memo = order.memo
         if not memo.due & 1 << stage:
             return False
         memo.due ^= 1 << stage
         queue = self._queues[stage]
+        assert queue.count > 0, "a due order that is not counted"
         queue.count -= 1
         if not queue.count:
             queue.orders = vec[Order]()

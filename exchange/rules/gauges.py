@@ -1,6 +1,6 @@
-"""Readings of the market that rules depend on and orders can watch.
+"""A *gauge* reads one number from the market, for rules to use and orders to watch.
 
-Each is signed for the ladder given and named as a bid sees it. A missing offer is UNBOUNDED.
+A price is signed for the ladder given, and named as a bid sees it. A missing offer is UNBOUNDED.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,6 @@ from exchange.book.ladder import Ladder
 from exchange.book.level import OPEN_TO_ALL
 from exchange.prices import NO_BID, UNBOUNDED, midpoint
 
-# A reading, as the orders on that ladder see it.
 Gauge = Callable[[Ladder], int]
 
 
@@ -42,7 +41,7 @@ def national_offer(ladder: Ladder) -> i64:
 
 
 def unpegged_bid(ladder: Ladder) -> i64:
-    """The national best bid, were it not for the pegs resting here."""
+    """The national best bid, leaving out the pegs that rest here."""
     return ladder.national_without_pegs()
 
 
@@ -60,12 +59,12 @@ def uncrossed_midpoint(ladder: Ladder) -> i64:
 
 
 def displayed_offer(ladder: Ladder) -> i64:
-    """The best that this venue shows, odd lots included."""
+    """The best offer that this venue displays, odd lots included."""
     return -ladder.contra.best_displayed()
 
 
 def book_offer(ladder: Ladder) -> i64:
-    """The best ranked price here, shown or not, of orders open to everyone."""
+    """The best offer ranked here, displayed or not, that any order may trade with."""
     return -ladder.contra.best_with(OPEN_TO_ALL)
 
 
@@ -90,7 +89,7 @@ _PROTECTED_IN_MARKET_HOURS: Final[object] = protected_in_market_hours
 
 
 def read(gauge: Gauge, ladder: Ladder) -> i64:
-    """As `gauge(ladder)`. Compiled, a call by name is far quicker, so the busiest are named."""
+    """Speed only: as `gauge(ladder)`. Compiled, a call by name is quicker than through a value."""
     if gauge is _NATIONAL_BID:
         return national_bid(ladder)
     if gauge is _UNCROSSED_MIDPOINT:

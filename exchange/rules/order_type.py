@@ -1,7 +1,8 @@
 """How orders with one set of instructions behave.
 
-As it stands this is a plain limit order, with price, display and time priority. A venue's order
-types subclass it and answer differently where their rules do. Prices are signed.
+The base class is a plain limit order, with price, display and time priority. A venue's order
+types subclass it and override what their rules change. Prices are signed. `exchange.engine` defines
+*part*, *loose* and *reach*, and `exchange.book.watch` defines *alarm* and *stage*.
 """
 
 from __future__ import annotations
@@ -46,7 +47,7 @@ NOT_SHOWN: Final[i64] = NO_BID  # the displayed price of a hidden `Place`
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Place:
-    """Where shares would rest, and why not at their limit. Its prices need not be valid."""
+    """Where shares would rest, and why if not at their limit. Its prices may not be valid."""
 
     def __init__(self, ranked: i64, displayed: i64, reason: Reason | None) -> None:
         self.ranked = ranked
@@ -81,10 +82,10 @@ class OrderType:
         self.hidden = instructions.hidden
         self.attribution = instructions.mpid if instructions.attributable else ""
         self.minimum = instructions.minimum
-        self.pegged = False  # its displayed shares follow the NBBO rather than make it
+        self.pegged = False  # it follows the NBBO, so other pegs do not follow it
         self.retail_interest = False  # the feed's retail indicator announces it
         self.exclusive = False  # only certain incoming orders can trade with it
-        self.selective = False  # `least_size` may be over 0
+        self.selective = False  # it may refuse a small order: see `least_size`
         self.hidden_liquidity = Liquidity.HIDDEN
 
     # Is it valid?
@@ -111,26 +112,27 @@ class OrderType:
         return is_in_range(price) and (price % CENT == 0 or to_tick(price) == price)
 
     def check_arrival(self, order: Order) -> Reason | None:
-        """What bars a new order now, but not the amendment of one that is already here."""
+        """Why a new order cannot be taken now. An amendment in place skips this check."""
         return None
 
     def check_cancel(self, order: Order, leave: i64) -> Reason | None:
         return None
 
     def check_mark(self, order: Order) -> Reason | None:
+        """Why a sale's marking (long, short or short exempt) cannot be changed."""
         return None
 
     def check_replace(self, order: Order, new: Order) -> Reason | None:
-        """Beyond the new terms being valid in themselves."""
+        """Why `order` cannot be replaced by `new`, which has already passed `check`."""
         return None
 
     def keeps_place(self, order: Order, new: Order) -> bool:
-        """Whether a replacement is only an amendment. `new.open` is what would be open."""
+        """Whether a replacement keeps the order's priority. `new.open` is what would be open."""
         same = new.limit == order.limit and new.instructions == order.instructions
-        marked = new.side is not order.side  # FIX has only a replacement to say so with
+        marked = new.side is not order.side  # FIX changes a marking with a replacement
         return same and (new.open < order.open or (marked and new.open == order.open))
 
-    # When is it live?
+    # When may it trade, and when does it end?
 
     def expiry_ns(self) -> i64:
         """When an order entered now runs out, or 0 if only the day's phases end it."""
@@ -168,7 +170,7 @@ class OrderType:
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
-        """A new order, or a replacement."""
+        """Work a new order or a replacement, or hold it if it may not trade yet."""
         citations = self.rules.citations
         if not order.book.halted and self.is_active(order):
             self.work(order)
@@ -203,12 +205,12 @@ class OrderType:
         return engine.post(order, shares, place.ranked, or_zero(place.displayed), priority, time)
 
     def allowed(self, order: Order, price: i64) -> i64:
-        """How much of a price the bands and the short-sale price test leave."""
+        """The price, capped by the price band and the short-sale price test."""
         price = min(price, gauges.upper_band(order.ladder))
         return min(price, gauges.price_test(order.ladder)) if order.side is Side.SHORT else price
 
     def reach(self, order: Order, limit: i64) -> i64:
-        """How far into the book an order with this limit may trade."""
+        """The most aggressive price at which an order with this limit may trade now."""
         return limit
 
     def can_trade(self, order: Order, reach: i64) -> bool:
@@ -223,7 +225,7 @@ class OrderType:
         if self.can_trade(order, reach):
             self.engine.loosen(order, self.engine.available(order, reach, order.open))
             self.engine.match(order, reach)
-            if order.loose:  # self-trade prevention took away what it had counted on
+            if order.loose:  # self-trade prevention cancelled shares that it was to take
                 self.engine.reenter(order, PREVENTED)
             elif order.open:
                 self.was_hit(order)
@@ -236,7 +238,7 @@ class OrderType:
     # Who trades next?
 
     def share(self, order: Order, level: Level, reach: i64) -> None:
-        """Share an incoming order among the parts at one price: here, in queue order."""
+        """Allocate an incoming order among the parts at one price; by default, in queue order."""
         engine, book = self.engine, order.book
         idle: i64 = 0
         part = level.first
@@ -252,7 +254,7 @@ class OrderType:
                 self.meet(order, part, price)
                 if engine.progress != progress:
                     idle = 0
-                elif book.changes != changes:  # only a part that is posted again can be met again
+                elif book.changes != changes:  # a part was posted again, and may be met again
                     idle += 1
                     if idle == MAX_IDLE_STEPS:
                         raise stalled("matching", [order, part.order])
@@ -262,37 +264,39 @@ class OrderType:
             part = behind if behind is None or behind.shares else level.first
 
     def meet(self, order: Order, part: Part, price: i64) -> None:
+        """Trade with one resting part. A venue may prevent a self-trade here instead."""
         self.engine.trade(order, part, min(order.loose, part.shares), price)
 
     def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
         """The price at which a resting part of this type trades with `shares` incoming, or PASS."""
         return part.ranked
 
-    # These four change no result. They let an incoming order pass over many parts at once.
+    # Speed only: these four let an incoming order skip many parts at once.
 
     def least_size(self, part: Part) -> i64:
-        """For a `selective` type: `price_for` is PASS for fewer shares, but see `flags_sought`."""
+        """For a `selective` type, the fewest incoming shares for which `price_for` is not PASS."""
         return 0
 
     def flags_sought(self, price: i64) -> i64:
-        """EXCLUSIVE if, whatever its size, it may meet such interest at this price or under."""
+        """EXCLUSIVE if the order may trade with exclusive interest at this price or a worse one."""
         return 0
 
     def rest_pass_too(self, part: Part, reach: i64) -> bool:
-        """A part of this type would not trade within reach. Is that so of all behind it?"""
+        """This part will not trade within reach. True if none behind it will either."""
         return False
 
     def range_key(self, order: Order) -> RangeKey:
         """Its participant, and the least that must be on offer for it to use its discretion."""
         return "", 0
 
-    # What is a fill called?
+    # Which liquidity flag does a fill get?
 
     def gave(self, part: Part) -> Liquidity:
-        """What a fill counts as for the resting part that an order of this type has met."""
+        """The flag for the resting part, when an order of this type takes it."""
         return part.liquidity
 
     def took(self, part: Part) -> Liquidity:
+        """The flag for an order of this type, when it takes the part."""
         at_midpoint = part.liquidity is Liquidity.MIDPOINT
         return Liquidity.REMOVED_MIDPOINT if at_midpoint else Liquidity.REMOVED
 
@@ -309,19 +313,19 @@ class OrderType:
             part.order.ladder.count_retail_interest(-1)
 
     def was_hit(self, order: Order) -> None:
-        """A resting order traded and lives on."""
+        """A resting order has traded, and is still open."""
 
     def was_amended(self, order: Order, marked: bool) -> None:
-        """Its size, terms or (if `marked`) sale marking changed in place."""
+        """Its size, attributes or (if `marked`) sale marking changed, and it kept its place."""
 
     def react(self, order: Order, stage: i64) -> Move | None:
-        """An alarm went off. Act now, or name the parts that move with the others that are due."""
+        """An alarm has fired. Act now, or return a `Move` to leave the book with the others due."""
         return None
 
     def largest_that_may_act(self, order: Order, stage: i64) -> i64:
-        """It shares its alarms, and has just done nothing. Nor would any peer over this size."""
+        """Speed only: this order did nothing, nor would any in its alarm group over this size."""
         return NO_MEMBER
 
     def move(self, move: Move) -> None:
-        """The parts are off the book: give them their new place."""
+        """The parts that `react` named have been lifted: give them their new place."""
         self.engine.reenter(move.order, move.reason)

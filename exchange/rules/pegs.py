@@ -10,12 +10,12 @@ from exchange.prices import NO_BID, UNBOUNDED, dollars, exists, to_tick
 from exchange.reasons import OUT_OF_RANGE, Reason
 from exchange.rules.gauges import Gauge, read
 
-# Far past every valid price, yet too short to take a peg to NO_BID or UNBOUNDED.
+# An offset is capped here: beyond every valid price, yet too small to reach NO_BID or UNBOUNDED.
 _LONGEST_OFFSET: Final[i64] = 1 << 39
 
 
 def price_fault(order: Order, price: i64, what: str = "peg") -> Reason | None:
-    """Why an order cannot have the price that a peg gives. Having none to give is no fault."""
+    """Why a pegged price is not valid. NO_BID, for nothing to peg to, is not a fault."""
     if price == NO_BID or order.ladder.is_price(price):
         return None
     if order.type.engine.revision < revisions.VALID_PRICES:
@@ -24,13 +24,13 @@ def price_fault(order: Order, price: i64, what: str = "peg") -> Reason | None:
 
 
 def out_of_range(what: str, price: int) -> Reason:
-    """`price` is an ordinary one, which may have gone under 0."""
+    """`price` is not signed by side, but may have been computed as less than 0."""
     text = f"-{dollars(price)}" if price < 0 else dollars(price)
     return OUT_OF_RANGE.of(what, text)
 
 
 class Pegging:
-    """`step` is the price grid, where it is finer than the tick."""
+    """A gauge plus an offset, rounded to the tick or, if it is given, to a finer `step`."""
 
     def __init__(self, gauge: Gauge, offset: i64 = 0, step: i64 = 0) -> None:
         self.gauge = gauge
@@ -38,7 +38,7 @@ class Pegging:
         self.step = step
 
     def price(self, order: Order, cap: i64) -> i64:
-        """Where the peg is now, for `price_fault` to judge; NO_BID with nothing to peg to."""
+        """The pegged price, no higher than `cap`; NO_BID with nothing to peg to. Not validated."""
         return self._price_at(read(self.gauge, order.ladder), cap)
 
     def _price_at(self, reference: i64, cap: i64) -> i64:
@@ -57,7 +57,7 @@ class Pegging:
         if min(cap, uncapped) != price:
             watchlist.wake(order, stage)
         elif uncapped > cap:
-            # A capped peg sleeps through every move until it would come off its cap or vanish.
+            # A capped peg need not wake until it would come off its cap or lose its reference.
             watchlist.watch(order, stage, self.gauge, cap - self.offset, UNBOUNDED - 1)
         else:
             watchlist.watch(order, stage, self.gauge, reference, reference)

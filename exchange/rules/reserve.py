@@ -13,7 +13,7 @@ def reserve_of(order: Order) -> Part | None:
 
 
 def shown(order: Order) -> i64:
-    """Displayed shares, all parts together."""
+    """The order's displayed shares, over all its parts."""
     return sum([part.shares for part in order.parts() if part.displayed])
 
 

@@ -8,7 +8,7 @@ from exchange.book.away import AwayQuoteSide
 from exchange.book.order import Order
 from exchange.rules.gauges import upper_band
 
-# Chooses among the quotes at the best away price, which are in the order first quoted.
+# A routing table: picks one of the quotes at the best away price, given in the order first quoted.
 Table = Callable[[list[AwayQuoteSide]], AwayQuoteSide | None]
 
 
@@ -17,7 +17,7 @@ def first_quoted(quotes: list[AwayQuoteSide]) -> AwayQuoteSide | None:
 
 
 def destination(order: Order, reach: i64, table: Table = first_quoted) -> AwayQuoteSide | None:
-    """The away quote to take next. Only the best price will do, and never one outside the bands."""
+    """The away quote to take next: only one at the best price, and never outside the bands."""
     contra = order.ladder.contra
     best = contra.away.best
     if -best > reach or best > upper_band(contra):

@@ -1,4 +1,4 @@
-"""A venue: its hours, its words, its order types, and what follows news from the market."""
+"""A venue: its hours, its vocabulary, its order types, and its response to market events."""
 
 from __future__ import annotations
 
@@ -26,10 +26,10 @@ class Fees:
 
 @dataclass(frozen=True)
 class Words:
-    """A venue's vocabulary, for scenarios and configs.
+    """The names that a venue accepts in orders, scenarios and configs.
 
-    `flags`, `choices`, `prices` and `counts` are `Instructions.options`. A price whose name ends
-    in "offset" is a distance, and so is the same in a mirrored scenario.
+    `flags`, `choices`, `prices` and `counts` name its own `Instructions.options`, by the type of
+    their values. A price whose name ends in "offset" is a distance, which mirroring leaves alone.
     """
 
     types: tuple[str, ...]
@@ -61,7 +61,10 @@ class Citations:
 
 
 class Rulebook(NoteOwner):
-    """The hooks' defaults suit a venue with no auctions. The exchange settles after each."""
+    """One venue's rules in one exchange. It makes the order types, and has a hook for each event.
+
+    The hooks' defaults suit a venue with no auctions. The exchange settles the book after each.
+    """
 
     def __init__(self, engine: Engine, fees: Fees, citations: Citations, default_tif: Tif) -> None:
         self.engine: Final = engine
@@ -80,7 +83,7 @@ class Rulebook(NoteOwner):
         raise NotImplementedError
 
     def resolve(self, instructions: Instructions) -> OrderType:
-        """`order_type`, worked out once for all the orders that share these instructions."""
+        """`order_type`, cached for all the orders that share these instructions."""
         resolved = instructions.resolved
         if not isinstance(resolved, OrderType):
             resolved = instructions.resolved = self.order_type(instructions)
@@ -93,13 +96,13 @@ class Rulebook(NoteOwner):
         return midnight_of(day.replace(year=day.year + 1, day=28 if leap_day else day.day))
 
     def port_opened(self, port: Port) -> None:
-        """A port exists. Most settings matter only to its own orders."""
+        """Called once for each port, for a setting that affects more than the port's orders."""
 
     def listed(self, book: Book) -> None:
         """A symbol was added, perhaps in the middle of the day."""
 
     def day_started(self, book: Book) -> None:
-        """Before anything trades. `book.dividend` is set on an ex-dividend day."""
+        """Called before anything trades. `book.dividend` is set on an ex-dividend day."""
 
     def phase_changed(self, book: Book) -> None:
         self.end_orders(book)
@@ -129,13 +132,13 @@ class Rulebook(NoteOwner):
                 engine.settle(book)
 
     def halted(self, book: Book) -> None:
-        """Nothing trades or reacts until the halt ends."""
+        """The symbol has been halted. Nothing trades or reacts until `resumed`."""
 
     def resumed(self, book: Book) -> None:
         self.release_orders(book, self.citations.resumed)
 
     def bands_changed(self, book: Book) -> None:
-        """Plain orders set no alarms, so those now beyond a band are woken from here."""
+        """Wake the orders that are now beyond a band, since plain orders set no alarms."""
 
     def quoted(self, book: Book, quote: AwayQuote) -> None:
         pass
@@ -144,7 +147,7 @@ class Rulebook(NoteOwner):
         pass
 
     def appointment(self, book: Book) -> None:
-        """A time that the rulebook gave to `engine.appoint` has come."""
+        """A timer that the rulebook set with `Engine.appoint` is due."""
 
 
 class Venue:

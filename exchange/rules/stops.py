@@ -16,7 +16,7 @@ def is_waiting(order: Order) -> bool:
 
 
 def stop_price(order: Order) -> i64:
-    """Unsigned. A dividend can take it from what the instructions say."""
+    """The stop price, unsigned: the order's own, unless a dividend has adjusted it."""
     return ADJUSTED_STOP.get_or(order, order.instructions.stop)
 
 
@@ -31,7 +31,7 @@ def electable(book: Book, price: i64) -> list[Order]:
 
 
 def elect(book: Book, price: i64, stage: i64) -> None:
-    """The elected orders go in at their stage, once the order that made the sale is done."""
+    """Elect the stops that a sale reaches. They enter at `stage`, after the order that traded."""
     if book.bids.stops.in_use or book.offers.stops.in_use:
         for order in electable(book, price):
             order.memo.elected = True

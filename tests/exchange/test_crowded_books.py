@@ -1,4 +1,4 @@
-"""Passing over orders changes no event: each index and shortcut against plain visiting."""
+"""Skipping orders changes no event: each index and shortcut against plain visiting."""
 
 from dataclasses import replace
 from random import Random
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(is_compiled(), reason="compiled code cannot be p
 WAITING_TYPES = ("mpl", "d-quote", "market-maker-peg", "supplemental-peg", "rpi")
 
 
-def waits_or_is_passed_over(instructions):
+def waits_or_is_skipped(instructions):
     pegs = instructions.discretion_peg is not Peg.NONE or instructions.port.role == "floor-broker"
     routes = instructions.route == "BSTG" or "super-aggressive" in instructions.options
     return (
@@ -34,14 +34,14 @@ def waits_or_is_passed_over(instructions):
 
 
 def crowded_flow(flow, seed):
-    """The wild flow within market hours, with many orders repeated so that each has peers."""
+    """The wild flow within market hours, with many orders repeated to form alarm groups."""
     random, repeated = Random(seed), []
     flow.middle, flow.edge_rate = 100_000, 0
     yield Clock(START_NS + 20 * MINUTE_NS)
     for _ in range(500):
         command = next(flow)
         if isinstance(command, NewOrder):
-            if waits_or_is_passed_over(command.instructions) and random.random() < 0.3:
+            if waits_or_is_skipped(command.instructions) and random.random() < 0.3:
                 repeated = [*repeated[-3:], command]
             elif repeated and random.random() < 0.55:
                 command = replace(random.choice(repeated), shares=random.choice([200, 500, 1000]))

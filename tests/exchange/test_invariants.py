@@ -29,7 +29,7 @@ RESIZINGS = (events.Accepted, events.Replaced, events.Modified, events.Restated,
 
 
 class InvariantChecker:
-    """Follows the commands and events with a model of its own, and objects to any foul."""
+    """Follows the commands and events with a model of its own, and fails on any broken rule."""
 
     def __init__(self, run):
         self.run = run
@@ -191,7 +191,7 @@ class InvariantChecker:
                 p for p in (order.memo_if_any.pegged, order.memo_if_any.discretion) if p != NO_BID
             ]
         for price in prices:
-            assert 0 < price * order.ladder.sign <= MAX_PRICE, "a live order with no valid price"
+            assert 0 < price * order.ladder.sign <= MAX_PRICE, "an open order with no valid price"
 
     def check_feed(self, new_events):
         stream = self.feed.stream

@@ -1,4 +1,4 @@
-"""Runs a wild flow on an exchange. As a program, prints a digest of all that it said."""
+"""Runs a wild flow on an exchange. As a program, prints a digest of all its events."""
 
 import hashlib
 import sys

@@ -1,4 +1,4 @@
-"""Resting orders that go looking for a trade: discretion (4703(g)) and reactive routing (4703(f)).
+"""Resting orders that take liquidity: discretion (4703(g)) and reactive routing (4703(f)).
 
 Prices are signed.
 """
@@ -49,7 +49,7 @@ def _furthest(order_type: BxOrder, order: Order) -> i64:
 
 
 def _book_gauge(order_type: BxOrder) -> Gauge | None:
-    """What the order watches on this book."""
+    """The gauge of the offers on this book that the order's discretion may take, if any."""
     route = order_type.instructions.route
     if not order_type.has_discretion:
         return None
@@ -66,13 +66,14 @@ def set_alarms(order_type: BxOrder, order: Order) -> None:
     for gauge in watched:
         if gauge is not None:
             watchlist.watch_for_offer(order, SEEK, gauge, far)
-    # A minimum is met by enough shares in reach. With none, its own size must meet another's.
+    # Its size in the group is its minimum, which the shares in reach must meet. With no minimum it
+    # is its negated shares, which must meet the minimum of a resting offer.
     size = min(order_type.minimum, order.open) if order_type.minimum else -order.open
     watchlist.join_group(order, SEEK, _group_key(order_type, order, far), size)
 
 
 def _group_key(order_type: BxOrder, order: Order, far: i64) -> object:
-    """All that `seek` reads of an order but its size."""
+    """All that `seek` reads of an order, except its size."""
     instructions, short = order_type.instructions, order.side is Side.SHORT
     name, route = order_type.name, instructions.route
     key = (far, short, name, route, order_type.has_discretion, order_type.minimum != 0)
@@ -100,8 +101,10 @@ def _can_take(order_type: BxOrder, order: Order, far: i64) -> bool:
 
 
 def seek(order_type: BxOrder, order: Order) -> None:
+    """Re-enter the order if it can now route or use its discretion; otherwise wait again."""
     if order_type.pegged and order_type.peg_fault(order) is not None:
-        order.book.watchlist.wake(order, REPRICE)  # an older order has just taken its reference
+        # an older order has just traded with its reference
+        order.book.watchlist.wake(order, REPRICE)
         return
     far = _furthest(order_type, order)
     reactive = order_type.instructions.route == validity.REACTIVE_ROUTE

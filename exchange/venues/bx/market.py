@@ -15,7 +15,7 @@ from exchange.rules import gauges
 from exchange.rules.gauges import Gauge
 from exchange.rules.pegs import Pegging
 
-# What follows each change, in order.
+# The stages that follow each change, in order.
 REFILL: Final = 0
 REPRICE: Final = 1
 SEEK: Final = 2  # discretion, and reactive routing

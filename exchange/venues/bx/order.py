@@ -24,7 +24,7 @@ from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 
 
 class BxOrder(OrderType):
-    """Each order type adds its own `comply`: where it rests, given the away offer."""
+    """The base of BX's order types. A displayed type adds `comply`, to avoid a lock or cross."""
 
     def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
         super().__init__(rules, instructions)
@@ -57,7 +57,7 @@ class BxOrder(OrderType):
         )
         self.has_discretion = instructions.discretion != 0 or self.range_peg is not None
         self.seeks = self.has_discretion or instructions.route == validity.REACTIVE_ROUTE
-        self.sweeping = False  # true only while an ISO is arriving
+        self.arriving_as_iso = False
         self._market_peg: Instructions | None = None
 
     # Is it valid?
@@ -110,7 +110,7 @@ class BxOrder(OrderType):
         smaller = new.open < order.open and not self.pegged
         return same and (smaller or (new.open == order.open and new.side is not order.side))
 
-    # When is it live?
+    # When may it trade, and when does it end?
 
     def _is_late(self) -> bool:
         """4703(a)(5), (6): a market-hours order that comes after the close is an IOC."""
@@ -142,12 +142,12 @@ class BxOrder(OrderType):
         return order.limit if repricing.is_waiting(self, order) else NO_BID
 
     def priced_limit(self, order: Order) -> i64:
-        """The same, as it was when the order was last priced."""
+        """`limit_now`, as it was when the order was last priced."""
         return order.limit if self.peg is None else order.memo.pegged
 
     def away(self, order: Order) -> i64:
         """The away offer that binds this order."""
-        if self.sweeping:
+        if self.arriving_as_iso:
             return UNBOUNDED
         ladder = order.ladder
         if self.instructions.peg is Peg.MIDPOINT and not self.amended:
@@ -183,7 +183,7 @@ class BxOrder(OrderType):
         return self.place(order, limit, hidden)
 
     def limiters(self, order: Order) -> list[Gauge]:
-        """What can keep it from its limit."""
+        """The gauges that can keep the order from its limit."""
         found: list[Gauge] = [gauges.protected_in_market_hours, gauges.upper_band]
         return [*found, gauges.price_test] if order.side is Side.SHORT else found
 
@@ -199,18 +199,18 @@ class BxOrder(OrderType):
                 notes.PEG_CAPPED.set(order, self.peg.is_capped(order, order.limit))
         if self.has_discretion:
             order.memo.discretion = discretion.far_end(self, order)
-        # 4703(j): an ISO speaks for the quotes that it first meets, so a re-entry is no ISO.
+        # 4703(j): an ISO covers only the quotes at its arrival, so a re-entry is not an ISO.
         if self.instructions.iso and not notes.ISO_ARRIVED.get(order):
             notes.ISO_ARRIVED.set(order)
-            self.sweeping = True
+            self.arriving_as_iso = True
         self.process(order, self.instructions.route != "")
-        self.sweeping = False
+        self.arriving_as_iso = False
 
     def process(self, order: Order, route: bool) -> None:
         limit = far = self.priced_limit(order)
         if self.has_discretion:
             far = max(limit, order.memo.discretion)
-        if self.sweeping:
+        if self.arriving_as_iso:
             # 4703(g): the IOC that uses the range is no ISO.
             far = max(limit, min(far, gauges.protected_in_market_hours(order.ladder)))
         if route:
@@ -243,7 +243,7 @@ class BxOrder(OrderType):
             return
         if order.loose:
             post_reserve(order, reserve.price_on_entry(self, order, limit, place), NON_DISPLAYED)
-        if self.sweeping:
+        if self.arriving_as_iso:
             repricing.swept(order, place)
         if order.memo_if_any is not None or self.hidden or self.show:
             repricing.set_alarms(self, order)
@@ -280,7 +280,7 @@ class BxOrder(OrderType):
         return NO_SIZE if self.exclusive else min(self.minimum, part.shares)
 
     def rest_pass_too(self, part: Part, reach: i64) -> bool:
-        """Parts shown under their rank all go back to that price once the away offer has."""
+        """Once the away offer is under this level, all its parts trade at their displayed price."""
         overtaken = part.ranked > gauges.protected_in_market_hours(part.order.ladder)
         all_shown_under = part.priority == NON_DISPLAYED and not part.level.hidden
         return overtaken and all_shown_under and -tick_under(part.ranked) > reach

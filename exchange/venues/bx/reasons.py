@@ -43,7 +43,7 @@ ABOVE_BID: Final = Reason(
     Cause.PRICE_TEST, "BX 4763", "priced at {0}: a short sale must be above the national best bid"
 )
 
-# Why it moves or goes
+# Why it is re-priced or cancelled
 FREED: Final = Reason(Cause.AWAY, "", "{0}, nearer its limit, has become possible")
 OVERTAKEN: Final = Reason(
     Cause.AWAY, "BX 4702(b)(3)(B)", "{0} now crosses the protected {offer} at {1}"

@@ -26,7 +26,7 @@ from exchange.venues.bx.market import REFILL, REPRICE, SEEK
 if TYPE_CHECKING:
     from exchange.venues.bx.order import BxOrder
 
-# Compiled, a name that is final is read without a look-up.
+# Speed only: compiled code reads a Final name of its own module with no look-up.
 _PEG_MOVED: Final[Reason] = reasons.PEG_MOVED
 _PROTECTED_OFFER: Final[Gauge] = gauges.protected_in_market_hours
 
@@ -45,7 +45,7 @@ def update_peg(order_type: BxOrder, order: Order) -> None:
 
 
 def is_waiting(order_type: BxOrder, order: Order) -> bool:
-    """At its limit, having had nothing to peg to yet."""
+    """Whether a peg is at its limit because it has had nothing to peg to yet."""
     if not order_type.waits_at_limit:
         return False
     return (
@@ -56,7 +56,7 @@ def is_waiting(order_type: BxOrder, order: Order) -> bool:
 
 
 def swept(order: Order, place: Place) -> None:
-    """4703(j): a displayed ISO opens its price. A hidden one waits for the next away quote."""
+    """4703(j): a displayed ISO frees its price. A hidden one may stay until the next quote."""
     if place.is_shown:
         order.ladder.contra.away.sweep(tick_under(-place.displayed))
     elif order.book.day.market_hours:
@@ -100,7 +100,7 @@ def _peg_change(order_type: BxOrder, order: Order) -> Reason | None:
     memo = order.memo
     priced = order_type.priced_limit(order)
     if not order_type.follows_market:
-        # Priced at the midpoint, it goes on any move; short of it, only when passed.
+        # At the midpoint, it is cancelled by any move. At its limit, only when that is passed.
         limit, midpoint = order_type.limit_now(order), gauges.national_midpoint(order.ladder)
         left = limit != priced or (midpoint != priced and not notes.PEG_CAPPED.get(order))
         return reasons.MIDPOINT_LEFT.of(midpoint) if left else None
@@ -120,7 +120,7 @@ def _peg_change(order_type: BxOrder, order: Order) -> Reason | None:
 
 
 def _must_retreat(order_type: BxOrder, part: Part) -> Reason | None:
-    """A displayed part holds its ground against all but the bands."""
+    """Why a part must move to a worse price. Only the bands can move a displayed part."""
     order, ranked = part.order, part.ranked
     band = gauges.upper_band(order.ladder)
     if ranked > band:
@@ -171,7 +171,7 @@ def _may_advance(order_type: BxOrder, part: Part) -> Reason | None:
 
 
 def _locked(order_type: BxOrder, part: Part) -> bool:
-    """Ranked at its limit and shown under it: the one case in which a port may choose display."""
+    """Whether it is ranked at its limit, displayed under it, and its port chose `display`."""
     ranked_at_limit = part.displayed != 0 and part.ranked == part.order.limit
     return order_type.when_adjusted == "display" and ranked_at_limit
 
@@ -212,7 +212,7 @@ def set_alarms(order_type: BxOrder, order: Order) -> None:
 
 
 def _watch_limiters(order_type: BxOrder, part: Part) -> None:
-    """Wait for whatever holds the part back to give way."""
+    """Wake the order when a limit that holds the part back is relaxed."""
     order = part.order
     waits_for_limit = not order_type.follows_market and _cause(order) is Cause.BOOK
     near = order.limit if waits_for_limit else tick_over(part.ranked)
@@ -227,7 +227,7 @@ def count_move(order_type: BxOrder, order: Order) -> bool:
     """Count a re-entry. False if it was one too many, and the order is cancelled."""
     memo = order.memo
     memo.moves += 1
-    order_type.engine.progress += 1  # pegs may chase each other, until they run out of moves
+    order_type.engine.progress += 1  # pegs may re-price each other until they run out of moves
     if order_type.instructions.peg is Peg.PRIMARY and memo.moves >= MAX_PRIMARY_PEG_UPDATES:
         order_type.engine.cancel(order, reasons.TOO_MANY_UPDATES)
     elif memo.moves >= MAX_MOVES:

@@ -60,7 +60,7 @@ class NonDisplayed(BxOrder):
 
 
 class PostOnly(BxOrder):
-    """4702(b)(4): under $1 it takes only where that beats posting, and otherwise steps back."""
+    """4702(b)(4): under $1 it takes only where that beats posting, or else rests a tick away."""
 
     def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
         super().__init__(rules, instructions, amended)
@@ -91,7 +91,7 @@ class PostOnly(BxOrder):
     def prospective_place(self, order: Order, limit: i64, hidden: bool) -> Place:
         reach = self.reach(order, limit)
         if self.blocker(order.ladder) <= reach and self.can_trade(order, reach):
-            return super().place(order, limit, hidden)  # it would take what is in its way
+            return super().place(order, limit, hidden)  # it would take the offer that blocks it
         return self.place(order, limit, hidden)
 
     def limiters(self, order: Order) -> list[Gauge]:
@@ -128,7 +128,7 @@ class Retail(BxOrder):
 
 
 class RetailPriceImproving(BxOrder):
-    """4702(b)(5): posts at any price, and trades only with a Retail Order that it improves for."""
+    """4702(b)(5): posts at any price, and trades only with a Retail Order, inside the NBBO."""
 
     def __init__(self, rules: Rulebook, instructions: Instructions, amended: bool) -> None:
         super().__init__(rules, instructions, amended)

@@ -60,7 +60,7 @@ _CAUSES: Final = {
 
 
 def follows_market(instructions: Instructions) -> bool:
-    """Orders from RASH and FIX are re-priced; those from OUCH and FLITE stay or go."""
+    """Orders from RASH and FIX are re-priced; those from OUCH and FLITE stay or are cancelled."""
     return instructions.port.protocol in ("rash", "fix")
 
 

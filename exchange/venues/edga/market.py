@@ -30,7 +30,7 @@ MIDPOINT_PEG: Final = 3
 RESERVE: Final = 4
 SUPPLEMENTAL: Final = 6
 
-# What follows each change, in order.
+# The stages that follow each change, in order.
 REFILL: Final = 0
 ROUTE: Final = 1
 UNSLIDE: Final = 2
@@ -78,7 +78,7 @@ def collar(ladder: Ladder) -> i64:
 
 
 def pegged_midpoint(ladder: Ladder) -> i64:
-    """Of the NBBO as pegs read it. A crossed one has none."""
+    """The midpoint of the NBBO without this book's pegs; NO_BID if that is crossed."""
     bid, offer = gauges.unpegged_bid(ladder), gauges.unpegged_offer(ladder)
     return midpoint(bid, offer) if bid <= offer else NO_BID
 

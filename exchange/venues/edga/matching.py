@@ -32,7 +32,7 @@ def reach_of(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion
     if occasion is not Occasion.SWEEP:
         reach = min(reach, market.trade_through_limit(order.ladder))
     if occasion is Occasion.REFILL:
-        # 11.6(l)(1)(B): a top-up gives a slid bid no claim on the offer that locks it here.
+        # 11.6(l)(1)(B): a refill does not let a slid bid take the offer that locks it here.
         reach = min(reach, tick_under(gauges.protected_offer(order.ladder)))
     return min(reach, _worth_taking(order_type, limit)) if order_type.post_only else reach
 
@@ -64,7 +64,7 @@ def take_to(order_type: EdgaOrder, order: Order, reach: i64) -> None:
 
 
 def _can_fill(order_type: EdgaOrder, order: Order, reach: i64, furthest: i64, needed: i64) -> bool:
-    """Whether so many shares would trade before the book runs out or ERSTP cancels the order."""
+    """Whether `needed` shares would trade before the book runs out or ERSTP cancels the order."""
     contra = order.ladder.contra
     if contra.most_shares_from(-furthest) < needed:
         return False
@@ -89,7 +89,7 @@ def _can_fill(order_type: EdgaOrder, order: Order, reach: i64, furthest: i64, ne
 
 
 class _TrialFill:
-    """What would become of an incoming order, as it met one part after another."""
+    """Counts what an incoming order would trade, part by part, without trading."""
 
     def __init__(self, order_type: EdgaOrder, shares: i64, needed: i64) -> None:
         self._kind = order_type
@@ -125,13 +125,13 @@ def price_for(order_type: EdgaOrder, part: Part, shares: i64) -> i64:
     locking = order.ladder.contra.find(-price)
     if locking is None or not locking.shown:
         return price
-    # Our own displayed offer locks it: a trade at that price would pass the offer over.
+    # An offer displayed here locks it, and a trade at that price would jump that offer.
     price = (price + tick_under(price)) // 2 if order_type.hidden else tick_under(price)
     return price if order.ladder.is_price(price) else PASS
 
 
 def rest_are_locked(part: Part, reach: i64) -> bool:
-    """Whether our own displayed offer keeps this part, and all behind it, out of reach."""
+    """Whether an offer displayed here keeps this part, and all behind it, out of reach."""
     level, price = part.level, part.ranked
     locking = part.order.ladder.contra.find(-price)
     if locking is None or not locking.shown or -((price + tick_under(price)) // 2) <= reach:
@@ -155,13 +155,13 @@ def _discretionary_price(order_type: EdgaOrder, incoming: Order, reach: i64) -> 
 def _next_reaching(order: Order, price: i64, size: i64, after: Order | None) -> Order | None:
     contra = order.ladder.contra
     if -price > min(market.trade_through_limit(contra), gauges.upper_band(contra)):
-        return None  # none of them may go there
+        return None  # no resting order may trade at that price
     time = 0 if after is None else after.time
     return next(ranges.each_reaching(order, price, size, None, time), None)
 
 
 def _to_be_met(order_type: EdgaOrder, order: Order, price: i64) -> list[Order]:
-    """Worked out before any trade, since that can change how far an order may reach."""
+    """The orders whose discretion it will meet, listed first because trades change their reach."""
     found: list[Order] = []
     left, modifier = order.loose, order_type.instructions.stp
     resting: Order | None = None
@@ -184,7 +184,7 @@ def _take_discretion(order_type: EdgaOrder, order: Order, reach: i64) -> None:
 
 
 def take_supplemental(order_type: EdgaOrder, order: Order, level: Level, reach: i64) -> None:
-    """11.8(g): last at their price, for an order about to route that they can fill."""
+    """11.8(g): Supplemental Pegs trade last, and only to fill all of an order about to route."""
     ladder = order.ladder
     if not level.exclusive or not routing.may_route(order):
         return
@@ -210,7 +210,7 @@ def _supplemental(level: Level, size: i64) -> Iterator[Part]:
         part = behind
 
 
-# The two together
+# Trades and self-trade prevention
 
 
 def meet(order_type: EdgaOrder, order: Order, part: Part, price: i64) -> None:
@@ -227,6 +227,7 @@ def _is_self_trade(order_type: EdgaOrder, resting: Order) -> bool:
 
 
 def _is_cancelled(modifier: str, named_by: str, shares: i64, other_shares: i64) -> bool:
+    """Whether an ERSTP modifier cancels one side: the side that `named_by` would cancel."""
     by_size = modifier in ("cancel-smallest", "decrement")
     return shares <= other_shares if by_size else modifier in (named_by, "cancel-both")
 

@@ -1,4 +1,4 @@
-"""The occasions on which an order meets the book."""
+"""Why an order is being worked. The rules differ between a new order and one that moves."""
 
 from enum import Enum
 
@@ -20,7 +20,7 @@ class Occasion(Enum):
 
 @mypyc_attr(acyclic=True)
 class Reentry(Move):
-    """All of an order is due a new place."""
+    """A request to re-price all of an order."""
 
     def __init__(
         self,

@@ -17,7 +17,7 @@ from exchange.venues.edga.routes import LISTING_MARKET
 _REOPENING_WAIT_NS: Final = 5 * MINUTE_NS
 
 
-# When, and at what price
+# When the symbol opens, and at what price
 
 
 def contingent_open_ns(day: Day) -> int:
@@ -82,7 +82,7 @@ def _forget_reopening(book: Book) -> None:
         note.clear(book)
 
 
-# How
+# The Opening Match
 
 
 def _open(engine: Engine, book: Book, price: int) -> None:
@@ -105,7 +105,7 @@ def _open(engine: Engine, book: Book, price: int) -> None:
 
 
 def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: Liquidity) -> int:
-    """11.7(b), and the end of the Market Orders that it leaves. Returns the shares matched."""
+    """11.7(b): match, then cancel the Market Orders that are left. Returns the shares matched."""
     willing = [order for order in queue if _is_willing(order, price, auction)]
     buys = [(order, order.open) for order in willing if order.ladder is book.bids]
     sells = [(order, order.open) for order in willing if order.ladder is book.offers]
@@ -118,7 +118,7 @@ def _match(engine: Engine, book: Book, queue: list[Order], price: int, auction: 
 
 
 def _is_willing(order: Order, price: int, auction: Liquidity) -> bool:
-    """11.7(a)(2). A halt turns every ISO into an ordinary order (11.7(e))."""
+    """11.7(a)(2): whether it trades at this price. After a halt an ISO may, too (11.7(e))."""
     order_type = type_of(order)
     iso = order_type.instructions.iso and not notes.CONVERTED.get(order)
     if (iso and auction is Liquidity.OPENING) or order_type.post_only:

@@ -53,7 +53,7 @@ class EdgaOrder(OrderType):
         self.slides = options.get("reprice") == "slide"
         self.cancels_back = options.get("reprice") == "cancel"
         self.multiple = "multiple" in options
-        self.priced_by_market = False  # its price comes from the market: some kind of peg
+        self.priced_by_market = False  # true of every peg
         self.show = instructions.show
         self.selective = self.minimum != 0
         self.cancels_when_crossed = instructions.port.settings.get("crossed") == "cancel"
@@ -61,7 +61,7 @@ class EdgaOrder(OrderType):
         routable = instructions.route != "" and not (stays or self.minimum) and self.fault is None
         self.routing_option = routes.option_of(instructions) if routable else None
         special = self.hidden or self.post_only or self.show > 0 or instructions.discretion != 0
-        self.plain = not special and not routable  # at its limit, it has nothing to watch for
+        self.plain = not special and not routable  # resting at its limit, it needs no alarms
 
     # Is it valid?
 
@@ -104,7 +104,7 @@ class EdgaOrder(OrderType):
         return "a minimum quantity" if self.minimum else ""
 
     def cannot_come_early(self) -> str:
-        """11.1(a)(1): the same, for the wait until 8:00."""
+        """11.1(a)(1): the instruction that bars it from waiting for 8:00, if it has one."""
         if self.instructions.iso:
             return "an ISO"
         barred = self.is_immediate() or self.post_only or self.tif is Tif.MARKET_DAY
@@ -123,7 +123,7 @@ class EdgaOrder(OrderType):
     def keeps_place(self, order: Order, new: Order) -> bool:
         return new.limit == order.limit and new.open <= order.open
 
-    # When is it live?
+    # When may it trade, and when does it end?
 
     def is_active(self, order: Order) -> bool:
         book = order.book
@@ -154,7 +154,7 @@ class EdgaOrder(OrderType):
         return notes.COLLAR.get_or(order, order.limit)
 
     def limit_now(self, order: Order) -> i64:
-        """The price that it would like now: for a peg with nothing to follow, NO_BID."""
+        """The price that it would rest at if nothing were in the way; NO_BID if a peg has none."""
         ceiling = notes.CEILING.get(order)
         return self.full_limit(order) if ceiling == NO_BID else ceiling
 
@@ -163,11 +163,11 @@ class EdgaOrder(OrderType):
         return NO_BID if self.minimum else self.full_limit(order)
 
     def far_end(self, order: Order) -> i64:
-        """Of its discretionary range; NO_BID if it has none."""
+        """The far end of its discretionary range; NO_BID if it has none."""
         return or_none(order.ladder.signed(self.instructions.discretion))
 
     def away_offer(self, order: Order) -> i64:
-        """What it may not cross. A price that an ISO has freed is not free to a displayed peg."""
+        """The away offer that it may not cross. For a displayed peg, ISO sweeps do not count."""
         ladder = order.ladder
         return gauges.away_offer(ladder) if self.pegged else market.unswept_offer(ladder)
 
@@ -185,7 +185,7 @@ class EdgaOrder(OrderType):
             self.admit(order)
 
     def sweep(self, order: Order) -> None:
-        """An ISO is one only as it arrives. If it has to wait, it waits as an ordinary order."""
+        """Work an arriving ISO. If it has to wait, it waits as an ordinary order."""
         book = order.book
         if self.is_active(order):
             self.process(order, Occasion.SWEEP)
@@ -197,7 +197,7 @@ class EdgaOrder(OrderType):
             self.admit(order)
 
     def admit(self, order: Order) -> None:
-        """Work the order if it may trade now, or else leave it where it is to wait."""
+        """Work the order if it may trade now, or else hold it."""
         if stops.is_waiting(order):
             self.engine.hold(order, reasons.AWAITS_STOP)
             stops.await_sale(order, TRIGGER)
@@ -217,7 +217,7 @@ class EdgaOrder(OrderType):
         self.start_over(order, Occasion.NEW)
 
     def start_over(self, order: Order, occasion: Occasion) -> None:
-        """As a new order: what earlier re-pricing did to it is forgotten."""
+        """Work it as a new order, forgetting any earlier re-pricing."""
         notes.CEILING.clear(order)
         notes.UNSLID.clear(order)
         self.process(order, occasion)

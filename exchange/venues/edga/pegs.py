@@ -90,7 +90,7 @@ class Pegged(EdgaOrder):
 
 
 class MidpointPeg(Pegged):
-    """11.8(d)."""
+    """11.8(d): hidden at the midpoint of the NBBO."""
 
     def __init__(self, rules: Rulebook, instructions: Instructions) -> None:
         super().__init__(rules, instructions)
@@ -120,7 +120,7 @@ class MidpointDiscretionary(Pegged):
         self.range = Pegging(market.pegged_midpoint, step=1)
 
     def far_end(self, order: Order) -> i64:
-        """None in a locked or crossed market."""
+        """The midpoint, capped by its limit; NO_BID in a locked or crossed market."""
         locked = gauges.unpegged_bid(order.ladder) >= gauges.unpegged_offer(order.ladder)
         return NO_BID if locked else self.range.price(order, order.limit)
 
@@ -156,7 +156,8 @@ class SupplementalPeg(Pegged):
         front, bid = order.front(), gauges.unpegged_bid(order.ladder)
         notes.AT_REFERENCE.set(order, front is not None and front.ranked == bid)
         super().watch(order)
-        if bid > order.limit:  # capped, it would sleep through the bid's return to its limit
+        # a capped peg is not otherwise woken when the bid returns to its limit
+        if bid > order.limit:
             order.book.watchlist.watch_for_offer(order, REPRICE, gauges.unpegged_bid, order.limit)
 
 
@@ -195,7 +196,7 @@ class MarketMakerPeg(EdgaOrder):
         self.slides = False
 
     def _price(self, order: Order) -> i64:
-        """Rounded toward the last sale."""
+        """The Designated Percentage away from the last sale, rounded toward that sale."""
         sale = market.last_sale(order.ladder)
         return -to_tick(unsigned(sale) * _designated_percentage(order.ladder) // 10_000 - sale)
 
@@ -245,7 +246,7 @@ class MarketMakerPeg(EdgaOrder):
         watchlist = order.book.watchlist
         watchlist.watch_for_change(order, REPRICE, market.last_sale)
         watchlist.watch_for_change(order, REPRICE, _designated_percentage)
-        if self._has_drifted(order):  # by its own trade on the way in
+        if self._has_drifted(order):  # its own trade on arrival has moved the last sale
             watchlist.wake(order, REPRICE)
         elif (front := order.front()) is not None:
             place = (front.ranked, front.displayed, order.memo.pegged)

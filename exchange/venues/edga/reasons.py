@@ -47,7 +47,7 @@ ABOVE_BID: Final = Reason(
     Cause.PRICE_TEST, "EDGA 11.6(l)(2)", "priced at {0}, the Permitted Price of a short sale"
 )
 
-# Why it waits, moves or goes
+# Why it is held, re-priced or cancelled
 EARLY: Final = Reason(Cause.CLOSED, "EDGA 11.1(a)(1)", "nothing trades before 8:00")
 REGULAR_HOURS: Final = Reason(Cause.CLOSED, "EDGA 11.8(f)", "it is priced only in regular hours")
 QUEUED: Final = Reason(Cause.AUCTION, "EDGA 11.7", "it is queued until the symbol opens")

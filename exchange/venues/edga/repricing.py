@@ -2,7 +2,7 @@
 
 An order's *ceiling* is as far as it may still move toward its limit. Unless it asked for multiple
 re-pricing, whatever holds it back on the way in lowers the ceiling for good. A reserve always
-ranks at the price of its display, so an order's front part speaks for all of it.
+ranks at the price of its display, so only an order's front part need be checked.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 def place(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion, own: i64) -> Place:
-    """`own` is an offer displayed here that the order must keep off, as it does an away offer."""
+    """Where it rests. `own` is an offer displayed here that it may not lock or cross."""
     ladder, at_market = order.ladder, order_type.is_market(order)
     price, reason = to_tick(limit) if at_market else limit, None
     allowed = order_type.allowed(order, limit)
@@ -73,6 +73,7 @@ def prospective_place(order_type: EdgaOrder, order: Order, limit: i64, occasion:
 
 def rest(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> None:
     engine, ladder = order_type.engine, order.ladder
+    # Speed only: a plain order that nothing holds back is posted without making a `Place`.
     usual = order_type.plain and order.memo_if_any is None and occasion is Occasion.NEW
     if usual and order_type.allowed(order, limit) == limit < gauges.away_offer(ladder):
         engine.post(order, order.loose, limit, limit, market.DISPLAYED, order.time)
@@ -196,13 +197,13 @@ def review(order_type: EdgaOrder, front: Part) -> Reentry | None:
     if not target.improves_on(front):
         order_type.watch(order)
         return None
-    # Shown where it is ranked, it keeps its time, unless it was an ISO that freed it.
+    # If it is now displayed at its ranked price it keeps its time, unless an ISO freed it.
     in_place = target.ranked == ranked < gauges.away_offer(order.ladder)
     return Reentry(order, reasons.FREED.of(target.price), keeps_time=in_place)
 
 
 def _rank_as_displayed(order_type: EdgaOrder, front: Part) -> None:
-    """The display was there first, so it may stand even where the other market has locked it."""
+    """Rank a slid order at its displayed price, which may stand even if it is now locked."""
     order, price, shown = front.order, front.displayed, front.shares
     reason = reasons.SLID_CROSSED.of(front.ranked)
     notes.UNSLID.set(order)
@@ -211,7 +212,7 @@ def _rank_as_displayed(order_type: EdgaOrder, front: Part) -> None:
 
 
 def set_alarms(order_type: EdgaOrder, front: Part) -> None:
-    """Set the alarms for all that could push the order down or let it up."""
+    """Set alarms for all that could move the order to a worse price or a better one."""
     order, ranked = front.order, front.ranked
     watchlist, ladder = order.book.watchlist, order.ladder
     watchlist.forget_stage(order, UNSLIDE)

@@ -9,13 +9,13 @@ from exchange.reasons import Cause, Reason
 LISTING_MARKET: Final = "NASDAQ"
 MARKETS: Final = ("NASDAQ", "NYSE", "ARCA", "AMEX", "BX", "BZX", "BYX", "EDGX", "LAVA")
 
-# Remainders, other than the name of a market to post on.
+# What becomes of a remainder, unless it is posted on a named market.
 BOOK: Final = "book"
 CANCEL: Final = "cancel"
 
 
 class RoutingTable:
-    """Some markets, or with `only` empty all of them. At one price they go by name, `last` last."""
+    """The markets in `only`, or all. At one price they go by name, and then those in `last`."""
 
     def __init__(self, only: tuple[str, ...] = (), last: tuple[str, ...] = ()) -> None:
         self.only = only

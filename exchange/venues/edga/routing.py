@@ -1,4 +1,4 @@
-"""An order's trips to other markets (11.6(n)(2), 11.11). Prices are signed."""
+"""Routing to other markets (11.6(n)(2), 11.11). Prices are signed."""
 
 from __future__ import annotations
 
@@ -100,7 +100,7 @@ class EdgaBook(Book):
         heappush(self.at_auction, (notes.AUCTION_FROM.get(order), self._serial, order))
 
     def take_due(self) -> list[Order]:
-        """Oldest first."""
+        """The orders at the listing market whose auction time has come, oldest first."""
         now_ns = self.day.now_ns
         due: dict[Order, None] = {}
         while self.at_auction and self.at_auction[0][0] <= now_ns:

@@ -69,6 +69,7 @@ def _is_minimum_on_offer(order_type: NyseOrder, order: Order) -> bool:
     for quote in d_quotes(order, price, order.open, None):
         if shares >= order_type.minimum:
             break
-        if quote.part is not None and -quote.part.ranked > reach:  # or it is counted already
+        # one ranked within reach is counted already
+        if quote.part is not None and -quote.part.ranked > reach:
             shares += type_of(quote).discretion_at(quote, -price, order.open)
     return shares >= order_type.minimum

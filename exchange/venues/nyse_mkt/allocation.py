@@ -1,5 +1,21 @@
 """At each price that an order reaches, who gets how much (Rules 13(f)(5), 72, 104).
 
+Terms, beyond those of `parity`:
+
+- An *allocation* is all the trades of one order at one price. They share one allocation number.
+- The order that takes is *arriving* if it has just come in, or else it is a resting order being
+  *retried*, such as an MPL after the midpoint moves.
+- An *MTV* is an MPL order's minimum triggering volume, and a *d-Quote* is a floor broker's order
+  with discretion. An arriving order that meets either one's minimum *triggers* it, and it may then
+  take other resting orders.
+
+Invariants:
+
+- At one price the order is: the setter, displayed interest on parity, undisplayed interest and
+  discretion on parity, and last G-quotes by time.
+- An allocation never trades more than the shares that were brought to its price.
+- Two orders with the same `stp_key`, unless it is empty, never trade with each other here.
+
 Prices are signed for the order that takes.
 """
 
@@ -31,9 +47,9 @@ def type_of(order: Order) -> NyseOrder:
 
 
 class Allocator:
-    """What an order keeps in mind while `Engine.match` takes it from one level to the next.
+    """Allocates one order's fills, as `Engine.match` takes it from one price to the next.
 
-    The order may be resting, and then its shares come off as they trade.
+    The order may be resting, and then its shares are lifted as they trade.
     """
 
     def __init__(self, order: Order, arriving: bool, midpoint: i64 = NO_BID) -> None:
@@ -64,17 +80,18 @@ class Allocator:
             self.allocate(level, -level.price, self.order.open, False)
 
     def follow_up(self) -> None:
+        """Let the resting orders that this one has triggered take in their turn."""
         for resting in self._triggered:
             if resting.part is not None:
                 type_of(resting).was_triggered(resting)
 
     def _tick_allows(self, price: i64) -> i64:
-        """13(f)(6): the order's own trades move its bound."""
+        """13(f)(6): the price, capped by a tick restriction that its own trades can move."""
         binds = self.order_type.tick_sensitive and not self._at_midpoint
         return min(price, market.tick_bound(self.order.ladder)) if binds else price
 
     def _meet_discretion(self, price: i64) -> None:
-        """70.25: d-Quotes give no more than they must, so every better price trades first."""
+        """70.25: d-Quotes use no more discretion than they must, so better prices trade first."""
         order = self.order
         self.order_type.engine.match(order, price - 1)
         price = self._tick_allows(price)
@@ -105,7 +122,7 @@ class Allocator:
         by_stp_key = parity.state_of(level).queues.by_stp_key
         statuses = [NOT_MPL, MPL, ALO_MPL] if self._meets_alo_mpls() else [NOT_MPL, MPL]
         if order_type.participant != THE_DMM:
-            # 13(d)(1)(D): an MPL and an order of another type only pass each other by.
+            # 13(d)(1)(D): an MPL and an order of another type skip each other, with no cancel.
             statuses = statuses[1:] if order_type.is_mpl else statuses[:1]
         keys = [(order_type.stp_key, status) for status in statuses]
         own = [by_stp_key[key] for key in keys if key in by_stp_key]
@@ -176,7 +193,7 @@ class Allocator:
         return _queue(level, DISPLAYED)
 
     def _allocate_undisplayed(self, level: Level | None, price: i64, with_discretion: bool) -> None:
-        """Each participant's claims are read only as far as the shares go."""
+        """Each participant's interest is read lazily, only as far as the shares go."""
         interests: dict[str, Iterator[Interest]] = {}
         if level is not None and level.sharing is not None:
             book = cast(ParityBook, self.order.book)
@@ -203,7 +220,7 @@ class Allocator:
         return found
 
     def _interests(self, parts: Iterable[Part], begun: list[Interest]) -> Iterator[Interest]:
-        """For the parts that trade with this order, carrying on the claims already `begun`."""
+        """The interest of each part that can trade with this order, reusing those `begun`."""
         earlier = {interest.part: interest for interest in begun}
         for part in parts:
             resting = part.order
@@ -230,6 +247,7 @@ class Allocator:
                 self._triggered.append(resting)
 
     def _trade(self, part: Part, shares: i64) -> None:
+        assert shares <= self._left, "more shares allocated than were brought to the price"
         engine = self.order_type.engine
         if not self._traded:
             self._number = engine.next_time()
@@ -252,16 +270,16 @@ def _queue(level: Level, priority: i64) -> Iterator[Part]:
 
 
 def d_quotes(order: Order, price: i64, shares: i64, participant: str | None) -> Iterator[Order]:
-    """Those whose discretion reaches so many incoming shares, and whose minimum might be met."""
+    """The d-Quotes whose discretion reaches this price, and whose minimum might be met."""
     ladder, contra = order.ladder, order.ladder.contra
     if -price > min(gauges.away_offer(contra), gauges.upper_band(contra)):
-        return iter([])  # none of them may go there
+        return iter([])  # no d-Quote may trade at that price
     on_offer = shares + shares_at(ladder, price) + ladder.away.shares_from(price)
     return ranges.each_reaching(order, price, on_offer, participant)
 
 
 def least_to_trade(order: Order, reach: i64) -> i64:
-    """No fewer arriving shares trade with anything in reach."""
+    """The fewest arriving shares that could trade with anything in reach."""
     book, least = cast(ParityBook, order.book), NO_SIZE
     for level in order.ladder.contra.best_first():
         if -level.price > reach:

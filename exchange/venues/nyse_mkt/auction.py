@@ -41,14 +41,14 @@ def _takes_part(order: Order, closing: bool) -> bool:
         return False
     if order_type.hidden and (order_type.participant == THE_BOOK or "exclude-dmm" in options):
         return False
-    # A peg interests its last price. One for the close alone has had none, and takes today's.
+    # A peg takes part at its last price. One for the close alone has had none, so is priced now.
     if order_type.pegged and order.memo.pegged == NO_BID:
         return closing and order_type.closing_only and order_type.limit_now(order) != NO_BID
     return not (order_type.opening_only if closing else order_type.closing_only)
 
 
 def _limit(order: Order, price: i64) -> i64:
-    """With its second limits. A market order stays one unless a tick or the price test binds."""
+    """A price capped by the bands, price test and tick restriction. No band caps a market order."""
     order_type, ladder = type_of(order), order.ladder
     if price != UNBOUNDED:
         price = min(price, ladder.band)
@@ -82,7 +82,7 @@ def _interests_of(order: Order) -> list[AuctionInterest]:
 
 
 def _displayed(order: Order) -> list[tuple[int, int]]:
-    """The shares that it shows, or would show, with their times."""
+    """The shares that it displays, or would display, with their times."""
     order_type = type_of(order)
     if order.part is None and not order_type.hidden:
         return [(order_type.translated.show or order.open, order.time)]
@@ -111,7 +111,7 @@ class Demand:
 def _choose(
     book: Book, buys: list[AuctionInterest], sells: list[AuctionInterest], reference: i64
 ) -> tuple[int, int]:
-    """The price, and the shares that pair at it. NO_BID if none do."""
+    """The price that pairs most shares, and how many; NO_BID if none pair."""
     demand, supply = Demand(buys), Demand(sells)
     # A tick restriction or the price test can take a limit out of range.
     limits = [interest.limit for interest in buys] + [-interest.limit for interest in sells]

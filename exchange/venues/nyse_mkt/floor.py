@@ -90,7 +90,7 @@ class FloorQuote(NyseOrder):
         order.book.watchlist.join_group(order, PEGS, key, -order.limit)
 
     def _least_limit_to_move(self, order: Order) -> i64:
-        """A higher limit never gives a lower price, so it can be found by halving."""
+        """The lowest limit at which a peg like this would move, found by binary search."""
         low, high, pegged = order.limit, UNBOUNDED, order.memo.pegged
         if pegged == low or self._peg_price_under(order, high) == pegged:
             return UNBOUNDED
@@ -113,7 +113,7 @@ class FloorQuote(NyseOrder):
         wanted = repricing.allowed_at_rest(self, order, price, front.ranked)
         if self.adds_only:
             wanted = min(wanted, tick_under(market.offer_here(order.ladder)))
-        # Held short of sellers, it moves again only when its peg does.
+        # A peg that was priced under an offer here moves up only when its pegged price changes.
         stays = wanted > front.ranked and not moved and not notes.AT_SECOND_LIMIT.get(order)
         if wanted != front.ranked and not stays:
             return reasons.PEG_MOVED.of(price)
@@ -178,7 +178,7 @@ class FloorQuote(NyseOrder):
             self._take_with_discretion(order, NO_BID)
 
     def _take_with_discretion(self, order: Order, met_at: i64) -> None:
-        """It takes resting orders in its range, at their prices."""
+        """Take the resting orders in its range, at their prices."""
         before = order.open
         allocator = self.allocator = _DiscretionAllocator(order, self, met_at)
         self.engine.match(order, self.reach(order, self.far_end(order)))
@@ -210,7 +210,8 @@ class FloorQuote(NyseOrder):
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_D_QUOTES, gauges.book_offer, far)
             key = (far, order.side, self.tick_sensitive, self.disc_min > 0, self.counts_away)
-            # A minimum is met by enough shares in reach. With none, its size must meet any MTV.
+            # Its size in the group is its minimum, which the shares in reach must meet. With no
+            # minimum it is its negated shares, which must meet a resting MPL's MTV.
             size = self.disc_min or -self.discretionary_shares(order)
             watchlist.join_group(order, RETRY_D_QUOTES, key, size)
 

@@ -26,7 +26,7 @@ UNDISPLAYED: Final = 1
 G_QUOTES: Final = 2
 G_RESERVE: Final = 3
 
-# What follows each change, in order. Setters are tested for after the top-ups.
+# The stages that follow each change, in order. Setters are found after the refills.
 REFILL: Final = 0
 ALIGN: Final = 1  # MPLs move to the midpoint, without trading
 LIMITS: Final = 2  # tick, short-sale and band orders
@@ -71,7 +71,7 @@ def passive_midpoint(ladder: Ladder) -> i64:
 
 
 def midpoint_to_reach(ladder: Ladder) -> i64:
-    """The same, but beyond every limit while there is none."""
+    """As `passive_midpoint`, but UNBOUNDED while there is none, so that no limit reaches it."""
     price = passive_midpoint(ladder)
     return UNBOUNDED if price == NO_BID else price
 
@@ -81,7 +81,7 @@ def exchange_bid(ladder: Ladder) -> i64:
 
 
 def offer_here(ladder: Ladder) -> i64:
-    """13(e)(1)(B): the best sell interest on this book, but for MPLs and hidden pegs."""
+    """13(e)(1)(B): the best sell interest on this book, other than MPLs and hidden pegs."""
     return -ladder.contra.best_with(NOT_HIDDEN_PEG)
 
 

@@ -84,7 +84,7 @@ class Mpl(NyseOrder):
                 self._watch_limiters(order, market.passive_midpoint(order.ladder))
 
     def _watch_limiters(self, order: Order, midpoint: i64) -> None:
-        """Only one that passes the midpoint, either way, makes a difference."""
+        """Wake the order when one of its second limits crosses the midpoint, either way."""
         for gauge in repricing.limiters(self, order) if midpoint != NO_BID else []:
             if gauge(order.ladder) >= midpoint:
                 order.book.watchlist.watch(order, ALIGN, gauge, midpoint, UNBOUNDED)
@@ -92,7 +92,7 @@ class Mpl(NyseOrder):
                 order.book.watchlist.watch(order, ALIGN, gauge, NO_BID, midpoint - 1)
 
     def _watch_volume(self, order: Order) -> None:
-        """An order that cannot trade itself can still bring the total up to an MTV."""
+        """Watch for new offers: even one that cannot trade may bring the volume up to the MTV."""
         if self.triggering_volume and not self.adds_only and order.part is not None:
             watchlist = order.book.watchlist
             watchlist.watch_for_offer(order, RETRY_MPLS, gauges.book_offer, order.part.ranked)
@@ -100,7 +100,7 @@ class Mpl(NyseOrder):
             watchlist.join_group(order, RETRY_MPLS, key, self.triggering_volume)
 
     def largest_that_may_act(self, order: Order, stage: i64) -> i64:
-        """If its MTV was met and still nothing traded, nothing would with any of them."""
+        """A lower MTV may be met. But if this one was met and nothing traded, none will trade."""
         assert order.part is not None
         volume = _volume(order, order.part.ranked, retry=True)
         return volume if volume < self.triggering_volume else NO_MEMBER

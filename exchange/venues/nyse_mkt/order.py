@@ -39,14 +39,14 @@ class NyseOrder(OrderType):
 
     def __init__(self, rules: Rulebook, given: Instructions) -> None:
         super().__init__(rules, given)
-        instructions = self.translated = validity.translate(given)
+        instructions = self.translated = validity.translate(given)  # in NYSE MKT's words
         options = instructions.options
         self.name = validity.type_name(instructions)
         self.fault = validity.fault(instructions, market=False)
         self.market_fault = validity.fault(instructions, market=True)
         self.participant = parity.participant_name(instructions.port)
-        # Two orders with the same guard never trade with each other.
         firm = instructions.mpid if instructions.stp else ""
+        # Two orders with the same key, unless it is empty, never trade with each other.
         self.stp_key = THE_DMM if self.participant == THE_DMM else firm
         self.tif = rules.default_tif if instructions.tif is Tif.DEFAULT else instructions.tif
         self.hidden = instructions.hidden or "ccs" in options
@@ -92,7 +92,7 @@ class NyseOrder(OrderType):
     def check_replace(self, order: Order, new: Order) -> Reason | None:
         return self.check_cancel(order, 0)
 
-    # When is it live?
+    # When may it trade, and when does it end?
 
     def expiry_ns(self) -> i64:
         return 0
@@ -118,7 +118,7 @@ class NyseOrder(OrderType):
         return order.limit
 
     def allowed(self, order: Order, price: i64) -> i64:
-        """What the bands, the price test and a tick restriction leave of a price."""
+        """The price, capped by its *second limits*: the band, price test and tick restriction."""
         ladder = order.ladder
         price = min(price, gauges.upper_band(ladder))
         if order.side is Side.SHORT:
@@ -206,7 +206,7 @@ class NyseOrder(OrderType):
             self.was_hit(order)
 
     def post(self, order: Order, price: i64) -> None:
-        """At the order's own time, which an auction and the midpoint's moves leave as it was."""
+        """Rest the order at its own time, which auctions and midpoint moves do not change."""
         engine, show = self.engine, self.translated.show
         if self.hidden:
             engine.post(order, order.loose, price, 0, max(self.priority, UNDISPLAYED), order.time)
@@ -224,7 +224,7 @@ class NyseOrder(OrderType):
         self.allocator.match_at(level)
 
     def trades_with(self, order: Order, taker: Order, arriving_shares: i64) -> bool:
-        """A taker that is retried brings 0 shares."""
+        """Whether this resting order will trade. `arriving_shares` is 0 if the taker is resting."""
         return True
 
     def price_for(self, part: Part, incoming: Order, shares: i64) -> i64:
@@ -238,7 +238,7 @@ class NyseOrder(OrderType):
         """These shares traded beyond its own price."""
 
     def was_triggered(self, order: Order) -> None:
-        """It traded with an arrival, which may let it go on to the orders that were resting."""
+        """It has traded with an arriving order, and so may now take resting orders too."""
 
     # What follows a change?
 
@@ -246,7 +246,8 @@ class NyseOrder(OrderType):
         parity.part_added(part, self.owner, self.triggering_volume)
 
     def shrank(self, part: Part, shares: i64, traded: bool) -> None:
-        if not traded and part.liquidity is not Liquidity.RESERVE:  # or it may be a top-up
+        # lifting reserve may be a refill
+        if not traded and part.liquidity is not Liquidity.RESERVE:
             cast(ParityBook, part.order.book).cancelled_at(part.order.ladder, part.ranked)
         if part.level.sharing is not None:
             parity.part_reduced(part, self.owner, shares if traded else NO_SHARES)
@@ -271,7 +272,7 @@ class NyseOrder(OrderType):
             self.after_entry(order.book)
         elif (reason := self.review(order, stage)) is not None:
             if stage == LIMITS:
-                # These leave together, or one could trade with another at a price now forbidden.
+                # These leave the book together, or one could trade with another at a barred price.
                 return Move(order, reason, order.parts())
             self.engine.reenter(order, reason)
             self.after_entry(order.book)
@@ -282,7 +283,7 @@ class NyseOrder(OrderType):
         self.after_entry(move.order.book)
 
     def after_entry(self, book: Book) -> None:
-        """Of several orders that come in together, each finds reserves full and setters known."""
+        """Refill reserves and find setters, before the next of several orders comes in."""
         self.engine.run_stage(book, REFILL)
         book.observe()
 

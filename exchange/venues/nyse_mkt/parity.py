@@ -1,4 +1,20 @@
-"""Rule 72: participants take turns, a round lot at a time, after the setter's share."""
+"""Rule 72: participants take turns, a round lot at a time, after the setter's share.
+
+Terms:
+
+- A *participant* is one floor broker, the DMM, or the Book, which is all off-floor orders together.
+- *Interest* is shares of one order that may trade at one price.
+- The *wheel* is the order in which participants take their turns at one price.
+- The *setter* is the order that alone displayed a round lot when its price became the Exchange
+  best. It gets 15% of each trade there first.
+
+Invariants:
+
+- A participant fills its own interest oldest first.
+- A level's wheel, if it has one, holds exactly its displayed parts other than G-quotes.
+- A setter has at least one share of its privilege left, and no more than it displays.
+- A level with no `ParityState` holds only the Book's displayed orders, with no self-trade key.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +35,7 @@ from exchange.rules import reserve
 from exchange.venues.nyse_mkt.market import DISPLAYED
 from exchange.venues.nyse_mkt.queues import Owner, OwnerQueues
 
-THE_BOOK: Final = ""  # all off-floor orders are one participant
+THE_BOOK: Final = ""
 THE_DMM: Final = "the DMM"
 _SETTER_PERCENT: Final = 15
 
@@ -31,7 +47,7 @@ def participant_name(port: Port) -> str:
 
 
 class Interest:
-    """Shares of an order that may trade at one price, and how many it has been given."""
+    """Shares of an order that may trade at one price, and how many it has been allocated."""
 
     def __init__(self, order: Order, shares: i64, time: i64, part: Part | None = None) -> None:
         self.order = order
@@ -42,7 +58,7 @@ class Interest:
 
 
 class Participant:
-    """One participant's claims, oldest first. They are read only as far as the shares go."""
+    """One participant's interest, oldest first. It is read only as far as the shares go."""
 
     def __init__(self, name: str, interests: Iterator[Interest]) -> None:
         self.name = name
@@ -50,12 +66,14 @@ class Participant:
         self.interest = next(interests, None)
 
     def take(self, shares: i64, served: list[Interest]) -> i64:
+        """Allocate up to `shares`, adding each new interest to `served`. Returns how many."""
         left = shares
         while self.interest is not None and left:
             interest = self.interest
             if not interest.allocated:
                 served.append(interest)
             allocated = min(left, interest.shares - interest.allocated)
+            assert allocated > 0, "interest with no shares left is still on the wheel"
             interest.allocated += allocated
             left -= allocated
             if interest.allocated == interest.shares:
@@ -64,7 +82,7 @@ class Participant:
 
 
 def allocate(wheel: list[Participant], shares: i64, served: list[Interest]) -> i64:
-    """Go round the wheel, leaving it as the next order finds it. Returns the shares left over."""
+    """Go round the wheel, leaving it ready for the next order. Returns the shares left over."""
     while shares and wheel:
         participant = wheel[0]
         taken = participant.take(min(shares, ROUND_LOT) if len(wheel) > 1 else shares, served)
@@ -92,7 +110,7 @@ def fresh_wheel(interests: list[Interest]) -> list[Participant]:
 
 
 def wheel_of(participants: list[Participant]) -> list[Participant]:
-    """Those with any claim, in the order of their oldest."""
+    """The participants that have any interest, in the order of their oldest."""
     return sorted([each for each in participants if each.interest is not None], key=_oldest_time)
 
 
@@ -101,7 +119,7 @@ def by_time(interests: list[Interest]) -> list[Participant]:
 
 
 class ParityState:
-    """What one price remembers between orders: its setter, and whose turn it is."""
+    """What one price level keeps between orders: its setter, and whose turn it is."""
 
     def __init__(self) -> None:
         self.setter: Order | None = None
@@ -112,6 +130,7 @@ class ParityState:
 
     def setter_share(self, shares: i64) -> i64:
         """The setter's first share of a trade, rounded up to a round lot."""
+        assert self.setter_shares > 0, "a setter whose privilege is used up"
         percentage = -(-shares * _SETTER_PERCENT // 100)
         return min(shares, self.setter_shares, round_lots(percentage + ROUND_LOT - 1))
 
@@ -135,7 +154,7 @@ def state_of(level: Level) -> ParityState:
 
 
 def is_plain_queue(level: Level) -> bool:
-    """Whether parity here comes to time priority: only the Book shows, with any setter first."""
+    """Speed only: whether parity here is just time priority, so that no wheel is needed."""
     if level.sharing is None:
         return True
     state, first = state_of(level), level.first
@@ -146,7 +165,7 @@ def is_plain_queue(level: Level) -> bool:
 
 
 def part_added(part: Part, owner: Owner, volume: i64) -> None:
-    """A part has joined its level. `volume` is what it must see before it trades."""
+    """A part has joined its level. `volume` is its MTV, or 0."""
     level = part.level
     name, stp_key, _ = owner
     if level.sharing is None and name == THE_BOOK and not stp_key and part.priority == DISPLAYED:
@@ -160,7 +179,7 @@ def part_added(part: Part, owner: Owner, volume: i64) -> None:
 
 
 def part_reduced(part: Part, owner: Owner, traded_shares: i64) -> None:
-    """A part at a level with something to remember has lost shares."""
+    """A part has lost shares, at a level that has a `ParityState`."""
     state, order = state_of(part.level), part.order
     if state.setter is order:
         state.setter_shares = min(state.setter_shares - traded_shares, reserve.shown(order))
@@ -177,7 +196,7 @@ def part_reduced(part: Part, owner: Owner, traded_shares: i64) -> None:
 
 
 def find_setter(level: Level) -> None:
-    """One order shows a round lot or more, and all the others together show less."""
+    """The setter is an order that displays a round lot, while all others together show less."""
     if level.sharing is not None and state_of(level).setter is not None:
         return
     seen = 0
@@ -195,7 +214,7 @@ def find_setter(level: Level) -> None:
 
 
 class ParityBook(Book):
-    """A book that notices when a price becomes the Exchange best, or sees a cancel there."""
+    """A book that looks for a setter when a price becomes the best, or after a cancel there."""
 
     def __init__(self, symbol: str, locate: i64, day: Day) -> None:
         super().__init__(symbol, locate, day)

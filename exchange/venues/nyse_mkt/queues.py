@@ -1,4 +1,4 @@
-"""The parts at one price, filed so that an allocation reads only those that can trade with it."""
+"""The parts at one price by owner, so that an allocation reads only those it can trade with."""
 
 from collections.abc import Iterator
 from heapq import merge
@@ -15,7 +15,7 @@ NOT_MPL: Final = 0
 MPL: Final = 1
 ALO_MPL: Final = 2
 
-# A participant; a guard against self-trades, or none; and one of the three above.
+# A participant's name, its self-trade key or "", and one of the three MPL statuses above.
 Owner = tuple[str, str, int]
 
 
@@ -23,7 +23,7 @@ class OwnerQueues:
     def __init__(self) -> None:
         self.undisplayed: dict[Owner, Tree] = {}  # by time, with any MTV as the size
         self.by_stp_key: dict[tuple[str, int], dict[Part, None]] = {}
-        self._displayed: dict[str, Tree] | None = None  # by guard, once an order has met its own
+        self._displayed: dict[str, Tree] | None = None  # by self-trade key; made on first use
 
     def add(self, part: Part, owner: Owner, volume: i64) -> None:
         _, stp_key, mpl = owner
@@ -54,7 +54,7 @@ class OwnerQueues:
         return sum([len(self.by_stp_key.get((stp_key, mpl), ())) for mpl in statuses])
 
     def displayed_without(self, level: Level, stp_key: str) -> Iterator[Part]:
-        """Oldest first, but for those with this guard."""
+        """The displayed parts, oldest first, without those that have this self-trade key."""
         if self._displayed is None:
             self._displayed = {}
             key_of = {part: key for (key, _), parts in self.by_stp_key.items() for part in parts}
@@ -66,7 +66,7 @@ class OwnerQueues:
 
 
 def oldest_of(queues: list[Tree], volume: i64) -> Iterator[Part]:
-    """The parts of several queues together, but for those that need more volume."""
+    """The parts of several queues, oldest first, without those whose MTV is over `volume`."""
     found = [_parts(queue, volume) for queue in queues]
     return found[0] if len(found) == 1 else iter(merge(*found, key=_time))
 

@@ -54,7 +54,7 @@ ADDS_ONLY: Final = Reason(
     Cause.BOOK, "NYSE MKT 13(e)(1)(B)", "priced at {0}, a tick short of the best {offer}"
 )
 
-# Why it waits, moves or goes
+# Why it is held, re-priced or cancelled
 NOT_OPEN: Final = Reason(Cause.AUCTION, "NYSE MKT 115A", "it waits for the symbol to open")
 FOR_AUCTION: Final = Reason(Cause.AUCTION, "NYSE MKT 13(c)", "it waits for its auction")
 OPENED: Final = Reason(Cause.AUCTION, "NYSE MKT 115A", "the symbol opened")

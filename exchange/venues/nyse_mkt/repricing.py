@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def second_limit(order_type: NyseOrder, order: Order, price: i64) -> Reason:
-    """Which restriction has put the order at this price."""
+    """Which second limit (band, tick restriction or price test) put the order at this price."""
     if price == gauges.upper_band(order.ladder):
         return reasons.AT_BAND.of(price)
     by_tick = order_type.tick_sensitive and price == market.tick_bound(order.ladder)
@@ -127,12 +127,12 @@ def set_alarms(order_type: NyseOrder, order: Order) -> None:
     watchlist.forget_stage(order, ALOS)
     for gauge in limiters(order_type, order):
         reading = gauge(ladder)
-        # A fall of the band finds its orders on the ladder, so that plain ones need no alarm.
+        # A falling band needs no alarm: `bands_changed` wakes the orders beyond it.
         pushes_hidden = gauge is market.permitted_price and order_type.hidden
         high = max(reading, price) if price < order.limit and reading <= price else UNBOUNDED
         low = price if gauge is market.tick_bound or pushes_hidden else NO_BID
         if order_type.is_alo(order) and price < min(order.limit, reading):
-            low = price + 1  # once this holds it too, it moves with the others that it holds
+            low = price + 1  # once this limit binds, it moves at the LIMITS stage with the rest
         if low != NO_BID or high != UNBOUNDED:
             watchlist.watch(order, LIMITS, gauge, low, high)
     if order_type.is_alo(order) and price < order.limit:

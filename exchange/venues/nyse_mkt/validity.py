@@ -40,7 +40,7 @@ WORDS: Final = Words(
     counts=("peg-min", "disc-size", "disc-min"),
 )
 
-# Words stand for attributes, and also for the time-in-force and for having no limit.
+# These lists name attributes, times-in-force, and "market" for an order with no limit.
 _ANY: Final = "day plus minus retail stp"
 _RESTING: Final = f"{_ANY} ioc min hidden show dns"
 _PEGGING: Final = "peg=primary peg-bound peg-min exclude-dmm"

@@ -13,7 +13,7 @@ from exchange.venues import venues
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_alarms_go_off_lowest_first_unless_stopped(seed):
+def test_alarms_fire_lowest_first_unless_stopped(seed):
     chance = random.Random(seed)
     book = Exchange(venues()["bx"], ["ZVZZT"], 0, None).books["ZVZZT"]
     instructions = Instructions(Port("A", "ouch", "AAAA"))

@@ -46,7 +46,7 @@ def test_it_agrees_with_a_sorted_list_even_where_keys_repeat():
         assert tree.least_size(key) == min((each.values[0] for each in front), default=HIGHEST)
 
 
-def test_it_gives_its_front_to_another_tree_and_both_stay_shallow():
+def test_it_moves_its_front_to_another_tree_and_both_stay_shallow():
     evens, odds = Tree(), Tree()
     for key in range(4000):
         (odds if key % 2 else evens).add(key, key, 0, 1)
