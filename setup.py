@@ -19,6 +19,8 @@ HOT = [
     "openbell/core/clock.py",
     "openbell/core/wiring.py",
     "openbell/core/retention.py",
+    "openbell/server/capture_hook.py",
+    "openbell/server/gate.py",
     "openbell/server/tcp.py",
     "openbell/server/udp.py",
     "openbell/tools/load/blotter.py",
