@@ -15,7 +15,7 @@ _PLACINGS: dict[type, str] = {
 }
 
 
-def tell(event: events.Event, name: Callable[[Order], str]) -> str | None:
+def line_for(event: events.Event, name: Callable[[Order], str]) -> str | None:
     """One line, or None for an event that the trace leaves out."""
     if isinstance(event, events.OrderEvent):
         return f"{name(event.order)} {what_happened(event)}"

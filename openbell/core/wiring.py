@@ -33,7 +33,7 @@ from openbell.core.executor import Executor
 from openbell.core.house_orders import DEMO, REPLAY
 from openbell.core.retention import Retention
 from openbell.core.settings import Settings
-from openbell.core.trace import tell
+from openbell.core.trace import line_for
 from openbell.errors import OpenbellError
 from protocols.fix.acceptor import AcceptorSession
 from protocols.message_store import MessageStore
@@ -263,7 +263,7 @@ def _log_trace(event: Event) -> None:
     order = event.order if isinstance(event, OrderEvent) else None
     if isinstance(order, ClientOrder) and order.account.key in ((HOUSE, DEMO), (HOUSE, REPLAY)):
         return
-    line = tell(event, _order_name)
+    line = line_for(event, _order_name)
     if line is not None:
         trace.info("%s", line)
 

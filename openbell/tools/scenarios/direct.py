@@ -108,7 +108,7 @@ class DirectDriver:
     def take_trace(self) -> list[str]:
         self._collect()
         taken, self._untraced = self._untraced, []
-        return [line for event in taken if (line := trace.tell(event, self._names.__getitem__))]
+        return [line for event in taken if (line := trace.line_for(event, self._names.__getitem__))]
 
     def quote(self) -> BestPrices:
         best = self.book.bids.best_displayed(), self.book.offers.best_displayed()

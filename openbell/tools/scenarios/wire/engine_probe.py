@@ -39,7 +39,7 @@ class EngineProbe:
             self.allocations[event.match] = event.allocation
         elif isinstance(event, events.Executed) and event.market:
             self.markets[event.match] = event.market
-        if line := trace.tell(event, self._names.__getitem__):
+        if line := trace.line_for(event, self._names.__getitem__):
             self.add_trace(line)
 
     def add_trace(self, line: str) -> None:
