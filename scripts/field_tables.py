@@ -14,7 +14,7 @@ import construct
 
 from protocols.schemas import codec, itch50, moldudp64, ouch42, ouch50, rash, soupbintcp
 from protocols.schemas.appendage import Appendage, tags
-from protocols.schemas.layout import Field, Message, Numeric, OptionalText, Tail, Text, schema
+from protocols.schemas.layout import Field, Message, Numeric, OptionalText, Tail, TextField, schema
 
 DOCS = Path(__file__).parents[1] / "docs"
 PLACE = re.compile(r"(<!-- fields (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -26,7 +26,7 @@ def kind(field: Field) -> str:
         return "optional appendage" if field.optional else "appendage"
     if isinstance(field, OptionalText):
         return f"optional {kind(field.text)}"
-    if isinstance(field, Text):
+    if isinstance(field, TextField):
         return f"{'n' if isinstance(field, Numeric) else 'a'}{field.sizeof()}"
     signed = isinstance(field, construct.FormatField) and field.fmtstr.islower()
     return f"{'s' if signed else 'u'}{field.sizeof()}"

@@ -13,7 +13,7 @@ import construct
 import msgspec
 
 from protocols.errors import ProtocolError
-from protocols.schemas.layout import Digits, Field, Message, Tail, Text, schema
+from protocols.schemas.layout import Digits, Field, Message, Tail, TextField, schema
 
 M = TypeVar("M", bound=Message, covariant=True)
 
@@ -38,7 +38,7 @@ def slot_for(name: str, field: Field) -> Slot:
         return Slot(name, field.fmtstr.lstrip(">"), _same, _same)
     if isinstance(field, construct.BytesInteger):
         return Slot(name, raw, int.from_bytes, lambda value: value.to_bytes(size))
-    if isinstance(field, Text):
+    if isinstance(field, TextField):
         return Slot(name, raw, field.read, field.write)
     if isinstance(field, construct.Const):
         return Slot(name, raw, _same, _same)

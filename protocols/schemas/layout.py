@@ -18,7 +18,7 @@ else:
     Adapter = construct.Adapter
 
 
-class Text(Adapter):
+class TextField(Adapter):
     """A fixed-width field that the fast codecs carry as raw bytes."""
 
     def __init__(self, width: int) -> None:
@@ -43,7 +43,7 @@ class Text(Adapter):
         return self.write(obj)
 
 
-class Alpha(Text):
+class Alpha(TextField):
     """Characters, left-justified and filled with spaces."""
 
     def read(self, raw: bytes) -> str:
@@ -67,7 +67,7 @@ class LoginText(Alpha):
         return super().write(value.rjust(self.width) if self.right_justified else value)
 
 
-class Numeric(Text):
+class Numeric(TextField):
     """Decimal digits, right-justified. All spaces read as 0."""
 
     def __init__(self, width: int, fill: str = " ") -> None:
@@ -112,7 +112,7 @@ class Tail(Adapter):
 class OptionalText(Tail):
     """A last field that may be left out. Its value is then None."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: TextField) -> None:
         super().__init__(construct.Optional(construct.Bytes(text.width)))
         self.text = text
 

@@ -13,7 +13,7 @@ from protocols import moldudp64, soupbintcp
 from protocols.errors import ProtocolError
 from protocols.schemas import codec, itch50, ouch42
 from protocols.schemas import soupbintcp as soup
-from protocols.schemas.layout import Numeric, Text, schema
+from protocols.schemas.layout import Numeric, TextField, schema
 from protocols.schemas.moldudp64 import Header
 from protocols.stream import record
 
@@ -36,7 +36,7 @@ def random_value(field, random):
     size = field.sizeof()
     if isinstance(field, Numeric):
         return random.choice([0, 10**size - 1, random.randrange(10**size)])
-    if isinstance(field, Text):
+    if isinstance(field, TextField):
         return "".join(random.choices("ABab09 .\0\xff", k=random.randint(0, size))).strip(" ")
     return random.choice([0, 256**size - 1, *(random.randrange(256**size) for _ in range(4))])
 

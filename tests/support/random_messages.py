@@ -1,7 +1,7 @@
 """Seeded messages of any schema, with each field at its extremes too."""
 
 from protocols.schemas.appendage import Appendage, tags
-from protocols.schemas.layout import Digits, OptionalText, Text, schema
+from protocols.schemas.layout import Digits, OptionalText, TextField, schema
 
 
 def random_value(field, random):
@@ -15,7 +15,7 @@ def random_value(field, random):
     size = field.sizeof()
     if isinstance(field, Digits):
         return random.choice([0, 10**size - 1, random.randrange(10**size)])
-    if isinstance(field, Text):
+    if isinstance(field, TextField):
         return "".join(random.choices("Ab0 %\0\xff", k=random.randint(0, size))).rstrip(" ")
     return field.parse(random.choice([bytes(size), b"\xff" * size, random.randbytes(size)]))
 
