@@ -40,10 +40,10 @@ class Retention:
                 account.expire(count)
 
     def _can_close(self, account: Account) -> bool:
-        profile = account.settings
+        settings = account.settings
         if account.key in ((HOUSE, DEMO), (HOUSE, REPLAY)):
             return False
-        listed = (profile.protocol, profile.name) in self._dispatcher.registry.listed
+        listed = (settings.protocol, settings.name) in self._dispatcher.registry.listed
         return not listed and account.is_idle()
 
     def close(self, account: Account) -> None:
