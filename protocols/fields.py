@@ -76,13 +76,19 @@ def write_digits(out: BytesWriter, value: i64, width: i64) -> None:
 
 
 def holds(data: bytes, at: i64, part: bytes) -> bool:
-    """As `data.startswith(part, at)`, where there is room for it, eight bytes at a time."""
-    size: i64 = len(part)
-    done: i64 = 0
-    while done + 8 <= size:
-        if read_i64_le(data, at + done) != read_i64_le(part, done):
+    """As `data.startswith(part, at)`. The caller has checked that `data` is long enough."""
+    return same_bytes(data, at, part, 0, len(part))
+
+
+def same_bytes(one: bytes, at: i64, other: bytes, other_at: i64, size: i64) -> bool:
+    """Whether the `size` bytes at these two positions are equal, compared eight at a time."""
+    while size > 8:
+        if read_i64_le(one, at) != read_i64_le(other, other_at):
             return False
-        done += 8
-    while done < size and data[at + done] == part[done]:
-        done += 1
-    return done == size
+        at, other_at, size = at + 8, other_at + 8, size - 8
+    if size and at + 8 <= len(one) and other_at + 8 <= len(other):
+        # The shift drops the bytes beyond `size`.
+        return not (read_i64_be(one, at) ^ read_i64_be(other, other_at)) >> 8 * (8 - size)
+    while size and one[at] == other[other_at]:
+        at, other_at, size = at + 1, other_at + 1, size - 1
+    return size == 0

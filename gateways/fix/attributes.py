@@ -119,7 +119,7 @@ def _echoes(tag: int, value: str) -> bool:
         return False
     definition = FIELDS[tag]
     known = definition.values(FIX42)
-    words = value.split(" ") if definition.kind == MULTIPLE else [value]
+    words = value.split(" ") if definition.data_type == MULTIPLE else [value]
     return not known or definition.closed or all(word in known for word in words)
 
 

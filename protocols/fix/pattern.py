@@ -6,10 +6,10 @@ has not changed is passed over eight bytes at a time, and keeps its string.
 This exists only for speed: `Parser` gives the same messages by walking their fields.
 """
 
-from librt.strings import read_i64_be
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from protocols.fields import same_bytes
 from protocols.fix.message import Message
 from protocols.fix.values import SOH
 
@@ -34,10 +34,10 @@ class Pattern:
         old_at: i64 = 0
         for index in range(len(self._ends)):
             size = self._ends[index] - old_at
-            if at + size > limit or not _same(data, at, raw, old_at, size):
+            if at + size > limit or not same_bytes(data, at, raw, old_at, size):
                 tag_size = size - len(values[index]) - 1
                 end: i64 = text.find(SOH, at + tag_size, limit)
-                if end < 0 or not index or not _same(data, at, raw, old_at, tag_size):
+                if end < 0 or not index or not same_bytes(data, at, raw, old_at, tag_size):
                     return None
                 values[index] = text[at + tag_size : end]
                 at = end + 1
@@ -51,12 +51,3 @@ class Pattern:
         """Make the message just read the one to compare with."""
         self._last, self._raw = message, raw
         self._ends, self._new_ends = self._new_ends, self._ends
-
-
-def _same(one: bytes, at: i64, other: bytes, other_at: i64, size: i64) -> bool:
-    """Each has at least seven more bytes after those that are compared."""
-    while size > 8:
-        if read_i64_be(one, at) != read_i64_be(other, other_at):
-            return False
-        at, other_at, size = at + 8, other_at + 8, size - 8
-    return not (read_i64_be(one, at) ^ read_i64_be(other, other_at)) >> 8 * (8 - size)

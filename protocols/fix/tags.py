@@ -88,7 +88,6 @@ class Tag:
     DISCRETION_INST: Final = 388
     DISCRETION_OFFSET: Final = 389
     EXPIRE_DATE: Final = 432
-    CXL_REJ_RESPONSE_TO: Final = 434
     PARTY_ID_SOURCE: Final = 447
     PARTY_ID: Final = 448
     PARTY_ROLE: Final = 452

@@ -27,9 +27,14 @@ class _ValueCheck:
     def fault(self, value: str) -> Fault | None:
         field = self.field
         if not field.well_formed(value):
-            return Fault(rejects.BAD_FORMAT, field.tag, f"is not in the format of {field.kind}")
+            return Fault(
+                rejects.BAD_FORMAT, field.tag, f"is not in the format of {field.data_type}"
+            )
         allowed = self.allowed
-        if allowed is not None and (str(int(value)) if field.kind == INT else value) not in allowed:
+        if (
+            allowed is not None
+            and (str(int(value)) if field.data_type == INT else value) not in allowed
+        ):
             choices = " ".join(sorted(allowed))
             return Fault(rejects.VALUE_OUT_OF_RANGE, field.tag, f"must be one of: {choices}")
         self.passed = value
@@ -103,7 +108,7 @@ class _ShapeChecks:
         tag = self._tags[at]
         self._once(tag, seen)
         field = FIELDS.get(tag)
-        if field is not None and (field.closed or field.kind not in FREE_TEXT):
+        if field is not None and (field.closed or field.data_type not in FREE_TEXT):
             self.values.append(_ValueCheck(at, field, self._dictionary.version))
         group = layout.groups.get(tag)
         return at + 1 if group is None else self._take_entries(at, group)

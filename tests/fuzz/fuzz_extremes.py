@@ -110,7 +110,7 @@ def _fix_value(pick, tag, version):
     by_kind = dict.fromkeys(["PRICE", "FLOAT", "AMT"], DOLLARS) | {"UTCTIMESTAMP": TIMES}
     by_kind |= dict.fromkeys(["QTY", "INT", "SEQNUM"], (*NUMBERS, 10**18 - 1, 10**30, -1))
     by_kind |= {"BOOLEAN": "YN", "LOCALMKTDATE": [time[:8] for time in TIMES]}
-    return pick(by_kind.get(field and field.kind, TEXTS))
+    return pick(by_kind.get(field and field.data_type, TEXTS))
 
 
 def _fix(pick, new, old, version):

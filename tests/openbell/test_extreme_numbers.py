@@ -133,7 +133,7 @@ def test_every_numeric_fix_field(venue):
     numbers = [number for number in NUMBERS if number != "٣"] + ["9" * 60, "-" + "9" * 60]
     bodies, line = DICTIONARIES["FIX.4.4"].bodies, None
     usual = {"A": "98=0|108=0|141=Y|", "2": "7=1|16=0|", "4": "36=9|"}
-    tags = [tag for tag, field in FIELDS.items() if field.kind not in FREE_TEXT]
+    tags = [tag for tag, field in FIELDS.items() if field.data_type not in FREE_TEXT]
     for kind in "DGF24A":
         mine = [tag for tag in tags if tag in bodies[kind].tags or kind in FIELDS[tag].on]
         for tag, number in [(tag, number) for tag in mine for number in numbers]:

@@ -9,19 +9,21 @@ class FixLine:
         self.session = wired.connect(service).session
         self.greeting = self.send("A", f"98=0|108=0|{logon}")
 
-    def send(self, kind, body=""):
+    def send(self, msg_type, body=""):
         """Gives all that the server then has for this connection."""
         now_ns = self.wired.real_ns
-        header = f"35={kind}|34={self.number}|49={self.user}|52={stamp(now_ns)}|56=OPENBELL|"
+        header = f"35={msg_type}|34={self.number}|49={self.user}|52={stamp(now_ns)}|56=OPENBELL|"
         self.number += 1
         self.wired.run(self.session.receive, wire(self.version, header + body), now_ns)
         return self.read()
 
-    def request(self, kind, text):
+    def request(self, msg_type, text):
         """By default a limit order to buy 100 ZVZZT at 10.00. `44=` leaves a tag out."""
-        usual = "55=ZVZZT|54=1|" + ("38=100|40=2|44=10.00|" if kind in "DG" else "")
+        usual = "55=ZVZZT|54=1|" + ("38=100|40=2|44=10.00|" if msg_type in "DG" else "")
         tags = pairs(usual) | pairs(text)
-        return self.send(kind, "".join(f"{tag}={value}|" for tag, value in tags.items() if value))
+        return self.send(
+            msg_type, "".join(f"{tag}={value}|" for tag, value in tags.items() if value)
+        )
 
     def order(self, text):
         return self.request("D", text)

@@ -1,5 +1,8 @@
 """FIX 4.2 and 4.4 in standard tags alone, which FLITE takes too.
 
+It sends as the client does, through `Sender`. It does not read through `InitiatorSession`, because
+a search for the few tags that matter is several times quicker than parsing them all.
+
 A ClOrdID ends in its message's sequence number, so that a Reject can be traced to its request.
 """
 
@@ -10,12 +13,30 @@ from openbell.tools.load.blotter import Blotter
 from openbell.tools.load.client import LoadClient
 from openbell.tools.load.flow import LoadOrder
 from protocols.errors import LoginRefusedError, ProtocolError
-from protocols.fix.framing import frame
+from protocols.fix.framing import field
+from protocols.fix.initiator import Sender
 from protocols.fix.prices import price_text
-from protocols.fix.values import FIX42, SOH, TimestampWriter, digits
+from protocols.fix.session_bodies import logon_body
+from protocols.fix.tags import ExecType, MsgType, Tag
+from protocols.fix.values import FIX42, SOH, digits
 
-_BEGIN: Final = "8=FIX"
-_TRAILER: Final = "\x0110="
+_HEARTBEAT_S: Final = 30
+# TimeInForce
+_DAY: Final = "0"
+_IOC: Final = "3"
+
+# What to search a reply for.
+_BEGIN: Final = f"{Tag.BEGIN_STRING}=FIX"
+_TRAILER: Final = f"{SOH}{Tag.CHECK_SUM}="
+_MSG_TYPE: Final = f"{SOH}{Tag.MSG_TYPE}="
+_CL_ORD_ID: Final = f"{SOH}{Tag.CL_ORD_ID}="
+_REF_SEQ_NUM: Final = f"{SOH}{Tag.REF_SEQ_NUM}="
+_TEST_REQ_ID: Final = f"{SOH}{Tag.TEST_REQ_ID}="
+_EXEC_TYPE: Final = f"{SOH}{Tag.EXEC_TYPE}="
+_LEAVES_QTY: Final = f"{SOH}{Tag.LEAVES_QTY}="
+_LAST_QTY: Final = f"{SOH}{Tag.LAST_QTY}="
+_TEXT: Final = f"{SOH}{Tag.TEXT}="
+
 _TRAILER_BYTES: Final = 8
 _MAX_MESSAGE_BYTES: Final = 1 << 20
 _REASON_CHARACTERS: Final = 100
@@ -29,65 +50,65 @@ class FixLoadClient(LoadClient):
         super().__init__(user, password)
         if not comp_id or not (user + password + comp_id).isprintable():
             raise ValueError("a FIX CompID or password must be printable, and a CompID not empty")
-        self._version = version
-        self._names = f"49={user}\x0156={comp_id}\x01"
+        self._sender = Sender(version, user, comp_id)
         self._prefix = self.run.decode()
-        self._number = 1  # of our next message
-        self._clock = TimestampWriter()
         self._symbols: dict[bytes, str] = {}
         self._cancels: dict[bytes, bytes] = {}  # the order's ClOrdID, by its cancel's
         self._test_ids: list[str] = []
-        # The input, and the message being read from it. A search for the few tags that matter is
-        # several times quicker than parsing them all.
+        # The input, and the bounds of the message being read from it.
         self._text = ""
         self._start = self._end = 0
 
-    def _message(self, kind: str, body: str, now: str = "") -> bytes:
-        now = now or self._clock.text(time_ns())
-        self._number += 1
-        header = f"35={kind}\x0134={self._number - 1}\x01{self._names}52={now}\x01"
-        return frame(self._version, header + body)
+    def _session_message(self, msg_type: str, body: str = "") -> bytes:
+        return self._sender.message(msg_type, body, self._sender.clock.text(time_ns()))
 
     def login(self) -> bytes:
-        secret = self.password
-        if secret:  # FIX 4.2 has no Password tag
-            field = f"95={len(secret)}\x0196" if self._version == FIX42 else "554"
-            secret = f"{field}={secret}\x01"
-        return self._message("A", f"98=0\x01108=30\x01141=Y\x01{secret}")
+        body, password = logon_body(_HEARTBEAT_S, reset=True), self.password
+        if password and self._sender.version == FIX42:  # which has no Password tag
+            body += field(Tag.RAW_DATA_LENGTH, len(password)) + field(Tag.RAW_DATA, password)
+        elif password:
+            body += field(Tag.PASSWORD, password)
+        return self._session_message(MsgType.LOGON, body)
 
     def heartbeat(self) -> bytes:
-        return self._message("0", "")
+        return self._session_message(MsgType.HEARTBEAT)
 
     def logout(self) -> bytes:
-        return self._message("5", "")
+        return self._session_message(MsgType.LOGOUT)
 
     def owed(self) -> bytes:
-        return self._message("0", f"112={self._test_ids.pop(0)}\x01") if self._test_ids else b""
+        if not self._test_ids:
+            return b""
+        body = field(Tag.TEST_REQ_ID, self._test_ids.pop(0))
+        return self._session_message(MsgType.HEARTBEAT, body)
 
     def new_token(self) -> bytes:
-        return f"{self._prefix}{self._number}".encode()
+        return f"{self._prefix}{self._sender.next_number}".encode()
 
-    def _request(self, kind: str, token: bytes, order: LoadOrder, shares: int, terms: str) -> bytes:
+    def _request(
+        self, msg_type: str, token: bytes, order: LoadOrder, shares: int, rest: str
+    ) -> bytes:
         symbol = self._symbols.get(order.stock)
         if symbol is None:
             symbol = self._symbols[order.stock] = order.stock.decode().rstrip()
-        now, side = self._clock.text(time_ns()), "1" if order.buy else "2"
+        now, side = self._sender.clock.text(time_ns()), "1" if order.buy else "2"
+        # ClOrdID, Symbol, Side, TransactTime, OrderQty
         body = f"11={token.decode()}\x0155={symbol}\x0154={side}\x0160={now}\x0138={shares}\x01"
-        return self._message(kind, body + terms, now)
+        return self._sender.message(msg_type, body + rest, now)
 
     def enter(self, order: LoadOrder, immediate: bool) -> bytes:
-        terms = _limit(order.price, "3" if immediate else "0")
-        return self._request("D", order.token, order, order.open, terms)
+        rest = _limit(order.price, _IOC if immediate else _DAY)
+        return self._request(MsgType.NEW_ORDER, order.token, order, order.open, rest)
 
     def cancel(self, order: LoadOrder) -> bytes:
         token = self.new_token()
         self._cancels[token] = order.token
-        shares = order.spent + order.open
-        return self._request("F", token, order, shares, f"41={order.token.decode()}\x01")
+        rest = f"41={order.token.decode()}\x01"  # OrigClOrdID
+        return self._request(MsgType.CANCEL, token, order, order.spent + order.open, rest)
 
     def replace(self, order: LoadOrder, shares: int, price: int) -> bytes:
-        terms = f"41={order.token.decode()}\x01{_limit(price, '0')}"
-        return self._request("G", order.next_token, order, order.spent + shares, terms)
+        rest = f"41={order.token.decode()}\x01{_limit(price, _DAY)}"  # OrigClOrdID
+        return self._request(MsgType.REPLACE, order.next_token, order, order.spent + shares, rest)
 
     def receive(self, data: bytes, blotter: Blotter) -> None:
         text = self._text = self._text[self._end :] + data.decode("latin-1")
@@ -100,7 +121,7 @@ class FixLoadClient(LoadClient):
             if trailer < 0 or trailer + _TRAILER_BYTES > len(text):
                 break
             self._start, self._end = start, trailer + _TRAILER_BYTES
-            self._read(self._get("\x0135="), blotter)
+            self._read(self._get(_MSG_TYPE), blotter)
         if len(text) - self._end > _MAX_MESSAGE_BYTES:
             raise ProtocolError("the server sent a FIX message with no end")
 
@@ -113,52 +134,53 @@ class FixLoadClient(LoadClient):
         point = text.find(".")
         return max(0, digits(text, 0, len(text) if point < 0 else point))
 
-    def _subject(self, cl_ord_id: str) -> bytes:
-        """The blotter knows a cancel by the name of its order."""
+    def _order_token(self, cl_ord_id: str) -> bytes:
+        """The blotter knows a cancel by its order's token."""
         token = cl_ord_id.encode("latin-1")
         return self._cancels.pop(token, token)
 
-    def _read(self, kind: str, blotter: Blotter) -> None:
-        if kind == "8":
+    def _read(self, msg_type: str, blotter: Blotter) -> None:
+        if msg_type == MsgType.EXECUTION_REPORT:
             self._report(blotter)
-        elif kind == "9":
-            self._rejected(self._get("\x0111="), blotter)
-        elif kind in ("3", "j"):
-            self._rejected(self._prefix + self._get("\x0145="), blotter)
-        elif kind == "A":
+        elif msg_type == MsgType.CANCEL_REJECT:
+            self._rejected(self._get(_CL_ORD_ID), blotter)
+        elif msg_type in (MsgType.REJECT, MsgType.BUSINESS_REJECT):
+            self._rejected(self._prefix + self._get(_REF_SEQ_NUM), blotter)
+        elif msg_type == MsgType.LOGON:
             self.logged_in = True
-        elif kind == "1":
-            self._test_ids.append(self._get("\x01112="))
-        elif kind == "2":
+        elif msg_type == MsgType.TEST_REQUEST:
+            self._test_ids.append(self._get(_TEST_REQ_ID))
+        elif msg_type == MsgType.RESEND_REQUEST:
             raise ProtocolError("the server asked for a resend; does it allow ResetSeqNumFlag?")
-        elif kind == "5" and self.logged_in:
+        elif msg_type == MsgType.LOGOUT and self.logged_in:
             raise ProtocolError(f"the server logged us out: {self._reason()}")
-        elif kind == "5":
+        elif msg_type == MsgType.LOGOUT:
             raise LoginRefusedError(f"login refused: {self._reason()}")
 
     def _report(self, blotter: Blotter) -> None:
-        kind, name = self._get("\x01150="), self._get("\x0111=")
-        if kind in ("0", "5"):
-            blotter.accepted(name.encode("latin-1"), self._shares("\x01151="))
-        elif kind in ("4", "3", "C"):
-            blotter.ended(self._subject(name))
-        elif kind in ("1", "2", "F"):
-            token, shares = name.encode("latin-1"), self._shares("\x0132=")
+        exec_type, name = self._get(_EXEC_TYPE), self._get(_CL_ORD_ID)
+        if exec_type in (ExecType.NEW, ExecType.REPLACED):
+            blotter.accepted(name.encode("latin-1"), self._shares(_LEAVES_QTY))
+        elif exec_type in (ExecType.CANCELED, ExecType.DONE_FOR_DAY, ExecType.EXPIRED):
+            blotter.ended(self._order_token(name))
+        elif exec_type in (ExecType.PARTLY_FILLED, ExecType.FILLED, ExecType.TRADE):
+            token, shares = name.encode("latin-1"), self._shares(_LAST_QTY)
             # Some servers do not acknowledge an order that trades at once.
-            blotter.accepted(token, shares + self._shares("\x01151="))
+            blotter.accepted(token, shares + self._shares(_LEAVES_QTY))
             blotter.executed(token, shares)
-        elif kind == "8":
+        elif exec_type == ExecType.REJECTED:
             self._rejected(name, blotter)
 
     def _reason(self) -> str:
-        text = self._get("\x0158=")[:_REASON_CHARACTERS] or "no reason given"
+        text = self._get(_TEXT)[:_REASON_CHARACTERS] or "no reason given"
         return text if text.isprintable() else repr(text)
 
     def _rejected(self, cl_ord_id: str, blotter: Blotter) -> None:
         reason, seen = self._reason(), blotter.stats.rejects
         known = reason in seen or len(seen) < _MAX_REASONS
-        blotter.rejected(self._subject(cl_ord_id), reason if known else "other reasons")
+        blotter.rejected(self._order_token(cl_ord_id), reason if known else "other reasons")
 
 
 def _limit(price: int, time_in_force: str) -> str:
+    # HandlInst (automated), OrdType (limit), Price, TimeInForce
     return f"21=1\x0140=2\x0144={price_text(price)}\x0159={time_in_force}\x01"

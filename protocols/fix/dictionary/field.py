@@ -37,7 +37,7 @@ class Field:
         self,
         tag: int,
         name: str,
-        kind: str = STRING,
+        data_type: str = STRING,
         values: str = "",
         values_44: str = "",
         *,
@@ -46,7 +46,7 @@ class Field:
     ) -> None:
         self.tag = tag
         self.name = name
-        self.kind = kind
+        self.data_type = data_type
         self.closed = closed
         self.on = on.split()
         self._values = values.split()
@@ -63,19 +63,19 @@ class Field:
             self._values_44 = sorted([*self._values_44, value])
 
     def well_formed(self, value: str) -> bool:
-        kind = self.kind
-        if kind in (SEQNUM, LENGTH, NUMINGROUP):
+        data_type = self.data_type
+        if data_type in (SEQNUM, LENGTH, NUMINGROUP):
             return whole_number(value) >= 0
-        if kind in (QTY, PRICE, AMT, FLOAT):
+        if data_type in (QTY, PRICE, AMT, FLOAT):
             return is_decimal(value)
-        if kind == CHAR:
+        if data_type == CHAR:
             return len(value) == 1
-        if kind == TIMESTAMP:
+        if data_type == TIMESTAMP:
             return parse_timestamp(value) is not None
-        if kind == BOOLEAN:
+        if data_type == BOOLEAN:
             return value in ("Y", "N")
-        if kind == INT:
+        if data_type == INT:
             return digits(value, 1 if value.startswith("-") else 0, len(value)) >= 0
-        if kind == DATE:
+        if data_type == DATE:
             return len(value) == 8 and parse_timestamp(f"{value}-00:00:00") is not None
         return True

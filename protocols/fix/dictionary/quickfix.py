@@ -25,7 +25,9 @@ def quickfix_xml(version: str) -> str:
     fields = SubElement(root, "fields")
     for tag in sorted(used):
         field = FIELDS[tag]
-        element = SubElement(fields, "field", number=str(tag), name=field.name, type=field.kind)
+        element = SubElement(
+            fields, "field", number=str(tag), name=field.name, type=field.data_type
+        )
         for value in field.values(version):
             SubElement(element, "value", enum=value, description=_description(value))
     indent(root)
@@ -39,8 +41,8 @@ def _members(parent: Element, layout: Layout, omit: set[int]) -> set[int]:
         if tag in FIELDS and tag not in omit:
             group = layout.groups.get(tag)
             required = "Y" if tag in layout.required else "N"
-            kind = "field" if group is None else "group"
-            element = SubElement(parent, kind, name=FIELDS[tag].name, required=required)
+            label = "field" if group is None else "group"
+            element = SubElement(parent, label, name=FIELDS[tag].name, required=required)
             used.add(tag)
             if group is not None:
                 used |= _members(element, group, omit)

@@ -26,7 +26,7 @@ from protocols.fix.dictionary.catalog import FIELDS
 from protocols.fix.framing import Parser
 
 SCENARIOS = sorted((Path(__file__).parents[2] / "scenarios").glob("*/*.scn"))
-SWITCHBOARD = Wired().core.dispatcher
+DISPATCHER = Wired().core.dispatcher
 PORT = Port("P", "fix", "AAAA")
 
 
@@ -41,7 +41,7 @@ def round_trip(venue, stated):
         )
     parser = Parser()
     parser.feed(wire("FIX.4.2", "35=D|" + "".join(f"{t}={v}|" for t, v in tags.items() if v)))
-    message, account = parser.read(), Account(SWITCHBOARD, AccountSettings("P", "fix"))
+    message, account = parser.read(), Account(DISPATCHER, AccountSettings("P", "fix"))
     account.port = port
     dialect = Flite() if port.protocol == "flite" else dialect_of(venue)
     read = FixAttributeCache(account, dialect).read(message, None)
@@ -64,9 +64,9 @@ class ThroughTags(DirectDriver):
         if port.protocol == "rash" and self.exchange.venue.name == "nyse-mkt":
             return super()._order(stated)
         twin = {"rash": "fix", "ouch": "flite"}.get(port.protocol, port.protocol)
-        asked = replace(stated.instructions, port=replace(port, protocol=twin))
+        instructions = replace(stated.instructions, port=replace(port, protocol=twin))
         try:
-            read = round_trip(self.exchange.venue.name, replace(stated, instructions=asked))
+            read = round_trip(self.exchange.venue.name, replace(stated, instructions=instructions))
         except InexpressibleError:
             read = None
         if read is None:

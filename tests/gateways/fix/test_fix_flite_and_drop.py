@@ -21,9 +21,9 @@ def test_flite_announces_each_trading_day(wired, flite):
     expect(flite.greeting, "35=A", "35=h|340=2")
     flite.order("11=a|59=1")
     wired.at("2015-07-14 08:00:00")
-    news = flite.read()
-    expect(news, "11=a|150=4", "35=h|340=3", "35=h|340=2")
-    assert news[1][336] == flite.greeting[1][336] != news[2][336]
+    replies = flite.read()
+    expect(replies, "11=a|150=4", "35=h|340=3", "35=h|340=2")
+    assert replies[1][336] == flite.greeting[1][336] != replies[2][336]
     flite.drop()
     again = FixLine(wired, service="flite", number=flite.number)
     expect(again.greeting, "35=A")
@@ -82,7 +82,7 @@ def test_drop_copy_repeats_a_firms_reports_and_takes_no_orders(wired):
 
 async def test_a_listed_drop_account_has_the_day_from_every_protocol(start_server):
     listed = [("OUCH", "ouch"), ("LITE", "flite"), ("RISK", "drop")]
-    accounts = [{"name": name, "protocol": kind, "mpid": "ACME"} for name, kind in listed]
+    accounts = [{"name": name, "protocol": protocol, "mpid": "ACME"} for name, protocol in listed]
     ports = (await start_server(account=accounts)).ports
     async with (
         OuchClient(port=ports["ouch"], user="OUCH") as ouch,

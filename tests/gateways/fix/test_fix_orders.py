@@ -94,7 +94,7 @@ def test_a_replace_down_to_what_has_traded_finishes_the_order(alice, bob):
 
 
 @pytest.mark.parametrize(
-    ("kind", "tags", "code", "why"),
+    ("msg_type", "tags", "code", "why"),
     [
         ("F", "41=nobody", 1, "no order today has ClOrdID 'nobody'"),
         ("G", "41=nobody", 1, "no order today"),
@@ -108,9 +108,9 @@ def test_a_replace_down_to_what_has_traded_finishes_the_order(alice, bob):
         ("F", "20207=100", 2, "fewer shares"),
     ],
 )
-def test_a_refused_change_leaves_the_order(alice, kind, tags, code, why):
+def test_a_refused_change_leaves_the_order(alice, msg_type, tags, code, why):
     alice.order("11=a")
-    (reject,) = alice.request(kind, f"11=b|41=a|{tags}")
+    (reject,) = alice.request(msg_type, f"11=b|41=a|{tags}")
     expect([reject], f"35=9|11=b|102={code}|39={8 if code == 1 else 0}")
     assert why in reject[58]
     expect(alice.request("H", "11=a"), "11=a|39=0|151=100|44=10.00")

@@ -109,8 +109,8 @@ def configure(folder, port, edit=str):
     config.write_text(edit(config.read_text().replace("Port=15003", f"Port={port}")))
 
 
-def order(tags, kind="D"):
-    return f"35={kind}|21=1|40=2|54=1|38=100|44=10.00|{tags}"
+def order(tags, msg_type="D"):
+    return f"35={msg_type}|21=1|40=2|54=1|38=100|44=10.00|{tags}"
 
 
 @needs_quickfix

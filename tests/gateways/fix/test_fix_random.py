@@ -32,7 +32,7 @@ def random_tags(random):
     for tag in random.sample(
         [*sorted(FEATURE_TAGS), 38, 44, *[18, 59] * 8], random.choice([0, 1, 1, 2])
     ):
-        values = FIELDS[tag].values("FIX.4.2") or SAMPLES.get(FIELDS[tag].kind, WORDS)
+        values = FIELDS[tag].values("FIX.4.2") or SAMPLES.get(FIELDS[tag].data_type, WORDS)
         tags += f"{tag}={random.choice(values)}|"
     return tags
 
@@ -47,17 +47,17 @@ def test_each_request_gets_one_valid_answer_and_the_figures_add_up(venue, servic
         FixLine(wired, "ALICE", version, service),
         Validator(DICTIONARIES[version], "89", {}),
     )
-    filled, live = Counter(), {}
+    filled, open_orders = Counter(), {}
     for number in range(200):
         if number % 20 == 0:
             bid = random.choice([99800, 99900, 100000])
             wired.apply(AwayQuote("ZVZZT", "NASDAQ", bid, bid + 200))
-        kind = random.choice("DDDGF") if live else "D"
-        tags = "" if kind == "F" else random_tags(random)
-        if kind != "D":
-            order = random.choice(list(live.values()))
+        msg_type = random.choice("DDDGF") if open_orders else "D"
+        tags = "" if msg_type == "F" else random_tags(random)
+        if msg_type != "D":
+            order = random.choice(list(open_orders.values()))
             tags += f"41={order[11]}|54={order[54]}|"
-        replies = line.request(kind, f"11=r{number}|{tags}")
+        replies = line.request(msg_type, f"11=r{number}|{tags}")
         own = [r for r in replies if r.get(11) == f"r{number}" or r[35] == "3"]
         answers = [r for r in own if r[35] != "8" or r[150] in "08" or 41 in r]
         assert len(answers) == 1, (tags, replies)
@@ -66,9 +66,9 @@ def test_each_request_gets_one_valid_answer_and_the_figures_add_up(venue, servic
                 filled[report[37]] += int(report[32])
                 assert int(report[14]) == filled[report[37]]
                 assert report[39] == "4" or int(report[38]) == int(report[14]) + int(report[151])
-                live[report[37]] = report
+                open_orders[report[37]] = report
                 if report[151] == "0":
-                    del live[report[37]]
+                    del open_orders[report[37]]
             if version == "FIX.4.2":  # `replies` has flattened the Parties group of 4.4
                 parser = Parser()
                 fields = [f"{tag}={text}|" for tag, text in report.items() if tag not in (8, 9, 10)]

@@ -41,9 +41,9 @@ async def test_each_ticket_gets_its_answer(alice, bob):
 
 async def test_instructions_go_as_tags(alice, bob):
     await bob.enter("buy", 100, "ZVZZT", "10.00")
-    terms = {"hidden": True, "peg": Peg.PRIMARY, "discretion": 100500, "route": "BSTG"}
-    asked = Instructions(Port("", "fix", ""), **terms)
-    tags = order_tags("bx", asked, Side.BUY, 100, 0)
+    given = {"hidden": True, "peg": Peg.PRIMARY, "discretion": 100500, "route": "BSTG"}
+    instructions = Instructions(Port("", "fix", ""), **given)
+    tags = order_tags("bx", instructions, Side.BUY, 100, 0)
     entered = await alice.enter("buy", 100, "ZVZZT", None, tags=tags)
     assert (entered.tags[20202], entered.tags[44]) == ("10.00", "10.05")
     assert "BSTG" in entered.tags.values()

@@ -70,8 +70,10 @@ class Client:
         self.venue = venue
         self.session = AcceptorSession(venue.port, venue.now)
 
-    def encode(self, kind, number, body="", version=None, sender="TW42", target="ISLD", skew_s=0):
-        header = {35: kind, 34: number, 49: sender, 56: target}
+    def encode(
+        self, msg_type, number, body="", version=None, sender="TW42", target="ISLD", skew_s=0
+    ):
+        header = {35: msg_type, 34: number, 49: sender, 56: target}
         header[52] = stamp(self.venue.now + skew_s * SECOND)
         text = "".join(f"{tag}={value}|" for tag, value in header.items() if value is not None)
         return wire(version or self.venue.version, text + body)

@@ -20,7 +20,7 @@ def test_a_logon_is_answered_with_the_clients_interval(venue, version):
 
 
 @pytest.mark.parametrize(
-    ("kind", "body", "header", "why"),
+    ("msg_type", "body", "header", "why"),
     [
         ("0", "", {}, "not a Logon"),
         ("A", LOGON + "x=1|", {}, "garbled"),
@@ -36,9 +36,9 @@ def test_a_logon_is_answered_with_the_clients_interval(venue, version):
         ("A", LOGON + "554=hunter2|554=hunter2|", {}, "more than once"),
     ],
 )
-def test_a_bad_first_message_just_closes(venue, kind, body, header, why):
+def test_a_bad_first_message_just_closes(venue, msg_type, body, header, why):
     client = venue.connect()
-    expect(client.send(kind, 1, body, **header))
+    expect(client.send(msg_type, 1, body, **header))
     assert why in client.session.close_reason
     assert "hunter2" not in client.session.close_reason
     assert (client.session.user, venue.account.events) == ("", [])

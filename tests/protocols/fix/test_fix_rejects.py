@@ -51,14 +51,16 @@ FAULTS = [
 
 
 @pytest.mark.parametrize(
-    ("kind", "body", "header", "tag", "reason"), FAULTS, ids=range(len(FAULTS))
+    ("msg_type", "body", "header", "tag", "reason"), FAULTS, ids=range(len(FAULTS))
 )
-def test_a_fault_is_rejected_and_uses_its_number(client, version, kind, body, header, tag, reason):
+def test_a_fault_is_rejected_and_uses_its_number(
+    client, version, msg_type, body, header, tag, reason
+):
     code = "" if version == "FIX.4.2" and reason > 11 else reason
     expect(client.send("D", 2, ORDER), "35=8")
-    for number in (3, 4):  # the second time from the cached plan
-        reply = client.send(kind, number, body, **header)
-        expect(reply, f"35=3|45={number}|372={kind}|371={tag}|373={code}")
+    for number in (3, 4):  # the second time from the cached checks
+        reply = client.send(msg_type, number, body, **header)
+        expect(reply, f"35=3|45={number}|372={msg_type}|371={tag}|373={code}")
     expect(client.send("D", 5, ORDER), "35=8")
 
 
@@ -77,9 +79,9 @@ def test_a_rejected_message_releases_kept_ones_which_are_judged_in_turn(client):
     expect(client.send("0", 2, "999=X|"), "35=3|45=2", "35=3|45=3", "35=8")
 
 
-@pytest.mark.parametrize(("kind", "body"), [("3", "45=1|373=99|"), ("j", "372=8|380=3|")])
-def test_an_inbound_reject_gets_no_answer(client, kind, body):
-    expect(client.send(kind, 2, body))
+@pytest.mark.parametrize(("msg_type", "body"), [("3", "45=1|373=99|"), ("j", "372=8|380=3|")])
+def test_an_inbound_reject_gets_no_answer(client, msg_type, body):
+    expect(client.send(msg_type, 2, body))
     expect(client.send("D", 3, ORDER), "35=8")
 
 
@@ -109,10 +111,10 @@ def test_a_message_over_the_limit_logs_out(client):
     assert client.session.close_reason == "a message is longer than 16384 bytes"
 
 
-@pytest.mark.parametrize("kind", ["8", "E", "V", "U1", "G"])
-def test_a_real_type_that_the_port_does_not_take(version, kind):
+@pytest.mark.parametrize("msg_type", ["8", "E", "V", "U1", "G"])
+def test_a_real_type_that_the_port_does_not_take(version, msg_type):
     client = Venue(version, takes=["D"]).log_on()
-    expect(client.send(kind, 2, "55=A|55=B|"), f"35=j|45=2|372={kind}|380=3")
+    expect(client.send(msg_type, 2, "55=A|55=B|"), f"35=j|45=2|372={msg_type}|380=3")
     expect(client.send("D", 3, ORDER), "35=8")
 
 

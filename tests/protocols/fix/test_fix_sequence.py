@@ -48,19 +48,19 @@ def test_too_much_behind_a_gap_logs_out_and_loses_nothing(version, limit):
     expect(venue.connect().send("A", 6, "98=0|108=30|"), "35=A", "35=2|7=2|16=0")
 
 
-@pytest.mark.parametrize(("kind", "body"), [("0", ""), ("D", ORDER), ("4", "123=Y|36=9|")])
-def test_too_low_logs_out(client, kind, body):
-    expect(client.send(kind, 1, body), "35=5")
+@pytest.mark.parametrize(("msg_type", "body"), [("0", ""), ("D", ORDER), ("4", "123=Y|36=9|")])
+def test_too_low_logs_out(client, msg_type, body):
+    expect(client.send(msg_type, 1, body), "35=5")
     assert client.session.close_reason == "MsgSeqNum too low, expecting 2 but received 1"
 
 
-@pytest.mark.parametrize(("kind", "body"), [("D", ORDER), ("4", "123=Y|36=9|")])
-def test_a_possible_duplicate_that_is_too_low(venue, client, kind, body):
-    expect(client.send(kind, 1, client.again(0) + body))
-    expect(client.send(kind, 1, "43=Y|" + body), "35=3|45=1|371=122|373=1")
-    expect(client.send(kind, 1, "43=Y|122=x|" + body), "35=3|371=122|373=6")
+@pytest.mark.parametrize(("msg_type", "body"), [("D", ORDER), ("4", "123=Y|36=9|")])
+def test_a_possible_duplicate_that_is_too_low(venue, client, msg_type, body):
+    expect(client.send(msg_type, 1, client.again(0) + body))
+    expect(client.send(msg_type, 1, "43=Y|" + body), "35=3|45=1|371=122|373=1")
+    expect(client.send(msg_type, 1, "43=Y|122=x|" + body), "35=3|371=122|373=6")
     assert not client.session.close_reason
-    expect(client.send(kind, 1, client.again(-1) + body), "35=3|373=10", "35=5")
+    expect(client.send(msg_type, 1, client.again(-1) + body), "35=3|373=10", "35=5")
     assert "OrigSendingTime" in client.session.close_reason
     assert venue.account.store.expected == 2
 
