@@ -10,7 +10,7 @@ from typing import NamedTuple
 from benchmarks.dialects import LOGGED_IN, USER, Dialect, token
 from benchmarks.figure import BenchmarkError
 from benchmarks.rig import PATIENCE_S, connect
-from benchmarks.script import Act
+from benchmarks.script import Segment
 
 _CHUNK_BYTES = 1 << 18
 _TAIL_BYTES = 1024  # holds the last few replies
@@ -23,15 +23,16 @@ class Batch(NamedTuple):
     replies: Counter[str]
 
 
-def requests(dialect: Dialect, act: Act) -> list[bytes]:
+def requests(dialect: Dialect, segment: Segment) -> list[bytes]:
     return [
-        dialect.cancel(order) if cancel else dialect.enter(order) for order, cancel in act.steps
+        dialect.cancel(order) if cancel else dialect.enter(order)
+        for order, cancel in segment.requests
     ]
 
 
-def encode(dialect: Dialect, act: Act) -> Batch:
-    data = b"".join(requests(dialect, act))
-    return Batch(data, len(act.steps), token(act.steps[-1][0]), act.replies)
+def encode(dialect: Dialect, segment: Segment) -> Batch:
+    data = b"".join(requests(dialect, segment))
+    return Batch(data, len(segment.requests), token(segment.requests[-1][0]), segment.replies)
 
 
 class Client:

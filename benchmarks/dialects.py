@@ -119,10 +119,10 @@ class Poe(Soup):
     KINDS: ClassVar = {b"A": ACCEPTED, b"X": CANCELED, b"E": EXECUTED}
 
     def enter(self, order: Order) -> bytes:
-        terms = (
+        fields = (
             _side(order).encode() + _stock(order) + struct.pack(">QQ", order.shares, order.price)
         )
-        return unsequenced(b"E" + token(order).ljust(16) + terms)
+        return unsequenced(b"E" + token(order).ljust(16) + fields)
 
     def cancel(self, order: Order) -> bytes:
         return unsequenced(b"X" + token(order).ljust(16) + bytes(8))
@@ -153,8 +153,8 @@ class Fix(Dialect):
         return self._frame(kind, self._sequence, body + time)
 
     def _request(self, kind: str, order: Order, body: str) -> bytes:
-        terms = f"55={order.symbol}|54={1 if order.buy else 2}|38={order.shares}|"
-        return self.message(kind, body + terms)
+        fields = f"55={order.symbol}|54={1 if order.buy else 2}|38={order.shares}|"
+        return self.message(kind, body + fields)
 
     def login(self, user: str) -> bytes:
         return self._frame("A", 1, "98=0|108=300|141=Y|", user)

@@ -14,7 +14,7 @@ from protocols.schemas.ouch42 import Accepted, Canceled, CancelOrder, EnterOrder
 _PRICE = 10 * DOLLAR
 _ROUND_ORDERS = 5_000  # a round enters this many, and removes as many
 _STEADY_ORDERS = 10_000
-_MARK = "@@@@@@@@"  # in a token, where the round's number goes
+_PLACEHOLDER = "@@@@@@@@"  # in a token, where the round's number goes
 
 
 class Churn:
@@ -33,7 +33,7 @@ class Churn:
             rig.exchange(data, len(numbers) * reply_bytes(Accepted), Counter(A=len(numbers)))
         enters, cancels = [], []
         for number in range(_ROUND_ORDERS):
-            token = f"{number:04}{_MARK}"
+            token = f"{number:04}{_PLACEHOLDER}"
             if number % 10 < 8:
                 enters.append(packet(_passive(token, number)))
                 cancels.append(packet(CancelOrder(token)))
@@ -49,11 +49,11 @@ class Churn:
         self._rounds += 1
         self.orders += _ROUND_ORDERS
         self.messages += _ROUND_ORDERS + self._replies["C"]
-        data = self._template.replace(_MARK.encode(), b"%08d" % self._rounds)
+        data = self._template.replace(_PLACEHOLDER.encode(), b"%08d" % self._rounds)
         return self._rig.exchange(data, self._size, self._replies)
 
     def rate(self, messages: float) -> float:
-        """Of at least this many more."""
+        """The message rate, over at least this many more messages."""
         before, seconds = self.messages, 0.0
         while self.messages - before < max(messages, 1):
             seconds += self.round()
@@ -86,7 +86,7 @@ def journal(scale: float) -> list[Figure]:
 
 
 def restart(scale: float) -> list[Figure]:
-    """From kill -9, so that there is a journal to re-run, until a client has logged in again."""
+    """The time from kill -9, which leaves a journal to re-run, until a client can log in."""
     with tempfile.TemporaryDirectory() as folder:
         with Rig("--data", folder) as rig:
             churn = Churn(rig)
@@ -122,7 +122,7 @@ def endurance(scale: float) -> list[Figure]:
 
 
 def snapshot_pause(scale: float) -> list[Figure]:
-    """The longest wait of a lone order, from before a snapshot starts until after it is named."""
+    """The longest wait of a lone order, from before a snapshot starts until it is complete."""
     resting = int(1_000_000 * scale) + 1
     with tempfile.TemporaryDirectory() as folder:
         config, data = Path(folder, "config.toml"), Path(folder, "data")

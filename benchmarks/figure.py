@@ -6,7 +6,7 @@ import msgspec
 
 
 class Figure(msgspec.Struct, kw_only=True):
-    """A measurement. What it must reach, and its aim, are for its ratio to any baseline."""
+    """A measurement. If it has a baseline, its target and its aim apply to the ratio."""
 
     name: str
     value: float

@@ -14,10 +14,10 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from benchmarks.client import Client, logged_in
+from benchmarks.compare import MESSAGES, scaled, workload
 from benchmarks.dialects import OUCH42, POE, Dialect
 from benchmarks.figure import BenchmarkError, Figure, rate_figure
 from benchmarks.peers import PARITY_OF_ECHO, PARITY_OF_PARSE, Peers, stand_in
-from benchmarks.race import MESSAGES, course, scaled
 from benchmarks.rig import PATIENCE_S, Rig, connect, echo_server
 from benchmarks.script import ACCEPTED, CANCELED, MIDDLE, SYMBOL, Order
 from exchange.prices import CENT
@@ -46,10 +46,10 @@ def _exchanges(rig: Rig, peers: Peers) -> list[tuple[int, Dialect]]:
 
 
 def _warm_up(port: int, dialect: Dialect, scale: float) -> None:
-    laid = course(dialect, scaled(MESSAGES // 10, scale), clear=True)
-    assert laid.clearing is not None
+    prepared = workload(dialect, scaled(MESSAGES // 10, scale), clear=True)
+    assert prepared.clearing is not None
     with logged_in(port, dialect, "WARM") as client:
-        for batch in [*laid.untimed, *laid.timed, laid.clearing]:
+        for batch in [*prepared.untimed, *prepared.timed, prepared.clearing]:
             client.pipeline(batch)
 
 
@@ -116,7 +116,7 @@ def _medians_us(
 
 
 def _block(connection: socket.socket) -> None:
-    """With the kernel's time-out: Python's own would add a poll to each call."""
+    """Block with the kernel's time-out, since Python's own would add a poll to each call."""
     connection.setblocking(True)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", PATIENCE_S, 0))
 
@@ -185,7 +185,7 @@ class Crowd:
 
 
 def _requests(client: Client, orders: list[Order]) -> list[bytes]:
-    """Last first."""
+    """One client's requests, last first."""
     dialect = client.dialect
     return [make(order) for order in reversed(orders) for make in (dialect.cancel, dialect.enter)]
 

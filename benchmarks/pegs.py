@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from benchmarks.compare import scaled
 from benchmarks.dialects import RASH, USER
 from benchmarks.figure import BenchmarkError, Figure, rate_figure
-from benchmarks.race import scaled
 from benchmarks.rig import packet
 from benchmarks.script import MIDDLE, SYMBOL
 from exchange.events import Event, Repriced
@@ -39,7 +39,7 @@ _FEWEST, _MOST = 150, 250
 _QUOTES = [SetAwayQuote(SYMBOL, "ARCA", bid, bid + CENT) for bid in (MIDDLE - CENT, MIDDLE)]
 
 
-class Market:
+class RashExchange:
     """An exchange in this process, with one RASH client."""
 
     def __init__(self, rich: bool) -> None:
@@ -68,20 +68,20 @@ class Market:
         return self._session.send(self._now_ns)
 
 
-class Rehearsed(NamedTuple):
+class RecordedFlow(NamedTuple):
     batches: list[bytes]
     replies: Counter[str]
     repriced: int
 
 
-class Rehearsal:
+class FlowRecorder:
     """Makes each request after the last one's replies, so that every cancel finds its order."""
 
     def __init__(self, rich: bool) -> None:
         self.replies = bytearray()
         self.repriced = 0
         self._rich = rich
-        self._market = Market(rich)
+        self._market = RashExchange(rich)
         self._market.core.dispatcher.listeners.append(self._count_move)
         self._flow = OrderFlow(MIXES["standard"], [], MIDDLE, "bench")
         self._open: dict[str, int] = {}  # shares, by token
@@ -108,23 +108,23 @@ class Rehearsal:
             return rash.CancelOrder(list(self._open)[flow.below(resting)])
         self._orders += 1
         buy, shares = flow.below(2) == 0, flow.shares()
-        terms = str(self._orders), "B" if buy else "S", shares, SYMBOL
+        fields = str(self._orders), "B" if buy else "S", shares, SYMBOL
         if kind == MARKETABLE:
             limit = MIDDLE + (TICKS if buy else -TICKS) * CENT
-            return rash.EnterOrderWithCross(*terms, limit, rash.IMMEDIATE_OR_CANCEL, iso="Y")
+            return rash.EnterOrderWithCross(*fields, limit, rash.IMMEDIATE_OR_CANCEL, iso="Y")
         price = flow.passive_price(buy)
         match flow.below(9) if self._rich else None:
             case 0:
                 sign, behind = "-" if buy else "+", abs(price - MIDDLE)
                 return rash.EnterOrder(
-                    *terms, 0, display="N", peg_type="R", peg_sign=sign, peg_difference=behind
+                    *fields, 0, display="N", peg_type="R", peg_sign=sign, peg_difference=behind
                 )
             case 1:
-                return rash.EnterOrder(*terms, 0, display="N", peg_type="M")
+                return rash.EnterOrder(*fields, 0, display="N", peg_type="M")
             case 2:
-                order = rash.EnterOrder(*terms, price, max_floor=ROUND_LOT)
+                order = rash.EnterOrder(*fields, price, max_floor=ROUND_LOT)
                 return replace(order, shares=shares + ROUND_LOT)
-        return rash.EnterOrder(*terms, price)
+        return rash.EnterOrder(*fields, price)
 
     def _follow(self, data: bytes) -> set[str]:
         """Keep the open shares up to date. Gives the tokens that were answered."""
@@ -152,16 +152,16 @@ def _kinds(replies: bytes) -> Counter[str]:
 
 
 @cache
-def _rehearse(rich: bool, count: int) -> Rehearsed:
-    rehearsal = Rehearsal(rich)
-    batches = [rehearsal.batch() for _ in range(count)]
-    return Rehearsed(batches, _kinds(bytes(rehearsal.replies)), rehearsal.repriced)
+def _record(rich: bool, count: int) -> RecordedFlow:
+    recorder = FlowRecorder(rich)
+    batches = [recorder.batch() for _ in range(count)]
+    return RecordedFlow(batches, _kinds(bytes(recorder.replies)), recorder.repriced)
 
 
 def pegs(scale: float) -> list[Figure]:
     count = scaled(_BATCHES, scale)
-    flows = [_rehearse(rich, count) for rich in (True, False)]
-    markets = [Market(rich) for rich in (True, False)]
+    flows = [_record(rich, count) for rich in (True, False)]
+    markets = [RashExchange(rich) for rich in (True, False)]
     seconds = [0.0, 0.0]
     replies: list[list[bytes]] = [[], []]
     gc.collect()

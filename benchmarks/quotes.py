@@ -18,7 +18,7 @@ _MOVERS = 100
 _CHANGES = 200
 
 
-class Market:
+class PeggedBook:
     """Pegs that follow the away bid, over plain, hidden and capped orders that stay put."""
 
     def __init__(self, resting: int) -> None:
@@ -59,7 +59,7 @@ class Market:
 
 def quote(scale: float) -> list[Figure]:
     few, many = (max(2 * _MOVERS, int(size * scale)) for size in (_SMALL_BOOK, _LARGE_BOOK))
-    small, large = Market(few), Market(many)
+    small, large = PeggedBook(few), PeggedBook(many)
     times_ns = [(small.change_ns(), large.change_ns()) for _ in range(_CHANGES)]
     return [
         Figure(

@@ -1,4 +1,4 @@
-"""The processes and sockets that the rows share."""
+"""The processes and sockets that the benchmarks share."""
 
 import os
 import re

@@ -1,6 +1,6 @@
-"""The standard flow, in no protocol's words: 50% passive orders, 42% cancels, 8% marketable.
+"""The standard flow, independent of any protocol: 50% passive orders, 42% cancels, 8% marketable.
 
-It is planned against a model of a price-time book, so every cancel finds its order live and every
+It is planned against a model of a price-time book, so every cancel finds its order open and every
 marketable order fills in full. So an exchange with no immediate-or-cancel makes the same trades,
 and the replies that any exchange owes are known beforehand.
 """
@@ -26,10 +26,10 @@ class Order(NamedTuple):
     immediate: bool = False
 
 
-class Act(NamedTuple):
+class Segment(NamedTuple):
     """A stretch of the flow. It ends with an order, whose answer shows that all is done."""
 
-    steps: list[tuple[Order, bool]]  # True for a cancel
+    requests: list[tuple[Order, bool]]  # True for a cancel
     replies: Counter[str]
 
 
@@ -44,16 +44,16 @@ class Script:
         # Best first. A cancelled order stays until it comes to the top.
         self._sides: dict[tuple[str, bool], list[tuple[int, Order]]] = defaultdict(list)
         self._side_shares: dict[tuple[str, bool], int] = defaultdict(int)
-        self._act = Act([], Counter())
+        self._segment = Segment([], Counter())
 
-    def rest(self, count: int) -> Act:
+    def rest(self, count: int) -> Segment:
         """Passive orders alone, to fill the book."""
         for _ in range(count - 1):
             self._flow.next_kind()
             self._passive()
-        return self._end_act()
+        return self._end_segment()
 
-    def trade(self, count: int) -> Act:
+    def trade(self, count: int) -> Segment:
         for _ in range(count - 1):
             kind = self._flow.next_kind()
             if kind == CANCEL and self._resting:
@@ -62,23 +62,23 @@ class Script:
                 self._take(self._any_resting())
             else:
                 self._passive()
-        return self._end_act()
+        return self._end_segment()
 
-    def clear(self) -> Act:
+    def clear(self) -> Segment:
         """Cancel everything, for an exchange that outlives the run. One last pair trades away."""
         while self._resting:
             self._cancel(self._resting[-1])
         for buy in (True, False):
             self._enter(self._symbols[0], buy, 100, MIDDLE)
-        self._act.replies[EXECUTED] += 2
-        act, self._act = self._act, Act([], Counter())
-        return act
+        self._segment.replies[EXECUTED] += 2
+        segment, self._segment = self._segment, Segment([], Counter())
+        return segment
 
-    def _end_act(self) -> Act:
+    def _end_segment(self) -> Segment:
         self._flow.next_kind()
         self._passive()
-        act, self._act = self._act, Act([], Counter())
-        return act
+        segment, self._segment = self._segment, Segment([], Counter())
+        return segment
 
     def _any_resting(self) -> Order:
         return self._resting[self._flow.below(len(self._resting))]
@@ -88,8 +88,8 @@ class Script:
     ) -> Order:
         self._orders += 1
         order = Order(self._orders, symbol, buy, shares, price, immediate)
-        self._act.steps.append((order, False))
-        self._act.replies[ACCEPTED] += 1
+        self._segment.requests.append((order, False))
+        self._segment.replies[ACCEPTED] += 1
         return order
 
     def _passive(self) -> None:
@@ -103,8 +103,8 @@ class Script:
         heappush(self._sides[symbol, buy], (-order.price if buy else order.price, order))
 
     def _cancel(self, order: Order) -> None:
-        self._act.steps.append((order, True))
-        self._act.replies[CANCELED] += 1
+        self._segment.requests.append((order, True))
+        self._segment.replies[CANCELED] += 1
         self._reduce(order, self._open[order.number])
 
     def _take(self, target: Order) -> None:
@@ -119,7 +119,7 @@ class Script:
             if filled := min(shares, self._open.get(best.number, 0)):
                 shares -= filled
                 self._reduce(best, filled)
-                self._act.replies[EXECUTED] += 2  # both sides are ours
+                self._segment.replies[EXECUTED] += 2  # both sides are ours
             else:
                 heappop(queue)
 

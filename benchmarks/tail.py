@@ -22,9 +22,9 @@ from time import perf_counter_ns
 from typing import NamedTuple
 
 from benchmarks.client import Batch, Client, encode, logged_in, requests
+from benchmarks.compare import fill, no_garbage_collection, scaled
 from benchmarks.dialects import OUCH42, token
 from benchmarks.figure import BenchmarkError, Figure
-from benchmarks.race import fill, no_garbage_collection, scaled
 from benchmarks.rig import PATIENCE_S, Rig, echo_server
 from benchmarks.script import ACCEPTED, CANCELED, Script
 from benchmarks.throughput import LARGE_BOOK
@@ -85,7 +85,7 @@ def _stolen_ms() -> int | None:
 
 
 class Run:
-    """It ends with the last token's return, as the first of `last_bytes` bytes.
+    """One paced run. It ends when `last_bytes` bytes, starting at the last token, are back.
 
     Times are from its start, when the first request is due.
     """
@@ -146,10 +146,10 @@ class Run:
 def prepare(resting: int, messages: int) -> Paced:
     script = Script()
     filling = fill(OUCH42, script, resting)
-    act = script.trade(messages)
-    each = requests(OUCH42, act)
+    segment = script.trade(messages)
+    each = requests(OUCH42, segment)
     starts = [0, *accumulate(map(len, each))]
-    return Paced(filling, b"".join(each), starts, token(act.steps[-1][0]), act.replies)
+    return Paced(filling, b"".join(each), starts, token(segment.requests[-1][0]), segment.replies)
 
 
 def _from_token_bytes(cls: type[Message]) -> int:
@@ -203,7 +203,7 @@ def tail(scale: float) -> list[Figure]:
 
 
 def _journals(folder: Path) -> list[Path]:
-    """Each snapshot starts a new one."""
+    """The journal files. Each snapshot starts a new one."""
     return list(folder.glob("journal-*"))
 
 

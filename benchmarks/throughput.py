@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.compare import MESSAGES, Target, compare, make_workload, scaled, workload
 from benchmarks.dialects import OUCH42, OUCH50, POE, RASH, Fix
 from benchmarks.figure import BenchmarkError, Figure, rate_figure
 from benchmarks.peers import (
@@ -17,7 +18,6 @@ from benchmarks.peers import (
     parse_rate,
     stand_in,
 )
-from benchmarks.race import MESSAGES, Lane, course, lay_course, race, scaled
 from benchmarks.rig import Rig
 
 _FIX_MESSAGES = 50_000
@@ -27,12 +27,12 @@ _RESTING_A_SYMBOL = 10
 _LOAD_MESSAGES = 600_000
 
 
-def _standard(scale: float, *flags: str) -> Lane:
-    return Lane(course(OUCH42, scaled(MESSAGES, scale)), flags=flags)
+def _standard(scale: float, *flags: str) -> Target:
+    return Target(workload(OUCH42, scaled(MESSAGES, scale)), flags=flags)
 
 
 def standard_rate(scale: float, *flags: str) -> float:
-    [rate] = race([_standard(scale, *flags)])
+    [rate] = compare([_standard(scale, *flags)])
     return rate
 
 
@@ -41,21 +41,21 @@ def parse(scale: float) -> list[Figure]:
 
 
 def standard(peers: Peers, scale: float) -> list[Figure]:
-    lanes = [_standard(scale)]
+    targets = [_standard(scale)]
     if peers.parity:
-        lanes.append(Lane(course(POE, scaled(MESSAGES, scale), clear=True), peers.parity))
-    ours, *theirs = race(lanes)
+        targets.append(Target(workload(POE, scaled(MESSAGES, scale), clear=True), peers.parity))
+    ours, *theirs = compare(targets)
     parity = ("Parity", theirs[0]) if theirs else stand_in("Parity", PARITY_OF_PARSE, scale)
     return [rate_figure("standard flow, OUCH 4.2", ours, parity, at_least=10, aim=25)]
 
 
 def fix(peers: Peers, scale: float) -> list[Figure]:
     messages = scaled(_FIX_MESSAGES, scale)
-    lanes = [Lane(lay_course(Fix("OPENBELL"), messages), "fix")]
+    targets = [Target(make_workload(Fix("OPENBELL"), messages), "fix")]
     if peers.ordermatch:
-        laid = lay_course(Fix(ORDERMATCH_COMP_ID), messages, clear=True)
-        lanes.append(Lane(laid, peers.ordermatch))
-    ours, *theirs = race(lanes)
+        prepared = make_workload(Fix(ORDERMATCH_COMP_ID), messages, clear=True)
+        targets.append(Target(prepared, peers.ordermatch))
+    ours, *theirs = compare(targets)
     peer = "QuickFIX ordermatch"
     ordermatch = (peer, theirs[0]) if theirs else stand_in(peer, ORDERMATCH_OF_PARSE, scale)
     name = "standard flow, FIX 4.2"
@@ -68,8 +68,8 @@ def fix(peers: Peers, scale: float) -> list[Figure]:
 def protocols(scale: float) -> list[Figure]:
     others = {"RASH": (RASH, "rash"), "OUCH 5.0": (OUCH50, "ouch5")}
     messages = scaled(MESSAGES, scale)
-    lanes = [Lane(course(dialect, messages), service) for dialect, service in others.values()]
-    ouch42, *rates = race([_standard(scale), *lanes])
+    targets = [Target(workload(dialect, messages), service) for dialect, service in others.values()]
+    ouch42, *rates = compare([_standard(scale), *targets])
     return [
         rate_figure(f"standard flow, {name}", rate, ("OUCH 4.2", ouch42), at_least=0.7)
         for name, rate in zip(others, rates, strict=True)
@@ -78,7 +78,7 @@ def protocols(scale: float) -> list[Figure]:
 
 def venues(scale: float) -> list[Figure]:
     others = ["edga", "nyse-mkt"]
-    bx, *rates = race(_standard(scale, "--venue", venue) for venue in ["bx", *others])
+    bx, *rates = compare(_standard(scale, "--venue", venue) for venue in ["bx", *others])
     return [
         rate_figure(f"standard flow, {venue}", rate, ("bx", bx), at_least=0.7)
         for venue, rate in zip(others, rates, strict=True)
@@ -88,7 +88,9 @@ def venues(scale: float) -> list[Figure]:
 def resting(scale: float) -> list[Figure]:
     """Cancels pick from the whole book, so a large one is not left cold."""
     many, few = scaled(LARGE_BOOK, scale), scaled(_SMALL_BOOK, scale)
-    large, small = race(Lane(course(OUCH42, scaled(MESSAGES, scale), n)) for n in (many, few))
+    large, small = compare(
+        Target(workload(OUCH42, scaled(MESSAGES, scale), n)) for n in (many, few)
+    )
     baseline = f"{few:,} resting", small
     return [rate_figure(f"{many:,} resting orders", large, baseline, at_least=0.7, aim=0.9)]
 
@@ -99,10 +101,12 @@ def symbols(scale: float) -> list[Figure]:
     messages, orders = scaled(MESSAGES, scale), len(names) * _RESTING_A_SYMBOL
     with tempfile.NamedTemporaryFile("w", suffix=".txt") as listing:
         print("Symbol", *names, sep="\n", file=listing, flush=True)
-        many, one = race(
+        many, one = compare(
             [
-                Lane(course(OUCH42, messages, orders, names), flags=("--symbols", listing.name)),
-                Lane(course(OUCH42, messages, orders)),
+                Target(
+                    workload(OUCH42, messages, orders, names), flags=("--symbols", listing.name)
+                ),
+                Target(workload(OUCH42, messages, orders)),
             ]
         )
     return [rate_figure(f"{len(names):,} symbols", many, ("1 symbol", one), at_least=0.7, aim=0.9)]

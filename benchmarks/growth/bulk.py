@@ -16,8 +16,8 @@ from exchange.venues import venues
 _PORT = Port("BULK", "fix", "BULK")
 
 
-def _bids(exchange: Exchange, prices: list[int], asked: Instructions) -> list[Order]:
-    orders = [Order(exchange.book(SYMBOL), Side.BUY, 100, price, asked) for price in prices]
+def _bids(exchange: Exchange, prices: list[int], instructions: Instructions) -> list[Order]:
+    orders = [Order(exchange.book(SYMBOL), Side.BUY, 100, price, instructions) for price in prices]
     for order in orders:
         exchange.enter(order)
         exchange.take_events()

@@ -19,22 +19,22 @@ class Kind:
     shares: int = 100
     role: Role = Role.NONE
     protocol: str = "fix"
-    asked: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
 
     def instructions(self) -> Instructions:
-        return Instructions(Port("RESTING", self.protocol, "REST", self.role), **self.asked)
+        return Instructions(Port("RESTING", self.protocol, "REST", self.role), **self.fields)
 
 
-def _kind(limit: int = -3, shares: int = 100, role: Role = Role.NONE, **asked: Any) -> Kind:
-    return Kind(limit, Side.BUY, shares, role, "fix", asked)
+def _kind(limit: int = -3, shares: int = 100, role: Role = Role.NONE, **fields: Any) -> Kind:
+    return Kind(limit, Side.BUY, shares, role, "fix", fields)
 
 
 def _flags(*names: str) -> dict[str, str | int]:
     return dict.fromkeys(names, "yes")
 
 
-def _floor(limit: int = -3, shares: int = 100, **asked: Any) -> Kind:
-    return _kind(limit, shares, Role.FLOOR_BROKER, **asked)
+def _floor(limit: int = -3, shares: int = 100, **fields: Any) -> Kind:
+    return _kind(limit, shares, Role.FLOOR_BROKER, **fields)
 
 
 _RANGE = MIDDLE + 2 * CENT
@@ -47,7 +47,7 @@ _EVERYWHERE = {
     "reserve": _kind(shares=300, show=100),
     "ISO": _kind(iso=True),
     "short sale": Kind(side=Side.SHORT),
-    "hidden short sale": Kind(side=Side.SHORT, asked={"hidden": True}),
+    "hidden short sale": Kind(side=Side.SHORT, fields={"hidden": True}),
 }
 _BX_AND_EDGA = {
     "locking": _kind(HALF_SPREAD),

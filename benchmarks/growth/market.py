@@ -20,7 +20,7 @@ from exchange.rules.rulebook import Fees
 from exchange.venues import venues
 
 SYMBOL = "ZVZZT"
-# One long queue; a price for each order; and the queue with an order that it may fail to take.
+# The layouts: one long queue; a price for each order; a queue locked by an order on the other side.
 LAYOUTS = ("one queue", "many levels", "locked")
 START_NS = midnight_of(date(2015, 7, 13)) + time_of_day(10)
 _FEES = Fees(take=30, rebate=20)  # at which a post-only order would rather lock than take
@@ -35,7 +35,7 @@ class Market:
         self.exchange = Exchange(venues()[venue], [SYMBOL], START_NS, fees=_FEES)
         self._venue, self._kind, self._layout = venue, KINDS[venue][kind], layout
         self._book = self.exchange.book(SYMBOL)
-        self._asked = self._kind.instructions()
+        self._instructions = self._kind.instructions()
         self._side = self._kind.side
         self._contra = Side.SELL if self._side is Side.BUY else Side.BUY
         self._quote("ARCA", -HALF_SPREAD, HALF_SPREAD)
@@ -49,7 +49,7 @@ class Market:
         self._restore()
 
     def cost(self, request: str, meter: Meter) -> float:
-        """For each order that the request changes, or for itself if it changes none."""
+        """The request's cost, divided by the number of orders that it changes, if any."""
         cost = meter(lambda: REQUESTS[request](self))
         return cost / max(1, self._restore())
 
@@ -77,12 +77,12 @@ class Market:
         return list({event.order: None for event in events if isinstance(event, OrderEvent)})
 
     def _enter_lock(self) -> Order:
-        """Too small for orders with a minimum; for the others, with too large a minimum."""
-        asked, inside = self._asked, min(self._kind.limit, 0)
-        if asked.minimum or "disc-min" in asked.options:
+        """An order that locks the resting ones, kept from trading by their minimum or its own."""
+        resting, inside = self._instructions, min(self._kind.limit, 0)
+        if resting.minimum or "disc-min" in resting.options:
             return self._enter(self._contra, 100, inside, hidden=True)
-        terms = {"type": "mpl"} if self._venue == "nyse-mkt" else {"hidden": True}
-        return self._enter(self._contra, MAX_SHARES, inside, minimum=999_900, **terms)
+        fields = {"type": "mpl"} if self._venue == "nyse-mkt" else {"hidden": True}
+        return self._enter(self._contra, MAX_SHARES, inside, minimum=999_900, **fields)
 
     def _price(self, cents: int) -> int:
         return MIDDLE + (cents if self._side is Side.BUY else -cents) * CENT
@@ -90,16 +90,16 @@ class Market:
     def _rest(self, number: int) -> Order:
         kind = self._kind
         cents = kind.limit - (number if self._layout == "many levels" else 0)
-        is_stop_market = self._asked.stop and self._venue == "nyse-mkt"
+        is_stop_market = self._instructions.stop and self._venue == "nyse-mkt"
         price = 0 if is_stop_market else self._price(cents)
-        order = Order(self._book, self._side, kind.shares, price, self._asked)
+        order = Order(self._book, self._side, kind.shares, price, self._instructions)
         self.exchange.enter(order)
         return order
 
     def _enter(
-        self, side: Side, shares: int, cents: int, role: Role = Role.NONE, **asked: Any
+        self, side: Side, shares: int, cents: int, role: Role = Role.NONE, **fields: Any
     ) -> Order:
-        instructions = Instructions(Port("OTHER", "fix", "OTHR", role), **asked)
+        instructions = Instructions(Port("OTHER", "fix", "OTHR", role), **fields)
         order = Order(self._book, side, shares, self._price(cents), instructions)
         self.exchange.enter(order)
         return order
@@ -110,8 +110,8 @@ class Market:
         flag = "alo" if self._venue == "nyse-mkt" else "post-only"
         return self._enter(self._contra, 100, cents, options={flag: "yes"})
 
-    def _visit(self, side: Side, shares: int, cents: int, **asked: Any) -> None:
-        self._cancel(self._enter(side, shares, cents, **asked))
+    def _enter_and_cancel(self, side: Side, shares: int, cents: int, **fields: Any) -> None:
+        self._cancel(self._enter(side, shares, cents, **fields))
 
     def _cancel(self, order: Order) -> None:
         if order.open:
@@ -148,7 +148,7 @@ class Market:
 
     def replace(self) -> None:
         order = self._middle_order()
-        new = Order(self._book, order.side, self._kind.shares, order.price, self._asked)
+        new = Order(self._book, order.side, self._kind.shares, order.price, self._instructions)
         self.exchange.replace(order, new, True)
 
     def modify(self) -> None:
@@ -160,56 +160,60 @@ class Market:
         self.exchange.trade_now(self._middle_order())
 
     def fill(self) -> None:
-        self._visit(self._contra, self._kind.shares, -HALF_SPREAD)
+        self._enter_and_cancel(self._contra, self._kind.shares, -HALF_SPREAD)
 
     def small_fill(self) -> None:
-        self._visit(self._contra, 1, self._through(), iso=True, tif=Tif.IOC)
+        self._enter_and_cancel(self._contra, 1, self._through(), iso=True, tif=Tif.IOC)
 
     def routed_fill(self) -> None:
         route = {"bx": "BSCN", "bx-2015": "BSCN", "edga": "ROUT"}.get(self._venue, "")
-        self._visit(self._contra, 100, -HALF_SPREAD, route=route)
+        self._enter_and_cancel(self._contra, 100, -HALF_SPREAD, route=route)
         self._quote("ARCA", -HALF_SPREAD, HALF_SPREAD)
 
     def offer_inside_the_spread(self) -> None:
-        self._visit(self._contra, 100, 1)
+        self._enter_and_cancel(self._contra, 100, 1)
 
     def hidden_offer_at_the_midpoint(self) -> None:
-        self._visit(self._contra, 100, 0, hidden=True)
+        self._enter_and_cancel(self._contra, 100, 0, hidden=True)
 
     def unrelated_bid(self) -> None:
-        self._visit(self._side, 100, self._through())
+        self._enter_and_cancel(self._side, 100, self._through())
 
     def unrelated_offer(self) -> None:
-        self._visit(self._contra, 100, _FAR)
+        self._enter_and_cancel(self._contra, 100, _FAR)
 
     def better_bid(self) -> None:
-        self._visit(self._side, 100, -2)
+        self._enter_and_cancel(self._side, 100, -2)
 
     def post_only_offer(self) -> None:
         self._cancel(self._enter_post_only(_FAR))
 
     def offer_behind_a_post_only(self) -> None:
         first = self._enter_post_only(-3)
-        self._visit(self._contra, 100, -3)
+        self._enter_and_cancel(self._contra, 100, -3)
         self._cancel(first)
 
     def own_offer(self) -> None:
         """From the same firm, or the DMM, where the venue keeps those from trading."""
-        self._visit(self._contra, 100, -3, role=self._kind.role, firm="REST", stp=self._asked.stp)
+        self._enter_and_cancel(
+            self._contra, 100, -3, role=self._kind.role, firm="REST", stp=self._instructions.stp
+        )
 
     def retail_order(self) -> None:
-        self._visit(self._contra, 100, -HALF_SPREAD, role=Role.RETAIL, type="retail-2")
+        self._enter_and_cancel(self._contra, 100, -HALF_SPREAD, role=Role.RETAIL, type="retail-2")
 
     def ioc_that_misses(self) -> None:
-        self._visit(self._contra, 100, _FAR, tif=Tif.IOC)
+        self._enter_and_cancel(self._contra, 100, _FAR, tif=Tif.IOC)
 
     def minimum_that_misses(self) -> None:
         """By a share or more, unless the book holds more than any order can ask for."""
         if len(self._resting) * self._kind.shares < 999_900:
-            self._visit(self._contra, MAX_SHARES, self._through(), tif=Tif.IOC, minimum=999_900)
+            self._enter_and_cancel(
+                self._contra, MAX_SHARES, self._through(), tif=Tif.IOC, minimum=999_900
+            )
 
     def fill_or_kill(self) -> None:
-        self._visit(self._contra, self._kind.shares, -HALF_SPREAD, tif=Tif.FOK)
+        self._enter_and_cancel(self._contra, self._kind.shares, -HALF_SPREAD, tif=Tif.FOK)
 
     def unrelated_away_quote(self) -> None:
         self._quote("NYSE", -_FAR, _FAR)

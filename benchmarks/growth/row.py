@@ -59,7 +59,7 @@ def _requests(
         times_ns = _compare(lambda at: pair[at].cost(request, processor_ns))  # noqa: B023
         yield Case(venue, beside, request, *times_ns)
     for each in pair:
-        # Live orders are hidden from the collector, so their book would never be freed.
+        # Open orders are hidden from the collector, so their book would never be freed.
         reset(each.exchange, each.exchange.day.now_ns, "DONE")
         each.exchange.take_events()
     gc.collect(0)

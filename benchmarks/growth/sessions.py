@@ -53,7 +53,7 @@ class Sessions:
             self._enter_ouch(SYMBOL, price)
             self._enter_fix(SYMBOL, price)
         if len(book.orders()) != 2 * size:
-            raise BenchmarkError(f"{len(book.orders())} orders are live, not {2 * size}")
+            raise BenchmarkError(f"{len(book.orders())} orders are open, not {2 * size}")
 
     def cost(self, request: str, meter: Meter) -> float:
         return meter(lambda: SESSION_REQUESTS[request](self))

@@ -19,10 +19,10 @@ from benchmarks.script import ACCEPTED, CANCELED, Order, Script
 
 
 def test_the_script_has_the_standard_mix():
-    steps = Script().trade(20_000).steps
-    assert len(steps) == 20_000
-    assert sum(cancel for _, cancel in steps) == pytest.approx(0.42 * 20_000, rel=0.05)
-    assert sum(order.immediate for order, _ in steps) == pytest.approx(0.08 * 20_000, rel=0.1)
+    requests = Script().trade(20_000).requests
+    assert len(requests) == 20_000
+    assert sum(cancel for _, cancel in requests) == pytest.approx(0.42 * 20_000, rel=0.05)
+    assert sum(order.immediate for order, _ in requests) == pytest.approx(0.08 * 20_000, rel=0.1)
 
 
 def test_rejected_orders_are_not_counted_as_work():

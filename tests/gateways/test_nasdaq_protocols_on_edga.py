@@ -29,12 +29,12 @@ def wired():
     return wired
 
 
-def send(wired, service, **terms):
+def send(wired, service, **fields):
     """One bid, by default at the away offer. Gives the replies."""
     enter, read = BINARY[service]
     line = wired.connect(service)
     line.send(login("ALICE"))
-    return [read(packet[1:]) for packet in line.send(enter(1, **{"price": OFFER, **terms}))]
+    return [read(packet[1:]) for packet in line.send(enter(1, **{"price": OFFER, **fields}))]
 
 
 def resting(wired):
@@ -65,7 +65,7 @@ def test_each_display_letter(wired, service, display):
 
 
 @pytest.mark.parametrize(
-    ("service", "terms", "place"),
+    ("service", "fields", "place"),
     [
         ("ouch", {"iso": "Y"}, (OFFER, OFFER, False, False)),
         ("ouch5", {"display": "A"}, DISPLAYS["A"]),
@@ -76,8 +76,8 @@ def test_each_display_letter(wired, service, display):
         ("rash", {"peg": "P"}, DISPLAYS["N"]),
     ],
 )
-def test_instructions(wired, service, terms, place):
-    assert send(wired, service, **terms) == [like("A")]
+def test_instructions(wired, service, fields, place):
+    assert send(wired, service, **fields) == [like("A")]
     assert resting(wired) == place
 
 
@@ -104,7 +104,7 @@ def test_ouch5_and_flite_replace_too(wired):
 
 
 @pytest.mark.parametrize(
-    ("service", "terms"),
+    ("service", "fields"),
     [
         ("ouch", {"cross": "O"}),
         ("ouch", {"display": "Q"}),
@@ -113,8 +113,8 @@ def test_ouch5_and_flite_replace_too(wired):
         ("rash", {"range_peg": "M"}),
     ],
 )
-def test_what_edga_lacks_is_rejected(wired, service, terms):
-    assert send(wired, service, **terms) == [like("J")]
+def test_what_edga_lacks_is_rejected(wired, service, fields):
+    assert send(wired, service, **fields) == [like("J")]
 
 
 @pytest.mark.parametrize(("tags", "name"), [("9140=Q", "rpi"), ("9355=C", "on-close")])
@@ -125,7 +125,7 @@ def test_flite_says_what_edga_lacks(wired, tags, name):
 
 
 @pytest.mark.parametrize(
-    ("terms", "cause", "name"),
+    ("fields", "cause", "name"),
     [
         ({"type": ON_OPEN}, Cause.AUCTION, "on-open"),
         ({"type": ON_CLOSE}, Cause.AUCTION, "on-close"),
@@ -139,9 +139,11 @@ def test_flite_says_what_edga_lacks(wired, tags, name):
         ({"route": "SWPC"}, Cause.ROUTING, "SWPC"),
     ],
 )
-def test_a_reject_names_its_cause_and_rule(wired, terms, cause, name):
-    fault = wired.core.exchange.rules.resolve(Instructions(Port("A", "fix", "AAAA"), **terms)).fault
+def test_a_reject_names_its_cause_and_rule(wired, fields, cause, name):
+    fault = wired.core.exchange.rules.resolve(
+        Instructions(Port("A", "fix", "AAAA"), **fields)
+    ).fault
     assert fault.cause is cause
     assert name in str(fault)
     assert fault.rule.startswith("EDGA 11.")
-    assert not wired.place(Side.BUY, 100, TEN, **terms).open
+    assert not wired.place(Side.BUY, 100, TEN, **fields).open

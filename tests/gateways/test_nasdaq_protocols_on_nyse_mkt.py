@@ -47,9 +47,9 @@ def test_the_opening_prints_once_and_with_no_reference_at_the_lowest_price(wired
     ouch.ouch(enter("one", "S", price=TEN + 100, cross="O"), enter("two", "S", price=TEN + 100))
     ouch.ouch(enter("three", "S", price=TEN + 100), enter("far", price=TEN, tif=tif, cross="O"))
     wired.at("2015-07-14 09:30:00")
-    news = ouch.ouch()
-    assert like("E", token="one", price=TEN + 100, flag="O") in news
-    assert like("C", token="far", shares=100) in news
+    replies = ouch.ouch()
+    assert like("E", token="one", price=TEN + 100, flag="O") in replies
+    assert like("C", token="far", shares=100) in replies
     assert crosses(wired) == [("O", 300, TEN + 100)]
 
 

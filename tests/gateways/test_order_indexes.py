@@ -36,14 +36,15 @@ def test_a_later_mass_cancel_sees_what_has_changed_since_the_first():
     assert cancelled(line.send(ouch5.mass_cancel(11, marking="S"))) == [3, 9]
 
 
-def test_a_live_order_is_found_by_its_present_references_and_no_others():
+def test_an_open_order_is_found_by_its_present_references_and_no_others():
     wired = Wired()
     dispatcher, references = wired.core.dispatcher, wired.core.references
     house, book = house_account(dispatcher, "A"), wired.core.exchange.book("ZVZZT")
-    terms = house.attributes("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
+    attributes = house.attributes("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
     wired.apply(AwayQuote("ZVZZT", "ARCA", TEN, TEN + 500))
     pegs = [
-        ClientOrder(house, b"%d" % number, book, Side.BUY, 100, 0, terms) for number in range(5)
+        ClientOrder(house, b"%d" % number, book, Side.BUY, 100, 0, attributes)
+        for number in range(5)
     ]
     for peg in pegs:
         wired.run(house.place, peg)

@@ -33,8 +33,8 @@ class Trader:
         await self.client.rest()
         self.client.writer.close()
 
-    def enter(self, *fields, **terms):
-        self.client.send(self._enter(*fields, **terms))
+    def enter(self, *values, **fields):
+        self.client.send(self._enter(*values, **fields))
 
     async def replies(self, count):
         return [self._read(message) for message in await self.client.messages(count)]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from itch_rebuild import displayed_queues
 from kept import queues, sent
-from sim_sessions import fix_essence, fix_fields
+from sim_sessions import fix_fields, fix_stable_fields
 
 from exchange.events import DayEnded
 from gateways.fix.session_account import SessionAccount
@@ -21,19 +21,19 @@ from protocols.stream import payloads
 _ROUTED, _AUCTIONS = "X", ("O", "K", "C")
 
 
-class Witness:
+class SeenMessages:
     """Every sequenced message that anyone has seen, by (service, account, session) and number."""
 
     def __init__(self):
-        self.seen = defaultdict(dict)
+        self.by_stream = defaultdict(dict)
 
-    def saw(self, stream_name, number, message):
-        before = self.seen[stream_name].setdefault(number, message)
+    def record(self, stream_name, number, message):
+        before = self.by_stream[stream_name].setdefault(number, message)
         assert message == before, f"message {number} of {stream_name} was {before}, now {message}"
 
 
 def same(what, ours, theirs):
-    """Two dicts or Counters."""
+    """Assert that two dicts or Counters are equal, showing the first differences."""
     pairs = {key: (ours.get(key), theirs.get(key)) for key in [*ours, *theirs]}
     differences = [(key, pair) for key, pair in pairs.items() if pair[0] != pair[1]]
     assert not differences, f"{what}: {differences[:4]}"
@@ -42,7 +42,7 @@ def same(what, ours, theirs):
 def check_all(world):
     core = world.host.core
     history = _rerun_journal(world.host)
-    _check_witness(world, history)
+    _check_seen_messages(world, history)
     for trader in world.traders:
         _check_orders(trader, core)
     for subscriber in world.subscribers:
@@ -85,11 +85,11 @@ def _messages(name, stream):
         return records
     if name[2]:
         return [packet[1:] for packet in records]
-    return [record and fix_essence(fix_fields(record)) for record in records]
+    return [record and fix_stable_fields(fix_fields(record)) for record in records]
 
 
-def _check_witness(world, history):
-    for name, seen in world.witness.seen.items():
+def _check_seen_messages(world, history):
+    for name, seen in world.seen_messages.by_stream.items():
         recorded = dict(enumerate(history.get(name, []), 1))
         # A gap fill may stand for a session message, but never for a report.
         due = [n for n, m in recorded.items() if not name[2] and m and m[35] not in SESSION_TYPES]
@@ -98,8 +98,8 @@ def _check_witness(world, history):
 
 
 def _check_orders(trader, core):
-    live = core.dispatcher.accounts[trader.service, trader.name].open_orders
-    engine = {o.token.decode().rstrip(): (o.open, o.filled, o.side) for o in live}
+    open_orders = core.dispatcher.accounts[trader.service, trader.name].open_orders
+    engine = {o.token.decode().rstrip(): (o.open, o.filled, o.side) for o in open_orders}
     same(f"the orders of {trader}, and the engine's", trader.blotter.open_orders(), engine)
     assert not (lost := trader.blotter.unanswered()), f"{trader} has no answer for {lost}"
 
@@ -113,11 +113,11 @@ def check_book(subscriber, exchange):
 
 
 def _fills(trader, history):
-    """A Soup client that was away as a day ended cannot have its tail: the journal supplies it."""
+    """A Soup client that was away when a day ended gets its last messages from the journal."""
     for session, blotter in trader.blotters.items():
         if blotter is not trader.blotter:
             name = trader.service, trader.name, session
-            for message in history[name][len(trader.world.witness.seen[name]) :]:
+            for message in history[name][len(trader.world.seen_messages.by_stream[name]) :]:
                 trader.read(message, blotter)
             left = blotter.open_orders()
             assert not left, f"{trader} was never told of the end of {left}"
@@ -142,13 +142,13 @@ def _check_trades(world, fills, history):
         if fill.liquidity != _ROUTED:
             by_match[fill.match].append(fill)
     for match, pair in by_match.items():
-        terms = {(fill.symbol, fill.shares, fill.price) for fill in pair}
+        trades = {(fill.symbol, fill.shares, fill.price) for fill in pair}
         sides = sorted(fill.buys for fill in pair)
-        assert (len(terms), sides) == (1, [False, True]), f"these do not make one trade: {pair}"
+        assert (len(trades), sides) == (1, [False, True]), f"these do not make one trade: {pair}"
         if pair[0].liquidity in _AUCTIONS:
             auctions[pair[0].symbol, pair[0].price] += pair[0].shares
         else:
-            continuous[match] = terms.pop()
+            continuous[match] = trades.pop()
     printed, crosses = {}, Counter()
     for messages in (messages for name, messages in history.items() if name[0] == "feed"):
         book = world.new_book()

@@ -4,23 +4,23 @@ from kept import MemoryDisk, MemoryFile
 
 
 class Crash(BaseException):
-    """Not an Exception, so that the server has no more say in it than in `kill -9`."""
+    """Not an Exception, so that the server cannot catch it, any more than `kill -9`."""
 
 
-class FragileFile(MemoryFile):
+class CrashingFile(MemoryFile):
     def write(self, offset, data):
-        if self.disk.burn():
+        if self.disk.count_change():
             torn = data[: self.disk.random.randint(0, len(data))]
             self.data[offset : offset + len(torn)] = torn
             raise Crash
         super().write(offset, data)
 
     def truncate(self, size):
-        self.disk.survive()
+        self.disk.crash_if_due()
         super().truncate(size)
 
     def sync(self):
-        self.disk.survive()
+        self.disk.crash_if_due()
         super().sync()
 
     def lose_power(self):
@@ -35,41 +35,42 @@ class FragileFile(MemoryFile):
         return self.disk.random.randint(len(self.synced), len(self.data))
 
 
-class FragileDisk(MemoryDisk):
+class CrashingDisk(MemoryDisk):
     def __init__(self, random):
         super().__init__()
         self.random = random
-        self.fuse = None  # how many more changes the process lives to make
+        self.changes_left = None  # before the process dies; None if it will not
         self._listings = [{}]  # each state of the folder since its last sync
 
-    def burn(self):
-        if self.fuse is not None:
-            self.fuse -= 1
-        return self.fuse is not None and self.fuse < 0
+    def count_change(self):
+        """Returns whether the process dies in this change."""
+        if self.changes_left is not None:
+            self.changes_left -= 1
+        return self.changes_left is not None and self.changes_left < 0
 
-    def survive(self):
-        if self.burn():
+    def crash_if_due(self):
+        if self.count_change():
             raise Crash
 
     def open(self, name, writing=False):
         if writing and name not in self.files:
-            self.survive()
-            self.files[name] = FragileFile(self, name)
+            self.crash_if_due()
+            self.files[name] = CrashingFile(self, name)
             self._listings.append(dict(self.files))
         return super().open(name, writing)
 
     def rename(self, name, new_name):
-        self.survive()
+        self.crash_if_due()
         super().rename(name, new_name)
         self._listings.append(dict(self.files))
 
     def remove(self, name):
-        self.survive()
+        self.crash_if_due()
         super().remove(name)
         self._listings.append(dict(self.files))
 
     def sync(self):
-        self.survive()
+        self.crash_if_due()
         self._listings = [dict(self.files)]
 
     def lose_power(self):

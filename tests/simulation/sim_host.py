@@ -1,4 +1,4 @@
-"""The server's shell, doing what `tcp.py`, `udp.py` and `server.py` do with no sockets."""
+"""A stand-in for the server, doing what `tcp.py`, `udp.py` and `server.py` do with no sockets."""
 
 from contextlib import contextmanager, suppress
 
@@ -31,7 +31,7 @@ class Host:
         self.core = self._data.core
         self._mold = MoldPublisher(self.core.feed, self.world.multicast, lambda: None)
 
-    def vanish(self):
+    def kill(self):
         for link in self.links:
             link.session = None
         self.core, self.links = None, []
@@ -46,7 +46,7 @@ class Host:
         for link in list(self.links):
             self.drop(link)
         self._data.close()
-        self.vanish()
+        self.kill()
 
     @contextmanager
     def _batch(self, gather=False):
@@ -76,7 +76,7 @@ class Host:
         return self.links[-1]
 
     def read(self, link):
-        """With --fsync the batch is left unsynced, for others to join or a crash to take."""
+        """With --fsync the batch is left unsynced, so it may share a sync or be lost in a crash."""
         data, more = self.world.some_of(link.up), True
         while more:
             with self._batch(gather=True):

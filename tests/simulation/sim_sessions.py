@@ -13,7 +13,12 @@ from protocols.soupbintcp import CLIENT_HEARTBEAT, LOGOUT_REQUEST
 from protocols.stream import record
 
 _TRAILER = re.compile(rb"\x0110=\d{3}\x01")
-_FAIR_LOGOUTS = ("nothing heard", "the server is stopping", "the client logged out", "SendingTime")
+_EXPECTED_LOGOUTS = (
+    "nothing heard",
+    "the server is stopping",
+    "the client logged out",
+    "SendingTime",
+)
 
 
 class Peer:
@@ -25,7 +30,7 @@ class Peer:
         self.logged_in = False
         self.stalled_until = 0  # the step at which it reads again
         self._input = b""
-        self._spoke_ns = 0
+        self._wrote_ns = 0
 
     def __repr__(self):
         return f"{self.name} on {self.service}"
@@ -37,13 +42,13 @@ class Peer:
                 return
             self.connect()
         link = self.link
-        if self.logged_in and world.now_ns - self._spoke_ns > SECOND_NS:
+        if self.logged_in and world.now_ns - self._wrote_ns > SECOND_NS:
             self.heartbeat()
         if link.session and link.up:
             host.read(link)
         if link.session:
             host.write(link)
-        if link.down and (world.calm or world.step >= self.stalled_until):
+        if link.down and (world.faults_off or world.step >= self.stalled_until):
             data = world.some_of(link.down)
             world.digest.update(data)
             self._input += data
@@ -58,7 +63,7 @@ class Peer:
 
     def write(self, data):
         self.link.up += data
-        self._spoke_ns = self.world.now_ns
+        self._wrote_ns = self.world.now_ns
 
     def hang_up(self):
         """Bytes on their way are lost, in both directions."""
@@ -132,7 +137,7 @@ class SoupPeer(Peer):
         return self.service, self.name, self.session
 
     def sequenced(self, number, message):
-        self.world.witness.saw(self.stream_name, number, message)
+        self.world.seen_messages.record(self.stream_name, number, message)
         if number == self.wanted:
             self.wanted += 1
             self.apply(message)
@@ -147,7 +152,7 @@ def fix_fields(message):
     return pairs(message.decode("latin-1"))
 
 
-def fix_essence(fields):
+def fix_stable_fields(fields):
     """What must be the same however often a message is sent."""
     same = {tag: value for tag, value in fields.items() if tag not in (9, 10, 43, 122)}
     return same | {52: fields.get(122, fields[52])}
@@ -204,11 +209,11 @@ class FixPeer(Peer):
         kind, number = fields[35], int(fields[34])
         assert fields[56] == self.name, f"{self} got {fields}"
         if kind != "4":
-            self.world.witness.saw(self.stream_name, number, fix_essence(fields))
+            self.world.seen_messages.record(self.stream_name, number, fix_stable_fields(fields))
         assert number >= self.wanted or 43 in fields, f"{self} wants {self.wanted}, got {fields}"
         if kind in ("3", "5", "j"):
-            fair = any(reason in fields[58] for reason in _FAIR_LOGOUTS)
-            assert fair, f"{self} keeps the rules, and got {fields}"
+            expected = any(reason in fields[58] for reason in _EXPECTED_LOGOUTS)
+            assert expected, f"{self} keeps the rules, and got {fields}"
         if kind == "5":
             self.hang_up()
             return

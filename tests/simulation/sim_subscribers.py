@@ -10,7 +10,7 @@ from protocols.session import SECOND_NS
 _PACKET_LIFE_NS = SECOND_NS // 2
 
 
-class EndlessBook(ItchBook):
+class AlwaysOpenBook(ItchBook):
     """For a market that never closes, whose timestamps start again at midnight."""
 
     def apply(self, message):
@@ -73,7 +73,7 @@ class MoldSubscriber:
         self._sequencer, self.book = sequencer, self.world.new_book()
 
     def _is_lost(self):
-        return not self.world.calm and self.random.random() < self._loss
+        return not self.world.faults_off and self.random.random() < self._loss
 
     def post(self, packet):
         for _ in range(self.random.choice([1, 1, 1, 2])):
@@ -83,7 +83,7 @@ class MoldSubscriber:
     def turn(self):
         world, now_s = self.world, self.world.now_ns / SECOND_NS
         self.random.shuffle(self._in_flight)
-        count = len(self._in_flight) if world.calm else self.random.randint(0, 12)
+        count = len(self._in_flight) if world.faults_off else self.random.randint(0, 12)
         arrived, self._in_flight = self._in_flight[:count], self._in_flight[count:]
         for sent_ns, packet in arrived:
             if world.now_ns - sent_ns <= _PACKET_LIFE_NS:
@@ -97,7 +97,7 @@ class MoldSubscriber:
         while messages := sequencer.take():
             for message in messages:
                 name = "feed", "", sequencer.session
-                self.world.witness.saw(name, self.book.count + 1, message)
+                self.world.seen_messages.record(name, self.book.count + 1, message)
                 self.book.apply(message)
         if sequencer.finished:
             sequencer.next_session()

@@ -45,46 +45,52 @@ class Blotter:
         self.answered = set()  # tokens
         self.fills = []
 
-    def hear(self, said):
-        heard = self.orders.get(said.token)
-        assert heard is not None, f"{self.name} is told of an order that is not its own: {said}"
-        if said.kind in (UpdateType.ACCEPTED, UpdateType.REJECTED, UpdateType.REPLACED):
-            assert said.token not in self.answered, f"{self.name} is answered twice: {said}"
-            self.answered.add(said.token)
-        if said.kind is UpdateType.EXECUTED:
-            order = heard.order
-            terms = (order.symbol, order.side is Side.BUY, said.shares, said.price, said.code)
-            self.fills.append(Fill(said.match, self.name, *terms))
-        if said.kind is not UpdateType.BROKEN:
-            heard.apply(said)
-        assert heard.open >= 0, f"{self.name} has {heard.open} shares open after {said}"
+    def apply(self, update):
+        state = self.orders.get(update.token)
+        assert state is not None, f"{self.name} is told of an order that is not its own: {update}"
+        if update.kind in (UpdateType.ACCEPTED, UpdateType.REJECTED, UpdateType.REPLACED):
+            assert update.token not in self.answered, f"{self.name} is answered twice: {update}"
+            self.answered.add(update.token)
+        if update.kind is UpdateType.EXECUTED:
+            order = state.order
+            values = (
+                order.symbol,
+                order.side is Side.BUY,
+                update.shares,
+                update.price,
+                update.code,
+            )
+            self.fills.append(Fill(update.match, self.name, *values))
+        if update.kind is not UpdateType.BROKEN:
+            state.apply(update)
+        assert state.open >= 0, f"{self.name} has {state.open} shares open after {update}"
 
     def open_orders(self):
         return {
-            str(heard.token): (heard.open, heard.filled, heard.order.side)
-            for heard in self.orders.values()
-            if heard.open
+            str(state.token): (state.open, state.filled, state.order.side)
+            for state in self.orders.values()
+            if state.open
         }
 
     def unanswered(self):
-        return [heard.name for heard in self.orders.values() if heard.name not in self.answered]
+        return [state.name for state in self.orders.values() if state.name not in self.answered]
 
 
 class Trader:
     """Mixed in with a peer. `enter` and `change` raise InexpressibleError, sending nothing."""
 
-    def note(self, token, order):
+    def track(self, token, order):
         self.blotter.orders[token] = ClientState(token, order, None)
 
     def pick(self, number):
         """Mostly an open order, but also one that is finished or not yet answered."""
         recent = list(self.blotter.orders.values())[-80:]
         if number % 5:
-            recent = [heard for heard in recent if heard.open]
+            recent = [state for state in recent if state.open]
         return recent[number % len(recent)] if recent else None
 
-    def changed(self, heard, change):
-        order = replace(heard.order, now_ns=self.world.market_ns)
+    def changed(self, state, change):
+        order = replace(state.order, now_ns=self.world.market_ns)
         if change.kind == "mark":
             side = Side.BUY if order.side is Side.BUY else Side.SHORT
             return replace(order, side=side, shares=order.shares + change.pick % 2 * 100)
@@ -94,7 +100,7 @@ class Trader:
 class SoupTrader(Trader, SoupPeer):
     def __init__(self, world, service, name):
         super().__init__(world, service, name)
-        self._schema, self._entry, self._news = _SOUP[service]
+        self._schema, self._entry, self._update_of = _SOUP[service]
         self.blotters = {}  # by session
 
     def begin_session(self):
@@ -108,19 +114,19 @@ class SoupTrader(Trader, SoupPeer):
             self.write(packet)
 
     def apply(self, message):
-        said = self.read(message, self.blotter)
-        if said is not None and said.kind in (
+        update = self.read(message, self.blotter)
+        if update is not None and update.kind in (
             UpdateType.ACCEPTED,
             UpdateType.REJECTED,
             UpdateType.REPLACED,
         ):
-            self._handled = 1 + [token for token, _ in self._requests].index(said.token)
+            self._handled = 1 + [token for token, _ in self._requests].index(update.token)
 
     def read(self, message, blotter):
-        said = self._news(self._schema.decode_outbound(message))
-        if said is not None:
-            blotter.hear(said)
-        return said
+        update = self._update_of(self._schema.decode_outbound(message))
+        if update is not None:
+            blotter.apply(update)
+        return update
 
     def _token(self):
         number = next(self.world.numbers)
@@ -137,10 +143,10 @@ class SoupTrader(Trader, SoupPeer):
     def enter(self, order):
         token = self._token()
         self._request(self._entry(order, token), token)
-        self.note(token, order)
+        self.track(token, order)
 
-    def change(self, heard, change):
-        schema, token, order = self._schema, heard.token or heard.name, self.changed(heard, change)
+    def change(self, state, change):
+        schema, token, order = self._schema, state.token or state.name, self.changed(state, change)
         if change.kind in ("cancel", "reduce") or schema is rash:
             self._request(schema.CancelOrder(token, (change.kind == "reduce") * order.shares // 2))
         elif change.kind == "mark":
@@ -150,16 +156,16 @@ class SoupTrader(Trader, SoupPeer):
         else:
             new_token = self._token()
             new = self._entry(order, new_token)
-            terms = (order.shares, new.price, new.time_in_force, new.display, new.iso)
-            self._request(schema.ReplaceOrder(token, new_token, *terms), new_token)
-            self.blotter.orders[new_token] = heard
+            values = (order.shares, new.price, new.time_in_force, new.display, new.iso)
+            self._request(schema.ReplaceOrder(token, new_token, *values), new_token)
+            self.blotter.orders[new_token] = state
 
     def is_caught_up(self, core):
         account = core.dispatcher.accounts.get((self.service, self.name))
         return account is not None and self.has_all_of(account.stream)
 
 
-def _fix_news(tags):
+def _fix_update(tags):
     message = Message(shape_of(tuple(tags)), list(tags.values()), 0)
     return fix_update(read_reply(message))
 
@@ -171,15 +177,17 @@ class FixTrader(Trader, FixPeer):
         self.blotters = {"": self.blotter}
 
     def apply(self, tags):
-        if (said := _fix_news(tags)) is not None:
-            self.blotter.hear(said)
+        if (update := _fix_update(tags)) is not None:
+            self.blotter.apply(update)
 
     def _tags(self, order):
-        asked = order.instructions
-        if asked.lifetime_ns:
-            asked = replace(asked, lifetime_ns=0, expire_ns=order.now_ns + asked.lifetime_ns)
+        instructions = order.instructions
+        if instructions.lifetime_ns:
+            instructions = replace(
+                instructions, lifetime_ns=0, expire_ns=order.now_ns + instructions.lifetime_ns
+            )
         venue = "bx" if self.service == "flite" else order.venue
-        tags = order_tags(venue, asked, order.side, order.shares, order.price or 0)
+        tags = order_tags(venue, instructions, order.side, order.shares, order.price or 0)
         return {21: "1", 55: order.symbol, 38: order.shares, **tags}
 
     def _request(self, kind, tags):
@@ -193,16 +201,16 @@ class FixTrader(Trader, FixPeer):
         self.ask_again()
 
     def enter(self, order):
-        self.note(self._request("D", self._tags(order)), order)
+        self.track(self._request("D", self._tags(order)), order)
 
-    def change(self, heard, change):
-        token, tags = heard.token or heard.name, self._tags(self.changed(heard, change))
+    def change(self, state, change):
+        token, tags = state.token or state.name, self._tags(self.changed(state, change))
         names = {41: token, 55: tags[55], 54: tags[54]}
         if change.kind in ("cancel", "reduce"):
-            leave = heard.open // 2 if change.kind == "reduce" else 0
+            leave = state.open // 2 if change.kind == "reduce" else 0
             self._request("F", names | {20207: leave or ""})
         elif change.kind != "trade-now":
-            self.blotter.orders[self._request("G", tags | names)] = heard
+            self.blotter.orders[self._request("G", tags | names)] = state
         elif self.version == "FIX.4.4":
             self._request("q", {530: "1", 55: tags[55], 54: "1"})
         else:
@@ -216,14 +224,14 @@ class DropCopy(FixPeer):
         self.fills = []
 
     def apply(self, tags):
-        account, said = tags[50], _fix_news(tags)
+        account, update = tags[50], _fix_update(tags)
         assert self.world.firms[account] == self.name, f"{self} sees another firm's order: {tags}"
-        if said.kind is UpdateType.BROKEN:
+        if update.kind is UpdateType.BROKEN:
             return
-        if said.kind is UpdateType.EXECUTED:
-            terms = (tags[55], tags[54] == "1", int(tags[32]), to_price(tags[31]), said.code)
-            self.fills.append(Fill(said.match, account, *terms))
+        if update.kind is UpdateType.EXECUTED:
+            values = (tags[55], tags[54] == "1", int(tags[32]), to_price(tags[31]), update.code)
+            self.fills.append(Fill(update.match, account, *values))
         known = self.open_shares.pop((account, tags.get(41, tags[11])), None) is not None
-        assert known != (said.kind is UpdateType.ACCEPTED), f"{self} did not expect {tags}"
-        if said.open:
-            self.open_shares[account, tags[11]] = said.open
+        assert known != (update.kind is UpdateType.ACCEPTED), f"{self} did not expect {tags}"
+        if update.open:
+            self.open_shares[account, tags[11]] = update.open

@@ -1,4 +1,4 @@
-"""One seed's venue, clients, fault rates and steps. Nothing else decides anything."""
+"""One run of the simulation. Its seed alone decides the venue, clients, faults and actions."""
 
 import hashlib
 from collections import Counter
@@ -9,14 +9,14 @@ from random import Random
 
 import msgspec
 from itch_rebuild import ItchBook
-from sim_checks import Witness, check_all, check_book
-from sim_disk import Crash, FragileDisk
+from sim_checks import SeenMessages, check_all, check_book
+from sim_disk import Crash, CrashingDisk
 from sim_host import Host
-from sim_subscribers import EndlessBook, GlimpseSubscriber, MoldSubscriber, SoupSubscriber
+from sim_subscribers import AlwaysOpenBook, GlimpseSubscriber, MoldSubscriber, SoupSubscriber
 from sim_traders import DropCopy, FixTrader, SoupTrader
 from wild_flow import Change, Clock, NewOrder, WildFlow
 
-from exchange import commands as news
+from exchange import commands as market
 from exchange.day import HOUR_NS
 from exchange.venues import venues
 from openbell.clients.errors import InexpressibleError
@@ -30,16 +30,16 @@ _SYMBOLS = ("ZVZZT", "ZWZZT")
 _FIRMS = ("ACME", "BOLT")
 _PORTS = [("ouch", ""), ("ouch5", ""), ("rash", "")]
 _PORTS += [("fix", "FIX.4.2"), ("fix", "FIX.4.4"), ("flite", "FIX.4.2")]
-_NEWS = {
-    news.AwayQuote: commands.SetAwayQuote,
-    news.AwaySale: commands.PrintAwaySale,
-    news.Halt: commands.Halt,
-    news.Resume: commands.Resume,
-    news.PriceTest: commands.SetPriceTest,
-    news.Bands: commands.SetBands,
-    news.Dividend: commands.DeclareDividend,
+_MARKET_INPUTS = {
+    market.AwayQuote: commands.SetAwayQuote,
+    market.AwaySale: commands.PrintAwaySale,
+    market.Halt: commands.Halt,
+    market.Resume: commands.Resume,
+    market.PriceTest: commands.SetPriceTest,
+    market.Bands: commands.SetBands,
+    market.Dividend: commands.DeclareDividend,
 }
-_HEALING_TICKS = 200
+_CATCH_UP_TICKS = 200
 
 
 class World:
@@ -49,19 +49,19 @@ class World:
         self.step = 0
         self.now_ns = 10**18
         self.market_ns = 0
-        self.calm = True  # no faults
+        self.faults_off = True
         self.numbers = count(1)  # for tokens
         self.counts = Counter()
         self.digest = hashlib.sha256()
-        self.witness = Witness()
+        self.seen_messages = SeenMessages()
         symbols = _SYMBOLS[: random.choice([1, 1, 2])]
         self._flows = [(symbol, WildFlow(self.venue, random.random())) for symbol in symbols]
         self._accounts, self.firms, self._roles = [], {}, {}
         more = random.choices([*_PORTS, *_PORTS[3:5]], k=random.randint(2, 8))
         self.traders = [self._trader(*port) for port in _PORTS + more]
         self.drops = [DropCopy(self, firm, f"FIX.4.{random.choice('24')}") for firm in _FIRMS]
-        self.host = Host(self, self._config(), FragileDisk(random))
-        self.new_book = EndlessBook if self.host.config.clock == "open" else ItchBook
+        self.host = Host(self, self._config(), CrashingDisk(random))
+        self.new_book = AlwaysOpenBook if self.host.config.clock == "open" else ItchBook
         self._mold = [MoldSubscriber(self, f"M{n}", random.uniform(0, 0.4)) for n in (1, 2)]
         soup = [SoupSubscriber(self, "FEED"), GlimpseSubscriber(self, "FEED")]
         self.subscribers = soup + self._mold
@@ -105,29 +105,35 @@ class World:
         return msgspec.convert(settings | random.choice([*clocks * 2, {"clock": "open"}]), Config)
 
     def _weights(self):
-        """Each fault is rare in some runs and rife in others."""
-        usual = {self._network: 600, self._trade: 220, self._tick: 40, self._attend: 100}
-        faults = {self._cut: 6, self._stall: 2, self._repeat: 4, self._meddle: 2, self._lull: 0.3}
+        """Each fault is rare in some runs and common in others."""
+        usual = {self._network: 600, self._trade: 220, self._tick: 40, self._server_turn: 100}
+        faults = {
+            self._cut: 6,
+            self._stall: 2,
+            self._repeat: 4,
+            self._control_command: 2,
+            self._long_pause: 0.3,
+        }
         faults |= {self._crash: 1, self._stop: 0.3}
         return usual | {f: rate * self.random.choice([0.3, 1, 3]) for f, rate in faults.items()}
 
     def run(self, steps):
         self.host.start()
-        self._settle(self.drops)  # before there are reports, which would fix their FIX version
-        self.calm = False
-        plan = self.random.choices(list(self._actions), list(self._actions.values()), k=steps)
-        for action in plan:
+        self._catch_up(self.drops)  # before there are reports, which would fix their FIX version
+        self.faults_off = False
+        actions = self.random.choices(list(self._actions), list(self._actions.values()), k=steps)
+        for action in actions:
             self.step += 1
             self.now_ns += self.random.randrange(200_000)
             self._attempt(action)
-        self.calm, self.host.disk.fuse = True, None
+        self.faults_off, self.host.disk.changes_left = True, None
         if self.host.disk.full:
             self._die("full disks")
         if self.host.core is None:
             self.host.start()
-        self._settle(self._everyone)
+        self._catch_up(self._everyone)
         check_all(self)
-        self.counts["sessions"] = sum(name[0] == "feed" for name in self.witness.seen)
+        self.counts["sessions"] = sum(name[0] == "feed" for name in self.seen_messages.by_stream)
         self.digest.update(repr(self.host.disk.contents()).encode())
         return self
 
@@ -147,9 +153,9 @@ class World:
             assert not host.core.failure, host.core.failure
             self.market_ns = host.core.exchange.day.now_ns
 
-    def _settle(self, clients):
+    def _catch_up(self, clients):
         host = self.host
-        for _ in range(_HEALING_TICKS):
+        for _ in range(_CATCH_UP_TICKS):
             self.now_ns += SECOND_NS // 2
             host.tick()
             for _ in range(4):
@@ -168,7 +174,7 @@ class World:
     def some_of(self, in_flight):
         """One read: all that has piled up, or a part that ends anywhere."""
         size = len(in_flight)
-        if not self.calm and self.random.random() < self._splits:
+        if not self.faults_off and self.random.random() < self._splits:
             size = self.random.randint(1, size)
         data, in_flight[:size] = bytes(in_flight[:size]), b""
         return data
@@ -189,7 +195,7 @@ class World:
     def _stall(self):
         self.random.choice(self._peers).stalled_until = self.step + self.random.randrange(600)
 
-    def _lull(self):
+    def _long_pause(self):
         """Long enough for some time-outs."""
         self.now_ns += self.random.randrange(20 * SECOND_NS)
         self.host.tick()
@@ -203,7 +209,7 @@ class World:
             if subscriber.is_caught_up(self.host.core):
                 check_book(subscriber, self.host.core.exchange)
 
-    def _attend(self):
+    def _server_turn(self):
         host = self.host
         self.random.choice([host.core.flush, host.publish, host.notice_abandoned])()
 
@@ -214,19 +220,19 @@ class World:
         elif roll < 0.4:
             self.host.disk.full = True
         else:
-            self.host.disk.fuse = self.random.randrange(20)
+            self.host.disk.changes_left = self.random.randrange(20)
 
     def _stop(self):
         if self.random.random() < 0.3:
-            self.host.disk.fuse = self.random.randrange(30)
+            self.host.disk.changes_left = self.random.randrange(30)
         self.host.stop()
         self.counts["clean stops"] += 1
 
     def _die(self, how):
         host = self.host
         self.counts[how] += 1
-        host.vanish()
-        host.disk.fuse, host.disk.full = None, False
+        host.kill()
+        host.disk.changes_left, host.disk.full = None, False
         if host.config.fsync and self.random.random() < 0.6:
             self.counts["power cuts"] += 1
             host.disk.lose_power()
@@ -235,7 +241,7 @@ class World:
         self.now_ns += self.random.randrange(3 * SECOND_NS)
         self.host.disk.full = False
         if self.random.random() < 0.2:
-            self.host.disk.fuse = self.random.randrange(8)
+            self.host.disk.changes_left = self.random.randrange(8)
         self.host.start()
 
     # The market
@@ -243,29 +249,35 @@ class World:
     def _trade(self):
         symbol, flow = self.random.choice(self._flows)
         flow.now_ns = self.market_ns
-        wish = next(flow)
+        request = next(flow)
         traders = [trader for trader in self.traders if trader.logged_in]
         self.random.shuffle(traders)
-        if isinstance(wish, NewOrder):
-            self._enter(traders, symbol, wish)
-        elif isinstance(wish, Change):
-            if traders and (heard := traders[0].pick(wish.pick)):
+        if isinstance(request, NewOrder):
+            self._enter(traders, symbol, request)
+        elif isinstance(request, Change):
+            if traders and (state := traders[0].pick(request.pick)):
                 with suppress(InexpressibleError):
-                    traders[0].change(heard, wish)
-        elif isinstance(wish, Clock):
-            self.host.execute(commands.MoveClock(wish.now_ns))
+                    traders[0].change(state, request)
+        elif isinstance(request, Clock):
+            self.host.execute(commands.MoveClock(request.now_ns))
         else:
-            self.host.execute(_NEWS[type(wish)](symbol, *astuple(wish)[1:]))
+            self.host.execute(_MARKET_INPUTS[type(request)](symbol, *astuple(request)[1:]))
 
-    def _enter(self, traders, symbol, wish):
-        """By the first client that can say it, and in the role that it was meant for if any is."""
-        port = wish.instructions.port
+    def _enter(self, traders, symbol, request):
+        """Send it from the first client whose protocol can express it, preferring its role."""
+        port = request.instructions.port
         for trader in sorted(traders, key=lambda trader: self._roles[trader.name] != port.role):
             protocol = trader.service.removesuffix("5")
-            asked = replace(wish.instructions, port=replace(port, protocol=protocol))
-            terms = (wish.side, wish.shares, wish.price or None, asked, self.market_ns)
+            instructions = replace(request.instructions, port=replace(port, protocol=protocol))
+            fields = (
+                request.side,
+                request.shares,
+                request.price or None,
+                instructions,
+                self.market_ns,
+            )
             with suppress(InexpressibleError):
-                trader.enter(OrderRequest(self.venue.name, symbol, *terms, self.venue.words.types))
+                trader.enter(OrderRequest(self.venue.name, symbol, *fields, self.venue.words.types))
                 self.counts[f"orders on {trader.service}"] += 1
                 return
 
@@ -273,7 +285,7 @@ class World:
         if (trader := self.random.choice(self.traders)).logged_in:
             trader.repeat()
 
-    def _meddle(self):
+    def _control_command(self):
         random, name = self.random, self.random.choice(self._peers).name
         choices = [
             commands.BreakTrade(self.host.core.exchange.engine.matches - random.randrange(4)),

@@ -11,7 +11,7 @@ from protocols.stream import payloads
 
 
 @dataclass
-class Shown:
+class DisplayedOrder:
     stock: str
     side: str
     price: int
@@ -48,7 +48,9 @@ class ItchBook:
         if kind in "AF":
             ref, side, shares, named, price = unpack_from(">QcI8sI", message, 11)
             assert named.decode().rstrip() == stock, f"{named} has the locate of {stock}"
-            self._add(ref, Shown(stock, side.decode(), price, shares, message[36:].decode()))
+            self._add(
+                ref, DisplayedOrder(stock, side.decode(), price, shares, message[36:].decode())
+            )
         elif kind in "EC":
             ref, shares, match = unpack_from(">QIQ", message, 11)
             order = self._take(stock, ref, shares)
@@ -62,7 +64,7 @@ class ItchBook:
         elif kind == "U":
             old_ref, ref, shares, price = unpack_from(">QQII", message, 11)
             old = self._take(stock, old_ref)
-            self._add(ref, Shown(stock, old.side, price, shares, old.mpid))
+            self._add(ref, DisplayedOrder(stock, old.side, price, shares, old.mpid))
         elif kind == "P":
             ref, side, shares, _, price, match = unpack_from(">QcI8sIQ", message, 11)
             assert (ref, side) == (0, b"B"), "a hidden trade gives its order away"

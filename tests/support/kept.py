@@ -194,12 +194,12 @@ class Floor:
             steps[number % 7](random, kind, new, old, side, shares, price)
 
     def _ouch(self, random, kind, new, old, side, shares, price):
-        terms = {"tif": random.choice([0, 2, 99_999, 99_999]), "display": random.choice("YYNAPM")}
+        fields = {"tif": random.choice([0, 2, 99_999, 99_999]), "display": random.choice("YYNAPM")}
         requests = {
-            "replace": raw_wire.replace(old, new, shares, price, **terms),
+            "replace": raw_wire.replace(old, new, shares, price, **fields),
             "cancel": raw_wire.cancel(old, shares - 100),
         }
-        request = requests.get(kind) or raw_wire.enter(new, side, shares, price, **terms)
+        request = requests.get(kind) or raw_wire.enter(new, side, shares, price, **fields)
         self.soup["ouch"].send(request + raw_wire.HEARTBEAT + raw_wire.modify(old, "T", 400))
 
     def _ouch5(self, random, kind, new, old, side, shares, price):
@@ -212,20 +212,20 @@ class Floor:
         self.soup["ouch5"].send(requests.get(kind, enter))
 
     def _rash(self, random, kind, new, old, side, shares, price):
-        terms = random.choice([{}, {"floor": 100}, {"peg": "M"}, {"discretion": TEN}])
-        enter = raw_rash.enter(new, side, shares, price, **terms)
+        fields = random.choice([{}, {"floor": 100}, {"peg": "M"}, {"discretion": TEN}])
+        enter = raw_rash.enter(new, side, shares, price, **fields)
         self.soup["rash"].send(raw_rash.cancel(old) if kind == "cancel" else enter)
 
     def _fix(self, random, kind, new, old, side, shares, price):
         line = self.fix[new % 7 % 3]
         extra = random.choice(["", "", "", "111=100|", "59=1|", "40=P|18=R|", "40=1|44=|"])
-        terms = f"54={'BS'.index(side) + 1}|38={shares}|44={price / 10_000:.2f}|{extra}"
+        fields = f"54={'BS'.index(side) + 1}|38={shares}|44={price / 10_000:.2f}|{extra}"
         if kind in ("replace", "cancel"):
             for code in "12":
                 names = f"11={new}.{code}|41={old}|54={code}|"
-                line.request(*(("G", terms + names) if kind == "replace" else ("F", names)))
+                line.request(*(("G", fields + names) if kind == "replace" else ("F", names)))
         else:
-            line.order(f"11={new}|{terms}")
+            line.order(f"11={new}|{fields}")
         if new % 5 == 0:
             line.request("H", f"11={old}|")
             line.send("1", "112=ping|")

@@ -15,7 +15,7 @@ def random_requests(seed, count):
         old = random.choice(list(sides)[-12:] or ["NONE"])
         kind = random.choice(["enter"] * 4 + ["replace", "replace", "cancel", "modify"])
         side = random.choice("BBBSTE") if kind == "enter" else sides.get(old, "B")
-        terms = {
+        fields = {
             "shares": shares,
             "price": raw_wire.TEN + random.randint(-3, 2) * (100 if side == "B" else -100),
             "tif": random.choice([0, 1, 3, 99_999, 99_999, 99_999]),
@@ -23,10 +23,10 @@ def random_requests(seed, count):
         }
         if kind == "enter":
             sides[token] = side
-            yield kind, {"token": token, "side": side, "stock": random.choice(SYMBOLS), **terms}
+            yield kind, {"token": token, "side": side, "stock": random.choice(SYMBOLS), **fields}
         elif kind == "replace":
             sides[token] = side
-            yield kind, {"old": old, "new": token, **terms}
+            yield kind, {"old": old, "new": token, **fields}
         elif kind == "cancel":
             yield kind, {"token": old, "shares": random.choice([0, shares])}
         else:

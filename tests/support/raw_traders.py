@@ -1,4 +1,4 @@
-"""One face for a bare client of each order-entry protocol, over a real socket."""
+"""One interface to a bare client of each order-entry protocol, over a real socket."""
 
 import asyncio
 from time import time_ns
@@ -24,9 +24,9 @@ class SoupTrader:
     async def reply(self):
         return self._read((await self.client.messages(1))[0])
 
-    async def enter(self, number, side="B", price=TEN, **terms):
+    async def enter(self, number, side="B", price=TEN, **fields):
         """Gives the reject's code, or None if the order is accepted."""
-        self.client.send(self.wire.enter(number, side, price=price, **terms))
+        self.client.send(self.wire.enter(number, side, price=price, **fields))
         reply = await self.reply()
         assert reply.type in "AJ", reply
         return reply.get("reason")
@@ -66,8 +66,8 @@ class FixTrader:
 
     async def enter(self, number, side="B", price=TEN, firm=""):
         named = f"109={firm}|" if firm else ""
-        terms = f"55=ZVZZT|54={'BS'.index(side) + 1}|38=100|40=2|44={price / 10_000:.2f}|"
-        reply = await self.ask("D", f"11={number}|{terms}{named}")
+        fields = f"55=ZVZZT|54={'BS'.index(side) + 1}|38=100|40=2|44={price / 10_000:.2f}|"
+        reply = await self.ask("D", f"11={number}|{fields}{named}")
         assert reply[150] in "08", reply
         return reply.get(20204)
 

@@ -67,7 +67,7 @@ class NewOrder:
 
 @dataclass
 class Change:
-    """To one of the live orders, which `pick` chooses."""
+    """A change to one of the open orders, which `pick` chooses."""
 
     kind: str  # cancel, reduce, replace, mark or trade-now
     pick: int
@@ -91,7 +91,7 @@ class WildFlow:
         self.recipes = RECIPES[venue.name.removesuffix("-2015")]
         self.middle = self.random.choice(_MIDDLES)
         self.edge_rate = self.random.choice([0.03, 0.1, 0.25])
-        self.marks = {}  # the latest bid, offer, bands, sale and limit
+        self.latest_prices = {}  # the latest bid, offer, bands, sale and limit
         self.now_ns = START_NS
         self.ports = {}
 
@@ -106,21 +106,23 @@ class WildFlow:
         return self.random.random() < self.edge_rate * times
 
     def edge(self, *more):
-        """It may be 0 or under, off the tick, or over the maximum."""
-        on = self.random.choice([0, 0, 1, DOLLAR, MAX_PRICE, *self.marks.values(), *more])
+        """A price at an edge. It may be 0 or under, off the tick, or over the maximum."""
+        on = self.random.choice([0, 0, 1, DOLLAR, MAX_PRICE, *self.latest_prices.values(), *more])
         return self.random.choice([on, on, on, on, tick_under(on), tick_over(on), on - 1, on + 1])
 
     def price(self):
-        """For an order, which the venue judges."""
+        """An order's price, which may be invalid."""
         return max(0, self.edge()) if self.wants_edge() else self.near()
 
-    def news_price(self, spread=5):
+    def market_price(self, spread=5):
         return _valid(self.edge()) if self.wants_edge(0.5) else self.near(spread)
 
     def offset(self, peg, side, limit):
-        """One that takes a peg from the away quote to an edge."""
+        """An offset that takes a peg from the away quote to an edge."""
         buys = side is Side.BUY
-        reference = self.marks.get("bid" if buys == (peg is Peg.PRIMARY) else "offer", self.middle)
+        reference = self.latest_prices.get(
+            "bid" if buys == (peg is Peg.PRIMARY) else "offer", self.middle
+        )
         distance = self.edge(0, 0, limit) - reference
         return distance if buys else -distance
 
@@ -133,7 +135,7 @@ class WildFlow:
             return Change(kind, self.random.randrange(10**6), self.shares(), self.price())
         if roll < 0.92:
             return self.quote()
-        return self.news() if roll < 0.98 else self.clock()
+        return self.market_input() if roll < 0.98 else self.clock()
 
     def shares(self):
         if not self.wants_edge(0.5):
@@ -141,31 +143,31 @@ class WildFlow:
         on = self.random.choice([0, 1, ROUND_LOT, ROUND_LOT, 2 * ROUND_LOT, MAX_SHARES])
         return max(0, on + self.random.choice([-1, 0, 0, 1]))
 
-    def news_shares(self):
+    def market_shares(self):
         return max(1, self.shares())
 
     def quote(self):
         random = self.random
         if random.random() < 0.2:
             self.middle = self.near(2)
-        bid, offer = sorted([self.news_price(), self.news_price()])
+        bid, offer = sorted([self.market_price(), self.market_price()])
         offer = offer if self.wants_edge() else _valid(tick_over(offer))
         bid, offer = (price * (random.random() > 0.06) for price in (bid, offer))
         market = random.choice(["NASDAQ"] * 6 + ["NYSE"])
         if market != "NASDAQ" and random.random() < 0.6:
             bid = offer = 0
         if market == "NASDAQ":
-            self.marks.update(bid=bid, offer=offer)
-        sizes = (self.news_shares(), self.news_shares())
+            self.latest_prices.update(bid=bid, offer=offer)
+        sizes = (self.market_shares(), self.market_shares())
         return commands.AwayQuote(SYMBOL, market, bid, offer, *sizes)
 
-    def news(self):
-        low, high = sorted([self.news_price(9), self.news_price(9)])
+    def market_input(self):
+        low, high = sorted([self.market_price(9), self.market_price(9)])
         high = tick_over(high) if high < MAX_PRICE else high
         low = min(low, tick_under(high))
-        sale = commands.AwaySale(SYMBOL, "NASDAQ", self.news_shares(), self.news_price())
+        sale = commands.AwaySale(SYMBOL, "NASDAQ", self.market_shares(), self.market_price())
         cash = max(0, self.edge()) if self.wants_edge(3) else 100
-        news = self.random.choice(
+        market_input = self.random.choice(
             [
                 *[sale] * 6,
                 commands.Halt(SYMBOL),
@@ -177,11 +179,11 @@ class WildFlow:
                 commands.Dividend(SYMBOL, cash, self.random.choice([0, 10])),
             ]
         )
-        if news is sale:
-            self.marks["sale"] = sale.price
-        elif isinstance(news, commands.Bands) and news.high:
-            self.marks.update(low=low, high=high)
-        return news
+        if market_input is sale:
+            self.latest_prices["sale"] = sale.price
+        elif isinstance(market_input, commands.Bands) and market_input.high:
+            self.latest_prices.update(low=low, high=high)
+        return market_input
 
     def clock(self):
         self.now_ns += self.random.choice(
@@ -209,45 +211,48 @@ class WildFlow:
         if name == "auction":
             name = random.choice(["loo", "loc", "co"] if price else ["moo", "moc"])
         tif = random.choice([Tif.DEFAULT] * 8 + list(self.words.tifs.values()))
-        asked = Instructions(self.port(role), name, tif)
+        instructions = Instructions(self.port(role), name, tif)
         if tif is Tif.UNTIL_TIME:
-            asked.lifetime_ns = random.choice([SECOND_NS, HOUR_NS])
+            instructions.lifetime_ns = random.choice([SECOND_NS, HOUR_NS])
         words, shares = attributes.split(), self.shares()
         for word in random.sample(words, min(len(words), random.choice([0, 1, 1, 2, 3]))):
-            asked = self.with_attribute(asked, word, side, price)
-        asked = self.with_edges(asked, side, shares, price)
-        if asked.peg is not Peg.NONE and self.wants_edge(2):
+            instructions = self.with_attribute(instructions, word, side, price)
+        instructions = self.with_edges(instructions, side, shares, price)
+        if instructions.peg is not Peg.NONE and self.wants_edge(2):
             price = 0  # so that no limit caps it
-        if asked.stop and name == "" and "alo" in self.words.flags:
+        if instructions.stop and name == "" and "alo" in self.words.flags:
             price = 0
-        self.marks["limit"] = price
-        return NewOrder(side, shares, price, asked)
+        self.latest_prices["limit"] = price
+        return NewOrder(side, shares, price, instructions)
 
-    def with_edges(self, asked, side, shares, price):
+    def with_edges(self, instructions, side, shares, price):
         """Only for attributes that the order has, or that its peg takes."""
         edges = {}
-        for name, peg in (("offset", asked.peg), ("discretion_offset", asked.discretion_peg)):
+        for name, peg in (
+            ("offset", instructions.peg),
+            ("discretion_offset", instructions.discretion_peg),
+        ):
             if peg in (Peg.PRIMARY, Peg.MARKET) and self.wants_edge(3):
                 edges[name] = self.offset(peg, side, price)
-        if asked.discretion and self.wants_edge(2):
+        if instructions.discretion and self.wants_edge(2):
             edges["discretion"] = max(0, self.edge(price))
-        if asked.discretion_peg is not Peg.NONE and self.wants_edge():
+        if instructions.discretion_peg is not Peg.NONE and self.wants_edge():
             edges["discretion_limit"] = max(0, self.edge(price))
         for name in ("show", "minimum"):
-            if getattr(asked, name) and self.wants_edge():
+            if getattr(instructions, name) and self.wants_edge():
                 on = self.random.choice([1, ROUND_LOT, shares])
                 edges[name] = max(0, on + self.random.randint(-1, 1))
         # Ten thousand refills would take a whole run's time.
-        if asked.show and shares > max(_SIZES):
+        if instructions.show and shares > max(_SIZES):
             edges["show"] = shares // 3
-        options = dict(asked.options)
+        options = dict(instructions.options)
         if "disc-offset" in options and self.wants_edge(2):
             options["disc-offset"] = abs(self.offset(Peg.PRIMARY, side, price))
         if "peg-min" in options and self.wants_edge(2):
             options["peg-bound"] = _valid(self.edge(price))
-        return replace(asked, **edges, options=options)
+        return replace(instructions, **edges, options=options)
 
-    def with_attribute(self, asked, word, side, price):
+    def with_attribute(self, instructions, word, side, price):
         random, words = self.random, self.words
         tick = tick_over(self.middle) - self.middle
         further = price + (3 if side is Side.BUY else -3) * tick
@@ -268,12 +273,12 @@ class WildFlow:
             "stp": {"stp": random.choice(words.stps or [""])},
         }
         if word in fields:
-            return replace(asked, **fields[word])
+            return replace(instructions, **fields[word])
         if word in ("hidden", "iso", "attributable"):
-            return replace(asked, **{word: True})
+            return replace(instructions, **{word: True})
         if word == "tick":
             word = "minus" if side is Side.BUY else "plus"
         value = 200 if word in words.counts else "yes"
         if word in words.choices and word not in words.flags:
             value = random.choice(words.choices[word])
-        return replace(asked, options={**asked.options, word: value})
+        return replace(instructions, options={**instructions.options, word: value})

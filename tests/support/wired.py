@@ -34,8 +34,8 @@ class Wired:
     def place(self, side, shares, price, symbol="ZVZZT", **instructions):
         """Enter an order that OUCH cannot express."""
         exchange = self.core.exchange
-        asked = Instructions(Port("RASH", "rash", "RASH", Role.MARKET_MAKER), **instructions)
-        order = Order(exchange.book(symbol), side, shares, price, asked)
+        instructions = Instructions(Port("RASH", "rash", "RASH", Role.MARKET_MAKER), **instructions)
+        order = Order(exchange.book(symbol), side, shares, price, instructions)
         self.run(exchange.enter, order)
         self.run(lambda: None)  # the dispatcher collects the events as a batch begins
         return order

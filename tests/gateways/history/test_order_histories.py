@@ -12,7 +12,7 @@ from openbell.core import commands
 from openbell.core.trace import what_happened
 from openbell.core.views import describe
 
-KINDS = [
+INSTRUCTIONS = [
     commands.HouseInstructions(),
     commands.HouseInstructions(tif=Tif.IOC),
     commands.HouseInstructions(peg=Peg.MIDPOINT),
@@ -30,50 +30,50 @@ def trade_at_random(wired):
             100_000 + 100 * random.randint(-3, 3),
             "x" * random.randrange(30) + str(number),
         )
-        live = [chain for account in accounts.values() for chain in account.open_orders]
+        open_orders = [order for account in accounts.values() for order in account.open_orders]
         symbol, side = random.choice(["AAPL", "MSFT"]), random.choice([Side.BUY, Side.SELL])
         choices = [commands.SetAwayQuote(symbol, "ARCA", price - 200, price + 200)]
         choices += [
-            commands.PlaceOrder("A", token, symbol, side, 300, price, random.choice(KINDS))
+            commands.PlaceOrder("A", token, symbol, side, 300, price, random.choice(INSTRUCTIONS))
         ] * 4
-        if live:
-            old = random.choice(live).token.decode()
+        if open_orders:
+            old = random.choice(open_orders).token.decode()
             choices += [commands.CancelOrder("A", old, random.choice([0, 0, 100]))]
             choices += [commands.ReplaceOrder("A", old, 400, price, token)]
         wired.real_ns += 1
         wired.run(wired.core.execute, random.choice(choices))
 
 
-@pytest.mark.parametrize("most_steps", [1, 2, 301, 100_000])
-def test_what_is_kept_is_the_end_of_what_happened(most_steps):
-    wired, told, trades = Wired(history_events=most_steps), defaultdict(list), []
+@pytest.mark.parametrize("most_entries", [1, 2, 301, 100_000])
+def test_what_is_kept_is_the_end_of_what_happened(most_entries):
+    wired, happened, trades = Wired(history_events=most_entries), defaultdict(list), []
 
     def listen(event):
         if isinstance(event, OrderEvent):
-            told[event.order].append((what_happened(event), event.order.token))
+            happened[event.order].append((what_happened(event), event.order.token))
         elif isinstance(event, Traded):
             parties = event.taker.token, event.maker.token
             trades.append((event.book, event.match, event.shares, event.price, *parties))
 
     wired.core.dispatcher.listeners.append(listen)
     trade_at_random(wired)
-    recent, venue, complete = wired.core.histories, wired.core.exchange.venue, 0
-    for order, expected in told.items():
-        steps, is_complete = recent.history(order)
-        kept = [(what_happened(step.event), step.token) for step in steps]
+    histories, venue, complete = wired.core.histories, wired.core.exchange.venue, 0
+    for order, expected in happened.items():
+        events, is_complete = histories.history(order)
+        kept = [(what_happened(timed.event), timed.token) for timed in events]
         assert kept == expected[len(expected) - len(kept) :]
         assert is_complete == (kept == expected)
         complete += is_complete
         if kept:
-            found = recent.by_token([order.account], (kept[0][1],))
+            found = histories.by_token([order.account], (kept[0][1],))
             assert describe.order(found, venue) == describe.order(order, venue)
-            assert recent.history(found)[1] == is_complete
+            assert histories.history(found)[1] == is_complete
     kept = [
         (t.book, t.match, t.shares, t.price, t.taker.token, t.maker.token)
-        for _, t in recent.trades(None)
+        for _, t in histories.trades(None)
     ]
     assert kept == trades[::-1][: len(kept)]
-    assert recent.lacks_trades(0, most_steps) == (len(kept) < len(trades))
-    if most_steps == 100_000:
-        assert (complete, len(kept)) == (len(told), len(trades))
+    assert histories.lacks_trades(0, most_entries) == (len(kept) < len(trades))
+    if most_entries == 100_000:
+        assert (complete, len(kept)) == (len(happened), len(trades))
         assert len(trades) > 50

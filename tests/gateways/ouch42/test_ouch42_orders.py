@@ -40,21 +40,21 @@ def first_to_trade(alice, bob, side="S"):
 
 @pytest.mark.parametrize("customer_type", ["", " ", "R", "N"])
 def test_accepted_echoes_an_entry_of_48_or_49_bytes(wired, alice, customer_type):
-    terms = {"side": "T", "shares": 999_999, "stock": "AAPL", "price": 1_999_999_900, "tif": 60}
-    terms |= {"firm": "ABCD", "display": "A", "capacity": "R", "iso": "Y", "cross": "N"}
-    (reply,) = alice.ouch(enter("a Token 14 wid", extra=customer_type, **terms))
-    assert reply == like("A", token="a Token 14 wid", time=TEN_AM_NS, state="L", **terms)
+    fields = {"side": "T", "shares": 999_999, "stock": "AAPL", "price": 1_999_999_900, "tif": 60}
+    fields |= {"firm": "ABCD", "display": "A", "capacity": "R", "iso": "Y", "cross": "N"}
+    (reply,) = alice.ouch(enter("a Token 14 wid", extra=customer_type, **fields))
+    assert reply == like("A", token="a Token 14 wid", time=TEN_AM_NS, state="L", **fields)
     shown = like("F", ref=reply.ref, side="S", shares=999_999, mpid="ABCD", time=TEN_AM_NS)
     assert wired.itch() == [shown]
 
 
-def test_blank_and_unknown_terms_are_filled_in(alice):
+def test_blank_and_unknown_attributes_are_filled_in(alice):
     replies = alice.ouch(enter("A", capacity="?", tif=100_000))
     assert replies == [like("A", firm="ALIC", capacity="O", tif=99_999)]
 
 
 @pytest.mark.parametrize(
-    ("terms", "code"),
+    ("fields", "code"),
     [
         ({"stock": "NOPE"}, "S"),
         ({"stock": "zvzzt"}, "S"),
@@ -80,8 +80,8 @@ def test_blank_and_unknown_terms_are_filled_in(alice):
     ],
     ids=ascii,
 )
-def test_a_bad_order_is_rejected_and_uses_up_its_token(wired, alice, terms, code):
-    assert alice.ouch(enter("A", **terms), enter("A")) == [like("J", token="A", reason=code)]
+def test_a_bad_order_is_rejected_and_uses_up_its_token(wired, alice, fields, code):
+    assert alice.ouch(enter("A", **fields), enter("A")) == [like("J", token="A", reason=code)]
     assert wired.itch() == []
 
 
@@ -130,12 +130,12 @@ def test_an_ioc_is_dead_unless_it_trades(wired, alice, bob):
     ]
 
 
-def test_a_replace_loses_priority_and_carries_terms_over(wired, alice, bob):
-    terms = {"side": "E", "firm": "ABCD", "capacity": "P"}
-    old, _ = alice.ouch(enter("A", shares=200, **terms), enter("B", "S"))
+def test_a_replace_loses_priority_and_carries_attributes_over(wired, alice, bob):
+    fields = {"side": "E", "firm": "ABCD", "capacity": "P"}
+    old, _ = alice.ouch(enter("A", shares=200, **fields), enter("B", "S"))
     wired.itch()
     (new,) = alice.ouch(replace("A", "C", 100))
-    assert new == like("U", token="C", previous="A", shares=100, stock="ZVZZT", state="L", **terms)
+    assert new == like("U", token="C", previous="A", shares=100, stock="ZVZZT", state="L", **fields)
     assert new.ref != old.ref
     assert wired.itch() == [like("U", old=old.ref, ref=new.ref, shares=100, price=TEN)]
     assert first_to_trade(alice, bob, "B") == "B"
@@ -149,11 +149,11 @@ def test_a_replace_of_nothing_or_to_a_used_token_has_no_answer(alice):
 
 
 @pytest.mark.parametrize(
-    "terms", [{"price": 0}, {"price": 10_001}, {"shares": 0}, {"shares": 10**6}, {"display": "?"}]
+    "fields", [{"price": 0}, {"price": 10_001}, {"shares": 0}, {"shares": 10**6}, {"display": "?"}]
 )
-def test_an_invalid_replace_cancels_and_leaves_the_new_token_free(alice, terms):
+def test_an_invalid_replace_cancels_and_leaves_the_new_token_free(alice, fields):
     alice.send(enter("A"))
-    assert alice.ouch(replace("A", "B", **terms)) == [like("C", token="A", shares=100, reason="U")]
+    assert alice.ouch(replace("A", "B", **fields)) == [like("C", token="A", shares=100, reason="U")]
     assert alice.ouch(enter("B")) == [like("A", token="B")]
 
 
@@ -174,7 +174,7 @@ def test_an_invalid_replace_cancels_and_leaves_the_new_token_free(alice, terms):
     ],
     ids=lambda value: "" if isinstance(value, bytes) else repr(value),
 )
-def test_sizes_count_the_whole_chain(wired, alice, message, reply, shown):
+def test_sizes_count_the_shares_already_traded(wired, alice, message, reply, shown):
     assert alice.ouch(message) == [reply]
     assert wired.itch() == [shown]
 

@@ -25,17 +25,17 @@ class Resting:
 
 
 class ReferenceBook:
-    """One list in time order, searched in full. `said` gets (type, token, shares[, price])."""
+    """One list in time order, searched in full. `replies` gets (type, token, shares[, price])."""
 
     def __init__(self):
-        self.orders, self.said, self.now_s = [], [], 0
+        self.orders, self.replies, self.now_s = [], [], 0
 
     def find(self, token):
         return next((order for order in self.orders if order.token == token), None)
 
     def enter(self, token, side, stock, shares, price, tif, display, filled=0, answer="A"):
         order = Resting(token, side, stock, price, display, shares, filled, self.now_s + tif)
-        self.said.append((answer, token, shares))
+        self.replies.append((answer, token, shares))
         sign = 1 if side == "B" else -1
         contra = [o for o in self.orders if o.stock == stock and (o.side == "B") != (side == "B")]
         for maker in sorted(contra, key=lambda o: (o.price * sign, o.display == "N")):
@@ -44,25 +44,27 @@ class ReferenceBook:
                 for party in (maker, order):
                     party.open -= size
                     party.filled += size
-                    self.said.append(("E", party.token, size, maker.price))
+                    self.replies.append(("E", party.token, size, maker.price))
         if tif:
             self.orders.append(order)
         elif 0 < order.open < shares:
-            self.said.append(("C", token, order.open))
+            self.replies.append(("C", token, order.open))
         self.orders = [order for order in self.orders if order.open]
 
     def cancel(self, token, shares):
         order = self.find(token)
         if order and (leave := max(0, shares - order.filled)) < order.open:
-            self.said.append(("C", token, order.open - leave))
+            self.replies.append(("C", token, order.open - leave))
             order.open = leave
             self.orders = [order for order in self.orders if order.open]
 
-    def replace(self, old, new, shares, **terms):
+    def replace(self, old, new, shares, **fields):
         if order := self.find(old):
             self.orders.remove(order)
             left = max(0, shares - order.filled)
-            self.enter(new, order.side, order.stock, left, filled=order.filled, answer="U", **terms)
+            self.enter(
+                new, order.side, order.stock, left, filled=order.filled, answer="U", **fields
+            )
 
     def modify(self, token, side, shares):
         order = self.find(token)
@@ -75,7 +77,7 @@ class ReferenceBook:
             self.orders.remove(order)
             self.orders.append(order)
         order.open = shares - order.filled
-        self.said.append(("M", token, order.open))
+        self.replies.append(("M", token, order.open))
 
     def pass_a_second(self):
         self.now_s += 1
@@ -102,8 +104,8 @@ def test_the_exchange_and_its_feed_equal_the_reference_book(seed):
             wired.at("10:{:02}:{:02}".format(*divmod(reference.now_s, 60)))
         getattr(reference, kind)(**fields)
         replies = alice.ouch(getattr(raw_wire, kind)(**fields))
-        assert [summary(r) for r in replies if r.type != "T"] == reference.said, (step, fields)
-        reference.said.clear()
+        assert [summary(r) for r in replies if r.type != "T"] == reference.replies, (step, fields)
+        reference.replies.clear()
         kinds |= {reply.type + reply.get("reason", "") for reply in replies}
         feed.catch_up(wired.core.feed.stream)
         rows = [(o.stock, o.price, o.shares, o.mpid) for o in feed.orders.values()]
@@ -119,9 +121,9 @@ def test_the_feed_shows_the_displayed_book_as_the_market_moves(seed):
     line, feed, random = wired.trader(), ItchBook(), Random(seed)
     for kind, fields in random_requests(seed, 800):
         symbol, bid = random.choice(SYMBOLS), raw_wire.TEN + random.randint(-4, 2) * 100
-        news = [AwayQuote(symbol, "ARCA", bid, bid + 200), Resume(symbol)] * 3
-        news += [Halt(symbol), PriceTest(symbol, random.random() < 0.5)]
-        for step in (random.choice(news), getattr(raw_wire, kind)(**fields)):
+        inputs = [AwayQuote(symbol, "ARCA", bid, bid + 200), Resume(symbol)] * 3
+        inputs += [Halt(symbol), PriceTest(symbol, random.random() < 0.5)]
+        for step in (random.choice(inputs), getattr(raw_wire, kind)(**fields)):
             line.send(step) if isinstance(step, bytes) else wired.apply(step)
             feed.catch_up(wired.core.feed.stream)
             assert feed.queues() == displayed_queues(wired.core.exchange), step

@@ -25,12 +25,12 @@ def bob(wired):
 def test_accepted_echoes_the_order(wired, alice):
     assert alice.greeting == [like("S", code="S", time=36_000_000)]
     quote(wired, 99_000, 102_000)
-    terms = {"floor": 300, "random": 100, "route": "BSCN", "firm": "ABCD", "capacity": "P"}
-    terms |= {"peg": "P", "offset": -2_500, "range_peg": "P", "range_offset": -300}
-    terms |= {"discretion": 101_000, "side": "B", "shares": 900, "price": TEN, "tif": 60}
+    fields = {"floor": 300, "random": 100, "route": "BSCN", "firm": "ABCD", "capacity": "P"}
+    fields |= {"peg": "P", "offset": -2_500, "range_peg": "P", "range_offset": -300}
+    fields |= {"discretion": 101_000, "side": "B", "shares": 900, "price": TEN, "tif": 60}
     for token, customer in (("1", "desk 7 %d"), ("2", "x" * 32)):
-        accepted = like("A", token=token, customer=customer, stock="ZVZZT", **terms)
-        assert alice(enter(token, customer=customer, **terms)) == [accepted]
+        accepted = like("A", token=token, customer=customer, stock="ZVZZT", **fields)
+        assert alice(enter(token, customer=customer, **fields)) == [accepted]
 
 
 def test_accepted_shows_what_was_filled_in(alice):

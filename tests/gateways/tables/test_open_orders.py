@@ -13,28 +13,30 @@ from gateways.tables.prefetch import FEWEST_ORDERS, Prefetcher
 from gateways.tables.token_hash import hash_token
 
 
-def chain_maker():
+def order_maker():
     dispatcher = Wired().core.dispatcher
     account, book = house_account(dispatcher, "A"), dispatcher.exchange.books["AAPL"]
-    terms = account.attributes("fix", account.port.role, {})
-    return lambda token: ClientOrder(account, token, book, Side.BUY, 100, 100, terms)
+    attributes = account.attributes("fix", account.port.role, {})
+    return lambda token: ClientOrder(account, token, book, Side.BUY, 100, 100, attributes)
 
 
 def test_it_agrees_with_a_dict_in_what_it_finds_and_in_its_order():
-    random, make, live, model = Random(1), chain_maker(), OpenOrders(), {}
+    random, make, open_orders, model = Random(1), order_maker(), OpenOrders(), {}
     for step in range(20_000):
         token = (b"\xff%d" % random.randrange(3000)).ljust(random.choice([0, 7, 8, 14, 40]))
-        assert live.get(token) is model.get(token)
+        assert open_orders.get(token) is model.get(token)
         if random.random() < 0.6:
             model.pop(token, None)
             model[token] = make(token)
-            live.add(model[token])
+            open_orders.add(model[token])
         elif token in model:
-            live.remove(gone := model.pop(token))
-            live.remove(gone)
+            open_orders.remove(gone := model.pop(token))
+            open_orders.remove(gone)
         if step % 2000 == 0:
-            assert list(live) == list(model.values()) == list(live.newest_first())[::-1]
-    assert len(live) == len(model) > 5000
+            assert (
+                list(open_orders) == list(model.values()) == list(open_orders.newest_first())[::-1]
+            )
+    assert len(open_orders) == len(model) > 5000
 
 
 def test_tokens_with_one_hash_keep_their_own_orders():
@@ -42,12 +44,12 @@ def test_tokens_with_one_hash_keep_their_own_orders():
     for token in (b"%d" % number for number in range(10**7)):
         if (twin := by_code.setdefault(hash_token(token, 0, len(token)), token)) != token:
             break
-    make, live = chain_maker(), OpenOrders()
-    live.add(first := make(token))
+    make, open_orders = order_maker(), OpenOrders()
+    open_orders.add(first := make(token))
     assert twin != token
-    assert live.get(twin) is None
-    live.add(second := make(twin))
-    assert (live.get(token), live.get(twin)) == (first, second)
+    assert open_orders.get(twin) is None
+    open_orders.add(second := make(twin))
+    assert (open_orders.get(token), open_orders.get(twin)) == (first, second)
 
 
 @pytest.mark.parametrize("form", [b"%d", b"%014d", b"%-14d", b"%14X", b"%x-order-of-today"])
@@ -57,7 +59,7 @@ def test_tokens_that_count_upwards_spread_over_the_buckets(form):
     assert max(buckets.values()) <= 14  # by chance, one key in 10**12 gives more
 
 
-def test_the_lookahead_stays_within_any_input():
+def test_the_prefetcher_stays_within_any_input():
     dispatcher = Wired().core.dispatcher
     prefetcher, random = Prefetcher(OpenOrders(), dispatcher.symbol_index, 20), Random(3)
     whole = raw_wire.enter("A", "B", 100, raw_wire.TEN) * 3 + raw_wire.cancel("A") * 3
@@ -67,12 +69,12 @@ def test_the_lookahead_stays_within_any_input():
         assert prefetcher.run(random.randbytes(size), 0) >= 0
 
 
-def test_a_book_large_enough_to_look_ahead_in_answers_every_request():
+def test_a_book_large_enough_to_prefetch_in_answers_every_request():
     wired = Wired()
     line, tokens = wired.connect("ouch"), [str(n) for n in range(FEWEST_ORDERS + 500)]
     line.send(raw_wire.login())
     line.send(b"".join(raw_wire.enter(token, "B", 100, raw_wire.TEN) for token in tokens))
-    live = wired.core.dispatcher.accounts["ouch", "ALICE"].open_orders
+    open_orders = wired.core.dispatcher.accounts["ouch", "ALICE"].open_orders
     Random(4).shuffle(tokens)
     line.send(b"".join(raw_wire.cancel(token) for token in ["unknown", *tokens[:400]]))
-    assert sorted(chain.token.decode().rstrip() for chain in live) == sorted(tokens[400:])
+    assert sorted(order.token.decode().rstrip() for order in open_orders) == sorted(tokens[400:])

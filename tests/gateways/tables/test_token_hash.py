@@ -20,12 +20,13 @@ from openbell.core.settings import Settings
 
 tokens = [b"%014d" % (number * 7919 % 100_003) for number in range(40_000)]
 dispatcher = Core(Settings(Config(base_port=0))).dispatcher
-account, notes = house_account(dispatcher, "A"), TokenIndex()
-book, terms = dispatcher.exchange.book("AAPL"), account.attributes("fix", account.port.role, {})
+account, index = house_account(dispatcher, "A"), TokenIndex()
+book = dispatcher.exchange.book("AAPL")
+attributes = account.attributes("fix", account.port.role, {})
 for token in tokens[:500]:
-    account.open_orders.add(ClientOrder(account, token, book, Side.BUY, 1, 1, terms))
-    notes.put(token, token[-3:])
-kept = notes.dump() + b"".join(chain.token for chain in account.open_orders)
+    account.open_orders.add(ClientOrder(account, token, book, Side.BUY, 1, 1, attributes))
+    index.put(token, token[-3:])
+kept = index.dump() + b"".join(order.token for order in account.open_orders)
 together = [token.decode() for token in tokens if hash_token(token, 0, 14) % 256 == 0]
 print(json.dumps([hashlib.sha256(kept).hexdigest(), together]))
 """

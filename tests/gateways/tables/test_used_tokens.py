@@ -42,7 +42,7 @@ def test_bytes_that_span_two_tokens_are_no_token():
     assert table.claim(b"BBBBBBBCCCCCCC")
 
 
-def test_tokens_that_are_long_or_share_a_hash_keep_their_own_notes():
+def test_tokens_that_are_long_or_share_a_hash_keep_their_own_values():
     by_hash = {}
     for token in (b"%d" % number for number in count()):
         if (twin := by_hash.setdefault(hash_token(token, 0, len(token)), token)) != token:

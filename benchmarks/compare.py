@@ -16,17 +16,17 @@ _TURNS = 5
 _FILL_BATCH = 50_000
 
 
-class Course(NamedTuple):
+class Workload(NamedTuple):
     dialect: Dialect
     untimed: list[Batch]
     timed: list[Batch]
     clearing: Batch | None
 
 
-class Lane(NamedTuple):
-    """An exchange on its course: a peer by its port, or a fresh server by its service's name."""
+class Target(NamedTuple):
+    """A workload and where to send it: a peer's port, or the name of a fresh server's service."""
 
-    course: Course
+    workload: Workload
     port: int | str = "ouch"
     flags: tuple[str, ...] = ()
 
@@ -50,13 +50,13 @@ def fill(dialect: Dialect, script: Script, resting: int) -> list[Batch]:
 
 
 @no_garbage_collection()
-def lay_course(
+def make_workload(
     dialect: Dialect,
     messages: int,
     resting: int = 0,
     symbols: tuple[str, ...] = (SYMBOL,),
     clear: bool = False,
-) -> Course:
+) -> Workload:
     """Fills the book, then takes one more turn than is timed: a JVM needs the warm-up."""
     script = Script(symbols)
     untimed = fill(dialect, script, resting)
@@ -64,36 +64,36 @@ def lay_course(
         encode(dialect, script.trade(messages // _TURNS + 1)) for _ in range(_TURNS + 1)
     )
     clearing = encode(dialect, script.clear()) if clear else None
-    return Course(dialect, [*untimed, warm_up], timed, clearing)
+    return Workload(dialect, [*untimed, warm_up], timed, clearing)
 
 
-course = cache(lay_course)
+workload = cache(make_workload)
 
 
 @no_garbage_collection()
-def race(lanes: Iterable[Lane]) -> list[float]:
-    """Each lane's messages a second. List the slowest to fill first, or another may time out."""
+def compare(targets: Iterable[Target]) -> list[float]:
+    """Messages a second for each. List the slowest to fill first, or another may time out."""
     with ExitStack() as stack:
-        rigs, runners = [], []
-        for lane in list(lanes):
-            port = lane.port
+        rigs, clients = [], []
+        for target in list(targets):
+            port = target.port
             if isinstance(port, str):
-                rigs.append(stack.enter_context(Rig(*lane.flags)))
+                rigs.append(stack.enter_context(Rig(*target.flags)))
                 port = rigs[-1].ports[port]
-            client = stack.enter_context(logged_in(port, lane.course.dialect))
-            for batch in lane.course.untimed:
+            client = stack.enter_context(logged_in(port, target.workload.dialect))
+            for batch in target.workload.untimed:
                 client.pipeline(batch)
-            runners.append((client, lane.course))
-        seconds = [0.0] * len(runners)
+            clients.append((client, target.workload))
+        seconds = [0.0] * len(clients)
         for turn in range(_TURNS):
             for rig in rigs:
                 rig.drain_feed()
-            for index, (client, laid) in enumerate(runners):
-                seconds[index] += client.pipeline(laid.timed[turn])
-        for client, laid in runners:
-            if laid.clearing:
-                client.pipeline(laid.clearing)
+            for index, (client, prepared) in enumerate(clients):
+                seconds[index] += client.pipeline(prepared.timed[turn])
+        for client, prepared in clients:
+            if prepared.clearing:
+                client.pipeline(prepared.clearing)
         for rig in rigs:
             rig.await_feed()
-    counts = [sum(batch.size for batch in laid.timed) for _, laid in runners]
+    counts = [sum(batch.size for batch in prepared.timed) for _, prepared in clients]
     return [count / taken for count, taken in zip(counts, seconds, strict=True)]
