@@ -10,7 +10,8 @@ class EventQueue:
     """The events that have yet to be taken, oldest first.
 
     Speed only: a list would do. This keeps its memory when it empties, as it does after each
-    command, and compiled code reads it with no type check.
+    command, and compiled code reads it with no type check. With a list, the benchmark's flow of
+    pegs takes 3% more instructions, and the standard flow 2%.
     """
 
     def __init__(self) -> None:

@@ -100,7 +100,11 @@ class Reason:
 
 @mypyc_attr(acyclic=True, free_list_len=1)
 class AtPrice(Reason):
-    """Speed only: a reason with one price, which needs no tuple and no boxed integer."""
+    """Speed only: a reason with one price, which needs no tuple and no boxed integer.
+
+    An order history can also copy it, and so need not keep its event. With a plain `Reason`, the
+    benchmark's flow of pegs took 25 to 30% longer.
+    """
 
     def __init__(self, general: Reason, price: i64) -> None:
         super().__init__(general.cause, general.rule, general.template, general.values)

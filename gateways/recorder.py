@@ -1,6 +1,9 @@
 """Collects what clients did in the current batch, for the journal.
 
 Each entry is a tuple in the shape of its record in `openbell.core.recovery.entries`.
+
+Adjacent packets from one read share an entry. With an entry for each, the standard flow on a data
+directory took about 25% longer, measured as `gateways.tables` describes.
 """
 
 from __future__ import annotations

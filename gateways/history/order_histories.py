@@ -34,10 +34,8 @@ class OrderHistories:
         self._serials: i64 = 0
 
     def clear(self) -> None:
-        self._clients, self._house = (
-            HistoryRing(self._most_entries),
-            HistoryRing(self._most_entries),
-        )
+        self._clients = HistoryRing(self._most_entries)
+        self._house = HistoryRing(self._most_entries)
 
     def record(self, order: ClientOrder, event: OrderEvent, now_ns: i64) -> None:
         if self._most_entries:

@@ -1,7 +1,8 @@
 """A ring buffer of history entries. When it is full, each new one overwrites the oldest.
 
-Keeping the events themselves would keep finished orders too. They would all be freed long after
-they had left the processor's cache, at a quarter of the standard flow's time.
+An entry is a copy of an event's values. Keeping the events themselves would keep finished orders
+too, to be freed long after they had left the processor's cache. That way the standard flow took
+45 to 60% longer, measured as `gateways.tables` describes.
 """
 
 from collections.abc import Iterator

@@ -18,7 +18,7 @@ from protocols.generated import ouch42 as generated
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
 
-_read_attributes: Final = codec.unpacker(
+_unpack_attributes: Final = codec.unpacker(
     ouch42.EnterOrder,
     "time_in_force",
     "firm",
@@ -124,16 +124,15 @@ class Ouch42Account(SoupAccount):
     def load_attributes(self, saved: list[Any]) -> OrderAttributes:
         return Ouch42Attributes(self.port, *saved)
 
+    def read_attributes(self, data: bytes, start: i64, end: i64) -> OrderAttributes:
+        return Ouch42Attributes(self.port, *_unpack_attributes(data, start))
+
     def _enter(self, data: bytes, start: i64) -> None:
         token, letter, shares, stock, price = generated.read_enter(data, start)
         if not self.used_tokens.claim(token):
             return
-        first, end = start + _ATTRIBUTES_AT, start + _ENTER_BYTES
-        attributes = self.attribute_cache.find(0, data, first, end)
-        if attributes is None:
-            attributes = self.cache_attributes(
-                (0, data[first:end]), Ouch42Attributes(self.port, *_read_attributes(data, start))
-            )
+        end = start + _ENTER_BYTES
+        attributes = self.find_attributes(data, start, end, 0, start + _ATTRIBUTES_AT, end)
         side = codes.side_of(letter)
         fault = None if price else codes.ZERO_PRICE
         if side is None:

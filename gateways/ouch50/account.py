@@ -9,7 +9,7 @@ from exchange.instructions import Side
 from exchange.prices import MAX_PRICE
 from exchange.reasons import UNKNOWN_SYMBOL, Cause, Reason
 from gateways import codes
-from gateways.accounts.account import ClientOrder
+from gateways.accounts.account import ClientOrder, OrderAttributes
 from gateways.accounts.registry import AccountSettings
 from gateways.accounts.selection import Key
 from gateways.dispatcher import Dispatcher
@@ -30,7 +30,7 @@ from gateways.ouch50.replies import TAILS, Ouch50Replies
 from protocols.generated import ouch50 as generated
 from protocols.schemas import codec, ouch50
 
-_read_attributes: Final = codec.unpacker(
+_unpack_attributes: Final = codec.unpacker(
     ouch50.EnterOrder, "side", "time_in_force", "display", "capacity", "iso", "cross_type"
 )
 _read_replace: Final = codec.unpacker(
@@ -122,22 +122,21 @@ class Ouch50Account(Ouch50Replies):
 
     # Orders
 
+    def read_attributes(self, data: bytes, start: i64, end: i64) -> OrderAttributes:
+        letter, tif, display, capacity, iso, cross = _unpack_attributes(data, start)
+        given = non_default(self._tags(data, start, _ENTER_BYTES, end))
+        return Ouch50Attributes(self.port, letter, tif, display, capacity, iso, cross, given)
+
     def _enter(self, data: bytes, start: i64, end: i64) -> None:
         number, quantity, symbol, price, cl_ord_id = generated.read_enter(data, start)
         # The attributes depend on the appendage, and on these few bytes.
         packed: i64 = data[start + _SIDE_AT]
         for at in range(start + _ATTRIBUTES_AT, start + _CL_ORD_ID_AT):
             packed = packed << 8 | data[at]
-        known = self.attribute_cache.find(packed, data, start + _ENTER_BYTES, end)
-        if known is None:
-            letter, tif, display, capacity, iso, cross = _read_attributes(data, start)
-            given = non_default(self._tags(data, start, _ENTER_BYTES, end))
-            known = Ouch50Attributes(self.port, letter, tif, display, capacity, iso, cross, given)
-            self.cache_attributes((packed, data[start + _ENTER_BYTES : end]), known)
-        attributes = cast(Ouch50Attributes, known)
-        if not self.is_carried(attributes.channel, number) and self.claim_number(
-            attributes.channel, number
-        ):
+        found = self.find_attributes(data, start, end, packed, start + _ENTER_BYTES, end)
+        attributes = cast(Ouch50Attributes, found)
+        channel = attributes.channel
+        if not self.is_carried(channel, number) and self.claim_number(channel, number):
             book = self.dispatcher.symbol_index.book(symbol)
             order = Ouch50Order(self, number, book, quantity, price, attributes, cl_ord_id)
             self.dispatcher.enter(order, self._disabled_fault(attributes) or _price_fault(price))
@@ -160,10 +159,10 @@ class Ouch50Account(Ouch50Replies):
             return
         old, letter = cast(Ouch50Attributes, order.attributes), codes.side_letter(order.side)
         key = (old.inherited, letter, tif, display, iso, data[start + _REPLACE_BYTES : end])
-        known = self.attribute_cache.get(key)
-        if known is None:
-            known = self.cache_attributes(key, old.replaced_by(letter, tif, display, iso, sent))
-        attributes = cast(Ouch50Attributes, known)
+        found = self.attribute_cache.get(key)
+        if found is None:
+            found = self.cache_attributes(key, old.replaced_by(letter, tif, display, iso, sent))
+        attributes = cast(Ouch50Attributes, found)
         new = Ouch50Order(self, number, order.book, quantity, price, attributes, cl_ord_id)
         fault = self._disabled_fault(attributes)
         if fault is None:

@@ -123,61 +123,55 @@ class Ouch50Replies(SoupAccount):
     def system_event(self, code: bytes) -> None:
         self.send(_system_event(self.dispatcher.timestamp_ns, code), b"")
 
-    def acknowledge(self, client_order: ClientOrder, event: events.Placed) -> None:
-        order, attributes = (
-            cast(Ouch50Order, client_order),
-            cast(Ouch50Attributes, client_order.attributes),
-        )
-        now, original = self.dispatcher.timestamp_ns, order.number
+    def acknowledge(self, order: ClientOrder, event: events.Placed) -> None:
+        ouch, attributes = cast(Ouch50Order, order), cast(Ouch50Attributes, order.attributes)
+        now, original = self.dispatcher.timestamp_ns, ouch.number
         replaced = isinstance(event, events.Replaced)
         if replaced:
             new = cast(Ouch50Order, self.replacement)
-            order.number, order.cl_ord_id = new.number, new.cl_ord_id
-            self.claim_number(order.channel, order.number)
-        order.reported_ref, order.reported_displayed = event.ref, event.displayed
-        out, side = self.stream.next_record(), codes.side_letter(order.side)
-        price = event.ranked or order.price or _MARKET_PRICE
-        tif = b"3" if order.type.is_immediate() else attributes.time_in_force
+            ouch.number, ouch.cl_ord_id = new.number, new.cl_ord_id
+            self.claim_number(ouch.channel, ouch.number)
+        ouch.reported_ref, ouch.reported_displayed = event.ref, event.displayed
+        out, side = self.stream.next_record(), codes.side_letter(ouch.side)
+        price = event.ranked or ouch.price or _MARKET_PRICE
+        tif = b"3" if ouch.type.is_immediate() else attributes.time_in_force
         display, state = (
             codes.display_letter(event, attributes.display),
-            self.order_state(order, event),
+            self.order_state(ouch, event),
         )
         tail = attributes.echo(replaced, codes.bbo_weight(event))
         # fmt: off
         if replaced:
             generated.write_replaced(
-                out, now, original, order.number, side, event.open, order.book.stock, price, tif,
+                out, now, original, ouch.number, side, event.open, ouch.book.stock, price, tif,
                 display, event.ref, attributes.capacity, attributes.iso, attributes.cross_type,
-                state, order.cl_ord_id, tail,
+                state, ouch.cl_ord_id, tail,
             )
         else:
             generated.write_accepted(
-                out, now, order.number, side, event.open, order.book.stock, price, tif, display,
+                out, now, ouch.number, side, event.open, ouch.book.stock, price, tif, display,
                 event.ref, attributes.capacity, attributes.iso, attributes.cross_type, state,
-                order.cl_ord_id, tail,
+                ouch.cl_ord_id, tail,
             )
         # fmt: on
 
-    def rejected(self, client_order: ClientOrder, reason: Reason) -> None:
-        order, code = (
-            cast(Ouch50Order, client_order),
-            reject_code(reason, client_order.instructions.type),
-        )
-        self.claim_number(order.channel, order.number)
-        fixed = _rejected(self.dispatcher.timestamp_ns, order.number, code, order.cl_ord_id)
-        self.send(fixed, TAILS[order.channel])
+    def rejected(self, order: ClientOrder, reason: Reason) -> None:
+        ouch, code = cast(Ouch50Order, order), reject_code(reason, order.instructions.type)
+        self.claim_number(ouch.channel, ouch.number)
+        fixed = _rejected(self.dispatcher.timestamp_ns, ouch.number, code, ouch.cl_ord_id)
+        self.send(fixed, TAILS[ouch.channel])
 
-    def canceled(self, client_order: ClientOrder, event: events.Canceled) -> None:
-        order, letter = cast(Ouch50Order, client_order), codes.cancel_letter(event.reason)
+    def canceled(self, order: ClientOrder, event: events.Canceled) -> None:
+        ouch, letter = cast(Ouch50Order, order), codes.cancel_letter(event.reason)
         out, now = self.stream.next_record(), self.dispatcher.timestamp_ns
-        generated.write_canceled(out, now, order.number, event.shares, letter, TAILS[order.channel])
+        generated.write_canceled(out, now, ouch.number, event.shares, letter, TAILS[ouch.channel])
 
-    def executed(self, client_order: ClientOrder, event: events.Executed) -> None:
-        order, flag = cast(Ouch50Order, client_order), codes.LIQUIDITY_FLAGS[event.liquidity]
+    def executed(self, order: ClientOrder, event: events.Executed) -> None:
+        ouch, flag = cast(Ouch50Order, order), codes.LIQUIDITY_FLAGS[event.liquidity]
         out, now = self.stream.next_record(), self.dispatcher.timestamp_ns
-        tail = _APPENDAGES[order.channel]
+        tail = _APPENDAGES[ouch.channel]
         generated.write_executed(
-            out, now, order.number, event.shares, event.price, flag, event.match, tail
+            out, now, ouch.number, event.shares, event.price, flag, event.match, tail
         )
 
     def broken_trades(self, match: int, reason: str) -> list[bytes]:
@@ -202,34 +196,34 @@ class Ouch50Replies(SoupAccount):
                     return ack.cl_ord_id
         return ""  # the order was entered in an earlier session
 
-    def cancel_rejected(self, client_order: ClientOrder) -> None:
-        order, now = cast(Ouch50Order, client_order), self.dispatcher.timestamp_ns
-        self.send(_cancel_reject(now, order.number), TAILS[order.channel])
+    def cancel_rejected(self, order: ClientOrder) -> None:
+        ouch, now = cast(Ouch50Order, order), self.dispatcher.timestamp_ns
+        self.send(_cancel_reject(now, ouch.number), TAILS[ouch.channel])
 
-    def modified(self, client_order: ClientOrder, event: events.Modified) -> None:
-        order, letter = cast(Ouch50Order, client_order), codes.side_letter(client_order.side)
-        fixed = _modified(self.dispatcher.timestamp_ns, order.number, letter, event.open)
-        self.send(fixed, TAILS[order.channel])
+    def modified(self, order: ClientOrder, event: events.Modified) -> None:
+        ouch, letter = cast(Ouch50Order, order), codes.side_letter(order.side)
+        fixed = _modified(self.dispatcher.timestamp_ns, ouch.number, letter, event.open)
+        self.send(fixed, TAILS[ouch.channel])
 
-    def moved(self, client_order: ClientOrder, event: events.Placed) -> None:
-        order = cast(Ouch50Order, client_order)
+    def moved(self, order: ClientOrder, event: events.Placed) -> None:
+        ouch = cast(Ouch50Order, order)
         # Where a refill gives the reserve a new time too, it comes as a move of the whole order.
         for_reserve = event.reason is not None and event.reason.cause is Cause.RESERVE
         if isinstance(event, events.Refilled) or (for_reserve and event.shown):
             self._restate(
-                order, b"R", {"secondary_order_ref": event.ref, "display_quantity": event.shown}
+                ouch, b"R", {"secondary_order_ref": event.ref, "display_quantity": event.shown}
             )
-        elif event.ref != order.reported_ref or not isinstance(event, events.Repriced):
+        elif event.ref != ouch.reported_ref or not isinstance(event, events.Repriced):
             now = self.dispatcher.timestamp_ns
             display = codes.display_letter(event, b"Y" if event.displayed else b"N")
-            fixed = _priority_update(now, order.number, event.ranked, display, event.ref)
-            self.send(fixed, TAILS[order.channel])
-            order.reported_ref = event.ref
+            fixed = _priority_update(now, ouch.number, event.ranked, display, event.ref)
+            self.send(fixed, TAILS[ouch.channel])
+            ouch.reported_ref = event.ref
             if display != b"Z":
-                order.reported_displayed = event.displayed
-        if event.displayed != order.reported_displayed:
-            order.reported_displayed = event.displayed
-            self._restate(order, b"P", {"display_price": event.displayed})
+                ouch.reported_displayed = event.displayed
+        if event.displayed != ouch.reported_displayed:
+            ouch.reported_displayed = event.displayed
+            self._restate(ouch, b"P", {"display_price": event.displayed})
 
     def _restate(self, order: Ouch50Order, reason: bytes, tags: Tags) -> None:
         tags["user_ref_idx"] = order.channel or None

@@ -154,22 +154,21 @@ class RashAccount(SoupAccount):
     def load_attributes(self, saved: list[Any]) -> OrderAttributes:
         return RashAttributes(self.port, saved[0])
 
+    def read_attributes(self, data: bytes, start: i64, end: i64) -> OrderAttributes:
+        return RashAttributes(self.port, data[start:end])
+
     def _enter(self, data: bytes, start: i64, end: i64) -> None:
         token, shares, stock, price, self._customer_id = generated.read_enter(data, start)
         # The attributes depend on a long run of bytes, and on these few that lie outside it.
         packed: i64 = data[start] << 9 | data[start + _SIDE_AT] << 1 | (1 if price else 0)
         for at in range(start + _ENTER_BYTES, end):
             packed = packed << 8 | data[at]
-        first, last = start + _ATTRIBUTES_AT, start + _CUSTOMER_AT
-        known = self.attribute_cache.find(packed, data, first, last)
-        if known is None:
-            # Only what the schema has read whole is ever known.
-            known = self.cache_attributes(
-                (packed, data[first:last]), RashAttributes(self.port, data[start:end])
-            )
+        span_start, span_end = start + _ATTRIBUTES_AT, start + _CUSTOMER_AT
+        attributes = self.find_attributes(data, start, end, packed, span_start, span_end)
         if self.used_tokens.claim(token):
-            side, book = cast(RashAttributes, known).side, self.dispatcher.symbol_index.book(stock)
-            self.dispatcher.enter(ClientOrder(self, token, book, side, shares, price, known))
+            side = cast(RashAttributes, attributes).side
+            book = self.dispatcher.symbol_index.book(stock)
+            self.dispatcher.enter(ClientOrder(self, token, book, side, shares, price, attributes))
 
     def _now_ms(self) -> int:
         return self.dispatcher.timestamp_ns // _MILLISECOND_NS

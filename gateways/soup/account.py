@@ -13,7 +13,7 @@ from gateways import codes
 from gateways.accounts.account import Account, ClientOrder, OrderAttributes
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
-from gateways.tables.attribute_cache import AttributeCache
+from gateways.tables.attribute_cache import AttributeCache, span_key
 from gateways.tables.prefetch import Prefetcher
 from protocols.errors import ProtocolError
 from protocols.fields import read_u16
@@ -69,6 +69,20 @@ class SoupAccount(Account):
     def handle(self, data: bytes, start: i64, end: i64) -> None:
         """Act on the message in `data[start:end]`, or raise ProtocolError."""
         raise NotImplementedError
+
+    def read_attributes(self, data: bytes, start: i64, end: i64) -> OrderAttributes:
+        """Parse the attributes of the Enter Order in `data[start:end]`."""
+        raise NotImplementedError
+
+    def find_attributes(
+        self, data: bytes, start: i64, end: i64, packed: i64, span_start: i64, span_end: i64
+    ) -> OrderAttributes:
+        """The same, through the cache. They must depend only on the span and on `packed`."""
+        attributes = self.attribute_cache.find(packed, data, span_start, span_end)
+        if attributes is not None:
+            return attributes
+        key = span_key(packed, data, span_start, span_end)
+        return self.cache_attributes(key, self.read_attributes(data, start, end))
 
     def cache_attributes(self, key: object, attributes: OrderAttributes) -> OrderAttributes:
         """Check new attributes against the account and the venue, and cache them."""

@@ -1,8 +1,8 @@
-"""An account's live orders, by token and in the order in which they were named.
+"""An account's open orders by token, oldest first. A replace makes an order the newest.
 
-A dict would stop everything while it made room among a million orders, which it does again and
-again as they come and go. This is a hash table that grows by one bucket at a time (linear
-hashing), and whose links are in the orders themselves.
+This is a hash table that grows by one bucket at a time (linear hashing), and whose links are in
+the orders themselves. It is no faster than a dict, but a dict stops matching while it grows. As
+a book filled to a million orders, the longest batch of 500 took under 4 ms; with a dict, 50.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Books by their symbols, as fixed-width messages pad them."""
+"""Books by their symbols, as fixed-width messages pad them.
+
+With a dict in its place, the standard flow over 8,000 symbols took 7 to 13% longer. On one symbol
+it gains nothing.
+"""
 
 from typing import Final
 
@@ -13,7 +17,7 @@ _SLOTS: Final = 65_521  # a prime
 
 
 class SymbolIndex:
-    """A symbol's eight bytes are one integer, which names a slot with no object made or hashed."""
+    """A symbol's eight bytes are read as an integer, which picks a slot with no object made."""
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
@@ -23,7 +27,7 @@ class SymbolIndex:
         self._slots = vec[Book | None]([None] * _SLOTS)
 
     def likely(self, stock: i64) -> Book | None:
-        """The book that was last found in this symbol's slot."""
+        """The book in this symbol's slot, which may be another symbol's."""
         return self._slots[stock % _SLOTS]
 
     def book(self, stock: i64) -> Book:
