@@ -204,10 +204,8 @@ class Ouch42Account(SoupAccount):
         now, side = self.dispatcher.timestamp_ns, codes.side_letter(order.side)
         price = event.ranked or order.price or _MARKET_PRICE
         seconds = 0 if order.type.is_immediate() else attributes.time_in_force
-        display, state = (
-            codes.display_letter(event, attributes.display),
-            self.order_state(order, event),
-        )
+        display = codes.display_letter(event, attributes.display)
+        state = self.order_state(order, event)
         # fmt: off
         if isinstance(event, events.Accepted):
             generated.write_accepted(

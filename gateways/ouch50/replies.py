@@ -135,10 +135,8 @@ class Ouch50Replies(SoupAccount):
         out, side = self.stream.next_record(), codes.side_letter(ouch.side)
         price = event.ranked or ouch.price or _MARKET_PRICE
         tif = b"3" if ouch.type.is_immediate() else attributes.time_in_force
-        display, state = (
-            codes.display_letter(event, attributes.display),
-            self.order_state(ouch, event),
-        )
+        display = codes.display_letter(event, attributes.display)
+        state = self.order_state(ouch, event)
         tail = attributes.echo(replaced, codes.bbo_weight(event))
         # fmt: off
         if replaced:
