@@ -4,10 +4,10 @@ import pytest
 import raw_ouch50
 import raw_rash
 import raw_wire
-from desk import Desk
 from fix_line import FixLine
 from fix_wire import expect
 from raw_wire import TEN, like, login
+from soup_line import SoupLine
 from wired import Wired
 
 from exchange.commands import AwayQuote
@@ -95,7 +95,7 @@ def test_an_ouch_replace_may_change_the_price_but_not_the_display(wired):
 
 
 def test_ouch5_and_flite_replace_too(wired):
-    alice = Desk(wired, "ouch5")
+    alice = SoupLine(wired, "ouch5")
     alice(raw_ouch50.enter(1))
     assert alice(raw_ouch50.replace(1, 2, price=100_100)) == [like("U", price=100_100)]
     flite = FixLine(wired, service="flite")

@@ -2,10 +2,10 @@
 
 import pytest
 import raw_rash
-from desk import Desk, quote
 from fix_line import FixLine
 from fix_wire import expect
 from raw_wire import TEN, cancel, enter, like
+from soup_line import SoupLine, quote
 from wired import Wired
 
 
@@ -33,7 +33,7 @@ def test_an_ouch_post_only_order_is_an_alo(wired):
 
 
 def test_a_post_only_midpoint_peg_on_rash_is_an_mpl_alo(wired):
-    rash = Desk(wired, "rash")
+    rash = SoupLine(wired, "rash")
     rash(raw_rash.enter("hidden", "S", price=TEN + 200, display="N"))
     assert rash(raw_rash.enter("alo", price=TEN + 1000, display="P", peg="M")) == [like("A")]
     assert like("E", token="alo", price=TEN + 500) in rash(raw_rash.enter("sell", "S"))
@@ -54,7 +54,7 @@ def test_the_opening_prints_once_and_with_no_reference_at_the_lowest_price(wired
 
 
 def test_closing_orders_stand_for_the_last_two_minutes(wired):
-    ouch, rash = wired.trader(), Desk(wired, "rash", "BOB")
+    ouch, rash = wired.trader(), SoupLine(wired, "rash", "BOB")
     ouch.ouch(enter("buy", price=TEN + 500, tif=0, cross="C"))
     assert rash(raw_rash.enter("sell", "S", price=0, cross="NC")) == [like("R")]
     wired.at("15:58:00")

@@ -7,10 +7,10 @@ import time
 import pytest
 import raw_ouch50
 import raw_rash
-from desk import Desk, quote
 from fix_line import FixLine
 from fix_wire import expect, first_message, stamp, wire
 from raw_wire import TEN, like
+from soup_line import SoupLine, quote
 from wired import Wired
 
 from exchange import revisions
@@ -60,7 +60,7 @@ def test_fix_rejects_it_or_cancels_it_and_says_why(version, code):
 @pytest.mark.parametrize("venue", ["bx", "edga"])
 def test_rash_rejects_it_as_a_bad_price_and_cancels_it_as_the_system(venue):
     wired = Wired(venue=venue)
-    alice = Desk(wired, "rash")
+    alice = SoupLine(wired, "rash")
     quote(wired, TEN, TEN + 500)
     assert alice(raw_rash.enter("a", peg="R", offset=-TEN)) == [like("J", reason="X")]
     assert alice(raw_rash.enter("b", peg="R", offset=100 - TEN)) == [like("A")]
@@ -70,7 +70,7 @@ def test_rash_rejects_it_as_a_bad_price_and_cancels_it_as_the_system(venue):
 
 def test_ouch50_rejects_it_as_a_bad_price_and_cancels_it_as_the_system():
     wired = Wired(venue="edga")
-    alice = Desk(wired, "ouch5")
+    alice = SoupLine(wired, "ouch5")
     quote(wired, TEN, TEN + 500)
     assert alice(raw_ouch50.enter(1, peg="R", offset=-TEN)) == [like("J", reason=29)]
     assert alice(raw_ouch50.enter(2, peg="R", offset=100 - TEN)) == [like("A")]

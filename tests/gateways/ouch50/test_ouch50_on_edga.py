@@ -1,9 +1,9 @@
 """The tags that BX keeps from OUCH, on a venue that takes them."""
 
 import pytest
-from desk import Desk, quote
 from raw_ouch50 import enter, replace
 from raw_wire import TEN, like
+from soup_line import SoupLine, quote
 from wired import Wired
 
 
@@ -14,7 +14,7 @@ def wired():
 
 @pytest.fixture
 def alice(wired):
-    return Desk(wired, "ouch5")
+    return SoupLine(wired, "ouch5")
 
 
 def test_a_refill_is_restated(wired, alice):

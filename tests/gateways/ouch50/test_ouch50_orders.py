@@ -1,9 +1,9 @@
 """OUCH 5.0's orders, with hand-packed messages."""
 
 import pytest
-from desk import Desk, quote
 from raw_ouch50 import DEFAULTS, cancel, enter, modify, query, replace
 from raw_wire import TEN, like, packet
+from soup_line import SoupLine, quote
 from wired import Wired
 
 from exchange.commands import Halt, Resume
@@ -16,12 +16,12 @@ def wired():
 
 @pytest.fixture
 def alice(wired):
-    return Desk(wired, "ouch5")
+    return SoupLine(wired, "ouch5")
 
 
 @pytest.fixture
 def bob(wired):
-    return Desk(wired, "ouch5", "BOB")
+    return SoupLine(wired, "ouch5", "BOB")
 
 
 def test_accepted_echoes_the_order(wired, alice):
@@ -108,7 +108,7 @@ def test_times_in_force(wired, alice):
 def test_priority_update():
     account = {"name": "ALICE", "protocol": "ouch", "settings": {"adjusted": "display"}}
     wired = Wired(account=[account])
-    alice = Desk(wired, "ouch5")
+    alice = SoupLine(wired, "ouch5")
     quote(wired, 99_000, TEN)
     assert alice(enter(1, channel=3)) == [like("A", display="Z", price=TEN, ref=1)]
     quote(wired, 99_000, 101_000)
@@ -141,7 +141,7 @@ def test_post_only_steps_back(wired, alice, bob):
 
 def test_a_retail_order_takes_an_rpi():
     wired = Wired(account=[{"name": "ALICE", "protocol": "ouch", "role": "retail"}])
-    alice = Desk(wired, "ouch5")
+    alice = SoupLine(wired, "ouch5")
     quote(wired, TEN, 101_000)
     alice(enter(1, price=100_010, cross="R", handling="Q", display="N"))
     alice(replace(1, 2, price=100_020, display="N", **DEFAULTS))

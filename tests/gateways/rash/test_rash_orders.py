@@ -1,9 +1,9 @@
 """RASH, with hand-packed messages."""
 
 import pytest
-from desk import Desk, quote
 from raw_rash import cancel, enter
 from raw_wire import TEN, like, packet
+from soup_line import SoupLine, quote
 from wired import Wired
 
 
@@ -14,12 +14,12 @@ def wired():
 
 @pytest.fixture
 def alice(wired):
-    return Desk(wired, "rash")
+    return SoupLine(wired, "rash")
 
 
 @pytest.fixture
 def bob(wired):
-    return Desk(wired, "rash", "BOB")
+    return SoupLine(wired, "rash", "BOB")
 
 
 def test_accepted_echoes_the_order(wired, alice):
@@ -63,7 +63,7 @@ def test_a_token_is_used_once_a_day_even_if_rejected(wired, alice):
     assert alice(*orders, *orders) == [like("A"), like("J")]
     wired.at("2015-07-14 10:00")
     assert alice() == [like("C", reason="T"), like("S", code="E")]
-    assert Desk(wired, "rash")(*orders) == [like("A"), like("J")]
+    assert SoupLine(wired, "rash")(*orders) == [like("A"), like("J")]
 
 
 def test_time_in_force_runs_out(wired, alice):
@@ -156,7 +156,7 @@ def test_an_iso_trades_through(wired, alice, bob):
 @pytest.mark.parametrize("cross", ["", "NR"])
 def test_a_retail_order_takes_a_pegged_rpi(cross):
     wired = Wired(account=[{"name": "ALICE", "protocol": "rash", "role": "retail"}])
-    alice = Desk(wired, "rash")
+    alice = SoupLine(wired, "rash")
     quote(wired, TEN, 101_000)
     alice(enter("rpi", price=0, display="Q", peg="R", offset=20, cross=cross))
     assert alice(enter("retail", "S", tif=0, display="O", cross=cross))[1:] == [
@@ -240,7 +240,7 @@ def test_a_malformed_message_closes_the_connection(alice, bad, words):
 
 def test_input_split_at_each_byte():
     data = enter("1") + enter("2", "S", 50, cross="NN", extra="RN") + cancel("1")
-    whole = Desk(Wired(), "rash")(data)
+    whole = SoupLine(Wired(), "rash")(data)
     assert [reply.type for reply in whole] == list("AREEC")
     for at in range(1, len(data)):
-        assert Desk(Wired(), "rash")(data[:at], data[at:]) == whole
+        assert SoupLine(Wired(), "rash")(data[:at], data[at:]) == whole

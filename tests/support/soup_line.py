@@ -9,7 +9,7 @@ from exchange.commands import AwayQuote
 READERS = {"rash": raw_rash.read, "ouch5": raw_ouch50.read}
 
 
-class Desk:
+class SoupLine:
     """Call it with what to send; it gives the replies, decoded."""
 
     def __init__(self, wired, service, user="ALICE"):
