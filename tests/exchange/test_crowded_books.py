@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from wild_flow import START_NS, Clock, NewOrder
+from venue_flow import START_NS, Clock, NewOrder
 from wild_run import WildRun
 
 from exchange.book import ladder, level

@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-import wild_flow
+import venue_flow
 from itch_rebuild import ItchBook, displayed_queues
 from wild_run import WildRun
 
@@ -242,7 +242,7 @@ def test_an_exchange_loaded_from_a_snapshot_carries_on_the_same(venue):
 
 
 def test_output_does_not_depend_on_the_hash_seed():
-    here, support = Path(__file__).parent, Path(wild_flow.__file__).parent
+    here, support = Path(__file__).parent, Path(venue_flow.__file__).parent
 
     def digest(hash_seed, flow_seed):
         environment = {**os.environ, "PYTHONHASHSEED": hash_seed, "PYTHONPATH": str(support)}

@@ -4,7 +4,7 @@ import hashlib
 import sys
 
 import msgspec
-from wild_flow import START_NS, SYMBOL, Change, Clock, NewOrder, WildFlow
+from venue_flow import START_NS, SYMBOL, Change, Clock, NewOrder, VenueFlow
 
 from exchange import events, snapshot
 from exchange.book.order import Order
@@ -17,7 +17,7 @@ from openbell.core.calendar import us_equities_calendar
 
 class WildRun:
     def __init__(self, venue, seed):
-        self.flow = WildFlow(venues()[venue], seed)
+        self.flow = VenueFlow(venues()[venue], seed)
         self.fees = Fees(30, 20) if seed % 2 else None
         self.exchange = self.new_exchange(venues()[venue], seed)
         self.numbers = {}  # of each order, in the order of entry

@@ -14,7 +14,7 @@ from sim_disk import Crash, CrashingDisk
 from sim_host import Host
 from sim_subscribers import AlwaysOpenBook, GlimpseSubscriber, MoldSubscriber, SoupSubscriber
 from sim_traders import DropCopy, FixTrader, SoupTrader
-from wild_flow import Change, Clock, NewOrder, WildFlow
+from venue_flow import Change, Clock, NewOrder, VenueFlow
 
 from exchange import commands as market
 from exchange.day import HOUR_NS
@@ -55,7 +55,7 @@ class World:
         self.digest = hashlib.sha256()
         self.seen_messages = SeenMessages()
         symbols = _SYMBOLS[: random.choice([1, 1, 2])]
-        self._flows = [(symbol, WildFlow(self.venue, random.random())) for symbol in symbols]
+        self._flows = [(symbol, VenueFlow(self.venue, random.random())) for symbol in symbols]
         self._accounts, self.firms, self._roles = [], {}, {}
         more = random.choices([*_PORTS, *_PORTS[3:5]], k=random.randint(2, 8))
         self.traders = [self._trader(*port) for port in _PORTS + more]

@@ -84,7 +84,7 @@ def _valid(price):
     return to_tick(max(1, min(price, MAX_PRICE)))
 
 
-class WildFlow:
+class VenueFlow:
     def __init__(self, venue, seed):
         self.random = Random(seed)
         self.words = venue.words
