@@ -14,7 +14,9 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.append(str(TESTS / "support"))
 
-from kept import Floor, Kept, MemoryDisk, queues, sent  # noqa: E402
+from durable_exchange import DurableExchange, queues, sent  # noqa: E402
+from memory_disk import MemoryDisk  # noqa: E402
+from mixed_clients import MixedClients  # noqa: E402
 
 from openbell.store.origin import FORMAT  # noqa: E402
 
@@ -22,20 +24,20 @@ _BEFORE_SNAPSHOT, _AFTER_SNAPSHOT = 280, 35
 
 
 def main() -> None:
-    kept = Kept(MemoryDisk(), snapshot_bytes=1)
-    floor = Floor(kept)
-    floor.run(0, _BEFORE_SNAPSHOT)
-    kept.data.tend()
-    floor.run(_BEFORE_SNAPSHOT, _BEFORE_SNAPSHOT + _AFTER_SNAPSHOT)
+    durable = DurableExchange(MemoryDisk(), snapshot_bytes=1)
+    clients = MixedClients(durable)
+    clients.run(0, _BEFORE_SNAPSHOT)
+    durable.data.tend()
+    clients.run(_BEFORE_SNAPSHOT, _BEFORE_SNAPSHOT + _AFTER_SNAPSHOT)
 
     sample = TESTS / "openbell" / "store" / "samples" / f"format-{FORMAT}"
     shutil.rmtree(sample, ignore_errors=True)
     sample.mkdir(parents=True)
-    for name, data in kept.disk.contents().items():
+    for name, data in durable.disk.contents().items():
         (sample / name).write_bytes(data)
-    book = queues(kept.core)["ZVZZT"]
+    book = queues(durable.core)["ZVZZT"]
     expected = {
-        "streams": [[name, hashlib.sha256(data).hexdigest()] for name, data in sent(kept.core)],
+        "streams": [[name, hashlib.sha256(data).hexdigest()] for name, data in sent(durable.core)],
         "queue": [f"{key[0]} {token.decode().strip()}" for key, token, *_ in book],
     }
     sample.with_suffix(".json").write_text(json.dumps(expected, indent=1) + "\n")

@@ -13,8 +13,9 @@ import msgspec
 import raw_ouch50
 import raw_rash
 import raw_wire
+from durable_exchange import DurableExchange, queues, sent
 from fix_wire import stamp, wire
-from kept import Kept, MemoryDisk, queues, sent
+from memory_disk import MemoryDisk
 from raw_wire import TEN, login
 
 from openbell.clients.control import encoding
@@ -174,35 +175,35 @@ def _url(text):
     return text.encode(errors="replace").decode()
 
 
-def _unopened_server(kept):
-    plan = copy(kept.core.settings)
+def _unopened_server(durable):
+    plan = copy(durable.core.settings)
     plan.data = None
     server = Server(plan)
-    server.core, server.view = kept.core, ExchangeView(kept.core)
+    server.core, server.view = durable.core, ExchangeView(durable.core)
     packet_faults = PacketFaults(SimpleNamespace(send_directly=print), server.settings.destinations)
     server.faults = FaultRegistry(server.view, server.execute, [], packet_faults, 0)
     return server
 
 
-def _send_fix(kept, line, service, version, kind, body):
-    account = kept.core.dispatcher.accounts.get((service, "ALICE"))
+def _send_fix(durable, line, service, version, kind, body):
+    account = durable.core.dispatcher.accounts.get((service, "ALICE"))
     number = account.store.expected if account else 1
-    envelope = f"35={kind}|34={number}|49=ALICE|52={stamp(kept.real_ns)}|56=OPENBELL|"
-    kept.run(line.session.receive, wire(version, envelope + body), kept.real_ns)
+    envelope = f"35={kind}|34={number}|49=ALICE|52={stamp(durable.real_ns)}|56=OPENBELL|"
+    durable.run(line.session.receive, wire(version, envelope + body), durable.real_ns)
     while line.session.has_output():
-        line.session.send(kept.real_ns)
+        line.session.send(durable.real_ns)
 
 
 def extremes(data):
     pick = Choices(data)
     settings = {"venue": pick(VENUES), "symbols": "ZVZZT", "trace": True}
-    kept = Kept(MemoryDisk(), start=pick(["10:00", "09:29:59", "15:44"]), **settings)
-    recording = kept.core.dispatcher.recorder.recording = pick([True, True, False])
-    server, makers = _unopened_server(kept), {"ouch": _ouch, "ouch5": _ouch5, "rash": _rash}
+    durable = DurableExchange(MemoryDisk(), start=pick(["10:00", "09:29:59", "15:44"]), **settings)
+    recording = durable.core.dispatcher.recorder.recording = pick([True, True, False])
+    server, makers = _unopened_server(durable), {"ouch": _ouch, "ouch5": _ouch5, "rash": _rash}
     versions = {"fix": pick(["FIX.4.2", "FIX.4.4"]), "flite": "FIX.4.2", "drop": "FIX.4.4"}
-    lines = {name: kept.connect(name) for name in (*makers, *versions)}
+    lines = {name: durable.connect(name) for name in (*makers, *versions)}
     for name, version in versions.items():
-        _send_fix(kept, lines[name], name, version, "A", "98=0|108=0|")
+        _send_fix(durable, lines[name], name, version, "A", "98=0|108=0|")
     for name in makers:
         lines[name].send(login())
     latest, number = {}, 0
@@ -212,14 +213,16 @@ def extremes(data):
         if name in makers:
             lines[name].send(makers[name](pick, *map(int if name == "ouch5" else str, names)))
         elif name in versions:
-            _send_fix(kept, lines[name], name, versions[name], *_fix(pick, *names, versions[name]))
+            _send_fix(
+                durable, lines[name], name, versions[name], *_fix(pick, *names, versions[name])
+            )
         else:
             _control(pick, server, *names)
-        assert not kept.core.failure
-    crashed = [Kept(kept.disk.after_kill(), **settings)] if recording else []
-    kept.data.close()
-    for restarted in (*crashed, Kept(kept.disk, **settings)):
+        assert not durable.core.failure
+    crashed = [DurableExchange(durable.disk.after_kill(), **settings)] if recording else []
+    durable.data.close()
+    for restarted in (*crashed, DurableExchange(durable.disk, **settings)):
         assert (sent(restarted.core), queues(restarted.core)) == (
-            sent(kept.core),
-            queues(kept.core),
+            sent(durable.core),
+            queues(durable.core),
         )

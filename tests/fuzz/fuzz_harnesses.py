@@ -8,9 +8,11 @@ from random import Random
 import raw_ouch50
 import raw_rash
 import raw_wire
+from durable_exchange import DurableExchange
 from fix_wire import stamp, wire
 from fuzz_extremes import VENUES, extremes
-from kept import Floor, Kept, MemoryDisk
+from memory_disk import MemoryDisk
+from mixed_clients import MixedClients
 from raw_wire import TEN, login, mold_request, packet
 from wired import Wired
 
@@ -166,11 +168,11 @@ def mold(data):
 
 @cache
 def _directory(with_snapshot):
-    kept = Kept(MemoryDisk())
-    Floor(kept).run(0, 21)
+    durable = DurableExchange(MemoryDisk())
+    MixedClients(durable).run(0, 21)
     if with_snapshot:
-        kept.data.close()
-    return kept.disk.contents()
+        durable.data.close()
+    return durable.disk.contents()
 
 
 def stored(name, data):
@@ -182,7 +184,7 @@ def stored(name, data):
     disk = MemoryDisk(_directory(name == "snapshot") | {name: content})
     with suppress(OpenbellError):
         if name == "snapshot" or not _spans_weeks(disk):
-            Kept(disk)
+            DurableExchange(disk)
 
 
 def _spans_weeks(disk):

@@ -4,9 +4,10 @@ import json
 
 import msgspec
 import pytest
+from durable_exchange import DurableExchange
 from fix_line import FixLine
 from fuzz_harnesses import HARNESSES
-from kept import Kept, MemoryDisk
+from memory_disk import MemoryDisk
 
 from openbell.core.commands import AddAccount
 from openbell.errors import OpenbellError
@@ -23,10 +24,10 @@ def test_a_harness_finds_nothing_in_its_first_inputs(name):
 
 
 def _refusal(name, content):
-    disk = MemoryDisk(Kept(MemoryDisk()).disk.contents() | {name: content})
+    disk = MemoryDisk(DurableExchange(MemoryDisk()).disk.contents() | {name: content})
     before = disk.contents()
     with pytest.raises(OpenbellError) as caught:
-        Kept(disk)
+        DurableExchange(disk)
     assert disk.contents() == before
     return str(caught.value)
 
@@ -50,7 +51,7 @@ def test_a_batch_with_an_impossible_time_or_text_is_refused(payload):
     "edit", [{"start_ns": 10**25}, {"symbols": ["A", "A"]}, {"symbols": ["€"]}]
 )
 def test_an_origin_with_impossible_values_is_refused(edit):
-    origin = json.loads(Kept(MemoryDisk()).disk.contents()["openbell.json"])
+    origin = json.loads(DurableExchange(MemoryDisk()).disk.contents()["openbell.json"])
     assert "openbell.json is damaged" in _refusal(
         "openbell.json", json.dumps(origin | edit).encode()
     )
@@ -58,11 +59,11 @@ def test_an_origin_with_impossible_values_is_refused(edit):
 
 @pytest.mark.parametrize(("venue", "tag"), [("bx", 111), ("edga", 110), ("nyse-mkt", 9803)])
 def test_a_size_too_large_for_a_snapshot_is_rejected(venue, tag):
-    kept = Kept(MemoryDisk(), venue=venue)
-    (report,) = FixLine(kept).order(f"11=A|{tag}={'9' * 30}|")
+    durable = DurableExchange(MemoryDisk(), venue=venue)
+    (report,) = FixLine(durable).order(f"11=A|{tag}={'9' * 30}|")
     assert "not from 1 to 999,999" in report[58]
-    kept.data.close()
-    assert "snapshot" in kept.disk.names()
+    durable.data.close()
+    assert "snapshot" in durable.disk.names()
 
 
 @pytest.mark.parametrize(
@@ -71,4 +72,4 @@ def test_a_size_too_large_for_a_snapshot_is_rejected(venue, tag):
 def test_a_notional_limit_too_large_to_store_is_refused(dollars, words):
     account = AccountConfig(name="RICH", protocol="ouch", max_notional=dollars)
     with pytest.raises(OpenbellError, match=f"max_notional: .*{words}"):
-        Kept(MemoryDisk()).execute(AddAccount(account))
+        DurableExchange(MemoryDisk()).execute(AddAccount(account))

@@ -12,8 +12,9 @@ from urllib.parse import quote
 import aiohttp
 import msgspec
 import pytest
+from durable_exchange import DurableExchange, sent
 from fix_line import FixLine
-from kept import Kept, MemoryDisk, sent
+from memory_disk import MemoryDisk
 from raw_wire import enter
 from yarl import URL
 
@@ -129,7 +130,7 @@ async def test_every_option_of_a_house_order(busy, venue):
 
 @pytest.mark.parametrize("venue", VENUES)
 def test_every_numeric_fix_field(venue):
-    kept, names = Kept(MemoryDisk(), venue=venue, trace=True), iter(range(10**6))
+    durable, names = DurableExchange(MemoryDisk(), venue=venue, trace=True), iter(range(10**6))
     numbers = [number for number in NUMBERS if number != "٣"] + ["9" * 60, "-" + "9" * 60]
     bodies, line = DICTIONARIES["FIX.4.4"].bodies, None
     usual = {"A": "98=0|108=0|141=Y|", "2": "7=1|16=0|", "4": "36=9|"}
@@ -140,21 +141,21 @@ def test_every_numeric_fix_field(venue):
             if line is None or line.session.close_reason or kind in usual:
                 if line is not None:
                     line.drop()
-                line = FixLine(kept, version="FIX.4.4", logon="141=Y|")
+                line = FixLine(durable, version="FIX.4.4", logon="141=Y|")
                 assert line.greeting[0][35] == "A"
             if kind in usual:
                 others = re.sub(rf"\b{tag}=\w+\|", "", usual[kind])
                 line.number = 1 if kind == "A" else line.number
                 line.send(kind, f"{others}{tag}={number}|")
-                line.session.tick(kept.real_ns)
+                line.session.tick(durable.real_ns)
                 continue
             old = "" if kind == "D" else next(names)
             if old:
                 line.order(f"11={old}|")
             assert line.request(kind, f"11={next(names)}|41={old}|{tag}={number}|")
-    assert not kept.core.failure
-    kept.data.close()
-    assert sent(Kept(kept.disk, venue=venue).core) == sent(kept.core)
+    assert not durable.core.failure
+    durable.data.close()
+    assert sent(DurableExchange(durable.disk, venue=venue).core) == sent(durable.core)
 
 
 def _numeric_keys(table):

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 
+from durable_exchange import queues, sent
 from itch_rebuild import displayed_queues
-from kept import queues, sent
 from sim_sessions import fix_fields, fix_stable_fields
 
 from exchange.events import DayEnded

@@ -1,6 +1,6 @@
 """A disk on which the process can die in the middle of any call, and the power can go."""
 
-from kept import MemoryDisk, MemoryFile
+from memory_disk import MemoryDisk, MemoryFile
 
 
 class Crash(BaseException):
@@ -25,11 +25,13 @@ class CrashingFile(MemoryFile):
 
     def lose_power(self):
         """What was appended since the last sync survives in part, perhaps followed by zeros."""
-        random, kept = self.disk.random, self.synced
-        if self.data.startswith(kept):
-            kept = bytes(self.data[: random.choice([len(kept), self._somewhere_unsynced()])])
-            kept = kept.ljust(random.choice([0, 0, len(self.data)]), b"\0")
-        self.data, self.synced = bytearray(kept), kept
+        random, surviving = self.disk.random, self.synced
+        if self.data.startswith(surviving):
+            surviving = bytes(
+                self.data[: random.choice([len(surviving), self._somewhere_unsynced()])]
+            )
+            surviving = surviving.ljust(random.choice([0, 0, len(self.data)]), b"\0")
+        self.data, self.synced = bytearray(surviving), surviving
 
     def _somewhere_unsynced(self):
         return self.disk.random.randint(len(self.synced), len(self.data))

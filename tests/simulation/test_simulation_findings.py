@@ -1,7 +1,8 @@
 """Faults that the simulation found, each cut down to a few steps."""
 
+from durable_exchange import DurableExchange, queues
 from itch_rebuild import ItchBook
-from kept import Kept, MemoryDisk, queues
+from memory_disk import MemoryDisk
 from raw_wire import enter
 from wired import Wired
 
@@ -13,15 +14,15 @@ from protocols.moldudp64.sequencer import Sequencer
 
 
 def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_snapshot():
-    kept = Kept(MemoryDisk())
-    kept.trader("BOB").send(enter(1, "B", 100, 100_200))
-    kept.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_200))
-    replies = kept.trader().ouch(enter(1, "S", 300, 100_200, display="M"))
-    before = queues(kept.core)
+    durable = DurableExchange(MemoryDisk())
+    durable.trader("BOB").send(enter(1, "B", 100, 100_200))
+    durable.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_200))
+    replies = durable.trader().ouch(enter(1, "S", 300, 100_200, display="M"))
+    before = queues(durable.core)
     assert (len(replies), len(before["ZVZZT"])) == (2, 1)  # accepted, and filled in part
 
-    kept.data.close()
-    assert queues(Kept(kept.disk.after_kill()).core) == before
+    durable.data.close()
+    assert queues(DurableExchange(durable.disk.after_kill()).core) == before
 
 
 def test_news_at_a_weekend_does_not_make_mondays_feed_run_backwards():
@@ -42,18 +43,18 @@ def _short(token, price, **terms):
 
 
 def test_an_alo_that_the_price_test_has_caught_up_with_moves_in_the_same_turn_after_a_snapshot():
-    kept = Kept(MemoryDisk(), venue="nyse-mkt")
-    kept.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_300, 100_900))
-    kept.execute(_short("alo", 100_200, options={"alo": "yes"}))
-    kept.execute(SetPriceTest("ZVZZT", True))
-    kept.execute(_short("hidden", 100_100, hidden=True))
-    kept.data.close()
-    restarted = Kept(kept.disk.after_kill(), venue="nyse-mkt")
+    durable = DurableExchange(MemoryDisk(), venue="nyse-mkt")
+    durable.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_300, 100_900))
+    durable.execute(_short("alo", 100_200, options={"alo": "yes"}))
+    durable.execute(SetPriceTest("ZVZZT", True))
+    durable.execute(_short("hidden", 100_100, hidden=True))
+    durable.data.close()
+    restarted = DurableExchange(durable.disk.after_kill(), venue="nyse-mkt")
 
-    for each in (kept, restarted):
+    for each in (durable, restarted):
         each.execute(SetAwayQuote("ZVZZT", "NASDAQ", 100_000, 100_900))
-    assert sorted(-row[2] for row in queues(kept.core)["ZVZZT"]) == [100_100, 100_200]
-    assert queues(restarted.core) == queues(kept.core)
+    assert sorted(-row[2] for row in queues(durable.core)["ZVZZT"]) == [100_100, 100_200]
+    assert queues(restarted.core) == queues(durable.core)
 
 
 def test_a_late_packet_of_yesterdays_and_then_silence_do_not_end_todays_session():

@@ -8,7 +8,8 @@ import aiohttp
 import pytest
 import raw_ouch50
 import raw_wire
-from kept import Kept, MemoryDisk
+from durable_exchange import DurableExchange
+from memory_disk import MemoryDisk
 from raw_traders import ORDER_ENTRY, log_in, until
 from raw_wire import enter, login
 
@@ -146,11 +147,11 @@ async def test_no_password_is_logged_shown_or_stored(serve, raw, tmp_path):
 
 @pytest.mark.parametrize("stop_cleanly", [False, True])
 def test_an_added_accounts_password_works_after_a_restart(stop_cleanly):
-    kept = Kept(MemoryDisk())
-    kept.execute(AddAccount(AccountConfig(name="NEW", protocol="ouch", password=ADDED)))
+    durable = DurableExchange(MemoryDisk())
+    durable.execute(AddAccount(AccountConfig(name="NEW", protocol="ouch", password=ADDED)))
     if stop_cleanly:
-        kept.data.close()
-    again = Kept(kept.disk.after_kill())
+        durable.data.close()
+    again = DurableExchange(durable.disk.after_kill())
     for password, answer in [("openbell", b"J"), (WRONG, b"J"), (ADDED.lower(), b"A")]:
         assert again.connect().send(login("NEW", password))[0][:1] == answer
 

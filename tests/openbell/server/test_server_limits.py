@@ -12,8 +12,9 @@ from contextlib import suppress
 
 import aiohttp
 import pytest
+from durable_exchange import DurableExchange, sent
 from fixtures import OPENBELL
-from kept import Kept, MemoryDisk, sent
+from memory_disk import MemoryDisk
 from raw_traders import ORDER_ENTRY, log_in, until
 from raw_wire import HEARTBEAT, enter, like, login, mold_request, read_mold
 
@@ -58,16 +59,16 @@ async def test_the_size_of_a_fix_message(limited, raw, service):
 
 
 @pytest.mark.parametrize("limit", [{"fix_gap_messages": 3}, {"fix_gap_bytes": 3 * 80}])
-@pytest.mark.parametrize("kept", [3, 4])
-async def test_messages_behind_a_fix_gap(limited, raw, caplog, limit, kept):
+@pytest.mark.parametrize("queued", [3, 4])
+async def test_messages_behind_a_fix_gap(limited, raw, caplog, limit, queued):
     trader = await log_in(raw, await limited(**limit), "fix")
     trader.number = 3
-    pings = [trader.encode("1", f"112={n}|") for n in range(kept)]
+    pings = [trader.encode("1", f"112={n}|") for n in range(queued)]
     assert len(pings[0]) == 80
     trader.number = 2
     trader.client.send(b"".join(pings) + trader.encode("0"))
     assert (await trader.reply())[35] == "2"
-    if kept == 3:
+    if queued == 3:
         assert [(await trader.reply())[112] for _ in pings] == ["0", "1", "2"]
     else:
         assert "waiting for MsgSeqNum 2" in (await trader.reply())[58]
@@ -202,14 +203,14 @@ async def test_open_orders(limited, raw, caplog, service, code):
 def test_rejects_replay_the_same_when_the_limit_changes(snapshot):
     disk, number = MemoryDisk(), 0
     for most, answers in [(1, "AJ"), (3, "AAJ"), (2, "J"), (4, "AJ")]:
-        kept = Kept(disk, limits={"open_orders": most})
-        line = kept.trader()
+        durable = DurableExchange(disk, limits={"open_orders": most})
+        line = durable.trader()
         if snapshot:
-            kept.data._snapshot_now()
+            durable.data._snapshot_now()
         for answer in answers:
             assert line.ouch(enter(number := number + 1)) == [like(answer)]
-        disk = kept.disk.after_kill()
-        assert sent(Kept(disk.after_kill()).core) == sent(kept.core)
+        disk = durable.disk.after_kill()
+        assert sent(DurableExchange(disk.after_kill()).core) == sent(durable.core)
 
 
 # Slow readers
@@ -284,7 +285,7 @@ async def test_logins_past_the_rate_of_snapshots_share_the_last(limited, raw):
 
 
 def test_snapshots_are_made_again_once_the_rate_allows_or_the_session_changes():
-    core = Kept(MemoryDisk()).core
+    core = DurableExchange(MemoryDisk()).core
     books, feed = list(core.exchange.books.values()), core.feed
     glimpse = Glimpse(feed, snapshot(feed, books).count)  # one a second
     burst = [glimpse.stream(books, 0) for _ in range(7)]

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import msgspec
 import pytest
-from kept import Floor, Kept, MemoryDisk, queues, sent
+from durable_exchange import DurableExchange, queues, sent
+from memory_disk import MemoryDisk
+from mixed_clients import MixedClients
 from raw_wire import enter
 
 from openbell.core import commands
@@ -29,10 +31,10 @@ def forks(monkeypatch):
     return made
 
 
-def settle(kept):
-    while kept.data._background.is_running():
+def settle(durable):
+    while durable.data._background.is_running():
         time.sleep(0.01)
-    kept.data._collect()
+    durable.data._collect()
 
 
 def contents(folder):
@@ -41,17 +43,17 @@ def contents(folder):
 
 def reopened(files, venue):
     """All the state that these files open to, and what more trading makes of it."""
-    kept = Kept(MemoryDisk(files), venue=venue)
-    kept.data.close()
-    saved = msgspec.msgpack.decode(kept.disk.contents()["snapshot"][HEADER_BYTES:])
+    durable = DurableExchange(MemoryDisk(files), venue=venue)
+    durable.data.close()
+    saved = msgspec.msgpack.decode(durable.disk.contents()["snapshot"][HEADER_BYTES:])
     # Which orders share a kind, and whose message stands for it, is no part of the state.
     kinds = [(account, instructions) for account, _, instructions in saved.pop("kinds")]
     for book in saved["exchange"]["books"]:
         for row in book["orders"]:
             row[0][0] = kinds[row[0][0]]
-    kept = Kept(MemoryDisk(files), venue=venue)
-    Floor(kept, venue).run(1200, 1500)
-    return saved, sent(kept.core), queues(kept.core)
+    durable = DurableExchange(MemoryDisk(files), venue=venue)
+    MixedClients(durable, venue).run(1200, 1500)
+    return saved, sent(durable.core), queues(durable.core)
 
 
 @pytest.mark.parametrize(("venue", "fsync"), [("bx", False), ("edga", True), ("nyse-mkt", False)])
@@ -62,100 +64,100 @@ def test_a_followers_snapshot_opens_to_the_same_state_as_the_servers(
         (tmp_path / f"{name}.py").write_text("raise SystemExit('a module of the user')")
     monkeypatch.chdir(tmp_path)
     folder = Path("data")
-    kept = Kept(OsDisk(folder), venue=venue, fsync=fsync, snapshot_bytes=1)
+    durable = DurableExchange(OsDisk(folder), venue=venue, fsync=fsync, snapshot_bytes=1)
     for lap in range(2):  # from nothing, and then from the first snapshot
-        floor = Floor(kept, venue)
-        floor.run(lap * 600, lap * 600 + 600)
-        floor.leave()
-        kept.data.tend()
+        clients = MixedClients(durable, venue)
+        clients.run(lap * 600, lap * 600 + 600)
+        clients.leave()
+        durable.data.tend()
         before = contents(folder)
-        settle(kept)
+        settle(durable)
     followed = contents(folder)
     assert {name for name in followed if followed[name] != before.get(name)} == {"snapshot"}
     assert any(name.startswith("history-") for name in followed)
     assert not forks
     assert "no snapshot" not in caplog.text
-    kept.data.close()
+    durable.data.close()
     assert reopened(followed, venue) == reopened(contents(folder), venue)
 
 
 def test_it_stops_at_the_boundary_and_keeps_what_only_the_config_says(tmp_path, forks):
     account = [{"name": "ALICE", "protocol": "ouch", "mpid": "AAAA"}]
-    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1, account=account)
-    kept.execute(commands.AddAccount(AccountConfig(name="EVE", protocol="ouch", password="pw")))
-    alice, eve = kept.trader(), kept.trader("EVE", password="pw")
+    durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1, account=account)
+    durable.execute(commands.AddAccount(AccountConfig(name="EVE", protocol="ouch", password="pw")))
+    alice, eve = durable.trader(), durable.trader("EVE", password="pw")
     eve.send(enter("a"))
-    kept.data.tend()
+    durable.data.tend()
     alice.send(*[enter(n) for n in range(600)])
-    settle(kept)
+    settle(durable)
     saved = msgspec.msgpack.decode((tmp_path / "snapshot").read_bytes()[HEADER_BYTES:])
     assert sum(len(each["live"]) for each in saved["accounts"]) == 1
     assert saved["accounts"][-1]["profile"]["barred_firms"] == ["AAAA"]
-    again = Kept(MemoryDisk(contents(tmp_path)), account=account)
-    assert again.core.dispatcher.registry.listed == kept.core.dispatcher.registry.listed
-    assert (sent(again.core), queues(again.core)) == (sent(kept.core), queues(kept.core))
-    kept.data.close()
+    again = DurableExchange(MemoryDisk(contents(tmp_path)), account=account)
+    assert again.core.dispatcher.registry.listed == durable.core.dispatcher.registry.listed
+    assert (sent(again.core), queues(again.core)) == (sent(durable.core), queues(durable.core))
+    durable.data.close()
 
 
 def test_it_does_without_the_history_of_a_day_that_ended_before_a_crash(tmp_path, forks, caplog):
-    kept = Kept(MemoryDisk())
-    kept.trader().send(*[enter(n) for n in range(600)])
-    kept.execute(commands.Reset())
-    for name, data in kept.disk.contents().items():
+    durable = DurableExchange(MemoryDisk())
+    durable.trader().send(*[enter(n) for n in range(600)])
+    durable.execute(commands.Reset())
+    for name, data in durable.disk.contents().items():
         (tmp_path / name).write_bytes(data)
-    kept = Kept(OsDisk(tmp_path))
-    kept.data.tend()
-    settle(kept)
+    durable = DurableExchange(OsDisk(tmp_path))
+    durable.data.tend()
+    settle(durable)
     assert "no snapshot" not in caplog.text
     assert (tmp_path / "snapshot").exists()
-    kept.data.close()
+    durable.data.close()
 
 
 def test_history_that_differs_gives_a_warning_and_the_next_is_a_fork(tmp_path, forks, caplog):
-    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
-    alice = kept.trader()
+    durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1)
+    alice = durable.trader()
     alice.send(*[enter(n) for n in range(600)])
     [history] = tmp_path.glob("history-*")
     with history.open("r+b") as file:
         file.write(b"wrong")
-    kept.data.tend()
-    settle(kept)
+    durable.data.tend()
+    settle(durable)
     assert f"{history} differs from the re-run at byte 0" in caplog.text
     assert not list(tmp_path.glob("snapshot*"))
     alice.send(enter("more"))
-    kept.data.tend()
-    settle(kept)
+    durable.data.tend()
+    settle(durable)
     assert forks
     assert (tmp_path / "snapshot").exists()
-    kept.data.close()
+    durable.data.close()
 
 
 def test_a_follower_that_falls_far_behind_gives_way_to_a_fork(tmp_path, forks, monkeypatch):
-    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
-    alice = kept.trader()
-    kept.data.tend()
+    durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1)
+    alice = durable.trader()
+    durable.data.tend()
     alice.send(enter("a"))
-    kept.data.tend()
+    durable.data.tend()
     assert not forks
     monkeypatch.setattr("openbell.store.directory._MOST_OVERDUE", 4)
-    kept.data.tend()
-    settle(kept)
+    durable.data.tend()
+    settle(durable)
     assert len(forks) == 1
-    assert queues(Kept(MemoryDisk(contents(tmp_path))).core) == queues(kept.core)
-    kept.data.close()
+    assert queues(DurableExchange(MemoryDisk(contents(tmp_path))).core) == queues(durable.core)
+    durable.data.close()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
 def test_a_follower_that_gets_too_little_time_gives_way_to_a_fork(tmp_path, forks, monkeypatch):
     monkeypatch.setattr(background, "_PATIENCE_S", 0)
     monkeypatch.setattr(background, "_LEAST_CPU_SHARE", 1000)
-    kept = Kept(OsDisk(tmp_path), snapshot_bytes=1)
-    kept.trader()
+    durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1)
+    durable.trader()
     while not (tmp_path / "snapshot").exists():
-        kept.data.tend()
+        durable.data.tend()
         time.sleep(0.005)
     assert len(forks) == 1
-    kept.data.close()
+    durable.data.close()
 
 
 def test_a_follower_ends_with_its_server(tmp_path):

@@ -2,7 +2,8 @@
 
 import msgspec
 import pytest
-from kept import Kept, MemoryDisk, queues, sent
+from durable_exchange import DurableExchange, queues, sent
+from memory_disk import MemoryDisk
 from raw_wire import enter, like
 
 from openbell.core import commands
@@ -16,23 +17,23 @@ FIRST = "journal-000000000001"
 @pytest.fixture
 def crashed():
     """The files after three orders, each in a batch of its own."""
-    kept = Kept(MemoryDisk())
-    kept.trader().send(enter("a"), enter("b"), enter("c"))
-    return kept.disk.contents()
+    durable = DurableExchange(MemoryDisk())
+    durable.trader().send(enter("a"), enter("b"), enter("c"))
+    return durable.disk.contents()
 
 
 @pytest.fixture
 def stopped():
-    kept = Kept(MemoryDisk())
-    kept.trader().send(b"".join(enter(n) for n in range(1000)))
-    kept.data.close()
-    return kept.disk.contents()
+    durable = DurableExchange(MemoryDisk())
+    durable.trader().send(b"".join(enter(n) for n in range(1000)))
+    durable.data.close()
+    return durable.disk.contents()
 
 
 def refusal(contents, **settings):
     disk = MemoryDisk(contents)
     with pytest.raises(OpenbellError) as raised:
-        Kept(disk, **settings)
+        DurableExchange(disk, **settings)
     assert disk.contents() == contents
     return str(raised.value)
 
@@ -48,8 +49,8 @@ def flipped(data, at):
     return data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
 
 
-def tokens(kept):
-    return [token.strip().decode() for _, token, *_ in queues(kept.core)["ZVZZT"]]
+def tokens(durable):
+    return [token.strip().decode() for _, token, *_ in queues(durable.core)["ZVZZT"]]
 
 
 def test_a_last_record_torn_anywhere_is_dropped_with_a_warning(crashed, caplog):
@@ -58,11 +59,11 @@ def test_a_last_record_torn_anywhere_is_dropped_with_a_warning(crashed, caplog):
     for cut in range(last + 4, len(journal), 7):
         for padding in (b"", bytes(4096)):
             caplog.clear()
-            kept = Kept(MemoryDisk(crashed | {FIRST: journal[:cut] + padding}))
-            assert tokens(kept) == ["a", "b"]
+            durable = DurableExchange(MemoryDisk(crashed | {FIRST: journal[:cut] + padding}))
+            assert tokens(durable) == ["a", "b"]
             assert f"{FIRST} at byte {last}" in caplog.text
-    assert kept.trader().ouch(enter("c")) == [like("A")]
-    assert tokens(Kept(kept.disk.after_kill())) == ["a", "b", "c"]
+    assert durable.trader().ouch(enter("c")) == [like("A")]
+    assert tokens(DurableExchange(durable.disk.after_kill())) == ["a", "b", "c"]
 
 
 def test_any_damaged_byte_before_the_last_record_is_refused(crashed):
@@ -76,12 +77,12 @@ def test_any_damaged_byte_before_the_last_record_is_refused(crashed):
 @pytest.mark.parametrize("prefix", ["snapshot", "history-"])
 def test_a_damaged_snapshot_or_history_is_refused_and_can_be_rebuilt(stopped, prefix):
     [name] = [name for name in stopped if name.startswith(prefix)]
-    whole = Kept(MemoryDisk(stopped))
+    whole = DurableExchange(MemoryDisk(stopped))
     for data in (stopped[name][:-1], flipped(stopped[name], 5000)):
         damaged = stopped | {name: data}
         assert f"{name} is damaged" in refusal(damaged)
         del damaged["snapshot"]
-        assert sent(Kept(MemoryDisk(damaged)).core) == sent(whole.core)
+        assert sent(DurableExchange(MemoryDisk(damaged)).core) == sent(whole.core)
 
 
 @pytest.mark.parametrize("prefix", ["journal-", "history-"])
@@ -123,15 +124,15 @@ def test_a_batch_of_a_newer_revision_is_refused(crashed):
 
 
 def test_a_crash_while_the_directory_was_being_made_leaves_it_usable():
-    assert tokens(Kept(MemoryDisk({FIRST: b"", "openbell.json.new": b"{" * 9999}))) == []
+    assert tokens(DurableExchange(MemoryDisk({FIRST: b"", "openbell.json.new": b"{" * 9999}))) == []
 
 
 def test_a_second_server_is_refused_until_the_first_has_gone(tmp_path):
-    first = Kept(OsDisk(tmp_path))
+    first = DurableExchange(OsDisk(tmp_path))
     with pytest.raises(OpenbellError, match="is in use by another server"):
-        Kept(OsDisk(tmp_path))
+        DurableExchange(OsDisk(tmp_path))
     first.data.close()
-    Kept(OsDisk(tmp_path)).data.close()
+    DurableExchange(OsDisk(tmp_path)).data.close()
 
 
 def test_a_replay_that_differs_is_refused_and_a_new_session_is_the_way_on(crashed):
@@ -145,43 +146,45 @@ def test_a_replay_that_differs_is_refused_and_a_new_session_is_the_way_on(crashe
     message = refusal(changed)
     assert f"differs from what was sent, at batch 3 (memory/{FIRST} at byte {start})" in message
     assert "--new-session" in message
-    kept = Kept(MemoryDisk(changed), new_session=True)
-    kept = Kept(kept.disk.after_kill())
-    assert tokens(kept) == ["a", "b", "c"]
-    assert kept.core.exchange.session != Kept(MemoryDisk(crashed)).core.exchange.session
-    kept._feed_read = 0
-    assert [message.shares for message in kept.itch() if message.type == "A"] == [100, 200, 100]
+    durable = DurableExchange(MemoryDisk(changed), new_session=True)
+    durable = DurableExchange(durable.disk.after_kill())
+    assert tokens(durable) == ["a", "b", "c"]
+    assert (
+        durable.core.exchange.session != DurableExchange(MemoryDisk(crashed)).core.exchange.session
+    )
+    durable._feed_read = 0
+    assert [message.shares for message in durable.itch() if message.type == "A"] == [100, 200, 100]
 
 
 def test_on_a_full_disk_nothing_more_is_acknowledged():
-    kept = Kept(MemoryDisk())
-    line = kept.trader()
+    durable = DurableExchange(MemoryDisk())
+    line = durable.trader()
     line.send(enter("a"))
-    kept.itch()
-    kept.disk.full = True
+    durable.itch()
+    durable.disk.full = True
     with pytest.raises(OSError, match="No space"):
         line.send(enter("b"))
-    assert f"{FIRST}: No space left on device" in kept.core.failure
-    kept.disk.full = False
-    assert (line.ouch(enter("c")), kept.itch()) == ([], [])
-    kept.data.close()
-    assert tokens(Kept(kept.disk.after_kill())) == ["a"]
+    assert f"{FIRST}: No space left on device" in durable.core.failure
+    durable.disk.full = False
+    assert (line.ouch(enter("c")), durable.itch()) == ([], [])
+    durable.data.close()
+    assert tokens(DurableExchange(durable.disk.after_kill())) == ["a"]
 
 
 def test_a_snapshot_that_cannot_be_written_loses_nothing(caplog):
-    kept = Kept(MemoryDisk(), snapshot_bytes=1)
-    line = kept.trader()
+    durable = DurableExchange(MemoryDisk(), snapshot_bytes=1)
+    line = durable.trader()
     line.send(enter("a"))
-    kept.disk.full = True
-    kept.data.tend()
+    durable.disk.full = True
+    durable.data.tend()
     assert "no snapshot was written" in caplog.text
-    kept.disk.full = False
+    durable.disk.full = False
     line.send(enter("b"))
-    assert tokens(Kept(kept.disk.after_kill())) == ["a", "b"]
+    assert tokens(DurableExchange(durable.disk.after_kill())) == ["a", "b"]
 
 
 def test_a_command_that_cannot_be_recorded_is_refused():
-    kept = Kept(MemoryDisk())
+    durable = DurableExchange(MemoryDisk())
     with pytest.raises(OpenbellError, match="too large"):
-        kept.execute(commands.RejectNextOrder(1, count=10**30))
-    assert kept.trader().ouch(enter("a")) == [like("A")]
+        durable.execute(commands.RejectNextOrder(1, count=10**30))
+    assert durable.trader().ouch(enter("a")) == [like("A")]

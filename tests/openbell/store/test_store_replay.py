@@ -8,8 +8,9 @@ from pathlib import Path
 
 import itch_book
 import pytest
+from durable_exchange import DurableExchange, queues, sent
 from itch.parser import MessageParser
-from kept import Floor, Kept, queues, sent
+from mixed_clients import MixedClients
 from raw_wire import enter, split
 
 from exchange.day import DAY_NS
@@ -29,16 +30,16 @@ def contents(folder):
 def two_days(tmp_path_factory):
     """The directory, and each day's feed."""
     folder = tmp_path_factory.mktemp("data")
-    kept = Kept(OsDisk(folder))
-    first = kept.core.feed.stream
-    floor = Floor(kept)
-    floor.run(0, 700)
-    floor.leave()
-    kept.execute(commands.MoveClock(kept.core.exchange.day.now_ns + DAY_NS))
+    durable = DurableExchange(OsDisk(folder))
+    first = durable.core.feed.stream
+    clients = MixedClients(durable)
+    clients.run(0, 700)
+    clients.leave()
+    durable.execute(commands.MoveClock(durable.core.exchange.day.now_ns + DAY_NS))
     sales = [enter(token, "S", stock="AAPL") for token in FORMULAS]
-    kept.trader("=EVIL").send(enter("buy", shares=5000, stock="AAPL"), *sales)
-    feeds = {s.session: s.records(1, s.count) for s in (first, kept.core.feed.stream)}
-    kept.data.close()
+    durable.trader("=EVIL").send(enter("buy", shares=5000, stock="AAPL"), *sales)
+    feeds = {s.session: s.records(1, s.count) for s in (first, durable.core.feed.stream)}
+    durable.data.close()
     return folder, feeds
 
 
@@ -108,13 +109,13 @@ def test_mistakes_are_named_and_leave_no_export(two_days, tmp_path, capsys):
 )
 def test_a_sample_directory_opens_as_it_was_left_and_trades_on(sample, tmp_path):
     expected = json.loads(sample.with_suffix(".json").read_text())
-    kept = Kept(OsDisk(shutil.copytree(sample, tmp_path / "data")), 2 * 10**18)
-    streams = [[session, hashlib.sha256(data).hexdigest()] for session, data in sent(kept.core)]
+    durable = DurableExchange(OsDisk(shutil.copytree(sample, tmp_path / "data")), 2 * 10**18)
+    streams = [[session, hashlib.sha256(data).hexdigest()] for session, data in sent(durable.core)]
     assert streams == expected["streams"]
-    book = queues(kept.core)["ZVZZT"]
+    book = queues(durable.core)["ZVZZT"]
     assert [f"{key[0]} {token.decode().strip()}" for key, token, *_ in book] == expected["queue"]
     assert {key[0] for key, *_ in book} == {"ouch", "ouch5", "rash", "fix", "flite", "house"}
-    matches = kept.core.exchange.engine.matches
-    Floor(kept).run(1000, 1100)
-    assert kept.core.exchange.engine.matches > matches
-    kept.data.close()
+    matches = durable.core.exchange.engine.matches
+    MixedClients(durable).run(1000, 1100)
+    assert durable.core.exchange.engine.matches > matches
+    durable.data.close()

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 import raw_ouch50
+from durable_exchange import DurableExchange, kill, replayed, sent, stop
 from fix_line import FixLine
-from kept import Kept, MemoryDisk, kill, replayed, sent, stop
+from memory_disk import MemoryDisk
 from raw_wire import enter, like, login, mold_request, read_mold
 
 from exchange.day import DAY_NS
@@ -27,24 +28,24 @@ def trade(line, name, count=80):
         line.order(f"11={name}.{number}|59=3")
 
 
-def reset(kept, times=1):
+def reset(durable, times=1):
     for _ in range(times):
-        kept.execute(commands.Reset())
-        kept.data.tend()
+        durable.execute(commands.Reset())
+        durable.data.tend()
 
 
-def next_day(kept):
-    kept.execute(commands.MoveClock(kept.core.exchange.day.midnight_ns + DAY_NS))
-    kept.execute(commands.MoveClock(kept.core.exchange.day.midnight_ns + DAY_NS // 2))
-    kept.data.tend()
+def next_day(durable):
+    durable.execute(commands.MoveClock(durable.core.exchange.day.midnight_ns + DAY_NS))
+    durable.execute(commands.MoveClock(durable.core.exchange.day.midnight_ns + DAY_NS // 2))
+    durable.data.tend()
 
 
-def files(kept, prefix):
-    return {name: data for name, data in kept.disk.contents().items() if name.startswith(prefix)}
+def files(durable, prefix):
+    return {name: data for name, data in durable.disk.contents().items() if name.startswith(prefix)}
 
 
-def size(kept, prefix=""):
-    return sum(map(len, files(kept, prefix).values()))
+def size(durable, prefix=""):
+    return sum(map(len, files(durable, prefix).values()))
 
 
 def resent(line):
@@ -62,70 +63,70 @@ def orders_in(line):
 
 @ENDS
 def test_messages_can_be_resent_for_so_many_sessions_and_are_then_gap_filled(end):
-    kept, number = Kept(MemoryDisk(), keep_sessions=2), 1
+    durable, number = DurableExchange(MemoryDisk(), keep_sessions=2), 1
     for session in "abcde":
-        line = FixLine(kept, number=number)
+        line = FixLine(durable, number=number)
         trade(line, session)
-        reset(kept)
-        kept, number = Kept(end(kept), keep_sessions=2), line.number
-    line = FixLine(kept, number=number)
+        reset(durable)
+        durable, number = DurableExchange(end(durable), keep_sessions=2), line.number
+    line = FixLine(durable, number=number)
     assert resent(line)[:3] == [range(1, 3 * 161 + 2), "d.0", "d.0"]
     assert orders_in(line) == ["d", "e"]
-    assert sent(replayed(kept)) == sent(kept.core)
+    assert sent(replayed(durable)) == sent(durable.core)
 
 
 def test_all_keeps_every_message_and_account_in_one_file():
-    kept = Kept(MemoryDisk(), keep_sessions="all")
-    lines = [FixLine(kept, f"C{number}") for number in range(10)]
+    durable = DurableExchange(MemoryDisk(), keep_sessions="all")
+    lines = [FixLine(durable, f"C{number}") for number in range(10)]
     for line in lines:
         trade(line, "a")
         line.drop()
-        reset(kept)
-    assert len(files(kept, "history-")) == 1
-    assert orders_in(FixLine(kept, "C0", number=lines[0].number)) == ["a"]
+        reset(durable)
+    assert len(files(durable, "history-")) == 1
+    assert orders_in(FixLine(durable, "C0", number=lines[0].number)) == ["a"]
 
 
 def test_a_long_move_of_the_clock_is_one_session():
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    line = FixLine(kept)
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    line = FixLine(durable)
     line.order("11=a")
     line.drop()
-    kept.execute(commands.MoveClock(kept.core.exchange.day.now_ns + 30 * DAY_NS))
-    assert resent(FixLine(kept, number=line.number))[1:3] == ["a", "a"]
+    durable.execute(commands.MoveClock(durable.core.exchange.day.now_ns + 30 * DAY_NS))
+    assert resent(FixLine(durable, number=line.number))[1:3] == ["a", "a"]
 
 
 def test_nothing_expires_that_a_connection_has_yet_to_read():
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    line = FixLine(kept)
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    line = FixLine(durable)
     line.order("11=a")
-    reset(kept, 4)
+    reset(durable, 4)
     assert [(m[11], m[39]) for m in line.read()] == [("a", "4")]
 
 
 def test_a_resend_under_way_outlives_its_messages():
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    line = FixLine(kept)
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    line = FixLine(durable)
     trade(line, "a")
     line.read, read = list, line.read
     line.send("2", "7=1|16=0|")
-    reset(kept, 2)
+    reset(durable, 2)
     assert [(m[35], m[34], m[36]) for m in read()] == [("4", "1", "162")]
 
 
 @ENDS
 def test_messages_dropped_by_a_sequence_reset_leave_the_disk_and_others_stay(end):
-    kept = Kept(MemoryDisk())
-    bob = FixLine(kept, "BOB")
+    durable = DurableExchange(MemoryDisk())
+    bob = FixLine(durable, "BOB")
     trade(bob, "his")
     for number in range(30):
-        line = FixLine(kept, logon="141=Y|")
+        line = FixLine(durable, logon="141=Y|")
         trade(line, number)
         line.drop()
-        kept.data.tend()
-        assert size(kept, "history-") < 400_000  # 30 rounds send over 1,300,000
-    kept = Kept(end(kept))
-    assert orders_in(FixLine(kept, "BOB", number=bob.number)) == ["his"]
-    assert orders_in(FixLine(kept, number=line.number)) == ["29"]
+        durable.data.tend()
+        assert size(durable, "history-") < 400_000  # 30 rounds send over 1,300,000
+    durable = DurableExchange(end(durable))
+    assert orders_in(FixLine(durable, "BOB", number=bob.number)) == ["his"]
+    assert orders_in(FixLine(durable, number=line.number)) == ["29"]
 
 
 # Accounts
@@ -134,59 +135,64 @@ def test_messages_dropped_by_a_sequence_reset_leave_the_disk_and_others_stay(end
 @ENDS
 @pytest.mark.parametrize("service", ["fix", "flite", "drop"])
 def test_an_unused_fix_account_is_closed_and_comes_back_with_its_numbers(service, end):
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    line = FixLine(kept, service=service, version="FIX.4.2")
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    line = FixLine(durable, service=service, version="FIX.4.2")
     line.send("1", "112=ping|")
     line.drop()
-    reset(kept)
-    count = kept.core.dispatcher.accounts[service, "ALICE"].store.sent.count
-    reset(kept)
-    assert kept.core.dispatcher.accounts == {}
-    kept = Kept(end(kept), keep_sessions=1)
-    line = FixLine(kept, service=service, number=line.number)
+    reset(durable)
+    count = durable.core.dispatcher.accounts[service, "ALICE"].store.sent.count
+    reset(durable)
+    assert durable.core.dispatcher.accounts == {}
+    durable = DurableExchange(end(durable), keep_sessions=1)
+    line = FixLine(durable, service=service, number=line.number)
     assert line.greeting[0][35] == "A"
     assert int(line.greeting[0][34]) == count + (3 if service == "flite" else 1)
     assert "2" not in [m[35] for m in line.greeting]
-    assert sent(replayed(kept)) == sent(kept.core)
+    assert sent(replayed(durable)) == sent(durable.core)
 
 
 def test_an_account_stays_while_anything_would_be_lost_with_it():
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    kept.execute(commands.AddAccount(commands.AccountConfig(name="LISTED", protocol="fix")))
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    durable.execute(commands.AddAccount(commands.AccountConfig(name="LISTED", protocol="fix")))
     names = ("LISTED", "ORDER", "HERE", "GONE")
-    listed, order, _, gone = (FixLine(kept, name) for name in names)
+    listed, order, _, gone = (FixLine(durable, name) for name in names)
     order.order("11=a|59=M")
-    disabled = kept.connect("ouch5")
+    disabled = durable.connect("ouch5")
     disabled.send(login("OFF"), raw_ouch50.disable(1))
-    for session in [line.session for line in (listed, order, gone, disabled, kept.trader("IDLE"))]:
-        kept.run(session.close, "gone")
-        kept.run(session.release)
+    for session in [
+        line.session for line in (listed, order, gone, disabled, durable.trader("IDLE"))
+    ]:
+        durable.run(session.close, "gone")
+        durable.run(session.release)
     for _ in range(4):
-        next_day(kept)
-    assert {name for _, name in kept.core.dispatcher.accounts} == {*names[:3], "OFF"}
-    assert kept.trader("IDLE").ouch(enter("a")) == [like("A")]
-    assert sent(replayed(kept)) == sent(kept.core)
+        next_day(durable)
+    assert {name for _, name in durable.core.dispatcher.accounts} == {*names[:3], "OFF"}
+    assert durable.trader("IDLE").ouch(enter("a")) == [like("A")]
+    assert sent(replayed(durable)) == sent(durable.core)
 
 
 def test_a_restart_within_a_session_closes_no_account():
-    kept = Kept(MemoryDisk(), keep_sessions=1)
-    kept.trader()
-    reset(kept, 3)
-    assert sent(Kept(kill(kept), keep_sessions=1).core) == sent(kept.core)
+    durable = DurableExchange(MemoryDisk(), keep_sessions=1)
+    durable.trader()
+    reset(durable, 3)
+    assert sent(DurableExchange(kill(durable), keep_sessions=1).core) == sent(durable.core)
 
 
 def test_rounds_of_new_clients_leave_memory_and_disk_level():
-    kept, levels = Kept(MemoryDisk(), journal_days=0, history_events=0, keep_sessions=2), []
+    durable, levels = (
+        DurableExchange(MemoryDisk(), journal_days=0, history_events=0, keep_sessions=2),
+        [],
+    )
     tracemalloc.start()
     for number in range(61):
-        line = FixLine(kept, f"C{number}")
+        line = FixLine(durable, f"C{number}")
         trade(line, "a", 40)
         line.drop()
-        reset(kept)
+        reset(durable)
         if number % 30 == 0 and number:
             gc.collect()
-            levels.append(tracemalloc.get_traced_memory()[0] - 2 * size(kept))
-        assert size(kept) < 1_000_000
+            levels.append(tracemalloc.get_traced_memory()[0] - 2 * size(durable))
+        assert size(durable) < 1_000_000
     tracemalloc.stop()
     assert levels[1] - levels[0] < 30 * 5000  # a round sends 22,000 bytes
 
@@ -223,14 +229,14 @@ async def test_a_server_holds_no_file_of_a_session_long_over(
 # The journal
 
 
-def trade_for_days(kept, days):
+def trade_for_days(durable, days):
     """Gives each day's session."""
-    sessions, line = [], FixLine(kept, logon="141=Y|")
+    sessions, line = [], FixLine(durable, logon="141=Y|")
     for day in range(days):
-        sessions.append(kept.core.exchange.session)
+        sessions.append(durable.core.exchange.session)
         trade(line, day)
-        kept.trader().send(b"".join(enter(token) for token in range(600)) + b"\x00\x01O")
-        next_day(kept)
+        durable.trader().send(b"".join(enter(token) for token in range(600)) + b"\x00\x01O")
+        next_day(durable)
     line.drop()
     return sessions
 
@@ -243,12 +249,12 @@ def write_out(disk, folder):
 
 
 def test_the_journal_of_so_many_days_is_kept_and_replays(tmp_path, capsys):
-    whole, kept = Kept(MemoryDisk()), Kept(MemoryDisk(), journal_days=2)
-    for exchange in (whole, kept):
+    whole, durable = DurableExchange(MemoryDisk()), DurableExchange(MemoryDisk(), journal_days=2)
+    for exchange in (whole, durable):
         sessions = trade_for_days(exchange, 6)
-    assert len(files(kept, "checkpoint-")) == 3
-    assert size(kept, "journal-") < 0.4 * size(whole, "journal-")
-    for name, exchange in (("whole", whole), ("kept", kept)):
+    assert len(files(durable, "checkpoint-")) == 3
+    assert size(durable, "journal-") < 0.4 * size(whole, "journal-")
+    for name, exchange in (("whole", whole), ("kept", durable)):
         folder, out = write_out(exchange.disk, tmp_path / name), str(tmp_path / f"{name}.itch")
         capsys.readouterr()
         assert main(["replay", folder, "--session", sessions[-2], "--itch", out]) == 0
@@ -260,26 +266,26 @@ def test_the_journal_of_so_many_days_is_kept_and_replays(tmp_path, capsys):
 
 @pytest.mark.parametrize("days", [0, 2])
 def test_a_lost_snapshot_is_rebuilt_from_the_oldest_checkpoint(days):
-    kept = Kept(MemoryDisk(), journal_days=days)
-    trade_for_days(kept, 4)
-    kept.trader().send(enter("a"))
-    disk = kill(kept)
+    durable = DurableExchange(MemoryDisk(), journal_days=days)
+    trade_for_days(durable, 4)
+    durable.trader().send(enter("a"))
+    disk = kill(durable)
     disk.remove("snapshot")
-    again = Kept(disk)
-    assert sent(again.core) == sent(kept.core)
+    again = DurableExchange(disk)
+    assert sent(again.core) == sent(durable.core)
     again.data.close()
-    assert sent(replayed(again)) == sent(kept.core)
+    assert sent(replayed(again)) == sent(durable.core)
 
 
 def test_a_clock_that_never_closes_has_a_checkpoint_each_date():
-    kept = Kept(MemoryDisk(), clock="open", journal_days=1)
-    line = kept.trader()
+    durable = DurableExchange(MemoryDisk(), clock="open", journal_days=1)
+    line = durable.trader()
     for day in range(4):
-        kept.execute(commands.MoveClock(kept.core.exchange.day.now_ns + DAY_NS))
-        kept.data.tend()
+        durable.execute(commands.MoveClock(durable.core.exchange.day.now_ns + DAY_NS))
+        durable.data.tend()
         line.send(enter(day))
-    assert len(files(kept, "checkpoint-")) == len(files(kept, "journal-")) == 2
-    assert sent(replayed(kept)) == sent(kept.core)
+    assert len(files(durable, "checkpoint-")) == len(files(durable, "journal-")) == 2
+    assert sent(replayed(durable)) == sent(durable.core)
 
 
 @pytest.mark.parametrize(
