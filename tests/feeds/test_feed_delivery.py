@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 from itch_rebuild import ItchBook, displayed_queues
+from memory_exchange import MemoryExchange
 from random_flow import random_orders
 from raw_wire import enter, like, login, mold_request, read_itch, read_mold
-from wired import Wired
 
 from feeds.mold import MoldPublisher
 from protocols.session import SECOND_NS
@@ -22,15 +22,15 @@ class Published:
     """A MoldUDP64 publisher in memory, on a feed that has had some orders."""
 
     def __init__(self, orders=0):
-        self.wired, self._sent = Wired(), []
-        self.session = self.wired.core.exchange.session
-        self.publisher = MoldPublisher(self.wired.core.feed, self._sent.append, lambda: None)
-        self.wired.trader().send(b"".join(enter(number) for number in range(orders)))
+        self.exchange, self._sent = MemoryExchange(), []
+        self.session = self.exchange.core.exchange.session
+        self.publisher = MoldPublisher(self.exchange.core.feed, self._sent.append, lambda: None)
+        self.exchange.trader().send(b"".join(enter(number) for number in range(orders)))
 
     def datagrams(self, later_ns=0):
-        self.wired.real_ns += later_ns
+        self.exchange.real_ns += later_ns
         self._sent.clear()
-        self.publisher.publish(self.wired.real_ns)
+        self.publisher.publish(self.exchange.real_ns)
         return self._sent.copy()
 
     def headers(self, later_ns=0):
@@ -38,7 +38,7 @@ class Published:
 
 
 def test_the_day_opens_with_its_events_and_the_directory():
-    packets = Wired(symbols="ZVZZT,AAPL").connect("itch").send(login())
+    packets = MemoryExchange(symbols="ZVZZT,AAPL").connect("itch").send(login())
     stocks = [{"locate": 1, "stock": "ZVZZT"}, {"locate": 2, "stock": "AAPL"}]
     assert [read_itch(payload[1:]) for payload in packets[1:]] == [
         like("S", code="O", locate=0),
@@ -94,7 +94,7 @@ def test_a_senseless_request_gets_nothing():
 def test_a_new_day_ends_the_session_and_starts_another_from_1():
     mold = Published()
     mold.datagrams()
-    mold.wired.at("2015-07-14 10:00")
+    mold.exchange.at("2015-07-14 10:00")
     last, *ends, first = mold.headers()
     assert last == (mold.session, OPENING + 1, 3)
     assert ends == [(mold.session, OPENING + 4, 0xFFFF)] * 3

@@ -12,9 +12,9 @@ from durable_exchange import DurableExchange
 from fix_wire import stamp, wire
 from fuzz_extremes import VENUES, extremes
 from memory_disk import MemoryDisk
+from memory_exchange import MemoryExchange
 from mixed_clients import MixedClients
 from raw_wire import TEN, login, mold_request, packet
-from wired import Wired
 
 from exchange.commands import AwayQuote
 from exchange.day import DAY_NS
@@ -33,31 +33,31 @@ LOGON = "A|98=0|108=30"
 
 
 def _market(choice):
-    wired = Wired(venue=VENUES[choice % len(VENUES)], symbols="ZVZZT")
-    wired.apply(AwayQuote("ZVZZT", "ARCA", TEN - 500, TEN + 500))
-    return wired
+    exchange = MemoryExchange(venue=VENUES[choice % len(VENUES)], symbols="ZVZZT")
+    exchange.apply(AwayQuote("ZVZZT", "ARCA", TEN - 500, TEN + 500))
+    return exchange
 
 
-def _feed(wired, session, chunks):
+def _feed(exchange, session, chunks):
     for chunk in chunks:
-        while wired.run(session.receive, chunk, wired.real_ns):
+        while exchange.run(session.receive, chunk, exchange.real_ns):
             chunk = b""
-    wired.real_ns += 40 * SECOND_NS
-    session.silence.advance(wired.real_ns)
-    wired.run(session.tick, wired.real_ns)
+    exchange.real_ns += 40 * SECOND_NS
+    session.silence.advance(exchange.real_ns)
+    exchange.run(session.tick, exchange.real_ns)
     while session.has_output():
-        session.send(wired.real_ns)
-    wired.run(session.close, "the input is over")
-    wired.run(session.release)
-    assert not wired.core.failure
+        session.send(exchange.real_ns)
+    exchange.run(session.close, "the input is over")
+    exchange.run(session.release)
+    assert not exchange.core.failure
 
 
 def raw(data):
     """Any port, with nothing mended. The second byte is the size of a read."""
     if len(data) > 2:
-        wired, size = _market(0), data[1] + 1
+        exchange, size = _market(0), data[1] + 1
         chunks = [data[at : at + size] for at in range(2, len(data), size)]
-        _feed(wired, wired.connect(SERVICES[data[0] % len(SERVICES)]).session, chunks)
+        _feed(exchange, exchange.connect(SERVICES[data[0] % len(SERVICES)]).session, chunks)
 
 
 def _raw_seeds():
@@ -69,10 +69,10 @@ def _raw_seeds():
 def over_soup(service, data):
     """After a login. The first byte picks the venue."""
     if data:
-        wired = _market(data[0])
+        exchange = _market(data[0])
         packets = [packet(b"U" + message) for message in data[1:].split(BREAK)]
-        _feed(wired, wired.connect(service).session, [login(), *packets])
-        wired.at("20:30:00")
+        _feed(exchange, exchange.connect(service).session, [login(), *packets])
+        exchange.at("20:30:00")
 
 
 _REQUESTS = {
@@ -125,12 +125,12 @@ def _fix_messages(version, texts):
 def over_fix(service, data):
     """After a Logon, with header, length and checksum mended. The first byte picks the venue."""
     if data:
-        wired = _market(data[0])
+        exchange = _market(data[0])
         version = "FIX.4.4" if data[0] & 4 and service == "fix" else "FIX.4.2"
         texts = [LOGON, *data[1:].decode("latin-1").split("\n")]
-        wired.connect("drop").session.receive(next(_fix_messages(version, texts)), NOW_NS)
-        _feed(wired, wired.connect(service).session, _fix_messages(version, texts))
-        wired.at("20:30:00")
+        exchange.connect("drop").session.receive(next(_fix_messages(version, texts)), NOW_NS)
+        _feed(exchange, exchange.connect(service).session, _fix_messages(version, texts))
+        exchange.at("20:30:00")
 
 
 _FIX_REQUESTS = [
@@ -155,9 +155,9 @@ def _fix_seeds():
 
 @cache
 def _publisher():
-    wired = _market(0)
-    wired.trader().send(b"".join(raw_wire.enter(n) for n in range(2000)))
-    return wired.core.feed.stream.session, MoldPublisher(wired.core.feed, print, lambda: None)
+    exchange = _market(0)
+    exchange.trader().send(b"".join(raw_wire.enter(n) for n in range(2000)))
+    return exchange.core.feed.stream.session, MoldPublisher(exchange.core.feed, print, lambda: None)
 
 
 def mold(data):

@@ -6,9 +6,9 @@ import raw_rash
 import raw_wire
 from fix_line import FixLine
 from fix_wire import expect
+from memory_exchange import MemoryExchange
 from raw_wire import TEN, like, login
 from soup_line import SoupLine
-from wired import Wired
 
 from exchange.commands import AwayQuote
 from exchange.instructions import ON_CLOSE, ON_OPEN, Instructions, Peg, Port, Side
@@ -23,23 +23,23 @@ OFFER, MIDPOINT = 101_000, 100_500
 
 
 @pytest.fixture
-def wired():
-    wired = Wired(venue="edga")
-    wired.apply(AwayQuote("ZVZZT", "NYSE", TEN, OFFER))
-    return wired
+def exchange():
+    exchange = MemoryExchange(venue="edga")
+    exchange.apply(AwayQuote("ZVZZT", "NYSE", TEN, OFFER))
+    return exchange
 
 
-def send(wired, service, **fields):
+def send(exchange, service, **fields):
     """One bid, by default at the away offer. Gives the replies."""
     enter, read = BINARY[service]
-    line = wired.connect(service)
+    line = exchange.connect(service)
     line.send(login("ALICE"))
     return [read(packet[1:]) for packet in line.send(enter(1, **{"price": OFFER, **fields}))]
 
 
-def resting(wired):
+def resting(exchange):
     """The one order's ranked and displayed prices, and whether it is attributed and Post Only."""
-    (order,) = wired.core.exchange.book("ZVZZT").orders()
+    (order,) = exchange.core.exchange.book("ZVZZT").orders()
     front = order.front()
     return front.ranked, front.displayed, bool(order.type.attribution), order.type.post_only
 
@@ -56,12 +56,12 @@ DISPLAYS = {
 
 @pytest.mark.parametrize("display", DISPLAYS)
 @pytest.mark.parametrize("service", ["ouch", "rash", "flite"])
-def test_each_display_letter(wired, service, display):
+def test_each_display_letter(exchange, service, display):
     if service == "flite":
-        expect(FixLine(wired, service="flite").order(f"11=a|44=10.10|9140={display}"), "150=0")
+        expect(FixLine(exchange, service="flite").order(f"11=a|44=10.10|9140={display}"), "150=0")
     else:
-        assert send(wired, service, display=display) == [like("A")]
-    assert resting(wired) == DISPLAYS[display]
+        assert send(exchange, service, display=display) == [like("A")]
+    assert resting(exchange) == DISPLAYS[display]
 
 
 @pytest.mark.parametrize(
@@ -76,29 +76,29 @@ def test_each_display_letter(wired, service, display):
         ("rash", {"peg": "P"}, DISPLAYS["N"]),
     ],
 )
-def test_instructions(wired, service, fields, place):
-    assert send(wired, service, **fields) == [like("A")]
-    assert resting(wired) == place
+def test_instructions(exchange, service, fields, place):
+    assert send(exchange, service, **fields) == [like("A")]
+    assert resting(exchange) == place
 
 
-def test_a_rash_market_order_routes(wired):
-    replies = send(wired, "rash", price=0, peg="P", tif=0, route="ROUT")
+def test_a_rash_market_order_routes(exchange):
+    replies = send(exchange, "rash", price=0, peg="P", tif=0, route="ROUT")
     assert replies == [like("A"), like("E", price=OFFER, flag="X")]
 
 
-def test_an_ouch_replace_may_change_the_price_but_not_the_display(wired):
-    alice = wired.trader()
+def test_an_ouch_replace_may_change_the_price_but_not_the_display(exchange):
+    alice = exchange.trader()
     alice.ouch(raw_wire.enter(1, display="P"))
     assert alice.ouch(raw_wire.replace(1, 2, price=100_100, display="P")) == [like("U")]
-    assert resting(wired) == (100_100, 100_100, False, True)
+    assert resting(exchange) == (100_100, 100_100, False, True)
     assert like("U") not in alice.ouch(raw_wire.replace(2, 3, price=100_200, display="N"))
 
 
-def test_ouch5_and_flite_replace_too(wired):
-    alice = SoupLine(wired, "ouch5")
+def test_ouch5_and_flite_replace_too(exchange):
+    alice = SoupLine(exchange, "ouch5")
     alice(raw_ouch50.enter(1))
     assert alice(raw_ouch50.replace(1, 2, price=100_100)) == [like("U", price=100_100)]
-    flite = FixLine(wired, service="flite")
+    flite = FixLine(exchange, service="flite")
     flite.order("11=a|9140=P")
     expect(flite.request("G", "11=b|41=a|44=10.02|9140=P"), "150=5|44=10.02")
 
@@ -113,13 +113,13 @@ def test_ouch5_and_flite_replace_too(wired):
         ("rash", {"range_peg": "M"}),
     ],
 )
-def test_what_edga_lacks_is_rejected(wired, service, fields):
-    assert send(wired, service, **fields) == [like("J")]
+def test_what_edga_lacks_is_rejected(exchange, service, fields):
+    assert send(exchange, service, **fields) == [like("J")]
 
 
 @pytest.mark.parametrize(("tags", "name"), [("9140=Q", "rpi"), ("9355=C", "on-close")])
-def test_flite_says_what_edga_lacks(wired, tags, name):
-    (reject,) = FixLine(wired, service="flite").order(f"11=a|{tags}")
+def test_flite_says_what_edga_lacks(exchange, tags, name):
+    (reject,) = FixLine(exchange, service="flite").order(f"11=a|{tags}")
     assert reject[150] == "8"
     assert name in reject[58]
 
@@ -139,11 +139,11 @@ def test_flite_says_what_edga_lacks(wired, tags, name):
         ({"route": "SWPC"}, Cause.ROUTING, "SWPC"),
     ],
 )
-def test_a_reject_names_its_cause_and_rule(wired, fields, cause, name):
-    fault = wired.core.exchange.rules.resolve(
+def test_a_reject_names_its_cause_and_rule(exchange, fields, cause, name):
+    fault = exchange.core.exchange.rules.resolve(
         Instructions(Port("A", "fix", "AAAA"), **fields)
     ).fault
     assert fault.cause is cause
     assert name in str(fault)
     assert fault.rule.startswith("EDGA 11.")
-    assert not wired.place(Side.BUY, 100, TEN, **fields).open
+    assert not exchange.place(Side.BUY, 100, TEN, **fields).open

@@ -9,9 +9,9 @@ import raw_ouch50
 import raw_rash
 from fix_line import FixLine
 from fix_wire import expect, first_message, stamp, wire
+from memory_exchange import MemoryExchange
 from raw_wire import TEN, like
 from soup_line import SoupLine, quote
-from wired import Wired
 
 from exchange import revisions
 from exchange.commands import Dividend
@@ -47,34 +47,34 @@ def test_a_peg_at_zero_is_rejected_and_the_server_still_stops_when_told(serve):
 
 @pytest.mark.parametrize(("version", "code"), [("FIX.4.2", 0), ("FIX.4.4", 99)])
 def test_fix_rejects_it_or_cancels_it_and_says_why(version, code):
-    wired = Wired()
-    alice = FixLine(wired, version=version)
-    quote(wired, TEN, TEN + 500)
+    exchange = MemoryExchange()
+    alice = FixLine(exchange, version=version)
+    quote(exchange, TEN, TEN + 500)
     expect(alice.order(f"11=a|44=|{SELL_PEG}"), f"39=8|103={code}|58={AT_ZERO}")
-    quote(wired, TEN + 100, TEN + 500)
+    quote(exchange, TEN + 100, TEN + 500)
     expect(alice.order(f"11=b|44=|{SELL_PEG}"), "39=0")
-    quote(wired, TEN - 100, TEN + 500)
+    quote(exchange, TEN - 100, TEN + 500)
     expect(alice.read(), f"39=4|58={AT_ZERO.replace('0.00', '-0.01')}")
 
 
 @pytest.mark.parametrize("venue", ["bx", "edga"])
 def test_rash_rejects_it_as_a_bad_price_and_cancels_it_as_the_system(venue):
-    wired = Wired(venue=venue)
-    alice = SoupLine(wired, "rash")
-    quote(wired, TEN, TEN + 500)
+    exchange = MemoryExchange(venue=venue)
+    alice = SoupLine(exchange, "rash")
+    quote(exchange, TEN, TEN + 500)
     assert alice(raw_rash.enter("a", peg="R", offset=-TEN)) == [like("J", reason="X")]
     assert alice(raw_rash.enter("b", peg="R", offset=100 - TEN)) == [like("A")]
-    quote(wired, TEN - 100, TEN + 500)
+    quote(exchange, TEN - 100, TEN + 500)
     assert alice() == [like("C", token="b", reason="Z")]
 
 
 def test_ouch50_rejects_it_as_a_bad_price_and_cancels_it_as_the_system():
-    wired = Wired(venue="edga")
-    alice = SoupLine(wired, "ouch5")
-    quote(wired, TEN, TEN + 500)
+    exchange = MemoryExchange(venue="edga")
+    alice = SoupLine(exchange, "ouch5")
+    quote(exchange, TEN, TEN + 500)
     assert alice(raw_ouch50.enter(1, peg="R", offset=-TEN)) == [like("J", reason=29)]
     assert alice(raw_ouch50.enter(2, peg="R", offset=100 - TEN)) == [like("A")]
-    quote(wired, TEN - 100, TEN + 500)
+    quote(exchange, TEN - 100, TEN + 500)
     assert alice() == [like("C", number=2, reason="Z")]
 
 
@@ -82,34 +82,34 @@ def test_ouch50_rejects_it_as_a_bad_price_and_cancels_it_as_the_system():
     ("venue", "tags"), [("bx", "388=0|389=-{}"), ("edga", "388=0|389=-{}"), ("edga", "9622={}")]
 )
 def test_fix_discretion_may_reach_a_tick_but_not_zero(venue, tags):
-    alice = FixLine(Wired(venue=venue))
+    alice = FixLine(MemoryExchange(venue=venue))
     why = AT_ZERO.replace("peg", "discretion")
     expect(alice.order("11=a|54=2|" + tags.format("10.00")), f"39=8|58={why}")
     expect(alice.order("11=b|54=2|" + tags.format("9.9999")), "39=0")
 
 
 def test_a_fix_price_of_zero_is_no_limit_only_where_none_is_needed():
-    wired = Wired()
-    alice = FixLine(wired)
-    quote(wired, TEN, TEN + 500)
+    exchange = MemoryExchange()
+    alice = FixLine(exchange)
+    quote(exchange, TEN, TEN + 500)
     expect(alice.order("11=a|44=0"), "39=8|58=a limit order needs a Price (44) above 0")
     expect(alice.order("11=b|40=P|18=R|44=0"), "39=0|20202=10.00")
 
 
 def test_a_dividend_that_leaves_no_price_says_so():
-    wired = Wired(venue="nyse-mkt")
-    alice = FixLine(wired)
+    exchange = MemoryExchange(venue="nyse-mkt")
+    alice = FixLine(exchange)
     expect(alice.order("11=a|59=1"), "39=0")
-    wired.apply(Dividend("ZVZZT", cash=TEN))
-    wired.at("2015-07-14 08:00:00")
+    exchange.apply(Dividend("ZVZZT", cash=TEN))
+    exchange.at("2015-07-14 08:00:00")
     why = "it has no valid price once the dividend is taken off, NYSE MKT 118"
     expect(alice.read(), f"39=4|58={why}")
 
 
 def test_the_first_revision_answers_as_it_did():
-    wired = Wired()
-    wired.core.dispatcher.revise(revisions.FIRST)
-    alice = FixLine(wired)
-    quote(wired, TEN, TEN + 500)
+    exchange = MemoryExchange()
+    exchange.core.dispatcher.revise(revisions.FIRST)
+    alice = FixLine(exchange)
+    quote(exchange, TEN, TEN + 500)
     expect(alice.order("11=a|44=|40=P|18=R|211=-10.00"), "39=0", "39=4")
     expect(alice.order("11=b|54=2|44=10.04|388=0|389=-10.04"), "39=0")

@@ -2,7 +2,7 @@
 
 import raw_ouch50 as ouch5
 import raw_wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.commands import AwayQuote
 from exchange.instructions import Peg, Role, Side
@@ -15,8 +15,8 @@ from protocols.stream import Outbox, Stream, record
 TEN = raw_wire.TEN
 
 
-def ouch5_client(wired):
-    line = wired.connect("ouch5")
+def ouch5_client(exchange):
+    line = exchange.connect("ouch5")
     line.send(raw_wire.login())
     return line
 
@@ -26,7 +26,7 @@ def cancelled(packets):
 
 
 def test_a_later_mass_cancel_sees_what_has_changed_since_the_first():
-    line = ouch5_client(Wired())
+    line = ouch5_client(MemoryExchange())
     line.send(*[ouch5.enter(number, "S") for number in range(1, 6)])
     assert cancelled(line.send(ouch5.mass_cancel(6, marking="T"))) == []
     line.send(ouch5.modify(4, "T", 100), ouch5.enter(7, "T"), ouch5.modify(2, "T", 100))
@@ -37,41 +37,41 @@ def test_a_later_mass_cancel_sees_what_has_changed_since_the_first():
 
 
 def test_an_open_order_is_found_by_its_present_references_and_no_others():
-    wired = Wired()
-    dispatcher, references = wired.core.dispatcher, wired.core.references
-    house, book = house_account(dispatcher, "A"), wired.core.exchange.book("ZVZZT")
+    exchange = MemoryExchange()
+    dispatcher, references = exchange.core.dispatcher, exchange.core.references
+    house, book = house_account(dispatcher, "A"), exchange.core.exchange.book("ZVZZT")
     attributes = house.attributes("fix", Role.NONE, {"peg": Peg.PRIMARY, "hidden": True})
-    wired.apply(AwayQuote("ZVZZT", "ARCA", TEN, TEN + 500))
+    exchange.apply(AwayQuote("ZVZZT", "ARCA", TEN, TEN + 500))
     pegs = [
         ClientOrder(house, b"%d" % number, book, Side.BUY, 100, 0, attributes)
         for number in range(5)
     ]
     for peg in pegs:
-        wired.run(house.place, peg)
+        exchange.run(house.place, peg)
     listeners = len(dispatcher.listeners)
     for move in range(1, 500):  # enough for the index to be thrown away and made again
         earlier = [peg.ref for peg in pegs]
-        wired.apply(AwayQuote("ZVZZT", "ARCA", TEN + move % 2 * 100, TEN + 500))
+        exchange.apply(AwayQuote("ZVZZT", "ARCA", TEN + move % 2 * 100, TEN + 500))
         assert [references.find(peg.ref) for peg in pegs] == pegs
         assert not any(map(references.find, earlier))
     assert len(dispatcher.listeners) == listeners + 1
-    wired.run(dispatcher.cancel, pegs[0])
+    exchange.run(dispatcher.cancel, pegs[0])
     assert references.find(pegs[0].ref) is None
 
 
 def test_a_break_reads_only_the_pages_near_its_trade():
-    wired = Wired()
-    line, numbers = ouch5_client(wired), iter(range(1, 10**6))
+    exchange = MemoryExchange()
+    line, numbers = ouch5_client(exchange), iter(range(1, 10**6))
     for _ in range(6):
         line.send(ouch5.enter(next(numbers), "B", id="BUY"), ouch5.enter(next(numbers), "S"))
         for _ in range(8):
             line.send(b"".join(ouch5.enter(next(numbers), price=TEN - 100) for _ in range(100)))
-    stream = wired.core.dispatcher.accounts["ouch5", "ALICE"].stream
+    stream = exchange.core.dispatcher.accounts["ouch5", "ALICE"].stream
     assert stream.pages_of(7)[1] > 12
     for match in range(1, 7):
         first, last = stream.pages_of(match)
         assert last - first <= 1
-        wired.run(wired.core.execute, BreakTrade(match, "E"))
+        exchange.run(exchange.core.execute, BreakTrade(match, "E"))
         broken = [packet for packet in line.send() if packet[:2] == b"SB"]
         assert [b"BUY" in packet for packet in broken] == [False, True]
 

@@ -12,8 +12,8 @@ import raw_rash
 import raw_wire
 from fix_line import FixLine
 from fix_wire import stamp, wire
+from memory_exchange import MemoryExchange
 from raw_traders import FixTrader, log_in
-from wired import Wired
 
 from exchange import revisions
 from exchange.commands import Halt
@@ -72,9 +72,9 @@ async def test_each_fix_tag_in_the_log_and_in_text(start_server, raw, caplog, ve
     ("revision", "words"), [(revisions.FIRST, HOSTILE), (revisions.CURRENT, QUOTED)]
 )
 def test_fix_text_is_quoted_except_when_an_old_batch_is_run_again(revision, words):
-    wired = Wired()
-    wired.core.dispatcher.revise(revision)
-    line = FixLine(wired)
+    exchange = MemoryExchange()
+    exchange.core.dispatcher.revise(revision)
+    line = FixLine(exchange)
     line.order("11=A|")
     replies = line.order(f"11=B|76={HOSTILE}|") + line.request("G", f"11=C|41=A|76={HOSTILE}|")
     text = f"{words} is not a routing strategy here: use BSCN or BSTG, BX 4758"

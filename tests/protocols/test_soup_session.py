@@ -4,21 +4,21 @@ from itertools import pairwise
 from random import Random
 
 import pytest
+from memory_exchange import MemoryExchange
 from raw_wire import HEARTBEAT, LOGOUT, cancel, enter, like, login, packet, replace
-from wired import Wired
 
 from protocols.session import BATCH_MESSAGES, SECOND_NS
 
 
-def accepted(wired, sequence):
-    return f"A{wired.core.exchange.session:>10}{sequence:>20}".encode()
+def accepted(exchange, sequence):
+    return f"A{exchange.core.exchange.session:>10}{sequence:>20}".encode()
 
 
 def with_history(orders):
     """An exchange where ALICE has come and gone, and the packets of her stream."""
-    wired = Wired()
+    exchange = MemoryExchange()
     entries = b"".join(enter(n) + cancel(n, 1) * (n % 3 == 0) for n in range(orders))
-    return wired, wired.connect().send(login() + entries + LOGOUT)[1:]
+    return exchange, exchange.connect().send(login() + entries + LOGOUT)[1:]
 
 
 @pytest.mark.parametrize(
@@ -33,9 +33,9 @@ def with_history(orders):
     ids=["right", "left", "all-right", "zeros", "version-4.1"],
 )
 def test_any_padding_and_case_log_in_to_the_same_account(request_text):
-    wired, history = with_history(1)
-    text = request_text.format(blank=" " * 10, session=wired.core.exchange.session)
-    assert wired.connect().send(packet(text.encode())) == [accepted(wired, 1), *history]
+    exchange, history = with_history(1)
+    text = request_text.format(blank=" " * 10, session=exchange.core.exchange.session)
+    assert exchange.connect().send(packet(text.encode())) == [accepted(exchange, 1), *history]
 
 
 @pytest.mark.parametrize(
@@ -51,104 +51,104 @@ def test_any_padding_and_case_log_in_to_the_same_account(request_text):
 )
 @pytest.mark.parametrize("service", ["ouch", "itch", "glimpse"])
 def test_a_refused_login_is_answered_and_closed(service, fields, answer, why):
-    line = Wired().connect(service)
+    line = MemoryExchange().connect(service)
     assert line.send(login(**fields) + login()) == [answer]
     assert why in line.session.close_reason
 
 
 def test_a_replay_from_any_number_is_the_same_bytes():
-    wired, history = with_history(110)
+    exchange, history = with_history(110)
     assert len(history) > 128  # past two of the stream's stored offsets
     for first in range(1, len(history) + 1):
-        replay = wired.connect().send(login(sequence=first) + LOGOUT)
-        assert replay == [accepted(wired, first), *history[first - 1 :]]
+        replay = exchange.connect().send(login(sequence=first) + LOGOUT)
+        assert replay == [accepted(exchange, first), *history[first - 1 :]]
 
 
 def test_a_replay_longer_than_one_read_is_whole():
-    wired, history = with_history(2000)
+    exchange, history = with_history(2000)
     assert len(history) == 1 + 2000 + 667
-    assert wired.connect().send(login(sequence=2))[1:] == history[1:]
+    assert exchange.connect().send(login(sequence=2))[1:] == history[1:]
 
 
 @pytest.mark.parametrize("asked", [4, 0, "", 5, 10**20 - 1])
 def test_other_numbers_join_the_live_stream(asked):
-    wired, history = with_history(1)
+    exchange, history = with_history(1)
     assert len(history) == 3
-    line = wired.connect()
-    assert line.send(login(sequence=asked)) == [accepted(wired, 4)]
+    line = exchange.connect()
+    assert line.send(login(sequence=asked)) == [accepted(exchange, 4)]
     assert line.ouch(enter("NEW")) == [like("A", token="NEW")]
 
 
 def test_what_happens_while_away_is_waiting():
-    wired, history = with_history(1)
-    wired.trader("BOB").send(enter("B", "S"))
-    waiting = wired.connect().ouch(login(sequence=len(history) + 1))
+    exchange, history = with_history(1)
+    exchange.trader("BOB").send(enter("B", "S"))
+    waiting = exchange.connect().ouch(login(sequence=len(history) + 1))
     assert waiting == [like("E", token="0", shares=1)]
 
 
 def test_a_heartbeat_follows_each_second_of_our_silence_after_login():
-    wired = Wired()
-    stranger, line = wired.connect(), wired.trader()
-    wired.real_ns += SECOND_NS - 1
+    exchange = MemoryExchange()
+    stranger, line = exchange.connect(), exchange.trader()
+    exchange.real_ns += SECOND_NS - 1
     assert line.send(HEARTBEAT) == []
-    wired.real_ns += 2
+    exchange.real_ns += 2
     assert (line.send(), line.send(), stranger.send()) == ([b"H"], [], [])
-    wired.real_ns += SECOND_NS - 1
+    exchange.real_ns += SECOND_NS - 1
     assert line.ouch(enter("A")) == [like("A")]
-    wired.real_ns += SECOND_NS - 1
+    exchange.real_ns += SECOND_NS - 1
     assert line.send() == []
 
 
 @pytest.mark.parametrize("sign_of_life", [HEARTBEAT, packet(b"+hello"), cancel("NONE")])
 def test_a_client_is_dropped_after_15_silent_seconds(sign_of_life):
-    wired = Wired()
-    line = wired.trader()
+    exchange = MemoryExchange()
+    line = exchange.trader()
     for data in (sign_of_life, sign_of_life, None):
-        wired.real_ns += 15 * SECOND_NS
+        exchange.real_ns += 15 * SECOND_NS
         assert line.send(*[data] if data else []) == [b"H"]
     assert not line.session.close_reason
-    wired.real_ns += 1
+    exchange.real_ns += 1
     assert line.send() == []
     assert line.session.close_reason == "nothing heard for 15 s"
 
 
 def test_only_a_login_stops_the_30_second_clock():
-    wired = Wired()
-    line = wired.connect()
-    wired.real_ns += 30 * SECOND_NS
+    exchange = MemoryExchange()
+    line = exchange.connect()
+    exchange.real_ns += 30 * SECOND_NS
     line.send(packet(b"+still here"), login()[:10])
     assert not line.session.close_reason
-    wired.real_ns += 1
+    exchange.real_ns += 1
     assert line.send() == []
     assert line.session.close_reason == "no Login Request for 30 s"
 
 
 def test_logout_has_no_reply_and_the_session_goes_on():
-    wired = Wired()
-    line = wired.trader()
+    exchange = MemoryExchange()
+    line = exchange.trader()
     assert line.send(LOGOUT + enter("LATE")) == []
     assert line.session.close_reason == "the client logged out"
-    assert wired.connect().ouch(login()) == [like("S", code="S")]
+    assert exchange.connect().ouch(login()) == [like("S", code="S")]
 
 
 def test_a_second_login_is_closed_and_the_first_is_untouched():
-    wired = Wired()
-    first = wired.trader()
+    exchange = MemoryExchange()
+    first = exchange.trader()
     for _ in range(2):
-        second = wired.connect()
+        second = exchange.connect()
         assert second.send(login("alice")) == []
         assert "logged in already" in second.session.close_reason
     assert first.ouch(enter("A")) == [like("A")]
 
 
 def test_an_ended_session_says_so_and_cannot_be_joined():
-    wired = Wired()
-    old, line = wired.core.exchange.session, wired.trader()
-    wired.at("2015-07-14 10:00")
+    exchange = MemoryExchange()
+    old, line = exchange.core.exchange.session, exchange.trader()
+    exchange.at("2015-07-14 10:00")
     *_, end_of_day, last = line.send(enter("LATE"))
     assert (end_of_day[:2], end_of_day[-1:], last) == (b"SS", b"E", b"Z")
-    assert wired.connect().send(login(session=old)) == [b"JS"]
-    assert wired.connect().ouch(login()) == [like("S", code="S")]
+    assert exchange.connect().send(login(session=old)) == [b"JS"]
+    assert exchange.connect().ouch(login()) == [like("S", code="S")]
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,7 @@ def test_an_ended_session_says_so_and_cannot_be_joined():
     ],
 )
 def test_broken_framing_closes_with_its_reason(before, broken, why):
-    line = Wired().connect()
+    line = MemoryExchange().connect()
     answers = line.send(before + broken)
     assert [answer[:1] for answer in answers] == ([b"A", b"S"] if before else [])
     assert why in line.session.close_reason
@@ -196,11 +196,11 @@ CONVERSATION = b"".join(
 
 
 def outcome(cuts):
-    wired = Wired()
-    line = wired.connect()
+    exchange = MemoryExchange()
+    line = exchange.connect()
     ends = pairwise([0, *cuts, len(CONVERSATION)])
     answers = [answer for start, end in ends for answer in line.send(CONVERSATION[start:end])]
-    return answers, line.session.close_reason, wired.itch()
+    return answers, line.session.close_reason, exchange.itch()
 
 
 def test_any_split_gives_the_same_result():
@@ -212,9 +212,9 @@ def test_any_split_gives_the_same_result():
 
 
 def test_a_turn_is_bounded():
-    wired = Wired()
-    line = wired.trader()
+    exchange = MemoryExchange()
+    line = exchange.trader()
     flood = b"".join(enter(n) for n in range(BATCH_MESSAGES + 5))
-    assert wired.run(line.session.receive, flood, wired.real_ns)
+    assert exchange.run(line.session.receive, flood, exchange.real_ns)
     assert len(line.ouch()) == BATCH_MESSAGES
     assert len(line.ouch(b"")) == 5

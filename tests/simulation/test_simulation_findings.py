@@ -3,8 +3,8 @@
 from durable_exchange import DurableExchange, queues
 from itch_rebuild import ItchBook
 from memory_disk import MemoryDisk
+from memory_exchange import MemoryExchange
 from raw_wire import enter
-from wired import Wired
 
 from exchange.commands import Halt, Resume
 from exchange.instructions import Role, Side
@@ -26,15 +26,15 @@ def test_a_fixed_midpoint_peg_that_its_own_trade_left_at_its_limit_outlives_a_sn
 
 
 def test_news_at_a_weekend_does_not_make_mondays_feed_run_backwards():
-    wired = Wired(start="2015-07-11 15:00:00")
-    wired.apply(Halt("ZVZZT"))
-    wired.at("2015-07-12 09:00:00")
-    wired.apply(Resume("ZVZZT"))
-    wired.at("2015-07-13 08:00:00")
-    wired.apply(Halt("ZVZZT"))
+    exchange = MemoryExchange(start="2015-07-11 15:00:00")
+    exchange.apply(Halt("ZVZZT"))
+    exchange.at("2015-07-12 09:00:00")
+    exchange.apply(Resume("ZVZZT"))
+    exchange.at("2015-07-13 08:00:00")
+    exchange.apply(Halt("ZVZZT"))
 
-    ItchBook().catch_up(wired.core.feed.stream)
-    assert int.from_bytes(wired.core.feed.timestamp) == 8 * 3600 * 10**9
+    ItchBook().catch_up(exchange.core.feed.stream)
+    assert int.from_bytes(exchange.core.feed.timestamp) == 8 * 3600 * 10**9
 
 
 def _short(token, price, **terms):

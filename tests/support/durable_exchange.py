@@ -1,7 +1,7 @@
 """An exchange with no sockets on a data directory, and the ways to stop and compare it."""
 
 import msgspec
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from openbell.core import state
 from openbell.core.recovery.rerun import first_core
@@ -16,8 +16,8 @@ from openbell.store.rerun import rerun
 from openbell.store.snapshots import load_snapshot
 
 
-class DurableExchange(Wired):
-    """`Wired`, recovered from a disk."""
+class DurableExchange(MemoryExchange):
+    """`MemoryExchange`, recovered from a disk."""
 
     def __init__(self, disk, real_ns=10**18, **settings):
         settings = {"clock": "manual", "data": str(disk.path), **settings}

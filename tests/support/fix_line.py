@@ -4,17 +4,19 @@ from fix_wire import messages, pairs, stamp, wire
 
 
 class FixLine:
-    def __init__(self, wired, user="ALICE", version="FIX.4.2", service="fix", number=1, logon=""):
-        self.wired, self.user, self.version, self.number = wired, user, version, number
-        self.session = wired.connect(service).session
+    def __init__(
+        self, exchange, user="ALICE", version="FIX.4.2", service="fix", number=1, logon=""
+    ):
+        self.exchange, self.user, self.version, self.number = exchange, user, version, number
+        self.session = exchange.connect(service).session
         self.greeting = self.send("A", f"98=0|108=0|{logon}")
 
     def send(self, msg_type, body=""):
         """Gives all that the server then has for this connection."""
-        now_ns = self.wired.real_ns
+        now_ns = self.exchange.real_ns
         header = f"35={msg_type}|34={self.number}|49={self.user}|52={stamp(now_ns)}|56=OPENBELL|"
         self.number += 1
-        self.wired.run(self.session.receive, wire(self.version, header + body), now_ns)
+        self.exchange.run(self.session.receive, wire(self.version, header + body), now_ns)
         return self.read()
 
     def request(self, msg_type, text):
@@ -31,8 +33,8 @@ class FixLine:
     def read(self):
         data = b""
         while self.session.has_output():
-            data += self.session.send(self.wired.real_ns)
+            data += self.session.send(self.exchange.real_ns)
         return messages(data)
 
     def drop(self):
-        self.wired.run(self.session.release)
+        self.exchange.run(self.session.release)

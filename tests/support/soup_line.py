@@ -12,8 +12,8 @@ READERS = {"rash": raw_rash.read, "ouch5": raw_ouch50.read}
 class SoupLine:
     """Call it with what to send; it gives the replies, decoded."""
 
-    def __init__(self, wired, service, user="ALICE"):
-        self.line, self.read = wired.connect(service), READERS[service]
+    def __init__(self, exchange, service, user="ALICE"):
+        self.line, self.read = exchange.connect(service), READERS[service]
         self.greeting = self(login(user))
 
     def __call__(self, *chunks):
@@ -24,5 +24,5 @@ class SoupLine:
         return self.line.session.close_reason
 
 
-def quote(wired, bid, offer):
-    wired.apply(AwayQuote("ZVZZT", "NYSE", bid, offer))
+def quote(exchange, bid, offer):
+    exchange.apply(AwayQuote("ZVZZT", "NYSE", bid, offer))

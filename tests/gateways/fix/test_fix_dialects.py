@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from fix_line import FixLine
 from fix_wire import expect, wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.commands import Dividend
 from exchange.instructions import ON_OPEN, Instructions, Peg, Port, Side, Tif
@@ -26,7 +26,7 @@ from protocols.fix.dictionary.catalog import FIELDS
 from protocols.fix.framing import Parser
 
 SCENARIOS = sorted((Path(__file__).parents[2] / "scenarios").glob("*/*.scn"))
-DISPATCHER = Wired().core.dispatcher
+DISPATCHER = MemoryExchange().core.dispatcher
 PORT = Port("P", "fix", "AAAA")
 
 
@@ -146,7 +146,7 @@ def test_what_tags_cannot_say_is_named(venue, fields, named):
 
 
 def test_edga_restates_a_decremented_order_and_lets_a_replace_mark_it():
-    alice = FixLine(Wired(venue="edga"))
+    alice = FixLine(MemoryExchange(venue="edga"))
     expect(alice.order("11=x|9140=Y"), "150=8|58=Display (9140) is not offered on this port")
     alice.order("11=a|54=2|38=500|7928=DM")
     reports = {(r[11], r[150]): r for r in alice.order("11=b|38=200|7928=DM")}
@@ -155,12 +155,12 @@ def test_edga_restates_a_decremented_order_and_lets_a_replace_mark_it():
 
 
 def test_nyse_mkt_flags_liquidity_and_restates_for_a_dividend():
-    wired = Wired(venue="nyse-mkt")
-    alice = FixLine(wired)
+    exchange = MemoryExchange(venue="nyse-mkt")
+    alice = FixLine(exchange)
     alice.order("11=a|38=300|59=1")
     expect(alice.order("11=b|54=2"), "150=0", "11=a|9578=2", "11=b|9578=1")
     alice.order("11=stop|54=2|40=3|44=|99=9.00|59=1")
-    wired.apply(Dividend("ZVZZT", cash=2500))
-    wired.at("2015-07-14 09:00:00")
+    exchange.apply(Dividend("ZVZZT", cash=2500))
+    exchange.at("2015-07-14 09:00:00")
     restated = [report for report in alice.read() if report.get(378) == "0"]
     expect(restated, "150=D|11=a|44=9.75|38=300|151=200|39=1", "11=stop|99=8.75")

@@ -1,34 +1,34 @@
 import pytest
 from fix_line import FixLine
 from fix_wire import expect
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.commands import AwayQuote
 from openbell import FixClient, OuchClient
 
 
 @pytest.fixture
-def wired():
-    return Wired()
+def exchange():
+    return MemoryExchange()
 
 
 @pytest.fixture
-def flite(wired):
-    return FixLine(wired, service="flite")
+def flite(exchange):
+    return FixLine(exchange, service="flite")
 
 
-def test_flite_announces_each_trading_day(wired, flite):
+def test_flite_announces_each_trading_day(exchange, flite):
     expect(flite.greeting, "35=A", "35=h|340=2")
     flite.order("11=a|59=1")
-    wired.at("2015-07-14 08:00:00")
+    exchange.at("2015-07-14 08:00:00")
     replies = flite.read()
     expect(replies, "11=a|150=4", "35=h|340=3", "35=h|340=2")
     assert replies[1][336] == flite.greeting[1][336] != replies[2][336]
     flite.drop()
-    again = FixLine(wired, service="flite", number=flite.number)
+    again = FixLine(exchange, service="flite", number=flite.number)
     expect(again.greeting, "35=A")
     again.drop()
-    expect(FixLine(wired, service="flite", logon="141=Y|").greeting, "35=A", "35=h|340=2")
+    expect(FixLine(exchange, service="flite", logon="141=Y|").greeting, "35=A", "35=h|340=2")
 
 
 @pytest.mark.parametrize(
@@ -38,20 +38,20 @@ def test_flite_rejects_what_ouch_lacks(flite, tags):
     expect(flite.order(f"11=a|38=200|{tags}"), "150=8")
 
 
-def test_flite_has_ouchs_features_and_its_orders_do_not_follow(wired, flite):
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110000))
+def test_flite_has_ouchs_features_and_its_orders_do_not_follow(exchange, flite):
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110000))
     expect(flite.order("11=a|44=11.02|9140=Y|47=Z"), "20202=11.00|20203=10.99|9883=N|47=O|76=INET")
     expect(flite.order("11=b|59=4|110=100"), "150=0", "150=4|20204=I")
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110500))
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110500))
     expect(flite.read())
     expect(flite.request("F", "41=a"), "150=4|11=a|41=a")
     expect(flite.request("F", "41=a"), "35=9|11=a|102=0")
     expect(flite.order("11=c|44=11.10|9140=M"), "20202=10.975|20203=")
 
 
-def test_only_flite_can_mark_a_sale_and_it_keeps_its_place(wired, flite):
+def test_only_flite_can_mark_a_sale_and_it_keeps_its_place(exchange, flite):
     flite.order("11=a|54=2")
-    fix = FixLine(wired, "BOB")
+    fix = FixLine(exchange, "BOB")
     fix.order("11=s|54=2")
     expect(fix.request("G", "11=t|41=s|54=5"), "35=9|102=2")
     expect(flite.request("G", "11=b|41=a|54=5"), "150=5|11=b|41=a|54=5|151=100")
@@ -59,16 +59,16 @@ def test_only_flite_can_mark_a_sale_and_it_keeps_its_place(wired, flite):
     expect(flite.read(), "11=b|54=5|39=2")
 
 
-def test_trade_now_takes_the_order_that_locks_it(wired, flite):
+def test_trade_now_takes_the_order_that_locks_it(exchange, flite):
     flite.order("11=a|44=0.50|9140=N")
-    FixLine(wired, "BOB").order("11=s|54=2|44=0.50|9140=P")
+    FixLine(exchange, "BOB").order("11=s|54=2|44=0.50|9140=P")
     expect(flite.request("G", "11=b|41=a|44=0.51|18=B"), "35=9|102=2")
     expect(flite.request("G", "11=c|41=a|44=0.50|18=B"), "150=5|11=c", "11=c|39=2|9882=R")
 
 
-def test_drop_copy_repeats_a_firms_reports_and_takes_no_orders(wired):
-    drop = FixLine(wired, "ALIC9", service="drop")
-    alice, bob = FixLine(wired, "ALICE"), FixLine(wired, "BOB")
+def test_drop_copy_repeats_a_firms_reports_and_takes_no_orders(exchange):
+    drop = FixLine(exchange, "ALIC9", service="drop")
+    alice, bob = FixLine(exchange, "ALICE"), FixLine(exchange, "BOB")
     own = alice.order("11=a|38=300") + alice.request("G", "11=b|41=a|38=200")
     bob.order("11=s|54=2")
     own += alice.request("F", "11=c|41=b")

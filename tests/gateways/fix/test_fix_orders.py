@@ -3,24 +3,24 @@
 import pytest
 from fix_line import FixLine
 from fix_wire import expect
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.commands import AwayQuote, Halt, Resume
 
 
 @pytest.fixture
-def wired():
-    return Wired()
+def exchange():
+    return MemoryExchange()
 
 
 @pytest.fixture(params=["FIX.4.2", "FIX.4.4"])
-def alice(wired, request):
-    return FixLine(wired, "ALICE", request.param)
+def alice(exchange, request):
+    return FixLine(exchange, "ALICE", request.param)
 
 
 @pytest.fixture
-def bob(wired):
-    return FixLine(wired, "BOB")
+def bob(exchange):
+    return FixLine(exchange, "BOB")
 
 
 def by_version(line, in_42, in_44):
@@ -116,14 +116,14 @@ def test_a_refused_change_leaves_the_order(alice, msg_type, tags, code, why):
     expect(alice.request("H", "11=a"), "11=a|39=0|151=100|44=10.00")
 
 
-def test_a_cl_ord_id_is_used_once_a_day(wired, alice):
+def test_a_cl_ord_id_is_used_once_a_day(exchange, alice):
     alice.order("11=a|59=M")
     alice.order("11=bad|55=NONE")
     expect(alice.order("11=a") + alice.order("11=bad"))
     expect(alice.request("F", "11=bad|41=a"), "35=9|39=0|" + by_version(alice, "102=2", "102=6"))
     expect(alice.send("F", "97=Y|11=bad|41=a|55=ZVZZT|54=1|"))
     expect(alice.request("H", "11=bad"), "39=8|103=")
-    wired.at("2015-07-14 10:00:00")
+    exchange.at("2015-07-14 10:00:00")
     expect(alice.read(), "11=a|150=D|20206=H", "11=a|150=D|20202=10.00")
     expect(alice.request("H", "11=bad"), "39=8|103=5|37=NONE")
     expect(alice.order("11=bad") + alice.order("11=a"), "11=bad|150=0")
@@ -180,32 +180,32 @@ def test_trailing_zeros_and_unused_tags_do_no_harm(alice):
 
 @pytest.mark.parametrize(("start", "utc"), [("2015-07-13", "14:30"), ("2015-12-14", "15:30")])
 def test_expire_time_is_utc_on_the_markets_date(start, utc):
-    wired = Wired(start=f"{start} 10:00:00")
-    alice, expiry = FixLine(wired), f"{start.replace('-', '')}-{utc}:00.000"
+    exchange = MemoryExchange(start=f"{start} 10:00:00")
+    alice, expiry = FixLine(exchange), f"{start.replace('-', '')}-{utc}:00.000"
     alice.order(f"11=a|59=6|126={expiry}")
-    wired.at(f"{start} 10:29:59.999")
+    exchange.at(f"{start} 10:29:59.999")
     expect(alice.read())
-    wired.at(f"{start} 10:31:00")
+    exchange.at(f"{start} 10:31:00")
     expect(alice.read(), f"150=4|11=a|41=|20204=T|60={expiry}")
 
 
-def test_repricing_holding_and_a_part_cancel_are_restatements(wired, alice):
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110000))
+def test_repricing_holding_and_a_part_cancel_are_restatements(exchange, alice):
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110000))
     (accepted,) = alice.order("11=a|38=300|44=11.02")
     expect([accepted], "44=11.02|20202=11.00|20203=10.99")
     assert "would cross the protected offer" in accepted[58]
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110100))
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 109000, 110100))
     expect(alice.read(), f"150=D|378=3|39=0|44=11.01|20203=11.00|37={accepted[37]}")
     expect(alice.request("F", "11=x|41=a|20207=200"), "150=D|378=5|38=200|151=200|39=0")
-    wired.apply(Halt("ZVZZT"))
+    exchange.apply(Halt("ZVZZT"))
     expect(alice.order("11=b"), "150=0|20202=", "150=D|378=4|20206=H")
     expect(alice.request("H", "11=b"), "39=0|20206=H")
-    wired.apply(Resume("ZVZZT"))
+    exchange.apply(Resume("ZVZZT"))
     expect(alice.read(), "11=b|150=D|378=3|20202=10.00")
 
 
-def test_a_plain_client_has_market_ioc_reserve_minimum_and_pegged_orders(wired, alice, bob):
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 99000, 101000))
+def test_a_plain_client_has_market_ioc_reserve_minimum_and_pegged_orders(exchange, alice, bob):
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 99000, 101000))
     bob.order("11=r|54=2|38=500|111=100|59=0")
     expect(alice.order("11=a|40=1|44="), "150=0", "39=2|31=10.00")
     expect(bob.read(), "11=r|32=100")
@@ -215,13 +215,13 @@ def test_a_plain_client_has_market_ioc_reserve_minimum_and_pegged_orders(wired, 
     expect(alice.order("11=e|44=9.90|388=0|389=0.03"), "150=0|20202=9.90")
 
 
-def test_a_routed_fill_names_its_market(wired, bob):
-    wired.apply(AwayQuote("ZVZZT", "NASDAQ", 99000, 100000))
+def test_a_routed_fill_names_its_market(exchange, bob):
+    exchange.apply(AwayQuote("ZVZZT", "NASDAQ", 99000, 100000))
     expect(bob.order("11=a|76=BSCN"), "150=0|76=BSCN", "39=2|9882=X|30=XNAS|382=1|375=XNAS")
 
 
-def test_mass_cancel_takes_a_symbol_a_side_or_everything(wired):
-    alice = FixLine(wired, version="FIX.4.4")
+def test_mass_cancel_takes_a_symbol_a_side_or_everything(exchange):
+    alice = FixLine(exchange, version="FIX.4.4")
     for tags in ("11=a", "11=b|54=5|44=11.00", "11=c|55=AAPL"):
         alice.order(tags)
     expect(alice.send("q", "11=m1|530=1|55=ZVZZT|54=2|"), "11=b|150=4", "35=r|531=1|533=1")
@@ -233,9 +233,9 @@ def test_mass_cancel_takes_a_symbol_a_side_or_everything(wired):
 def test_an_accounts_settings_apply():
     settings = {"mpid": "ACME", "max_shares": 500, "max_notional": 2000, "password": "secret"}
     account = {"name": "ALICE", "protocol": "fix", "cancel_on_disconnect": True, **settings}
-    wired = Wired(account=[account])
-    expect(FixLine(wired).greeting + FixLine(wired, "EVE", logon="554=secret|").greeting)
-    alice = FixLine(wired, logon="554=secret|")
+    exchange = MemoryExchange(account=[account])
+    expect(FixLine(exchange).greeting + FixLine(exchange, "EVE", logon="554=secret|").greeting)
+    alice = FixLine(exchange, logon="554=secret|")
     expect(alice.order("11=a|38=600|44=1.00"), "150=8|103=3|20204=Z")
     expect(alice.order("11=b|38=300"), "150=8|20204=n")
     expect(alice.order("11=c|109=ELSE"), "150=8|20204=L")
@@ -243,5 +243,5 @@ def test_an_accounts_settings_apply():
     expect(alice.order("11=e"), "150=0|109=ACME|34=6")
     expect(alice.request("G", "11=f|41=e|38=300"), "35=9|20204=n")
     alice.drop()
-    alice = FixLine(wired, number=alice.number, logon="554=secret|")
+    alice = FixLine(exchange, number=alice.number, logon="554=secret|")
     expect(alice.send("2", "7=8|16=8|"), "11=e|150=4|43=Y|58=its account cancels on disconnect")

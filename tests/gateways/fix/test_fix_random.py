@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from fix_line import FixLine
 from fix_wire import wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.commands import AwayQuote
 from protocols.fix.dictionary import field
@@ -42,16 +42,16 @@ def random_tags(random):
     ("service", "version"), [("fix", "FIX.4.2"), ("fix", "FIX.4.4"), ("flite", "FIX.4.2")]
 )
 def test_each_request_gets_one_valid_answer_and_the_figures_add_up(venue, service, version):
-    random, wired = Random(f"{venue} {service} {version}"), Wired(venue=venue)
+    random, exchange = Random(f"{venue} {service} {version}"), MemoryExchange(venue=venue)
     line, validator = (
-        FixLine(wired, "ALICE", version, service),
+        FixLine(exchange, "ALICE", version, service),
         Validator(DICTIONARIES[version], "89", {}),
     )
     filled, open_orders = Counter(), {}
     for number in range(200):
         if number % 20 == 0:
             bid = random.choice([99800, 99900, 100000])
-            wired.apply(AwayQuote("ZVZZT", "NASDAQ", bid, bid + 200))
+            exchange.apply(AwayQuote("ZVZZT", "NASDAQ", bid, bid + 200))
         msg_type = random.choice("DDDGF") if open_orders else "D"
         tags = "" if msg_type == "F" else random_tags(random)
         if msg_type != "D":

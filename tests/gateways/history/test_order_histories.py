@@ -4,7 +4,7 @@ from collections import defaultdict
 from random import Random
 
 import pytest
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.events import OrderEvent, Traded
 from exchange.instructions import Peg, Side, Tif
@@ -23,8 +23,8 @@ INSTRUCTIONS = [
 ]
 
 
-def trade_at_random(wired):
-    random, accounts = Random(7), wired.core.dispatcher.accounts
+def trade_at_random(exchange):
+    random, accounts = Random(7), exchange.core.dispatcher.accounts
     for number in range(600):
         price, token = (
             100_000 + 100 * random.randint(-3, 3),
@@ -40,13 +40,13 @@ def trade_at_random(wired):
             old = random.choice(open_orders).token.decode()
             choices += [commands.CancelOrder("A", old, random.choice([0, 0, 100]))]
             choices += [commands.ReplaceOrder("A", old, 400, price, token)]
-        wired.real_ns += 1
-        wired.run(wired.core.execute, random.choice(choices))
+        exchange.real_ns += 1
+        exchange.run(exchange.core.execute, random.choice(choices))
 
 
 @pytest.mark.parametrize("most_entries", [1, 2, 301, 100_000])
 def test_what_is_kept_is_the_end_of_what_happened(most_entries):
-    wired, happened, trades = Wired(history_events=most_entries), defaultdict(list), []
+    exchange, happened, trades = MemoryExchange(history_events=most_entries), defaultdict(list), []
 
     def listen(event):
         if isinstance(event, OrderEvent):
@@ -55,9 +55,9 @@ def test_what_is_kept_is_the_end_of_what_happened(most_entries):
             parties = event.taker.token, event.maker.token
             trades.append((event.book, event.match, event.shares, event.price, *parties))
 
-    wired.core.dispatcher.listeners.append(listen)
-    trade_at_random(wired)
-    histories, venue, complete = wired.core.histories, wired.core.exchange.venue, 0
+    exchange.core.dispatcher.listeners.append(listen)
+    trade_at_random(exchange)
+    histories, venue, complete = exchange.core.histories, exchange.core.exchange.venue, 0
     for order, expected in happened.items():
         events, is_complete = histories.history(order)
         kept = [(what_happened(timed.event), timed.token) for timed in events]

@@ -2,8 +2,8 @@
 
 import pytest
 from itch_rebuild import ItchBook
+from memory_exchange import MemoryExchange
 from raw_wire import TEN, cancel, enter, like, login, trade_now
-from wired import Wired
 
 from exchange.commands import AwayQuote, Halt, PriceTest
 from exchange.instructions import Side, Tif
@@ -14,29 +14,29 @@ HOUR_NS = 3600 * 10**9
 def market(**settings):
     """Others quote 9.90 by 10.10. The settings are ALICE's; BOB is a retail member."""
     accounts = [{"name": "ALICE", "settings": settings}, {"name": "BOB", "role": "retail"}]
-    wired = Wired(account=[{"protocol": "ouch", **account} for account in accounts])
-    wired.apply(AwayQuote("ZVZZT", "ARCA", 99_000, 101_000))
-    return wired, wired.trader("ALICE"), wired.trader("BOB")
+    exchange = MemoryExchange(account=[{"protocol": "ouch", **account} for account in accounts])
+    exchange.apply(AwayQuote("ZVZZT", "ARCA", 99_000, 101_000))
+    return exchange, exchange.trader("ALICE"), exchange.trader("BOB")
 
 
 def test_a_price_to_comply_order_trades_away_from_its_displayed_price():
-    wired, alice, bob = market()
+    exchange, alice, bob = market()
     (order,) = alice.ouch(enter("A", price=102_000))
     assert order == like("A", price=101_000, display="Z")
-    assert wired.itch() == [like("A", ref=order.ref, price=100_900)]
+    assert exchange.itch() == [like("A", ref=order.ref, price=100_900)]
     _, fill = bob.ouch(enter("B", "S", 40))
-    assert wired.itch() == [
+    assert exchange.itch() == [
         like("C", ref=order.ref, shares=40, price=101_000, printable="Y", match=fill.match)
     ]
 
 
 @pytest.mark.parametrize("choice", ["remain", "cancel", "display"])
 def test_when_the_locked_offer_lifts_the_port_chooses(choice):
-    wired, alice, _ = market(adjusted=choice)
+    exchange, alice, _ = market(adjusted=choice)
     (order,) = alice.ouch(enter("A", price=101_000))
-    wired.itch()
-    wired.apply(AwayQuote("ZVZZT", "ARCA", 99_000, 102_000))
-    replies, feed = alice.ouch(), wired.itch()
+    exchange.itch()
+    exchange.apply(AwayQuote("ZVZZT", "ARCA", 99_000, 102_000))
+    replies, feed = alice.ouch(), exchange.itch()
     if choice == "display":
         assert replies == [like("T", token="A", price=101_000, display="Y")]
         assert feed == [like("U", old=order.ref, ref=replies[0].ref, price=101_000)]
@@ -59,12 +59,12 @@ def test_when_the_locked_offer_lifts_the_port_chooses(choice):
     ],
 )
 def test_liquidity_flags(maker, taker, price, flags, shown):
-    wired, alice, bob = market()
+    exchange, alice, bob = market()
     alice.send(enter("A", **maker))
     _, took = bob.ouch(enter("B", "S", price=99_000, tif=0, display=taker))
     (made,) = alice.ouch()
     assert (made.flag + took.flag, made.price, took.price) == (flags, price, price)
-    assert "".join(message.type for message in wired.itch()) == shown
+    assert "".join(message.type for message in exchange.itch()) == shown
 
 
 @pytest.mark.parametrize(
@@ -76,31 +76,31 @@ def test_bbo_weight(price, weight):
 
 
 def test_a_hidden_order_shows_only_its_trades_and_never_its_side():
-    wired, alice, bob = market()
+    exchange, alice, bob = market()
     alice.send(enter("A", "S", 500, display="N"), cancel("A", 300))
     _, fill = bob.ouch(enter("B"))
     alice.send(cancel("A"))
     trade = like("P", ref=0, side="B", shares=100, stock="ZVZZT", price=TEN, match=fill.match)
-    assert wired.itch() == [trade]
+    assert exchange.itch() == [trade]
 
 
 def test_rpi_interest_is_announced_as_it_changes():
-    wired, alice, _ = market()
+    exchange, alice, _ = market()
     bids = [enter(token, price=99_010, display="Q", cross="R") for token in "AB"]
     alice.send(*bids, enter("C", "S", price=100_990, display="Q"), *map(cancel, "ABC"))
-    assert wired.itch() == [like("N", stock="ZVZZT", interest=code) for code in "BASN"]
+    assert exchange.itch() == [like("N", stock="ZVZZT", interest=code) for code in "BASN"]
 
 
 def test_a_reserve_refill_is_a_new_order_after_the_trade():
-    wired, _, bob = market()
-    wired.place(Side.BUY, 1000, TEN, show=200)
-    (shown,) = wired.itch()
+    exchange, _, bob = market()
+    exchange.place(Side.BUY, 1000, TEN, show=200)
+    (shown,) = exchange.itch()
     assert shown == like("A", shares=200)
     bob.send(enter("B", "S", 150))
-    trade, refill = wired.itch()
+    trade, refill = exchange.itch()
     assert [trade, refill] == [like("E", ref=shown.ref, shares=150), like("A", shares=200)]
     bob.send(enter("C", "S", 300))
-    assert wired.itch() == [
+    assert exchange.itch() == [
         like("E", ref=shown.ref, shares=50),
         like("E", ref=refill.ref, shares=200),
         like("P", shares=50),
@@ -109,12 +109,12 @@ def test_a_reserve_refill_is_a_new_order_after_the_trade():
 
 
 def test_the_price_test_lifts_a_short_sale_over_the_bid():
-    wired, alice, _ = market()
-    wired.apply(PriceTest("ZVZZT", True))
+    exchange, alice, _ = market()
+    exchange.apply(PriceTest("ZVZZT", True))
     assert alice.ouch(enter("A", "T", price=99_000)) == [like("A", side="T", price=99_100)]
-    wired.apply(PriceTest("ZVZZT", False))
+    exchange.apply(PriceTest("ZVZZT", False))
     shown = like("A", side="S", price=99_100)
-    assert wired.itch() == [like("Y", stock="ZVZZT", action="1"), shown, like("Y", action="0")]
+    assert exchange.itch() == [like("Y", stock="ZVZZT", action="1"), shown, like("Y", action="0")]
 
 
 def test_post_only_takes_above_a_dollar():
@@ -124,8 +124,8 @@ def test_post_only_takes_above_a_dollar():
 
 
 def test_trade_now_takes_the_order_that_locks_it():
-    wired = Wired()
-    alice, bob = wired.trader("ALICE"), wired.trader("BOB")
+    exchange = MemoryExchange()
+    alice, bob = exchange.trader("ALICE"), exchange.trader("BOB")
     alice.send(enter("A", shares=300, price=5000, display="N"))
     assert bob.ouch(enter("B", "S", price=5000, display="P")) == [like("A", price=5000)]
     assert alice.ouch(trade_now("NONE"), trade_now("A")) == [
@@ -135,8 +135,8 @@ def test_trade_now_takes_the_order_that_locks_it():
     assert bob.ouch() == [like("E", token="B", flag="A")]
 
 
-def hours_of_events(wired):
-    return {m.code: m.time / HOUR_NS for m in wired.itch() if m.type == "S"}
+def hours_of_events(exchange):
+    return {m.code: m.time / HOUR_NS for m in exchange.itch() if m.type == "S"}
 
 
 @pytest.mark.parametrize(
@@ -144,10 +144,10 @@ def hours_of_events(wired):
     [("2015-07-13", 16, 19), ("2015-11-27", 13, 17), ("2024-07-03", 13, 17)],
 )
 def test_system_events_keep_the_days_hours(day, close, end):
-    wired = Wired(start=f"{day} 06:59:59")
-    assert wired.trader().ouch(enter("EARLY")) == [like("J", reason="C")]
-    wired.at(f"{day} 23:59")
-    assert hours_of_events(wired) == {"S": 7, "Q": 9.5, "M": close, "E": end}
+    exchange = MemoryExchange(start=f"{day} 06:59:59")
+    assert exchange.trader().ouch(enter("EARLY")) == [like("J", reason="C")]
+    exchange.at(f"{day} 23:59")
+    assert hours_of_events(exchange) == {"S": 7, "Q": 9.5, "M": close, "E": end}
 
 
 @pytest.mark.parametrize(
@@ -155,38 +155,38 @@ def test_system_events_keep_the_days_hours(day, close, end):
     [("2015-07-03", "150706"), ("2015-07-11", "150713"), ("2012-10-29", "121031")],
 )
 def test_nothing_opens_on_a_holiday_or_a_weekend(shut, next_session):
-    wired = Wired(start=f"{shut} 10:00")
-    assert wired.trader().ouch(enter("A")) == [like("J", reason="C")]
-    assert wired.core.exchange.session.startswith(next_session)
+    exchange = MemoryExchange(start=f"{shut} 10:00")
+    assert exchange.trader().ouch(enter("A")) == [like("J", reason="C")]
+    assert exchange.core.exchange.session.startswith(next_session)
 
 
 def test_each_day_is_a_session_and_gtc_orders_come_back_in_their_order():
-    wired = Wired(start="2015-07-01 10:00")
-    wired.place(Side.BUY, 300, TEN, tif=Tif.SYSTEM_GTC)
-    wired.place(Side.BUY, 200, TEN, tif=Tif.SYSTEM_GTC)
-    wired.place(Side.BUY, 700, TEN)
+    exchange = MemoryExchange(start="2015-07-01 10:00")
+    exchange.place(Side.BUY, 300, TEN, tif=Tif.SYSTEM_GTC)
+    exchange.place(Side.BUY, 200, TEN, tif=Tif.SYSTEM_GTC)
+    exchange.place(Side.BUY, 700, TEN)
     sessions = set()
     for day, left in [("07-02", 300), ("07-06", 200), ("07-07", 100)]:
-        yesterday = wired.core.feed.stream
-        wired.at(f"2015-{day} 10:00")
+        yesterday = exchange.core.feed.stream
+        exchange.at(f"2015-{day} 10:00")
         old, new = ItchBook(), ItchBook()
         old.catch_up(yesterday)
-        new.catch_up(wired.core.feed.stream)
+        new.catch_up(exchange.core.feed.stream)
         assert (yesterday.ended, old.orders) == (True, {})
         assert [order.shares for order in new.orders.values()] == [left, 200]
-        replies = wired.connect().ouch(login(), enter("SAME", "S"))
+        replies = exchange.connect().ouch(login(), enter("SAME", "S"))
         assert replies == [like("S", code="S"), like("A"), like("E", shares=100)]
-        sessions.add(wired.core.feed.stream.session)
-        wired.core.dispatcher.accounts["ouch", "ALICE"].disconnected()
+        sessions.add(exchange.core.feed.stream.session)
+        exchange.core.dispatcher.accounts["ouch", "ALICE"].disconnected()
     assert sorted(name[:6] for name in sessions) == ["150702", "150706", "150707"]
 
 
 def test_a_halt_and_a_price_test_carry_into_the_next_days_feed_and_snapshot():
-    wired = Wired(symbols="ZVZZT")
-    wired.apply(Halt("ZVZZT", "T12"))
-    wired.apply(PriceTest("ZVZZT", True))
-    wired.at("2015-07-14 06:00")
+    exchange = MemoryExchange(symbols="ZVZZT")
+    exchange.apply(Halt("ZVZZT", "T12"))
+    exchange.apply(PriceTest("ZVZZT", True))
+    exchange.at("2015-07-14 06:00")
     opening = [like("H", state="H", reason="T12"), like("Y", action="2")]
-    assert wired.itch()[-5:] == [like("S", code="C"), like("S", code="O"), like("R"), *opening]
-    live, snapshot = (wired.connect(name).send(login()) for name in ("itch", "glimpse"))
+    assert exchange.itch()[-5:] == [like("S", code="C"), like("S", code="O"), like("R"), *opening]
+    live, snapshot = (exchange.connect(name).send(login()) for name in ("itch", "glimpse"))
     assert [p[12:] for p in snapshot[1:-2]] == [p[12:] for p in live[1:]]

@@ -6,8 +6,8 @@ from random import Random
 import pytest
 import raw_wire
 from itch_rebuild import ItchBook, displayed_queues
+from memory_exchange import MemoryExchange
 from random_flow import SYMBOLS, random_requests
-from wired import Wired
 
 from exchange.commands import AwayQuote, Halt, PriceTest, Resume
 
@@ -96,35 +96,35 @@ def summary(reply):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_exchange_and_its_feed_equal_the_reference_book(seed):
-    wired, reference, feed = Wired(), ReferenceBook(), ItchBook()
-    alice, kinds = wired.trader(), set()
+    exchange, reference, feed = MemoryExchange(), ReferenceBook(), ItchBook()
+    alice, kinds = exchange.trader(), set()
     for step, (kind, fields) in enumerate(random_requests(seed, 1200)):
         if step % 20 == 0:
             reference.pass_a_second()
-            wired.at("10:{:02}:{:02}".format(*divmod(reference.now_s, 60)))
+            exchange.at("10:{:02}:{:02}".format(*divmod(reference.now_s, 60)))
         getattr(reference, kind)(**fields)
         replies = alice.ouch(getattr(raw_wire, kind)(**fields))
         assert [summary(r) for r in replies if r.type != "T"] == reference.replies, (step, fields)
         reference.replies.clear()
         kinds |= {reply.type + reply.get("reason", "") for reply in replies}
-        feed.catch_up(wired.core.feed.stream)
+        feed.catch_up(exchange.core.feed.stream)
         rows = [(o.stock, o.price, o.shares, o.mpid) for o in feed.orders.values()]
         assert sorted(rows, key=lambda row: row[:2]) == reference.displayed()
-        assert feed.queues() == displayed_queues(wired.core.exchange)
+        assert feed.queues() == displayed_queues(exchange.core.exchange)
     assert kinds == {"A", "U", "E", "M", "T", "CU", "CI", "CT"}
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_feed_shows_the_displayed_book_as_the_market_moves(seed):
     alice = {"name": "ALICE", "protocol": "ouch", "role": "market-maker"}
-    wired = Wired(account=[{**alice, "settings": {"adjusted": "display"}}])
-    line, feed, random = wired.trader(), ItchBook(), Random(seed)
+    exchange = MemoryExchange(account=[{**alice, "settings": {"adjusted": "display"}}])
+    line, feed, random = exchange.trader(), ItchBook(), Random(seed)
     for kind, fields in random_requests(seed, 800):
         symbol, bid = random.choice(SYMBOLS), raw_wire.TEN + random.randint(-4, 2) * 100
         inputs = [AwayQuote(symbol, "ARCA", bid, bid + 200), Resume(symbol)] * 3
         inputs += [Halt(symbol), PriceTest(symbol, random.random() < 0.5)]
         for step in (random.choice(inputs), getattr(raw_wire, kind)(**fields)):
-            line.send(step) if isinstance(step, bytes) else wired.apply(step)
-            feed.catch_up(wired.core.feed.stream)
-            assert feed.queues() == displayed_queues(wired.core.exchange), step
+            line.send(step) if isinstance(step, bytes) else exchange.apply(step)
+            feed.catch_up(exchange.core.feed.stream)
+            assert feed.queues() == displayed_queues(exchange.core.exchange), step
     assert len(feed.trades) > 20

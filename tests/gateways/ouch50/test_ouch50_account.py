@@ -1,15 +1,15 @@
 """OUCH 5.0's numbers, channels and account-wide requests, with hand-packed messages."""
 
 import pytest
+from memory_exchange import MemoryExchange
 from raw_ouch50 import cancel, disable, enable, enter, mass_cancel, modify, query, replace
 from raw_wire import like
 from soup_line import SoupLine
-from wired import Wired
 
 
 @pytest.fixture
 def alice():
-    return SoupLine(Wired(), "ouch5")
+    return SoupLine(MemoryExchange(), "ouch5")
 
 
 def test_a_number_that_does_not_rise_gets_no_answer(alice):
@@ -22,12 +22,12 @@ def test_a_number_that_does_not_rise_gets_no_answer(alice):
 
 
 def test_numbers_start_again_each_day():
-    wired = Wired()
-    alice = SoupLine(wired, "ouch5")
+    exchange = MemoryExchange()
+    alice = SoupLine(exchange, "ouch5")
     alice(enter(7))
-    wired.at("2015-07-14 10:00")
+    exchange.at("2015-07-14 10:00")
     assert alice() == [like("C", number=7, reason="T"), like("S", code="E")]
-    assert SoupLine(wired, "ouch5")(query(), enter(1)) == [like("Q", next=1), like("A")]
+    assert SoupLine(exchange, "ouch5")(query(), enter(1)) == [like("Q", next=1), like("A")]
 
 
 def test_each_channel_has_its_own_series_and_is_echoed(alice):
@@ -106,7 +106,7 @@ def test_disable_blocks_one_firm_until_enable(alice):
 def test_input_split_at_each_byte():
     data = enter(1, firm="LIME") + replace(1, 2, 300) + modify(2, "B", 200) + cancel(2, 100)
     data += query(channel=1) + mass_cancel(3, "LIME", marking="B") + disable(4) + enable(5)
-    whole = SoupLine(Wired(), "ouch5")(data)
+    whole = SoupLine(MemoryExchange(), "ouch5")(data)
     assert [reply.type for reply in whole] == list("AUMCQXCGK")
     for at in range(1, len(data)):
-        assert SoupLine(Wired(), "ouch5")(data[:at], data[at:]) == whole
+        assert SoupLine(MemoryExchange(), "ouch5")(data[:at], data[at:]) == whole

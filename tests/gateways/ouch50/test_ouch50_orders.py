@@ -1,32 +1,32 @@
 """OUCH 5.0's orders, with hand-packed messages."""
 
 import pytest
+from memory_exchange import MemoryExchange
 from raw_ouch50 import DEFAULTS, cancel, enter, modify, query, replace
 from raw_wire import TEN, like, packet
 from soup_line import SoupLine, quote
-from wired import Wired
 
 from exchange.commands import Halt, Resume
 
 
 @pytest.fixture
-def wired():
-    return Wired()
+def exchange():
+    return MemoryExchange()
 
 
 @pytest.fixture
-def alice(wired):
-    return SoupLine(wired, "ouch5")
+def alice(exchange):
+    return SoupLine(exchange, "ouch5")
 
 
 @pytest.fixture
-def bob(wired):
-    return SoupLine(wired, "ouch5", "BOB")
+def bob(exchange):
+    return SoupLine(exchange, "ouch5", "BOB")
 
 
-def test_accepted_echoes_the_order(wired, alice):
+def test_accepted_echoes_the_order(exchange, alice):
     assert alice.greeting == [like("S", code="S", tags=None)]
-    quote(wired, 99_000, 101_000)
+    quote(exchange, 99_000, 101_000)
     fields = {"side": "T", "shares": 225, "price": 100_500, "tif": "6", "capacity": "R", "id": "A1"}
     tags = {"firm": "LIME", "expire": 60, "group": 7, "located": "Y", "customer": "R"}
     assert alice(enter(113, **fields, **tags, broker="ABCD")) == [
@@ -98,28 +98,28 @@ def test_changing_a_sale(alice):
     ]
 
 
-def test_times_in_force(wired, alice):
+def test_times_in_force(exchange, alice):
     alice(enter(1, tif="6", expire=5), enter(2, tif="0"), enter(3), enter(4, tif="E"))
-    assert len(wired.itch()) == 3
-    wired.at("16:00")
+    assert len(exchange.itch()) == 3
+    exchange.at("16:00")
     assert alice() == [like("C", number=1), like("C", number=2), like("T", number=4, ref=4)]
 
 
 def test_priority_update():
     account = {"name": "ALICE", "protocol": "ouch", "settings": {"adjusted": "display"}}
-    wired = Wired(account=[account])
-    alice = SoupLine(wired, "ouch5")
-    quote(wired, 99_000, TEN)
+    exchange = MemoryExchange(account=[account])
+    alice = SoupLine(exchange, "ouch5")
+    quote(exchange, 99_000, TEN)
     assert alice(enter(1, channel=3)) == [like("A", display="Z", price=TEN, ref=1)]
-    quote(wired, 99_000, 101_000)
+    quote(exchange, 99_000, 101_000)
     assert alice() == [like("T", number=1, price=TEN, display="Y", ref=2, tags={"channel": 3})]
 
 
-def test_restated_gives_a_displayed_price_that_priority_update_cannot(wired, alice):
-    quote(wired, 99_000, TEN)
-    wired.apply(Halt("ZVZZT"))
+def test_restated_gives_a_displayed_price_that_priority_update_cannot(exchange, alice):
+    quote(exchange, 99_000, TEN)
+    exchange.apply(Halt("ZVZZT"))
     alice(enter(1))
-    wired.apply(Resume("ZVZZT"))
+    exchange.apply(Resume("ZVZZT"))
     assert alice() == [
         like("T", price=TEN, display="Z"),
         like("R", number=1, reason="P", tags={"shown_at": 99_900}),
@@ -128,21 +128,21 @@ def test_restated_gives_a_displayed_price_that_priority_update_cannot(wired, ali
 
 @pytest.mark.parametrize("peg", ["M", "m"])
 @pytest.mark.parametrize("cap", [101_000, 2**31 - 1, 2_000_000_000, 2**64 - 1])
-def test_midpoint_peg(wired, alice, peg, cap):
-    quote(wired, TEN, 100_100)
+def test_midpoint_peg(exchange, alice, peg, cap):
+    quote(exchange, TEN, 100_100)
     assert alice(enter(1, price=cap, peg=peg)) == [like("A", price=100_050, state="L")]
 
 
-def test_post_only_steps_back(wired, alice, bob):
+def test_post_only_steps_back(exchange, alice, bob):
     bob(enter(1, "S", price=5_000))
     assert alice(enter(1, price=5_000, post_only="P", display="A")) == [like("A", price=4_999)]
-    assert wired.itch()[1:] == [like("F", mpid="ALIC", price=4_999)]
+    assert exchange.itch()[1:] == [like("F", mpid="ALIC", price=4_999)]
 
 
 def test_a_retail_order_takes_an_rpi():
-    wired = Wired(account=[{"name": "ALICE", "protocol": "ouch", "role": "retail"}])
-    alice = SoupLine(wired, "ouch5")
-    quote(wired, TEN, 101_000)
+    exchange = MemoryExchange(account=[{"name": "ALICE", "protocol": "ouch", "role": "retail"}])
+    alice = SoupLine(exchange, "ouch5")
+    quote(exchange, TEN, 101_000)
     alice(enter(1, price=100_010, cross="R", handling="Q", display="N"))
     alice(replace(1, 2, price=100_020, display="N", **DEFAULTS))
     assert alice(enter(3, "S", tif="3", cross="R", handling="O"))[1:] == [
@@ -192,9 +192,9 @@ def test_a_retail_order_takes_an_rpi():
         (29, {"price": 2**31 - 1}),
     ],
 )
-def test_rejects(wired, alice, reason, order):
+def test_rejects(exchange, alice, reason, order):
     rejected = like("J", number=1, reason=reason, id="X", tags=None)
-    assert (alice(enter(1, id="X", **order), enter(1)), wired.itch()) == ([rejected], [])
+    assert (alice(enter(1, id="X", **order), enter(1)), exchange.itch()) == ([rejected], [])
 
 
 @pytest.mark.parametrize(

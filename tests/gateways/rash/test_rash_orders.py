@@ -1,30 +1,30 @@
 """RASH, with hand-packed messages."""
 
 import pytest
+from memory_exchange import MemoryExchange
 from raw_rash import cancel, enter
 from raw_wire import TEN, like, packet
 from soup_line import SoupLine, quote
-from wired import Wired
 
 
 @pytest.fixture
-def wired():
-    return Wired()
+def exchange():
+    return MemoryExchange()
 
 
 @pytest.fixture
-def alice(wired):
-    return SoupLine(wired, "rash")
+def alice(exchange):
+    return SoupLine(exchange, "rash")
 
 
 @pytest.fixture
-def bob(wired):
-    return SoupLine(wired, "rash", "BOB")
+def bob(exchange):
+    return SoupLine(exchange, "rash", "BOB")
 
 
-def test_accepted_echoes_the_order(wired, alice):
+def test_accepted_echoes_the_order(exchange, alice):
     assert alice.greeting == [like("S", code="S", time=36_000_000)]
-    quote(wired, 99_000, 102_000)
+    quote(exchange, 99_000, 102_000)
     fields = {"floor": 300, "random": 100, "route": "BSCN", "firm": "ABCD", "capacity": "P"}
     fields |= {"peg": "P", "offset": -2_500, "range_peg": "P", "range_offset": -300}
     fields |= {"discretion": 101_000, "side": "B", "shares": 900, "price": TEN, "tif": 60}
@@ -58,19 +58,19 @@ def test_an_ioc_that_misses_is_cancelled(alice):
     assert alice(enter("1", tif=0)) == [like("A", tif=0), like("C", shares=100, reason="I")]
 
 
-def test_a_token_is_used_once_a_day_even_if_rejected(wired, alice):
+def test_a_token_is_used_once_a_day_even_if_rejected(exchange, alice):
     orders = enter("1"), enter("2", stock="NONE")
     assert alice(*orders, *orders) == [like("A"), like("J")]
-    wired.at("2015-07-14 10:00")
+    exchange.at("2015-07-14 10:00")
     assert alice() == [like("C", reason="T"), like("S", code="E")]
-    assert SoupLine(wired, "rash")(*orders) == [like("A"), like("J")]
+    assert SoupLine(exchange, "rash")(*orders) == [like("A"), like("J")]
 
 
-def test_time_in_force_runs_out(wired, alice):
+def test_time_in_force_runs_out(exchange, alice):
     alice(enter("1", tif=5), enter("2", tif=99_998))
-    wired.at("10:00:05")
+    exchange.at("10:00:05")
     assert alice() == [like("C", token="1", reason="T", time=36_005_000)]
-    wired.at("16:00")
+    exchange.at("16:00")
     assert alice() == [like("C", token="2", reason="T")]
 
 
@@ -84,20 +84,20 @@ def test_time_in_force_runs_out(wired, alice):
         ("S", "R", 0, 0, 101_000, 101_100),
     ],
 )
-def test_a_peg_moves_unreported(wired, alice, side, peg, offset, cap, before, after):
-    quote(wired, 100_000, 101_000)
+def test_a_peg_moves_unreported(exchange, alice, side, peg, offset, cap, before, after):
+    quote(exchange, 100_000, 101_000)
     assert alice(enter("1", side, price=cap, peg=peg, offset=offset)) == [like("A", price=cap)]
-    assert wired.itch() == [like("A", price=before)]
-    quote(wired, 100_100, 101_100)
-    assert (alice(), wired.itch()) == ([], [like("U", price=after)] if after else [])
+    assert exchange.itch() == [like("A", price=before)]
+    quote(exchange, 100_100, 101_100)
+    assert (alice(), exchange.itch()) == ([], [like("U", price=after)] if after else [])
 
 
 @pytest.mark.parametrize("how", [{"peg": "M"}, {"display": "M"}, {"peg": "M", "display": "M"}])
-def test_midpoint_peg(wired, alice, bob, how):
-    quote(wired, 100_000, 100_100)
+def test_midpoint_peg(exchange, alice, bob, how):
+    quote(exchange, 100_000, 100_100)
     alice(enter("1", price=0, **how), enter("2", price=0, **how))
     assert bob(enter("1", "S"))[1:] == [like("E", price=100_050, flag="m")]
-    quote(wired, 100_200, 100_100)
+    quote(exchange, 100_200, 100_100)
     assert alice() == [like("E", flag="k"), like("C", token="2", reason="J")]
     assert alice(enter("3", price=0, **how)) == [like("J", reason="q")]
 
@@ -111,8 +111,8 @@ def test_a_market_order(alice, bob):
 @pytest.mark.parametrize(
     "reach", [{"discretion": 100_300}, {"range_peg": "P", "range_offset": -700}]
 )
-def test_discretion(wired, alice, bob, reach):
-    quote(wired, 99_000, 101_000)
+def test_discretion(exchange, alice, bob, reach):
+    quote(exchange, 99_000, 101_000)
     alice(enter("1", **reach))
     bob(enter("far", "S", price=100_400, display="N"))
     assert alice() == []
@@ -120,44 +120,44 @@ def test_discretion(wired, alice, bob, reach):
     assert alice() == [like("E", price=100_300, flag="R")]
 
 
-def test_the_discretion_price_caps_a_pegged_range(wired, alice, bob):
-    quote(wired, 99_000, 101_000)
+def test_the_discretion_price_caps_a_pegged_range(exchange, alice, bob):
+    quote(exchange, 99_000, 101_000)
     bob(enter("1", "S", price=100_300))
     assert alice(enter("1", range_peg="P", discretion=100_200)) == [like("A")]
     assert alice(enter("2", range_peg="P", discretion=100_300)) == [like("A"), like("E")]
 
 
-def test_reserve(wired, alice, bob):
+def test_reserve(exchange, alice, bob):
     alice(enter("1", shares=900, floor=200))
     bob(enter("1", "S", 300))
     assert alice() == [like("E", shares=200, flag="A"), like("E", shares=100, flag="u")]
-    assert wired.itch() == [like("A", shares=200), like("E"), like("P"), like("A", shares=200)]
+    assert exchange.itch() == [like("A", shares=200), like("E"), like("P"), like("A", shares=200)]
 
 
-def test_random_reserve(wired, alice):
+def test_random_reserve(exchange, alice):
     alice(*(enter(str(n), shares=5_000, floor=500, random=200) for n in range(40)))
-    assert {add.shares for add in wired.itch()} == {300, 400, 500, 600}
+    assert {add.shares for add in exchange.itch()} == {300, 400, 500, 600}
 
 
 @pytest.mark.parametrize(("route", "fills"), [("BSCN", 1), ("BSTG", 1), ("INET", 0), ("", 0)])
-def test_routing(wired, alice, route, fills):
-    quote(wired, 99_000, TEN)
+def test_routing(exchange, alice, route, fills):
+    quote(exchange, 99_000, TEN)
     replies = alice(enter("1", route=route))
     assert replies == [like("A", route=route)] + [like("E", flag="X", price=TEN)] * fills
 
 
-def test_an_iso_trades_through(wired, alice, bob):
+def test_an_iso_trades_through(exchange, alice, bob):
     bob(enter("1", "S"))
-    quote(wired, 98_000, 99_000)
+    quote(exchange, 98_000, 99_000)
     assert alice(enter("1", tif=0, cross="NN")) == [like("R", iso="N"), like("C")]
     assert alice(enter("2", tif=0, cross="YN")) == [like("R", iso="Y", cross="N"), like("E")]
 
 
 @pytest.mark.parametrize("cross", ["", "NR"])
 def test_a_retail_order_takes_a_pegged_rpi(cross):
-    wired = Wired(account=[{"name": "ALICE", "protocol": "rash", "role": "retail"}])
-    alice = SoupLine(wired, "rash")
-    quote(wired, TEN, 101_000)
+    exchange = MemoryExchange(account=[{"name": "ALICE", "protocol": "rash", "role": "retail"}])
+    alice = SoupLine(exchange, "rash")
+    quote(exchange, TEN, 101_000)
     alice(enter("rpi", price=0, display="Q", peg="R", offset=20, cross=cross))
     assert alice(enter("retail", "S", tif=0, display="O", cross=cross))[1:] == [
         like("E", token="rpi", price=100_020, flag="j"),
@@ -166,9 +166,9 @@ def test_a_retail_order_takes_a_pegged_rpi(cross):
 
 
 @pytest.mark.parametrize("display", ["A", "L"])
-def test_attribution(wired, alice, display):
+def test_attribution(exchange, alice, display):
     alice(enter("1", display=display))
-    assert wired.itch() == [like("F", mpid="ALIC")]
+    assert exchange.itch() == [like("F", mpid="ALIC")]
 
 
 @pytest.mark.parametrize(
@@ -201,8 +201,11 @@ def test_attribution(wired, alice, display):
         ("o", {"display": "O", "tif": 0}),
     ],
 )
-def test_rejects(wired, alice, reason, order):
-    assert (alice(enter("1", **order)), wired.itch()) == ([like("J", token="1", reason=reason)], [])
+def test_rejects(exchange, alice, reason, order):
+    assert (alice(enter("1", **order)), exchange.itch()) == (
+        [like("J", token="1", reason=reason)],
+        [],
+    )
 
 
 def altered(at, text):
@@ -240,7 +243,7 @@ def test_a_malformed_message_closes_the_connection(alice, bad, words):
 
 def test_input_split_at_each_byte():
     data = enter("1") + enter("2", "S", 50, cross="NN", extra="RN") + cancel("1")
-    whole = SoupLine(Wired(), "rash")(data)
+    whole = SoupLine(MemoryExchange(), "rash")(data)
     assert [reply.type for reply in whole] == list("AREEC")
     for at in range(1, len(data)):
-        assert SoupLine(Wired(), "rash")(data[:at], data[at:]) == whole
+        assert SoupLine(MemoryExchange(), "rash")(data[:at], data[at:]) == whole

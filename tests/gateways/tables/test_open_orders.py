@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 import raw_wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from exchange.instructions import Side
 from gateways.accounts.account import ClientOrder
@@ -14,7 +14,7 @@ from gateways.tables.token_hash import hash_token
 
 
 def order_maker():
-    dispatcher = Wired().core.dispatcher
+    dispatcher = MemoryExchange().core.dispatcher
     account, book = house_account(dispatcher, "A"), dispatcher.exchange.books["AAPL"]
     attributes = account.attributes("fix", account.port.role, {})
     return lambda token: ClientOrder(account, token, book, Side.BUY, 100, 100, attributes)
@@ -60,7 +60,7 @@ def test_tokens_that_count_upwards_spread_over_the_buckets(form):
 
 
 def test_the_prefetcher_stays_within_any_input():
-    dispatcher = Wired().core.dispatcher
+    dispatcher = MemoryExchange().core.dispatcher
     prefetcher, random = Prefetcher(OpenOrders(), dispatcher.symbol_index, 20), Random(3)
     whole = raw_wire.enter("A", "B", 100, raw_wire.TEN) * 3 + raw_wire.cancel("A") * 3
     assert prefetcher.run(whole, 0) == len(whole)
@@ -70,11 +70,11 @@ def test_the_prefetcher_stays_within_any_input():
 
 
 def test_a_book_large_enough_to_prefetch_in_answers_every_request():
-    wired = Wired()
-    line, tokens = wired.connect("ouch"), [str(n) for n in range(FEWEST_ORDERS + 500)]
+    exchange = MemoryExchange()
+    line, tokens = exchange.connect("ouch"), [str(n) for n in range(FEWEST_ORDERS + 500)]
     line.send(raw_wire.login())
     line.send(b"".join(raw_wire.enter(token, "B", 100, raw_wire.TEN) for token in tokens))
-    open_orders = wired.core.dispatcher.accounts["ouch", "ALICE"].open_orders
+    open_orders = exchange.core.dispatcher.accounts["ouch", "ALICE"].open_orders
     Random(4).shuffle(tokens)
     line.send(b"".join(raw_wire.cancel(token) for token in ["unknown", *tokens[:400]]))
     assert sorted(order.token.decode().rstrip() for order in open_orders) == sorted(tokens[400:])

@@ -3,8 +3,8 @@
 from datetime import UTC, date, datetime
 
 import pytest
+from memory_exchange import MemoryExchange
 from raw_wire import enter, like
-from wired import Wired
 
 from exchange.day import HOUR_NS, SECOND_NS
 from openbell.core.settings import Settings
@@ -47,6 +47,6 @@ def test_what_the_clock_reads(settings, hours_later, reading):
     ],
 )
 def test_only_an_open_clock_trades_on_a_saturday(settings, reply):
-    wired = Wired(**settings)
-    wired.real_ns = NOW_NS + HOUR_NS
-    assert wired.trader().ouch(enter("A")) == [reply]
+    exchange = MemoryExchange(**settings)
+    exchange.real_ns = NOW_NS + HOUR_NS
+    assert exchange.trader().ouch(enter("A")) == [reply]

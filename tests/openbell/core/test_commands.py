@@ -6,9 +6,9 @@ from typing import get_args
 import msgspec
 import pytest
 from fix_line import FixLine
+from memory_exchange import MemoryExchange
 from random_flow import random_orders
 from raw_wire import TEN, cancel, enter, like, replace
-from wired import Wired
 
 from exchange import instructions, snapshot
 from exchange.day import DAY_NS
@@ -20,16 +20,16 @@ from openbell.language.config import AccountConfig
 VENUES = ["bx", "edga", "nyse-mkt"]
 
 
-def do(wired, command):
-    return wired.run(wired.core.execute, command)
+def do(exchange, command):
+    return exchange.run(exchange.core.execute, command)
 
 
 def house(token, side=Side.BUY, shares=100, price=TEN, **given):
     return c.PlaceOrder("HOUSE", token, "ZVZZT", side, shares, price, c.HouseInstructions(**given))
 
 
-def state(wired):
-    core = wired.core
+def state(exchange):
+    core = exchange.core
     books = snapshot.dump(core.exchange, lambda order: order.ref)
     accounts = list(core.dispatcher.accounts), list(core.dispatcher.registry.listed)
     return books, accounts, core.executor.dump(), core.feed.stream.records(1, 10**6)
@@ -62,7 +62,7 @@ def every_command(start_ns):
 
 @pytest.mark.parametrize("venue", VENUES)
 def test_every_command_gives_the_same_state_after_being_stored(venue):
-    first, second = Wired(venue=venue), Wired(venue=venue)
+    first, second = MemoryExchange(venue=venue), MemoryExchange(venue=venue)
     lines = FixLine(first), FixLine(second)
     commands = every_command(first.core.clock.start_ns)
     assert {type(command) for command in commands} == set(get_args(c.Command))
@@ -106,39 +106,39 @@ def test_a_house_order_can_say_all_that_the_exchange_takes():
     ],
 )
 def test_a_bad_command_changes_nothing(command, cause):
-    wired = Wired()
-    wired.trader()
-    do(wired, house("a"))
-    before = state(wired)
+    exchange = MemoryExchange()
+    exchange.trader()
+    do(exchange, house("a"))
+    before = state(exchange)
     with pytest.raises(OpenbellError, match=cause):
-        do(wired, command)
-    assert state(wired) == before
+        do(exchange, command)
+    assert state(exchange) == before
 
 
 def test_the_venue_s_no_is_returned_and_a_finished_token_is_free_again():
-    wired = Wired()
-    assert "off the tick" in str(do(wired, house("a", price=TEN + 1)))
-    assert do(wired, house("a")) is None
-    assert "fewer shares" in str(do(wired, c.CancelOrder("HOUSE", "a", 100)))
+    exchange = MemoryExchange()
+    assert "off the tick" in str(do(exchange, house("a", price=TEN + 1)))
+    assert do(exchange, house("a")) is None
+    assert "fewer shares" in str(do(exchange, c.CancelOrder("HOUSE", "a", 100)))
 
 
 def test_a_break_names_the_token_of_the_fill_even_with_no_history():
-    wired = Wired(history_events=0)
-    alice = wired.trader()
+    exchange = MemoryExchange(history_events=0)
+    alice = exchange.trader()
     alice.ouch(enter("first", shares=300))
-    do(wired, house("a", Side.SELL))
+    do(exchange, house("a", Side.SELL))
     alice.ouch(replace("first", "second", 300), *random_orders(1, 2000))
-    wired.itch()
-    do(wired, c.BreakTrade(1, "S"))
+    exchange.itch()
+    do(exchange, c.BreakTrade(1, "S"))
     (broken,) = alice.send()
     assert broken[1:2] + broken[10:] == b"B" + b"first".ljust(14) + (1).to_bytes(8) + b"S"
     with pytest.raises(OpenbellError, match="broken already"):
-        do(wired, c.BreakTrade(1))
+        do(exchange, c.BreakTrade(1))
 
 
 @pytest.mark.parametrize("venue", VENUES)
 def test_after_a_reset_the_exchange_behaves_as_a_new_one(venue):
-    used, new = Wired(venue=venue), Wired(venue=venue)
+    used, new = MemoryExchange(venue=venue), MemoryExchange(venue=venue)
     used.trader().send(*random_orders(1, 300))
     do(used, c.SetAwayQuote("ZVZZT", "A", TEN - 100, TEN))
     do(used, c.Halt("AAPL"))
@@ -147,7 +147,7 @@ def test_after_a_reset_the_exchange_behaves_as_a_new_one(venue):
     do(used, c.Reset(new.core.clock.start_ns))
     assert used.core.exchange.session != new.core.exchange.session
     assert used.core.feed.stream.records(1, 99) == new.core.feed.stream.records(1, 99)
-    replies = [wired.trader().ouch(*random_orders(2, 300)) for wired in (used, new)]
+    replies = [exchange.trader().ouch(*random_orders(2, 300)) for exchange in (used, new)]
     unnumbered = [
         [{key: value for key, value in r.items() if key not in ("ref", "match")} for r in each]
         for each in replies
@@ -157,12 +157,12 @@ def test_after_a_reset_the_exchange_behaves_as_a_new_one(venue):
 
 @pytest.mark.parametrize("venue", VENUES)
 def test_a_fill_on_cancel_passes_over_those_ahead_and_leaves_them_trading(venue):
-    wired = Wired(venue=venue)
-    alice = wired.trader()
-    do(wired, house("ahead"))
+    exchange = MemoryExchange(venue=venue)
+    alice = exchange.trader()
+    do(exchange, house("ahead"))
     alice.ouch(enter("a", shares=300))
-    do(wired, c.FillOnCancel(1, "alice", shares=100))
+    do(exchange, c.FillOnCancel(1, "alice", shares=100))
     assert alice.ouch(cancel("a")) == [like("E", shares=100, price=TEN), like("C")]
-    do(wired, house("taker", Side.SELL))
-    assert not wired.core.dispatcher.accounts["house", "HOUSE"].open_orders
-    assert wired.core.dispatcher.fault_hooks is None
+    do(exchange, house("taker", Side.SELL))
+    assert not exchange.core.dispatcher.accounts["house", "HOUSE"].open_orders
+    assert exchange.core.dispatcher.fault_hooks is None

@@ -1,23 +1,23 @@
 import gc
 
 import raw_wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 from openbell.core.views.exchange import ExchangeView
 from openbell.server.gc_tuning import GcTuning
 
 
 def test_a_collection_does_not_look_through_a_large_accounts_orders():
-    wired = Wired()
+    exchange = MemoryExchange()
 
     def is_looked_through(orders):
-        line = wired.trader(f"A{orders}")
+        line = exchange.trader(f"A{orders}")
         line.send(b"".join(raw_wire.enter(str(n)) for n in range(orders)))
         gc.collect()
-        table = wired.core.dispatcher.accounts["ouch", f"A{orders}"].open_orders._buckets
+        table = exchange.core.dispatcher.accounts["ouch", f"A{orders}"].open_orders._buckets
         return any(each is table for each in gc.get_objects())
 
-    with GcTuning(ExchangeView(wired.core).accounts):
+    with GcTuning(ExchangeView(exchange.core).accounts):
         found = [is_looked_through(orders) for orders in (10_001, 10)]
     gc.unfreeze()
     assert found == [False, True]

@@ -9,6 +9,7 @@ import subprocess
 import itch_book
 import pytest
 from itch.parser import MessageParser
+from memory_exchange import MemoryExchange
 from nasdaq_protocols import soup
 from random_flow import random_orders
 from raw_wire import (
@@ -24,7 +25,6 @@ from raw_wire import (
     replace,
     split,
 )
-from wired import Wired
 
 from feeds.mold import MoldPublisher
 
@@ -106,7 +106,7 @@ def our_names(layer):
 
 @needs_tshark
 def test_tshark_decodes_ouch_field_by_field(tmp_path):
-    line = Wired().connect()
+    line = MemoryExchange().connect()
     requests = [
         login(),
         enter("A", "S", 500, firm="ABCD", capacity="P", iso="Y"),
@@ -138,13 +138,13 @@ def test_tshark_decodes_ouch_field_by_field(tmp_path):
 
 @needs_tshark
 def test_tshark_decodes_moldudp64_field_by_field(tmp_path):
-    wired, sent = Wired(), []
-    publisher = MoldPublisher(wired.core.feed, sent.append, lambda: None)
-    wired.trader().send(*random_orders(seed=1, count=200))
-    publisher.publish(wired.real_ns)
-    publisher.publish(wired.real_ns * 2)
-    wired.run(wired.core.dispatcher.end_day)
-    publisher.publish(wired.real_ns * 2)
+    exchange, sent = MemoryExchange(), []
+    publisher = MoldPublisher(exchange.core.feed, sent.append, lambda: None)
+    exchange.trader().send(*random_orders(seed=1, count=200))
+    publisher.publish(exchange.real_ns)
+    publisher.publish(exchange.real_ns * 2)
+    exchange.run(exchange.core.dispatcher.end_day)
+    publisher.publish(exchange.real_ns * 2)
     frames = [("I", datagram) for datagram in sent]
     layers = dissect(tmp_path, frames, "-u", "udp.port==15000,moldudp64", "moldudp64")
     for datagram, layer in zip(sent, layers, strict=True):
@@ -158,10 +158,10 @@ def test_tshark_decodes_moldudp64_field_by_field(tmp_path):
 
 @pytest.fixture(scope="module")
 def day_file():
-    wired = Wired()
-    stream = wired.core.feed.stream
-    wired.trader().send(*random_orders(seed=2, count=3000))
-    wired.at("2015-07-14 01:00")
+    exchange = MemoryExchange()
+    stream = exchange.core.feed.stream
+    exchange.trader().send(*random_orders(seed=2, count=3000))
+    exchange.at("2015-07-14 01:00")
     return stream.records(1, stream.count)
 
 

@@ -3,8 +3,8 @@
 from struct import pack
 
 from itch_rebuild import ItchBook
+from memory_exchange import MemoryExchange
 from raw_wire import packet
-from wired import Wired
 
 from openbell.core.commands import MoveClock
 from openbell.server.markets.driver import make_driver
@@ -13,7 +13,7 @@ SECOND = 10**9
 TEN_AM = 36_000 * SECOND
 
 
-class Driven(Wired):
+class Driven(MemoryExchange):
     def __init__(self, **settings):
         super().__init__(**settings)
         self.exchange = self.core.exchange

@@ -7,7 +7,7 @@ import raw_ouch50
 import raw_rash
 import raw_wire
 from fix_wire import stamp, wire
-from wired import Wired
+from memory_exchange import MemoryExchange
 
 CLIENT, SERVER = bytes([127, 0, 0, 2]), bytes([127, 0, 0, 1])
 SYN, ACK = 2, 16
@@ -89,8 +89,8 @@ def fix_message(kind, number, fields=""):
 
 def session(service):
     """What a client and our server say to each other: two orders that trade."""
-    wired = Wired(symbols="ZVZZT")
-    wired.real_ns = time.time_ns()
+    exchange = MemoryExchange(symbols="ZVZZT")
+    exchange.real_ns = time.time_ns()
     order = "11={}|21=1|55=ZVZZT|54={}|38=100|40=2|44=10.00|"
     login = raw_wire.login()
     requests = {
@@ -104,9 +104,9 @@ def session(service):
         ],
     }.get(service, [login])
     if len(requests) == 1:
-        wired.trader("BOB").send(raw_wire.enter("A"))
-    line, turns = wired.connect(service), []
+        exchange.trader("BOB").send(raw_wire.enter("A"))
+    line, turns = exchange.connect(service), []
     for request in requests:
-        wired.run(line.session.receive, request, wired.real_ns)
-        turns += [(False, request), (True, line.session.send(wired.real_ns))]
+        exchange.run(line.session.receive, request, exchange.real_ns)
+        turns += [(False, request), (True, line.session.send(exchange.real_ns))]
     return turns

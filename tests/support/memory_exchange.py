@@ -13,7 +13,7 @@ from openbell.language.config import Config
 from openbell.language.values import parse_market_time
 
 
-class Wired:
+class MemoryExchange:
     """Keywords are config keys. The market's clock starts at 10:00 on Monday 2015-07-13."""
 
     def __init__(self, **settings):
@@ -33,10 +33,9 @@ class Wired:
 
     def place(self, side, shares, price, symbol="ZVZZT", **instructions):
         """Enter an order that OUCH cannot express."""
-        exchange = self.core.exchange
         instructions = Instructions(Port("RASH", "rash", "RASH", Role.MARKET_MAKER), **instructions)
-        order = Order(exchange.book(symbol), side, shares, price, instructions)
-        self.run(exchange.enter, order)
+        order = Order(self.core.exchange.book(symbol), side, shares, price, instructions)
+        self.run(self.core.exchange.enter, order)
         self.run(lambda: None)  # the dispatcher collects the events as a batch begins
         return order
 
@@ -66,21 +65,21 @@ class Wired:
 class Line:
     """A connection with no socket."""
 
-    def __init__(self, wired, service):
-        self.wired = wired
-        self.session = service.connect(wired.real_ns)
+    def __init__(self, exchange, service):
+        self.exchange = exchange
+        self.session = service.connect(exchange.real_ns)
 
     def send(self, *chunks):
         """Each chunk is one read from the socket. Gives the packets that come back."""
-        wired = self.wired
+        exchange = self.exchange
         for chunk in chunks:
-            while wired.run(self.session.receive, chunk, wired.real_ns):
+            while exchange.run(self.session.receive, chunk, exchange.real_ns):
                 chunk = b""
-        self.session.silence.advance(wired.real_ns)
-        self.session.tick(wired.real_ns)
-        output = self.session.send(wired.real_ns)
+        self.session.silence.advance(exchange.real_ns)
+        self.session.tick(exchange.real_ns)
+        output = self.session.send(exchange.real_ns)
         while self.session.has_output():
-            output += self.session.send(wired.real_ns)
+            output += self.session.send(exchange.real_ns)
         return split(output)
 
     def ouch(self, *chunks):
