@@ -252,6 +252,10 @@ class Exchange:
         engine.trade(taker, part, taker.open, unsigned(part.ranked))
         engine.settle(taker.book)
 
+    def break_trade(self, match: int, locate: int) -> None:
+        """Announce that a trade is broken. Its orders do not get their shares back."""
+        self.engine.events.append(events.Broken(match, locate))
+
     # The rest of the market
 
     def apply(self, command: commands.Command) -> None:

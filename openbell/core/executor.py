@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from exchange import commands as market_inputs
 from exchange.day import DAY_NS
-from exchange.events import Broken
 from exchange.exchange import MAX_SYMBOLS
 from exchange.reasons import Reason
 from exchange.reset import reset
@@ -181,7 +180,7 @@ class Executor:
         if not (locate or any(told)):
             raise ValueError(f"match {c.match} is not a trade that this session has reported")
         self.broken.add(c.match)
-        self._exchange.engine.events.append(Broken(c.match, locate))
+        self._exchange.break_trade(c.match, locate)
         dispatcher.deliver()
 
     def _reset(self, c: commands.Reset) -> None:

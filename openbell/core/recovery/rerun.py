@@ -2,7 +2,7 @@
 
 import copy
 
-from exchange.events import DayEnded, PhaseChanged
+from exchange.events import PhaseChanged
 from exchange.rules.rulebook import Fees
 from gateways.accounts.registry import load_account_settings
 from gateways.fix.session_account import SessionAccount
@@ -95,7 +95,7 @@ def _apply_fix(account: SessionAccount, entry: entries.Entry) -> None:
 def _new_session(core: Core) -> None:
     """Open orders stay, and every numbering starts again."""
     exchange, dispatcher = core.exchange, core.dispatcher
-    exchange.engine.events.append(DayEnded())
+    exchange.end_day()
     exchange.new_session(core.executor.next_mark())
     exchange.engine.events.append(PhaseChanged(exchange.day.phase))
     dispatcher.deliver()
