@@ -12,8 +12,6 @@ examples:
   scripts/bench --parity 4000 --ordermatch 4100
 """
 
-# ruff: noqa: E402
-
 import argparse
 import math
 import os
@@ -25,9 +23,7 @@ from pathlib import Path
 
 import msgspec
 
-from openbell.own_modules import claim_names
-
-claim_names()  # the installed build's packages, and not the source beside this folder
+# Last on the path, so that the installed build is found before the source beside this folder.
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 from benchmarks import crowd, depth, durability, latency, pegs, quotes, retention, tail, throughput

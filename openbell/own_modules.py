@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
-from os.path import dirname, isdir, join, realpath
+from os.path import dirname, isdir, isfile, join, realpath
 from threading import RLock
 from types import ModuleType
 
@@ -41,13 +41,19 @@ def _is_ours(spec: ModuleSpec | None) -> bool:
     return spec is not None and realpath(spec.origin or "") == _our_spec(spec.name).origin
 
 
+def _is_a_copy(spec: ModuleSpec) -> bool:
+    """Whether it is in any checkout or install of openbell. Two must never be mixed."""
+    folders = spec.submodule_search_locations or []
+    return any(isfile(join(dirname(folder), "exchange", "revisions.py")) for folder in folders)
+
+
 def find_root(name: str) -> ModuleSpec:
     """The user's module of this name, however it is installed, or else ours."""
     elsewhere = [entry for entry in sys.path if realpath(entry) != _HOME]
     for finder in sys.meta_path:
         if getattr(finder, "__name__", "") != "OpenbellFinder":  # which is what called us
             spec = finder.find_spec(name, elsewhere if finder is PathFinder else None)
-            if spec is not None and not _is_ours(spec):
+            if spec is not None and not _is_a_copy(spec):
                 return spec
     return _our_spec(name)
 

@@ -88,6 +88,13 @@ def environment_with_our_dependencies(folder):
     return folder / "bin" / "python"
 
 
+def test_a_second_checkout_on_the_path_uses_its_own_packages(tmp_path):
+    for name in SOURCE:
+        shutil.copytree(ROOT / name, tmp_path / name)
+    script = "import os, exchange; assert exchange.__file__.startswith(os.getcwd())"
+    run(sys.executable, "-c", script, cwd=tmp_path)
+
+
 def test_a_wheel_has_nothing_outside_our_own_name(wheels):
     with zipfile.ZipFile(wheels[0]["plain"]) as wheel:
         assert all(name.startswith("openbell") for name in wheel.namelist())
