@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
-from os.path import dirname, isdir, isfile, join, realpath
+from os.path import dirname, isdir, join, realpath
 from threading import RLock
 from types import ModuleType
 
@@ -44,7 +44,7 @@ def _is_ours(spec: ModuleSpec | None) -> bool:
 def _is_a_copy(spec: ModuleSpec) -> bool:
     """Whether it is in any checkout or install of openbell. Two must never be mixed."""
     folders = spec.submodule_search_locations or []
-    return any(isfile(join(dirname(folder), "exchange", "revisions.py")) for folder in folders)
+    return any(isdir(join(dirname(folder), "exchange/venues/nyse_mkt")) for folder in folders)
 
 
 def find_root(name: str) -> ModuleSpec:
