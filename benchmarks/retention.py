@@ -3,6 +3,7 @@
 import os
 import socket
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -16,6 +17,8 @@ from protocols.fix.framing import frame
 _ORDERS = 80  # their reports fill a page of history
 _ORDER = "55=ZVZZT\x0154=1\x0138=100\x0140=2\x0144=10.00\x0159=3\x01"
 _SAMPLES = 200
+
+Step = Callable[[Rig, int, Path], None]
 
 
 def _trade(port: int, sender: str, logon: str = "") -> None:
@@ -44,14 +47,15 @@ def _usage(rig: Rig, folder: str) -> tuple[float, float, float]:
     """Descriptors, and megabytes of memory and of disk. Files that have lost their names count."""
     descriptors = list(Path(f"/proc/{rig.pid}/fd").iterdir())
     sizes = {}
-    for path in [*descriptors, *Path(folder).iterdir()]:
+    opened = [path for path in descriptors if int(path.name) > 2]  # the log is not the server's
+    for path in [*opened, *Path(folder).iterdir()]:
         with suppress(FileNotFoundError):
             if path.is_file():
                 sizes[path.stat().st_ino] = path.stat().st_size
     return len(descriptors), rig.rss_bytes() / 1e6, sum(sizes.values()) / 1e6
 
 
-def _run(title: str, count: int, stored: bool, step: Callable[[Rig, int], None]) -> list[Figure]:
+def _run(title: str, count: int, stored: bool, step: Step) -> list[Figure]:
     """Each figure is the most in the second half of the run, beside the most in the first."""
     with tempfile.TemporaryDirectory() as folder:
         days = "5" if title == "days" else "0"
@@ -59,7 +63,7 @@ def _run(title: str, count: int, stored: bool, step: Callable[[Rig, int], None])
         with Rig("--clock", "manual", *flags) as rig:
             usages = []
             for number in range(count):
-                step(rig, number)
+                step(rig, number, Path(folder))
                 if number % (count // _SAMPLES + 1) == 0:
                     usages.append(_usage(rig, folder))
     middle = len(usages) // 2
@@ -77,18 +81,25 @@ def _run(title: str, count: int, stored: bool, step: Callable[[Rig, int], None])
     ]
 
 
-def _round(rig: Rig, number: int) -> None:
+def _round(rig: Rig, number: int, folder: Path) -> None:
     _trade(rig.ports["fix"], f"C{number}")
     ControlClient(HOST, rig.ports["control"]).reset()
 
 
-def _day(rig: Rig, number: int) -> None:
+def _day(rig: Rig, number: int, folder: Path) -> None:
     for client in range(10):
         _trade(rig.ports["fix"], f"C{number}.{client}")
         _trade(rig.ports["fix"], "DAILY", "141=Y\x01")
     control = ControlClient(HOST, rig.ports["control"])
+    earlier = set(folder.glob("checkpoint-*"))
     while control.move_clock("+1d").phase != "market":
         pass  # a weekend or a holiday
+    # A real day is long enough for its checkpoint to be made.
+    deadline_s = time.monotonic() + PATIENCE_S
+    while set(folder.glob("checkpoint-*")) <= earlier:
+        if time.monotonic() > deadline_s:
+            raise BenchmarkError("a new day brought no checkpoint")
+        time.sleep(0.01)
 
 
 def retention(scale: float) -> list[Figure]:

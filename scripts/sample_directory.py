@@ -27,7 +27,7 @@ def main() -> None:
     durable = DurableExchange(MemoryDisk(), snapshot_bytes=1)
     clients = MixedClients(durable)
     clients.run(0, _BEFORE_SNAPSHOT)
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     clients.run(_BEFORE_SNAPSHOT, _BEFORE_SNAPSHOT + _AFTER_SNAPSHOT)
 
     sample = TESTS / "openbell" / "store" / "samples" / f"format-{FORMAT}"

@@ -182,7 +182,7 @@ class Server:
                 connection.session.silence.advance(now_ns, LONGEST_TICK_NS)
             self.core.flush()
             if self.data and not self.core.failure:
-                self.data.tend()
+                self.data.snapshot_if_due()
         except Exception as error:
             self.core.fail(error)
         for connection in connections:

@@ -86,8 +86,8 @@ class DataDirectory:
         self.core.begin(real_ns)
         self.core.flush()
 
-    def tend(self) -> None:
-        """Start a snapshot, if it is time. Call it on every tick, between batches."""
+    def snapshot_if_due(self) -> None:
+        """Call it on every tick, between batches."""
         core, journal = self.core, self._journal
         self._rate.note(journal.number, journal.written_bytes)
         self._collect()

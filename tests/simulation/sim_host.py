@@ -64,7 +64,7 @@ class Host:
                 link.session.silence.advance(self.world.now_ns)
                 link.session.tick(self.world.now_ns)
         snapshot = self.disk.files.get("snapshot")
-        self._data.tend()
+        self._data.snapshot_if_due()
         self.world.counts["snapshots"] += self.disk.files.get("snapshot") is not snapshot
         self.publish()
 

@@ -26,7 +26,7 @@ def test_whatever_is_left_opens_and_replays(days, power):
         durable.execute(commands.Reset(durable.core.exchange.day.now_ns + 7 * DAY_NS))
         before, disk.changes_left = sent(durable.core), changes_left
         with suppress(Crash):
-            durable.data.tend()
+            durable.data.snapshot_if_due()
             break
         disk.changes_left, changes_left = None, changes_left + 1
         if power:

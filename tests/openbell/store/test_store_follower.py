@@ -69,7 +69,7 @@ def test_a_followers_snapshot_opens_to_the_same_state_as_the_servers(
         clients = MixedClients(durable, venue)
         clients.run(lap * 600, lap * 600 + 600)
         clients.leave()
-        durable.data.tend()
+        durable.data.snapshot_if_due()
         before = contents(folder)
         settle(durable)
     followed = contents(folder)
@@ -87,7 +87,7 @@ def test_it_stops_at_the_boundary_and_keeps_what_only_the_config_says(tmp_path, 
     durable.execute(commands.AddAccount(AccountConfig(name="EVE", protocol="ouch", password="pw")))
     alice, eve = durable.trader(), durable.trader("EVE", password="pw")
     eve.send(enter("a"))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     alice.send(*[enter(n) for n in range(600)])
     settle(durable)
     saved = msgspec.msgpack.decode((tmp_path / "snapshot").read_bytes()[HEADER_BYTES:])
@@ -106,7 +106,7 @@ def test_it_does_without_the_history_of_a_day_that_ended_before_a_crash(tmp_path
     for name, data in durable.disk.contents().items():
         (tmp_path / name).write_bytes(data)
     durable = DurableExchange(OsDisk(tmp_path))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     settle(durable)
     assert "no snapshot" not in caplog.text
     assert (tmp_path / "snapshot").exists()
@@ -120,12 +120,12 @@ def test_history_that_differs_gives_a_warning_and_the_next_is_a_fork(tmp_path, f
     [history] = tmp_path.glob("history-*")
     with history.open("r+b") as file:
         file.write(b"wrong")
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     settle(durable)
     assert f"{history} differs from the re-run at byte 0" in caplog.text
     assert not list(tmp_path.glob("snapshot*"))
     alice.send(enter("more"))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     settle(durable)
     assert forks
     assert (tmp_path / "snapshot").exists()
@@ -135,12 +135,12 @@ def test_history_that_differs_gives_a_warning_and_the_next_is_a_fork(tmp_path, f
 def test_a_follower_that_falls_far_behind_gives_way_to_a_fork(tmp_path, forks, monkeypatch):
     durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1)
     alice = durable.trader()
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     alice.send(enter("a"))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     assert not forks
     monkeypatch.setattr("openbell.store.directory._MOST_OVERDUE", 4)
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     settle(durable)
     assert len(forks) == 1
     assert queues(DurableExchange(MemoryDisk(contents(tmp_path))).core) == queues(durable.core)
@@ -154,7 +154,7 @@ def test_a_follower_that_gets_too_little_time_gives_way_to_a_fork(tmp_path, fork
     durable = DurableExchange(OsDisk(tmp_path), snapshot_bytes=1)
     durable.trader()
     while not (tmp_path / "snapshot").exists():
-        durable.data.tend()
+        durable.data.snapshot_if_due()
         time.sleep(0.005)
     assert len(forks) == 1
     durable.data.close()

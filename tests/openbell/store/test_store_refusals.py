@@ -176,7 +176,7 @@ def test_a_snapshot_that_cannot_be_written_loses_nothing(caplog):
     line = durable.trader()
     line.send(enter("a"))
     durable.disk.full = True
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     assert "no snapshot was written" in caplog.text
     durable.disk.full = False
     line.send(enter("b"))

@@ -39,7 +39,7 @@ def test_an_exchange_that_keeps_crashing_sends_the_bytes_of_one_that_never_does(
         for exchange in (steady, durable):
             clients = MixedClients(exchange, venue)
             clients.run(lap * 200, lap * 200 + 150)
-            exchange.data.tend()
+            exchange.data.snapshot_if_due()
             clients.run(lap * 200 + 150, lap * 200 + 200)
             clients.leave()
         durable = DurableExchange(end(durable), durable.real_ns, **settings)
@@ -136,7 +136,7 @@ def test_a_later_day_drops_the_ended_days_history_but_not_fix_history(end):
     assert len([name for name in durable.disk.names() if name.startswith("history-")]) == 2
     durable.execute(commands.MoveClock(at("2015-07-14 10:00:00")))
     durable = DurableExchange(end(durable))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     assert len([name for name in durable.disk.names() if name.startswith("history-")]) == 1
     assert history_of(durable) == [like("S", code="S")]
     line = FixLine(durable, number=line.number)
@@ -168,7 +168,7 @@ def test_a_new_journal_file_outlasts_a_power_cut_before_its_snapshot_is_finished
     durable = DurableExchange(MemoryDisk(), fsync=True, snapshot_bytes=1)
     line = durable.trader()
     durable.disk.full = True
-    durable.data.tend()
+    durable.data.snapshot_if_due()
     durable.disk.full = False
     assert len([name for name in durable.disk.names() if name.startswith("journal-")]) == 2
     assert line.ouch(enter("a")) == [like("A")]

@@ -31,13 +31,13 @@ def trade(line, name, count=80):
 def reset(durable, times=1):
     for _ in range(times):
         durable.execute(commands.Reset())
-        durable.data.tend()
+        durable.data.snapshot_if_due()
 
 
 def next_day(durable):
     durable.execute(commands.MoveClock(durable.core.exchange.day.midnight_ns + DAY_NS))
     durable.execute(commands.MoveClock(durable.core.exchange.day.midnight_ns + DAY_NS // 2))
-    durable.data.tend()
+    durable.data.snapshot_if_due()
 
 
 def files(durable, prefix):
@@ -122,7 +122,7 @@ def test_messages_dropped_by_a_sequence_reset_leave_the_disk_and_others_stay(end
         line = FixLine(durable, logon="141=Y|")
         trade(line, number)
         line.drop()
-        durable.data.tend()
+        durable.data.snapshot_if_due()
         assert size(durable, "history-") < 400_000  # 30 rounds send over 1,300,000
     durable = DurableExchange(end(durable))
     assert orders_in(FixLine(durable, "BOB", number=bob.number)) == ["his"]
@@ -282,7 +282,7 @@ def test_a_clock_that_never_closes_has_a_checkpoint_each_date():
     line = durable.trader()
     for day in range(4):
         durable.execute(commands.MoveClock(durable.core.exchange.day.now_ns + DAY_NS))
-        durable.data.tend()
+        durable.data.snapshot_if_due()
         line.send(enter(day))
     assert len(files(durable, "checkpoint-")) == len(files(durable, "journal-")) == 2
     assert sent(replayed(durable)) == sent(durable.core)
