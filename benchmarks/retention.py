@@ -31,16 +31,20 @@ def _trade(port: int, sender: str, logon: str = "") -> None:
         ("5", ""),
     ]
     header = f"49={sender}\x0156=OPENBELL\x0152={now}\x01"
+    *requests, logout = (
+        frame("FIX.4.2", f"35={kind}\x0134={number}\x01{header}{body}")
+        for number, (kind, body) in enumerate(messages, 1)
+    )
     with socket.create_connection((HOST, port), PATIENCE_S) as connection:
-        connection.sendall(
-            b"".join(
-                frame("FIX.4.2", f"35={kind}\x0134={number}\x01{header}{body}")
-                for number, (kind, body) in enumerate(messages, 1)
-            )
-        )
-        replies = b"".join(iter(lambda: connection.recv(1 << 16), b""))
-    if (count := replies.count(b"\x0135=8\x01")) != 2 * _ORDERS:
-        raise BenchmarkError(f"{sender} got {count} reports, not {2 * _ORDERS}")
+        connection.sendall(b"".join(requests))
+        replies = b""
+        while (count := replies.count(b"\x0135=8\x01")) < 2 * _ORDERS:
+            if not (data := connection.recv(1 << 16)):
+                raise BenchmarkError(f"{sender} got {count} reports, not {2 * _ORDERS}")
+            replies += data
+        connection.sendall(logout)  # in a later batch, whose answer sends the page to its file
+        while connection.recv(1 << 16):
+            pass
 
 
 def _usage(rig: Rig, folder: str) -> tuple[float, float, float]:
