@@ -4,10 +4,10 @@ What is quickest compiled is often slowest interpreted. mypyc is good at small f
 byte at a time and make no objects; CPython is good at `struct`, `dict` and slices. So a few things
 have two forms, which tests hold equal. Nothing that is sent or saved depends on the form.
 
-- The queue of events, and the search for a price level: `exchange.event_queue`, `book.ladder`.
+- The queue of events, and finding a price level: `exchange.event_queue`, `book.ladder`.
 - The codecs of the busiest messages: `protocols.generated`.
 - Comparing and summing bytes: `protocols.fields` and `protocols.fix.framing`.
-- The tables of tokens, attributes and open orders: `gateways.tables`.
+- The tables of tokens, symbols, attributes and open orders: `gateways.tables`.
 - The ring of order histories: `gateways.history`.
 """
 

@@ -37,7 +37,7 @@ from exchange.event_queue import new_event_queue
 from exchange.events import Placed
 from exchange.instructions import Side
 from exchange.numbering import ALONE, Numbering
-from exchange.prices import NO_BID, NO_PRICE, NO_SHARES, ROUND_LOT, is_in_range, unsigned
+from exchange.prices import MAX_PRICE, NO_BID, NO_PRICE, NO_SHARES, unsigned
 from exchange.reasons import NO_VALID_PRICE, Reason
 from exchange.router import Router
 from exchange.rules import routing
@@ -76,6 +76,11 @@ class Engine:
     def next_time(self) -> i64:
         self.times += 1
         return self.times
+
+    def number(self, order: Order) -> None:
+        """Give a new order the next reference and the next time."""
+        order.ref = self.refs = self.refs + self._step
+        order.time = self.times = self.times + 1
 
     def next_match(self) -> i64:
         self.matches += self._step
@@ -121,18 +126,18 @@ class Engine:
 
     def trade(self, order: Order, part: Part, shares: i64, price: i64) -> events.Traded:
         """Trade loose shares of `order` with a resting part. The price may have either sign."""
-        maker = part.order
-        traded = events.Traded(order, maker, shares, unsigned(price), self.next_match())
+        maker, price, match = part.order, unsigned(price), self.next_match()
+        traded = events.Traded(order, maker, shares, price, match)
         if part.displayed:
             traded.ref = part.ref
             traded.displayed = unsigned(part.displayed)
         self._take(part, shares, True)
         self.events.append(traded)
-        self.fill(maker, shares, traded.price, traded.match, order.type.gave(part))
-        self.fill(order, shares, traded.price, traded.match, order.type.took(part))
+        self.fill(maker, shares, price, match, order.type.gave(part))
+        self.fill(order, shares, price, match, order.type.took(part))
         if maker.open:
             maker.type.was_hit(maker)
-        order.book.last_sale = traded.price
+        order.book.last_sale = price
         return traded
 
     def cross(self, book: Book, pairs: list[Pair], price: i64, auction: Liquidity) -> i64:
@@ -166,7 +171,7 @@ class Engine:
     ) -> None:
         assert shares > 0, "a fill of no shares"
         assert shares <= order.loose, "a fill of shares that are not loose"
-        assert is_in_range(price), "a fill at no valid price"
+        assert 0 < price <= MAX_PRICE, "a fill at no valid price"
         self.progress += 1
         order.loose -= shares
         order.open -= shares
@@ -206,10 +211,7 @@ class Engine:
             part.liquidity = order.type.hidden_liquidity
         elif ladder.book.away_updates and ladder.away.best != NO_BID:
             national = ladder.national()
-            if shares >= ROUND_LOT and displayed >= national > ladder.best_round_lot():
-                part.liquidity = Liquidity.JOINED
-            if shares >= ROUND_LOT and displayed > national:
-                part.liquidity = Liquidity.IMPROVED
+            part.liquidity = ladder.liquidity_for(shares, displayed)
         if order.side is Side.SHORT:
             part.record_display()
         order.loose -= shares

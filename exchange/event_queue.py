@@ -5,8 +5,9 @@ from collections import deque
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
+from exchange.book.order import Order
 from exchange.builds import for_build
-from exchange.events import Event
+from exchange.events import Event, OrderEvent
 
 
 class EventQueue:
@@ -18,6 +19,7 @@ class EventQueue:
     """
 
     def __init__(self) -> None:
+        self.waiting = False  # whether there are any
         self._total: i64 = 0
         self._slots = vec[Event | None]()
         self._start: i64 = 0
@@ -29,6 +31,7 @@ class EventQueue:
         self._slots[self._end] = event
         self._end += 1
         self._total += 1
+        self.waiting = True
 
     def total(self) -> i64:
         """How many have ever been appended."""
@@ -41,6 +44,7 @@ class EventQueue:
         event = self._slots[self._start]
         self._slots[self._start] = None
         self._start += 1
+        self.waiting = self._start != self._end
         return event
 
 
@@ -48,18 +52,18 @@ class EventDeque:
     """The same for the interpreted build, where the deque's own `append` saves a call."""
 
     def __init__(self) -> None:
-        self._events: deque[Event] = deque()
+        self.waiting: deque[Event] = deque()
         self._taken = 0
-        self.append = self._events.append
+        self.append = self.waiting.append
 
     def total(self) -> int:
-        return self._taken + len(self._events)
+        return self._taken + len(self.waiting)
 
     def take(self) -> Event | None:
-        if not self._events:
+        if not self.waiting:
             return None
         self._taken += 1
-        return self._events.popleft()
+        return self.waiting.popleft()
 
 
 def new_event_queue() -> EventQueue:
@@ -70,6 +74,18 @@ class Observer:
     """Whoever follows every event, such as a feed."""
 
     def see(self, event: Event) -> None:
+        raise NotImplementedError
+
+    def see_owned(self, event: OrderEvent) -> None:
+        """Speed only: the same, for an event that is known to be for an order's owner."""
+        raise NotImplementedError
+
+    def see_rested(self, order: Order) -> None:
+        """In place of the events of `plain_orders.rest`."""
+        raise NotImplementedError
+
+    def see_cancelled(self, order: Order) -> None:
+        """In place of the events of `plain_orders.cancel`."""
         raise NotImplementedError
 
     def flush(self) -> None:

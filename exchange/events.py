@@ -58,7 +58,7 @@ class Placed(OrderEvent):
         self.shown: i64 = 0
         self.adjustment: Reason | None = None  # why it is not at its limit
         self.liquidity = Liquidity.ADDED
-        self.national: i64 = 0  # its side of the NBBO before it posted, if another market quotes
+        self.national: i64 = 0  # its side of the NBBO as it posted, if another market quotes
         self.dead = False  # all of it is cancelled by the very next event
 
 

@@ -103,7 +103,7 @@ def set_halt(exchange: Exchange, book: Book, halted: bool, reason: str) -> None:
 def _accept(exchange: Exchange, order: Order) -> None:
     engine = exchange.engine
     exchange.resolve(order)
-    order.ref, order.time = engine.next_ref(), engine.next_time()
+    engine.number(order)
     engine.announce(events.Accepted(order, order.ref))
 
 

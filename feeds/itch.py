@@ -88,6 +88,28 @@ class ItchFeed(Observer):
         elif event.for_owner() is None:
             self._market_event(event)
 
+    def see_owned(self, event: events.OrderEvent) -> None:
+        if self._removed is not None:
+            self.see(event)
+
+    def see_rested(self, order: Order) -> None:
+        if self._removed is not None:
+            self.flush()
+        book, price = order.book, order.limit * order.ladder.sign
+        if mpid := order.type.attribution:
+            add_order(self.stream, self.timestamp, order, order.ref, order.open, price, mpid)
+            return
+        out, side = self.stream.next_record(), b"B" if order.limit > 0 else b"S"
+        generated.write_add(
+            out, book.locate, 0, self.timestamp, order.ref, side, order.open, book.stock, price
+        )
+
+    def see_cancelled(self, order: Order) -> None:
+        if self._removed is not None:
+            self.flush()
+        out = self.stream.next_record()
+        generated.write_delete(out, order.book.locate, 0, self.timestamp, order.ref)
+
     def flush(self) -> None:
         removed, self._removed = self._removed, None
         if removed is not None:

@@ -11,7 +11,6 @@ from mypy_extensions import i64
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.commands import PAUSES
-from exchange.instructions import Side
 from feeds.utp.fields import MARKET_CODES
 from protocols.generated import itch50 as generated
 from protocols.schemas import codec, itch50
@@ -98,11 +97,10 @@ def retail_interest(stream: Stream, now: bytes, book: Book, bids: bool, offers: 
 def add_order(
     stream: Stream, now: bytes, order: Order, ref: i64, shares: i64, price: i64, mpid: str
 ) -> None:
-    book = order.book
-    side = b"B" if order.side is Side.BUY else b"S"
-    out, locate, stock = stream.next_record(), book.locate, book.stock
+    book, out = order.book, stream.next_record()
+    side = b"B" if order.ladder.sign > 0 else b"S"
     if mpid:
         firm = mpid.ljust(4).encode()
-        out.write(_add_with_mpid(locate, 0, now, ref, side, shares, stock, price, firm))
+        out.write(_add_with_mpid(book.locate, 0, now, ref, side, shares, book.stock, price, firm))
     else:
-        generated.write_add(out, locate, 0, now, ref, side, shares, stock, price)
+        generated.write_add(out, book.locate, 0, now, ref, side, shares, book.stock, price)

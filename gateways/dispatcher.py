@@ -11,12 +11,13 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from exchange import reasons, revisions
+from exchange import plain_orders, reasons, revisions
 from exchange.commands import Command
 from exchange.day import DAY_NS
 from exchange.event_queue import Observer
 from exchange.events import (
     Added,
+    Canceled,
     DayEvent,
     DayStarted,
     Event,
@@ -69,6 +70,8 @@ class Dispatcher:
     ) -> None:
         """`center` is the venue's place in a national market, if it is in one."""
         self.exchange: Final = exchange
+        self._engine: Final = exchange.engine
+        self._events: Final = exchange.engine.events
         self.feed: Final = feed
         self.histories: Final = histories
         self.revision = revision
@@ -100,11 +103,11 @@ class Dispatcher:
     @property
     def revision(self) -> i64:
         """The revision of behaviour in force: the current one, unless an old journal is re-run."""
-        return self.exchange.engine.revision
+        return self._engine.revision
 
     @revision.setter
     def revision(self, revision: i64) -> None:
-        self.exchange.engine.revision = revision
+        self._engine.revision = revision
 
     def begin(self, now_ns: i64, real_ns: i64) -> None:
         """Start a batch. All its commands happen at this time."""
@@ -138,15 +141,25 @@ class Dispatcher:
         account.open_orders.add(order)
         if self.fault_hooks is not None:
             fault = self.fault_hooks.before_enter(order) or fault
-        fault = fault or account.check_order(order)
+        if order.attributes.fault is not None or account.has_limits:
+            fault = fault or account.check_order(order)
         if account.open_orders.count > self.max_open_orders:
             fault = fault or account.over_open_orders()
-        if fault is None:
+        if fault is not None:
+            self.exchange.reject(order, fault)
+            self.deliver()
+            return
+        if self.listeners or self._events.waiting or not plain_orders.rest(self._engine, order):
             self.scorer.arrive(order)
             self.exchange.enter(order)
-        else:
-            self.exchange.reject(order, fault)
-        self.deliver()
+            self.deliver()
+            return
+        self.scorer.see_rested(order)
+        account.report_rested(order)
+        self.histories.record_rested(order, self.now_ns)
+        self.feed.see_rested(order)
+        if order.book.watched or order.type.has_hooks or self.center is not None:
+            self._settle_plain(plain_orders.accepted(order))
 
     def cancel(
         self, order: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
@@ -154,8 +167,26 @@ class Dispatcher:
         if self.fault_hooks is not None and reason is reasons.BY_USER:
             self.fault_hooks.before_cancel(order)
             self.deliver()
-        self.exchange.cancel(order, leave, reason)
-        return self.deliver()
+        shares = order.open
+        if leave or self.listeners or self._events.waiting or not plain_orders.cancel(order):
+            self.exchange.cancel(order, leave, reason)
+            return self.deliver()
+        account = order.account
+        account.report_cancelled(order, shares, reason)
+        self.histories.record_cancelled(order, shares, reason, self.now_ns)
+        account.remove_order(order)
+        self.feed.see_cancelled(order)
+        if order.book.watched or order.type.has_hooks or self.center is not None:
+            self._settle_plain(Canceled(order, shares, reason))
+        return None
+
+    def _settle_plain(self, event: OrderEvent) -> None:
+        """Let other orders react to a plain one, and other venues hear of it."""
+        self._engine.settle(event.order.book)
+        if self.center is not None:
+            self.center.touch(event.order.book)
+            self.center.see(event)
+        self.deliver()
 
     def replace(self, order: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:
         """If it succeeds, `order` takes the token and attributes of `new`."""
@@ -196,24 +227,20 @@ class Dispatcher:
     def deliver(self) -> Reason | None:
         """Deliver the events of the last command. Returns why it was refused, if it was."""
         refusal, center = None, self.center
-        engine = self.exchange.engine
-        self.outbox.matches_made = engine.matches
-        while (event := engine.events.take()) is not None:
+        self.outbox.matches_made = self._engine.matches
+        while (event := self._events.take()) is not None:
             owned = event.for_owner()
             if owned is not None:
                 if isinstance(owned, Refused):
                     refusal = owned.reason
                 self._report(owned)
-            elif type(event) is Added or type(event) is Removed:
-                pass  # the commonest by far, and only for the feed
-            elif isinstance(event, Traded):
-                self.histories.record_trade(event, self.now_ns)
-            elif isinstance(event, TimePassed):
-                self.now_ns = event.now_ns
-                self.timestamp_ns = event.now_ns % DAY_NS
-            elif isinstance(event, DayEvent):
-                self._announce(event)
-            self.feed.see(event)
+                self.feed.see_owned(owned)
+            else:
+                if isinstance(event, Traded):
+                    self.histories.record_trade(event, self.now_ns)
+                elif type(event) is not Added and type(event) is not Removed:
+                    self._keep_time(event)
+                self.feed.see(event)
             for listener in self.listeners:
                 listener(event)
             if center is not None:
@@ -221,6 +248,13 @@ class Dispatcher:
         if center is not None:
             center.settled()
         return refusal
+
+    def _keep_time(self, event: Event) -> None:
+        if isinstance(event, TimePassed):
+            self.now_ns = event.now_ns
+            self.timestamp_ns = event.now_ns % DAY_NS
+        elif isinstance(event, DayEvent):
+            self._announce(event)
 
     def _announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):

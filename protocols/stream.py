@@ -31,6 +31,7 @@ from protocols.fields import read_u16
 from protocols.message_store import MemoryMessageFile, MemoryMessageStore, MessageFile, MessageStore
 
 PAGE_BYTES: Final = 16_384
+_CHECKED_RECORDS: Final = 32  # between looks at the size of a page, within a batch
 _READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
 _LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting file, before it is worth replacing
 
@@ -113,6 +114,7 @@ class Stream:
         self.file: MessageFile = outbox.lasting_file if lasting else outbox.day_file
         self._outbox = outbox
         self._in_batch = False
+        self._next_check = 0  # the count at which to join a batch, or to see if the page is full
         self._sealed = 0
         self._sealed_size = 0
         self._released_size = 0
@@ -156,12 +158,17 @@ class Stream:
 
     def next_record(self) -> BytesWriter:
         """Where the caller is to write one whole record, at once."""
+        if self.count >= self._next_check:
+            self._check_room()
+        self.count += 1
+        return self._writer
+
+    def _check_room(self) -> None:
+        self._next_check = self.count + _CHECKED_RECORDS
         if not self._in_batch:
             self._join_batch()
         elif len(self._writer) >= 4 * PAGE_BYTES:
             self._write_page()
-        self.count += 1
-        return self._writer
 
     def end(self) -> None:
         self.ended = True
@@ -200,7 +207,7 @@ class Stream:
         return self._tail[0]
 
     def seal(self) -> int:
-        self._in_batch = False
+        self._in_batch, self._next_check = False, 0
         self._sealed, self._sealed_size = self.count, self._size
         self._extend_tail()
         return self._checksum

@@ -153,14 +153,14 @@ def packed_writer_lines(writer: Writer) -> Iterator[str]:
     parts = [piece for piece in pieces(writer) if piece.value != "tail"]
     if writer.varying:  # all of it is text
         yield from (*writer_head(writer), "    fields = (")
-        last = 'b"".join(fields)'
-    else:
-        layout = "".join(piece.format for piece in parts)
-        yield f'_pack_{writer.name} = Struct(">{layout}").pack\n\n'
-        yield from (*writer_head(writer), f"    record = _pack_{writer.name}(")
-        last = "record + tail" if writer.has_tail else "record"
-    yield from (f"        {piece.value}," for piece in parts)
-    yield from ("    )", f"    out.write({last})")
+        yield from (f"        {piece.value}," for piece in parts)
+        yield from ("    )", '    out.write(b"".join(fields))')
+        return
+    layout = "".join(piece.format for piece in parts)
+    yield f'_pack_{writer.name} = Struct(">{layout}").pack\n\n'
+    yield from (*writer_head(writer), "    out.write(", f"        _pack_{writer.name}(")
+    yield from (f"            {piece.value}," for piece in parts)
+    yield from ("        )", *["        + tail"] * writer.has_tail, "    )")
 
 
 def reader_lines(reader: Reader) -> Iterator[str]:

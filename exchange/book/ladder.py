@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import TYPE_CHECKING, Final, cast
 
-from librt.vecs import append, pop, vec
+from librt.vecs import append, extend, pop, vec
 from mypy_extensions import i64
 
 from exchange.book.alarms import AlarmHeap
 from exchange.book.away import AwayQuotes
 from exchange.book.level import BY_FLAGS, ROUND_LOT_SHOWN, ROUND_LOT_UNPEGGED, SHOWN
 from exchange.book.level import Level as Level
-from exchange.book.order import Order, Part
+from exchange.book.order import Liquidity, Order, Part
 from exchange.book.range_index import RangeIndex
 from exchange.book.tree import Node, Tree
 from exchange.builds import COMPILED
@@ -32,6 +32,8 @@ _PRICE: Final = attrgetter("price")
 
 
 def _insert(prices: vec[i64], index: i64, price: i64) -> vec[i64]:
+    if not COMPILED:
+        return extend(append(prices[:index], price), prices[index:])
     prices = append(prices, price)
     for at in range(len(prices) - 1, index, -1):
         prices[at] = prices[at - 1]
@@ -54,6 +56,7 @@ class Ladder:
         self.near: Final[list[Level]] = []  # best last
         # Speed only: their prices in one array, so that a search touches little memory.
         self.prices = vec[i64]()
+        self._by_price: Final[dict[int, Level]] = {}  # all levels, in the interpreted build
         self.best: i64 = NO_BID  # the price of the best level
         self._deep: Final = Tree()  # by negated price, so best first
         self._best_deep: i64 = NO_BID
@@ -65,12 +68,12 @@ class Ladder:
         self._best_round_lot: i64 = NO_BID
 
     def signed(self, price: i64) -> i64:
-        """Add or remove this side's sign. Compiled, multiplying by `sign` would be slower."""
-        return price if self.sign > 0 else -price
+        """Add or remove this side's sign."""
+        return price * self.sign
 
     def is_price(self, price: i64) -> bool:
         """Whether a computed price is valid. One that has passed 0 has the wrong sign."""
-        return 0 < (price if self.sign > 0 else -price) <= MAX_PRICE
+        return 0 < price * self.sign <= MAX_PRICE
 
     # Levels
 
@@ -100,6 +103,14 @@ class Ladder:
 
     def level(self, price: i64) -> Level:
         """The level at a price, made if need be."""
+        if COMPILED:
+            return self._find_or_make(price)
+        level = self._by_price.get(price)
+        if level is None:
+            level = self._by_price[price] = self._find_or_make(price)
+        return level
+
+    def _find_or_make(self, price: i64) -> Level:
         if price <= self._best_deep:
             return self.find(price) or self._add_deep(Level(price))
         index, prices = self._index(price), self.prices
@@ -136,13 +147,14 @@ class Ladder:
         self.best = self.prices[-1] if self.near else NO_BID
 
     def _changed(self, level: Level) -> None:
-        is_empty = level.first is None and not level.shown
-        if level.price > self._best_deep:
-            if is_empty:
+        if level.first is None and not level.shown:
+            if not COMPILED:
+                del self._by_price[level.price]
+            if level.price > self._best_deep:
                 self._remove_near(level)
-        elif is_empty:
-            self._remove_deep(level)
-        else:
+            else:
+                self._remove_deep(level)
+        elif level.price <= self._best_deep:
             self._deep.update(-level.price, level, level.least_size(), level.shares, level.flags())
 
     def top(self) -> Level | None:
@@ -210,6 +222,31 @@ class Ladder:
         if part.level.price <= self._best_deep:
             self._changed(part.level)
 
+    def add_plain(self, order: Order) -> Part:
+        """Speed only: `add`, for all the shares of a new order of `exchange.plain_orders`."""
+        price, shares = order.limit, order.open
+        level = self.level(price)
+        part = order.part = Part(order, level, shares, price, 0, order.time)
+        part.ref = order.ref
+        if self.away.best != NO_BID:
+            part.liquidity = self.liquidity_for(shares, price)
+        level.link_plain(part)
+        if price > self._best_round_lot and level.shown >= ROUND_LOT:
+            self._best_round_lot = price
+        if price <= self._best_deep:
+            self._changed(level)
+        return part
+
+    def remove_plain(self, part: Part) -> None:
+        """Speed only: `take`, for all the shares of such an order."""
+        level = part.level
+        level.unlink_plain(part)
+        part.order.part = None
+        if level.price == self._best_round_lot and level.shown < ROUND_LOT:
+            self._best_round_lot = self.best_with(ROUND_LOT_SHOWN, level.price - 1)
+        if level.first is None or level.price <= self._best_deep:
+            self._changed(level)
+
     def take(self, part: Part, shares: i64) -> None:
         """Take shares off a part, which leaves the book with its last one."""
         part.level.take(part, shares)
@@ -266,6 +303,12 @@ class Ladder:
     def national(self) -> i64:
         """This side of the NBBO."""
         return self.away.best if self.away.best > self._best_round_lot else self._best_round_lot
+
+    def liquidity_for(self, shares: i64, displayed: i64) -> Liquidity:
+        """How shares that are about to be displayed stand to the NBBO, while others quote."""
+        if shares < ROUND_LOT or displayed <= self._best_round_lot or displayed < self.away.best:
+            return Liquidity.ADDED
+        return Liquidity.IMPROVED if displayed > self.away.best else Liquidity.JOINED
 
     def national_without_pegs(self) -> i64:
         return max(self.away.best, self.best_round_lot_without_pegs())

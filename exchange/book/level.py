@@ -36,6 +36,11 @@ class Level:
     or a part has had to walk far to its place. A class of plain orders never does.
     """
 
+    __slots__ = (
+        "_last_of_first", "_last_of_others", "count", "exclusive", "first", "hidden", "hidden_pegs",
+        "indexes", "price", "shares", "sharing", "shown", "shown_by_pegs",
+    )  # fmt: skip
+
     def __init__(self, price: i64) -> None:
         self.price = price
         self.first: Part | None = None
@@ -100,6 +105,31 @@ class Level:
         if self.indexes is not None and (index := self.indexes[priority]) is not None:
             _add_to_index(index, part)
 
+    def link_plain(self, part: Part) -> None:
+        """Speed only: `link`, for the newest part of the first class. It is also shown here."""
+        ahead = part.ahead = self._last_of_first
+        self._last_of_first = part
+        if ahead is None:
+            behind, self.first = self.first, part
+        else:
+            behind, ahead.behind = ahead.behind, part
+        if behind is not None:
+            part.behind, behind.ahead = behind, part
+        self.count += 1
+        self.shares += part.shares
+        self.shown += part.shares
+        if self.indexes is not None and (index := self.indexes[0]) is not None:
+            _add_to_index(index, part)
+
+    def unlink_plain(self, part: Part) -> None:
+        """Speed only: `take`, for all the shares of such a part."""
+        self.shares -= part.shares
+        self.shown -= part.shares
+        part.shares = 0
+        if self.indexes is not None and (index := self.indexes[0]) is not None:
+            index.remove(part.time, part)
+        self._unlink(part)
+
     def _ahead_by_time(self, part: Part, ahead: Part | None) -> Part | None:
         """The part to queue behind, for one that is older than the last of its class."""
         priority = part.priority
@@ -126,7 +156,9 @@ class Level:
 
     def _unlink(self, part: Part) -> None:
         ahead, behind = part.ahead, part.behind
-        if behind is None or behind.priority != part.priority:  # it is the last of its class
+        if part is self._last_of_first:
+            self._last_of_first = ahead
+        elif behind is None or behind.priority != part.priority:  # the last of another class
             same_class = ahead is not None and ahead.priority == part.priority
             self._set_last(part.priority, ahead if same_class else None)
         if ahead is None:

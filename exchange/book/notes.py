@@ -22,6 +22,8 @@ from exchange.prices import NO_BID, NO_PRICE, or_none
 class NoteOwner:
     """An order, a book or a rulebook. Only a write makes an order's notes, so it stays small."""
 
+    __slots__ = ()
+
     def notes_to_read(self) -> dict[str, int] | None:
         return self.notes_to_write()
 

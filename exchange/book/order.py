@@ -104,9 +104,15 @@ class Memo:
 
 # Speed only: orders and parts unlink themselves, so `acyclic` can hide them from the garbage
 # collector, and a large book causes no pauses. A subclass must repeat the decorator.
+# `__slots__` makes them smaller and quicker in the interpreted build.
 @mypyc_attr(acyclic=True)
 class Order(NoteOwner):
     """One order, through all its replacements. A `price` of 0 is a market order."""
+
+    __slots__ = (
+        "book", "filled", "instructions", "ladder", "limit", "loose", "memo_if_any", "open", "part",
+        "ref", "side", "state", "time", "type",
+    )  # fmt: skip
 
     type: OrderType  # set by `Exchange.resolve`
 
@@ -118,7 +124,7 @@ class Order(NoteOwner):
         self.ladder: Final[Ladder] = ladder
         self.side = side
         self.instructions = instructions
-        self.limit: i64 = ladder.signed(price) if price else UNBOUNDED
+        self.limit: i64 = price * ladder.sign if price else UNBOUNDED
         self.open = shares
         self.loose = shares  # open shares that are not on the book, and so can take or be posted
         self.filled: i64 = 0
@@ -189,6 +195,11 @@ class Order(NoteOwner):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Part:
     """Shares of one order at one place in a queue. `displayed` is 0 if the feed omits them."""
+
+    __slots__ = (
+        "ahead", "behind", "displayed", "level", "liquidity", "older", "order", "priority", "ref",
+        "shares", "shown_at_bid", "time",
+    )  # fmt: skip
 
     def __init__(
         self, order: Order, level: Level, shares: i64, displayed: i64, priority: i64, time: i64

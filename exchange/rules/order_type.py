@@ -90,6 +90,9 @@ class OrderType:
         self.exclusive = False  # only certain incoming orders can trade with it
         self.selective = False  # it may refuse a small order: see `least_size`
         self.hidden_liquidity = Liquidity.HIDDEN
+        # Speed only: see `exchange.plain_orders`.
+        self.is_plain = False
+        self.has_hooks = True  # `is_active`, `arrived`, `shrank` or `Book.observe` may matter to it
 
     # Is it valid?
 
@@ -145,6 +148,10 @@ class OrderType:
         if self.tif is Tif.SYSTEM_GTC or self.tif is Tif.MARKET_GTC:
             return self.rules.good_till_cancelled_ns(now_ns - now_ns % DAY_NS) + now_ns % DAY_NS
         return 0
+
+    def is_valid_day_order(self) -> bool:
+        """Whether it rests until the close or the day's end, so that it could be `is_plain`."""
+        return self.fault is None and self.tif in (Tif.SYSTEM_DAY, Tif.UNTIL_CLOSE, Tif.MARKET_DAY)
 
     def is_immediate(self) -> bool:
         return self.tif is Tif.IOC or self.tif is Tif.LOCAL_IOC or self.tif is Tif.FOK

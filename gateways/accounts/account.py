@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Final
 
 from mypy_extensions import i64, mypyc_attr
 
+from exchange import plain_orders
 from exchange.book.book import Book
 from exchange.book.order import Order
-from exchange.events import DayEvent, DayStarted, OrderEvent
+from exchange.events import Canceled, DayEvent, DayStarted, OrderEvent
 from exchange.instructions import Instructions, Side
 from exchange.prices import dollars, exists, unsigned
 from exchange.reasons import Cause, Reason
@@ -58,6 +59,11 @@ class OrderAttributes:
 class ClientOrder(Order):
     """A client's order. A replace keeps the object, and gives it the new `token`."""
 
+    __slots__ = (
+        "account", "arrival", "attributes", "largest_size", "last_entry", "newer", "next_in_bucket",
+        "notional", "older", "serial", "token", "token_hash",
+    )  # fmt: skip
+
     def __init__(
         self,
         account: Account,
@@ -68,7 +74,7 @@ class ClientOrder(Order):
         price: i64,
         attributes: OrderAttributes,
     ) -> None:
-        super().__init__(book, side, shares, price, attributes.instructions)
+        Order.__init__(self, book, side, shares, price, attributes.instructions)
         self.account: Final = account
         self.token = token
         self.attributes = attributes
@@ -97,6 +103,7 @@ class Account:
         self.dispatcher: Final = dispatcher
         self.settings = settings
         self.port = settings.port()
+        self.has_limits = _has_limits(settings)
         self.connected = False
         self.is_house = False
         self.is_scored = True
@@ -113,6 +120,7 @@ class Account:
     def reconfigure(self, settings: AccountSettings) -> None:
         """Take new settings. Its port may change only while it has no orders."""
         self.settings, self.port = settings, settings.port()
+        self.has_limits = _has_limits(settings)
         self.dispatcher.exchange.rules.port_opened(self.port)
         self.forget_attributes()
 
@@ -126,6 +134,14 @@ class Account:
     def report(self, order: ClientOrder, event: OrderEvent) -> None:
         """Tell the client what happened to one of its orders."""
         raise NotImplementedError
+
+    def report_rested(self, order: ClientOrder) -> None:
+        """`report`, after `plain_orders.rest`. Speed only: a protocol may do without the event."""
+        self.report(order, plain_orders.accepted(order))
+
+    def report_cancelled(self, order: ClientOrder, shares: i64, reason: Reason) -> None:
+        """The same, after `plain_orders.cancel`."""
+        self.report(order, Canceled(order, shares, reason))
 
     def routed_order(self, token: bytes) -> ClientOrder | None:
         """The order that a request names, if the request must wait for shares on another venue."""
@@ -246,6 +262,11 @@ class Account:
     ) -> ClientOrder:
         """Make an order from a snapshot. The exchange then restores its size and price."""
         return ClientOrder(self, token, book, side, 0, 0, attributes)
+
+
+def _has_limits(settings: AccountSettings) -> bool:
+    """Whether `check_order` can find fault with an order whose attributes are valid."""
+    return bool(settings.max_shares or settings.max_notional)
 
 
 def _notional_price(order: Order) -> int:

@@ -12,6 +12,7 @@ from librt.vecs import extend, vec
 from mypy_extensions import i64
 
 from exchange.events import OrderEvent, Traded
+from exchange.reasons import Reason
 from gateways.accounts.account import ClientOrder
 from gateways.history.ring import MAKER, TAKER, HistoryEntry, HistoryRing
 
@@ -35,6 +36,16 @@ class CopyingRing(HistoryRing):
         entry = self._add(order, now_ns)
         entry.earlier, order.last_entry = order.last_entry, entry.number
         entry.copy_event(event)
+
+    def add_rested(self, order: ClientOrder, now_ns: i64) -> None:
+        entry = self._add(order, now_ns)
+        entry.earlier, order.last_entry = 0, entry.number
+        entry.copy_rested(order.open)
+
+    def add_cancelled(self, order: ClientOrder, shares: i64, reason: Reason, now_ns: i64) -> None:
+        entry = self._add(order, now_ns)
+        entry.earlier, order.last_entry = order.last_entry, entry.number
+        entry.copy_cancelled(shares, order.filled, reason)
 
     def add_trade(self, trade: Traded, taker: ClientOrder, maker: ClientOrder, now_ns: i64) -> None:
         self._add(taker, now_ns).kind = TAKER

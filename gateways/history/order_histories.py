@@ -12,6 +12,7 @@ from exchange.book.order import Order
 from exchange.builds import for_build
 from exchange.events import Accepted, OrderEvent, Rejected, Traded
 from exchange.exchange import Exchange
+from exchange.reasons import Reason
 from gateways.accounts.account import Account, ClientOrder
 from gateways.history.copying_ring import CopyingRing
 from gateways.history.lazy_ring import LazyRing
@@ -43,10 +44,26 @@ class OrderHistories:
     def record(self, order: ClientOrder, event: OrderEvent, now_ns: i64) -> None:
         if self._most_entries:
             if not order.serial:
-                self._serials += 1
-                order.serial = self._serials
+                self._serials = order.serial = self._serials + 1
             ring = self._house if order.account.is_house else self._clients
             ring.add_event(order, event, now_ns)
+
+    def record_rested(self, order: ClientOrder, now_ns: i64) -> None:
+        """In place of the event of `plain_orders.rest`."""
+        if self._most_entries:
+            self._serials = order.serial = self._serials + 1
+            ring = self._house if order.account.is_house else self._clients
+            ring.add_rested(order, now_ns)
+
+    def record_cancelled(
+        self, order: ClientOrder, shares: i64, reason: Reason, now_ns: i64
+    ) -> None:
+        """In place of the event of `plain_orders.cancel`."""
+        if self._most_entries:
+            if not order.serial:
+                self._serials = order.serial = self._serials + 1
+            ring = self._house if order.account.is_house else self._clients
+            ring.add_cancelled(order, shares, reason, now_ns)
 
     def record_trade(self, trade: Traded, now_ns: i64) -> None:
         taker, maker = trade.taker, trade.maker

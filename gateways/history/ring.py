@@ -10,17 +10,18 @@ from exchange.book.book import Book
 from exchange.book.order import Liquidity, Order, State
 from exchange.events import Accepted, Canceled, Executed, OrderEvent, Placed, Repriced, Traded
 from exchange.instructions import Instructions, Side
+from exchange.prices import unsigned
 from exchange.reasons import AtPrice, Reason
 from gateways.accounts.account import Account, ClientOrder, OrderAttributes
 
 TimedTrade = tuple[int, Traded]
 
 # The kinds of entry. A trade takes two: one for the taker, then one for the maker.
-_ACCEPTED: Final = 0
-_CANCELED: Final = 1
-_EXECUTED: Final = 2
-_REPRICED: Final = 3
-_OTHER: Final = 4  # the event is kept whole
+ACCEPTED: Final = 0
+CANCELED: Final = 1
+EXECUTED: Final = 2
+REPRICED: Final = 3
+OTHER: Final = 4  # the event is kept whole
 TAKER: Final = 5
 MAKER: Final = 6
 MAKER_IN_AUCTION: Final = 7
@@ -60,25 +61,35 @@ class HistoryEntry:
     def copy_event(self, event: OrderEvent) -> None:
         self.open, self.filled = event.open, event.filled
         if isinstance(event, Accepted) and event.adjustment is None:
-            self.kind, self.ref = _ACCEPTED, event.ref
+            self.kind, self.ref = ACCEPTED, event.ref
             self.price, self.displayed = event.ranked, event.displayed
         elif isinstance(event, Canceled):
-            self.kind, self.amount, self.reason = _CANCELED, event.shares, event.reason
+            self.kind, self.amount, self.reason = CANCELED, event.shares, event.reason
         elif isinstance(event, Executed) and not event.market:
-            self.kind, self.liquidity = _EXECUTED, event.liquidity
+            self.kind, self.liquidity = EXECUTED, event.liquidity
             self.amount, self.price, self.match = event.shares, event.price, event.match
         elif (
             isinstance(event, Repriced)
             and isinstance(event.reason, AtPrice)
             and not event.adjustment
         ):
-            self.kind, self.ref = _REPRICED, event.ref
+            self.kind, self.ref = REPRICED, event.ref
             self.price, self.displayed = event.ranked, event.displayed
             self.reason, self.amount = event.reason.general, event.reason.price
         else:
-            self.kind, self.whole = _OTHER, event
+            self.kind, self.whole = OTHER, event
             if isinstance(event, Placed):
                 self.ref = event.ref
+
+    def copy_rested(self, shares: i64) -> None:
+        """As for the `Accepted` of an order that has rested whole, at the entry's `limit`."""
+        self.kind, self.open, self.filled = ACCEPTED, shares, 0
+        self.price = self.displayed = unsigned(self.limit)
+
+    def copy_cancelled(self, shares: i64, filled: i64, reason: Reason) -> None:
+        """As for the `Canceled` of all an order's open shares."""
+        self.kind, self.open, self.filled = CANCELED, 0, filled
+        self.amount, self.reason = shares, reason
 
     def copy_trade(self, trade: Traded) -> None:
         self.kind = MAKER_IN_AUCTION if trade.in_auction else MAKER
@@ -88,20 +99,20 @@ class HistoryEntry:
         """The match number if this is an order's fill, or else 0."""
         if isinstance(self.whole, Executed):
             return self.whole.match
-        return self.match if self.kind == _EXECUTED else 0
+        return self.match if self.kind == EXECUTED else 0
 
     def event(self, order: Order) -> OrderEvent:
         """Rebuild the event, with only the fields that an order history shows."""
         if self.whole is not None:
             return self.whole
         event: OrderEvent
-        if self.kind == _ACCEPTED:
+        if self.kind == ACCEPTED:
             event = Accepted(order, self.ref)
             event.ranked, event.displayed = self.price, self.displayed
-        elif self.kind == _REPRICED:
+        elif self.kind == REPRICED:
             event = Repriced(order, self.ref, self.reason.at(self.amount))
             event.ranked, event.displayed = self.price, self.displayed
-        elif self.kind == _CANCELED:
+        elif self.kind == CANCELED:
             event = Canceled(order, self.amount, self.reason)
         else:
             event = Executed(order, self.amount, self.price, self.match, self.liquidity, "")
@@ -137,7 +148,7 @@ class HistoryRing:
             yield entry
             number = entry.earlier if entry.earlier < number else 0
 
-    def _newest_first(self) -> Iterator[HistoryEntry]:
+    def newest_first(self) -> Iterator[HistoryEntry]:
         count: int = self.count
         for number in range(count, max(0, count - self.most_entries), -1):
             yield self.entry(number)
@@ -145,7 +156,7 @@ class HistoryRing:
     def order_entries(self) -> Iterator[HistoryEntry]:
         """Newest first."""
         # Compiled, a generator expression would read the whole ring at once.
-        for entry in self._newest_first():
+        for entry in self.newest_first():
             if entry.kind < TAKER:
                 yield entry
 
@@ -153,7 +164,7 @@ class HistoryRing:
         self, books: list[Book], book: Book | None, after: int, most_entries: int
     ) -> Iterator[TimedTrade]:
         """Newest first, back to the match number `after`."""
-        entries = islice(self._newest_first(), most_entries)
+        entries = islice(self.newest_first(), most_entries)
         for entry in entries:
             if entry.kind < MAKER:
                 continue
@@ -168,7 +179,7 @@ class HistoryRing:
 
     def missed(self, most_entries: int) -> int:
         """The match number of the latest trade that is not in the newest `most_entries`, or 0."""
-        beyond = islice(self._newest_first(), most_entries, None)
+        beyond = islice(self.newest_first(), most_entries, None)
         return next((entry.match for entry in beyond if entry.kind >= MAKER), self.lost_match())
 
     def rebuild_order(self, entry: HistoryEntry, books: list[Book]) -> ClientOrder:

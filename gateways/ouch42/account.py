@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from exchange import events
 from exchange.book.order import Liquidity
 from exchange.instructions import Instructions, Port, Side
-from exchange.prices import NO_PRICE
+from exchange.prices import NO_BID, NO_PRICE
 from exchange.reasons import Cause, Reason
 from exchange.rules.self_match import PreventedTrade
 from gateways import codes
@@ -16,6 +16,7 @@ from gateways.accounts.pending import Request
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
 from gateways.soup.account import SoupAccount
+from gateways.tables.attribute_cache import span_key
 from protocols.generated import ouch42 as generated
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
@@ -43,6 +44,8 @@ _modified: Final = packet_packer(b"S", ouch42.Modified)
 _priority_update: Final = packet_packer(b"S", ouch42.PriorityUpdate)
 _trade_now: Final = packet_packer(b"S", ouch42.TradeNowAccepted)
 
+_ENTER: Final = ord("O")
+_CANCEL: Final = ord("X")
 _ENTER_BYTES: Final = codec.size(ouch42.EnterOrder)
 _REPLACE_BYTES: Final = codec.size(ouch42.ReplaceOrder)
 _CANCEL_BYTES: Final = codec.size(ouch42.CancelOrder)
@@ -51,6 +54,10 @@ _TRADE_NOW_BYTES: Final = codec.size(ouch42.TradeNow)
 _ATTRIBUTES_AT: Final = codec.offset(ouch42.EnterOrder, "time_in_force")
 _MARKET_PRICE: Final[i64] = ouch42.MARKET_PRICE
 
+# OUCH 4.2 has no flag for a fill from reserve.
+_LIQUIDITY_FLAGS: Final = codes.LIQUIDITY_FLAGS | {
+    Liquidity.RESERVE: codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN]
+}
 _REJECT_LETTERS: Final = {
     Cause.CLOSED: b"C",
     Cause.HALTED: b"H",
@@ -110,9 +117,9 @@ class Ouch42Account(SoupAccount):
 
     def handle(self, data: bytes, start: i64, end: i64) -> None:
         msg_type, size = data[start], end - start
-        if msg_type == ord("O") and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
+        if msg_type == _ENTER and (size == _ENTER_BYTES or size == _ENTER_BYTES + 1):
             self._enter(data, start)
-        elif msg_type == ord("X") and size == _CANCEL_BYTES:
+        elif msg_type == _CANCEL and size == _CANCEL_BYTES:
             token, shares = generated.read_cancel(data, start)
             self.cancel(token, shares)
         elif msg_type == ord("U") and size == _REPLACE_BYTES:
@@ -136,14 +143,17 @@ class Ouch42Account(SoupAccount):
         if not self.used_tokens.claim(token):
             self.notice_used("an order", token)
             return
-        end = start + _ENTER_BYTES
-        attributes = self.find_attributes(data, start, end, 0, start + _ATTRIBUTES_AT, end)
-        side = codes.side_of(letter)
+        span_start, end = start + _ATTRIBUTES_AT, start + _ENTER_BYTES
+        attributes = self.attribute_cache.find(0, data, span_start, end)
+        if attributes is None:
+            attributes = self.new_attributes(data, start, end, span_key(0, data, span_start, end))
+        side = codes.SIDES_BY_CODE[letter]
         fault = None if price else codes.ZERO_PRICE
         if side is None:
             side, fault = Side.BUY, codes.BAD_SIDE.of(chr(letter))
         book = self.dispatcher.symbol_index.book(stock)
-        order = ClientOrder(self, token, book, side, shares, _limit(price), attributes)
+        limit = NO_PRICE if price == _MARKET_PRICE else price
+        order = ClientOrder(self, token, book, side, shares, limit, attributes)
         self.dispatcher.enter(order, fault)
 
     def _replace(self, data: bytes, start: i64) -> None:
@@ -166,7 +176,8 @@ class Ouch42Account(SoupAccount):
         attributes = self.attribute_cache.get(key) or self.cache_attributes(
             key, Ouch42Attributes(self.port, *key)
         )
-        new = ClientOrder(self, token, order.book, order.side, shares, _limit(price), attributes)
+        limit = NO_PRICE if price == _MARKET_PRICE else price
+        new = ClientOrder(self, token, order.book, order.side, shares, limit, attributes)
         self.replace(order, new, None if price else codes.ZERO_PRICE)
 
     def _trade_now(self, data: bytes, start: i64) -> None:
@@ -192,13 +203,13 @@ class Ouch42Account(SoupAccount):
     def aiq_canceled(
         self, order: ClientOrder, event: events.Canceled, trade: PreventedTrade
     ) -> None:
-        now, flag = self.dispatcher.timestamp_ns, _liquidity_flag(trade.liquidity)
+        now, flag = self.dispatcher.timestamp_ns, _LIQUIDITY_FLAGS[trade.liquidity]
         self.stream.append(
             _aiq_canceled(now, order.token, event.shares, b"Q", trade.shares, trade.price, flag)
         )
 
     def executed(self, order: ClientOrder, event: events.Executed) -> None:
-        now, flag = self.dispatcher.timestamp_ns, _liquidity_flag(event.liquidity)
+        now, flag = self.dispatcher.timestamp_ns, _LIQUIDITY_FLAGS[event.liquidity]
         out = self.stream.next_record()
         generated.write_executed(
             out, now, order.token, event.shares, event.price, flag, event.match
@@ -227,6 +238,25 @@ class Ouch42Account(SoupAccount):
         display = codes.display_letter(event, b"Y" if event.displayed else b"N")
         self.stream.append(_priority_update(now, order.token, event.ranked, display, event.ref))
 
+    def report_rested(self, order: ClientOrder) -> None:
+        attributes, ladder = order.attributes, order.ladder
+        if ladder.away.best != NO_BID or not isinstance(attributes, Ouch42Attributes):
+            super().report_rested(order)  # for its BBO Weight
+            return
+        # fmt: off
+        generated.write_accepted(
+            self.stream.next_record(), self.dispatcher.timestamp_ns, order.token,
+            codes.SIDE_LETTERS[order.side], order.open, order.book.stock, order.limit * ladder.sign,
+            attributes.time_in_force, attributes.firm, attributes.display, order.ref,
+            attributes.capacity, attributes.iso, attributes.min_qty, attributes.cross_type, b"L",
+            b" ",
+        )
+        # fmt: on
+
+    def report_cancelled(self, order: ClientOrder, shares: i64, reason: Reason) -> None:
+        now, letter = self.dispatcher.timestamp_ns, codes.cancel_letter(reason)
+        generated.write_canceled(self.stream.next_record(), now, order.token, shares, letter)
+
     def acknowledge(self, order: ClientOrder, event: events.Placed) -> None:
         attributes = cast(Ouch42Attributes, order.attributes)
         now, side = self.dispatcher.timestamp_ns, codes.side_letter(order.side)
@@ -250,11 +280,3 @@ class Ouch42Account(SoupAccount):
                 self.previous_token, codes.bbo_weight(event),
             )
         # fmt: on
-
-
-def _liquidity_flag(liquidity: Liquidity) -> bytes:
-    return codes.LIQUIDITY_FLAGS[Liquidity.HIDDEN if liquidity is Liquidity.RESERVE else liquidity]
-
-
-def _limit(price: i64) -> i64:
-    return NO_PRICE if price == _MARKET_PRICE else price

@@ -64,19 +64,24 @@ class Card:
         position = self.positions.get(fill.symbol)
         if position is None:
             position = self.positions[fill.symbol] = Position()
-        if fill.price > 0:
-            position.bought += int(shares)
+        # As `int`s, since their sums have no bound.
+        size: int = shares
+        price: int = fill.price
+        fee: int = fill.fee
+        arrival: int = fill.arrival
+        if price > 0:
+            position.bought += size
         else:
-            position.sold += int(shares)
+            position.sold += size
         self.filled += shares
-        position.cash -= int(shares * fill.price)
-        self.fees += int(shares * fill.fee)
-        if not fill.arrival:
+        position.cash -= size * price
+        self.fees += size * fee
+        if not arrival:
             return
-        self.improvement += int(shares * (fill.arrival - fill.price))
-        if fill.price < fill.arrival:
+        self.improvement += size * (arrival - price)
+        if price < arrival:
             self.better += shares
-        elif fill.price == fill.arrival:
+        elif price == arrival:
             self.level += shares
         else:
             self.worse += shares

@@ -14,7 +14,7 @@ from exchange.exchange import Exchange
 from exchange.national.center import protected_quote
 from exchange.national.links import Network
 from exchange.national.names import market_name
-from exchange.prices import or_zero
+from exchange.prices import NO_BID, NO_PRICE
 from gateways.scorecard.card import Card, Fill
 from gateways.scorecard.recent_fills import RecentFills, recent
 from gateways.scorecard.sweeps import TOGETHER_NS, BetterQuote, Sweep, UnsweptIso
@@ -80,7 +80,7 @@ class Scorer:
             best = contra.best_round_lot()
             for quote in self._quotes_elsewhere(order):
                 best = max(best, -quote.price)
-        order.arrival = -or_zero(best)
+        order.arrival = NO_PRICE if best == NO_BID else -best
         if order.instructions.iso:
             quote_here = _protected(self._market, contra)
             self._takes_quote = quote_here is not None and _takes_all(order, quote_here)
@@ -97,18 +97,30 @@ class Scorer:
         if size > order.largest_size:
             card.ordered += size - order.largest_size
             order.largest_size = size
-        if isinstance(event, events.Accepted):
-            card.orders += 1
-            if order.instructions.iso:
-                self._judge(order, event, card)
-        elif isinstance(event, events.Executed):
-            price, fee = order.ladder.signed(event.price), self._fee(event)
+        if isinstance(event, events.Executed):
+            price, fee = event.price * order.ladder.sign, self._fee(event)
             symbol = order.book.symbol
             fill = Fill(event.match, card.name, symbol, event.shares, price, order.arrival, fee)
             card.add(fill, event.shares)
             self._fills.add(fill)
+        elif isinstance(event, events.Accepted):
+            card.orders += 1
+            if order.instructions.iso:
+                self._judge(order, event, card)
         elif isinstance(event, events.Rejected):
             card.rejected += 1
+
+    def see_rested(self, order: ClientOrder) -> None:
+        """In place of `arrive`, and of the event of `plain_orders.rest`."""
+        if self._network is not None:
+            self.arrive(order)
+        elif (best := order.ladder.contra.national()) != NO_BID:
+            order.arrival = -best
+        if order.account.is_scored:
+            card = order.account.scorecard
+            card.orders += 1
+            card.ordered += order.open
+            order.largest_size = order.open
 
     def replaced(self, order: ClientOrder, new: ClientOrder, event: events.Replaced) -> None:
         """One that keeps its place, and so its reference, has not arrived again."""

@@ -23,13 +23,14 @@ from gateways.tables.prefetch import Prefetcher
 from protocols.errors import ProtocolError
 from protocols.fields import read_u16
 from protocols.soupbintcp import sequenced
+from protocols.soupbintcp.server import Handler
 from protocols.stream import Stream
 
 _CANCEL_PENDING: Final = FlagNote("cancel pending", "A full cancel came too late for the cross.")
 _CANCEL_REJECTED: Final = FlagNote("cancel rejected", "A partial cancel came too late for it.")
 
 
-class SoupAccount(Account):
+class SoupAccount(Account, Handler):
     """What OUCH and RASH do alike. Each adds `handle`, and the replies that it has."""
 
     def __init__(self, dispatcher: Dispatcher, settings: AccountSettings) -> None:
@@ -74,10 +75,6 @@ class SoupAccount(Account):
                 return  # it ended the connection, and so the run
             at = end
 
-    def handle(self, data: bytes, start: i64, end: i64) -> None:
-        """Act on the message in `data[start:end]`, or raise ProtocolError."""
-        raise NotImplementedError
-
     def read_attributes(self, data: bytes, start: i64, end: i64) -> OrderAttributes:
         """Parse the attributes of the Enter Order in `data[start:end]`."""
         raise NotImplementedError
@@ -89,7 +86,9 @@ class SoupAccount(Account):
         attributes = self.attribute_cache.find(packed, data, span_start, span_end)
         if attributes is not None:
             return attributes
-        key = span_key(packed, data, span_start, span_end)
+        return self.new_attributes(data, start, end, span_key(packed, data, span_start, span_end))
+
+    def new_attributes(self, data: bytes, start: i64, end: i64, key: object) -> OrderAttributes:
         return self.cache_attributes(key, self.read_attributes(data, start, end))
 
     def cache_attributes(self, key: object, attributes: OrderAttributes) -> OrderAttributes:
@@ -104,7 +103,7 @@ class SoupAccount(Account):
 
     def cancel(self, token: bytes, size: i64) -> None:
         """`size` is the order's new size, counting the shares already traded."""
-        if (routed := self.routed_order(token)) is not None:
+        if self.dispatcher.center is not None and (routed := self.routed_order(token)) is not None:
             self.wait(routed, Request(token, ["cancel", size], cancels_all=size <= routed.spent))
             return
         order = self.open_orders.get(token)
@@ -115,8 +114,8 @@ class SoupAccount(Account):
         refusal = self.dispatcher.cancel(order, leave)
         if refusal is not None:
             self.notice(f"refused a cancel of {_shown(token)}: {refusal}")
-        if refusal and leave < order.open:
-            self._answer_late_cancel(order, size)
+            if leave < order.open:
+                self._answer_late_cancel(order, size)
 
     def _answer_late_cancel(self, order: ClientOrder, size: i64) -> None:
         """Each answer is sent once for an order. The venue cancels what its cross leaves."""
@@ -154,7 +153,7 @@ class SoupAccount(Account):
             saved = ["modify", letter, shares, may_grow]
             self.wait(routed, Request(token, saved, cancels_all=not shares))
             return
-        order, side = self.open_orders.get(token), codes.side_of(letter[0])
+        order, side = self.open_orders.get(token), codes.SIDES.get(letter)
         refusal = None
         if order is None:
             self.notice_not_open("modify", token)
@@ -211,15 +210,15 @@ class SoupAccount(Account):
         self.notice(f"rejected {_shown(token)}: {reason}")
 
     def report(self, order: ClientOrder, event: events.OrderEvent) -> None:
-        if isinstance(event, events.Accepted):
+        if isinstance(event, events.Executed):
+            self.executed(order, event)
+        elif isinstance(event, events.Accepted):
             self.acknowledge(order, event)
         elif isinstance(event, events.Canceled):
             if isinstance(event.reason, PreventedTrade):
                 self.aiq_canceled(order, event, event.reason)
             elif order is not self.reported_dead:
                 self.canceled(order, event)
-        elif isinstance(event, events.Executed):
-            self.executed(order, event)
         elif isinstance(event, events.Replaced):
             self.acknowledge(order, event)
         elif isinstance(event, events.Rejected):

@@ -7,6 +7,7 @@ from gateways.soup.gateway import SoupGateway
 from gateways.tables.prefetch import FEWEST_ORDERS
 from protocols.errors import ProtocolError
 from protocols.soupbintcp import Bounds, ServerSession
+from protocols.soupbintcp.server import Handler
 from protocols.stream import Stream
 
 
@@ -35,7 +36,15 @@ class OrderEntrySession(ServerSession):
         self._prefetched_to = 0
         return super().receive(data, now_ns)
 
-    def message(self, data: bytes, start: i64, end: i64) -> None:
+    def handler(self) -> Handler:
+        """Speed only: usually `handle` would only pass each message on to the account."""
+        account, stream = self._account, self._stream
+        if account is None or stream is None or stream.ended:
+            return self
+        prefetches = account.prefetcher is not None and account.open_orders.count >= FEWEST_ORDERS
+        return self if prefetches or account.dispatcher.recorder.recording else account
+
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         # A message for a session that has just ended is dropped, not carried into the next.
         account = self._account
         if account is not None and self._stream is not None and not self._stream.ended:

@@ -11,6 +11,7 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from exchange.book.book import Book
+from exchange.builds import COMPILED
 from exchange.exchange import Exchange
 
 _SLOTS: Final = 65_521  # a prime
@@ -22,8 +23,10 @@ class SymbolIndex:
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
         self._slots = vec[Book | None]([None] * _SLOTS)
+        self._books: Final[dict[int, Book]] = {}  # interpreted, this is quicker
 
     def clear(self) -> None:
+        self._books.clear()
         self._slots = vec[Book | None]([None] * _SLOTS)
 
     def likely(self, stock: i64) -> Book | None:
@@ -31,10 +34,12 @@ class SymbolIndex:
         return self._slots[stock % _SLOTS]
 
     def book(self, stock: i64) -> Book:
+        if not COMPILED and stock in self._books:
+            return self._books[stock]
         book = self._slots[stock % _SLOTS]
         if book is None or read_i64_be(book.stock, 0) != stock:
             symbol = int(stock).to_bytes(8, "big", signed=True).decode("latin-1").rstrip(" ")
             book = self._exchange.book(symbol)
             if book.locate:
-                self._slots[stock % _SLOTS] = book
+                self._slots[stock % _SLOTS] = self._books[stock] = book
         return book

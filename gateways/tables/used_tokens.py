@@ -50,20 +50,25 @@ class UsedTokens:
     def claim(self, token: bytes) -> bool:
         """Add a token that will never have a value. False if it is here already."""
         if token > self._greatest and len(token) == _WIDTH:
-            if not len(self._page):
-                self._firsts.append(token)
             self._greatest = token
             self._page.write(token)
-            if len(self._page) == _PAGE_BYTES:
-                self._pages.append(self._page.getvalue())
-                self._page.truncate(0)
-        elif self.has(token):
+            if len(self._page) % _PAGE_BYTES <= _WIDTH:
+                self._turn_page(token)
+            return True
+        if self.has(token):
             return False
-        else:
-            if self._firsts and not self._pages:
-                self._move_page_to_index()
-            self.add(token)
+        if self._firsts and not self._pages:
+            self._move_page_to_index()
+        self.add(token)
         return True
+
+    def _turn_page(self, token: bytes) -> None:
+        """The token is the first or the last of its page."""
+        if len(self._page) == _WIDTH:
+            self._firsts.append(token)
+        else:
+            self._pages.append(self._page.getvalue())
+            self._page.truncate(0)
 
     def _move_page_to_index(self) -> None:
         """This client's tokens do not ascend, so save each look-up a search of the page."""

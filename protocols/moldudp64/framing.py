@@ -2,10 +2,10 @@
 
 from typing import Final
 
+from librt.strings import read_i16_be
 from mypy_extensions import i64
 
 from protocols.errors import ProtocolError
-from protocols.fields import read_u16
 from protocols.schemas import codec
 from protocols.schemas.moldudp64 import Header
 
@@ -26,8 +26,10 @@ def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:
     found = []
     at: i64 = 0
     start, count = at, 0
-    while at < len(blocks):
-        end = at + 2 + read_u16(blocks, at)
+    size: i64 = len(blocks)
+    while at < size:
+        length: int = read_i16_be(blocks, at)
+        end = at + 2 + (length & 0xFFFF)
         if end - start > MAX_BLOCK_BYTES and count:
             found.append(_pack_header(name, sequence, count) + blocks[start:at])
             sequence += count

@@ -3,7 +3,8 @@
 import sys
 from typing import Final
 
-from mypy_extensions import i64
+from librt.strings import read_i16_be
+from mypy_extensions import i64, trait
 
 from protocols.errors import LoginRefusedError, ProtocolError
 from protocols.fields import read_u16
@@ -34,7 +35,14 @@ class Bounds:
         self.idle_ns = idle_ns
 
 
-class ServerSession(Session):
+@trait
+class Handler:
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
+        """Act on the message in `data[start:end]`, or raise ProtocolError."""
+        raise NotImplementedError
+
+
+class ServerSession(Session, Handler):
     """Each service subclasses this to check logins and handle messages."""
 
     def __init__(self, bounds: Bounds, now_ns: int) -> None:
@@ -55,8 +63,11 @@ class ServerSession(Session):
         """The stream to send to an accepted login. ProtocolError closes with no answer."""
         raise NotImplementedError
 
-    def message(self, data: bytes, start: i64, end: i64) -> None:
-        """Handle the Unsequenced Data in `data[start:end]`, or raise ProtocolError."""
+    def handler(self) -> Handler:
+        """Who takes the next messages. It is asked once for each run of them."""
+        return self
+
+    def handle(self, data: bytes, start: i64, end: i64) -> None:
         raise ProtocolError("this port takes no messages")
 
     def packets(self, records: bytes) -> bytes:
@@ -80,33 +91,58 @@ class ServerSession(Session):
     def _batch(self, now_ns: int) -> bool:
         data = self._input
         size: i64 = len(data)
-        at, longest = self._at, self._bounds.message_bytes
-        for _ in range(BATCH_MESSAGES):
-            if at + 2 > size:
+        left: i64 = BATCH_MESSAGES
+        while left:
+            if self._reader is not None:
+                left = self._messages(data, left)
+            if left and not self._packet(data, now_ns):
                 return False
-            length = read_u16(data, at)
-            if length == 0:
-                raise ProtocolError("a SoupBinTCP packet has length 0")
-            if at + 3 > size:
-                return False
-            kind: i64 = data[at + 2]
-            is_message = kind == _UNSEQUENCED and 1 < length <= longest
-            if not is_message or self._reader is None:
-                self._check_header(kind, length)
-            end = at + 2 + length
-            if end > size:
-                return False
-            self._at = end
-            if is_message:
-                self.message(data, at + 3, end)
-            elif kind == _LOGIN:
-                self._login(data[at + 2 : end], now_ns)
-            elif kind == _LOGOUT:
-                self.close(LOGGED_OUT)
-            if not is_message and self.close_reason:
-                return False
-            at = end
-        return at < size
+            left = max(0, left - 1)
+        return self._at < size
+
+    def _messages(self, data: bytes, most: i64) -> i64:
+        """Speed only: `_packet`, for a run of whole messages. Gives what is left of `most`."""
+        handler, longest = self.handler(), self._bounds.message_bytes
+        at, size = self._at, len(data)
+        for done in range(most):
+            kind_at = at + 2
+            if kind_at < size and data[kind_at] == _UNSEQUENCED:
+                length: int = read_i16_be(data, at)  # one too long to be positive is for `_packet`
+                end = kind_at + length
+                if 1 < length <= longest and end <= size:
+                    handler.handle(data, kind_at + 1, end)
+                    at = end
+                    continue
+            self._at = at
+            return most - done
+        self._at = at
+        return 0
+
+    def _packet(self, data: bytes, now_ns: int) -> bool:
+        """Act on the next packet. False if it is not all here yet, or has closed the session."""
+        at, size = self._at, len(data)
+        if at + 2 > size:
+            return False
+        length = read_u16(data, at)
+        if length == 0:
+            raise ProtocolError("a SoupBinTCP packet has length 0")
+        if at + 3 > size:
+            return False
+        kind: i64 = data[at + 2]
+        is_message = kind == _UNSEQUENCED and 1 < length <= self._bounds.message_bytes
+        if not is_message or self._reader is None:
+            self._check_header(kind, length)
+        end = at + 2 + length
+        if end > size:
+            return False
+        self._at = end
+        if is_message:
+            self.handler().handle(data, at + 3, end)
+        elif kind == _LOGIN:
+            self._login(data[at + 2 : end], now_ns)
+        elif kind == _LOGOUT:
+            self.close(LOGGED_OUT)
+        return not self.close_reason
 
     def _check_header(self, kind: int, length: int) -> None:
         """Refuse a bad packet from its first three bytes, since the rest may never come."""

@@ -74,13 +74,15 @@ class BxOrder(OrderType):
         self.has_discretion = instructions.discretion != 0 or self.range_peg is not None
         self.seeks = self.has_discretion or instructions.route == routes.REACTIVE
         # Displayed in full, with nothing to do but rest if its price is free: see `_is_free`.
-        self.is_plain = (
+        self.only_rests = (
             self.name in (validity.PRICE_TO_COMPLY, validity.PRICE_TO_DISPLAY)
             and self.tif is not Tif.IOC
             and self.start is None
             and not (self.show or self.pegged or self.seeks)
             and not (instructions.iso or instructions.route)
         )
+        self.is_plain = self.only_rests and self.is_valid_day_order()
+        self.has_hooks = False
         self.arriving_as_iso = False
         self._market_peg: Instructions | None = None
 
@@ -222,7 +224,7 @@ class BxOrder(OrderType):
     # What does it do on arrival?
 
     def enter(self, order: Order) -> None:
-        if self.is_plain and _is_free(order):
+        if self.only_rests and _is_free(order):
             self.engine.post(order, order.loose, order.limit, order.limit, DISPLAYED)
             return
         if self.start is not None and self.engine.revision >= revisions.BX_START_AND_END:

@@ -65,7 +65,15 @@ class EdgaOrder(OrderType):
         routable = instructions.route != "" and not (stays or self.minimum) and self.fault is None
         self.routing_option = routes.option_of(instructions) if routable else None
         special = self.hidden or self.post_only or self.show > 0 or instructions.discretion != 0
-        self.plain = not special and not routable  # resting at its limit, it needs no alarms
+        self.only_rests = not special and not routable  # at its limit, it needs no alarms
+        conditional = instructions.iso or instructions.stop != 0 or self.minimum != 0
+        is_fixed = is_limit and instructions.peg is Peg.NONE and not instructions.route
+        self.is_plain = (
+            self.only_rests
+            and is_fixed
+            and not (conditional or self.cancels_when_crossed)
+            and self.is_valid_day_order()
+        )
         self.trial: Trial | None = None  # set while one of its orders is matched on trial
 
     # Is it valid?

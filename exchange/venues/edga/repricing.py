@@ -81,7 +81,7 @@ def prospective_place(order_type: EdgaOrder, order: Order, limit: i64, occasion:
 def rest(order_type: EdgaOrder, order: Order, limit: i64, occasion: Occasion) -> None:
     engine, ladder = order_type.engine, order.ladder
     # Speed only: a plain order that nothing holds back is posted without making a `Place`.
-    usual = order_type.plain and order.memo_if_any is None and occasion is Occasion.NEW
+    usual = order_type.only_rests and order.memo_if_any is None and occasion is Occasion.NEW
     offer = min(gauges.away_offer(ladder), -ladder.contra.best)
     if usual and order_type.allowed(order, limit) == limit < offer:
         engine.post(order, order.loose, limit, limit, market.DISPLAYED, order.time)

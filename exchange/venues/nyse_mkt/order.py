@@ -73,7 +73,8 @@ class NyseOrder(OrderType):
         self.do_not_ship = "dns" in options
         stays = instructions.iso or self.do_not_ship or self.tif is Tif.LOCAL_IOC
         self.routes = not stays and not self.adds_only and instructions.peg is Peg.NONE
-        self.plain = self.name == validity.LIMIT and not instructions.attributes()
+        self.is_bare = self.name == validity.LIMIT and not instructions.attributes()
+        self.is_plain = self.is_bare and self.is_valid_day_order()
         self.priority = G_QUOTES if self.name == validity.G_QUOTE else DISPLAYED
         self.effects = Effects(self.engine)
         self.allocator: Allocator | None = None  # of the order that is taking
@@ -86,7 +87,7 @@ class NyseOrder(OrderType):
 
     def check(self, order: Order) -> Reason | None:
         fault = super().check(order)
-        if fault is not None or (self.plain and order.limit != UNBOUNDED):
+        if fault is not None or (self.is_bare and order.limit != UNBOUNDED):
             return fault
         at_auction = self.name in validity.OPENING_TYPES or self.name in validity.CLOSING_TYPES
         if (at_auction or order.limit == UNBOUNDED) and listing.is_utp(self.rules, order.book):
@@ -96,7 +97,7 @@ class NyseOrder(OrderType):
         return validity.order_fault(self.translated, order.side, order.limit)
 
     def check_arrival(self, order: Order) -> Reason | None:
-        return None if self.plain and order.book.trading else admission.arrival_fault(self, order)
+        return None if self.is_bare and order.book.trading else admission.arrival_fault(self, order)
 
     def check_cancel(self, order: Order, leave: i64) -> Reason | None:
         return admission.change_fault(self, order) if self.closing_only else None

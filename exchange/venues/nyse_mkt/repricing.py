@@ -68,7 +68,7 @@ def rest(order_type: NyseOrder, order: Order, limit: i64) -> None:
 
 def _post(order_type: NyseOrder, order: Order, price: i64) -> None:
     order_type.post(order, price)
-    if order.memo_if_any is not None or not order_type.plain:
+    if order.memo_if_any is not None or not order_type.is_bare:
         order_type.watch(order)
 
 

@@ -19,19 +19,20 @@ def write_add(
     stock: bytes,
     price: i64,
 ) -> None:
-    record = _pack_add(
-        36,
-        b"A",
-        locate,
-        tracking,
-        timestamp,
-        order_ref,
-        side,
-        shares,
-        stock,
-        price,
+    out.write(
+        _pack_add(
+            36,
+            b"A",
+            locate,
+            tracking,
+            timestamp,
+            order_ref,
+            side,
+            shares,
+            stock,
+            price,
+        )
     )
-    out.write(record)
 
 
 _pack_delete = Struct(">H1sHH6sq").pack
@@ -44,15 +45,16 @@ def write_delete(
     timestamp: bytes,
     order_ref: i64,
 ) -> None:
-    record = _pack_delete(
-        19,
-        b"D",
-        locate,
-        tracking,
-        timestamp,
-        order_ref,
+    out.write(
+        _pack_delete(
+            19,
+            b"D",
+            locate,
+            tracking,
+            timestamp,
+            order_ref,
+        )
     )
-    out.write(record)
 
 
 _pack_executed = Struct(">H1sHH6sqLq").pack
@@ -67,17 +69,18 @@ def write_executed(
     shares: i64,
     match_number: i64,
 ) -> None:
-    record = _pack_executed(
-        31,
-        b"E",
-        locate,
-        tracking,
-        timestamp,
-        order_ref,
-        shares,
-        match_number,
+    out.write(
+        _pack_executed(
+            31,
+            b"E",
+            locate,
+            tracking,
+            timestamp,
+            order_ref,
+            shares,
+            match_number,
+        )
     )
-    out.write(record)
 
 
 _pack_replace = Struct(">H1sHH6sqqLL").pack
@@ -93,15 +96,16 @@ def write_replace(
     shares: i64,
     price: i64,
 ) -> None:
-    record = _pack_replace(
-        35,
-        b"U",
-        locate,
-        tracking,
-        timestamp,
-        old_order_ref,
-        new_order_ref,
-        shares,
-        price,
+    out.write(
+        _pack_replace(
+            35,
+            b"U",
+            locate,
+            tracking,
+            timestamp,
+            old_order_ref,
+            new_order_ref,
+            shares,
+            price,
+        )
     )
-    out.write(record)

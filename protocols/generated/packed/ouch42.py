@@ -35,28 +35,29 @@ def write_accepted(
     order_state: bytes,
     bbo_weight: bytes,
 ) -> None:
-    record = _pack_accepted(
-        67,
-        b"S",
-        b"A",
-        timestamp,
-        token,
-        side,
-        shares,
-        stock,
-        price,
-        time_in_force,
-        firm,
-        display,
-        order_ref,
-        capacity,
-        iso,
-        min_qty,
-        cross_type,
-        order_state,
-        bbo_weight,
+    out.write(
+        _pack_accepted(
+            67,
+            b"S",
+            b"A",
+            timestamp,
+            token,
+            side,
+            shares,
+            stock,
+            price,
+            time_in_force,
+            firm,
+            display,
+            order_ref,
+            capacity,
+            iso,
+            min_qty,
+            cross_type,
+            order_state,
+            bbo_weight,
+        )
     )
-    out.write(record)
 
 
 _pack_replaced = Struct(">H1s1sq14s1sL8sLL4s1sq1s1sL1s1s14s1s").pack
@@ -82,29 +83,30 @@ def write_replaced(
     previous_token: bytes,
     bbo_weight: bytes,
 ) -> None:
-    record = _pack_replaced(
-        81,
-        b"S",
-        b"U",
-        timestamp,
-        replacement_token,
-        side,
-        shares,
-        stock,
-        price,
-        time_in_force,
-        firm,
-        display,
-        order_ref,
-        capacity,
-        iso,
-        min_qty,
-        cross_type,
-        order_state,
-        previous_token,
-        bbo_weight,
+    out.write(
+        _pack_replaced(
+            81,
+            b"S",
+            b"U",
+            timestamp,
+            replacement_token,
+            side,
+            shares,
+            stock,
+            price,
+            time_in_force,
+            firm,
+            display,
+            order_ref,
+            capacity,
+            iso,
+            min_qty,
+            cross_type,
+            order_state,
+            previous_token,
+            bbo_weight,
+        )
     )
-    out.write(record)
 
 
 _pack_canceled = Struct(">H1s1sq14sL1s").pack
@@ -117,16 +119,17 @@ def write_canceled(
     decrement: i64,
     reason: bytes,
 ) -> None:
-    record = _pack_canceled(
-        29,
-        b"S",
-        b"C",
-        timestamp,
-        token,
-        decrement,
-        reason,
+    out.write(
+        _pack_canceled(
+            29,
+            b"S",
+            b"C",
+            timestamp,
+            token,
+            decrement,
+            reason,
+        )
     )
-    out.write(record)
 
 
 _pack_executed = Struct(">H1s1sq14sLL1sq").pack
@@ -141,15 +144,16 @@ def write_executed(
     liquidity: bytes,
     match_number: i64,
 ) -> None:
-    record = _pack_executed(
-        41,
-        b"S",
-        b"E",
-        timestamp,
-        token,
-        shares,
-        price,
-        liquidity,
-        match_number,
+    out.write(
+        _pack_executed(
+            41,
+            b"S",
+            b"E",
+            timestamp,
+            token,
+            shares,
+            price,
+            liquidity,
+            match_number,
+        )
     )
-    out.write(record)

@@ -34,26 +34,28 @@ def write_accepted(
     cl_ord_id: bytes,
     tail: bytes,
 ) -> None:
-    record = _pack_accepted(
-        63 + len(tail),
-        b"S",
-        b"A",
-        timestamp,
-        user_ref_num,
-        side,
-        quantity,
-        symbol,
-        price,
-        time_in_force,
-        display,
-        order_ref,
-        capacity,
-        iso,
-        cross_type,
-        order_state,
-        cl_ord_id,
+    out.write(
+        _pack_accepted(
+            63 + len(tail),
+            b"S",
+            b"A",
+            timestamp,
+            user_ref_num,
+            side,
+            quantity,
+            symbol,
+            price,
+            time_in_force,
+            display,
+            order_ref,
+            capacity,
+            iso,
+            cross_type,
+            order_state,
+            cl_ord_id,
+        )
+        + tail
     )
-    out.write(record + tail)
 
 
 _pack_replaced = Struct(">H1s1sqLL1sL8sq1s1sq1s1s1s1s14s").pack
@@ -78,27 +80,29 @@ def write_replaced(
     cl_ord_id: bytes,
     tail: bytes,
 ) -> None:
-    record = _pack_replaced(
-        67 + len(tail),
-        b"S",
-        b"U",
-        timestamp,
-        orig_user_ref_num,
-        user_ref_num,
-        side,
-        quantity,
-        symbol,
-        price,
-        time_in_force,
-        display,
-        order_ref,
-        capacity,
-        iso,
-        cross_type,
-        order_state,
-        cl_ord_id,
+    out.write(
+        _pack_replaced(
+            67 + len(tail),
+            b"S",
+            b"U",
+            timestamp,
+            orig_user_ref_num,
+            user_ref_num,
+            side,
+            quantity,
+            symbol,
+            price,
+            time_in_force,
+            display,
+            order_ref,
+            capacity,
+            iso,
+            cross_type,
+            order_state,
+            cl_ord_id,
+        )
+        + tail
     )
-    out.write(record + tail)
 
 
 _pack_canceled = Struct(">H1s1sqLL1s").pack
@@ -112,16 +116,18 @@ def write_canceled(
     reason: bytes,
     tail: bytes,
 ) -> None:
-    record = _pack_canceled(
-        19 + len(tail),
-        b"S",
-        b"C",
-        timestamp,
-        user_ref_num,
-        decrement,
-        reason,
+    out.write(
+        _pack_canceled(
+            19 + len(tail),
+            b"S",
+            b"C",
+            timestamp,
+            user_ref_num,
+            decrement,
+            reason,
+        )
+        + tail
     )
-    out.write(record + tail)
 
 
 _pack_executed = Struct(">H1s1sqLLq1sq").pack
@@ -137,15 +143,17 @@ def write_executed(
     match_number: i64,
     tail: bytes,
 ) -> None:
-    record = _pack_executed(
-        35 + len(tail),
-        b"S",
-        b"E",
-        timestamp,
-        user_ref_num,
-        quantity,
-        price,
-        liquidity,
-        match_number,
+    out.write(
+        _pack_executed(
+            35 + len(tail),
+            b"S",
+            b"E",
+            timestamp,
+            user_ref_num,
+            quantity,
+            price,
+            liquidity,
+            match_number,
+        )
+        + tail
     )
-    out.write(record + tail)

@@ -64,16 +64,17 @@ def write_canceled(
     decrement: i64,
     reason: bytes,
 ) -> None:
-    record = _pack_canceled(
-        31,
-        b"S",
-        b"%08d" % (timestamp_ms % 10**8),
-        b"C",
-        token,
-        b"%06d" % (decrement % 10**6),
-        reason,
+    out.write(
+        _pack_canceled(
+            31,
+            b"S",
+            b"%08d" % (timestamp_ms % 10**8),
+            b"C",
+            token,
+            b"%06d" % (decrement % 10**6),
+            reason,
+        )
     )
-    out.write(record)
 
 
 _pack_executed = Struct(">H1s8s1s14s6s10s1s9s").pack
@@ -88,15 +89,16 @@ def write_executed(
     liquidity: bytes,
     match_number: i64,
 ) -> None:
-    record = _pack_executed(
-        50,
-        b"S",
-        b"%08d" % (timestamp_ms % 10**8),
-        b"E",
-        token,
-        b"%06d" % (shares % 10**6),
-        b"%010d" % (price % 10**10),
-        liquidity,
-        b"%09d" % (match_number % 10**9),
+    out.write(
+        _pack_executed(
+            50,
+            b"S",
+            b"%08d" % (timestamp_ms % 10**8),
+            b"E",
+            token,
+            b"%06d" % (shares % 10**6),
+            b"%010d" % (price % 10**10),
+            liquidity,
+            b"%09d" % (match_number % 10**9),
+        )
     )
-    out.write(record)

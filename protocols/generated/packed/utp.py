@@ -29,28 +29,29 @@ def write_quote_short(
     luld_nbbo_indicator: bytes,
     appendage_bytes: i64,
 ) -> None:
-    record = _pack_quote_short(
-        48 + appendage_bytes,
-        version,
-        b"QE",
-        originator,
-        sub_market,
-        sip_time,
-        participant_time,
-        participant_token,
-        symbol,
-        bid_price,
-        bid_size,
-        ask_price,
-        ask_size,
-        condition,
-        sip_generated,
-        luld_indicator,
-        retail_interest,
-        nbbo_indicator,
-        luld_nbbo_indicator,
+    out.write(
+        _pack_quote_short(
+            48 + appendage_bytes,
+            version,
+            b"QE",
+            originator,
+            sub_market,
+            sip_time,
+            participant_time,
+            participant_token,
+            symbol,
+            bid_price,
+            bid_size,
+            ask_price,
+            ask_size,
+            condition,
+            sip_generated,
+            luld_indicator,
+            retail_interest,
+            nbbo_indicator,
+            luld_nbbo_indicator,
+        )
     )
-    out.write(record)
 
 
 _pack_quote_long = Struct(">H1s2s1s1sqqqq11sqLqL1s1s1s1s1s1s1s").pack
@@ -79,30 +80,31 @@ def write_quote_long(
     adf_indicator: bytes,
     appendage_bytes: i64,
 ) -> None:
-    record = _pack_quote_long(
-        79 + appendage_bytes,
-        version,
-        b"QF",
-        originator,
-        sub_market,
-        sip_time,
-        participant_time,
-        participant_token,
-        finra_time,
-        symbol,
-        bid_price,
-        bid_size,
-        ask_price,
-        ask_size,
-        condition,
-        sip_generated,
-        luld_indicator,
-        retail_interest,
-        nbbo_indicator,
-        luld_nbbo_indicator,
-        adf_indicator,
+    out.write(
+        _pack_quote_long(
+            79 + appendage_bytes,
+            version,
+            b"QF",
+            originator,
+            sub_market,
+            sip_time,
+            participant_time,
+            participant_token,
+            finra_time,
+            symbol,
+            bid_price,
+            bid_size,
+            ask_price,
+            ask_size,
+            condition,
+            sip_generated,
+            luld_indicator,
+            retail_interest,
+            nbbo_indicator,
+            luld_nbbo_indicator,
+            adf_indicator,
+        )
     )
-    out.write(record)
 
 
 _pack_nbbo_short = Struct(">1s1sHH1sHH").pack
@@ -118,16 +120,17 @@ def write_nbbo_short(
     ask_price: i64,
     ask_size: i64,
 ) -> None:
-    record = _pack_nbbo_short(
-        condition,
-        bid_market,
-        bid_price,
-        bid_size,
-        ask_market,
-        ask_price,
-        ask_size,
+    out.write(
+        _pack_nbbo_short(
+            condition,
+            bid_market,
+            bid_price,
+            bid_size,
+            ask_market,
+            ask_price,
+            ask_size,
+        )
     )
-    out.write(record)
 
 
 _pack_nbbo_long = Struct(">1s1sqL1sqL").pack
@@ -143,16 +146,17 @@ def write_nbbo_long(
     ask_price: i64,
     ask_size: i64,
 ) -> None:
-    record = _pack_nbbo_long(
-        condition,
-        bid_market,
-        bid_price,
-        bid_size,
-        ask_market,
-        ask_price,
-        ask_size,
+    out.write(
+        _pack_nbbo_long(
+            condition,
+            bid_market,
+            bid_price,
+            bid_size,
+            ask_market,
+            ask_price,
+            ask_size,
+        )
     )
-    out.write(record)
 
 
 _pack_trade_short = Struct(">H1s2s1s1sqqqq5sqHq4s1s1s1s").pack
@@ -176,26 +180,27 @@ def write_trade_short(
     consolidated_change: bytes,
     participant_change: bytes,
 ) -> None:
-    record = _pack_trade_short(
-        67,
-        version,
-        b"TM",
-        originator,
-        sub_market,
-        sip_time,
-        participant_time,
-        participant_token,
-        finra_time,
-        symbol,
-        trade_id,
-        price,
-        volume,
-        condition,
-        trade_through_exempt,
-        consolidated_change,
-        participant_change,
+    out.write(
+        _pack_trade_short(
+            67,
+            version,
+            b"TM",
+            originator,
+            sub_market,
+            sip_time,
+            participant_time,
+            participant_token,
+            finra_time,
+            symbol,
+            trade_id,
+            price,
+            volume,
+            condition,
+            trade_through_exempt,
+            consolidated_change,
+            participant_change,
+        )
     )
-    out.write(record)
 
 
 _pack_trade_long = Struct(">H1s2s1s1sqqqq11sqqq4s1sH1s1s").pack
@@ -220,24 +225,25 @@ def write_trade_long(
     consolidated_change: bytes,
     participant_change: bytes,
 ) -> None:
-    record = _pack_trade_long(
-        81,
-        version,
-        b"TN",
-        originator,
-        sub_market,
-        sip_time,
-        participant_time,
-        participant_token,
-        finra_time,
-        symbol,
-        trade_id,
-        price,
-        volume,
-        condition,
-        trade_through_exempt,
-        sale_days,
-        consolidated_change,
-        participant_change,
+    out.write(
+        _pack_trade_long(
+            81,
+            version,
+            b"TN",
+            originator,
+            sub_market,
+            sip_time,
+            participant_time,
+            participant_token,
+            finra_time,
+            symbol,
+            trade_id,
+            price,
+            volume,
+            condition,
+            trade_through_exempt,
+            sale_days,
+            consolidated_change,
+            participant_change,
+        )
     )
-    out.write(record)
