@@ -102,8 +102,10 @@ def _time_mold(day: _Day, last: int, *flags: str) -> tuple[float, bytes]:
         feed.bind((HOST, 0))
         with _held(day, "--feed", f"{HOST}:{feed.getsockname()[1]}", *flags) as served:
             requests.connect((HOST, served.ports["rerequest"]))
+            control = ControlClient(HOST, served.ports["control"])
+            control.status()  # the server imports its control API for the first request
             start = perf_counter()
-            ControlClient(HOST, served.ports["control"]).move_clock("+0s")
+            control.move_clock("+0s")
             while not select.select([requests], [], [], _POLL_S)[0]:
                 if perf_counter() - start > PATIENCE_S + last / _LEAST_RATE:
                     raise BenchmarkError(f"message {last:,} never came")

@@ -1,7 +1,6 @@
 """Carries out what a day file records. Another exchange decided it, so no rule here is checked.
 
-Clients' orders still react under this venue's rules. Prices are unsigned. Unless a change is
-`reported`, only the feed hears of it: there is no event for the order's owner.
+Clients' orders still react under this venue's rules. Prices are unsigned.
 """
 
 from typing import Final
@@ -11,7 +10,7 @@ from mypy_extensions import i64
 from exchange import events
 from exchange.book.book import Book
 from exchange.book.ladder import Ladder
-from exchange.book.order import Liquidity, Order, Part, State
+from exchange.book.order import Liquidity, Order, Part
 from exchange.engine import Engine
 from exchange.exchange import Exchange
 from exchange.reasons import Cause, Reason
@@ -28,17 +27,19 @@ def would_only_rest(ladder: Ladder, limit: i64) -> bool:
     return is_unbound and is_alone and book.trading and not contra.ranges.in_use
 
 
-def rest(exchange: Exchange, order: Order, reported: bool) -> None:
+def rest(exchange: Exchange, order: Order) -> None:
     """Display a new order, whatever it crosses."""
     engine = exchange.engine
     exchange.resolve(order)
-    if reported:
-        engine.announce(events.Accepted(order, engine.next_ref()))
+    engine.announce(events.Accepted(order, engine.next_ref()))
     _post(engine, order)
 
 
 def replace(exchange: Exchange, order: Order, shares: i64, price: i64, reported: bool) -> None:
-    """Give an order a new size, price and time, whatever it then crosses."""
+    """Give an order a new size, price and time, whatever it then crosses.
+
+    Unless that is `reported`, only the feed hears of it: there is no event for the order's owner.
+    """
     engine = exchange.engine
     engine.withdraw(order)
     order.limit = order.ladder.signed(price)
@@ -46,14 +47,6 @@ def replace(exchange: Exchange, order: Order, shares: i64, price: i64, reported:
     if reported:
         engine.announce(events.Repriced(order, engine.next_ref(), _REPLACED))
     _post(engine, order)
-
-
-def delete(exchange: Exchange, order: Order) -> None:
-    """Cancel a plain order. This is not reported."""
-    exchange.engine.withdraw(order)
-    order.open = order.loose = 0
-    order.state = State.CANCELLED
-    exchange.engine.settle(order.book)
 
 
 def execute(exchange: Exchange, taker: Order, part: Part, price: i64) -> None:

@@ -32,7 +32,7 @@ from protocols.message_store import MemoryMessageFile, MemoryMessageStore, Messa
 
 PAGE_BYTES: Final = 16_384
 _CHECKED_RECORDS: Final = 32  # between looks at the size of a page, within a batch
-_READ_RECORDS: Final = 2048  # at a time, so that a long replay takes turns with matching
+_READ_RECORDS: Final = 2048  # or so at a time, so that a long replay takes turns with matching
 _LEAST_UNUSED_BYTES: Final = 262_144  # on the lasting file, before it is worth replacing
 
 
@@ -234,11 +234,19 @@ class Stream:
         if sequence > self.count:
             return self._size
         index = bisect_right(self._firsts, sequence) - 1
+        if sequence == self._firsts[index]:
+            return self._starts[index]
         data = self._page(index, 0, self._size)
         at: i64 = 0
         for _ in range(sequence - self._firsts[index]):
             at += 2 + read_u16(data, at)
         return self._starts[index] + at
+
+    def stop_near(self, sequence: int) -> int:
+        """A released record from this one on, or the one after them, whose offset is known."""
+        index = bisect_left(self._firsts, sequence)
+        page_start = self._firsts[index] if index < len(self._firsts) else self.released + 1
+        return min(page_start, self.released + 1)
 
     def between(self, start: int, end: int) -> bytes:
         if end == self._tail_end and self._tail and end - start == len(self._tail[-1]):
@@ -373,7 +381,7 @@ class Reader:
         if not self.behind:
             return b""
         stream = self.stream
-        self.sequence = min(self.sequence + _READ_RECORDS, stream.released + 1)
+        self.sequence = stream.stop_near(self.sequence + _READ_RECORDS)
         start, self._offset = self._offset, stream.offset(self.sequence)
         return stream.between(start, self._offset)
 

@@ -107,6 +107,7 @@ class Account:
         self.connected = False
         self.is_house = False
         self.is_scored = True
+        self.has_full_history = True  # if not, it lacks what `exchange.plain_orders` does
         self.open_orders: Final = new_open_orders()
         self.scorecard: Final = dispatcher.scorer.open_card(settings.name)
         self.previous_token = b""  # of the order just replaced

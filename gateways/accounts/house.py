@@ -2,6 +2,8 @@
 
 from typing import Any, Final
 
+from mypy_extensions import i64
+
 from exchange import events
 from exchange.book.book import Book
 from exchange.book.order import State
@@ -83,6 +85,12 @@ class HouseAccount(Account):
     def report(self, order: ClientOrder, event: events.OrderEvent) -> None:
         if isinstance(event, events.Rejected):
             self._rejection = event.reason
+
+    def report_rested(self, order: ClientOrder) -> None:
+        pass
+
+    def report_cancelled(self, order: ClientOrder, shares: i64, reason: Reason) -> None:
+        pass
 
     def over_open_orders(self) -> Reason | None:
         return None  # a low limit for clients must not thin out a demo or a replayed day

@@ -50,7 +50,7 @@ class OrderHistories:
 
     def record_rested(self, order: ClientOrder, now_ns: i64) -> None:
         """In place of the event of `plain_orders.rest`."""
-        if self._most_entries:
+        if self._most_entries and order.account.has_full_history:
             self._serials = order.serial = self._serials + 1
             ring = self._house if order.account.is_house else self._clients
             ring.add_rested(order, now_ns)
@@ -59,7 +59,7 @@ class OrderHistories:
         self, order: ClientOrder, shares: i64, reason: Reason, now_ns: i64
     ) -> None:
         """In place of the event of `plain_orders.cancel`."""
-        if self._most_entries:
+        if self._most_entries and order.account.has_full_history:
             if not order.serial:
                 self._serials = order.serial = self._serials + 1
             ring = self._house if order.account.is_house else self._clients

@@ -22,59 +22,70 @@ from gateways.tables.token_hash import hash_token
 from protocols.fields import read_u16
 
 FEWEST_ORDERS: Final = 5_000  # fewer than these stay in the cache anyway
-_RUN_REQUESTS: Final = 32
+RUN_REQUESTS: Final = 32
 # In a SoupBinTCP packet of OUCH 4.2 or RASH.
 _TYPE_AT: Final = 3
 _TOKEN_AT: Final = 4
 _TOKEN_END: Final = 18  # where a new order has its side
 
 
-class Prefetcher:
-    """`stock_at` is where an Enter Order has its symbol."""
+class ReadAhead:
+    """A subclass says what each of the next requests is about: an open order, or a new one."""
+
+    def __init__(self, symbol_index: SymbolIndex) -> None:
+        self._symbol_index: Final = symbol_index
+        self.orders = vec[ClientOrder | None]([None] * RUN_REQUESTS)
+        self.stocks = vec[i64]([0] * RUN_REQUESTS)  # 0 for all but a new order
+        self.buys = vec[bool]([False] * RUN_REQUESTS)
+        self._books = vec[Book | None]([None] * RUN_REQUESTS)
+        self.checksum: i64 = 0  # unused, but without it the compiler would drop the reads
+
+    def read_ahead(self, count: i64) -> None:
+        orders, books = self.orders, self._books
+        checksum: i64 = 0
+        for at in range(count):
+            books[at] = self._symbol_index.likely(self.stocks[at])
+        for at in range(count):
+            checksum ^= _read_neighbours(orders[at], books[at])
+        for at in range(count):
+            checksum ^= _read_queue(orders[at], books[at], self.buys[at])
+            orders[at] = None
+        self.checksum = checksum
+
+
+class Prefetcher(ReadAhead):
+    """For OUCH 4.2 and RASH. `stock_at` is where an Enter Order has its symbol."""
 
     def __init__(self, open_orders: OpenOrders, symbol_index: SymbolIndex, stock_at: i64) -> None:
+        super().__init__(symbol_index)
         self._open_orders: Final = open_orders
-        self._symbol_index: Final = symbol_index
         self._stock_at = _TYPE_AT + stock_at
-        self._hashes = vec[i64]([0] * _RUN_REQUESTS)
-        self._stocks = vec[i64]([0] * _RUN_REQUESTS)  # 0 for all but a new order
-        self._buys = vec[bool]([False] * _RUN_REQUESTS)
-        self._orders = vec[ClientOrder | None]([None] * _RUN_REQUESTS)
-        self._books = vec[Book | None]([None] * _RUN_REQUESTS)
-        self.checksum: i64 = 0  # unused, but without it the compiler would drop the reads
+        self._hashes = vec[i64]([0] * RUN_REQUESTS)
 
     def run(self, data: bytes, at: i64) -> i64:
         """Prefetch for the packets from offset `at` on. Returns the offset after the last."""
         count: i64 = 0
-        while count < _RUN_REQUESTS and at + _TOKEN_END <= len(data):
+        while count < RUN_REQUESTS and at + _TOKEN_END <= len(data):
             self._hashes[count] = hash_token(data, at + _TOKEN_AT, at + _TOKEN_END)
-            self._stocks[count] = 0
+            self.stocks[count] = 0
             if data[at + _TYPE_AT] == ord("O") and at + self._stock_at + 8 <= len(data):
-                self._stocks[count] = read_i64_be(data, at + self._stock_at)
-                self._buys[count] = data[at + _TOKEN_END] == ord("B")
+                self.stocks[count] = read_i64_be(data, at + self._stock_at)
+                self.buys[count] = data[at + _TOKEN_END] == ord("B")
             at += 2 + read_u16(data, at)
             count += 1
         if count > 1:
-            self._read_ahead(count)
+            self._find_orders(count)
+            self.read_ahead(count)
         return at
 
-    def _read_ahead(self, count: i64) -> None:
-        orders, books = self._orders, self._books
-        checksum: i64 = 0
+    def _find_orders(self, count: i64) -> None:
+        orders = self.orders
         for at in range(count):
             orders[at] = self._open_orders.bucket(self._hashes[at])
-        for at in range(count):
-            books[at] = self._symbol_index.likely(self._stocks[at])
         for at in range(count):
             order = orders[at]
             while order is not None and order.token_hash != self._hashes[at]:
                 order = orders[at] = order.next_in_bucket
-        for at in range(count):
-            checksum ^= _read_neighbours(orders[at], books[at])
-        for at in range(count):
-            checksum ^= _read_queue(orders[at], books[at], self._buys[at])
-            orders[at] = None
-        self.checksum = checksum
 
 
 def _read_neighbours(order: ClientOrder | None, book: Book | None) -> i64:

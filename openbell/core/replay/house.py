@@ -28,7 +28,6 @@ class House:
         self.exchange: Final = dispatcher.exchange
         self.account: Final = house_account(dispatcher, REPLAY)
         self.account.is_scored = False
-        self.reports = True  # whether plain changes are reported, and so kept in order histories
         self.departures: Final = Counter[str]()  # how the replay has differed from the file
 
     def owns(self, order: Order) -> bool:

@@ -54,8 +54,12 @@ class FileOrders:
     def __init__(self) -> None:
         self._buckets = vec[FileOrder | None]([None] * _BUCKETS)
 
+    def bucket(self, ref: i64) -> FileOrder | None:
+        """The first order in this reference's bucket, which is usually the only one."""
+        return self._buckets[ref % _BUCKETS]
+
     def get(self, ref: i64) -> FileOrder | None:
-        order = self._buckets[ref % _BUCKETS]
+        order = self.bucket(ref)
         while order is not None and order.ref != ref:
             order = order.next_in_bucket
         return order

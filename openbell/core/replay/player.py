@@ -8,6 +8,7 @@ from mypy_extensions import i64
 
 from exchange.book.book import Book
 from exchange.book.order import Liquidity
+from exchange.builds import COMPILED
 from exchange.listing import NO_LISTING, Listing
 from exchange.national.market import NationalMarket
 from exchange.prices import MAX_PRICE, MAX_SHARES, is_in_range
@@ -18,6 +19,7 @@ from openbell.core.replay import fields
 from openbell.core.replay.house import House
 from openbell.core.replay.matches import Matches
 from openbell.core.replay.orders import FileOrder, FileOrders
+from openbell.core.replay.prefetch import FilePrefetcher
 from openbell.core.replay.resting import RestingOrders
 from openbell.core.replay.states import CarryOut, States
 from openbell.core.replay.trades import Trades
@@ -51,6 +53,7 @@ class Player:
         self.orders: Final = FileOrders()
         self.house: Final = House(dispatcher)
         self._resting: Final = RestingOrders(self.house)
+        self._prefetcher: Final = FilePrefetcher(self.house, self.orders)
         self._trades: Final = Trades(self.house, self._resting)
         self._states: Final = States(self.house, self._resting, feed, carry_out)
         self._dispatcher: Final = dispatcher
@@ -63,10 +66,14 @@ class Player:
     def play(self, data: bytes, adopts: bool) -> None:
         """`data` is whole messages, each after its 2-byte length."""
         day = self._exchange.day
-        self.house.reports = len(data) <= _REPORTED_BYTES or bool(self._dispatcher.listeners)
+        is_followed = len(data) <= _REPORTED_BYTES or bool(self._dispatcher.listeners)
+        self.house.account.has_full_history = is_followed
         midnight_ns: i64 = day.midnight_ns
         end: i64 = 0
+        prefetched_to: i64 = 0 if COMPILED else len(data)  # interpreted, it would gain nothing
         while end < len(data):
+            if end >= prefetched_to:
+                prefetched_to = self._prefetcher.run(data, end)
             at = end + 2
             end = at + read_u16(data, end)
             if not fields.is_known(data, at, end - at):

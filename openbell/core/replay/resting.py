@@ -61,7 +61,7 @@ class RestingOrders:
         """Leave ours no more shares than this, nor than the file has."""
         ours, leave = order.ours, max(0, min(most, order.shares))
         if ours is not None and ours.open > leave:
-            self._cancel(ours, leave)
+            self._dispatcher.cancel(ours, leave)
         if self._waiting:
             if not order.shares:
                 self._stop_waiting(order)
@@ -86,7 +86,8 @@ class RestingOrders:
         in_halt = self.is_halted_by_file(ours.book)
         if in_halt or (size <= MAX_SHARES and self._would_only_rest(ours, limit)):
             house.account.rename(ours, order.token)
-            recorded.replace(house.exchange, ours, shares, unsigned(limit), house.reports)
+            reported = house.account.has_full_history
+            recorded.replace(house.exchange, ours, shares, unsigned(limit), reported)
             self._dispatcher.deliver()
             if in_halt:
                 self._wait_if_crossing(order)
@@ -112,32 +113,20 @@ class RestingOrders:
 
     def _place(self, order: FileOrder) -> None:
         ours = self._new_house_order(order)
-        if self._would_only_rest(ours, ours.limit):
-            self._rest(ours)
-            return
         self._dispatcher.enter(ours)
         if ours.state is State.REJECTED:
             self._house.departures["orders were rejected by the venue"] += 1
 
     def _would_only_rest(self, ours: ClientOrder, limit: i64) -> bool:
-        """Speed only: nearly every order would, so it need not go through the venue's rules."""
+        """Speed only: nearly every replacement would, so it can skip the venue's rules."""
         is_plain = ours.memo_if_any is None and self._house.is_active(ours)
         return is_plain and recorded.would_only_rest(ours.ladder, limit)
 
     def _rest(self, ours: ClientOrder) -> None:
         house = self._house
         house.account.open_orders.add(ours)
-        recorded.rest(house.exchange, ours, house.reports)
+        recorded.rest(house.exchange, ours)
         self._dispatcher.deliver()
-
-    def _cancel(self, ours: ClientOrder, leave: i64) -> None:
-        house = self._house
-        if leave or house.reports or ours.memo_if_any is not None:
-            self._dispatcher.cancel(ours, leave)
-        else:
-            recorded.delete(house.exchange, ours)
-            house.account.remove_order(ours)
-            self._dispatcher.deliver()
 
     # Waiting
 

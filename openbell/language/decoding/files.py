@@ -1,13 +1,12 @@
 """A file of any size, gzipped or not, read once from start to end."""
 
-import gzip
-import io
 import os
-import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from openbell.errors import OpenbellError
+from openbell.language.decoding.unzip import MAGIC, UnzipError, unzipped
 
 Warn = Callable[[str], None]
 
@@ -27,10 +26,11 @@ class Input:
         self._ended = False
         try:
             self._file = path.open("rb")
-            zipped = self._file.peek(2)[:2] == b"\x1f\x8b"
+            zipped = self._file.peek(2)[:2] == MAGIC
         except OSError as error:
             raise OpenbellError(f"cannot read {path}: {error.strerror}") from None
-        self._stream: io.BufferedIOBase = gzip.open(self._file) if zipped else self._file  # noqa: SIM115
+        plain = iter(partial(self._file.read1, _CHUNK_BYTES), b"")
+        self._chunks = unzipped(self._file) if zipped else plain
 
     def close(self) -> None:
         self._file.close()
@@ -61,11 +61,9 @@ class Input:
             return b""
         self.on_read()
         try:
-            return self._stream.read1(_CHUNK_BYTES)
-        except EOFError:
-            self.warn("the gzip data is cut off")
-        except (gzip.BadGzipFile, zlib.error) as error:
-            self.warn(f"the gzip data is damaged: {error}")
+            return next(self._chunks, b"")
+        except UnzipError as error:
+            self.warn(str(error))
         except OSError as error:
             self.warn(f"reading stopped: {error.strerror}")
         self._ended = True
