@@ -73,11 +73,15 @@ class Day:
         self.midnight_ns = 0
         self.close_ns = NEVER
         self._ends_ns: list[int] = []  # when each phase ends
+        self.phase_end_ns = 0  # speed only: `end_of` the present one
         self.begin()
 
     def begin(self) -> None:
         """Move to the first trading day that is not over."""
+        self._plan()
         self.enter(Phase.EVE)
+
+    def _plan(self) -> None:
         midnight = self.now_ns - self.now_ns % DAY_NS
         if self.calendar is None:
             self.midnight_ns = midnight
@@ -103,7 +107,7 @@ class Day:
         self.enter(phase)
 
     def enter(self, phase: Phase) -> None:
-        self.phase = phase
+        self.phase, self.phase_end_ns = phase, self._ends_ns[phase]
         self.market_hours = phase is Phase.MARKET
         self.takes_orders = Phase.BEFORE < phase < Phase.AFTER
 

@@ -64,7 +64,7 @@ class Exchange:
         for symbol in symbols:
             self._list(symbol, (listings or {}).get(symbol, NO_LISTING))
         self._start_day(suffix)
-        while self.day.end_of(self.day.phase) <= self.day.now_ns:
+        while self.day.phase_end_ns <= self.day.now_ns:
             deadlines.next_phase(self.rules, self.books, catching_up=True)
         for book in self.books.values():
             self.rules.listed(book)
@@ -320,7 +320,7 @@ class Exchange:
         engine = self.engine
         appointment_ns = engine.appointments[0][0] if engine.appointments else NEVER
         own_ns = min(engine.expiries.lowest, appointment_ns)
-        return min(self.day.end_of(self.day.phase), own_ns)
+        return min(self.day.phase_end_ns, own_ns)
 
     def advance(self, now_ns: i64) -> None:
         """Move time forward, through everything that falls due. An earlier time is ignored."""
@@ -337,7 +337,7 @@ class Exchange:
             self._set_time(due_ns)
             if engine.expiries.lowest == due_ns:
                 deadlines.expire_orders(engine, due_ns)
-            elif self.day.end_of(self.day.phase) == due_ns:
+            elif self.day.phase_end_ns == due_ns:
                 deadlines.next_phase(self.rules, self.books, catching_up=False)
             else:
                 deadlines.keep_appointments(self.rules, self.books, due_ns)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+from librt.strings import BytesWriter, write_i64_be
 from mypy_extensions import i64
 
 from exchange import events
@@ -83,8 +84,7 @@ class ItchFeed(Observer):
         elif isinstance(event, events.Traded):
             self._trade(event)
         elif isinstance(event, events.TimePassed):
-            since_ns = max(0, event.now_ns - event.midnight_ns)
-            self.timestamp = int(since_ns % DAY_NS).to_bytes(6, "big")
+            self.timestamp = _timestamp(max(0, event.now_ns - event.midnight_ns))
         elif event.for_owner() is None:
             self._market_event(event)
 
@@ -211,6 +211,13 @@ class ItchFeed(Observer):
         for due in _DAY[len(self.system_events) : _DAY.index(code) + 1]:
             self.system_events.append((self.timestamp, due))
             itch_state.system_event(self.stream, self.timestamp, due)
+
+
+def _timestamp(since_midnight_ns: i64) -> bytes:
+    """Compiled, this is quicker than `int.to_bytes`."""
+    out = BytesWriter()
+    write_i64_be(out, since_midnight_ns % DAY_NS)
+    return out.getvalue()[2:]
 
 
 def _is_move_of(event: events.Event, order: Order) -> bool:

@@ -15,12 +15,13 @@ from typing import Any, Final
 
 from mypy_extensions import i64
 
-from exchange.events import Executed, OrderEvent, Traded
+from exchange.events import Accepted, Executed, OrderEvent, Traded
 from exchange.reasons import Reason
 from gateways.accounts.account import ClientOrder
 from gateways.history import ring
 from gateways.history.ring import HistoryEntry, HistoryRing
 
+_RESTED: Final = -1  # a kind of row: an ACCEPTED that needs only its shares
 # The time; the order's serial, limit, reference and previous entry; then what the kind needs.
 _pack_one: Final = Struct("6q").pack
 _pack_two: Final = Struct("7q").pack
@@ -38,7 +39,7 @@ class LazyRing(HistoryRing):
     def add_rested(self, order: ClientOrder, now_ns: i64) -> None:
         numbers = _pack_one(now_ns, order.serial, order.limit, order.ref, 0, order.open)
         self._rows.append((
-            ring.ACCEPTED, numbers, order.token, order.account, order.book, order.side,
+            _RESTED, numbers, order.token, order.account, order.book, order.side,
             order.instructions, order.state, None,
         ))
         order.last_entry = self.count = self.count + 1
@@ -55,11 +56,11 @@ class LazyRing(HistoryRing):
 
     def _add(
         self, order: ClientOrder, now_ns: i64, kind: int, detail: object,
-        shares: i64 = 0, price: i64 = 0, match: i64 = 0, left: i64 = 0, filled: i64 = 0,
+        amount: i64 = 0, price: i64 = 0, number: i64 = 0, left: i64 = 0, filled: i64 = 0,
     ) -> None:
         numbers = _pack_five(
             now_ns, order.serial, order.limit, order.ref, order.last_entry,
-            shares, price, match, left, filled,
+            amount, price, number, left, filled,
         )
         self._rows.append((
             kind, numbers, order.token, order.account, order.book, order.side,
@@ -72,6 +73,11 @@ class LazyRing(HistoryRing):
             self._add(
                 order, now_ns, ring.EXECUTED, event.liquidity,
                 event.shares, event.price, event.match, event.open, event.filled,
+            )
+        elif isinstance(event, Accepted) and event.adjustment is None:
+            self._add(
+                order, now_ns, ring.ACCEPTED, None,
+                event.displayed, event.ranked, event.ref, event.open, event.filled,
             )
         else:
             self._add(order, now_ns, ring.OTHER, event)
@@ -114,14 +120,18 @@ def _read(number: i64, row: tuple[Any, ...]) -> HistoryEntry:
     kind, packed, _, entry.account, book, entry.side, entry.instructions, entry.state, detail = row
     numbers = memoryview(packed).cast("q").tolist()
     entry.now_ns, entry.serial, entry.limit, entry.ref, entry.earlier = numbers[:5]
-    entry.kind, entry.number, entry.locate = kind, number, book.locate
-    if kind == ring.ACCEPTED:
+    entry.number, entry.locate = number, book.locate
+    if kind == _RESTED:
         entry.copy_rested(numbers[5])
+    elif kind == ring.ACCEPTED:
+        entry.kind = kind
+        entry.displayed, entry.price, entry.ref, entry.open, entry.filled = numbers[5:]
     elif kind == ring.CANCELED:
         entry.copy_cancelled(numbers[5], numbers[6], detail)
     elif kind == ring.OTHER:
         entry.copy_event(detail)
     else:
+        entry.kind = kind
         entry.amount, entry.price, entry.match, entry.open, entry.filled = numbers[5:]
         if kind == ring.EXECUTED:
             entry.liquidity = detail

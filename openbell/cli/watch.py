@@ -17,6 +17,7 @@ import asyncio
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from rich.console import Console, RenderableType
 from rich.live import Live
@@ -39,6 +40,7 @@ from openbell.cli.venue_ports import add_venue_flag, choose_venue
 from openbell.cli.watch_nbbo import watch_nbbo
 from openbell.clients.book import Book, Level
 from openbell.clients.discovery import Announcement
+from openbell.clients.errors import FeedError
 from openbell.clients.feed import GLIMPSE_OFFSET, ITCH_OFFSET, USER, SoupFeed
 from openbell.clients.soup import HOST, SoupConnection
 from openbell.clients.utp import QUOTES_OFFSET
@@ -115,6 +117,7 @@ async def _watch(options: argparse.Namespace) -> None:
     async with SoupFeed(
         probe.addresses, snapshot=snapshot, user=user, password=password, tls=tls
     ) as feed:
+        feed.on_mismatch = partial(_warn_of_mismatches, feed)
         while feed.sequence < present and await feed.receive():
             pass
         market = feed.market
@@ -131,6 +134,12 @@ async def _watch(options: argparse.Namespace) -> None:
             console.print(draw(min(levels, options.depth)))
             if not options.once:
                 await _print_changes(feed, book)
+
+
+def _warn_of_mismatches(feed: SoupFeed, first: FeedError) -> None:
+    """A day file that is sent as it is may be an excerpt, which lacks some orders' adds."""
+    print(f"openbell watch: {first}; such messages are left out of the book", file=sys.stderr)
+    feed.on_mismatch = lambda error: None
 
 
 def _find(symbol: str, books: dict[str, Book], where: str) -> Book:

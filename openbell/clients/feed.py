@@ -1,5 +1,6 @@
 """Subscribing to ITCH 5.0: the base of both feed clients, and the one over SoupBinTCP."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from openbell.clients.addresses import (
@@ -32,13 +33,19 @@ class Feed(Subscriber[itch50.Itch]):
     def __init__(self, snapshot: Addresses | None, user: str, password: str, timeout_s: float):
         super().__init__(timeout_s)
         self.market = Market()
+        self.on_mismatch: Callable[[FeedError], None] | None = None
         self._snapshots = [] if snapshot is None else address_list(snapshot)
         self._user, self._password = user, password
         self._tls: Tls = False
 
     def _apply(self, data: bytes) -> itch50.Itch | None:
         if (message := _decode(data)) is not None:
-            self.market.apply(message)
+            try:
+                self.market.apply(message)
+            except FeedError as error:
+                if self.on_mismatch is None:
+                    raise
+                self.on_mismatch(error)
         return message
 
     def _clear_market(self) -> None:

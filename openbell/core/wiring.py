@@ -130,6 +130,7 @@ class Core:
                         return
                     journal.sync()
                 self.release_sealed()
+                self._flush_feeds()
                 if not self._has_unsealed():
                     break
             if self.national is not None and self.national.network.next_due_ns != NEVER:
@@ -143,19 +144,20 @@ class Core:
         """Whether output is waiting for the journal to be synced."""
         return self.journal is not None and self.journal.unsynced
 
-    def _has_unsealed(self) -> bool:
+    def _flush_feeds(self) -> None:
         for venue in self.venues:
             venue.dispatcher.feed.flush()
-            if venue.dispatcher.outbox.waiting:
-                return True
-        return False
+
+    def _has_unsealed(self) -> bool:
+        return any(venue.dispatcher.outbox.waiting for venue in self.venues)
 
     def _seal(self) -> None:
         for venue in self.venues:
             if venue.fix.market_data.topics.due:
                 venue.fix.market_data.publish()
+        self._flush_feeds()
         if self._has_unsealed() or self._entries.pending:
-            checksum = self.seal_output()
+            checksum = self._seal_outboxes()
             if self.dispatcher.recorder.recording:
                 entries = self._entries.take()
                 if self.journal is not None:
@@ -164,9 +166,12 @@ class Core:
 
     def seal_output(self) -> int:
         """Gives the checksum of the batch's output."""
+        self._flush_feeds()
+        return self._seal_outboxes()
+
+    def _seal_outboxes(self) -> int:
         checksum = 0
         for venue in self.venues:
-            venue.dispatcher.feed.flush()
             checksum += venue.dispatcher.outbox.seal()
         return checksum & 0xFFFF_FFFF
 

@@ -35,6 +35,8 @@ NEW_REF: Final[i64] = codec.offset(itch50.OrderReplace, "new_order_ref")
 NEW_SHARES: Final[i64] = codec.offset(itch50.OrderReplace, "shares")
 NEW_PRICE: Final[i64] = codec.offset(itch50.OrderReplace, "price")
 
+_SIX_BYTES: Final[i64] = 0xFFFF_FFFF_FFFF
+_DAY_NS: Final[i64] = DAY_NS
 _STOCKS: Final = {
     cls.TYPE[0]: codec.offset(cls, "stock")
     for cls in itch50.decode_itch.classes
@@ -50,5 +52,7 @@ def is_known(data: bytes, at: i64, size: i64) -> bool:
 
 def time_of_day_ns(data: bytes, at: i64) -> i64:
     """A known message's timestamp, or 0 if it is no time of day."""
-    timestamp = read_i64_be(data, at + BODY - 8) & 0xFFFF_FFFF_FFFF
-    return timestamp if timestamp < DAY_NS else 0
+    timestamp = read_i64_be(data, at + BODY - 8) & _SIX_BYTES
+    if timestamp >= _DAY_NS:
+        return 0
+    return timestamp

@@ -147,3 +147,15 @@ async def test_a_replay_can_be_held_too_until_the_clock_is_moved(send, raw):
 def test_the_flags_need_a_file(capsys, flag):
     assert main(["serve", "--base-port", "0", flag]) == 2
     assert f"{flag}: it needs a day file" in capsys.readouterr().err
+
+
+def test_watch_follows_an_excerpt_that_lacks_some_adds(serve, tmp_path, capsys):
+    day = random_day(3, 200, awkward=False)
+    adds = [number for number, message in enumerate(day.messages) if message[:1] == b"A"]
+    kept = [message for number, message in enumerate(day.messages) if number not in adds[:20]]
+    (path := tmp_path / "20150713.itch").write_bytes(b"".join(map(packet, kept)))
+    served = serve("--replay", str(path), "--as-is", "--clock", "manual", "--start", "15:00")
+    assert main(["watch", "AAPL", "--once", "--port", str(served.ports["itch"])]) == 0
+    output, warning = capsys.readouterr()
+    assert "AAPL" in output
+    assert warning.count("is not on the book; such messages are left out") == 1
