@@ -3,7 +3,7 @@
 A *plain* order is displayed in full at its limit, and lasts no longer than the day. A venue marks
 such types with `OrderType.is_plain`. Most of these orders arrive where no rule has anything to say,
 rest, and are cancelled whole. The functions here do just that, and queue no event. The caller tells
-the owner and the feed, and then settles the book if that is `watched` or the type `has_hooks`.
+those concerned, and then settles the book if that is `watched` or the type `has_hooks`.
 
 In any other case they change nothing, and the command goes the usual way. Tests hold the two ways
 equal.
@@ -12,16 +12,16 @@ equal.
 from mypy_extensions import i64
 
 from exchange.book.order import Order, State
-from exchange.engine import Engine
-from exchange.events import Accepted
+from exchange.events import Accepted, Added
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, MAX_SHARES, NO_BID, unsigned
 from exchange.rules.order_type import OrderType
+from exchange.rules.rulebook import Rulebook
 
 
-def rest(engine: Engine, order: Order) -> bool:
+def rest(rules: Rulebook, order: Order) -> bool:
     """As `Exchange.enter`, for a valid order that is short of every offer. False for any other."""
-    order_type: OrderType | None = order.instructions.resolved
-    if order_type is None or not order_type.is_plain:
+    order_type: OrderType = order.instructions.resolved or rules.resolve(order.instructions)
+    if not order_type.is_plain:
         return False
     ladder = order.ladder
     limit = order.limit
@@ -33,14 +33,14 @@ def rest(engine: Engine, order: Order) -> bool:
         and 0 < price <= MAX_PRICE
         and (not price % CENT or price < DOLLAR)
         and 0 < order.open <= MAX_SHARES
-        and engine.day.market_hours
+        and rules.engine.day.market_hours
         and order.book.locate
         and not order.book.halted
         and (not order_type.has_hooks or _hooks_allow(order_type, order))
     ):
         return False
     order.type = order_type
-    engine.number(order)
+    rules.engine.number(order)
     order.loose = 0
     order.state = State.RESTING
     part = ladder.add_plain(order)
@@ -64,6 +64,12 @@ def accepted(order: Order) -> Accepted:
     if ladder.away.best != NO_BID:
         event.national = unsigned(ladder.national())
     return event
+
+
+def added(order: Order) -> Added:
+    """The event that follows it."""
+    assert order.part is not None
+    return Added(order.part, order.type.attribution)
 
 
 def cancel(order: Order) -> bool:

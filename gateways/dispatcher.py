@@ -71,6 +71,7 @@ class Dispatcher:
         """`center` is the venue's place in a national market, if it is in one."""
         self.exchange: Final = exchange
         self._engine: Final = exchange.engine
+        self._rules: Final = exchange.rules
         self._events: Final = exchange.engine.events
         self.feed: Final = feed
         self.histories: Final = histories
@@ -87,6 +88,7 @@ class Dispatcher:
         self.accounts: dict[tuple[str, str], Account] = {}  # by service and name
         # Called during delivery, so each sees an order under the token that it had at the event.
         self.listeners: list[Callable[[Event], None]] = []
+        self.shortcuts = True  # whether to try `plain_orders`, which changes only the speed
         self.fault_hooks: FaultHooks | None = None
         self.max_open_orders: i64 = sys.maxsize  # the most for each account
         # Called when an order is rejected for going over that limit.
@@ -149,17 +151,22 @@ class Dispatcher:
             self.exchange.reject(order, fault)
             self.deliver()
             return
-        if self.listeners or self._events.waiting or not plain_orders.rest(self._engine, order):
+        if self._events.waiting or not (self.shortcuts and plain_orders.rest(self._rules, order)):
             self.scorer.arrive(order)
             self.exchange.enter(order)
             self.deliver()
             return
         self.scorer.see_rested(order)
-        account.report_rested(order)
         self.histories.record_rested(order, self.now_ns)
         self.feed.see_rested(order)
-        if order.book.watched or order.type.has_hooks or self.center is not None:
-            self._settle_plain(plain_orders.accepted(order))
+        if self.listeners or self.center is not None:
+            accepted = plain_orders.accepted(order)
+            account.report(order, accepted)  # the same event, so that drop copy has the same ExecID
+            self._settle(order, [accepted, plain_orders.added(order)])
+            return
+        account.report_rested(order)
+        if order.book.watched or order.type.has_hooks:
+            self._settle(order, [])
 
     def cancel(
         self, order: ClientOrder, leave: i64 = 0, reason: Reason = reasons.BY_USER
@@ -167,25 +174,34 @@ class Dispatcher:
         if self.fault_hooks is not None and reason is reasons.BY_USER:
             self.fault_hooks.before_cancel(order)
             self.deliver()
-        shares = order.open
-        if leave or self.listeners or self._events.waiting or not plain_orders.cancel(order):
+        shares, part = order.open, order.part
+        if leave or self._events.waiting or not (self.shortcuts and plain_orders.cancel(order)):
             self.exchange.cancel(order, leave, reason)
             return self.deliver()
         account = order.account
-        account.report_cancelled(order, shares, reason)
         self.histories.record_cancelled(order, shares, reason, self.now_ns)
-        account.remove_order(order)
         self.feed.see_cancelled(order)
-        if order.book.watched or order.type.has_hooks or self.center is not None:
-            self._settle_plain(Canceled(order, shares, reason))
+        if self.listeners or self.center is not None:
+            assert part is not None
+            canceled = Canceled(order, shares, reason)
+            account.report(order, canceled)
+            account.remove_order(order)
+            self._settle(order, [Removed(part, shares, order.type.attribution), canceled])
+            return None
+        account.report_cancelled(order, shares, reason)
+        account.remove_order(order)
+        if order.book.watched or order.type.has_hooks:
+            self._settle(order, [])
         return None
 
-    def _settle_plain(self, event: OrderEvent) -> None:
-        """Let other orders react to a plain one, and other venues hear of it."""
-        self._engine.settle(event.order.book)
-        if self.center is not None:
-            self.center.touch(event.order.book)
-            self.center.see(event)
+    def _settle(self, order: ClientOrder, unseen: list[Event]) -> None:
+        """Finish a command of `plain_orders`, whose events only the owner and the feed have had."""
+        self._engine.settle(order.book)
+        for event in unseen:
+            for listener in self.listeners:
+                listener(event)
+            if self.center is not None:
+                self.center.see(event)
         self.deliver()
 
     def replace(self, order: ClientOrder, new: ClientOrder, requeue: bool) -> Reason | None:

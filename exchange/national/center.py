@@ -66,9 +66,9 @@ class MarketCenter(Receiver):
 
     def see(self, event: events.Event) -> None:
         if isinstance(event, (events.Added, events.Removed)):
-            self.touch(event.book)
+            self._touch(event.book)
         elif isinstance(event, events.Traded):
-            self.touch(event.book)
+            self._touch(event.book)
             self._network.hops = 0
             if not event.in_auction:
                 condition = messages.SWEEP if event.taker.instructions.iso else ""
@@ -77,7 +77,7 @@ class MarketCenter(Receiver):
             condition = _CONDITIONS[event.auction]
             self._report(event.book, event.shares, event.price, event.match, condition)
         elif isinstance(event, events.HaltChanged):
-            self.touch(event.book)
+            self._touch(event.book)
         elif isinstance(event, events.PhaseChanged):
             self._changed.extend(self.exchange.books.values())  # a book may have opened or closed
         elif (owned := event.for_owner()) is not None:
@@ -99,7 +99,7 @@ class MarketCenter(Receiver):
         elif self.leads and isinstance(event, (events.DayEvent, events.ListingChanged)):
             self.day_events.append(event)
 
-    def touch(self, book: Book) -> None:
+    def _touch(self, book: Book) -> None:
         if not self._changed or self._changed[-1] is not book:
             self._changed.append(book)
 

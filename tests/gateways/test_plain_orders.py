@@ -1,4 +1,4 @@
-"""The shortcut for plain orders, against the usual way. Any listener turns the shortcut off."""
+"""The shortcut for plain orders, against the usual way."""
 
 from dataclasses import replace
 from random import Random
@@ -11,9 +11,11 @@ from mixed_clients import MixedClients
 from random_flow import random_orders
 from venue_flow import SYMBOL, Change, Clock, NewOrder, VenueFlow
 
+from exchange.events import Placed
 from exchange.instructions import Instructions, Role, Side, Tif
 from gateways.accounts.account import ClientOrder, OrderAttributes
 from gateways.accounts.house import house_account
+from gateways.codes import bbo_weight
 from openbell.core import commands
 from openbell.core.trace import what_happened
 from openbell.core.views import describe
@@ -24,9 +26,13 @@ VENUES = ["bx", "bx-2015", "edga", "nyse-mkt"]
 class Exchange(MemoryExchange):
     def __init__(self, shortcut, **settings):
         super().__init__(**settings)
+        self.heard = []
         for venue in self.core.venues:
-            if not shortcut:
-                venue.dispatcher.listeners.append(lambda event: None)
+            venue.dispatcher.shortcuts = shortcut
+
+    def listen(self):
+        for venue in self.core.venues:
+            venue.dispatcher.listeners.append(lambda event: self.heard.append(values_of(event)))
 
     def execute(self, command):
         return self.run(self.core.execute, command)
@@ -35,7 +41,16 @@ class Exchange(MemoryExchange):
         return [venue.exchange.engine.events.total() for venue in self.core.venues]
 
 
+def values_of(event):
+    """But for `national`, which matters only by the BBO Weight that is worked out from it."""
+    names = "ref open filled shares left price ranked displayed shown liquidity mpid match dead"
+    values = [getattr(event, name, None) for name in names.split()]
+    weight = bbo_weight(event) if isinstance(event, Placed) else None
+    return type(event), values, weight, str(getattr(event, "reason", ""))
+
+
 def assert_alike(short, usual):
+    assert short.heard == usual.heard
     assert sent(short.core) == sent(usual.core)
     assert queues(short.core) == queues(usual.core)
     for ours, theirs in zip(short.core.venues, usual.core.venues, strict=True):
@@ -75,8 +90,7 @@ def carry_out(exchange, place, command, token):
     dispatcher = exchange.core.venues[place].dispatcher
     account, book = house_account(dispatcher, "FLOW"), dispatcher.exchange.books[SYMBOL]
     if isinstance(command, NewOrder):
-        instructions = replace(command.instructions)
-        dispatcher.exchange.rules.resolve(instructions)  # as for an account's second such order
+        instructions = replace(command.instructions)  # a copy, since it remembers its order type
         attributes = OrderAttributes(instructions, None, b"P")
         shares, price = command.shares, command.price
         account.place(ClientOrder(account, token, book, command.side, shares, price, attributes))
@@ -111,8 +125,11 @@ def test_among_every_order_type_in_a_moving_market(venue, seed):
         command = next(flows[place])
         for exchange in short, usual:
             exchange.run(carry_out, exchange, place, command, b"%d" % number)
+            if number == 500:
+                exchange.listen()
         if number % 100 == 0:
             assert_alike(short, usual)
+    assert short.heard
     assert_shortcut_was_taken(short, usual)
 
 
@@ -134,7 +151,7 @@ def test_over_ouch(venue, history_events):
 def test_over_every_protocol(venue):
     both = [Exchange(each, venue=venue) for each in (True, False)]
     for exchange in both:
-        MixedClients(exchange, drop_copy=False).run(1, 700)
+        MixedClients(exchange).run(1, 700)
     assert_alike(*both)
     assert_shortcut_was_taken(*both)
 

@@ -18,7 +18,7 @@ from openbell.language.config import AccountConfig
 class MixedClients:
     """Clients of every kind. A step depends only on its number and the seed."""
 
-    def __init__(self, durable, seed=0, drop_copy=True):
+    def __init__(self, durable, seed=0):
         self.durable, self.seed = durable, seed
         self.soup = {name: durable.connect(name) for name in ("ouch", "ouch5", "rash")}
         for line in self.soup.values():
@@ -28,7 +28,7 @@ class MixedClients:
             self._log_on("BOB", "FIX.4.4", "fix"),
             self._log_on("CAROL", "FIX.4.2", "flite"),
         ]
-        self.drop = self._log_on("ALICE", "FIX.4.4", "drop") if drop_copy else None
+        self.drop = self._log_on("ALICE", "FIX.4.4", "drop")
 
     def _log_on(self, user, version, service):
         account = self.durable.core.dispatcher.accounts.get((service, user))
@@ -39,7 +39,7 @@ class MixedClients:
         return line
 
     def leave(self):
-        for line in filter(None, [*self.soup.values(), *self.fix, self.drop]):
+        for line in [*self.soup.values(), *self.fix, self.drop]:
             self.durable.run(line.session.close, "gone")
             self.durable.run(line.session.release)
 

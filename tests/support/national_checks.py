@@ -30,7 +30,6 @@ class _VenueWatch:
             market,
             venue.dispatcher.center.name,
         )
-        self._events_seen = venue.exchange.engine.events.total()
         self._shown = Counter()  # by book, sign and price
         self._best_away = {}  # by book and sign: the best since the last command's events
         self._crossed_allocation = None
@@ -66,8 +65,7 @@ class _VenueWatch:
         elif isinstance(event, events.Traded) and not event.in_auction:
             self._check_trade(event)
             self._show(event, event.maker, event.displayed, -event.shares * bool(event.ref))
-        self._events_seen += 1
-        if self._events_seen == self._exchange.engine.events.total():
+        if not self._exchange.engine.events.waiting:
             self._best_away.clear()
             self._note_quotes()
 
