@@ -37,7 +37,7 @@ from exchange.event_queue import new_event_queue
 from exchange.events import Placed
 from exchange.instructions import Side
 from exchange.numbering import ALONE, Numbering
-from exchange.prices import MAX_PRICE, NO_BID, NO_PRICE, NO_SHARES, unsigned
+from exchange.prices import NO_BID, NO_PRICE, NO_SHARES, is_in_range, unsigned
 from exchange.reasons import NO_VALID_PRICE, Reason
 from exchange.router import Router
 from exchange.rules import routing
@@ -171,7 +171,7 @@ class Engine:
     ) -> None:
         assert shares > 0, "a fill of no shares"
         assert shares <= order.loose, "a fill of shares that are not loose"
-        assert 0 < price <= MAX_PRICE, "a fill at no valid price"
+        assert is_in_range(price), "a fill at no valid price"
         self.progress += 1
         order.loose -= shares
         order.open -= shares

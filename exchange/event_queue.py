@@ -19,11 +19,14 @@ class EventQueue:
     """
 
     def __init__(self) -> None:
-        self.waiting = False  # whether there are any
         self._total: i64 = 0
         self._slots = vec[Event | None]()
         self._start: i64 = 0
         self._end: i64 = 0
+
+    @property
+    def waiting(self) -> bool:
+        return self._start != self._end
 
     def append(self, event: Event) -> None:
         if self._end == len(self._slots):
@@ -31,7 +34,6 @@ class EventQueue:
         self._slots[self._end] = event
         self._end += 1
         self._total += 1
-        self.waiting = True
 
     def total(self) -> i64:
         """How many have ever been appended."""
@@ -44,7 +46,6 @@ class EventQueue:
         event = self._slots[self._start]
         self._slots[self._start] = None
         self._start += 1
-        self.waiting = self._start != self._end
         return event
 
 

@@ -99,6 +99,7 @@ class ItchFeed(Observer):
         if mpid := order.type.attribution:
             add_order(self.stream, self.timestamp, order, order.ref, order.open, price, mpid)
             return
+        # Speed only: the rest of `add_order`, since a call is dear in the interpreted build.
         out, side = self.stream.next_record(), b"B" if order.limit > 0 else b"S"
         generated.write_add(
             out, book.locate, 0, self.timestamp, order.ref, side, order.open, book.stock, price

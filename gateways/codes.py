@@ -14,9 +14,9 @@ from protocols.session import SECOND_NS
 
 SIDES: Final = {letter.encode(): Side(side) for letter, side in codes.SIDES.items()}
 SIDES_BY_CODE: Final = [SIDES.get(bytes([code])) for code in range(256)]
-SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
-_BUY: Final = SIDE_LETTERS[Side.BUY]
-_SELL: Final = SIDE_LETTERS[Side.SELL]
+_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+_BUY: Final = _SIDE_LETTERS[Side.BUY]
+_SELL: Final = _SIDE_LETTERS[Side.SELL]
 
 LIQUIDITY_FLAGS: Final = {
     Liquidity.ADDED: b"A",
@@ -74,7 +74,7 @@ def side_letter(side: Side) -> bytes:
     """Compiled, a comparison is far quicker than a look-up, so this tries buy and sell first."""
     if side is Side.BUY:
         return _BUY
-    return _SELL if side is Side.SELL else SIDE_LETTERS[side]
+    return _SELL if side is Side.SELL else _SIDE_LETTERS[side]
 
 
 def cancel_letter(reason: Reason) -> bytes:

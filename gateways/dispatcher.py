@@ -143,8 +143,7 @@ class Dispatcher:
         account.open_orders.add(order)
         if self.fault_hooks is not None:
             fault = self.fault_hooks.before_enter(order) or fault
-        if order.attributes.fault is not None or account.has_limits:
-            fault = fault or account.check_order(order)
+        fault = fault or account.check_order(order)
         if account.open_orders.count > self.max_open_orders:
             fault = fault or account.over_open_orders()
         if fault is not None:
@@ -254,8 +253,13 @@ class Dispatcher:
             else:
                 if isinstance(event, Traded):
                     self.histories.record_trade(event, self.now_ns)
-                elif type(event) is not Added and type(event) is not Removed:
-                    self._keep_time(event)
+                elif type(event) is Added or type(event) is Removed:
+                    pass  # only for the feed
+                elif isinstance(event, TimePassed):
+                    self.now_ns = event.now_ns
+                    self.timestamp_ns = event.now_ns % DAY_NS
+                elif isinstance(event, DayEvent):
+                    self._announce(event)
                 self.feed.see(event)
             for listener in self.listeners:
                 listener(event)
@@ -264,13 +268,6 @@ class Dispatcher:
         if center is not None:
             center.settled()
         return refusal
-
-    def _keep_time(self, event: Event) -> None:
-        if isinstance(event, TimePassed):
-            self.now_ns = event.now_ns
-            self.timestamp_ns = event.now_ns % DAY_NS
-        elif isinstance(event, DayEvent):
-            self._announce(event)
 
     def _announce(self, event: DayEvent) -> None:
         if isinstance(event, DayStarted):

@@ -103,7 +103,6 @@ class Account:
         self.dispatcher: Final = dispatcher
         self.settings = settings
         self.port = settings.port()
-        self.has_limits = _has_limits(settings)
         self.connected = False
         self.is_house = False
         self.is_scored = True
@@ -121,7 +120,6 @@ class Account:
     def reconfigure(self, settings: AccountSettings) -> None:
         """Take new settings. Its port may change only while it has no orders."""
         self.settings, self.port = settings, settings.port()
-        self.has_limits = _has_limits(settings)
         self.dispatcher.exchange.rules.port_opened(self.port)
         self.forget_attributes()
 
@@ -263,11 +261,6 @@ class Account:
     ) -> ClientOrder:
         """Make an order from a snapshot. The exchange then restores its size and price."""
         return ClientOrder(self, token, book, side, 0, 0, attributes)
-
-
-def _has_limits(settings: AccountSettings) -> bool:
-    """Whether `check_order` can find fault with an order whose attributes are valid."""
-    return bool(settings.max_shares or settings.max_notional)
 
 
 def _notional_price(order: Order) -> int:

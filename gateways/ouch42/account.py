@@ -16,7 +16,6 @@ from gateways.accounts.pending import Request
 from gateways.accounts.registry import AccountSettings
 from gateways.dispatcher import Dispatcher
 from gateways.soup.account import SoupAccount
-from gateways.tables.attribute_cache import span_key
 from protocols.generated import ouch42 as generated
 from protocols.schemas import codec, ouch42
 from protocols.soupbintcp import packet_packer
@@ -143,10 +142,8 @@ class Ouch42Account(SoupAccount):
         if not self.used_tokens.claim(token):
             self.notice_used("an order", token)
             return
-        span_start, end = start + _ATTRIBUTES_AT, start + _ENTER_BYTES
-        attributes = self.attribute_cache.find(0, data, span_start, end)
-        if attributes is None:
-            attributes = self.new_attributes(data, start, end, span_key(0, data, span_start, end))
+        end = start + _ENTER_BYTES
+        attributes = self.find_attributes(data, start, end, 0, start + _ATTRIBUTES_AT, end)
         side = codes.SIDES_BY_CODE[letter]
         fault = None if price else codes.ZERO_PRICE
         if side is None:
@@ -246,7 +243,7 @@ class Ouch42Account(SoupAccount):
         # fmt: off
         generated.write_accepted(
             self.stream.next_record(), self.dispatcher.timestamp_ns, order.token,
-            codes.SIDE_LETTERS[order.side], order.open, order.book.stock, order.limit * ladder.sign,
+            codes.side_letter(order.side), order.open, order.book.stock, order.limit * ladder.sign,
             attributes.time_in_force, attributes.firm, attributes.display, order.ref,
             attributes.capacity, attributes.iso, attributes.min_qty, attributes.cross_type, b"L",
             b" ",

@@ -98,7 +98,7 @@ class Scorer:
             card.ordered += size - order.largest_size
             order.largest_size = size
         if isinstance(event, events.Executed):
-            price, fee = event.price * order.ladder.sign, self._fee(event)
+            price, fee = order.ladder.signed(event.price), self._fee(event)
             symbol = order.book.symbol
             fill = Fill(event.match, card.name, symbol, event.shares, price, order.arrival, fee)
             card.add(fill, event.shares)

@@ -86,9 +86,7 @@ class SoupAccount(Account, Handler):
         attributes = self.attribute_cache.find(packed, data, span_start, span_end)
         if attributes is not None:
             return attributes
-        return self.new_attributes(data, start, end, span_key(packed, data, span_start, span_end))
-
-    def new_attributes(self, data: bytes, start: i64, end: i64, key: object) -> OrderAttributes:
+        key = span_key(packed, data, span_start, span_end)
         return self.cache_attributes(key, self.read_attributes(data, start, end))
 
     def cache_attributes(self, key: object, attributes: OrderAttributes) -> OrderAttributes:
@@ -103,7 +101,7 @@ class SoupAccount(Account, Handler):
 
     def cancel(self, token: bytes, size: i64) -> None:
         """`size` is the order's new size, counting the shares already traded."""
-        if self.dispatcher.center is not None and (routed := self.routed_order(token)) is not None:
+        if (routed := self.routed_order(token)) is not None:
             self.wait(routed, Request(token, ["cancel", size], cancels_all=size <= routed.spent))
             return
         order = self.open_orders.get(token)

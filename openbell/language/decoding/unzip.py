@@ -19,7 +19,7 @@ _TRAILER_BYTES = 8
 
 
 class UnzipError(Exception):
-    """All that could be unzipped has been given already."""
+    """The data is cut off or damaged. Damage also loses what was read together with it."""
 
 
 def unzipped(file: BufferedReader) -> Iterator[bytes]:
