@@ -152,10 +152,12 @@ class Terminals(ExitStack):
     def serve(self, line):
         # Exchanges on the same ports are alternatives, so the later one replaces the earlier.
         is_exchange = re.match(r"openbell (serve|cluster)", line)
-        if is_exchange and self.exchange and not re.search(r"--base-port|--partition ", line):
+        is_first = is_exchange and not re.search(r"--base-port|--partition ", line)
+        if is_first and self.exchange:
             self.exchange.interrupt()
         process = self.start(line)
-        process.read_until(READY)
+        # It is a standby for a moment if the last run's primary was stopped while taking over.
+        process.read_until(r"openbell ready\n" if is_first else READY)
         self.push(lambda error, *_: None if error else process.interrupt())
         if is_exchange:
             self.exchange = process
